@@ -1,0 +1,5 @@
+"""RAM figures and contract verdicts from a railway's own records."""
+
+from railram.core.errors import RailramError
+
+__all__ = ["RailramError"]

@@ -1,0 +1,1 @@
+"""What every floor shares: record kinds, result tables, settings, units and errors."""

@@ -1,0 +1,15 @@
+"""The one error that users see, and help with wording it."""
+
+import difflib
+from collections.abc import Iterable
+
+
+class RailramError(Exception):
+    """Something that a user can mend. The message gives the place, the cause and the next step."""
+
+
+def suggest(word: str, known: Iterable[str]) -> str:
+    """Return ` Did you mean "x"?` for the nearest known word, or nothing if none is near."""
+    folded = {name.casefold(): name for name in known}
+    nearest = difflib.get_close_matches(word.casefold(), folded, n=1, cutoff=0.6)
+    return f' Did you mean "{folded[nearest[0]]}"?' if nearest else ""

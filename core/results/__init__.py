@@ -1,0 +1,1 @@
+"""The result tables of railram.duckdb, declared once."""

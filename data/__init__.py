@@ -1,0 +1,1 @@
+"""The simulated demo fleet and the papers' worked examples."""

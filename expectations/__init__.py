@@ -1,0 +1,1 @@
+"""Which rows are accepted. The only importer of Great Expectations."""

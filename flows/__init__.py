@@ -1,0 +1,1 @@
+"""The order of the steps. The only importer of Prefect."""

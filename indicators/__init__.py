@@ -1,0 +1,1 @@
+"""Warehouse facts, through the analytics, to result tables and verdicts."""

@@ -1,0 +1,1 @@
+"""A file to typed rows, and the archive."""

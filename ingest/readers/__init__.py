@@ -1,0 +1,1 @@
+"""A file's bytes to sheets of text cells."""

@@ -1,0 +1,1 @@
+"""Records, exposure and standing in DuckDB, and publishing."""
