@@ -1,0 +1,65 @@
+"""Numbers and lists as people read them."""
+
+import math
+from collections.abc import Sequence
+from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_UP, Decimal
+from typing import Literal
+
+Rounding = Literal["nearest", "down", "up"]
+_MODES = {"nearest": ROUND_HALF_UP, "down": ROUND_FLOOR, "up": ROUND_CEILING}
+
+
+def figure(value: float, digits: int = 3, rounding: Rounding = "nearest") -> str:
+    """Write a number to so many significant digits, with thousands marks.
+
+    A bound is rounded away from the claim that it supports: a lower one down, an upper one up.
+
+    >>> figure(78_709.3), figure(661_203, rounding="up"), figure(0.50612), figure(2.5e-6)
+    ('78,700', '662,000', '0.506', '2.5e-06')
+    """
+    if value == 0 or not math.isfinite(value):
+        return f"{value:g}"
+    # Twelve digits first, so that 0.30000000000000004 is not rounded up to 0.301.
+    exact = Decimal(f"{value:.12g}")
+    rounded = exact.quantize(Decimal(1).scaleb(exact.adjusted() - digits + 1), _MODES[rounding])
+    if not -5 < rounded.adjusted() < 13:
+        return f"{float(rounded):.{digits}g}"
+    return f"{rounded.normalize():,f}"
+
+
+def percent(value: float, rounding: Rounding = "nearest") -> str:
+    """Write a percentage with three digits of its distance from 100, so that nines are kept.
+
+    >>> percent(99.98765), percent(87.654), percent(100)
+    ('99.9877', '87.7', '100')
+    """
+    short = 100 - value
+    extra = min(max(0, 1 - math.floor(math.log10(short))), 9) if short > 0 else 0
+    return figure(value, 3 + extra, rounding)
+
+
+def amount(value: float, unit: str, rounding: Rounding = "nearest") -> str:
+    """Write a figure with its unit.
+
+    >>> amount(182_500, "km"), amount(99.95, "%")
+    ('183,000 km', '99.95 %')
+    """
+    return f"{percent(value, rounding) if unit == '%' else figure(value, 3, rounding)} {unit}"
+
+
+def count(number: int, noun: str, plural: str | None = None) -> str:
+    """Write a count with its noun.
+
+    >>> count(1, "failure"), count(1200, "failure"), count(2, "delivery", "deliveries")
+    ('1 failure', '1,200 failures', '2 deliveries')
+    """
+    return f"{number:,} {noun if number == 1 else plural or noun + 's'}"
+
+
+def listed(items: Sequence[str], last: str = "and") -> str:
+    """Join items as a sentence does.
+
+    >>> listed(["a", "b", "c"], "or")
+    'a, b or c'
+    """
+    return f"{', '.join(items[:-1])} {last} {items[-1]}" if len(items) > 1 else "".join(items)
