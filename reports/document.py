@@ -1,0 +1,194 @@
+"""A report as one document of typed blocks. HTML, PDF and Excel only lay it out.
+
+Every string is plain text: nothing in it is read as markup or as a formula.
+"""
+
+import datetime as dt
+from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass
+from typing import Literal, TypeAlias
+
+from railram.reports.charts import Chart
+
+Verdict: TypeAlias = Literal["met", "not_met", "undecided", "no_data"]
+Kind: TypeAlias = Literal[
+    "text",
+    "code",  # text in a fixed-width face: a path, a hash, an expression
+    "count",
+    "figure",
+    "percent",  # a share from 0 to 1
+    "change",  # a share with its sign: 0.04 is +4 %
+    "date",
+    "month",
+    "time",
+    "verdict",
+    "gauge",
+]
+
+
+@dataclass(frozen=True)
+class Paragraph:
+    text: str
+
+
+@dataclass(frozen=True)
+class Heading:
+    """A heading inside a section."""
+
+    text: str
+
+
+@dataclass(frozen=True)
+class Note:
+    """A remark set apart from the text. A warning also shows in the workbook."""
+
+    text: str
+    warning: bool = False
+
+
+@dataclass(frozen=True)
+class Bullets:
+    items: Sequence[str]
+    numbered: bool = False
+
+
+@dataclass(frozen=True)
+class Facts:
+    """Labels and their values, a pair to a line."""
+
+    items: Sequence[tuple[str, str]]
+
+
+@dataclass(frozen=True)
+class Gauge:
+    """An estimate and its bounds, drawn against a target that is a floor or else a ceiling."""
+
+    target: float
+    estimate: float | None
+    lower: float | None
+    upper: float | None
+    at_least: bool = True
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """The verdict on one target, with what the target requires and why the verdict fell so."""
+
+    target: str
+    verdict: Verdict
+    reason: str
+    requirement: str = ""
+
+
+@dataclass(frozen=True)
+class Verdicts:
+    """The answer on page one: a tally, then each target's outcome."""
+
+    outcomes: Sequence[Outcome]
+
+
+@dataclass(frozen=True)
+class Amount:
+    """A figure with its own unit, for a column that mixes units. `Amount(99.5, "%")` is 99.5 %."""
+
+    value: float | None
+    unit: str
+
+
+Value: TypeAlias = str | float | dt.date | Amount | Gauge | None
+
+
+@dataclass(frozen=True)
+class Marked:
+    """A cell that stands out. The table's note should say why."""
+
+    value: Value
+
+
+Cell: TypeAlias = Value | Marked
+
+
+@dataclass(frozen=True)
+class Column:
+    """A table's column. One that is `excel_only` stays off the page."""
+
+    heading: str
+    kind: Kind = "text"
+    excel_only: bool = False
+
+
+@dataclass(frozen=True)
+class Table:
+    """Rows of raw values, which each layout formats by the kind of their column.
+
+    None and NaN show as a dash, and a string in a column of numbers or dates shows as it is.
+    The page has the first `show` rows and the workbook has all of `rows`. Where `rows` is itself
+    the top of a longer table, `total` is that table's length. `source` names the table in
+    railram.duckdb that holds them all. With no rows, the table shrinks to its title and `empty`.
+    """
+
+    title: str
+    columns: Sequence[Column]
+    rows: Sequence[Sequence[Cell]]
+    _: KW_ONLY
+    note: str = ""
+    show: int = 25
+    total: int | None = None
+    source: str = ""
+    empty: str = "None."
+
+    def __post_init__(self) -> None:
+        if all(column.excel_only for column in self.columns):
+            raise ValueError(f"Table {self.title!r} has no column to show.")
+        if set(map(len, self.rows)) - {len(self.columns)}:
+            raise ValueError(f"Each row of table {self.title!r} needs {len(self.columns)} cells.")
+
+
+@dataclass(frozen=True)
+class Signer:
+    """A place to sign. A name or date that isn't given is left to be written in."""
+
+    role: str
+    name: str = ""
+    on: dt.date | None = None
+
+
+@dataclass(frozen=True)
+class Signatures:
+    signers: Sequence[Signer]
+    statement: str = ""
+
+
+Block: TypeAlias = (
+    Paragraph | Heading | Note | Bullets | Facts | Verdicts | Table | Chart | Signatures
+)
+
+
+@dataclass(frozen=True)
+class Section:
+    """A numbered part of the report. Charts that follow one another are set side by side.
+
+    With no blocks it shrinks to one line: its title and `empty`, which should say what records
+    would fill it.
+    """
+
+    title: str
+    blocks: Sequence[Block] = ()
+    empty: str = "Nothing to report."
+
+
+@dataclass(frozen=True)
+class Document:
+    """A whole report. Page one has the title, the facts, the first section and the contents.
+
+    `dated` goes into the files' properties: the clock is never read, so that the same document
+    always gives the same bytes.
+    """
+
+    title: str
+    sections: Sequence[Section]
+    _: KW_ONLY
+    subtitle: str = ""
+    status: Literal["draft", "signed"] | None = None
+    facts: Sequence[tuple[str, str]] = ()
+    dated: dt.date | None = None
