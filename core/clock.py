@@ -1,0 +1,62 @@
+"""A time zone's clock changes, applied to whole arrays of times."""
+
+import datetime as dt
+from dataclasses import dataclass
+from functools import cache
+from zoneinfo import ZoneInfo
+
+import numpy as np
+from numpy.typing import NDArray
+
+Micros = NDArray[np.int64]
+SECOND = 1_000_000
+HOUR = 3600 * SECOND
+DAY = 24 * HOUR
+_LAST_SECOND = 4_102_444_800  # the end of 2099; outside 1970 to then, the nearest offset holds
+_WEEK = 7 * 86_400
+
+
+@dataclass(frozen=True)
+class Clock:
+    """Converts microseconds since 1970 between a wall clock and true time."""
+
+    changes: Micros
+    offsets: Micros
+
+    def to_utc(self, wall: Micros) -> Micros:
+        """A time that comes twice is the first; one that is skipped is moved past the gap."""
+        # Both rules say: the old offset holds until the later of the two wall times of a change.
+        switches = self.changes + np.maximum(self.offsets[:-1], self.offsets[1:])
+        return wall - self.offsets[np.searchsorted(switches, wall, side="right")]
+
+    def to_wall(self, utc: Micros) -> Micros:
+        """What the wall clock showed at these instants."""
+        return utc + self.offsets[np.searchsorted(self.changes, utc, side="right")]
+
+
+@cache
+def clock(timezone: str) -> Clock:
+    """Find a zone's changes by bisection, since `zoneinfo` does not list them."""
+    zone = ZoneInfo(timezone)
+
+    def offset(second: int) -> int:
+        shift = dt.datetime.fromtimestamp(second, zone).utcoffset() or dt.timedelta()
+        return int(shift.total_seconds())
+
+    changes, offsets = [], [offset(0)]
+    for week in range(_WEEK, _LAST_SECOND, _WEEK):
+        if offset(week) != offsets[-1]:
+            before, after = week - _WEEK, week
+            while after - before > 1:
+                middle = (before + after) // 2
+                before, after = (
+                    (middle, after) if offset(middle) == offsets[-1] else (before, middle)
+                )
+            changes.append(after)
+            offsets.append(offset(after))
+    return Clock(np.array(changes, np.int64) * SECOND, np.array(offsets, np.int64) * SECOND)
+
+
+def micros(day: dt.date) -> int:
+    """The wall-clock start of a day, in microseconds since 1970."""
+    return (day - dt.date(1970, 1, 1)).days * DAY

@@ -1,0 +1,129 @@
+"""Users' SQL expressions (`keep`, `where`, `sql`, `common_when`), confined to one row.
+
+DuckDB's own parser gives the tree, and only listed nodes and functions pass. Turning off external
+access would stop files, but not subqueries, `random()` or the clock.
+"""
+
+import json
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from functools import cache
+from typing import Any
+
+import duckdb
+
+from railram.core.errors import suggest
+from railram.core.sql import connect, quoted
+
+_NODES = frozenset(
+    "BETWEEN CASE CAST COLLATE COLUMN_REF COMPARISON CONJUNCTION CONSTANT FUNCTION OPERATOR "  # noqa: SIM905
+    "TYPE".split()
+)
+# These can turn a blank into a plain true or false.
+_BLANK_AWARE = frozenset(
+    "OPERATOR_IS_NULL OPERATOR_IS_NOT_NULL OPERATOR_COALESCE OPERATOR_TRY CASE_EXPR "  # noqa: SIM905
+    "COMPARE_DISTINCT_FROM COMPARE_NOT_DISTINCT_FROM "
+    "concat concat_ws greatest if ifnull least list_value nullif".split()
+)
+FUNCTIONS = frozenset(
+    "+ - * / // % ** ^ || ^@ ~~ !~~ ~~* !~~* ~~~ abs ceil ceiling concat concat_ws contains "  # noqa: SIM905
+    "date_add date_diff date_part date_sub date_trunc datediff datepart day dayname dayofmonth "
+    "dayofweek dayofyear ends_with epoch exp floor greatest hour if ifnull ilike_escape instr "
+    "isodow last_day lcase least left len length like_escape list_contains list_value ln log log10 "
+    "lower ltrim make_date make_time make_timestamp minute month monthname not_ilike_escape "
+    "not_like_escape nullif position pow power prefix quarter regexp_extract regexp_full_match "
+    "regexp_matches regexp_replace replace reverse right round rtrim second sign split_part sqrt "
+    "starts_with strftime string_split strip_accents strpos strptime substr substring suffix lpad "
+    "rpad to_days to_hours to_minutes to_months to_seconds to_weeks to_years translate trim trunc "
+    "try_strptime ucase upper week weekday year".split()
+)
+
+
+@dataclass(frozen=True)
+class Expression:
+    """One SQL expression that can reach nothing but the row."""
+
+    text: str
+    columns: frozenset[str]
+    # Columns for which the expression would take an unreadable value for a blank one.
+    blank_tested: frozenset[str]
+
+    @property
+    def sql(self) -> str:
+        """The expression, ready to stand inside another. Line ends close a trailing comment."""
+        return f"(\n{self.text}\n)"
+
+    def type_over(self, columns: Mapping[str, str]) -> str:
+        """Return the result's type, given the columns' types; raise ValueError if it won't bind."""
+        known = {name.lower() for name in columns}
+        for name in sorted(self.columns):
+            if name.lower() not in known:
+                raise ValueError(f'there is no column "{name}".{suggest(name, columns)}')
+        row = ", ".join(f"NULL::{kind} AS {quoted(name)}" for name, kind in columns.items())
+        try:
+            with _parser().cursor() as db:
+                return str(db.sql(f"SELECT {self.sql} FROM (SELECT {row or 1})").types[0])
+        except duckdb.Error as error:
+            cause = re.sub(r"^\w+ Error: ", "", str(error).splitlines()[0])
+            raise ValueError(cause) from None
+
+    def check_condition(self, columns: Mapping[str, str]) -> None:
+        """Raise ValueError unless this is true or false over such columns."""
+        if self.type_over(columns) != "BOOLEAN":
+            raise ValueError("it must be a condition, such as delay_min >= 5")
+
+
+@cache
+def expression(text: str) -> Expression:
+    """Parse a user's expression; raise ValueError if it is anything more."""
+    found = _statement(text)
+    bare = _statement("1")
+    values = found["select_list"] if found.get("type") == "SELECT_NODE" else []
+    if (
+        len(values) != 1
+        or values[0]["alias"]
+        or found | {"select_list": bare["select_list"]} != bare
+    ):
+        raise ValueError("it must be one expression, with no other clause")
+    uses = list(_columns(values[0], tested=False))
+    return Expression(
+        text,
+        frozenset(name for name, _ in uses),
+        frozenset(name.lower() for name, tested in uses if tested),
+    )
+
+
+@cache
+def _parser() -> duckdb.DuckDBPyConnection:
+    return connect(enable_external_access="false", threads="1")
+
+
+def _statement(text: str) -> dict[str, Any]:
+    with _parser().cursor() as db:
+        [(tree,)] = db.execute("SELECT json_serialize_sql(?)", [f"SELECT {text}"]).fetchall()
+    parsed = json.loads(tree)
+    if parsed["error"] and parsed["error_type"] == "parser":
+        raise ValueError(f"it is not SQL ({parsed['error_message'].splitlines()[0]})")
+    if parsed["error"] or len(parsed["statements"]) != 1:
+        raise ValueError("it must be one expression, not a statement")
+    node: dict[str, Any] = parsed["statements"][0]["node"]
+    return node
+
+
+def _columns(node: object, tested: bool) -> Iterator[tuple[str, bool]]:
+    """Walk the tree, refusing what is not listed; yield each column and if it is blank-tested."""
+    if isinstance(node, dict) and "class" in node:
+        function = node.get("function_name", "").lower()
+        if node["class"] not in _NODES:
+            raise ValueError(
+                f"it may use only the row's own columns, not a {node['class'].lower()}"
+            )
+        if function and function not in FUNCTIONS:
+            raise ValueError(f"{function}() is not allowed here.{suggest(function, FUNCTIONS)}")
+        if node["class"] == "COLUMN_REF":
+            yield ".".join(node["column_names"]), tested
+        tested = tested or node["type"] in _BLANK_AWARE or function in _BLANK_AWARE
+    if isinstance(node, dict | list):
+        for child in node.values() if isinstance(node, dict) else node:
+            yield from _columns(child, tested)

@@ -1,0 +1,86 @@
+"""Where things are in a project's folder, and how a file there is replaced whole."""
+
+import os
+import shutil
+import sys
+from dataclasses import dataclass
+from pathlib import Path
+
+
+@dataclass(frozen=True)
+class Folder:
+    """A project's folder. Nothing stored refers to `root`, so the folder can be moved."""
+
+    root: Path
+
+    @property
+    def settings(self) -> Path:
+        """The only file that a user writes."""
+        return self.root / "railram.toml"
+
+    @property
+    def database(self) -> Path:
+        """What analysts open. It is an output, and never read back as truth."""
+        return self.root / "railram.duckdb"
+
+    @property
+    def reports(self) -> Path:
+        """The latest report, and dated packs."""
+        return self.root / "reports"
+
+    @property
+    def state(self) -> Path:
+        """Everything that is railram's own."""
+        return self.root / ".railram"
+
+    @property
+    def ledger(self) -> Path:
+        """What was delivered and when. Replacing this file commits a run."""
+        return self.state / "ledger.json"
+
+    @property
+    def archive(self) -> Path:
+        """Every delivered file, byte for byte."""
+        return self.state / "archive"
+
+    @property
+    def history(self) -> Path:
+        """One file for each run, with its scorecard."""
+        return self.state / "runs"
+
+    @property
+    def cache(self) -> Path:
+        """What can be worked out again from the archive."""
+        return self.state / "cache"
+
+    @property
+    def scratch(self) -> Path:
+        """The work of the run in hand; whoever takes the lock empties it."""
+        return self.state / "scratch"
+
+
+def move_into_place(finished: Path, path: Path) -> None:
+    """Put a finished file at `path`, so that even a power cut leaves the old file or the new."""
+    with finished.open("rb+") as file:
+        os.fsync(file.fileno())
+    path.parent.mkdir(parents=True, exist_ok=True)
+    if finished.stat().st_dev != path.parent.stat().st_dev:
+        # reports/ may be a link to a shared drive, and a rename can't cross drives.
+        beside = Path(shutil.copyfile(finished, path.with_name(f".{path.name}.part")))
+        finished.unlink()
+        return move_into_place(beside, path)
+    finished.replace(path)
+    if sys.platform != "win32":
+        folder = os.open(path.parent, os.O_RDONLY)
+        try:
+            os.fsync(folder)
+        finally:
+            os.close(folder)
+
+
+def write_whole(path: Path, text: str) -> None:
+    """Write a text file that is never seen half-written."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    draft = path.with_name(f".{path.name}.part")
+    draft.write_text(text, encoding="utf-8", newline="\n")
+    move_into_place(draft, path)

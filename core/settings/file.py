@@ -1,0 +1,87 @@
+"""The settings file as a whole."""
+
+import codecs
+import tomllib
+from pathlib import Path
+from typing import Self
+
+from pydantic import Field, ValidationError, model_validator
+
+from railram.core.errors import RailramError, suggest
+from railram.core.settings.base import Model
+from railram.core.settings.mistakes import describe
+from railram.core.settings.pattern import Pattern
+from railram.core.settings.project import Project
+from railram.core.settings.source import Source
+from railram.core.settings.target import Redundancy, Target
+
+
+class Settings(Model):
+    """railram.toml: a project's sources, targets and models."""
+
+    project: Project
+    sources: tuple[Source, ...] = Field((), alias="source")
+    redundancies: tuple[Redundancy, ...] = Field((), alias="redundancy")
+    targets: tuple[Target, ...] = Field((), alias="target")
+    patterns: tuple[Pattern, ...] = Field((), alias="pattern")
+
+    @model_validator(mode="after")
+    def _names_agree(self) -> Self:
+        for table, items in (
+            ("source", self.sources),
+            ("redundancy", self.redundancies),
+            ("target", self.targets),
+            ("pattern", self.patterns),
+        ):
+            names = [item.name for item in items]
+            for name in names:
+                if names.count(name) > 1:
+                    raise ValueError(f'two [[{table}]] tables are named "{name}"; rename one')
+        groups = [group.name for group in self.redundancies]
+        for target in self.targets:
+            if target.redundancy and target.redundancy not in groups:
+                raise ValueError(
+                    f'target "{target.name}": there is no [[redundancy]] named '
+                    f'"{target.redundancy}".{suggest(target.redundancy, groups)}'
+                )
+        return self
+
+    def sources_of(self, records: str) -> list[Source]:
+        """The sources of one kind of record."""
+        return [source for source in self.sources if source.records == records]
+
+    def redundancy(self, name: str | None) -> Redundancy:
+        """The redundant group of that name."""
+        return next(group for group in self.redundancies if group.name == name)
+
+
+def read_settings(path: Path) -> str:
+    """Return the file's text, as Notepad or any other editor saved it."""
+    try:
+        content = path.read_bytes()
+    except (FileNotFoundError, NotADirectoryError):
+        raise RailramError(
+            f"{path} does not exist.\nGive a project's folder, or start one from your exports "
+            "with: railram init DIR FILE..."
+        ) from None
+    wide = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    try:
+        return content.decode("utf-16" if wide else "utf-8-sig")
+    except UnicodeDecodeError as error:
+        line = content.count(b"\n", 0, error.start) + 1
+        raise RailramError(f"{path.name}, line {line}: not UTF-8. Save it as UTF-8.") from None
+
+
+def parse_settings(text: str) -> Settings:
+    """Check the text of a railram.toml, naming every mistake in it."""
+    try:
+        written = tomllib.loads(text.replace("\r\n", "\n").replace("\r", "\n"))
+    except tomllib.TOMLDecodeError as error:
+        raise RailramError(
+            f"railram.toml is not valid TOML: {error}.\nText needs straight quotes, and a "
+            'path forward slashes, as in files = "inbox/*.csv".'
+        ) from None
+    try:
+        return Settings.model_validate(written)
+    except ValidationError as error:
+        raise RailramError(describe(error, Settings, written)) from None

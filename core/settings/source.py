@@ -1,0 +1,151 @@
+"""A [[source]] table: where one kind of record comes from, and how its columns are read."""
+
+import codecs
+import datetime as dt
+from typing import Annotated, Literal, Self
+
+from pydantic import BeforeValidator, Field, field_validator, model_validator
+
+from railram.core import units
+from railram.core.columns import Choice, Column, Number
+from railram.core.errors import suggest
+from railram.core.kinds import KINDS, Kind
+from railram.core.settings.base import Model, Share, Sql, Word, Words, as_list
+from railram.core.words import listed
+
+Constant = bool | int | float | str | dt.datetime | dt.date
+DateOrder = Literal["dmy", "mdy", "ymd"]
+DecimalMark = Literal[".", ","]
+
+
+class Mapped(Model):
+    """How one column gets its value."""
+
+    headings: Words | None = Field(None, alias="from")
+    """The file's heading, or several whose cells are joined with a space."""
+    value: Constant | None = None
+    """One value for every row."""
+    sql: Sql | None = None
+    """An SQL expression over the file's headings, as text."""
+    unit: Word | None = None
+    """The unit of the file's numbers: s, min, h, d; km, mi; %."""
+    default: Constant | None = None
+    """Fills blank cells, but not unreadable ones."""
+    blank: Annotated[
+        tuple[str, ...], BeforeValidator(as_list, json_schema_input_type=str | list[str])
+    ] = ()
+    """Cells that mean blank, such as "0" for no vehicle."""
+    values: dict[str, Constant] = Field(default_factory=dict)
+    """The file's words, and what each stands for."""
+    unlisted: Constant | None = None
+    """What any other word stands for; without this it passes unchanged."""
+
+    @model_validator(mode="after")
+    def _one_origin(self) -> Self:
+        if sum(origin is not None for origin in (self.headings, self.value, self.sql)) > 1:
+            raise ValueError("give only one of from, value and sql")
+        return self
+
+
+def _spelt_out(value: object) -> object:
+    return value if isinstance(value, dict | Mapped) else {"from": value}
+
+
+class Dismissal(Model):
+    """A quarantined row that is not a record at all."""
+
+    file: Word
+    """The file, as the quarantine table shows it."""
+    line: Annotated[int, Field(gt=0, strict=True)]
+    """The line, as the quarantine table shows it."""
+    sheet: Word | None = None
+    """The sheet, in a workbook with several."""
+    reason: Word
+    """Why, for the record."""
+
+
+class Source(Model):
+    """Where one kind of record comes from."""
+
+    name: Word
+    """The source's name. The archive files deliveries under it, so keep it."""
+    records: Annotated[Word, Field(json_schema_extra={"enum": [*KINDS]})]
+    """The kind of record."""
+    files: Words
+    """A glob, or a list of globs, from the project folder."""
+    keep: Sql | None = None
+    """A row for which this SQL condition is false is filtered out."""
+    date_order: DateOrder | None = None
+    """How to read 03/04/2025, where a file does not settle it."""
+    decimal: DecimalMark | None = None
+    """The decimal mark, where a file does not settle it."""
+    encoding: Word | None = None
+    """The encoding of text files, such as cp949."""
+    sheet: Words | None = None
+    """Read only this sheet, or these, of a workbook."""
+    period: Literal["day", "month", "year"] | None = None
+    """How long each row's period is, where there is no period_end."""
+    delivery: Literal["append", "snapshot"] = "append"
+    """Whether each file adds to the records, or the newest is the whole truth."""
+    max_retired: Share = units.Quantity(10, "%")
+    """The share of the records that one snapshot may retire."""
+    dismiss: tuple[Dismissal, ...] = ()
+    """Quarantined rows to filter out."""
+    columns: dict[
+        str,
+        Annotated[
+            Mapped, BeforeValidator(_spelt_out, json_schema_input_type=str | list[str] | Mapped)
+        ],
+    ] = Field(default_factory=dict)
+    """How columns are read, where the heading is not the column's own name."""
+    aliases: dict[str, Word] = Field(default_factory=dict)
+    """Headings that changed over the years: the other spelling, and the one that is mapped."""
+
+    @property
+    def kind(self) -> Kind:
+        """The declaration of the source's records."""
+        return KINDS[self.records]
+
+    @field_validator("records")
+    @classmethod
+    def _known_kind(cls, name: str) -> str:
+        if name not in KINDS:
+            hint = suggest(name, KINDS) or f" Use {listed([*KINDS], 'or')}."
+            raise ValueError(f"there is no such kind of record.{hint}")
+        return name
+
+    @field_validator("encoding")
+    @classmethod
+    def _known_encoding(cls, name: str) -> str:
+        try:
+            b"a".decode(name, "ignore")
+        except LookupError:
+            raise ValueError("there is no such encoding; try utf-8, cp949 or cp1252") from None
+        return codecs.lookup(name).name
+
+    @model_validator(mode="after")
+    def _fits_its_kind(self) -> Self:
+        kind = self.kind
+        if self.period and not kind.periodic:
+            raise ValueError(f"period is for usage and totals, not {kind.name}")
+        for name, mapped in self.columns.items():
+            if name not in kind.names:
+                hint = suggest(name, kind.names) or f" They have {listed(kind.names)}."
+                raise ValueError(f'{kind.name} have no column "{name}".{hint}')
+            _check_mapping(kind[name], mapped)
+        return self
+
+
+def _check_mapping(column: Column, mapped: Mapped) -> None:
+    if mapped.unit:
+        own = column.unit if isinstance(column, Number) else None
+        if own is None:
+            raise ValueError(f"columns.{column.name} takes no unit")
+        if mapped.unit not in units.kin(own):
+            choices = listed([*units.kin(own)], "or")
+            raise ValueError(f'columns.{column.name} can be in {choices}, not "{mapped.unit}"')
+    if isinstance(column, Choice):
+        for word in (mapped.value, mapped.default, mapped.unlisted, *mapped.values.values()):
+            if word not in (None, "") and str(word).lower() not in column.words:
+                choices = listed(column.words, "or")
+                raise ValueError(f'columns.{column.name} can be {choices}, not "{word}"')

@@ -1,0 +1,167 @@
+"""The [[target]] and [[redundancy]] tables."""
+
+from dataclasses import dataclass
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from railram.core import units
+from railram.core.errors import suggest
+from railram.core.settings.base import (
+    Confidence,
+    Date,
+    FailureCondition,
+    Measured,
+    Model,
+    Positive,
+    Whole,
+    Word,
+)
+from railram.core.words import listed
+
+
+@dataclass(frozen=True)
+class Indicator:
+    """What a target can be set on."""
+
+    title: str
+    # The unit in which it is worked out: h, km or share.
+    unit: str
+    # Which way is good. A target the other way round would let doubt help.
+    limit: Literal["at_least", "at_most"]
+    # Keys of a target that only some indicators take, and those of them that this one needs.
+    takes: tuple[str, ...] = ()
+    needs: tuple[str, ...] = ()
+
+
+_OF_FAILURES = ("where", "subsystem", "lru", "burn_in_days")
+INDICATORS = {
+    "mdbf": Indicator("mean distance between failures", "km", "at_least", (*_OF_FAILURES, "per")),
+    "mtbf": Indicator("mean time between failures", "h", "at_least", (*_OF_FAILURES, "per")),
+    "mttr": Indicator("mean time to repair", "h", "at_most", _OF_FAILURES),
+    "mmax": Indicator("maximum repair time", "h", "at_most", (*_OF_FAILURES, "percentile")),
+    "availability": Indicator("service availability", "share", "at_least", _OF_FAILURES),
+    "mission_reliability": Indicator(
+        "mission reliability",
+        "share",
+        "at_least",
+        (*_OF_FAILURES, "per", "mission_h"),
+        needs=("mission_h",),
+    ),
+    "redundant_mttf": Indicator(
+        "mean time to failure of a redundant group",
+        "h",
+        "at_least",
+        ("where", "burn_in_days", "redundancy", "repair"),
+        needs=("redundancy",),
+    ),
+}
+
+
+class Redundancy(Model):
+    """A group of like units, of which only some are needed."""
+
+    name: Word
+    """The name by which targets and tables know the group."""
+    lru: Word
+    """The units' LRU."""
+    fleet: Word | None = None
+    """Only this fleet's groups."""
+    units: Annotated[Whole, Field(ge=2, le=100)]
+    """How many units the group has."""
+    needs: Whole
+    """How many must work."""
+    window_h: Annotated[float, Field(ge=0, strict=True)] = 1
+    """Failures this close together on one asset share a cause."""
+    common_when: FailureCondition | None = None
+    """One failure that meets this SQL condition takes every unit."""
+
+    @model_validator(mode="after")
+    def _enough_units(self) -> Self:
+        if self.needs > self.units:
+            raise ValueError(f"needs ({self.needs}) is more than units ({self.units})")
+        return self
+
+
+class Target(Model):
+    """A figure that the contract requires."""
+
+    name: Word
+    """The name on the scorecard."""
+    indicator: Annotated[Word, Field(json_schema_extra={"enum": [*INDICATORS]})]
+    """What is measured."""
+    at_least: Measured | None = None
+    """The required value with its unit, such as "150000 km"."""
+    at_most: Measured | None = None
+    """The required value for mttr and mmax, such as "2 h"."""
+    clause: Word | None = None
+    """Where the contract says so."""
+    confidence: Confidence | None = None
+    """The level of the bounds, if not the project's."""
+    where: FailureCondition | None = None
+    """Only failures that meet this SQL condition count."""
+    fleet: Word | None = None
+    """Only this fleet."""
+    subsystem: Word | None = None
+    """Only this subsystem's failures."""
+    lru: Word | None = None
+    """Only this LRU's failures."""
+    start: Date | None = None
+    """The first day that counts, if later than the project's."""
+    end: Date | None = None
+    """The last day that counts, if not the project's."""
+    rolling_months: Annotated[Whole, Field(le=1200)] | None = None
+    """Only the window's last so many months count."""
+    burn_in_days: Annotated[int, Field(ge=0, le=36_500, strict=True)] = 0
+    """Each asset's first so many days count for nothing, failures and exposure alike."""
+    per: Literal["asset", "car", "unit"] | None = None
+    """Whose exposure: each asset's, each car's, or each unit's of the LRU."""
+    test: Literal["bound", "point"] = "bound"
+    """Whether the bounds decide, or the estimates."""
+    mission_h: Positive | None = None
+    """The mission's length, for mission_reliability."""
+    percentile: Annotated[float, Field(ge=0.5, lt=1)] = 0.95
+    """The share of repairs that end within mmax."""
+    redundancy: Word | None = None
+    """The [[redundancy]] group, for redundant_mttf."""
+    repair: bool = False
+    """Whether redundant_mttf takes credit for repair, at the measured rate."""
+
+    @property
+    def required(self) -> units.Quantity:
+        """The required value, whichever way it is written."""
+        required = self.at_least or self.at_most
+        assert required
+        return required
+
+    @field_validator("indicator")
+    @classmethod
+    def _known_indicator(cls, name: str) -> str:
+        if name not in INDICATORS:
+            hint = suggest(name, INDICATORS) or f" Use {listed([*INDICATORS], 'or')}."
+            raise ValueError(f"there is no such indicator.{hint}")
+        return name
+
+    @model_validator(mode="after")
+    def _fits_its_indicator(self) -> Self:
+        own = INDICATORS[self.indicator]
+        if getattr(self, own.limit) is None or (self.at_least and self.at_most):
+            raise ValueError(f"give the required {self.indicator} as {own.limit}, and only so")
+        allowed = [unit for unit in units.kin(own.unit) if unit != "share"]
+        if self.required.unit not in allowed:
+            raise ValueError(f"{own.limit} for {self.indicator} is in {listed(allowed, 'or')}")
+        if self.required.value <= 0 or (own.unit == "share" and self.required.value > 100):
+            raise ValueError(f"{own.limit} can't be {self.required}")
+        for key in own.needs:
+            if getattr(self, key) is None:
+                raise ValueError(f"{self.indicator} needs the key {key}")
+        for key in sorted(self.model_fields_set - set(own.takes)):
+            takers = [name for name, other in INDICATORS.items() if key in other.takes]
+            # Every indicator is per asset, so saying so is never wrong.
+            if takers and (key, self.per) != ("per", "asset"):
+                raise ValueError(f"{key} is for {listed(takers)}, not {self.indicator}")
+        if self.per == "unit" and not self.lru:
+            raise ValueError('per = "unit" needs the key lru')
+        if self.start and self.end and self.end < self.start:
+            raise ValueError(f"end ({self.end}) is before start ({self.start})")
+        return self
