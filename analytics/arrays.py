@@ -1,0 +1,132 @@
+"""Many groups in flat arrays, and the step from arrays back to one plain result."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field, fields
+from functools import cached_property, wraps
+from typing import Any, ParamSpec, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+
+T = TypeVar("T")
+R = TypeVar("R", bound="Result")
+P = ParamSpec("P")
+
+
+@dataclass(frozen=True)
+class Result:
+    """What every method returns. `note` says why a field is None, or what to beware of."""
+
+    note: str | None = field(default=None, kw_only=True)
+
+
+@dataclass(frozen=True)
+class Grouped:
+    """Values laid out group after group, ascending within each. A group may be empty."""
+
+    values: Floats
+    sizes: Ints
+
+    @classmethod
+    def of(cls, values: Floats, group: Ints, groups: int) -> "Grouped":
+        """Lay out values in any order, given each one's group number from 0 to `groups` − 1."""
+        values, group = np.asarray(values, np.float64), np.asarray(group, np.int64)
+        sizes = np.bincount(group, minlength=groups)
+        if not np.all(values[1:] >= values[:-1]):
+            order = np.argsort(values)
+            values, group = values[order], group[order]
+        # On 16-bit keys numpy's stable sort is a radix sort.
+        keys = group.astype(np.uint16) if groups <= 2**16 else group
+        return cls(values[np.argsort(keys, kind="stable")], sizes)
+
+    @classmethod
+    def one(cls, values: Floats) -> "Grouped":
+        """Make a single group of values in any order."""
+        return cls(np.sort(values), np.array([len(values)]))
+
+    @cached_property
+    def starts(self) -> Ints:
+        """Where each group begins in `values`."""
+        return np.cumsum(self.sizes) - self.sizes
+
+    @cached_property
+    def counts(self) -> Floats:
+        """The sizes, with NaN for an empty group so that whatever follows from it is NaN."""
+        return positive(self.sizes)
+
+    def total(self, terms: NDArray[Any]) -> Floats:
+        """Sum one term per value within each group."""
+        sums = np.zeros(len(self.sizes))
+        filled = self.sizes > 0
+        sums[filled] = np.add.reduceat(terms, self.starts[filled], dtype=np.float64)
+        return sums
+
+    def mean(self, terms: Floats) -> Floats:
+        """Average one term per value within each group."""
+        return self.total(terms) / self.counts
+
+    def centred(self, terms: Floats) -> Floats:
+        """Take its group's mean from each term."""
+        return np.asarray(terms - self.each(self.mean(terms)))
+
+    def each(self, per_group: NDArray[Any]) -> NDArray[Any]:
+        """Repeat a group's figure for each of its values."""
+        return np.repeat(per_group, self.sizes)
+
+    def ranks(self) -> Floats:
+        """Number the values of each group from 1."""
+        ranks = np.arange(1.0, len(self.values) + 1)
+        ranks -= self.each(self.starts)
+        return ranks
+
+    def at(self, place: Ints | int) -> Floats:
+        """Take each group's value at `place`, counted from 0; NaN where it has none."""
+        found = np.full(len(self.sizes), np.nan)
+        there = (place >= 0) & (place < self.sizes)
+        found[there] = self.values[(self.starts + place)[there]]
+        return found
+
+    def above_zero(self) -> "Grouped":
+        """Keep only the positive values."""
+        keep = self.values > 0
+        if keep.all():
+            return self
+        return Grouped(self.values[keep], self.total(keep).astype(np.int64))
+
+
+def quiet(formula: Callable[P, T]) -> Callable[P, T]:
+    """Silence numpy in a formula whose NaNs and infinities are meant."""
+
+    @wraps(formula)
+    def run(*args: P.args, **kwargs: P.kwargs) -> T:
+        with np.errstate(all="ignore"):
+            return formula(*args, **kwargs)
+
+    return run
+
+
+def positive(values: NDArray[Any]) -> Floats:
+    """Keep what is positive and finite; the rest becomes NaN."""
+    return np.where((values > 0) & np.isfinite(values), values, np.nan)
+
+
+def alone(value: float) -> Floats:
+    """Make the array for a single group."""
+    return np.array([value], np.float64)
+
+
+def plain(value: Any) -> float | None:
+    """Make a Python float of a number; None of one that is not finite."""
+    return float(value) if math.isfinite(value) else None
+
+
+def single(kind: type[R], fits: Result, note: str | None = None) -> R:
+    """Turn the fit of a single group into plain floats, with `note` if any of them is missing."""
+    values: dict[str, Any] = {
+        f.name: plain(getattr(fits, f.name)[0]) for f in fields(fits) if f.name != "note"
+    }
+    return kind(**values, note=note if None in values.values() else None)

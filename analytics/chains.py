@@ -1,0 +1,128 @@
+"""Continuous-time Markov chains, solved without subtraction so that tiny figures keep their digits.
+
+A chain is a square array of the rates between states, with a zero diagonal. It starts in state 0.
+"""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from railram.analytics.arrays import Floats, quiet
+
+Flags = NDArray[np.bool_]
+
+# The arrays are dense, which sets how large a chain can be.
+MOST_STATES = 2000
+
+
+def _reached(moves: Flags, origin: Flags) -> Flags:
+    """Mark the states that some path leads to from those of `origin`, themselves included."""
+    reached, newest = origin.copy(), origin
+    while newest.any():
+        newest = moves[newest].any(axis=0) & ~reached
+        reached |= newest
+    return reached
+
+
+def _reached_from(moves: Flags, state: int) -> Flags:
+    return _reached(moves, np.arange(len(moves)) == state)
+
+
+@quiet
+def _steady(rates: Floats) -> Floats:
+    """Solve a chain whose states all reach one another (Grassmann, Taksar and Heyman)."""
+    rates, size = rates.copy(), len(rates)
+    leaving = np.ones(size)
+    for last in range(size - 1, 0, -1):
+        leaving[last] = rates[last, :last].sum()
+        sources = np.flatnonzero(rates[:last, last])
+        rates[sources, :last] += np.outer(rates[sources, last], rates[last, :last] / leaving[last])
+    shares = np.ones(size)
+    for state in range(1, size):
+        # Rescaled at each step, since the shares can span more than a float's range.
+        entering = shares[:state] @ rates[:state, state]
+        shares[:state] *= leaving[state] / (entering + leaving[state])
+        shares[state] = entering / (entering + leaving[state])
+    return shares
+
+
+def _until_absorbed(rates: Floats, passing: Flags, ends: list[Flags]) -> tuple[float, Floats]:
+    """Give the mean time spent in the `passing` states, and the chance of each set of `ends`.
+
+    Sending each end back to the start makes a cycle, whose steady state holds both.
+    """
+    inside, back = int(passing.sum()), rates[passing].max()
+    cycle = np.zeros((inside + len(ends),) * 2)
+    cycle[:inside, :inside] = rates[np.ix_(passing, passing)]
+    for place, end in enumerate(ends, inside):
+        cycle[:inside, place] = rates[np.ix_(passing, end)].sum(axis=1)
+        cycle[place, 0] = back
+    shares = _steady(cycle)
+    ended = shares[inside:].sum()
+    return float(shares[:inside].sum() / (ended * back)), shares[inside:] / ended
+
+
+@quiet
+def long_run(rates: Floats) -> Floats:
+    """Give each state's long-run share of time, also where some states are never left."""
+    moves = rates > 0
+    passing = _reached_from(moves, 0)
+    unsettled, closed = passing.copy(), []
+    while unsettled.any():
+        state = int(np.flatnonzero(unsettled)[-1])
+        ahead, behind = _reached_from(moves, state), _reached_from(moves.T, state)
+        if not (ahead & ~behind).any():
+            closed.append(ahead)
+            passing &= ~ahead
+        unsettled &= ~behind
+    chances = _until_absorbed(rates, passing, closed)[1] if passing.any() else np.ones(1)
+    shares = np.zeros(len(rates))
+    for members, chance in zip(closed, chances, strict=True):
+        shares[members] = chance * _steady(rates[np.ix_(members, members)])
+    return shares
+
+
+def stopped_when_down(rates: Floats, up: Flags) -> Floats:
+    """Make the down states absorbing."""
+    return rates * up[:, None]
+
+
+@quiet
+def mean_time_to_failure(rates: Floats, up: Flags) -> float:
+    """Give the mean time to the first down state; infinite if it may never come."""
+    if not up[0]:
+        return 0.0
+    moves = stopped_when_down(rates, up) > 0
+    passing = _reached_from(moves, 0) & up
+    if (passing & ~_reached(moves.T, ~up)).any():
+        return math.inf
+    return _until_absorbed(rates, passing, [~up])[0]
+
+
+@quiet
+def chance_up(rates: Floats, up: Flags, times: Floats) -> tuple[float, ...]:
+    """Give the chance of being in an up state at each time."""
+    return tuple(min(float(_after(rates, time)[up].sum()), 1.0) for time in times.tolist())
+
+
+def _after(rates: Floats, time: float) -> Floats:
+    """Give each state's chance at `time`: a short step's exponential series, then squaring.
+
+    A general matrix exponential loses a failure rate of 1e-18 beside a repair rate of 1. Here
+    every term is positive and the rows are held to a sum of 1, so it survives.
+    """
+    leaving, same = rates.sum(axis=1), np.eye(len(rates))
+    fastest = leaving.max()
+    if fastest == 0 or time == 0:
+        return np.asarray(same[0])
+    # Steps enough for a path through every state to be made of short ones.
+    doublings = math.ceil(max(math.log2(fastest) + math.log2(time), math.log2(len(rates)))) + 1
+    jumps = (rates + np.diag(fastest - leaving)) * math.ldexp(time, -doublings)
+    step = same
+    for order in range(18, 0, -1):
+        step = same + jumps @ step / order
+    for _ in range(doublings):
+        step = step / step.sum(axis=1, keepdims=True)
+        step = step @ step
+    return np.asarray(step[0] / step[0].sum())
