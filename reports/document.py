@@ -24,6 +24,8 @@ Kind: TypeAlias = Literal[
     "verdict",
     "gauge",
 ]
+# Round a lower bound down and an upper one up; give a contract's own figure exactly.
+Rounding: TypeAlias = Literal["nearest", "down", "up", "exact"]
 
 
 @dataclass(frozen=True)
@@ -93,6 +95,7 @@ class Amount:
 
     value: float | None
     unit: str
+    rounding: Rounding | None = None  # its column's, unless given
 
 
 Value: TypeAlias = str | float | dt.date | Amount | Gauge | None
@@ -115,6 +118,7 @@ class Column:
     heading: str
     kind: Kind = "text"
     excel_only: bool = False
+    rounding: Rounding = "nearest"
 
 
 @dataclass(frozen=True)

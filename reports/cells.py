@@ -1,0 +1,117 @@
+"""A table's values as people read them."""
+
+import datetime as dt
+import math
+from decimal import Decimal
+from typing import Any
+
+import numpy as np
+
+from railram.core import words
+from railram.reports.document import Amount, Cell, Column, Gauge, Marked, Rounding, Table, Value
+from railram.reports.text import clean
+
+VERDICTS = {"met": "Met", "not_met": "Not met", "undecided": "Undecided", "no_data": "No data"}
+NUMBERS = ("count", "figure", "percent", "change")
+BLANK = "–"
+# Spelt out, because strftime follows the machine's language.
+MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
+
+
+def plain(cell: Cell) -> Value:
+    """Give a cell's value in Python's own types, with None for every way of being blank."""
+    value: Any = cell.value if isinstance(cell, Marked) else cell
+    if isinstance(value, np.datetime64):
+        value = value.astype("datetime64[us]")
+    if isinstance(value, np.generic):
+        value = value.item()
+    elif isinstance(value, Decimal):
+        value = float(value)
+    elif isinstance(value, Amount):
+        number = plain(value.value)
+        if not isinstance(number, int | float):
+            return None
+        value = Amount(number, value.unit, value.rounding)
+    # NaN and NaT are the values that differ from themselves.
+    return None if value is np.ma.masked or value != value else value
+
+
+def day(value: dt.date) -> str:
+    """Write a date so that it can't be read two ways."""
+    return f"{value.day} {month(value)}"
+
+
+def month(value: dt.date) -> str:
+    """Write a date's month and year."""
+    return f"{MONTHS[value.month - 1]} {value.year}"
+
+
+def shown(cell: Cell, column: Column) -> str:
+    """Write a cell for the page."""
+    match value := plain(cell):
+        case None:
+            return BLANK
+        case str():
+            return VERDICTS.get(value, clean(value)) if column.kind == "verdict" else clean(value)
+        case bool():
+            return "Yes" if value else "No"
+        case dt.date() if column.kind == "month":
+            return month(value)
+        case dt.datetime() if column.kind != "date":
+            return f"{day(value)} {value.hour:02}:{value.minute:02}"
+        case dt.date():
+            return day(value)
+        case Gauge():
+            return describe(value)
+        case Amount(value=int() | float() as number):
+            text = _figure(number, value.rounding or column.rounding, value.unit == "%")
+            return f"{text} {clean(value.unit)}".rstrip()
+        case int() | float():
+            return _number(value, column)
+    return clean(str(value))
+
+
+def describe(gauge: Gauge) -> str:
+    """Say in words what a gauge draws."""
+    parts: list[tuple[str, float | None, words.Rounding]] = [
+        ("Required at least" if gauge.at_least else "Required at most", gauge.target, "nearest"),
+        ("estimate", gauge.estimate, "nearest"),
+        ("lower bound", gauge.lower, "down"),
+        ("upper bound", gauge.upper, "up"),
+    ]
+    return "; ".join(
+        f"{name} {words.figure(value, 6, rounding)}"
+        for name, value, rounding in parts
+        if value is not None and math.isfinite(value)
+    )
+
+
+def left_out(table: Table, held: int) -> str:
+    """Say that only `held` of a table's rows are here, and where the rest are."""
+    total = max(table.total or 0, len(table.rows))
+    if held >= total:
+        return ""
+    rest = f" All are in the table {table.source} of railram.duckdb." if table.source else ""
+    return f"The first {held:,} of {total:,} rows.{rest}"
+
+
+def _number(value: float, column: Column) -> str:
+    if column.kind == "percent":
+        return f"{_figure(100 * value, column.rounding, percent=True)} %"
+    if column.kind == "change":
+        return f"{'+' if value > 0 else ''}{_figure(100 * value, column.rounding)} %"
+    if column.kind in ("text", "code"):
+        return str(value) if isinstance(value, int) else f"{value:.15g}"
+    if column.kind == "count" and float(value).is_integer():
+        return f"{int(value):,}".replace("-", "−")
+    return _figure(value, column.rounding)
+
+
+def _figure(value: float, rounding: Rounding, percent: bool = False) -> str:
+    if math.isinf(value):
+        text = "∞" if value > 0 else "-∞"
+    elif rounding == "exact":
+        text = words.figure(value, 12)
+    else:
+        text = words.percent(value, rounding) if percent else words.figure(value, 3, rounding)
+    return "−" + text[1:] if text.startswith("-") else text

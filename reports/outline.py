@@ -1,0 +1,140 @@
+"""A document as plain data, every value in words and every chart drawn, for a template to set."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from itertools import groupby
+from typing import Any
+
+from railram.reports import cells, svg, tables
+from railram.reports import document as blocks
+from railram.reports.charts import Chart
+from railram.reports.document import Block, Document
+from railram.reports.drawings import NARROW, WIDE, Drawings
+from railram.reports.text import clean
+
+STATUS = {"draft": "Draft", "signed": "Signed", None: ""}
+COLOURS = {
+    "met": svg.TONES["good"],
+    "not_met": svg.TONES["bad"],
+    "undecided": "#8f5a00",
+    "no_data": svg.GREY,
+}
+# Each verdict has a shape and a sign of its own, drawn so that no font is needed.
+_SIGNS = {
+    "met": ("M0 8a8 8 0 1 0 16 0A8 8 0 1 0 0 8", "M4.2 8.3l2.6 2.6 5-5.4"),
+    "not_met": ("M.5.5h15v15H.5z", "M4.7 4.7l6.6 6.6m0-6.6l-6.6 6.6"),
+    "undecided": (
+        "M5 0h6l5 8-5 8H5L0 8z",
+        "M5.8 5.9C5.8 3 10.3 3 10.3 5.8 10.3 7.6 8 7.4 8 9.8M8 11.3v1.8",
+    ),
+    "no_data": ("M3 3h10a3 3 0 0 1 3 3v4a3 3 0 0 1-3 3H3a3 3 0 0 1-3-3V6a3 3 0 0 1 3-3", "M4 8h8"),
+}
+ICONS = {
+    verdict: svg.picture(
+        16, 16, [svg.tag("path", d=shape, fill=COLOURS[verdict]), svg.stroke(sign, "#fff", 1.8)]
+    )
+    for verdict, (shape, sign) in _SIGNS.items()
+}
+
+
+def outline(document: Document, drawings: Drawings, *, phone: bool) -> dict[str, Any]:
+    """Set out a document. With `phone`, a chart that stands alone is also drawn narrow."""
+    return {
+        "title": clean(document.title),
+        "subtitle": clean(document.subtitle),
+        "status": STATUS[document.status],
+        "facts": _pairs(document.facts),
+        "icons": ICONS,
+        "colours": COLOURS,
+        "sections": [
+            {
+                "number": number,
+                "title": clean(section.title),
+                "empty": clean(section.empty),
+                "blocks": list(_blocks(section.blocks, drawings, phone)),
+            }
+            for number, section in enumerate(document.sections, 1)
+        ],
+    }
+
+
+def _blocks(held: Sequence[Block], drawings: Drawings, phone: bool) -> Iterator[dict[str, Any]]:
+    for _, run in groupby(held, key=lambda block: isinstance(block, Chart)):
+        charts = []
+        for block in run:
+            if isinstance(block, Chart):
+                charts.append(block)
+            else:
+                yield _block(block)
+        # Of an odd number, the first has the whole width.
+        if len(charts) % 2:
+            widths = (WIDE, NARROW) if phone else (WIDE,)
+            yield {"type": "charts", "charts": [_chart(charts.pop(0), drawings, *widths)]}
+        for at in range(0, len(charts), 2):
+            pair = [_chart(chart, drawings, NARROW) for chart in charts[at : at + 2]]
+            yield {"type": "charts", "charts": pair}
+
+
+def _chart(chart: Chart, drawings: Drawings, *widths: int) -> dict[str, Any]:
+    return {
+        "title": clean(chart.title),
+        "alt": clean(chart.alt or chart.title),
+        "note": clean(chart.note),
+        "drawings": drawings.get(chart, *widths),
+    }
+
+
+def _block(block: Block) -> dict[str, Any]:
+    match block:
+        case blocks.Paragraph():
+            return {"type": "paragraph", "text": clean(block.text)}
+        case blocks.Heading():
+            return {"type": "heading", "text": clean(block.text)}
+        case blocks.Note():
+            return {"type": "note", "text": clean(block.text), "warning": block.warning}
+        case blocks.Bullets():
+            lines = [clean(item) for item in block.items]
+            return {"type": "bullets", "lines": lines, "numbered": block.numbered}
+        case blocks.Facts():
+            return {"type": "facts", "facts": _pairs(block.items)}
+        case blocks.Verdicts():
+            return _verdicts(block)
+        case blocks.Table():
+            return tables.set_out(block)
+        case blocks.Signatures():
+            signers = [
+                {
+                    "role": clean(s.role),
+                    "name": clean(s.name),
+                    "on": cells.day(s.on) if s.on else "",
+                }
+                for s in block.signers
+            ]
+            return {"type": "signatures", "statement": clean(block.statement), "signers": signers}
+    raise TypeError(f"A section can't hold {block!r}.")
+
+
+def _verdicts(block: blocks.Verdicts) -> dict[str, Any]:
+    tally = Counter[str](outcome.verdict for outcome in block.outcomes)
+    return {
+        "type": "verdicts",
+        "tally": [
+            {"verdict": verdict, "text": text, "count": tally[verdict]}
+            for verdict, text in cells.VERDICTS.items()
+            if tally and (tally[verdict] or verdict != "no_data")
+        ],
+        "outcomes": [
+            {
+                "verdict": outcome.verdict,
+                "text": cells.VERDICTS[outcome.verdict],
+                "target": clean(outcome.target),
+                "requirement": clean(outcome.requirement),
+                "reason": clean(outcome.reason),
+            }
+            for outcome in block.outcomes
+        ],
+    }
+
+
+def _pairs(items: Sequence[tuple[str, str]]) -> list[list[str]]:
+    return [[clean(label), clean(value)] for label, value in items]

@@ -1,0 +1,86 @@
+"""A table as the page shows it: its first rows in words, and the room that its columns need."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from railram.reports import cells
+from railram.reports.document import Cell, Column, Gauge, Marked, Table
+from railram.reports.rows import draw_gauge
+from railram.reports.text import clean, shorten, width
+
+LONGEST_CELL = 500  # characters; the workbook has the rest
+PADDING = 1.3  # ems between one column's text and the next
+_LONG_WORD = 11  # ems; a longer word may be broken
+
+
+@dataclass(frozen=True)
+class Room:
+    """The ems that a column needs: at least, and to set every cell on one line."""
+
+    least: float
+    most: float
+
+
+def set_out(table: Table) -> dict[str, Any]:
+    """Give what both the HTML and the PDF need to set a table."""
+    on_page = [(at, column) for at, column in enumerate(table.columns) if not column.excel_only]
+    rows = [[_cell(row[at], column) for at, column in on_page] for row in table.rows[: table.show]]
+    columns = []
+    for at, (_, column) in enumerate(on_page):
+        heading = shorten(clean(column.heading), 120)
+        room = _room(heading, column, [row[at] for row in rows])
+        columns.append(
+            {
+                "heading": heading,
+                "kind": column.kind,
+                "number": column.kind in cells.NUMBERS,
+                "least": room.least,
+                "most": room.most,
+            }
+        )
+    return {
+        "type": "table",
+        "title": clean(table.title),
+        "columns": columns,
+        "rows": rows,
+        "note": clean(f"{table.note} {cells.left_out(table, len(rows))}".strip()),
+        "empty": "" if table.rows else clean(table.empty),
+    }
+
+
+def text_width(text: str, kind: str) -> float:
+    """Estimate a cell's width in ems of the table's type; code is set smaller."""
+    return max(0.55 * len(text), 0.9 * width(text)) if kind == "code" else width(text)
+
+
+def _cell(cell: Cell, column: Column) -> dict[str, Any]:
+    value = cells.plain(cell)
+    return {
+        "text": shorten(cells.shown(cell, column), LONGEST_CELL),
+        "marked": isinstance(cell, Marked),
+        # Figures and dates are never broken; words are, in whatever column they stand.
+        "whole": not isinstance(value, str | Gauge),
+        "verdict": value if column.kind == "verdict" and value in cells.VERDICTS else "",
+        "gauge": draw_gauge(value) if isinstance(value, Gauge) else "",
+    }
+
+
+def _room(heading: str, column: Column, held: list[dict[str, Any]]) -> Room:
+    bold = 1.1
+    least = min(bold * max(map(width, heading.split()), default=1), _LONG_WORD)
+    most = min(bold * width(heading), max(least, 9))
+    for cell in held:
+        text, extra = cell["text"], bold if cell["marked"] else 1
+        line = extra * max(text_width(part, column.kind) for part in text.split("\n"))
+        if cell["gauge"]:
+            line = word = 8.5
+        elif cell["verdict"]:
+            line = word = bold * line + 1.5
+        elif cell["whole"]:
+            word = line
+        else:
+            longest = max((text_width(word, column.kind) for word in text.split()), default=0)
+            # Prose in a column only one word wide would run on for pages.
+            word = min(max(extra * longest, line / 5), _LONG_WORD)
+        least, most = max(least, word), max(most, line)
+    return Room(least + PADDING, max(least, most) + PADDING)
