@@ -1,12 +1,19 @@
-"""Solve one equation in one positive unknown, whatever its order of magnitude."""
+"""Solve an equation in one positive unknown, whatever its order of magnitude."""
 
 import math
 from collections.abc import Callable
 
+import numpy as np
+from numpy.typing import NDArray
+
+from railram.analytics.arrays import Floats, quiet
+
 _LOG_LIMIT = 700.0  # exp overflows just beyond
 
 
-def crossing(rising: Callable[[float], float], near: float = 1.0) -> float:
+def crossing(
+    rising: Callable[[float], float], near: float = 1.0, tolerance: float = 1e-14
+) -> float:
     """Find the x > 0 at which a rising function crosses zero; NaN if it never does."""
     from scipy.optimize import brentq
 
@@ -21,5 +28,51 @@ def crossing(rising: Callable[[float], float], near: float = 1.0) -> float:
         if there == here or math.isnan(value):
             return math.nan
         if (value < 0) != (step > 0):
-            return math.exp(brentq(on_logs, here, there, xtol=1e-14, maxiter=500))
+            return math.exp(brentq(on_logs, here, there, xtol=tolerance, maxiter=500))
         here, step = there, 2 * step
+
+
+@quiet
+def crossings(rising: Callable[[Floats], Floats], near: Floats, step: Floats) -> Floats:
+    """Solve many such equations at once, each within a factor of e^40 of its `near`.
+
+    `step` is a guess at the distance in ln x. NaN marks an equation with no root there.
+    """
+    old = np.log(near)
+    at_old = rising(near)
+    step = np.where(at_old < 0, step, -step)
+    new, at_new = old, at_old
+    while (short := ((at_new < 0) == (step > 0)) & ~np.isnan(at_new) & (abs(step) < 40)).any():
+        old, at_old = np.where(short, new, old), np.where(short, at_new, at_old)
+        new = np.where(short, new + step, new)
+        at_new, step = rising(np.exp(new)), np.where(short, 2 * step, step)
+    found = ((at_old < 0) != (at_new < 0)) & ~np.isnan(at_old + at_new)
+    # False position, halving the weight of an end that is kept (the Illinois rule).
+    for _ in range(200):
+        moving = found & (at_new != 0) & (abs(new - old) > 1e-12)
+        if not moving.any():
+            break
+        guess = new - at_new * (new - old) / (at_new - at_old)
+        guess = np.where(moving, np.where(np.isfinite(guess), guess, (old + new) / 2), new)
+        value = rising(np.exp(guess))
+        crossed = (value < 0) != (at_new < 0)
+        old, at_old = np.where(crossed, new, old), np.where(crossed, at_new, at_old / 2)
+        new, at_new = guess, value
+    return np.where(found, np.exp(new), np.nan)
+
+
+def least_counts(enough: Callable[[Floats], NDArray[np.bool_]], near: Floats) -> Floats:
+    """Find each least whole number, 0 or more, that is `enough`, as all above it must be.
+
+    NaN marks where `near` is NaN, or no number that a float holds exactly is enough.
+    """
+    high = np.where(near < 2**53, np.ceil(near), np.nan)
+    low = np.full(len(high), -1.0)
+    while (short := ~enough(high) & ~np.isnan(high)).any():
+        low, high = np.where(short, high, low), np.where(short, 2 * high + 1, high)
+        high[high >= 2**53] = np.nan
+    while (apart := high - low > 1).any():
+        middle = np.where(apart, low + (high - low) // 2, high)
+        passes = enough(middle) | ~apart
+        low, high = np.where(passes, low, middle), np.where(passes, middle, high)
+    return high
