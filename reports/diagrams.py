@@ -73,7 +73,7 @@ def draw_states(chart: StateDiagram, width: float) -> str:
             parts.append(svg.write(x, y, [str(len(keyed))], "middle", svg.INK))
         taken.append(box)
     key = [line for entry in keyed for line in svg.wrap(entry, width - 4)]
-    parts.append(svg.write(0, height + 4 + len(key) * svg.LINE / 2, key, fill=svg.INK))
+    parts.append(svg.write(2, height + 4 + len(key) * svg.LINE / 2, key, fill=svg.INK))
     return svg.picture(width, height + (len(key) * svg.LINE + 8 if key else 0), parts)
 
 

@@ -14,7 +14,7 @@ from railram.reports.files import save
 from railram.reports.outline import COLOURS, outline
 
 # The widths, in ems of a table's type, below which its rows may turn into cards.
-_STEPS = (20, 24, 28, 34, 40, 46, 52, 58, 64, 70)
+_STEPS = (20, 24, 28, 34, 40, 46, 52, 58, 62, 65, 69, 100)
 
 
 def write_html(document: Document, path: Path, cache: Path | None = None) -> None:

@@ -126,17 +126,31 @@ def _marks(layer: _Layer, x: Scale, y: Scale, pitch: float) -> tuple[str, str]:
         )
         return svg.tag("path", d=path, fill=_bar_fill(layer)), ""
     if layer.kind == "band":
-        path = "".join(
-            f"M{_through(a, high, layer.step)} {_through(a, low, layer.step, back=True)}z"
-            for a, high, low in _runs(across, down, y.place(layer.base))
-        )
-        return svg.tag("path", d=path, fill=layer.colour, fill_opacity="0.15"), ""
+        return _band(layer, _runs(across, down, y.place(layer.base)), x), ""
     runs = _runs(across, down)
     path = "".join(f"M{_through(a, b, layer.step)}" for a, b in runs if len(a) > 1)
     # A value between two gaps would be a line of no length.
     lone = np.array([(a[0], b[0]) for a, b in runs if len(a) == 1]).reshape(-1, 2)
     line = svg.stroke(path, layer.colour, 1.8, _dash(layer) or None) if path else ""
     return line, _points(layer, lone[:, 0], lone[:, 1], x, y)
+
+
+def _band(layer: _Layer, runs: Sequence[Sequence[Floats]], x: Scale) -> str:
+    shape, stripes = "", ""
+    for across, high, low in runs:
+        shape += f"M{_through(across, high, layer.step)} {_through(across, low, layer.step, True)}z"
+        at = np.arange(x.start + 3, x.end, 7)
+        at = at[(across[0] <= at) & (at <= across[-1]) & _striped(layer)]
+        before = np.searchsorted(across, at, "right") - 1
+        ends = [v[before] if layer.step else np.interp(at, across, v) for v in (high, low)]
+        stripes += "".join(f"M{a:.1f} {b:.1f}V{c:.1f}" for a, b, c in zip(at, *ends, strict=True))
+    shade = svg.tag("path", d=shape, fill=layer.colour, fill_opacity="0.15")
+    return shade + (svg.stroke(stripes, svg.tint(layer.colour, 0.35), 0.6) if stripes else "")
+
+
+def _striped(layer: _Layer) -> bool:
+    # Failing and passing regions must differ by more than red and green.
+    return layer.kind == "band" and layer.colour == svg.TONES["bad"]
 
 
 def _points(layer: _Layer, across: Floats, down: Floats, x: Scale, y: Scale) -> str:
@@ -184,5 +198,7 @@ def _sample(layer: _Layer) -> str:
         return svg.dots([(10, 0)], layer.colour, 3, layer.variant)
     if layer.kind in ("bars", "band"):
         fill = _bar_fill(layer) if layer.kind == "bars" else svg.tint(layer.colour, 0.18)
-        return svg.tag("rect", x=1, y=-5, width=19, height=10, fill=fill)
+        patch = svg.tag("rect", x=1, y=-5, width=19, height=10, fill=fill)
+        stripes = svg.stroke("M3-5V5M8-5V5M13-5V5M18-5V5", svg.tint(layer.colour, 0.6), 0.7)
+        return patch + stripes if _striped(layer) else patch
     return svg.rule(0, 0, 21, 0, layer.colour, 1.8, _dash(layer))

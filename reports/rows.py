@@ -11,7 +11,7 @@ from railram.reports.charts import Intervals, Ranking
 from railram.reports.document import Column, Gauge
 from railram.reports.scales import Scale, fit, level_axis, numbers
 
-MOST_ROWS = 30  # as many as fit on a page, at two lines each
+MOST_ROWS = 25  # as many as fit on a page, at two lines each
 GAUGE_WIDTH = 110
 
 

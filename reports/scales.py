@@ -85,6 +85,7 @@ def fit(
         choices = _log_ticks(low, high)
     else:
         choices = _even_ticks(low, high, axis.scale)
+    finer: Ticks = []
     for ticks in choices:
         first, last = low, high
         if axis.scale != "date" and not pad:
@@ -94,6 +95,8 @@ def fit(
             last = high if given[1] == high else max(high, outer[-1])
         slack = 0 if log else (last - first) * 1e-9
         inside = [tick for tick in ticks if first - slack <= tick[0] <= last + slack]
+        # Where the next coarser ticks all miss the axis, one of the finer is better than none.
+        finer = inside = inside or finer[len(finer) // 2 :][:1]
         scale = Scale(first, last, log, start, end, inside)
         if _roomy(scale, level):
             break
@@ -109,7 +112,8 @@ def _extent(axis: Axis, data: Sequence[Floats], given: Floats, pad: float) -> tu
         return low, high
     # One value, or none within the ends that were given: open the axis about it.
     middle = next(value for value in (*given.tolist(), low, 1.0) if not math.isnan(value))
-    reach = 1 if axis.scale in ("date", "count") or abs(middle) < 1 / _VAST else abs(middle) / 10
+    reach = 1 if axis.scale == "date" or abs(middle) < 1 / _VAST else abs(middle) / 10
+    reach = max(reach, 1) if axis.scale == "count" else reach
     if middle == given[0] or middle == 0:
         return middle, middle + reach
     if middle == given[1] or (axis.scale == "percent" and middle <= 1 < middle + reach):

@@ -9,8 +9,9 @@ from railram.reports.rows import draw_gauge
 from railram.reports.text import clean, shorten, width
 
 LONGEST_CELL = 500  # characters; the workbook has the rest
+_MOST_LINES = 12
 PADDING = 1.3  # ems between one column's text and the next
-_LONG_WORD = 11  # ems; a longer word may be broken
+_LONG_WORD = 14  # ems; a longer word may be broken
 
 
 @dataclass(frozen=True)
@@ -36,6 +37,8 @@ def set_out(table: Table) -> dict[str, Any]:
                 "number": column.kind in cells.NUMBERS,
                 "least": room.least,
                 "most": room.most,
+                "bulk": sum(len(row[at]["text"]) for row in rows if _prose(row[at])) + 1,
+                "breaks": room.least >= _LONG_WORD + PADDING,
             }
         )
     return {
@@ -55,14 +58,20 @@ def text_width(text: str, kind: str) -> float:
 
 def _cell(cell: Cell, column: Column) -> dict[str, Any]:
     value = cells.plain(cell)
+    # A row can't be split between pages, so it must never be taller than one.
+    lines = shorten(cells.shown(cell, column), LONGEST_CELL).split("\n", _MOST_LINES - 1)
     return {
-        "text": shorten(cells.shown(cell, column), LONGEST_CELL),
+        "text": "\n".join(line.replace("\n", " ") for line in lines),
         "marked": isinstance(cell, Marked),
         # Figures and dates are never broken; words are, in whatever column they stand.
         "whole": not isinstance(value, str | Gauge),
         "verdict": value if column.kind == "verdict" and value in cells.VERDICTS else "",
         "gauge": draw_gauge(value) if isinstance(value, Gauge) else "",
     }
+
+
+def _prose(cell: dict[str, Any]) -> bool:
+    return not (cell["whole"] or cell["gauge"] or cell["verdict"])
 
 
 def _room(heading: str, column: Column, held: list[dict[str, Any]]) -> Room:
@@ -81,6 +90,6 @@ def _room(heading: str, column: Column, held: list[dict[str, Any]]) -> Room:
         else:
             longest = max((text_width(word, column.kind) for word in text.split()), default=0)
             # Prose in a column only one word wide would run on for pages.
-            word = min(max(extra * longest, line / 5), _LONG_WORD)
+            word = min(max(extra * longest, min(line / 4, 10)), _LONG_WORD)
         least, most = max(least, word), max(most, line)
     return Room(least + PADDING, max(least, most) + PADDING)

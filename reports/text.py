@@ -16,15 +16,16 @@ _EMS = {
     for ems, characters in {
         0.23: "ijl'’‘",
         0.28: " \xa0!,./:;I[]\\ft|·",
-        0.34: '()-`r{}"“”',
+        0.36: '()-`r{}"“”',
         0.5: "Jcksvxyz*^",
         0.56: "0123456789#$?L_abdeghnopqu–",
-        0.62: "+<=>~−FTZ",
+        0.62: "+<=>~−≤≥±×FTZ",
         0.67: "&ABEKPSVXY",
         0.73: "CDHNRUw",
         0.78: "GOQ",
         0.84: "Mm",
-        1.0: "%W@…—",
+        0.9: "%",
+        1.02: "W@…—",
     }.items()
     for character in characters
 }
@@ -52,7 +53,9 @@ def _ems(character: str) -> float:
         return 0
     if unicodedata.east_asian_width(character) in "WF":
         return 1 if ord(character) < 0x1F000 else 1.25
-    return 0.78 if character.isupper() or not character.isalpha() else 0.62
+    if not character.isalpha():
+        return 1.05
+    return 0.8 if character.isupper() else 0.64
 
 
 def width(text: str) -> float:

@@ -1,6 +1,7 @@
 """Headless Chromium for tests of the HTML report.
 
-Import the fixture into a test module with `from browser import chromium  # noqa: F401`, then:
+Import the fixture into a test module with `from browser import chromium  # noqa: F401`
+(and `# noqa: F811` where a test takes it), then:
 
     with visit(chromium, path, width=PHONE) as seen:
         assert seen.requests == [] and seen.overflowing() == []

@@ -61,7 +61,7 @@ def charts():
             c.Axis("Failures so far", "count", low=0, high=300),
             [
                 c.Band("Met", run, [0, 0], [-2, 207], "good"),
-                c.Band("Not met", run, [4, 247], [300, 300], "bad"),
+                c.Band("Not met", run, [30, 275], [300, 300], "bad"),
                 c.Series("step", "Counted and doubtful failures", times, number, "ink"),
             ],
             alt="The count of failures ends between the two regions.",

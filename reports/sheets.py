@@ -1,0 +1,106 @@
+"""Values in a worksheet's cells: numbers and dates as such, and text that stays text."""
+
+import datetime as dt
+import math
+from typing import Any
+
+from railram.core import words
+from railram.reports import cells
+from railram.reports.document import Amount, Cell, Column, Marked
+from railram.reports.outline import COLOURS
+from railram.reports.text import clean
+
+LONGEST_TEXT = 32_767  # Excel's limit, in UTF-16 units
+_DATES = {"date": "yyyy-mm-dd", "month": "mmm yyyy", "time": "yyyy-mm-dd hh:mm"}
+_FIRST_DAY = dt.date(1900, 3, 1).toordinal()  # Excel's calendar is wrong or missing before it
+
+
+class Pen:
+    """Writes the cells of one workbook, and counts the texts that were too long for theirs."""
+
+    def __init__(self, book: Any) -> None:
+        self._book = book
+        self._formats: dict[tuple[tuple[str, Any], ...], Any] = {}
+        self.cut = 0
+
+    def style(self, **style: Any) -> Any:
+        """Give the workbook's format with these properties."""
+        key = tuple(style.items())
+        if key not in self._formats:
+            self._formats[key] = self._book.add_format({"valign": "top", **style})
+        return self._formats[key]
+
+    def text(self, sheet: Any, row: int, at: int, text: str, **style: Any) -> None:
+        """Write text that is never a formula, a link or markup."""
+        text = clean(text)
+        if len(text) > LONGEST_TEXT // 2 and len(text.encode("utf-16-le")) > 2 * LONGEST_TEXT:
+            mark = f"… [cut short: {len(text):,} characters in all]"
+            text = clip(text, LONGEST_TEXT - len(mark)) + mark
+            self.cut += 1
+        if text.startswith(("=", "+", "-", "@")):
+            style["quote_prefix"] = True  # so that it is still text after it has been edited
+        if text.startswith("<r>") and text.endswith("</r>"):
+            # XlsxWriter takes this for its own XML and writes it unescaped, unless it comes in
+            # pieces, or, where their XML might pass the limit, with a space at its end.
+            if len(text) < LONGEST_TEXT // 6:
+                sheet.write_rich_string(row, at, "<", "r", text[2:], self.style(**style))
+            else:
+                self.text(sheet, row, at, text + " ", **style)
+        elif text:
+            sheet.write_string(row, at, text, self.style(**style))
+
+    def cell(self, sheet: Any, row: int, at: int, cell: Cell, column: Column, wrap: bool) -> None:
+        """Write a table's cell. What Excel can't hold as a number or a date goes in as text."""
+        value = cells.plain(cell)
+        style: dict[str, Any] = {}
+        if isinstance(cell, Marked):
+            style = {"bold": True, "bg_color": "#fcebc8"}
+        number = value.value if isinstance(value, Amount) else value
+        if value is None:
+            return
+        if isinstance(value, dt.date) and value.toordinal() >= _FIRST_DAY:
+            timed = isinstance(value, dt.datetime)
+            shape = _DATES.get(column.kind, _DATES["time" if timed else "date"])
+            naive = value.replace(tzinfo=None) if isinstance(value, dt.datetime) else value
+            sheet.write_datetime(
+                row, at, naive, self.style(num_format=shape, align="left", **style)
+            )
+        elif isinstance(value, bool):
+            sheet.write_boolean(row, at, value, self.style(**style))
+        elif isinstance(number, int | float) and _holds(number):
+            shape = _shape(number, column, value if isinstance(value, Amount) else None)
+            sheet.write_number(row, at, number, self.style(num_format=shape, **style))
+        else:
+            if column.kind == "verdict" and value in cells.VERDICTS:
+                style |= {"bold": True, "font_color": COLOURS[str(value)]}
+            elif column.kind in cells.NUMBERS:
+                style["align"] = "right"
+            self.text(sheet, row, at, cells.shown(cell, column), text_wrap=wrap, **style)
+
+
+def clip(text: str, units: int) -> str:
+    """Cut text to a length as Excel counts it."""
+    return text.encode("utf-16-le")[: 2 * units].decode("utf-16-le", errors="ignore")
+
+
+def _holds(number: float) -> bool:
+    return abs(number) < 10**15 if isinstance(number, int) else math.isfinite(number)
+
+
+def _shape(number: float, column: Column, amount: Amount | None) -> str:
+    """Choose a format that shows a digit more than the page does. The cell holds them all."""
+    unit = amount.unit if amount else None
+    if unit is None and column.kind not in cells.NUMBERS:
+        return "General"
+    share = unit is None and column.kind in ("percent", "change")
+    size = abs(number) * (100 if share else 1)
+    digits = 12 if ((amount and amount.rounding) or column.rounding) == "exact" else 4
+    if (unit == "%" or column.kind == "percent") and 90 < size < 100:
+        digits = max(digits, min(4 - math.floor(math.log10(100 - size)), 12))
+    written = words.figure(size, digits)
+    decimals = len(written.partition(".")[2])
+    shape = "0.000E+00" if "e" in written else ("#,##0." + "0" * decimals).rstrip(".")
+    if share:
+        return f"+{shape}%;-{shape}%;0%" if column.kind == "change" else f"{shape}%"
+    # Nothing between quotation marks is read as a code.
+    return shape + (' "{}"'.format(clean(unit)[:30].replace('"', "″")) if unit else "")
