@@ -20,7 +20,10 @@ _MOST_UNITS = 20
 _POINTS = 3000
 # The search ends when no design can be cheaper by this share, or after this many choices weighed.
 _TOLERANCE = 1e-6
-_MOST_WORK = 1.5e9
+_MOST_WORK = 1e9
+
+# Upkeep is multiplied by up to e^500, and must still fit a float.
+_money = check.Range("a cost from 0 to 1e50", lambda x: (x >= 0) & (x <= 1e50))
 
 
 @dataclass(frozen=True)
@@ -34,9 +37,9 @@ class Allocation(Result):
 def _read(components: object, redundancy: str, max_units: int) -> list[Component]:
     def read(r_min: object, r_max: object, needs: object = 1, **given: object) -> Component:
         part = Component(
-            purchase=check.non_negative(purchase=given["purchase"]),
-            repair=check.non_negative(repair=given["repair"]),
-            upkeep=check.non_negative(upkeep=given["upkeep"]),
+            purchase=_money(purchase=given["purchase"]),
+            repair=_money(repair=given["repair"]),
+            upkeep=_money(upkeep=given["upkeep"]),
             feasibility=check.share(feasibility=given["feasibility"]),
             r_min=check.share(r_min=r_min),
             r_max=check.share(r_max=r_max),
@@ -118,8 +121,6 @@ def allocate(
             f"No design reaches goal = {goal!r}: the most reliable gives "
             f"{math.exp(utmost.log_reliability.sum()):.9g}. Lower the goal, raise r_max or {more}."
         )
-    if not math.isfinite(utmost.cost()):
-        raise RailramError("The costs are too large to add up. Use a larger unit of money.")
     rows = [
         (number, units, grids[number])
         for number, part in enumerate(parts)

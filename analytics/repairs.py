@@ -62,7 +62,8 @@ def mean_bounds(hours: Grouped, logs: Lognormal, confidence: float) -> tuple[Flo
     half_variance, shape = logs.sd**2 / 2, positive(logs.n - 1) / 2
     # Times of zero are outside the lognormal, and lower the mean by their share.
     centre = logs.mean + half_variance + np.log(logs.n / n)
-    of_mean = ndtri(confidence) * logs.sd / np.sqrt(logs.n)
+    # Zou and Donner take the normal point here, with which five repairs give 87 % for 90 %.
+    of_mean = stdtrit(2 * shape, confidence) * logs.sd / np.sqrt(logs.n)
     below = np.hypot(of_mean, half_variance * (1 - shape / gammaincinv(shape, confidence)))
     above = np.hypot(of_mean, half_variance * (shape / gammainccinv(shape, confidence) - 1))
     lower = np.minimum(np.exp(centre - below), mean - student)
@@ -124,7 +125,7 @@ def repair_times(
 
     >>> fit = repair_times([0.5, 1, 1, 2, 4])
     >>> fit.mean, fit.median, round(fit.mmax, 2)
-    (1.7, 1.0, 4.21)
+    (1.7, 1.0, 4.84)
     """
     fits = repair_fits(
         Grouped.one(check.non_negative.each(hours=hours)),

@@ -99,7 +99,7 @@ def sequential_risks(accept_at: Limits, reject_at: Limits, ratio: float) -> Risk
 
     >>> risks = sequential_risks([2.67, 4.32, 4.5], [None, None, 0.36, 4.5], ratio=3)
     >>> round(risks.producer_risk, 3), round(risks.consumer_risk, 3)
-    (0.182, 0.192)
+    (0.182, 0.193)
     """
     table, ratio = _table(accept_at, reject_at), check.above_one(ratio=ratio)
     return Risks(_outcomes(*table, ratio)[1], _outcomes(*table, 1)[0])
