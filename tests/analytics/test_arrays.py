@@ -1,0 +1,46 @@
+"""Grouped arrays and the solvers."""
+
+import math
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from railram.analytics.arrays import Grouped
+from railram.analytics.roots import crossing, crossings, least_counts
+
+
+@settings(derandomize=True, max_examples=60, deadline=None)
+@given(st.lists(st.tuples(st.integers(0, 9), st.integers(0, 4))))
+def test_groups_agree_with_plain_lists(rows):
+    grouped = Grouped.of(np.array([v for v, _ in rows]), np.array([g for _, g in rows]), 5)
+    lists = [sorted(v for v, g in rows if g == group) for group in range(5)]
+    assert grouped.values.tolist() == [v for each in lists for v in each]
+    assert grouped.total(grouped.values).tolist() == [sum(each) for each in lists]
+    assert grouped.ranks().tolist() == [i + 1 for each in lists for i in range(len(each))]
+    assert grouped.above_zero().sizes.tolist() == [len(each) - each.count(0) for each in lists]
+    np.testing.assert_equal(grouped.at(1), [each[1] if each[1:] else np.nan for each in lists])
+
+
+def test_group_numbers_beyond_sixteen_bits_stay_apart():
+    grouped = Grouped.of(np.array([1.0, 2.0]), np.array([2**16, 1]), 2**16 + 1)
+    assert grouped.values.tolist() == [2, 1]
+
+
+@pytest.mark.parametrize("root", [1e-200, 1, 7, 1e200])
+def test_a_root_is_found_at_any_size(root):
+    assert crossing(lambda x: math.log(x / root)) == pytest.approx(root, rel=1e-11, abs=0)
+
+
+def test_many_roots_are_found_at_once_and_a_missing_one_is_nan():
+    cubes, ones = np.array([1e-27, 1, 27, 1e27, -1, np.nan]), np.ones(6)
+    roots = crossings(lambda x: x**3 - cubes, ones, ones)
+    np.testing.assert_allclose(roots, [1e-9, 1, 3, 1e9, np.nan, np.nan], rtol=1e-11)
+    assert math.isnan(crossing(lambda x: x + 1))
+
+
+def test_the_least_count_is_found_from_any_guess():
+    wanted = np.array([0, 0, 5, 5, 1e15, np.inf, 3])
+    found = least_counts(lambda n: n >= wanted, np.array([0, 9, 0, 1e9, 2, 1, np.nan]))
+    np.testing.assert_equal(found, [0, 0, 5, 5, 1e15, np.nan, np.nan])
