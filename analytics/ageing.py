@@ -83,7 +83,7 @@ def power_law_fits(
 
     `group` numbers each system's group from 0. `scale` is per system. `trend_p` tests beta = 1,
     two-sided; `beta_lower` above 1 shows wear-out at `confidence`, and is 0 where nothing bounds
-    it. Both come from Barndorff-Nielsen's r*, which holds its level down to a single failure.
+    it. Both come from Barndorff-Nielsen's r*, which is close to exact even on a few failures.
     """
     times, system = systems.failures()
     owner, watched = group[system], systems.ends > systems.starts
@@ -108,7 +108,9 @@ def power_law_fits(
     def roots(b: Floats) -> tuple[Floats, Floats]:
         loss = n * ((beta - b) * seen - best + stretches.moments(b)[0])
         r = np.sign(b - beta) * np.sqrt(np.maximum(2 * loss, 0))
-        return r, np.log((b - beta) / error / r) / r
+        # One failure earns a correction of about 1/3. Far more means that the expansion has broken
+        # down, as it does on a few failures in short stretches of very different ages.
+        return r, np.clip(np.nan_to_num(np.log((b - beta) / error / r) / r), -0.5, 0.5)
 
     # The correction is 0 / 0 at the estimate, so close by it is taken from a short way off.
     central = roots(beta + error / 20)[1]

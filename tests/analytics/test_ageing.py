@@ -108,3 +108,14 @@ def test_the_array_forms_mend_stray_failures_and_skip_empty_groups():
     nothing = Systems(np.zeros(0), np.zeros(0, int), np.zeros(0), np.zeros(0))
     assert np.isnan(power_law_fits(nothing, np.zeros(0, int), 1, 0.9).beta).all()
     assert np.isnan(cumulative_curve(nothing, np.ones(1), 0.9).mcf).all()
+
+
+@pytest.mark.parametrize("scale", [0.5, 2, 10])
+def test_a_young_and_an_old_train_watched_briefly_raise_few_alarms(scale):
+    groups = 4000
+    starts = np.tile([10.0, 1e4], groups)
+    fleet = simulate(starts, starts + 1, 1, scale)
+    fits = power_law_fits(fleet, np.repeat(np.arange(groups), 2), groups, 0.9)
+    assert np.mean(fits.beta_lower > 1) < 0.115
+    found = ~np.isnan(fits.beta)
+    assert ((fits.beta_lower < fits.beta) & (fits.beta < fits.beta_upper))[found].all()
