@@ -1,0 +1,179 @@
+"""A column's cells after the source's mapping: joined, worked out, translated and filled in."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pyarrow.compute as pc
+
+from railram.core.columns import Column, Day, Moment, Number, Text
+from railram.core.expressions import Expression, expression
+from railram.core.settings import Mapped
+from railram.core.settings.source import Constant
+from railram.ingest import arrays, row_sql
+from railram.ingest.arrays import Array, Mask
+from railram.ingest.readers.sheet import EXACT, FAILED, MERGED, Cells
+
+BLANK_WORDS = (
+    *("null", "n/a", "n.a.", "na", "none", "nil", "(null)", "<null>", "[null]", "(blank)", "\\N"),
+    *("-", "--", "---", "–", "—", "없음", "해당없음"),
+)
+_ZERO_DAYS = ("00.00.0000", "0000-00-00", "00/00/0000", "0000.00.00", "0000/00/00", "00000000")
+_BLANKS = arrays.spellings(*BLANK_WORDS)
+_BLANK_DAYS = arrays.spellings(
+    *BLANK_WORDS, "NaT", *(day + time for day in _ZERO_DAYS for time in ("", " 00:00", " 00:00:00"))
+)
+_NO_TIME = arrays.strings(["", "00:00", "00:00:00", "000000"])
+_ERRORS = (
+    r"#(?:N/A|NV|REF!|BEZUG!|VALUE!|WERT!|DIV/0!|NAME\?|NUM!|ZAHL!|NULL!|SPILL!|CALC!|ERROR!|####+)"
+)
+_NUMERIC = re.compile(r"DOUBLE|FLOAT|DECIMAL.*")
+
+
+@dataclass(frozen=True)
+class Shaped:
+    """What was typed, and the text to read in its place. Both are empty where a cell is blank."""
+
+    typed: Array
+    text: Array
+    exact: Mask
+    failed: Mask
+
+
+def shaped(
+    column: Column, mapped: Mapped | None, inputs: Mapping[str, Cells], rows: int, timezone: str
+) -> Shaped:
+    """Apply a column's mapping to the cells that feed it."""
+    mapped = mapped or _AS_IT_IS
+    if mapped.value is not None:
+        text = arrays.replaced(arrays.blanks(rows), np.ones(rows, bool), _spelt(mapped.value))
+        found = Shaped(text, text, np.ones(rows, bool), np.zeros(rows, bool))
+    elif mapped.sql:
+        found = _worked_out(expression(mapped.sql), inputs, rows, timezone)
+    else:
+        found = _joined(column, mapped, list(inputs.values()))
+    return _translated(column, mapped, found)
+
+
+_AS_IT_IS = Mapped.model_validate({})
+
+
+def failed(cells: Cells) -> Mask:
+    """Where a cell is a spreadsheet's error, in a workbook or saved from one as text."""
+    found = cells.marked(FAILED)
+    if (arrays.initials(cells.text) == ord("#")).any():
+        found |= arrays.matching(cells.text, _ERRORS)
+    return found
+
+
+def as_text(inputs: Mapping[str, Cells]) -> dict[str, Array]:
+    """Cells as an expression sees them: NULL where blank or an error. SQL ignores case."""
+    return {
+        name.lower(): arrays.only(cells.text, cells.filled & ~failed(cells))
+        for name, cells in inputs.items()
+    }
+
+
+def _joined(column: Column, mapped: Mapped, parts: list[Cells]) -> Shaped:
+    broken = np.logical_or.reduce([failed(cells) for cells in parts])
+    if isinstance(column, Number):  # One amount over several rows belongs to none of them.
+        broken |= parts[0].marked(MERGED) & parts[0].filled
+    texts = [_unwrapped(cells.text) for cells in parts]
+    if len(parts) == 1:
+        return Shaped(texts[0], texts[0], parts[0].marked(EXACT), broken)
+    if not isinstance(column, Text):
+        texts = [
+            arrays.replaced(text, _blank(column, text) | _listed(text, mapped.blank), "")
+            for text in texts
+        ]
+        # SAP gives a date that was never entered a time of midnight.
+        if (undated := arrays.sizes(texts[0]) == 0).any():
+            texts[1] = arrays.replaced(texts[1], undated & arrays.among(texts[1], _NO_TIME), "")
+    text = texts[0]
+    for part in texts[1:]:
+        text = Cells(arrays.joined(text, part, between=" ")).trimmed().text
+    return Shaped(text, text, np.zeros(len(text), bool), broken)
+
+
+def _unwrapped(text: Array) -> Array:
+    """Take 007 out of ="007", which exports write to stop Excel from making a number of it."""
+    if (arrays.initials(text) == ord("=")).any():
+        return Cells(pc.replace_substring_regex(text, r'^="([^"]*)"$', r"\1")).trimmed().text
+    return text
+
+
+def _worked_out(sql: Expression, inputs: Mapping[str, Cells], rows: int, timezone: str) -> Shaped:
+    columns = as_text(inputs) or {"nothing": arrays.blanks(rows)}
+    # The mark in front tells a NULL result from an error, which TRY also turns into NULL.
+    [marked, sort] = row_sql.select(
+        [f"TRY('.' || coalesce(CAST({sql.sql} AS VARCHAR), ''))", f"typeof({sql.sql})"],
+        columns,
+        timezone,
+    )
+    text = pc.utf8_slice_codeunits(pc.coalesce(marked, arrays.scalar("")), 1)
+    exact = bool(_NUMERIC.fullmatch(sort[0].as_py()))
+    text = pc.replace_substring_regex(text, r"\.0+$", "") if exact else Cells(text).trimmed().text
+    broken = np.logical_or.reduce([~arrays.present(marked), *map(failed, inputs.values())])
+    if broken.any():
+        cells = Cells(arrays.joined("", *(c.text for c in inputs.values()), between=" ")).trimmed()
+        text = arrays.replaced(text, broken, arrays.replaced(cells.text, ~cells.filled, "(blank)"))
+    return Shaped(text, text, np.full(rows, exact), broken)
+
+
+def _translated(column: Column, mapped: Mapped, found: Shaped) -> Shaped:
+    typed = found.typed
+    blank = _listed(typed, mapped.blank)
+    listed = np.zeros(len(typed), bool)
+    if mapped.values:
+        which = _places(typed, list(mapped.values))
+        listed = (which >= 0) & ~blank
+        meanings = arrays.strings([_spelt(value) for value in mapped.values.values()])
+        text = arrays.replaced(typed, listed, meanings.take(arrays.arrow(np.maximum(which, 0))))
+        blank |= listed & (arrays.sizes(text) == 0)
+        found = replace(found, text=text, exact=found.exact | listed)
+    blank |= ~listed & (_blank(column, typed) | (arrays.sizes(typed) == 0))
+    found = replace(found, failed=found.failed & ~blank & ~listed)
+    if mapped.unlisted is not None:
+        others = ~blank & ~listed & ~found.failed
+        found = _filled(found, others, mapped.unlisted)
+        blank |= others & (mapped.unlisted == "")
+    if (cleared := blank & (arrays.sizes(typed) > 0)).any():
+        typed, text = (arrays.replaced(cells, cleared, "") for cells in (typed, found.text))
+        found = replace(found, typed=typed, text=text)
+    return found if mapped.default is None else _filled(found, blank, mapped.default)
+
+
+def _filled(found: Shaped, where: Mask, value: Constant) -> Shaped:
+    text = arrays.replaced(found.text, where, _spelt(value))
+    return replace(found, text=text, exact=found.exact | where)
+
+
+def _blank(column: Column, text: Array) -> Mask:
+    if isinstance(column, Text):
+        return np.zeros(len(text), bool)
+    return arrays.among(text, _BLANK_DAYS if isinstance(column, Moment | Day) else _BLANKS)
+
+
+def _listed(text: Array, words: tuple[str, ...]) -> Mask:
+    return _places(text, list(words)) >= 0 if words else np.zeros(len(text), bool)
+
+
+def _places(text: Array, words: list[str]) -> arrays.Integers:
+    """Which of the words each cell is, or -1. Case matters only where it tells two words apart."""
+    known = arrays.strings([word.strip() for word in words])
+    values, which = arrays.distinct(text)
+    found = pc.coalesce(
+        pc.index_in(values, value_set=known),
+        pc.index_in(_folded(values), value_set=_folded(known)),
+    )
+    places = np.where(arrays.present(found), arrays.numbers(found, np.int32), -1)
+    return places.astype(np.int64)[which]
+
+
+def _folded(text: Array) -> Array:
+    return pc.utf8_lower(pc.utf8_normalize(text, "NFKC"))
+
+
+def _spelt(value: Constant) -> str:
+    return str(value).lower() if isinstance(value, bool) else str(value).strip()

@@ -1,0 +1,267 @@
+"""CSV and its kin, with the line number that an editor shows for each row."""
+
+import csv
+import io
+import re
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from itertools import chain, islice
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.csv
+
+from railram.ingest import arrays, limits
+from railram.ingest.arrays import Array
+from railram.ingest.readers.quotes import Quotes
+from railram.ingest.readers.sheet import SPACES, Block, Cells, Damage, Header, Request, Row, Sheet
+from railram.ingest.remarks import Doubt
+
+_DELIMITERS = ",;\t|"
+_HEAD = 1 << 20
+_SHORT = Doubt(
+    "short_rows",
+    "row",
+    "{count} had fewer cells than there are headings ({examples}). The last cells were taken as "
+    "blank; check that none was lost from the middle.",
+)
+_LONG = Doubt(
+    "long_rows",
+    "row",
+    "{count} had spare empty cells at the end ({examples}). Check that a stray separator has not "
+    "moved the other cells along.",
+)
+
+
+def sheets(request: Request, pieces: Iterator[bytes]) -> Iterator[Sheet]:
+    """Find the delimiter that gives the best header, and read by it."""
+    first = b""
+    while len(first) < _HEAD and (piece := next(pieces, None)) is not None:
+        first += piece
+    head = first[:_HEAD].decode(errors="ignore")
+    stated = re.match(r'"?sep=([\t -~])"?[,;\t]*\n', head, re.IGNORECASE)
+    tried = stated[1] if stated else [d for d in _DELIMITERS if d == "," or d in head[:65_536]]
+    found = [(header, d) for d in tried if (header := request.find(_rows(head, d)))]
+    if not found:
+        if len(head) > limits.CELL_CHARACTERS and head.strip(SPACES + _DELIMITERS):
+            raise request.refusal(
+                f"its first row has a cell of over {limits.CELL_CHARACTERS:,} characters, or a "
+                "quote that is never closed.\nExport the records again, as CSV."
+            )
+        return
+    header, delimiter = max(found, key=lambda pair: pair[0].merit)
+    request.check_width(len(header.row.cells), header.row.line)
+    start = 0
+    for _ in range(header.row.line - 1):
+        start = first.index(b"\n", start) + 1
+    body = _Body.under(request, header, delimiter, first[start : start + 65_536])
+    blocks = body.blocks(chain([first[start:]], pieces))
+    yield Sheet(None, header, blocks, dotted=delimiter == ",")
+
+
+def _rows(text: str, delimiter: str) -> Iterator[Row]:
+    lines = (found[0] for found in re.finditer(r"[^\n]+\n?|\n", text))
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+    line = 1
+    try:
+        for cells in reader:
+            cells = [cell.strip(SPACES) for cell in cells]
+            if any(cells):
+                yield Row(line, cells)
+            line = reader.line_num + 1
+    except csv.Error:
+        return
+
+
+@dataclass
+class _Body:
+    """The rows from the header on. The header is read again so that its quotes are checked."""
+
+    request: Request
+    header: Row
+    delimiter: str
+    # How many cells most rows have. Arrow reads those rows, and hands back the others.
+    usual: int
+    quotes: Quotes
+    line: int
+    multiline: bool = False
+    short_widths: set[int] = field(default_factory=set)
+
+    @classmethod
+    def under(cls, request: Request, header: Header, delimiter: str, top: bytes) -> "_Body":
+        text, width = top.decode(errors="ignore"), len(header.row.cells)
+        seen = Counter(len(row.cells) for row in islice(_rows(text, delimiter), 20))
+        usual = next((cells for cells, _ in seen.most_common(1) if cells <= limits.COLUMNS), width)
+        padded = text.partition("\n")[0].count(delimiter + " ") >= max(width - 1, 1)
+        quotes = Quotes(request, delimiter.encode(), min(usual, width), padded)
+        return cls(request, header.row, delimiter, usual, quotes, header.row.line)
+
+    def blocks(self, pieces: Iterator[bytes]) -> Iterator[Block]:
+        rest, piece = b"", next(pieces, None)
+        while piece is not None:
+            data, piece = rest + piece, next(pieces, None)
+            last = piece is None
+            unended = last and not data.endswith(b"\n")
+            if unended:
+                data += b"\n"
+            end = data.rfind(b"\n") + 1
+            block, rest = self._block(data[:end], last, unended)
+            rest += data[end:]
+            if block:
+                yield block
+            if len(rest) > limits.ROW_BYTES:
+                raise self._too_long(self.line)
+        if rest.strip():
+            if self.line == self.header.line:
+                raise self.request.refusal(
+                    'a quote (") in the headings is never closed.\nExport the file again.',
+                    self.line,
+                )
+            yield self._cut_in_quotes(rest.decode().strip())
+
+    def _block(self, data: bytes, last: bool, unended: bool) -> tuple[Block | None, bytes]:
+        """Read the whole rows in `data`, and return what is left of it."""
+        if self.quotes.padded and b'"' in data:
+            data = self._unpadded(data)
+        rest = b""
+        if not self.multiline:
+            columns, odd = self._split(data)
+            self.multiline = len(columns[0]) + len(odd) != data.count(b"\n") + 1
+        if self.multiline:
+            end = self.quotes.whole_rows(data, self.line, last)
+            data, rest = data[:end], data[end:]
+            columns, odd = self._split(data)
+        if not data:
+            return None, rest
+        return self._assembled(columns, odd, unended and not rest), rest
+
+    def _unpadded(self, data: bytes) -> bytes:
+        """Drop the spaces before an opening quote, which Arrow would take for the cell's text."""
+        cell = rb'(?<![^%b\n]) *("[^"]*(?:""[^"]*)*")' % re.escape(self.delimiter.encode())
+        return re.sub(cell, rb"\1", data)
+
+    def _split(self, data: bytes) -> tuple[list[Array], dict[int, str]]:
+        """Return the columns of the usual rows, and the text of the others by their place.
+
+        A blank row is added at the end: a quote that is still open there swallows it.
+        """
+        odd: dict[int, str] = {}
+
+        def set_aside(row: pyarrow.csv.InvalidRow) -> str:
+            odd[row.number - 1] = row.text
+            return "skip"
+
+        names = [str(at) for at in range(self.usual)]
+        # Arrow would take a mark at the start for its own, and a lone one for an empty file.
+        data = data.removeprefix(b"\xef\xbb\xbf") + b"\n"
+        table = pyarrow.csv.read_csv(
+            pa.BufferReader(data),
+            pyarrow.csv.ReadOptions(
+                column_names=names, use_threads=False, block_size=len(data) + 1
+            ),
+            pyarrow.csv.ParseOptions(
+                delimiter=self.delimiter,
+                newlines_in_values=True,
+                ignore_empty_lines=False,
+                invalid_row_handler=set_aside,
+            ),
+            pyarrow.csv.ConvertOptions(
+                column_types=dict.fromkeys(names, pa.string()), check_utf8=False
+            ),
+        )
+        return [arrays.whole(column) for column in table.columns], odd
+
+    def _assembled(self, columns: list[Array], odd: dict[int, str], unended: bool) -> Block:
+        """Number the rows, put the odd ones back, and give each one cell for each heading."""
+        width, rows = len(self.header.cells), len(columns[0]) + len(odd) - 1
+        columns = [column[:-1] for column in columns]
+        is_usual = np.ones(rows, bool)
+        is_usual[list(odd)] = False
+        spans = np.ones(rows, np.int64)
+        if self.multiline:
+            for column in columns:
+                if (arrays.content(column) == 10).any():
+                    spans[is_usual] += arrays.numbers(pc.count_substring(column, "\n"), np.int32)
+            spans[~is_usual] += np.array([text.count("\n") for text in odd.values()], np.int64)
+        lines = self.line + np.cumsum(spans) - spans
+        self.line += int(spans.sum())
+
+        damage: dict[int, Damage] = {}
+        self._judge_usual(columns, lines[is_usual], damage)
+        columns = (columns + [arrays.blanks(rows - len(odd))] * width)[:width]
+        if odd:
+            mended = [
+                self._mended(text, int(lines[at]), unended and at == rows - 1, damage)
+                for at, text in odd.items()
+            ]
+            order = arrays.arrow(np.argsort(np.argsort(~is_usual, kind="stable")))
+            columns = [
+                pa.concat_arrays([column, arrays.strings(cells)]).take(order)
+                for column, cells in zip(columns, zip(*mended, strict=True), strict=True)
+            ]
+        skip = int(lines[0] == self.header.line)
+        return Block(lines[skip:], [Cells(column[skip:]) for column in columns], damage)
+
+    def _judge_usual(
+        self, columns: list[Array], lines: arrays.Integers, damage: dict[int, Damage]
+    ) -> None:
+        width = len(self.header.cells)
+        if any(self.header.cells[self.usual :]):
+            filled = lines[np.any([Cells(column).filled for column in columns], axis=0)]
+            if len(filled):
+                self.request.remarks.add(_SHORT, f"line {filled[0]}", len(filled))
+        if self.usual > width:
+            spilt = np.any([Cells(column).trimmed().filled for column in columns[width:]], axis=0)
+            cells = [column.filter(arrays.arrow(spilt)) for column in columns]
+            texts = arrays.joined(*cells, between=self.delimiter).to_pylist()
+            for line, text in zip(lines[spilt].tolist(), texts, strict=True):
+                damage[line] = Damage(self._spilt(self.usual), text)
+
+    def _mended(self, text: str, line: int, unended: bool, damage: dict[int, Damage]) -> list[str]:
+        """Give a row of an odd length one cell for each heading."""
+        cells, headings = self._cells(text, line), self.header.cells
+        width = len(headings)
+        if line != self.header.line and text.strip(SPACES + self.delimiter):
+            if len(cells) > width:
+                named = max(at for at, heading in enumerate(headings) if heading) + 1
+                if "".join(cells[named:]).strip(SPACES):
+                    damage[line] = Damage(self._spilt(len(cells)), text)
+                else:
+                    self.request.remarks.add(_LONG, f"line {line}")
+            elif any(headings[len(cells) :]):
+                if unended and len(cells) < self.usual and len(cells) not in self.short_widths:
+                    damage[line] = Damage("the file ends within this row", text, len(cells) - 1)
+                elif len(cells) > 1:  # One cell alone is a title or a note, and can't have moved.
+                    self.short_widths.add(len(cells))
+                    self.request.remarks.add(_SHORT, f"line {line}")
+        return (cells + [""] * width)[:width]
+
+    def _cut_in_quotes(self, text: str) -> Block:
+        cells, width = self._cells(text, self.line), len(self.header.cells)
+        intact = len(cells) - 1 if len(cells) <= width else 0
+        damage = Damage("the file ends within a quoted cell of this row", text, intact)
+        columns = [Cells(arrays.strings([cell])) for cell in (cells + [""] * width)[:width]]
+        return Block(np.array([self.line]), columns, {self.line: damage})
+
+    def _cells(self, text: str, line: int) -> list[str]:
+        if len(text) > limits.ROW_BYTES:
+            raise self._too_long(line)
+        if '"' not in text:
+            return text.split(self.delimiter)
+        try:
+            return next(csv.reader(io.StringIO(text), delimiter=self.delimiter))
+        except csv.Error:
+            raise self._too_long(line) from None
+
+    def _spilt(self, cells: int) -> str:
+        return f"the row has {cells} cells, but there are {len(self.header.cells)} headings"
+
+    def _too_long(self, line: int) -> Exception:
+        return self.request.refusal(
+            f"the row is too long: the limits are {limits.CELL_CHARACTERS:,} characters in a cell "
+            f"and {limits.ROW_BYTES // 10**6} MB in a row.\nShorten it, or leave its long column "
+            "out of the export.",
+            line,
+        )

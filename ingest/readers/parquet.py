@@ -1,0 +1,80 @@
+"""Parquet files. A row's line is its number, from one."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.parquet as pq
+
+from railram.ingest import arrays, limits
+from railram.ingest.arrays import Array
+from railram.ingest.readers.sheet import EXACT, SPACES, Block, Cells, Request, Row, Sheet
+
+_BLOCK_CELLS = 800_000
+_PER_SECOND = {"s": 1, "ms": 10**3, "us": 10**6, "ns": 10**9}
+
+
+def sheets(request: Request) -> Iterator[Sheet]:
+    """Yield the file's one table."""
+    with request.path.open("rb") as opened:
+        try:
+            file = pq.ParquetFile(opened)
+            names = [name.strip(SPACES) for name in file.schema_arrow.names]
+        except (pa.ArrowException, OSError, ValueError) as error:
+            raise _damaged(request) from error
+        request.check_width(len(names))
+        if any(names) and (header := request.find([Row(0, names)])):
+            yield Sheet(None, header, _blocks(request, file, len(names)), dotted=True)
+
+
+def _blocks(request: Request, file: pq.ParquetFile, width: int) -> Iterator[Block]:
+    line = 1
+    try:
+        groups = [file.metadata.row_group(at) for at in range(file.num_row_groups)]
+        widest = max(
+            (group.total_byte_size // max(group.num_rows, 1) for group in groups), default=0
+        )
+        rows = min(_BLOCK_CELLS // width, 8 * limits.ROW_BYTES // (widest + 1) + 1)
+        for batch in file.iter_batches(rows, use_threads=False):
+            batch.validate(full=True)
+            yield Block(np.arange(line, line + len(batch)), [_cells(c) for c in batch.columns])
+            line += len(batch)
+    except (pa.ArrowException, OSError, ValueError, OverflowError) as error:
+        raise _damaged(request) from error
+
+
+def _cells(values: Array) -> Cells:
+    if pa.types.is_dictionary(values.type):
+        values = values.dictionary_decode()
+    sort, exact = values.type, False
+    if pa.types.is_timestamp(sort):
+        micros = pc.cast(values, pa.timestamp("us", sort.tz), safe=False).view(pa.timestamp("us"))
+        text = pc.replace_substring(pc.cast(micros, pa.string()), ".000000", "")
+        if sort.tz:
+            text = arrays.only(arrays.joined(text, "Z"), arrays.present(values))
+    elif pa.types.is_duration(sort):
+        seconds = arrays.numbers(values, np.int64) / _PER_SECOND[sort.unit]
+        text = arrays.joined(pc.cast(arrays.arrow(seconds), pa.string()), " s")
+        text, exact = arrays.only(text, arrays.present(values)), True
+    elif pa.types.is_floating(sort):
+        # An id that pandas turned into a float must not become 1e+10.
+        number = arrays.numbers(pc.cast(values, pa.float64()), np.float64)
+        is_whole = (np.abs(number) < 2**63) & (number == np.trunc(number))
+        integers = arrays.arrow(np.where(is_whole, number, 0).astype(np.int64))
+        text = arrays.replaced(
+            pc.cast(values, pa.string()), is_whole, pc.cast(integers, pa.string())
+        )
+        text, exact = arrays.only(text, arrays.present(values)), True
+    else:
+        exact = pa.types.is_decimal(sort)
+        try:
+            text = pc.cast(values, pa.string())
+        except (pa.ArrowNotImplementedError, pa.ArrowInvalid):  # lists, structs and raw bytes
+            text = arrays.strings(["" if v is None else str(v) for v in values.to_pylist()])
+    text = pc.coalesce(text, arrays.scalar(""))
+    return Cells(text, np.full(len(text), EXACT, np.int8) if exact else None)
+
+
+def _damaged(request: Request) -> Exception:
+    return request.refusal("the Parquet file is damaged or cut short.\nExport it again.")
