@@ -30,7 +30,7 @@ _WORDS = {
     "mi": "mi mile miles",
     "%": "%",
 }
-_UNITS = {word: unit for unit, words in _WORDS.items() for word in words.split()}
+UNIT_WORDS = {word: unit for unit, words in _WORDS.items() for word in words.split()}
 _CLOCK = re.compile(r"(?:(\d{1,4}) days?,? )?(\d{1,6}):([0-5]\d)(?::([0-5]\d(?:[.,]\d{1,9})?))?")
 _PARTS = re.compile(
     r"(?:pt)?(?=\d)(?:(\d{1,6}) ?(?:h|hrs?|hours?|시간) ?)?"
@@ -86,6 +86,8 @@ def number(text: str, unit: str | None = None, own: str | None = None) -> tuple[
     >>> number("1,250"), number("2.5"), number("1:30:00", "min", "min"), number("2 h", "min", "min")
     ((1250.0, 1.25), (2.5, nan), (90.0, 90.0), (120.0, 120.0))
     """
+    if any(sign.isdigit() and not sign.isdecimal() for sign in text):  # 5² is not 52
+        return _NONE
     text = " ".join(unicodedata.normalize("NFKC", text).lower().split())
     text = text.replace("−", "-").replace("’", "'")
     if own in units.TIME and (seconds := _length(text, unit)) is not None:
@@ -93,8 +95,8 @@ def number(text: str, unit: str | None = None, own: str | None = None) -> tuple[
         return length, length
     if own is None:
         text = _MONEY.sub("", text, count=1)
-    elif (named := re.fullmatch(r"(.*\d) ?([^\d .,]+)\.?", text)) and named[2] in _UNITS:
-        text, unit = named[1], _UNITS[named[2]]
+    elif (named := re.fullmatch(r"(.*\d) ?([^\d .,]+)\.?", text)) and named[2] in UNIT_WORDS:
+        text, unit = named[1], UNIT_WORDS[named[2]]
         if unit not in units.kin(own):
             return _NONE
     if negative := re.fullmatch(r"\(([\d.,' ]+)\)|([\d.,' ]+)-", text):  # as accountants write it

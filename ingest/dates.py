@@ -135,6 +135,9 @@ def time(text: str) -> Time | None:
     micros = (hour * 3600 + minute * 60 + second) * SECOND + int(
         (found["f"] or "").ljust(6, "0")[:6]
     )
+    # 0.25 may as well be a quarter of a day.
+    if (found["h"], found["mark"], found["s"]) == ("0", ".", None):
+        return None
     if minute > 59 or second > 59 or micros > 24 * HOUR:
         return None
     if not found["sign"]:
@@ -151,6 +154,7 @@ def moment(text: str, span: Span = "") -> tuple[Days, Time]:
     if len(text) > 80:
         return Days(), MIDNIGHT
     text = _plain(text)
+    text = re.sub(r"^(\S{8,10}) \1 ", r"\1 ", text)  # A cell for the time may hold the day too.
     if found := _CTIME.fullmatch(text):
         text = f"{found[1]} {found[3]} {found[2]}"
     if (days := day(text, span)) != Days():

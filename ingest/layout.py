@@ -72,7 +72,7 @@ class Wanted:
         self._columns = {
             c.name: _headings(c.name, source.columns.get(c.name)) for c in kind.columns
         }
-        self._needed = [
+        self._required = [
             column.name
             for column in kind.columns
             if column.name in source.columns
@@ -80,9 +80,9 @@ class Wanted:
         ]
         tested = sorted(expression(source.keep).columns) if source.keep else []
         self._tested = [name for name in tested if name.lower() not in kind.names]
-        self._must = {self.key(h) for name in self._needed for h in self._columns[name]}
-        self._must |= set(map(self.key, self._tested))
-        self.known = self._must | {self.key(h) for hs in self._columns.values() for h in hs}
+        self.needed = {self.key(h) for name in self._required for h in self._columns[name]}
+        self.needed |= set(map(self.key, self._tested))
+        self.known = self.needed | {self.key(h) for hs in self._columns.values() for h in hs}
 
     def key(self, heading: str) -> str:
         """What a heading is matched by, once aliases are applied."""
@@ -96,10 +96,10 @@ class Wanted:
         for row in islice(rows, limits.TITLE_ROWS + 1):
             filled = [cell for cell in row.cells if cell]
             keys = {self.key(cell) for cell in filled if len(cell) < 500}
-            if keys & self.known and not self._must <= keys:
+            if keys & self.known and not self.needed <= keys:
                 keys |= set(map(self.key, named(row.cells[: limits.COLUMNS + 1])))
             hits = len(keys & self.known)
-            merit = (hits > 0 and self._must <= keys, hits, len(filled))
+            merit = (hits > 0 and self.needed <= keys, hits, len(filled))
             if (
                 best is None
                 or merit[:2] > best.merit[:2]
@@ -124,7 +124,7 @@ class Wanted:
         for name, headings in self._columns.items():
             found = {heading: position(heading) for heading in headings}
             missing = [heading for heading, at in found.items() if at is None]
-            if missing and name in self._needed:
+            if missing and name in self._required:
                 raise self._missing(where, missing[0], name, cells, sheet)
             if not missing:
                 inputs[name] = {heading: at for heading, at in found.items() if at is not None}

@@ -137,7 +137,8 @@ def _in_halves(text: Array, span: Span, found: Integers) -> Mask:
 
     days = np.empty((len(words), 4), np.int64)
     used = np.flatnonzero(np.bincount(first))
-    days[used] = [dates.day(words[at][:80], "" if timed.any() else span) for at in used.tolist()]
+    span = "" if timed.any() else span
+    days[used] = [dates.day(words[at][:80], span) for at in used.tolist()]
     times = np.empty((len(words) + 1, 2), np.int64)
     times[-1] = dates.MIDNIGHT
     if timed.any():

@@ -1,9 +1,10 @@
 """A delivered file to one Parquet file of typed rows."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass, replace
+from itertools import takewhile
 from pathlib import Path
 
 import duckdb
@@ -26,13 +27,20 @@ from railram.ingest.remarks import Doubt, Remark, Remarks, shown
 from railram.ingest.schema import row_schema
 from railram.ingest.values import Context, Habits
 
-__all__ = ["Reading", "Remark", "parse"]
+__all__ = ["Reading", "Remark", "TwoWays", "parse"]
 
+_PASSES = 4
 _SKIPPED = Doubt(
     "sheet_skipped",
     "sheet",
     "{count} had none of the source's columns and went unread: {examples}. If records are there, "
     "add their headings under [source.aliases]; if not, name the sheets to read with sheet.",
+)
+_HIDDEN = Doubt(
+    "hidden_sheet",
+    "hidden sheet",
+    "{count} ({examples}) had the source's columns, and went in with the others. To leave one out, "
+    "name the sheets to read with sheet.",
 )
 _UNEVEN = Doubt(
     "sheet_lacks_column",
@@ -46,6 +54,14 @@ _SERIALS = Doubt(
     "{count} in {examples} came as Excel's day numbers, such as 45658 for 1 January 2025. Check "
     "one, and format the cells as dates before the next export.",
 )
+
+
+class TwoWays(RailramError):
+    """A file that can be read in these `ways`, until the source's `key` says which."""
+
+    def __init__(self, message: str, key: str = "", ways: Sequence[str] = ()) -> None:
+        super().__init__(message)
+        self.key, self.ways = key, ways
 
 
 @dataclass(frozen=True)
@@ -71,10 +87,12 @@ def parse(path: Path, file: str, source: Source, project: Project, into: Path) -
     _check_expressions(source)
     habits = Habits(source.date_order or "dmy", source.decimal or ".")
     try:
-        # Habits can change which rows are kept, and so the evidence; they do not do so twice.
-        for _ in range(3):
+        # Habits can change which rows are kept, and so the evidence, so a second may not do.
+        for tried in range(_PASSES):
             attempt = _Pass(path, file, source, project, habits)
-            rows = _write(attempt.batches(), source.kind, into)
+            batches = attempt.batches()
+            rows = _write(batches if tried else attempt.while_right(batches), source.kind, into)
+            batches.close()
             habits = attempt.likeliest()
             if habits == attempt.habits:
                 break
@@ -97,7 +115,11 @@ class _Pass:
         )
         self.supplied: dict[str | None, set[str]] = {}
 
-    def batches(self) -> Iterator[pa.RecordBatch]:
+    def while_right(self, batches: Iterator[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
+        """Stop as soon as the evidence calls for other habits."""
+        return takewhile(lambda _: self.likeliest() == self.habits, batches)
+
+    def batches(self) -> Generator[pa.RecordBatch]:
         skipped = []
         for sheet in readers.sheets(self.request):
             _, columns_found, _ = sheet.header.merit
@@ -116,6 +138,8 @@ class _Pass:
     def _sheet(self, sheet: Sheet) -> Iterator[pa.RecordBatch]:
         layout = self.wanted.layout(sheet.header, self.request.file, sheet.name)
         self.supplied[sheet.name] = set(layout.inputs)
+        if sheet.hidden and not self.source.sheet:
+            self.remarks.add(_HIDDEN, shown(sheet.name or ""))
         zone = self.project.timezone
         korean = bool(re.search("[가-힣]", "".join(layout.names)))
         context = Context(self.source, clock(zone), self.habits, sheet.dotted, sheet.epoch, korean)
@@ -131,14 +155,9 @@ class _Pass:
 
     def likeliest(self) -> Habits:
         """The habits that the evidence points to, whether or not it settles them."""
-        evidence, kind = self.evidence, self.source.kind
-        flags = {name for name in evidence.habitual if isinstance(kind[name], Flag)}
-        mostly = {name for name, n in evidence.habitual.items() if 2 * n > evidence.filled[name]}
-        habits = replace(
-            self.habits,
-            serials=frozenset(mostly - flags),
-            noughts=frozenset(name for name in flags if evidence.habitual[name]),
-        )
+        evidence = self.evidence
+        mostly = {name for name, n in evidence.serials.items() if 2 * n > evidence.filled[name]}
+        habits = replace(self.habits, serials=frozenset(mostly))
         for key in ("date_order", "decimal"):
             poll: Poll = getattr(evidence, key)
             try:
@@ -156,7 +175,7 @@ class _Pass:
             for name in sorted(supplied - own):
                 self.remarks.add(_UNEVEN, f"{name} in {shown(sheet or '')}")
         for name in sorted(self.habits.serials):
-            self.remarks.add(_SERIALS, name, self.evidence.habitual[name])
+            self.remarks.add(_SERIALS, name, self.evidence.serials[name])
         if self.source.period:
             supplied.add("period_end")
         columns = tuple(name for name in self.source.kind.names if name in supplied)
@@ -177,7 +196,7 @@ class _Pass:
                 if given
                 else f'Set {key} = {ways} for source "{self.source.name}" in railram.toml.'
             )
-            raise RailramError(f"{self.request.file}, {error}\n{step}") from None
+            raise TwoWays(f"{self.request.file}, {error}\n{step}", key, error.ways) from None
         return way if given or poll.certain() else None
 
 

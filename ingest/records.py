@@ -20,13 +20,21 @@ from railram.ingest.schema import row_schema
 from railram.ingest.values import Context, Values, typed
 
 _TOTALS = (
-    *("total", "totals", "grand total", "Grand total", "subtotal", "sub-total", "sub total", "sum"),
+    *("total", "totals", "grand total", "Grand total", "subtotal", "sub-total", "sub total"),
     *("summe", "gesamt", "gesamtergebnis", "totaal", "totale", "합계", "총계", "소계", "총합계"),
 )
 _TOTAL_NAMES = arrays.spellings(*_TOTALS, *(f"{word}:" for word in _TOTALS))
 _FOOTER = (
-    rf"(?:{'|'.join(_TOTALS)})(?: rows| records)?[ :(]*[\d,. ]*(?:rows?|records?|건)?\)?"
-    r"|\(?\d+ (?:rows?|records?|row\(s\))(?: affected| selected)?[.)]?"
+    rf"(?i:(?:{'|'.join(_TOTALS)})(?: rows| records)?[ :(]*[\d,. ]*(?:rows?|records?|건)?\)?"
+    r"|\(?\d+ (?:rows?|records?|row\(s\))(?: affected| selected)?[.)]?)"
+)
+_IDS = {"failure_id", "work_order_id", "action_id", "cause_id", "asset", "parent"}
+_REWRITTEN = r"\d+\.0|\d[.,]\d+E\+\d\d|[1-9]\d{0,2}(?:,\d{3})+"
+_NUMBERED = Doubt(
+    "ids_as_numbers",
+    "id",
+    "{count} looked as if rewritten as a number ({examples}). An id is text, so 1001.0 and 1,001 "
+    "do not match 1001; export the column as text.",
 )
 _RULING = ("decision", "decided_on", "delay_min", "lru", "reason")
 _TOTAL_ROW = Doubt(
@@ -50,7 +58,7 @@ class Evidence:
     date_order: Poll = field(default_factory=lambda: Poll(dates.ORDERS, "date"))
     decimal: Poll = field(default_factory=lambda: Poll(MARKS, "number"))
     filled: Counter[str] = field(default_factory=Counter)
-    habitual: Counter[str] = field(default_factory=Counter)
+    serials: Counter[str] = field(default_factory=Counter)
 
 
 @dataclass(frozen=True)
@@ -81,6 +89,7 @@ class Records:
         kept = self._kept(block, out)
         kept[list(damage)] = True
         self._totals(block, out, kept, damage)
+        self._identifiers(block, out)
         sound = np.ones(rows, bool)
         sound[list(damage)] = False
         self._weigh(read, block, kept, sound)
@@ -172,10 +181,25 @@ class Records:
                     where = place(self.sheet, block.lines[at])
                     self.remarks.add(_TOTAL_ROW, f"{where}: {shown(label)}")
         for name in kind.key:
-            if isinstance(kind[name], Text) and self.layout.inputs.get(name) and name != "code":
-                for at in np.flatnonzero(kept & arrays.among(out[name], _TOTAL_NAMES)).tolist():
+            if isinstance(kind[name], Text) and self.layout.inputs.get(name):
+                # With no date to go by, a footer's other spellings could pass as well.
+                named = (
+                    arrays.matching(out[name], _FOOTER)
+                    if self.layout.dated is None
+                    else arrays.among(out[name], _TOTAL_NAMES)
+                )
+                for at in np.flatnonzero(kept & named).tolist():
                     reason = f"{name} is {shown(out[name][at].as_py())}: a total, not a record"
                     damage.setdefault(at, Damage(reason, ", ".join(block.row(at))))
+
+    def _identifiers(self, block: Block, out: dict[str, Array]) -> None:
+        """Remark on ids that a spreadsheet or a script has rewritten as numbers."""
+        for name in sorted(_IDS & self.layout.inputs.keys()):
+            if arrays.matching(out[name][:100], _REWRITTEN).any():
+                found = arrays.matching(out[name], _REWRITTEN)
+                at = int(found.argmax())
+                where = f"{place(self.sheet, block.lines[at])}: {shown(out[name][at].as_py())}"
+                self.remarks.add(_NUMBERED, where, int(found.sum()))
 
     def _weigh(
         self, read: dict[str, tuple[Array, Values]], block: Block, kept: Mask, sound: Mask
@@ -184,9 +208,9 @@ class Records:
         tested = set(map(str.lower, expression(source.keep).columns)) if source.keep else set()
         for name, (text, found) in read.items():
             column = source.kind[name]
-            if not isinstance(column, Text | Number):
+            if isinstance(column, Moment | Day):
                 evidence.filled[name] += int(np.count_nonzero(arrays.sizes(text)))
-                evidence.habitual[name] += found.habitual
+                evidence.serials[name] += found.serials
             if found.signs is not None:
                 poll = evidence.decimal if isinstance(column, Number) else evidence.date_order
                 heading = next(
@@ -226,5 +250,5 @@ def _labels(block: Block, rows: Integers) -> list[tuple[int, str]]:
     first = arrays.blanks(len(rows))
     for cells in reversed(block.take(rows).columns):
         first = arrays.replaced(first, cells.filled, cells.text)
-    found = np.flatnonzero(arrays.matching(first, f"(?i:{_FOOTER})"))
+    found = np.flatnonzero(arrays.matching(first, _FOOTER))
     return [(int(rows[at]), first[at].as_py()) for at in found.tolist()]

@@ -9,7 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from railram.core.clock import Clock
-from railram.core.columns import Choice, Column, Count, Day, Flag, Moment, Name, Number
+from railram.core.columns import Choice, Column, Count, Day, Flag, Moment, Number
 from railram.core.settings import Source
 from railram.ingest import arrays, moments
 from railram.ingest.amounts import read_numbers
@@ -20,13 +20,14 @@ from railram.ingest.mapping import Shaped
 
 YES = frozenset(
     "y yes t true 1 1.0 -1 on checked j ja wahr oui vrai si sí sim "  # noqa: SIM905
-    "예 네 유 있음 참 是 はい ✓ ✔ ☑ ○ ◯".split()
+    "예 네 유 있음 참 是 はい ✓ ✔ ☑ ○".split()
 )
 NO = frozenset(
     "n no f false 0 0.0 off unchecked nein nee falsch non faux não "  # noqa: SIM905
-    "아니오 아니요 무 거짓 否 いいえ ☐".split()
+    "아니오 아니요 무 거짓 否 いいえ ☐ ×".split()
 )
-_CROSSES, _NOUGHTS = ("x", "×"), ("o", "○", "◯")
+# How a no-break space starts in UTF-8, and the accents and jamo that macOS stores apart.
+_UNUSUAL = (b"\xc2\xa0", b"\xcc", b"\xcd", b"\xe1\x85", b"\xe3\x82\x99", b"\xe3\x82\x9a")
 
 
 @dataclass(frozen=True)
@@ -37,8 +38,6 @@ class Habits:
     decimal: str = "."
     # Columns of Excel's day numbers.
     serials: frozenset[str] = frozenset()
-    # Columns marked O for yes and X for no. Elsewhere X is a tick, as in SAP.
-    noughts: frozenset[str] = frozenset()
 
 
 @dataclass(frozen=True)
@@ -50,7 +49,6 @@ class Context:
     habits: Habits
     dotted: bool
     epoch: dt.date
-    # In Korea a lone X may be either a tick or a no.
     korean: bool
 
 
@@ -61,8 +59,8 @@ class Values:
     values: Array
     instants: Array | None = None
     signs: Signs | None = None
-    # How many cells are day numbers, or noughts.
-    habitual: int = 0
+    # How many cells look like Excel's day numbers.
+    serials: int = 0
 
 
 def typed(column: Column, cells: Shaped, context: Context) -> Values:
@@ -73,24 +71,24 @@ def typed(column: Column, cells: Shaped, context: Context) -> Values:
     if isinstance(column, Number):
         return _numbers(column, cells, usable, context)
     if isinstance(column, Flag):
-        return _flags(column, cells, usable, context)
+        return _flags(cells, usable, context)
     text = cells.text
     if isinstance(column, Choice):
         text = pc.utf8_lower(text)
         usable &= arrays.among(text, arrays.strings(column.words))
     else:
-        text = _text(column, text)
+        text = _text(text)
     return Values(arrays.only(text, usable))
 
 
-def _text(column: Column, text: Array) -> Array:
+def _text(text: Array) -> Array:
     """Spell alike what only the saving program made different."""
     data = arrays.content(text)
     if not len(data):
         return text
     if data.min() <= 13 and (data == 13).any():
         text = pc.replace_substring_regex(text, "\r\n?", "\n")
-    if data.max() > 127 and (isinstance(column, Name) or column.name == "code"):
+    if data.max() > 127 and any(map(data.tobytes().__contains__, _UNUSUAL)):
         values, which = arrays.distinct(text)
         plain = [unicodedata.normalize("NFC", v).replace("\xa0", " ") for v in values.to_pylist()]
         text = arrays.strings(plain).take(arrays.arrow(which))
@@ -134,16 +132,18 @@ def _numbers(column: Number, cells: Shaped, usable: Mask, context: Context) -> V
     return Values(arrays.arrow(found, valid=valid), signs=signs * usable)
 
 
-def _flags(column: Flag, cells: Shaped, usable: Mask, context: Context) -> Values:
+def _flags(cells: Shaped, usable: Mask, context: Context) -> Values:
     values, which = arrays.distinct(cells.text)
     words = [value.casefold() for value in values.to_pylist()]
     meanings = dict.fromkeys(YES, 1) | dict.fromkeys(NO, 0)
-    if column.name in context.habits.noughts:
-        meanings |= dict.fromkeys(_NOUGHTS, 1) | dict.fromkeys(_CROSSES, 0)
-    elif not context.korean:
-        meanings |= dict.fromkeys(_CROSSES, 1)
+    # X is a tick in SAP, and no beside a Korean O. Where it could be either, it is unreadable.
+    if "o" not in words and "○" not in words:
+        if not context.korean:
+            meanings["x"] = 1
+    elif set(words) <= {"", "o", "○", "x", "×"}:
+        meanings["o"] = 1
+        noughts = np.array([word in ("o", "○") for word in words])[which]
+        if noughts.sum() > (~usable).sum():
+            meanings["x"] = 0
     found = np.array([meanings.get(word, -1) for word in words], np.int8)[which]
-    # A lone O among other words is more likely a mistyped 0.
-    marks = set(words) - {""} <= {*_NOUGHTS, *_CROSSES}
-    noughts = np.array([marks and word in _NOUGHTS for word in words])[which]
-    return Values(arrays.arrow(found == 1, valid=usable & (found >= 0)), habitual=noughts.sum())
+    return Values(arrays.arrow(found == 1, valid=usable & (found >= 0)))

@@ -58,5 +58,8 @@ def sheets(request: Request) -> Iterator[Sheet]:
     if re.match(rb"\[\s*[\[{\]]", top):
         raise request.refusal(f"it is one JSON array, not an object on each line.\n{_FORMATS}")
     if re.match(rb"(?i)<(!doctype|!--|\?xml|html|head|body|meta|table|div|style)", top):
-        raise request.refusal(f"it is a web page or XML, not a table of records.\n{_FORMATS}")
+        raise request.refusal(
+            "it is a web page or XML, whatever its name.\nIf Excel shows the records in it, save "
+            "it from there as xlsx; if not, export it again."
+        )
     return delimited.sheets(request, pieces)

@@ -21,6 +21,7 @@ from railram.ingest.remarks import Doubt
 
 _DELIMITERS = ",;\t|"
 _HEAD = 1 << 20
+_BLOCK_CELLS = 4_000_000
 _SHORT = Doubt(
     "short_rows",
     "row",
@@ -75,6 +76,15 @@ def _rows(text: str, delimiter: str) -> Iterator[Row]:
         return
 
 
+def _halved(piece: bytes, lines: int) -> Iterator[bytes]:
+    """Cut a piece down to so many lines, since even a blank one takes a cell in each column."""
+    if len(piece) <= lines or piece.count(b"\n") <= lines:
+        yield piece
+    else:
+        yield from _halved(piece[: len(piece) // 2], lines)
+        yield from _halved(piece[len(piece) // 2 :], lines)
+
+
 @dataclass
 class _Body:
     """The rows from the header on. The header is read again so that its quotes are checked."""
@@ -99,6 +109,8 @@ class _Body:
         return cls(request, header.row, delimiter, usual, quotes, header.row.line)
 
     def blocks(self, pieces: Iterator[bytes]) -> Iterator[Block]:
+        lines = _BLOCK_CELLS // max(len(self.header.cells), self.usual, 12)
+        pieces = (part for piece in pieces for part in _halved(piece, lines))
         rest, piece = b"", next(pieces, None)
         while piece is not None:
             data, piece = rest + piece, next(pieces, None)

@@ -89,7 +89,7 @@ def pieces(request: Request, encoding: str) -> Iterator[bytes]:
                     raise request.refusal(
                         "part of the file is zeros, as a failed copy leaves it.\nExport it again."
                     )
-                data = data.replace(b"\0", "\ufffd".encode())
+                data = data.replace(b"\0", b" ")
             yield data.replace(b"\r\n", b"\n").replace(b"\r", b"\n") if b"\r" in data else data
     if held:
         yield b"\n"

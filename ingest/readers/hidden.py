@@ -9,6 +9,7 @@ from railram.ingest import limits
 from railram.ingest.readers.sheet import EXCEL_EPOCH, Request, column_letters
 
 MAC_EPOCH = dt.date(1904, 1, 1)
+CLOCK = "h:mm"
 Spot = tuple[int, int]  # a row and a column, from zero
 
 
@@ -25,7 +26,7 @@ class Hidden:
 
 
 def meaning(number_format: str) -> str | None:
-    """Keep a number format that changes what a cell says: zeros before an id, or a percentage.
+    """Keep a number format that changes what a cell says: leading zeros, per cent or hours.
 
     >>> meaning("000"), meaning('"T"00;@'), meaning("0.0%"), meaning("#,##0.00")
     ('000', None, '%', None)
@@ -33,7 +34,10 @@ def meaning(number_format: str) -> str | None:
     first = number_format.partition(";")[0].replace("\\-", "-")
     if re.fullmatch(r"0[0-]*0", first):
         return first
-    return "%" if "%" in re.sub(r'"[^"]*"|[\\_*].', "", first) else None
+    signs = re.sub(r'"[^"]*"|[\\_*].|\[\$.*?\]|am/pm', "", first.lower())
+    if re.fullmatch(r"[hms:. 0]*[hs][hms:. 0]*", signs):
+        return CLOCK
+    return "%" if "%" in signs else None
 
 
 def check_unpacked(request: Request, size: int) -> None:

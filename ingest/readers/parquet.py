@@ -20,6 +20,10 @@ def sheets(request: Request) -> Iterator[Sheet]:
     with request.path.open("rb") as opened:
         try:
             file = pq.ParquetFile(opened)
+            # Read as dictionaries, a long text that many rows share is not copied all at once.
+            shared = [field.name for field in file.schema_arrow if _is_text(field.type)]
+            if len(set(file.schema_arrow.names)) == len(file.schema_arrow):
+                file = pq.ParquetFile(opened, metadata=file.metadata, read_dictionary=shared)
             names = [name.strip(SPACES) for name in file.schema_arrow.names]
         except (pa.ArrowException, OSError, ValueError) as error:
             raise _damaged(request) from error
@@ -38,10 +42,22 @@ def _blocks(request: Request, file: pq.ParquetFile, width: int) -> Iterator[Bloc
         rows = min(_BLOCK_CELLS // width, 8 * limits.ROW_BYTES // (widest + 1) + 1)
         for batch in file.iter_batches(rows, use_threads=False):
             batch.validate(full=True)
-            yield Block(np.arange(line, line + len(batch)), [_cells(c) for c in batch.columns])
-            line += len(batch)
+            step = 16 * limits.ROW_BYTES // (sum(map(_longest, batch.columns)) + 1) + 1
+            for part in (batch[at : at + step] for at in range(0, len(batch), step)):
+                yield Block(np.arange(line, line + len(part)), [_cells(c) for c in part.columns])
+                line += len(part)
     except (pa.ArrowException, OSError, ValueError, OverflowError) as error:
         raise _damaged(request) from error
+
+
+def _is_text(sort: pa.DataType) -> bool:
+    return bool(pa.types.is_string(sort) or pa.types.is_large_string(sort))
+
+
+def _longest(values: Array) -> int:
+    if pa.types.is_dictionary(values.type) and _is_text(values.type.value_type):
+        return pc.max(pc.binary_length(values.dictionary)).as_py() or 0
+    return 0
 
 
 def _cells(values: Array) -> Cells:

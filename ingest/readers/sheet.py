@@ -115,6 +115,7 @@ class Sheet:
     # Whether 1.250 is a little over one, as it is where commas separate the cells.
     dotted: bool = False
     epoch: dt.date = EXCEL_EPOCH
+    hidden: bool = False
 
 
 @dataclass(frozen=True)

@@ -27,15 +27,9 @@ from railram.ingest.readers.sheet import (
     Row,
     Sheet,
 )
-from railram.ingest.remarks import Doubt, shown
+from railram.ingest.remarks import shown
 
 _BLOCK_CELLS = 500_000
-_HIDDEN = Doubt(
-    "hidden_sheet",
-    "hidden sheet",
-    "{count} ({examples}) had rows, and hidden sheets are read like the others. To leave one out, "
-    "name the sheets to read with the source's sheet setting.",
-)
 
 
 class _Failed(str):
@@ -70,14 +64,13 @@ def sheets(request: Request, zipped: bool) -> Iterator[Sheet]:
             with _readable(request):
                 unseen = look(name)
                 rows = _rows(book.get_sheet_by_name(name), unseen)
-                top = _top(rows)
+                top = list(islice(rows, limits.TITLE_ROWS + 1))
             texts = (Row(line, [_text(v).strip(SPACES) for v in row]) for line, row in top)
             if header := request.find(row for row in texts if any(row.cells)):
-                if about[name].visible != SheetVisibleEnum.Visible and not request.sheets:
-                    request.remarks.add(_HIDDEN, shown(name))
+                concealed = about[name].visible != SheetVisibleEnum.Visible
                 below = chain((row for row in top if row[0] > header.row.line), rows)
                 blocks = _blocks(request, below, len(header.row.cells))
-                yield Sheet(name, header, blocks, epoch=unseen.epoch)
+                yield Sheet(name, header, blocks, epoch=unseen.epoch, hidden=concealed)
 
 
 @contextmanager
@@ -149,7 +142,7 @@ def _rows(sheet: CalamineSheet, unseen: Hidden) -> Iterator[tuple[int, list[Any]
         row: list[Any] = left + next(given, [])
         row += [""] * (width - len(row))
         for column in formats.get(at, ()):
-            if column < width and type(row[column]) in (int, float):
+            if column < width:
                 row[column] = _formatted(row[column], unseen.formats[at, column])
         for column in failed.get(at, ()):
             row[column] = _Failed(unseen.failed[at, column])
@@ -164,10 +157,6 @@ def _rows(sheet: CalamineSheet, unseen: Hidden) -> Iterator[tuple[int, list[Any]
             carried[column] = value if type(value) is _Failed else _Merged(_text(value)), last
         if row.count("") < width:
             yield at + 1, row
-
-
-def _top(rows: Iterator[tuple[int, list[Any]]]) -> list[tuple[int, list[Any]]]:
-    return list(islice(rows, limits.TITLE_ROWS + 1))
 
 
 def _blocks(request: Request, rows: Iterator[tuple[int, list[Any]]], width: int) -> Iterator[Block]:
@@ -189,7 +178,15 @@ def _cells(values: tuple[Any, ...]) -> Cells:
     return Cells(arrays.strings(texts), marks)
 
 
-def _formatted(value: float, number_format: str) -> Any:
+def _formatted(value: Any, number_format: str) -> Any:
+    if number_format == hidden.CLOCK:
+        # A length of over a day, in a format made for times of day, arrives as an early date.
+        if isinstance(value, dt.date) and (value.year, value.month) in ((1900, 1), (1904, 1)):
+            first = dt.datetime(1899, 12, 31) if value.year == 1900 else dt.datetime(1904, 1, 1)
+            return dt.datetime.fromisoformat(value.isoformat()) - first
+        return value
+    if type(value) not in (int, float):
+        return value
     if number_format == "%":
         return _Shown(f"{value * 100:.15g}%")
     if value < 0 or not float(value).is_integer():
@@ -211,14 +208,9 @@ def _text(value: Any) -> str:
         value = dt.datetime.combine(dt.date.min, value) - dt.datetime.min
     elif isinstance(value, dt.date):
         moment = value if isinstance(value, dt.datetime) else dt.datetime.combine(value, dt.time())
-        # A length of over a day, in a format made for times of day, arrives as an early date.
-        if moment.year in (1900, 1904) and moment.month <= 2:
-            first = dt.datetime(1899, 12, 31) if moment.year == 1900 else dt.datetime(1904, 1, 1)
-            value = moment - first
-        else:
-            if moment.microsecond and abs(moment.microsecond - 500_000) >= 498_000:
-                moment = (moment + dt.timedelta(milliseconds=2)).replace(microsecond=0)
-            return str(moment).removesuffix(" 00:00:00")
+        if moment.microsecond and abs(moment.microsecond - 500_000) >= 498_000:
+            moment = (moment + dt.timedelta(milliseconds=2)).replace(microsecond=0)
+        return str(moment).removesuffix(" 00:00:00")
     if isinstance(value, dt.timedelta):
         seconds, milliseconds = divmod(round(abs(value.total_seconds()) * 1000) + 2, 1000)
         sign = "-" if value.days < 0 else ""

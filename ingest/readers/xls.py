@@ -32,7 +32,7 @@ class Xls:
                 if sort == xlrd.XL_CELL_ERROR:
                     code = cells.cell_value(row, column)
                     found.failed[row, column] = xlrd.error_text_from_code.get(code, "#VALUE!")
-                elif sort == xlrd.XL_CELL_NUMBER and (
+                elif sort in (xlrd.XL_CELL_NUMBER, xlrd.XL_CELL_DATE) and (
                     shown := self._formats[cells.cell_xf_index(row, column)]
                 ):
                     found.formats[row, column] = shown

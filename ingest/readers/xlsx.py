@@ -20,7 +20,8 @@ _MERGE = re.compile(rb'<mergeCell ref="([A-Z]+)(\d+):([A-Z]+)(\d+)"')
 _VALUE = re.compile(rb"<v[^>/]*>([^<]+)")
 _FORMULA = re.compile(rb"<f(?:\s[^>]*)?/?>([^<]*)")
 _STYLE = re.compile(rb'\bs="(\d+)"')
-_BUILT_IN = {"9": "0%", "10": "0.00%"}
+_SHARED = re.compile(rb'\bt="s"[^>]*><v>(\d{1,9})<')
+_BUILT_IN = {"9": "0%", "10": "0.00%"} | dict.fromkeys(("18", "19", "20", "21", "45", "47"), "h:mm")
 
 
 class Xlsx:
@@ -43,6 +44,7 @@ class Xlsx:
         self._epoch = hidden.MAC_EPOCH if mac else EXCEL_EPOCH
         # A program that can't calculate writes 0 for each formula, and asks Excel to do it.
         self._uncalculated = _is_set(workbook, "calcPr", "fullCalcOnLoad")
+        self._long = self._long_texts()
         styles = self._tree("xl/styles.xml")
         codes = _BUILT_IN | {
             code.get("numFmtId", ""): code.get("formatCode", "")
@@ -56,13 +58,16 @@ class Xlsx:
 
     def look(self, sheet: str) -> Hidden:
         """Check a sheet's size, and find its errors, telling formats and merged cells."""
-        found, rows, columns = Hidden(epoch=self._epoch), 0, 0
+        found, rows, columns, copies = Hidden(epoch=self._epoch), 0, 0, 0
         signs = [b't="e"', b"<f", *(b's="%b"' % style for style in self._formats)]
         for xml in self._rows(sheet):
             if filled := _FILLED.findall(xml):
                 rows = max(rows, *map(int, {row for _, row in filled}))
                 columns = max(columns, *(_column(c) + 1 for c in {c for c, _ in filled}))
                 hidden.check_extent(self._request, sheet, rows, columns)
+            if self._long:
+                copies += sum(self._long.get(at, 0) for at in _SHARED.findall(xml))
+                hidden.check_unpacked(self._request, copies)
             if any(sign in xml for sign in signs):
                 for letters, row, attributes, inner in _CELL.findall(xml):
                     self._note(found, _spot(letters, row), attributes, inner)
@@ -78,7 +83,26 @@ class Xlsx:
             if (self._uncalculated and value[1] == b"0") if value else not _is_text(attributes):
                 found.failed[spot] = "=" + html.unescape(formula[1].decode(errors="replace"))
         if self._formats and (style := _STYLE.search(attributes)) and style[1] in self._formats:
-            found.formats[spot] = self._formats[style[1]]
+            shown = self._formats[style[1]]
+            if shown != hidden.CLOCK or b"<v>0." not in inner:
+                found.formats[spot] = shown
+
+    def _long_texts(self) -> dict[bytes, int]:
+        """The size of each long text in the shared table, since every use of one is a copy."""
+        part = hidden.member(self._book, "xl/sharedStrings.xml")
+        found: dict[bytes, int] = {}
+        if part:
+            at, size, tail = 0, 0, b""
+            with self._book.open(part) as table:
+                while more := table.read(1 << 22):
+                    *texts, rest = re.split(rb"</(?:\w+:)?si>|<(?:\w+:)?si/>", tail + more)
+                    for text in texts:
+                        if size + len(text) > 200:
+                            found[b"%d" % at] = size + len(text)
+                        at, size = at + 1, 0
+                    tail = rest[-20:]
+                    size += len(rest) - len(tail)
+        return found
 
     def _rows(self, sheet: str) -> Iterator[bytes]:
         """Yield the sheet's XML in whole rows, spelt as Excel spells it."""

@@ -1,0 +1,69 @@
+"""The JSON Schema of railram.toml, with which an editor completes and checks it."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+from pydantic.json_schema import GenerateJsonSchema, JsonSchemaValue
+from pydantic_core import core_schema
+
+from railram.core.folder import write_whole
+from railram.core.kinds import KINDS
+from railram.core.settings import Settings
+
+SCHEMA_FILE = "railram.schema.json"
+
+
+class _ForToml(GenerateJsonSchema):
+    """TOML has no null, and its editors know draft 7 best."""
+
+    schema_dialect = "http://json-schema.org/draft-07/schema#"
+
+    def nullable_schema(self, schema: core_schema.NullableSchema) -> JsonSchemaValue:
+        return self.generate_inner(schema["schema"])
+
+    def default_schema(self, schema: core_schema.WithDefaultSchema) -> JsonSchemaValue:
+        default = schema.get("default")
+        found = self.generate_inner(schema["schema"])
+        if default is None or default == ():
+            return found
+        plain = isinstance(default, bool | int | float | str)
+        shown = list(default) if isinstance(default, tuple) else default if plain else str(default)
+        return {**found, "default": shown}
+
+    def field_title_should_be_set(self, schema: object) -> bool:
+        return False
+
+
+def settings_schema() -> dict[str, Any]:
+    """Describe the settings, with each kind of record's own columns."""
+    schema = Settings.model_json_schema(schema_generator=_ForToml)
+    source = schema["$defs"]["Source"]
+    schema["$defs"]["Column"] = source["properties"]["columns"].pop("additionalProperties")
+    source["allOf"] = [
+        {
+            "if": {"properties": {"records": {"const": kind.name}}, "required": ["records"]},
+            "then": {
+                "properties": {
+                    "columns": {
+                        "properties": {
+                            c.name: {
+                                "description": c.comment,
+                                "allOf": [{"$ref": "#/$defs/Column"}],
+                            }
+                            for c in kind.columns
+                        },
+                        "additionalProperties": False,
+                    }
+                }
+            },
+        }
+        for kind in KINDS.values()
+    ]
+    return {"$schema": _ForToml.schema_dialect, **schema}
+
+
+def write_schema(root: Path) -> None:
+    """Put the schema beside a project's railram.toml."""
+    text = json.dumps(settings_schema(), indent=1, ensure_ascii=False)
+    write_whole(root / SCHEMA_FILE, text + "\n")
