@@ -1,5 +1,6 @@
 """RAM figures and contract verdicts from a railway's own records."""
 
+from railram.api import run
 from railram.core.errors import RailramError
 
-__all__ = ["RailramError"]
+__all__ = ["RailramError", "run"]

@@ -3,6 +3,7 @@
 import datetime as dt
 from collections.abc import Iterable
 from pathlib import Path
+from typing import Any
 
 import duckdb
 
@@ -42,3 +43,10 @@ def parquet(paths: Iterable[Path]) -> str:
     """Write a scan of exactly these files, whatever a folder's name would mean in a glob."""
     plain = ("".join(f"[{c}]" if c in "[*?" else c for c in path.as_posix()) for path in paths)
     return f"read_parquet([{', '.join(map(literal, plain))}], hive_partitioning = false)"
+
+
+def dicts(db: Connection, sql: str) -> list[dict[str, Any]]:
+    """Run a query for a few rows, each by its columns' names."""
+    found = db.execute(sql)
+    names = [column[0] for column in found.description]
+    return [dict(zip(names, row, strict=True)) for row in found.fetchall()]

@@ -1,0 +1,51 @@
+"""The command line. Each command is a file in commands/, and imports its work late."""
+
+import io
+import signal
+import sys
+from typing import Any
+
+import click
+
+from railram.commands import calc, demo, forget, query, run
+from railram.core.errors import RailramError
+
+
+class _Railram(click.Group):
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except RailramError as error:
+            click.echo(str(error), err=True)
+            ctx.exit(1)
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(self.commands)
+
+
+@click.group(
+    "railram",
+    cls=_Railram,
+    commands=[demo.demo, run.run, query.query, forget.forget, calc.calc],
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+@click.version_option(package_name="railram", message="railram %(version)s")
+def railram() -> None:
+    """RAM figures and contract verdicts from a railway's own records.
+
+    To see it work: railram demo my-demo
+
+    Exit codes: 0 done, whatever the verdicts; 1 refused or failed; 2 wrong call.
+    """
+
+
+def main() -> None:
+    """Run the command line as a process."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            # A pipe or a file gets UTF-8 on every system; a console gets what it can show.
+            encoding = stream.encoding if stream.isatty() else "utf-8"
+            stream.reconfigure(encoding=encoding, errors="backslashreplace")
+    # Unwinding lets a stopped run free its lock and stop Prefect's temporary server.
+    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    railram()

@@ -1,0 +1,41 @@
+"""What the commands share: their arguments, and how they show progress."""
+
+import contextlib
+import datetime as dt
+import sys
+from collections.abc import Callable, Iterator
+from pathlib import Path
+
+import click
+
+
+def _as_day(context: click.Context, option: click.Parameter, given: dt.datetime | None) -> object:
+    return given and given.date()
+
+
+project = click.argument("project", metavar="DIR", type=click.Path(path_type=Path))
+until = click.option(
+    "--until",
+    type=click.DateTime(["%Y-%m-%d"]),
+    callback=_as_day,
+    metavar="DATE",
+    help="The last day that counts, as 2025-12-31.",
+)
+untracked = click.option(
+    "--untracked", is_flag=True, help="Run without Prefect's bookkeeping and start-up time."
+)
+
+
+@contextlib.contextmanager
+def progress() -> Iterator[Callable[[str], None]]:
+    """Show on a terminal what is being done, and leave nothing behind. A log gets no such lines."""
+    if not sys.stderr.isatty():
+        yield lambda doing: None
+        return
+    from rich.console import Console
+    from rich.progress import Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
+
+    columns = SpinnerColumn(), TimeElapsedColumn(), TextColumn("{task.description}", markup=False)
+    with Progress(*columns, console=Console(stderr=True), transient=True) as shown:
+        task = shown.add_task("Starting", total=None)
+        yield lambda doing: shown.update(task, description=doing)

@@ -1,0 +1,47 @@
+"""Text for a terminal."""
+
+import shutil
+import textwrap
+import unicodedata
+from collections.abc import Collection, Sequence
+
+
+def printable(text: str) -> str:
+    """Spell out control characters, so that a user's text can't steer the terminal."""
+    if text.isprintable():
+        return text
+    return "".join(repr(c)[1:-1] if unicodedata.category(c) == "Cc" else c for c in text)
+
+
+def aligned(rows: Sequence[Sequence[str]], right: Collection[int] = ()) -> list[str]:
+    """Set cells in columns; those numbered in `right` are set flush right."""
+    cells = [[printable(cell) for cell in row] for row in rows]
+    widths = [max(map(_width, column)) for column in zip(*cells, strict=True)]
+
+    def padded(place: int, cell: str) -> str:
+        space = " " * (widths[place] - _width(cell))
+        return space + cell if place in right else cell + space
+
+    return ["  ".join(padded(*cell) for cell in enumerate(row)).rstrip() for row in cells]
+
+
+def wrapped(text: str, indent: int = 0) -> str:
+    """Fold a paragraph to the terminal's width."""
+    width, margin = min(shutil.get_terminal_size((100, 24)).columns, 100), " " * indent
+    return textwrap.fill(
+        printable(text),
+        width,
+        initial_indent=margin,
+        subsequent_indent=margin,
+        break_long_words=False,
+        break_on_hyphens=False,
+    )
+
+
+def _width(text: str) -> int:
+    if text.isascii():
+        return len(text)
+    return sum(
+        0 if unicodedata.combining(c) else 1 + (unicodedata.east_asian_width(c) in "WF")
+        for c in text
+    )

@@ -1,0 +1,56 @@
+"""The tables of verdicts."""
+
+from railram.core.columns import Count, Day, Number, Table, Text
+from railram.core.kinds import ORIGIN
+from railram.core.results.accounts import RAN_AT, RUN_ID, VERSION
+
+TARGET = Text("target", "The target's name in railram.toml.")
+
+SCORECARD = Table(
+    "scorecard",
+    "a contract target, with its verdict",
+    (
+        TARGET,
+        Text("clause", "Where the contract says so."),
+        Text("indicator", "What is measured."),
+        Text("direction", "at_least or at_most."),
+        Text("unit", "The unit of required, estimate, lower and upper."),
+        Number("required", "The required value."),
+        Number("estimate", "The measured value, with doubtful records taken the worse way."),
+        Number("lower", "The lower bound, one-sided."),
+        Number("upper", "The upper bound, one-sided."),
+        Number("confidence", "The level of each bound."),
+        Text("test", "What decides: the bounds, the estimates, or a test plan."),
+        Count("failures", "Counted failures; for mttr and mmax, counted repairs."),
+        Count("in_doubt", "Those that are in doubt."),
+        Number("exposure", "The exposure in the window, in exposure_unit."),
+        Text("exposure_unit", "The unit of exposure."),
+        Count("failures_allowed", "How many more failures this exposure bears and still passes."),
+        Number("trend_p", "The p-value of the test that the failure rate is constant."),
+        Day("window_start", "The first day that counts."),
+        Day("window_end", "The last day that counts."),
+        Text("verdict", "met, not_met, undecided or no_data."),
+        Text("reason", "Why, and what would settle an undecided target."),
+        Text("verdict_if_out", "The verdict if every doubtful record were ruled out."),
+        Text("verdict_if_counted", "The verdict if every doubtful record were counted."),
+    ),
+)
+
+TARGET_FAILURES = Table(
+    "target_failures",
+    "a failure's standing in a target",
+    (
+        TARGET,
+        Text("failure_id", "The failure's id in its source."),
+        *ORIGIN,
+        Count("delivery", "The delivery that brought the row; see loads."),
+        Text("standing", "counted, in_doubt or out."),
+        Text("why", "The first rule that gives it that standing."),
+    ),
+)
+
+SCORECARD_HISTORY = Table(
+    "scorecard_history", "a target in a run", (RUN_ID, VERSION, RAN_AT, *SCORECARD.columns)
+)
+
+TABLES = (SCORECARD, TARGET_FAILURES, SCORECARD_HISTORY)

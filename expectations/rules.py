@@ -1,0 +1,130 @@
+"""What each row must be, generated from the declaration of its kind."""
+
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass
+from typing import Literal
+
+from railram.core.columns import Choice, Column, Count, Day, Flag, Moment, Number, typed_as, utc
+from railram.core.kinds import USAGE, Kind
+from railram.core.settings import Project
+from railram.core.sql import literal, quoted
+from railram.core.words import listed
+
+
+@dataclass(frozen=True)
+class Rule:
+    """One expectation. DuckDB derives the narrow `measure`, and Great Expectations judges it."""
+
+    name: str
+    measure: str
+    expect: Literal["true", "not_null", "between"]
+    # The column at fault, and SQL for its value and for the reason.
+    column: str | None
+    value: str
+    reason: str
+    # The values that are unknown in a row that breaks the rule.
+    unknown: tuple[str, ...] = ()
+    at_least: float | None = None
+    at_most: float | None = None
+
+
+def rules(kind: Kind, project: Project, supplied: Collection[str]) -> list[Rule]:
+    """The rules for a kind, but for those on optional columns that no file has."""
+    found = [Rule("intact", "damage IS NULL", "true", None, "raw", "damage")]
+    for column in kind.columns:
+        if column.required or column.name in supplied:
+            found += _of_column(column)
+    if kind.span:
+        found.append(_in_order(kind[kind.span[0]], kind[kind.span[1]]))
+    if kind is USAGE:
+        found += [
+            _runnable("operating_h", 24, "over 24 h a day for one asset"),
+            _runnable(
+                "distance_km",
+                project.max_km_per_day,
+                f"over {project.max_km_per_day:,g} km a day (max_km_per_day) for one asset",
+            ),
+        ]
+    return found
+
+
+def _shown(name: str) -> str:
+    return f"coalesce({typed_as(name)}, {quoted(name)}::VARCHAR)"
+
+
+def _of_column(column: Column) -> Iterator[Rule]:
+    name, value, text = column.name, quoted(column.name), typed_as(column.name)
+    place = (name, _shown(name))
+    yield Rule(
+        f"{name}_readable",
+        f"{text} IS NULL OR {value} IS NOT NULL",
+        "true",
+        *place,
+        literal(f"{name} can't be read as {_sort_of(column)}"),
+        (name,),
+    )
+    if column.required:
+        yield Rule(
+            f"{name}_given",
+            f"CASE WHEN {text} IS NOT NULL OR {value} IS NOT NULL OR damage IS NOT NULL "
+            "THEN 1::FLOAT END",
+            "not_null",
+            *place,
+            literal(f"{name} is required, and is blank"),
+            (name,),
+        )
+    if isinstance(column, Number):
+        low = "negative" if column.at_least == 0 else f"under {column.at_least:g}"
+        high = f"over {column.at_most or 0:g}"
+        yield Rule(
+            f"{name}_in_range",
+            f"{value}::DOUBLE",
+            "between",
+            *place,
+            f"'{name} is ' || if({value} < {column.at_least}, '{low}', '{high}')",
+            (name,),
+            column.at_least,
+            column.at_most,
+        )
+
+
+def _sort_of(column: Column) -> str:
+    if isinstance(column, Choice):
+        return listed(column.words, "or")
+    sorts = {
+        Count: "a whole number",
+        Number: "a number",
+        Moment: "a date and time",
+        Day: "a date",
+        Flag: "yes or no",
+    }
+    return sorts.get(type(column), "text")
+
+
+def _in_order(start: Column, end: Column) -> Rule:
+    first, last = (utc(c.name) if isinstance(c, Moment) else c.name for c in (start, end))
+    return Rule(
+        f"{end.name}_after_start",
+        f"epoch({last}) - epoch({first})",
+        "between",
+        end.name,
+        _shown(end.name),
+        f"'{end.name} is before {start.name} (' || {_shown(start.name)} || ')'",
+        (start.name, end.name),
+        at_least=0,
+    )
+
+
+def _runnable(name: str, limit: float, reason: str) -> Rule:
+    return Rule(
+        f"{name}_a_day",
+        "CASE WHEN asset IS NOT NULL AND period_end >= period_start "
+        f"THEN {name} / (period_end - period_start + 1) END",
+        "between",
+        name,
+        _shown(name),
+        literal(f"{name} is {reason}"),
+        (name,),
+        # 1,440 min is 24 h, however it rounds.
+        at_most=limit * (1 + 1e-12),
+    )

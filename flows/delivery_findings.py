@@ -1,0 +1,81 @@
+"""Findings about sources and their files, as opposed to the records in them."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+
+from railram.core.findings import Finding
+from railram.core.settings import Settings
+from railram.core.words import count, listed
+from railram.ingest.cache import Summary
+from railram.ingest.ledger import Delivery
+
+
+def about_deliveries(
+    settings: Settings, deliveries: Sequence[Delivery], summaries: Mapping[Delivery, Summary]
+) -> list[Finding]:
+    """Gather the readers' remarks, and look at which files each source has had."""
+    return [
+        *_merged(summaries),
+        *_missing_columns(summaries),
+        *_idle_sources(settings, deliveries),
+    ]
+
+
+def _merged(summaries: Mapping[Delivery, Summary]) -> Iterator[Finding]:
+    """One finding for each check, or a thousand nightly files would make a thousand."""
+    by_check = defaultdict(list)
+    for summary in summaries.values():
+        for finding in summary.findings:
+            by_check[finding.check_name].append(finding)
+    for name, found in by_check.items():
+        others = (
+            f" The same holds for {count(len(found) - 1, 'earlier file')}." if found[1:] else ""
+        )
+        yield Finding(name, sum(one.records for one in found), found[-1].message + others)
+
+
+def _missing_columns(summaries: Mapping[Delivery, Summary]) -> Iterator[Finding]:
+    filled = {delivery: summary for delivery, summary in summaries.items() if summary.rows}
+    supplied: dict[str, dict[str, None]] = defaultdict(dict)
+    for delivery, summary in filled.items():
+        supplied[delivery.source] |= dict.fromkeys(summary.columns)
+    for source, columns in supplied.items():
+        short = [
+            d for d, s in filled.items() if d.source == source and len(s.columns) < len(columns)
+        ]
+        if short:
+            lacks = [name for name in columns if name not in filled[short[-1]].columns]
+            yield Finding(
+                "file_lacks_column",
+                sum(filled[delivery].rows for delivery in short),
+                f'In source "{source}", a column that other files have is missing from '
+                f"{count(len(short), 'file')}: {short[-1].file} has no {listed(lacks, 'or')}, so "
+                "it is blank there. If the heading differs, add it under [source.aliases].",
+            )
+
+
+def _idle_sources(settings: Settings, deliveries: Sequence[Delivery]) -> Iterator[Finding]:
+    standing = Counter(d.source for d in deliveries if d.forgotten_at is None)
+    for source in settings.sources:
+        if not standing.pop(source.name, 0):
+            globs = listed([f'"{glob}"' for glob in source.files], "or")
+            yield Finding(
+                "source_without_files",
+                0,
+                f'Source "{source.name}" has had no file. Put its exports where files = '
+                f"{globs} finds them.",
+            )
+    for name, files in standing.items():
+        yield Finding(
+            "source_not_in_settings",
+            files,
+            f'The archive has {count(files, "file")} of source "{name}", which railram.toml no '
+            "longer names, so they do not count. If the source was renamed, name it back.",
+        )
+    if forgotten := [delivery.file for delivery in deliveries if delivery.forgotten_at]:
+        yield Finding(
+            "delivery_forgotten",
+            len(forgotten),
+            f"railram forget took back {count(len(forgotten), 'delivery', 'deliveries')}, last "
+            f"{forgotten[-1]}. The table forgotten lists them.",
+        )

@@ -1,0 +1,27 @@
+"""Takes back a delivery that was made in error."""
+
+from pathlib import Path
+
+from railram.core.folder import Folder
+from railram.core.settings import parse_settings, read_settings
+from railram.flows.lock import locked
+from railram.ingest.inbox import name_of
+from railram.ingest.ledger import Delivery, Ledger
+
+
+def forget(root: Path, file: str, reason: str | None, undo: bool) -> list[Delivery]:
+    """Mark the last delivery of a file in the ledger. Its bytes stay in the archive."""
+    folder = Folder(root.absolute())
+    now = parse_settings(read_settings(folder.settings)).project.now()
+    with locked(folder):
+        ledger = Ledger.read(folder)
+        # The tables' spelling of the path, or the one that a shell completes from here.
+        spellings = (
+            name_of(folder, folder.root / file.replace("\\", "/")),
+            name_of(folder, Path(file)),
+        )
+        delivered = {delivery.file for delivery in ledger.deliveries}
+        name = next((name for name in spellings if name in delivered), spellings[0])
+        marked = ledger.restore(name) if undo else ledger.forget(name, now, reason)
+        ledger.write(folder)
+    return marked

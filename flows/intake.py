@@ -1,0 +1,149 @@
+"""Brings deliveries into the cache: each is parsed and judged once."""
+
+import contextlib
+import importlib
+import threading
+from collections.abc import Iterator, Mapping, Sequence
+
+from railram.core.errors import RailramError
+from railram.core.findings import Finding
+from railram.core.folder import Folder
+from railram.core.kinds import KINDS
+from railram.core.settings import Settings
+from railram.core.sql import connect
+from railram.flows.progress import Progress
+from railram.ingest import archive
+from railram.ingest.cache import Cache, Entry, Summary
+from railram.ingest.inbox import Found
+from railram.ingest.ledger import Delivery
+from railram.warehouse.deliveries import Loaded
+
+
+class Intake:
+    """Some deliveries, read by some settings. Those numbered from `first_new` came in this run."""
+
+    def __init__(
+        self,
+        folder: Folder,
+        settings: Settings,
+        deliveries: Sequence[Delivery],
+        inbox: Mapping[str, Found] | None = None,
+        first_new: int | None = None,
+    ) -> None:
+        self._folder, self._settings, self._inbox = folder, settings, inbox or {}
+        self._first_new = first_new
+        self._sources = {source.name: source for source in settings.sources}
+        self._cache = Cache(folder, settings.project)
+        self._entries = {
+            delivery: self._cache.entry(
+                self._sources[delivery.source], delivery.file, delivery.sha256
+            )
+            for delivery in deliveries
+            if delivery.source in self._sources
+        }
+        self._summaries: dict[Entry, Summary] = {}
+        self._unjudged: dict[Entry, Delivery] = {}
+
+    def parse(self, progress: Progress) -> None:
+        """Read each file that the cache does not hold."""
+        for delivery, entry in self._entries.items():
+            if summary := entry.summary():
+                self._summaries[entry] = summary
+            else:
+                self._unjudged.setdefault(entry, delivery)
+        if not self._unjudged:
+            return
+        with _importing_expectations():
+            for place, (entry, delivery) in enumerate(self._unjudged.items(), 1):
+                progress(f"Reading {delivery.file} ({place} of {len(self._unjudged)})")
+                self._summaries[entry] = self._parse(delivery, entry)
+
+    def validate(self, progress: Progress) -> None:
+        """Have Great Expectations judge the rows that were read, a kind at a time."""
+        for kind in KINDS.values():
+            entries = [e for e, d in self._unjudged.items() if self._sources[d.source].kind is kind]
+            if not entries:
+                continue
+            from railram.expectations.validate import validate
+
+            progress(f"Checking {kind.name}")
+            supplied = {name for entry in entries for name in self._summaries[entry].columns}
+            with connect(temp_directory=str(self._folder.scratch / "checking")) as db:
+                files = [(entry.rows, entry.faults) for entry in entries]
+                validate(db, kind, self._settings.project, supplied, files)
+            for entry in entries:
+                entry.seal(self._summaries[entry])
+
+    def loaded(self) -> list[Loaded]:
+        """The deliveries, as the warehouse takes them."""
+        return [
+            Loaded(
+                delivery.number,
+                self._sources[delivery.source],
+                delivery.file,
+                delivery.sha256,
+                delivery.delivered_at,
+                is_new=self._is_new(delivery),
+                rows_read=self._summaries[entry].rows,
+                rows=entry.rows,
+                faults=entry.faults if entry.faults.exists() else None,
+            )
+            for delivery, entry in self._entries.items()
+        ]
+
+    def summaries(self) -> dict[Delivery, Summary]:
+        """What reading each delivery showed."""
+        return {delivery: self._summaries[entry] for delivery, entry in self._entries.items()}
+
+    def prune_cache(self) -> None:
+        """Remove from the cache all but these deliveries."""
+        self._cache.keep_only(self._entries.values())
+
+    def _is_new(self, delivery: Delivery) -> bool:
+        return self._first_new is not None and delivery.number >= self._first_new
+
+    def _parse(self, delivery: Delivery, entry: Entry) -> Summary:
+        from railram.ingest.parse import parse
+
+        found, copy = self._inbox.get(delivery.sha256), self._folder.scratch / "unpacked"
+        if not found:
+            archive.unpack(self._folder, delivery, copy)
+        source, project = self._sources[delivery.source], self._settings.project
+        try:
+            reading = parse(
+                found.path if found else copy, delivery.file, source, project, entry.rows
+            )
+        except RailramError as error:
+            if self._is_new(delivery):
+                raise
+            raise RailramError(
+                f"{error}\nThis file was delivered on {delivery.delivered_at:%Y-%m-%d}, and is "
+                "read again because the settings or railram changed. If it should not count, take "
+                "it back with railram forget."
+            ) from None
+        finally:
+            copy.unlink(missing_ok=True)
+            if found:
+                found.check_unchanged()
+        remarks = (Finding(r.check_name, r.records, r.message) for r in reading.remarks)
+        return Summary(reading.rows, reading.columns, tuple(remarks))
+
+
+@contextlib.contextmanager
+def _importing_expectations() -> Iterator[None]:
+    """Import Great Expectations, which takes seconds, while the files are being read."""
+    # What both threads need is imported first: neither may meet a half-made module.
+    for shared in ("pandas", "railram.ingest.parse"):
+        importlib.import_module(shared)
+
+    def load() -> None:
+        # If it fails here, it fails again where it is needed, and is reported there.
+        with contextlib.suppress(Exception):
+            importlib.import_module("railram.expectations.validate")
+
+    thread = threading.Thread(target=load, daemon=True)
+    thread.start()
+    try:
+        yield
+    finally:
+        thread.join()

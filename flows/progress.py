@@ -1,0 +1,9 @@
+"""How a run says what it is doing."""
+
+from collections.abc import Callable
+
+Progress = Callable[[str], None]
+
+
+def silent(doing: str) -> None:
+    """Say nothing."""

@@ -1,0 +1,189 @@
+"""The main job: its steps, and their order."""
+
+import contextlib
+import datetime as dt
+import hashlib
+import json
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+from railram.core.errors import RailramError
+from railram.core.folder import Folder, move_into_place
+from railram.core.settings import parse_settings, read_settings
+from railram.core.sql import dicts
+from railram.flows import history
+from railram.flows.intake import Intake
+from railram.flows.lock import locked
+from railram.flows.progress import Progress
+from railram.flows.publish import publish_database
+from railram.flows.results import Results
+from railram.ingest import archive, inbox
+from railram.ingest.ledger import Ledger
+from railram.reports.html import write_html
+from railram.reports.pack import latest_report
+
+Step = Callable[[], None]
+
+
+@dataclass(frozen=True)
+class Result:
+    """What a run published. `scorecard` and `findings` hold the rows of those tables."""
+
+    run_id: int
+    scorecard: list[dict[str, Any]]
+    findings: list[dict[str, Any]]
+    new_deliveries: int
+    quarantined: int
+    database: Path
+    report: Path
+
+
+class Run:
+    """One run of one project. Nothing that a user can see changes before the last step."""
+
+    result: Result
+
+    def __init__(self, folder: Folder, until: dt.date | None, progress: Progress) -> None:
+        self.folder, self._until, self._progress = folder, until, progress
+        self._text = read_settings(folder.settings)
+        self.settings = parse_settings(self._text)
+        self._now = self.settings.project.now()
+        self._closing = contextlib.ExitStack()
+        self._committed = False
+
+    @property
+    def steps(self) -> tuple[Step, ...]:
+        """The steps, to be called in this order inside `holding()`."""
+        return (
+            self.collect,
+            self.parse,
+            self.validate,
+            self.warehouse,
+            self.indicators,
+            self.report,
+            self.publish,
+        )
+
+    @contextlib.contextmanager
+    def holding(self) -> Iterator[None]:
+        """Hold the project for the steps, and say of any refusal what was left as it was."""
+        try:
+            with locked(self.folder), self._closing:
+                yield
+        except RailramError as error:
+            left = (
+                "The files were loaded; run again to publish all of the results."
+                if self._committed
+                else "Nothing was loaded; railram.duckdb is unchanged."
+            )
+            error.args = (f"{error}\n{left}",)
+            raise
+
+    def collect(self) -> None:
+        """Find the new files in the inbox."""
+        self._progress("Looking for new files")
+        self._ledger = Ledger.read(self.folder)
+        self._known = len(self._ledger.deliveries)
+        self._inbox = inbox.collect(self.folder, self.settings, self._ledger, self._now)
+        standing = self._ledger.standing
+        self._intake = Intake(self.folder, self.settings, standing, self._inbox, self._known + 1)
+
+    def parse(self) -> None:
+        """Read them into typed rows, and pack them for the archive."""
+        self._intake.parse(self._progress)
+        self._packed: dict[Path, Path] = {}
+        for sha256 in {delivery.sha256 for delivery in self._ledger.deliveries}:
+            found, place = self._inbox.get(sha256), archive.archived(self.folder, sha256)
+            if found and not place.exists():
+                self._progress(f"Archiving {found.file}")
+                self._packed[place] = self.folder.scratch / place.name
+                archive.pack(found.path, self._packed[place])
+                found.check_unchanged()
+
+    def validate(self) -> None:
+        """Accept or quarantine each new row."""
+        self._intake.validate(self._progress)
+
+    def warehouse(self) -> None:
+        """Work out the current records and their exposure."""
+        self._progress("Building the warehouse")
+        self._results = Results(self.folder.scratch / self.folder.database.name)
+        self._closing.callback(self._results.close)
+        deliveries, today = self._ledger.deliveries, self._now.date()
+        self._results.build(self.settings, deliveries, self._intake, today, self._until)
+
+    def indicators(self) -> None:
+        """Fit the models and judge the targets."""
+        self._progress("Fitting the models")
+        window = self._results.warehouse.whole.window
+        self._results.measure()
+        self._scorecard = dicts(self._results.db, "FROM scorecard")
+        record = {
+            "run_id": self._ledger.runs + 1,
+            "version": metadata.version("railram"),
+            "ran_at": self._now,
+            "until": self._until,
+            "window_start": window.first,
+            "window_end": window.last if window.days else None,
+            "new_deliveries": len(self._ledger.deliveries) - self._known,
+            "settings_sha256": hashlib.sha256(self._text.encode()).hexdigest(),
+            "scorecard": self._scorecard,
+        }
+        self._record: history.Record = json.loads(history.as_json(record))
+        earlier = [history.read_run(self.folder, run + 1) for run in range(self._ledger.runs)]
+        history.store_history(self._results.db, [*earlier, self._record])
+
+    def report(self) -> None:
+        """Write the report."""
+        self._progress("Writing the report")
+        document = latest_report(self._results.db, self.settings)
+        write_html(document, self.folder.scratch / "latest.html", self.folder.cache)
+
+    def publish(self) -> None:
+        """Commit the run, and put its database and report in place."""
+        self._progress("Publishing")
+        findings = dicts(self._results.db, "FROM findings")
+        [held] = dicts(self._results.db, "SELECT count(*) AS quarantined FROM quarantine")
+        self._results.close()
+        report = self.folder.reports / "latest.html"
+        report.parent.mkdir(exist_ok=True)
+
+        if not self.folder.ledger.exists():
+            Ledger().write(self.folder)
+        for place, packed in self._packed.items():
+            move_into_place(packed, place)
+        history.write_run(self.folder, self._record)
+        self._ledger.runs += 1
+        self._ledger.write(self.folder)
+        self._committed = True
+
+        database = publish_database(self.folder, self._results.path, self._now)
+        move_into_place(self.folder.scratch / report.name, report)
+        self._intake.prune_cache()
+        self.result = Result(
+            self._ledger.runs,
+            self._scorecard,
+            findings,
+            self._record["new_deliveries"],
+            held["quarantined"],
+            database,
+            report,
+        )
+
+
+def run_project(root: Path, until: dt.date | None, tracked: bool, progress: Progress) -> Result:
+    """Run the steps, as a Prefect flow or plainly."""
+    run = Run(Folder(root.expanduser().absolute()), until, progress)
+    with run.holding():
+        if tracked:
+            progress("Starting Prefect")
+            from railram.flows.tracked import track
+
+            track(run)
+        else:
+            for step in run.steps:
+                step()
+    return run.result

@@ -1,0 +1,101 @@
+"""What an indicator yields, and the one function that turns it into a verdict."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+from railram.core.settings import Target
+
+Verdict = Literal["met", "not_met", "undecided", "no_data"]
+# A figure that equals the target must not miss it by a rounding error.
+_TOLERANCE = 1e-9
+
+
+@dataclass(frozen=True)
+class Fit:
+    """In hours, km or shares. A bound that does not exist is 0 or infinite; an estimate that is
+    unbounded, as with no failures, is infinite, and one that can't be made is NaN."""
+
+    estimate: float
+    lower: float
+    upper: float
+
+    @classmethod
+    def of(cls, estimate: float | None, lower: float | None, upper: float | None) -> "Fit":
+        """Make a fit of figures that may be None or NaN."""
+
+        def given(value: float | None, otherwise: float) -> float:
+            return otherwise if value is None or math.isnan(value) else float(value)
+
+        return cls(given(estimate, math.nan), given(lower, 0), given(upper, math.inf))
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """What the records say of one target."""
+
+    # Without the doubtful records; then with them, and with any worse choice of them.
+    counted: Fit
+    doubted: tuple[Fit, ...]
+    failures: int
+    in_doubt: int
+    # The subject of the reason: "4 failures and 1 in doubt in 730,000 km".
+    seen: str
+    # In the base unit of `exposure_unit`.
+    exposure: float | None = None
+    exposure_unit: str | None = None
+    # Missing records that forbid a pass, each as a clause that ends with what to do.
+    gaps: tuple[str, ...] = ()
+    # What would demonstrate the target, where that can be worked out.
+    would_settle: str | None = None
+    failures_allowed: int | None = None
+    trend_p: float | None = None
+    warning: str | None = None
+
+    @property
+    def fits(self) -> tuple[Fit, ...]:
+        """Every way in which the doubt could fall."""
+        return (self.counted, *self.doubted)
+
+
+@dataclass(frozen=True)
+class NoData:
+    """There is nothing to judge a target on."""
+
+    why: str
+    failures: int | None = None
+    in_doubt: int | None = None
+
+
+def combined(target: Target, fits: Sequence[Fit]) -> Fit:
+    """Doubt never helps: the worst estimate, and the widest bounds."""
+    estimates = [fit.estimate for fit in fits if not math.isnan(fit.estimate)]
+    worst = (min if target.at_least else max)(estimates, default=math.nan)
+    return Fit(worst, min(fit.lower for fit in fits), max(fit.upper for fit in fits))
+
+
+def deciding(target: Target, fits: Sequence[Fit]) -> tuple[float, float]:
+    """The figure that could pass the target, and the one that could fail it."""
+    if target.test == "point":
+        # A fit that has no estimate could have any.
+        fits = [Fit.of(fit.estimate, fit.estimate, fit.estimate) for fit in fits]
+    widest = combined(target, fits)
+    return (widest.lower, widest.upper) if target.at_least else (widest.upper, widest.lower)
+
+
+def clears(target: Target, figure: float) -> bool:
+    """Whether a figure is as good as the target requires."""
+    required = target.required.base
+    if target.at_least:
+        margin = (1 - required if target.required.unit == "%" else required) * _TOLERANCE
+        return figure >= required - margin
+    return figure <= required * (1 + _TOLERANCE)
+
+
+def verdict(target: Target, fits: Sequence[Fit], gaps: Sequence[str] = ()) -> Verdict:
+    """Decide a target."""
+    cautious, hopeful = deciding(target, fits)
+    if clears(target, cautious):
+        return "undecided" if gaps else "met"
+    return "undecided" if clears(target, hopeful) else "not_met"

@@ -1,0 +1,163 @@
+"""The groups into which the project's scope divides, with their exposure and their failures."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+from numpy.typing import NDArray
+
+from railram.analytics.arrays import Floats, Grouped, Ints
+from railram.core.results.measures import GROUP
+from railram.core.sql import literal
+from railram.indicators.running import MEASURES, Running
+from railram.warehouse.queries import arrays, query
+from railram.warehouse.scope import Warehouse
+
+LEVELS = ("all", "fleet", "subsystem", "lru", "asset")
+Arrays = dict[str, NDArray[Any]]
+
+
+@dataclass(frozen=True)
+class Events:
+    """Failures or repairs that are not out: each one's group at each level, and its values."""
+
+    columns: Arrays
+
+    def __getitem__(self, name: str) -> NDArray[Any]:
+        if name == "all":
+            return np.zeros(len(self.columns["fleet"]), np.int32)
+        return self.columns[name]
+
+    def where(self, keep: NDArray[Any]) -> "Events":
+        """Only some of them, by a mask or in the order of an index."""
+        return Events({name: column[keep] for name, column in self.columns.items()})
+
+
+class Groups:
+    """The project is group 0, the fleets follow from 1, and the assets come last."""
+
+    def __init__(self, warehouse: Warehouse) -> None:
+        self.warehouse, self.scope = warehouse, warehouse.whole
+        self.window = self.scope.window
+        made = query(
+            "scope/groups",
+            standing=warehouse.standing(self.scope),
+            lone_repairs=warehouse.standing(self.scope, "lone_repairs"),
+            exposure=warehouse.exposure(self.scope),
+            summaries=warehouse.summaries(self.scope),
+        )
+        warehouse.db.execute(f"CREATE OR REPLACE TEMP TABLE groups AS {made}")
+        self.table = warehouse.db.sql("FROM groups ORDER BY number").to_arrow_table()
+        found = arrays(
+            warehouse.db,
+            f"""SELECT
+                list_position({[*LEVELS]}, groups.level) - 1 AS depth,
+                coalesce(groups.quantity, 1) AS quantity,
+                if(groups.level = 'all', 0, fleets.number) AS fleet
+            FROM groups LEFT JOIN (FROM groups WHERE level = 'fleet') AS fleets
+                ON fleets.fleet IS NOT DISTINCT FROM groups.fleet
+            ORDER BY groups.number""",
+        )
+        self.depth: Ints = found["depth"]
+        self.quantity: Ints = found["quantity"]
+        # The number of each group's fleet; 0 for the project itself.
+        self.fleet: Ints = found["fleet"]
+
+    def __len__(self) -> int:
+        return len(self.depth)
+
+    def through(self, level: str) -> int:
+        """How many groups there are at this level and above it."""
+        return int(np.count_nonzero(self.depth <= LEVELS.index(level)))
+
+    def labels(self, numbers: NDArray[Any]) -> dict[str, pa.Array]:
+        """The columns that name these groups."""
+        return {c.name: self.table[c.name].combine_chunks().take(numbers) for c in GROUP}
+
+    def events(self, columns: str, of: str = "failures") -> Events:
+        """Fetch the failures, or the `repairs`, with further columns given as SQL."""
+        standing = self.warehouse.standing(self.scope, of)
+        sql = query("scope/grouped", standing=standing, columns=columns)
+        return Events(arrays(self.warehouse.db, sql))
+
+    def total(self, events: Events, weights: NDArray[Any] | None = None) -> Floats:
+        """Count events in every group, or sum a figure of theirs."""
+        sums = np.zeros(len(self))
+        for level in LEVELS:
+            sums += np.bincount(events[level], weights, len(self))
+        return sums
+
+    def laid_out(self, events: Events, level: str, values: Floats) -> tuple[Grouped, Ints]:
+        """Lay out values, which rise within each fleet, by a level's groups; give their numbers."""
+        numbers = np.flatnonzero(self.depth == LEVELS.index(level))
+        group = events[level] - (numbers[0] if len(numbers) else 0)
+        # On 16-bit keys numpy's stable sort is a radix sort.
+        order = np.argsort(
+            group.astype(np.uint16) if len(numbers) < 2**16 else group, kind="stable"
+        )
+        return Grouped(values[order], np.bincount(group, minlength=len(numbers))), numbers
+
+    @cached_property
+    def failures(self) -> Events:
+        """The failures, with `days` since the window's start (NaN if undated) and `delay_min`."""
+        return self.events(f"{self.window.days_to('occurred_at')} AS days, delay_min")
+
+    @cached_property
+    def summaries(self) -> Arrays:
+        """The rows of totals: `fleet`, `last_day` in the window, and `unlogged` failures."""
+        return arrays(
+            self.warehouse.db,
+            f"""SELECT
+                number AS fleet, period_end - {literal(self.window.first)} AS last_day, unlogged
+            FROM {self.warehouse.summaries(self.scope)} AS summaries
+            JOIN groups ON level = 'fleet' AND groups.fleet IS NOT DISTINCT FROM summaries.fleet""",
+        )
+
+    @cached_property
+    def row(self) -> Ints:
+        """Each group's row of `running`. Below a fleet, days known only by totals are left out."""
+        return np.where(self.depth > 1, self.through("fleet") + self.fleet, self.fleet)
+
+    @cached_property
+    def running(self) -> dict[str, Running]:
+        """Daily hours and km for the project and each fleet; then again without days of totals."""
+        found = arrays(
+            self.warehouse.db,
+            f"""SELECT number, day - {literal(self.window.first)} AS day, summarised, h, km
+            FROM (
+                SELECT fleet, day, summarised, fsum(h) AS h, fsum(km) AS km
+                FROM {self.warehouse.exposure(self.scope)} GROUP BY ALL
+            ) AS days
+            JOIN groups ON level = 'fleet' AND groups.fleet IS NOT DISTINCT FROM days.fleet""",
+        )
+        place = (self.through("fleet"), self.window, found["number"], found["day"])
+        both = {}
+        for unit in MEASURES:
+            logged = np.where(found["summarised"], np.nan, found[unit])
+            parts = (
+                Running.of(*place, amount).with_sum_first() for amount in (found[unit], logged)
+            )
+            both[unit] = Running(np.vstack([part.daily for part in parts]))
+        return both
+
+    @cached_property
+    def exposure(self) -> dict[str, Floats]:
+        """Each group's hours and km in the window; an LRU's are those of all its units."""
+        by_asset = arrays(
+            self.warehouse.db,
+            f"""SELECT number, h, km
+            FROM (
+                SELECT fleet, asset, fsum(h) AS h, fsum(km) AS km
+                FROM {self.warehouse.exposure(self.scope)} WHERE NOT summarised GROUP BY ALL
+            ) AS assets
+            JOIN groups ON level = 'asset' AND groups.asset = assets.asset
+                AND groups.fleet IS NOT DISTINCT FROM assets.fleet""",
+        )
+        totals = {}
+        for unit, running in self.running.items():
+            totals[unit] = running.totals[self.row] * self.quantity
+            totals[unit][self.through("lru") :] = np.nan
+            totals[unit][by_asset["number"]] = by_asset[unit]
+        return totals

@@ -1,0 +1,147 @@
+"""The tables growth and growth_points."""
+
+from collections import defaultdict
+
+import numpy as np
+
+from railram.analytics import crow_amsaa_grouped
+from railram.analytics.arrays import Floats, Ints
+from railram.analytics.growth import crow_fits, duane_fits, laplace_tests
+from railram.core.results.measures import GROWTH, GROWTH_POINTS
+from railram.indicators.groups import LEVELS, Groups
+from railram.indicators.notes import first_that_holds
+from railram.indicators.running import Running, on_axis
+from railram.warehouse.tables import store
+
+TREND_SIGNIFICANCE = 0.05
+_MOST_POINTS = 200
+_OF_BOTH_FITS = (
+    *("beta", "beta_lower", "beta_upper", "scale"),
+    *("mtbf_instant", "mtbf_lower", "mtbf_upper", "fit_passes"),
+)
+
+
+def store_growth(groups: Groups) -> None:
+    """Fit every group but the assets, on its total exposure at each failure."""
+    size, confidence = groups.through("lru"), groups.warehouse.settings.project.confidence
+    running, axes = on_axis(groups.running["h"], groups.running["km"])
+    ends = running.totals[groups.row[:size]] * groups.quantity[:size]
+    everything = groups.failures
+    dated = np.flatnonzero(~np.isnan(everything["days"]))
+    failures = everything.where(dated[np.argsort(everything["days"][dated])])
+    fits: dict[str, Floats] = defaultdict(lambda: np.full(size, np.nan))
+    curves: dict[int, tuple[Floats, Floats]] = {}
+
+    for level in LEVELS[:-1]:
+        group = failures[level]
+        at = running.at(groups.row[group], failures["days"]) * groups.quantity[group]
+        times, numbers = groups.laid_out(failures, level, at)
+        crow, duane = crow_fits(times, ends[numbers], confidence), duane_fits(times)
+        trend = laplace_tests(times, ends[numbers])
+        found = {n: getattr(crow, n) for n in (*_OF_BOTH_FITS, "beta_unbiased", "cramer_von_mises")}
+        found |= {"failures": times.sizes, "duane_alpha": duane.alpha, "duane_k": duane.k}
+        for name, values in (found | {"trend_p": trend.p_value, "rise": trend.statistic}).items():
+            fits[name][numbers] = values
+        if level in ("all", "fleet"):
+            for number, start, count in zip(numbers, times.starts, times.sizes, strict=True):
+                ranks = thinned(count)
+                curves[number] = times.values[start + ranks - 1], ranks.astype(np.float64)
+
+    by_intervals = np.zeros(size, np.bool_)
+    summaries = groups.summaries
+    for number in np.unique([0, *summaries["fleet"]]) if summaries["unlogged"].any() else ():
+        own = (summaries["fleet"] == number) | (number == 0)
+        if by_intervals[number] or not summaries["unlogged"][own].any():
+            continue
+        days = failures["days"][(failures["fleet"] == number) | (number == 0)]
+        edges, counts = intervals(
+            Running(running.daily[number : number + 1]),
+            summaries["last_day"][own],
+            summaries["unlogged"][own],
+            days,
+        )
+        for values in fits.values():
+            values[number] = np.nan
+        fits["failures"][number] = summaries["unlogged"][own].sum() + len(days)
+        by_intervals[number], curves[number] = True, (edges, counts.cumsum())
+        if len(edges):
+            fit = crow_amsaa_grouped(edges, counts, confidence)
+            for name in (*_OF_BOTH_FITS, "trend_p"):
+                fits[name][number] = getattr(fit, name)
+            fits["rise"][number] = fits["beta"][number] - 1
+
+    group_axes = np.array(axes)[groups.row[:size]]
+    _store_fits(groups, fits, group_axes.tolist(), ends, by_intervals.tolist())
+    _store_points(groups, curves, axes)
+
+
+def intervals(
+    running: Running, last_days: Ints, counts: Ints, failure_days: Floats
+) -> tuple[Floats, Floats]:
+    """Cut a window at the ends of its totals: the exposure by each cut, and the failures in it."""
+    cuts = np.unique([*(last_days + 1), running.daily.shape[1]])
+    seen = np.bincount(np.searchsorted(cuts, last_days + 1), counts, len(cuts))
+    seen += np.bincount(np.searchsorted(cuts, failure_days, side="right"), minlength=len(cuts))
+    edges = running.at(0, cuts.astype(np.float64))
+    ran = np.diff(edges, prepend=0) > 0
+    # Failures in an interval without exposure go to the next that has some, or to the last.
+    joined = np.minimum(np.cumsum(ran) - ran, max(ran.sum() - 1, 0))
+    return edges[ran], np.bincount(joined, seen)[: ran.sum()].astype(np.float64)
+
+
+def thinned(count: int) -> Ints:
+    """Ranks from 1 to `count`, few enough to draw, and spread well on either kind of axis."""
+    if count <= _MOST_POINTS:
+        return np.arange(1, count + 1)
+    spreads = [spread(1, count, _MOST_POINTS // 2) for spread in (np.geomspace, np.linspace)]
+    return np.unique(np.concatenate(spreads).round().astype(np.int64))
+
+
+def _store_fits(
+    groups: Groups, fits: dict[str, Floats], axes: list[str], ends: Floats, by_intervals: list[bool]
+) -> None:
+    rise, significant = fits.pop("rise"), fits["trend_p"] < TREND_SIGNIFICANCE
+    trend = first_that_holds(
+        (significant & (rise < 0), "improving"),
+        (significant, "worsening"),
+        (fits["trend_p"] >= 0, "none"),
+        rows=len(ends),
+    )
+    note = first_that_holds(
+        (~(ends > 0), "No exposure is known for this group."),
+        (fits["failures"] == 0, "There is no dated failure to fit."),
+        (np.isnan(fits["beta"]), "The failures are too few, or all at one end of the window."),
+        (fits["fit_passes"] == 0, "The power law fits badly: look for a step or a season."),
+        (fits["failures"] < 5, "With so few failures the shape says little."),
+        (np.array(by_intervals), "Totals have no times, so there is no Duane line."),
+        rows=len(ends),
+    )
+    store(
+        groups.warehouse.db,
+        GROWTH,
+        {
+            **groups.labels(np.arange(len(ends))),
+            "axis": axes,
+            "exposure": ends,
+            "fit": ["intervals" if grouped else "times" for grouped in by_intervals],
+            **fits,
+            "trend": trend,
+            "note": note,
+        },
+    )
+
+
+def _store_points(
+    groups: Groups, curves: dict[int, tuple[Floats, Floats]], axes: list[str]
+) -> None:
+    numbers = np.repeat([*curves], [len(exposure) for exposure, _ in curves.values()])
+    exposure, failures = (np.concatenate(parts) for parts in zip(*curves.values(), strict=True))
+    drawn = (exposure > 0) & (failures > 0)
+    if drawn.any():
+        columns = {
+            **groups.labels(numbers[drawn]),
+            "axis": [axes[number] for number in numbers[drawn]],
+            "exposure": exposure[drawn],
+            "failures": failures[drawn],
+        }
+        store(groups.warehouse.db, GROWTH_POINTS, columns)

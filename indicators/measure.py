@@ -1,0 +1,21 @@
+"""Fills every result table from a built warehouse."""
+
+from railram.core.findings import Finding
+from railram.indicators import availability, growth, rates, redundancy, repairs, scorecard
+from railram.indicators.groups import Groups
+from railram.indicators.predictions import predict
+from railram.warehouse.scope import Warehouse
+
+
+def measure(warehouse: Warehouse) -> list[Finding]:
+    """Judge the targets and fit the groups. Return the doubts that doing so raised."""
+    findings = scorecard.store_scorecard(warehouse)
+    groups = Groups(warehouse)
+    predictions = predict(groups)
+    rates.store_failure_rates(groups, predictions)
+    rates.store_monthly_rates(groups)
+    growth.store_growth(groups)
+    mttr = repairs.store_mttr(groups, predictions)
+    availability.store_availability(groups, mttr)
+    redundancy.store_redundancy(warehouse)
+    return findings

@@ -1,0 +1,137 @@
+"""The tables failure_rates and monthly_rates."""
+
+import numpy as np
+
+from railram.analytics.arrays import Floats, Ints, positive
+from railram.analytics.rates import rates
+from railram.core.results.measures import FAILURE_RATES, MONTHLY_RATES
+from railram.indicators.groups import LEVELS, Groups
+from railram.indicators.notes import first_that_holds
+from railram.indicators.predictions import Predictions
+from railram.indicators.running import MEASURES
+from railram.warehouse.tables import store
+
+_MEANS = {"h": "mtbf", "km": "mdbf"}
+_NO_LOG = "No failures have been delivered, which is not the same as no failures."
+_NO_EXPOSURE = "No exposure is known for this group."
+
+
+def store_failure_rates(groups: Groups, predictions: Predictions) -> None:
+    """Fit a constant rate to every group."""
+    facts, confidence = groups.warehouse.facts, groups.warehouse.settings.project.confidence
+    failures, summaries = groups.failures, groups.summaries
+    in_doubt = groups.total(failures, failures["doubtful"])
+    counted = groups.total(failures) - in_doubt
+    counted += np.bincount(summaries["fleet"], summaries["unlogged"], len(groups))
+    counted[0] += summaries["unlogged"].sum()
+    recorded = facts.has_log or facts.has_totals
+
+    columns = {}
+    for unit, mean in _MEANS.items():
+        exposure = groups.exposure[unit]
+        cautious, hopeful = (
+            rates(seen, exposure if recorded else exposure * np.nan, confidence)
+            for seen in (counted + in_doubt, counted)
+        )
+        columns |= {
+            MEASURES[unit]: exposure,
+            f"{mean}_{unit}": cautious.mtbf,
+            f"{mean}_lower_{unit}": cautious.mtbf_lower,
+            f"{mean}_upper_{unit}": hopeful.mtbf_upper,
+        }
+    delayed = groups.total(failures, ~np.isnan(failures["delay_min"])) > 0
+    delay = groups.total(failures, np.nan_to_num(failures["delay_min"]))
+    no_hours, no_km = (~(groups.exposure[unit] > 0) for unit in _MEANS)
+    note = first_that_holds(
+        (not recorded, _NO_LOG),
+        (no_hours & no_km, _NO_EXPOSURE),
+        (counted + in_doubt == 0, "With no failures, only the lower bound exists."),
+        (counted == 0, "Every failure is in doubt, so there is no upper bound."),
+        (no_hours, "No hours are known; mean_speed_kmh would give them."),
+        (no_km, "No distance is known."),
+        rows=len(groups),
+    )
+    store(
+        groups.warehouse.db,
+        FAILURE_RATES,
+        {
+            **groups.labels(np.arange(len(groups))),
+            "quantity": groups.table["quantity"].combine_chunks(),
+            "failures": counted,
+            "in_doubt": in_doubt,
+            "basis": [facts.basis] * len(groups),
+            **columns,
+            "predicted_mtbf_h": predictions.mtbf_h,
+            "delay_min": np.where(delayed, delay, np.nan),
+            "note": note,
+        },
+    )
+
+
+def store_monthly_rates(groups: Groups) -> None:
+    """Count each group's months, and pool each with the eleven before it."""
+    if not groups.window.days:
+        return
+    days = np.datetime64(groups.window.first) + np.arange(groups.window.days)
+    months, starts, month_of = np.unique(
+        days.astype("datetime64[M]"), return_index=True, return_inverse=True
+    )
+    size = groups.through("lru")
+    counted, in_doubt = _monthly_counts(groups, month_of, (size, len(months)))
+    facts = groups.warehouse.facts
+    recorded = facts.has_log or facts.has_totals
+    pooled_failures = _pooled(counted + in_doubt).ravel()
+
+    columns = {}
+    for unit, mean in _MEANS.items():
+        by_fleet = np.add.reduceat(groups.running[unit].daily, starts, axis=1)
+        exposure = by_fleet[groups.row[:size]] * groups.quantity[:size, None]
+        columns[MEASURES[unit]] = exposure.ravel()
+        columns[f"{mean}_12m_{unit}"] = positive(_pooled(exposure).ravel()) / positive(
+            pooled_failures
+        )
+    note = first_that_holds(
+        (not recorded, _NO_LOG),
+        (pooled_failures == 0, "There is no failure in the months pooled."),
+        (np.isnan(columns["mtbf_12m_h"]) & np.isnan(columns["mdbf_12m_km"]), _NO_EXPOSURE),
+        rows=counted.size,
+    )
+    store(
+        groups.warehouse.db,
+        MONTHLY_RATES,
+        {
+            **groups.labels(np.repeat(np.arange(size), len(months))),
+            "month": np.tile(months.astype("datetime64[D]"), size),
+            "failures": counted.ravel(),
+            "in_doubt": in_doubt.ravel(),
+            **columns,
+            "months_pooled": np.tile(np.minimum(np.arange(len(months)) + 1, 12), size),
+            "note": note,
+        },
+    )
+
+
+def _monthly_counts(
+    groups: Groups, month_of: Ints, shape: tuple[int, int]
+) -> tuple[Floats, Floats]:
+    """Count by group and month. An undated failure is in no month; totals go to their last."""
+    failures, summaries = groups.failures, groups.summaries
+    dated = ~np.isnan(failures["days"])
+    month = month_of[failures["days"][dated].astype(np.int64)]
+    place = 2 * month + failures["doubtful"][dated]
+    counts = np.zeros(shape[0] * shape[1] * 2)
+    for level in LEVELS[:-1]:
+        group = failures[level][dated].astype(np.int64)
+        counts += np.bincount(group * (2 * shape[1]) + place, minlength=counts.size)
+    counted, in_doubt = counts[::2].reshape(shape), counts[1::2].reshape(shape)
+    for group in (summaries["fleet"], 0 * summaries["fleet"]):
+        np.add.at(counted, (group, month_of[summaries["last_day"]]), summaries["unlogged"])
+    return counted, in_doubt
+
+
+def _pooled(monthly: Floats) -> Floats:
+    """Sum each month with the eleven before it, as far as there are any."""
+    pooled = monthly.copy()
+    for back in range(1, 12):
+        pooled[:, back:] += monthly[:, :-back]
+    return pooled

@@ -1,0 +1,59 @@
+"""Exposure day by day, as arrays, and the exposure that had been run at a given moment."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from railram.analytics.arrays import Floats, Ints
+from railram.warehouse.window import Window
+
+MEASURES = {"h": "operating_h", "km": "distance_km"}
+
+
+@dataclass(frozen=True)
+class Running:
+    """One measure of exposure: a row for each fleet and a column for each day of a window."""
+
+    daily: Floats
+
+    @classmethod
+    def of(cls, rows: int, window: Window, row: Ints, day: Ints, amount: Floats) -> "Running":
+        """Lay out amounts by row and day. A row with none but NaN is NaN throughout."""
+        known = ~np.isnan(amount)
+        daily = np.zeros((rows, window.days))
+        np.add.at(daily, (row[known], day[known]), amount[known])
+        daily[np.bincount(row[known], minlength=rows) == 0] = np.nan
+        return cls(daily)
+
+    def with_sum_first(self) -> "Running":
+        """Put the sum of the other rows in row 0."""
+        daily = self.daily.copy()
+        if not np.isnan(daily).all():
+            daily[0] = np.nansum(daily[1:], axis=0)
+        return Running(daily)
+
+    @property
+    def totals(self) -> Floats:
+        """Each row's exposure in the window; NaN where the measure is not known."""
+        if not self.daily.shape[1]:
+            return np.full(len(self.daily), np.nan)
+        return np.asarray(self.daily.cumsum(axis=1)[:, -1])
+
+    def at(self, row: NDArray[Any] | int, days: Floats) -> Floats:
+        """The exposure run by each moment, given in days since the window's start."""
+        before = np.zeros_like(self.daily)
+        np.cumsum(self.daily[:, :-1], axis=1, out=before[:, 1:])
+        day = np.minimum(days.astype(np.int64), self.daily.shape[1] - 1)
+        place = day + np.int64(self.daily.shape[1]) * row
+        return np.asarray(before.take(place) + (days - day) * self.daily.take(place))
+
+
+def on_axis(hours: Running, km: Running) -> tuple[Running, list[str]]:
+    """Time each row in hours where they are known, else in distance."""
+    # Hours that are known for only some of the days would bend the curve.
+    has_hours = (hours.totals > 0) & ~((km.daily > 0) & ~(hours.daily > 0)).any(axis=1)
+    has_hours |= ~(km.totals > 0)
+    axes = np.where(has_hours, "operating_h", "distance_km").tolist()
+    return Running(np.where(has_hours[:, None], hours.daily, km.daily)), axes

@@ -1,0 +1,75 @@
+"""Follows assets through their outages: the hours in each state, the moves, the spells down."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from railram.analytics.arrays import Floats, Ints
+
+STATES = 4
+HOUR_MS = 3_600_000
+
+
+@dataclass(frozen=True)
+class Spans:
+    """Stretches of the service clock, in milliseconds."""
+
+    starts: Ints
+    ends: Ints
+
+    def __getitem__(self, keep: NDArray[Any]) -> "Spans":
+        return Spans(self.starts[keep], self.ends[keep])
+
+
+@dataclass(frozen=True)
+class Tally:
+    """What happened on each unit. State 0 has no hours here: it takes what is left of the clock."""
+
+    hours: Floats  # by unit and state
+    moves: Floats  # by unit, state left and state entered
+    spell_h: Floats
+    spell_unit: Ints
+
+
+def sweep(clocks: Spans, outages: Spans, unit: Ints, state: Ints, first_down: int) -> Tally:
+    """Hold each unit in the worst state that is open on it, so that overlaps count once."""
+    units, lengths = len(clocks.starts), clocks.ends - clocks.starts
+    # The units' clocks lie end to end on one line. An outage that runs over an end of its clock
+    # stops a millisecond outside, where its move is not seen.
+    offsets = np.cumsum(lengths + 3) - lengths - 2
+    starts = np.maximum(outages.starts - clocks.starts[unit], -1)
+    ends = np.minimum(outages.ends - clocks.starts[unit], lengths[unit] + 1)
+    inside = np.minimum(ends, lengths[unit]) > np.maximum(starts, 0)
+    shift, state = offsets[unit[inside]], state[inside]
+    # One sort of plain integers: the place on the line, then whether it opens, then the state.
+    edges = np.concatenate(
+        [(starts[inside] + shift) * 8 + 4 + state, (ends[inside] + shift) * 8 + state]
+    )
+    edges.sort()
+    place, code = edges >> 3, (edges & 7).astype(np.int8)
+    worst = np.zeros(len(edges), np.int8)
+    for level in range(1, STATES):
+        steps = (code == 4 + level).astype(np.int8) - (code == level)
+        worst[np.cumsum(steps, dtype=np.int32) > 0] = level
+
+    settled = np.diff(place, append=-1) != 0
+    place, worst = place[settled], worst[settled]
+    changed = np.diff(worst, prepend=np.int8(0)) != 0
+    place, entered = place[changed], worst[changed].astype(np.int64)
+    left = np.roll(entered, 1)  # the last state entered is 0, as is the first one left
+    owner = np.searchsorted(offsets - 1, place, side="right") - 1
+    moment = place - offsets[owner]
+    seen = (moment >= 0) & (moment < lengths[owner])
+    stay = np.diff(np.clip(moment, 0, lengths[owner]), append=0) * (entered > 0) / HOUR_MS
+
+    down = entered >= first_down
+    falls = down & (left < first_down)
+    moves = np.bincount(((owner * STATES + left) * STATES + entered)[seen], None, units * STATES**2)
+    return Tally(
+        hours=np.bincount(owner * STATES + entered, stay, units * STATES).reshape(units, STATES),
+        moves=moves.reshape(units, STATES, STATES).astype(np.float64),
+        spell_h=np.bincount(np.cumsum(falls)[down] - 1, stay[down]).astype(np.float64),
+        spell_unit=owner[falls],
+    )

@@ -1,0 +1,113 @@
+"""The record of what was delivered and when. Replacing its file is what commits a run."""
+
+import datetime as dt
+import json
+from typing import Self
+
+from pydantic import BaseModel, ConfigDict, Field, ValidationError
+
+from railram.core.errors import RailramError, suggest
+from railram.core.folder import Folder, write_whole
+
+FORMAT = 1
+
+
+class Delivery(BaseModel):
+    """One file, as one source received it."""
+
+    model_config = ConfigDict(frozen=True)
+
+    number: int
+    source: str
+    file: str
+    sha256: str = Field(pattern="^[0-9a-f]{64}$")
+    delivered_at: dt.datetime
+    forgotten_at: dt.datetime | None = None
+    forgotten_for: str | None = None
+
+
+class Ledger(BaseModel):
+    """Every delivery in order, and how many runs have ended well."""
+
+    format: int = FORMAT
+    runs: int = 0
+    deliveries: list[Delivery] = []
+    # The bytes last seen at each path, by source: an old snapshot left in the inbox stays old.
+    seen: dict[str, dict[str, str]] = {}
+
+    @classmethod
+    def read(cls, folder: Folder) -> Self:
+        """Read a project's ledger; one that has never run has an empty one."""
+        advice = "Restore the .railram folder from a backup."
+        try:
+            stored = json.loads(folder.ledger.read_bytes())
+            if stored["format"] > FORMAT:
+                raise RailramError(
+                    f"{folder.root} was last used by a newer railram: it is in format "
+                    f"{stored['format']}, and this version reads up to {FORMAT}.\nUpgrade railram."
+                )
+            return cls.model_validate(stored)
+        except FileNotFoundError:
+            # A first run stores an empty ledger before it archives anything.
+            if any(folder.archive.glob("*")):
+                raise RailramError(f"{folder.ledger} is missing.\n{advice}") from None
+            return cls()
+        except (ValueError, KeyError, TypeError, ValidationError):
+            raise RailramError(f"{folder.ledger} is damaged.\n{advice}") from None
+
+    def write(self, folder: Folder) -> None:
+        """Store the ledger, whole or not at all."""
+        write_whole(folder.ledger, self.model_dump_json(indent=1, exclude_none=True))
+
+    @property
+    def standing(self) -> list[Delivery]:
+        """The deliveries that have not been taken back."""
+        return [delivery for delivery in self.deliveries if delivery.forgotten_at is None]
+
+    def add(self, source: str, file: str, sha256: str, now: dt.datetime) -> Delivery:
+        """Enter a delivery after all the others."""
+        number = len(self.deliveries) + 1
+        self.deliveries.append(
+            Delivery(number=number, source=source, file=file, sha256=sha256, delivered_at=now)
+        )
+        return self.deliveries[-1]
+
+    def forget(self, file: str, now: dt.datetime, reason: str | None) -> list[Delivery]:
+        """Take back the last delivery of a path, from every source that read it."""
+        last = self._last_of(file)
+        if last[0].forgotten_at:
+            raise RailramError(
+                f"The last delivery of {file} is already forgotten. To take back an earlier "
+                "one, give its number from the loads table in place of the file."
+            )
+        return self._mark(last, forgotten_at=now, forgotten_for=reason)
+
+    def restore(self, file: str) -> list[Delivery]:
+        """Let a forgotten delivery count again, in its old place."""
+        last = self._last_of(file)
+        if not last[0].forgotten_at:
+            raise RailramError(f"The last delivery of {file} is not forgotten.")
+        return self._mark(last, forgotten_at=None, forgotten_for=None)
+
+    def _last_of(self, file: str) -> list[Delivery]:
+        named = [d for d in self.deliveries if d.file == file]
+        if named:
+            last = named[-1]
+            return [d for d in named if d.delivered_at == last.delivered_at and _same(d, last)]
+        numbered = [d for d in self.deliveries if str(d.number) == file]
+        if not numbered:
+            hint = suggest(file, {d.file for d in self.deliveries})
+            raise RailramError(
+                f"{file} has not been delivered.{hint}\nThe loads table lists the deliveries. "
+                "A file that was refused is not remembered: just take it out of the inbox."
+            )
+        return numbered
+
+    def _mark(self, deliveries: list[Delivery], **marks: object) -> list[Delivery]:
+        for delivery in deliveries:
+            self.deliveries[delivery.number - 1] = delivery.model_copy(update=marks)
+        return deliveries
+
+
+def _same(one: Delivery, other: Delivery) -> bool:
+    return one.sha256 == other.sha256 and (one is other or one.source != other.source)

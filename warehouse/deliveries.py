@@ -1,0 +1,97 @@
+"""Lays the cached deliveries out as SQL relations, one for each kind of record."""
+
+import datetime as dt
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from railram.core.columns import Moment, typed_as, utc
+from railram.core.kinds import Kind
+from railram.core.settings import Source
+from railram.core.sql import Connection, literal, parquet, quoted
+from railram.warehouse.queries import query
+from railram.warehouse.tables import attach_rows
+
+
+@dataclass(frozen=True)
+class Loaded:
+    """A delivery whose rows have been parsed and judged."""
+
+    number: int
+    source: Source
+    file: str
+    sha256: str
+    delivered_at: dt.datetime
+    is_new: bool
+    rows_read: int
+    rows: Path
+    faults: Path | None
+
+
+def list_deliveries(db: Connection, loaded: Sequence[Loaded]) -> None:
+    """Make the `deliveries` table, and fill `faults` with what the expectations turned down."""
+    attach_rows(
+        db,
+        "listed",
+        "delivery BIGINT, source VARCHAR, records VARCHAR, file VARCHAR, sha256 VARCHAR, "
+        "delivered_at TIMESTAMP, is_new BOOLEAN, rows_read BIGINT, snapshot BOOLEAN",
+        [
+            (
+                d.number,
+                d.source.name,
+                d.source.records,
+                d.file,
+                d.sha256,
+                d.delivered_at,
+                d.is_new,
+                d.rows_read,
+                d.source.delivery == "snapshot",
+            )
+            for d in loaded
+        ],
+    )
+    db.execute("""
+        CREATE TEMP TABLE deliveries AS
+        SELECT
+            *,
+            row_number() OVER (PARTITION BY records ORDER BY delivery) - 1 AS slot,
+            lag(delivery) OVER by_source AS previous,
+            lead(delivery) OVER by_source IS NULL AS newest
+        FROM listed
+        WINDOW by_source AS (PARTITION BY source ORDER BY delivery)
+    """)
+    if faulty := {d.number: d.faults for d in loaded if d.faults}:
+        db.execute(f"""
+            INSERT INTO faults
+            SELECT
+                rid_of({[*faulty]}[file_index::BIGINT + 1], row_no),
+                column_name, value, reason, unknown, false
+            FROM {parquet(faulty.values())}
+        """)
+
+
+def lay_out(db: Connection, kind: Kind, loaded: Sequence[Loaded]) -> None:
+    """Make `delivered_KIND` from a kind's deliveries, which are in order."""
+    if loaded:
+        parsed = (
+            "SELECT *, file_index::BIGINT AS slot, file_row_number AS row_no "
+            f"FROM {parquet(d.rows for d in loaded)}"
+        )
+    else:
+        types = {"slot": "BIGINT", "row_no": "BIGINT", "line": "BIGINT", "kept": "BOOLEAN"}
+        types |= dict.fromkeys(["sheet", "damage", "raw", "extra"], "VARCHAR")
+        for column in kind.columns:
+            types |= {column.name: column.sql_type, typed_as(column.name): "VARCHAR"}
+            types |= {utc(column.name): "TIMESTAMP"} if isinstance(column, Moment) else {}
+        parsed = (
+            f"SELECT {', '.join(f'NULL::{t} AS {quoted(n)}' for n, t in types.items())} LIMIT 0"
+        )
+    delivered = query("rows/delivered", parsed=parsed, records=literal(kind.name))
+    # Every scan of a view opens every file, which only pays where the rows would fill memory.
+    form = "VIEW" if is_large(loaded) else "TABLE"
+    db.execute(f"CREATE TEMP {form} delivered_{kind.name} AS {delivered}")
+
+
+def is_large(loaded: Sequence[Loaded]) -> bool:
+    """Whether these deliveries are better read from their files each time than held in memory."""
+    return sum(d.rows_read for d in loaded) > 100_000

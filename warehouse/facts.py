@@ -1,0 +1,62 @@
+"""What sorts of record a project has, and how far they reach."""
+
+import datetime as dt
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+from railram.core.settings import Settings
+from railram.core.sql import Connection, literal
+from railram.warehouse.deliveries import Loaded
+from railram.warehouse.queries import exists, query, rows, value
+
+
+@dataclass(frozen=True)
+class Facts:
+    """What decides the window, and which rules for exposure apply."""
+
+    today: dt.date
+    until: dt.date | None
+    # The kinds of which a file has come, even an empty one.
+    delivered: frozenset[str]
+    has_register: bool
+    basis: Literal["usage", "calendar"]
+    # The last day that usage, readings or totals cover, and that of the last failure.
+    covered_to: dt.date | None
+    last_event: dt.date | None
+    # Rows of usage or readings whose date can't be read.
+    undated_usage: int
+
+    @property
+    def has_log(self) -> bool:
+        """Whether there is a log of single failures."""
+        return "failures" in self.delivered
+
+    @property
+    def has_totals(self) -> bool:
+        """Whether there are fleets' totals."""
+        return "totals" in self.delivered
+
+    @classmethod
+    def of(
+        cls,
+        db: Connection,
+        settings: Settings,
+        loaded: Sequence[Loaded],
+        today: dt.date,
+        until: dt.date | None,
+    ) -> "Facts":
+        """Look at the records."""
+        coverage = rows(db, query("records/coverage"))
+        # A usage file that has not come yet must not turn into 24 h a day for every train.
+        measured = any(settings.sources_of(kind) for kind, _, _ in coverage)
+        return cls(
+            today=today,
+            until=until,
+            delivered=frozenset(delivery.source.records for delivery in loaded),
+            has_register=exists(db, "FROM register WHERE registered AND NOT is_car"),
+            basis="usage" if measured else "calendar",
+            covered_to=max((last for _, last, _ in coverage if last), default=None),
+            last_event=value(db, query("records/last_event", today=literal(today))),
+            undated_usage=sum(undated for _, _, undated in coverage),
+        )

@@ -1,0 +1,202 @@
+"""Looks for what is legal but suspicious in the records. Each check is a file in sql/findings."""
+
+from dataclasses import dataclass, field
+
+from railram.core.findings import Finding
+from railram.core.kinds import KINDS
+from railram.core.sql import literal
+from railram.core.words import count, listed
+from railram.warehouse.queries import query, rows
+from railram.warehouse.scope import Warehouse
+
+
+@dataclass(frozen=True)
+class Check:
+    """A query for suspicious rows, and the words for them."""
+
+    name: str
+    # The kinds of record without which it has nothing to say.
+    needs: tuple[str, ...]
+    noun: str
+    what: str
+    advice: str
+    file: str = ""
+    parts: dict[str, str] = field(default_factory=dict)
+
+
+_RAN = ("usage", "readings")
+CHECKS = (
+    Check(
+        "unknown_asset",
+        ("assets",),
+        "record",
+        "of an asset that is not in the register",
+        "Add the asset to the register, or mend its name.",
+    ),
+    Check(
+        "fleet_differs",
+        ("assets",),
+        "record",
+        "with another fleet than the register gives for the asset",
+        "The record's own fleet is used. Mend whichever is wrong.",
+    ),
+    Check(
+        "unknown_code",
+        ("codes",),
+        "failure",
+        "with a code that is not in the list",
+        "Add the code to the list, or mend it.",
+    ),
+    Check(
+        "unknown_lru",
+        ("parts",),
+        "failure",
+        "of an LRU that is not in the parts list",
+        "Add the LRU to the list, or mend its name: a target on the right LRU leaves these out.",
+    ),
+    Check(
+        "failure_without_usage",
+        _RAN,
+        "failure",
+        "on a day when the train has no usage",
+        "They count. Check the date and the asset, and whether usage is missing.",
+    ),
+    Check(
+        "usage_gap",
+        _RAN,
+        "gap",
+        "in an asset's usage",
+        "Those days add no exposure. Deliver the missing usage, or zeros for days stood still.",
+    ),
+    Check(
+        "usage_lacks_measure",
+        (*_RAN, "totals"),
+        "asset",
+        "with days that have only one of distance and hours",
+        "Figures in the missing measure come out too low. Deliver it, or set mean_speed_kmh.",
+    ),
+    Check(
+        "exposure_maybe_twice",
+        _RAN,
+        "asset",
+        "of no known fleet running on days that a fleet's own row covers",
+        "That running may be counted twice. Give each asset's fleet in the register.",
+    ),
+    Check(
+        "subtotal_row",
+        ("usage", "totals"),
+        "row",
+        "that may be the sum of other rows",
+        "A subtotal counts the same running twice. Filter it out, as in "
+        "keep = \"fleet NOT IN ('TOTAL')\".",
+    ),
+    Check(
+        "job_for_unknown_failure",
+        ("work_orders",),
+        "job",
+        "naming a failure that is not in the log",
+        "They count as repairs of their own. Check whether failures are missing from the log.",
+    ),
+    Check(
+        "failure_without_job",
+        ("work_orders",),
+        "failure",
+        "with no corrective job",
+        "They have no repair time. Deliver their work orders, with failure_id filled in.",
+    ),
+    Check(
+        "job_long_open",
+        ("work_orders",),
+        "job",
+        "still open and untimed after 60 days",
+        "Close them with their times: long repairs that stay open flatter the MTTR.",
+    ),
+    Check(
+        "ruling_on_unknown_failure",
+        ("decisions",),
+        "ruling",
+        "on a failure that is not in the log",
+        "They have no effect. Check the failure_id.",
+    ),
+    Check(
+        "ruling_on_shared_id",
+        ("decisions",),
+        "ruling",
+        "on an id that two failures have",
+        "Unless it only charges them, both stay pending. Give the ruling a failure_source, or "
+        "one failure another id.",
+    ),
+    Check(
+        "likely_duplicates",
+        ("failures",),
+        "failure",
+        "reported within ten minutes of a like one",
+        "Each counts as a failure of its own. If it is the same event, have the board excuse it.",
+    ),
+    Check(
+        "after_window",
+        (),
+        "record",
+        "dated after the window's end",
+        "They do not count yet. Deliver the usage for those days, or check the dates.",
+        "outside_window",
+        {"side": "day > {last}"},
+    ),
+    Check(
+        "before_window",
+        (),
+        "record",
+        "dated before the project's start",
+        "They do not count. Check the dates, and the start in railram.toml.",
+        "outside_window",
+        {"side": "last_day < {first}"},
+    ),
+)
+
+
+def look(warehouse: Warehouse) -> list[Finding]:
+    """Run every check that the project has the records for."""
+    window = warehouse.whole.window
+    days = {"first": literal(window.first), "last": literal(window.last)}
+    found = []
+    for check in (*CHECKS, *_between_sources(warehouse)):
+        if check.needs and warehouse.facts.delivered.isdisjoint(check.needs):
+            continue
+        parts = {name: part.format(**days) for name, part in check.parts.items()}
+        suspects = query(f"findings/{check.file or check.name}", **days, **parts)
+        [(records, examples)] = rows(
+            warehouse.db,
+            f"SELECT count(*), arg_min((label, file, line), rid, 50) FROM ({suspects})",
+        )
+        if records:
+            such_as = "such as " if records > 3 else ""
+            message = f"{count(records, check.noun)} {check.what}: {such_as}{_shown(examples)}."
+            found.append(Finding(check.name, records, f"{message} {check.advice}"))
+    return found
+
+
+def _between_sources(warehouse: Warehouse) -> list[Check]:
+    return [
+        Check(
+            "id_in_two_sources",
+            (kind.name,),
+            "row",
+            f"of {kind.name} with the same {listed(kind.key)} as in another source",
+            "Each counts as a record of its own. If they are the same, keep one source's."
+            if kind.has_id
+            else "The one delivered last is used. Keep it in one source only.",
+            parts={"kind": kind.name, "key": ", ".join(kind.key)},
+        )
+        for kind in map(KINDS.__getitem__, ("failures", "work_orders", "assets", "parts", "codes"))
+        if len(warehouse.settings.sources_of(kind.name)) > 1
+    ]
+
+
+def _shown(examples: list[tuple[str | None, str | None, int | None]]) -> str:
+    """Three examples, of different values where there are any."""
+    different: dict[object, str] = {}
+    for label, file, line in examples:
+        place = f"{file} line {line}"
+        shown = f"{label[:60]} ({place})" if label and file else label or place
+        different.setdefault(label or place, shown)
+    return listed(list(different.values())[:3])

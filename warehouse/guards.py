@@ -1,0 +1,78 @@
+"""Refuses a delivery that is well formed, but would do harm if it were believed."""
+
+from collections.abc import Sequence
+
+from railram.core.errors import RailramError
+from railram.core.kinds import Kind
+from railram.core.sql import Connection
+from railram.warehouse.deliveries import Loaded
+from railram.warehouse.queries import query, rows
+
+
+def check_ids_not_reused(db: Connection, loaded: Sequence[Loaded]) -> None:
+    """Refuse a file whose ids start again, and would overwrite other failures."""
+    for number, known, moved, (line, before, now) in rows(db, query("rows/reused_ids")):
+        raise _refusal(
+            _numbered(loaded, number),
+            f"its ids look reused. It moves {moved:,} of {known:,} known failures to another day "
+            f"(line {line}: from {before} to {now}).",
+            "If its ids start again, give it a [[source]] of its own, or join the year to "
+            'them: failure_id = ["Year", "No"]. If it only numbers its rows, map no failure_id. '
+            "If day and month are swapped, set date_order.",
+        )
+
+
+def check_share_retired(db: Connection, loaded: Sequence[Loaded]) -> None:
+    """Refuse a new snapshot that looks cut short."""
+    for number, records, retired in rows(db, query("rows/retired")):
+        delivery = _numbered(loaded, number)
+        allowed = delivery.source.max_retired
+        if 100 * retired > allowed.value * records:
+            raise _refusal(
+                delivery,
+                f"this snapshot would retire {retired:,} of {records:,} records, which is over "
+                f"{allowed}.",
+                "If the export was cut short, deliver it whole. If they really are gone, set "
+                f'max_retired = "{-(-100 * retired // records)} %" for source '
+                f'"{delivery.source.name}" in railram.toml.',
+            )
+
+
+def check_share_quarantined(db: Connection, kind: Kind, loaded: Sequence[Loaded]) -> None:
+    """Refuse a file of which most is bad: it is being misread."""
+    # A later delivery can put an old one's rows out of line, which is no reason to refuse it.
+    worst = f"""
+        SELECT
+            delivery,
+            rows_quarantined - if(is_new, 0, among_others) AS bad,
+            rows_read - rows_filtered AS judged
+        FROM counts JOIN deliveries USING (delivery)
+        WHERE records = '{kind.name}' AND judged >= 10 AND 2 * bad > judged
+        ORDER BY delivery
+    """
+    for number, bad, judged in rows(db, worst):
+        [(line, reason, value)] = rows(
+            db,
+            f"SELECT line, faults.reason, value FROM faults JOIN delivered_{kind.name} USING (rid) "
+            f"WHERE delivery = {number} "
+            "ORDER BY count(*) OVER (PARTITION BY column_name) DESC, rid LIMIT 1",
+        )
+        delivery = _numbered(loaded, number)
+        shown = f' ("{value[:80]}")' if value else ""
+        raise _refusal(
+            delivery,
+            f"{bad:,} of its {judged:,} rows would be quarantined. On line {line}, for example, "
+            f"{reason}{shown}.",
+            f'Check that it is the right file, and that the columns of source "'
+            f'{delivery.source.name}" in railram.toml name the right headings, units and values. '
+            "keep can filter out rows that are not records.",
+        )
+
+
+def _numbered(loaded: Sequence[Loaded], number: int) -> Loaded:
+    return next(delivery for delivery in loaded if delivery.number == number)
+
+
+def _refusal(delivery: Loaded, cause: str, step: str) -> RailramError:
+    archived = "" if delivery.is_new else "\nIt is in the archive; railram forget takes it back."
+    return RailramError(f"{delivery.file}: {cause}\n{step}{archived}")

@@ -1,0 +1,178 @@
+"""A scope: the failures and the exposure that one target, or the whole project, is judged on."""
+
+import datetime as dt
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from railram.core.clock import clock as zone_clock
+from railram.core.clock import micros
+from railram.core.columns import Name
+from railram.core.errors import suggest
+from railram.core.expressions import expression
+from railram.core.kinds import FAILURES
+from railram.core.settings import Settings, Target
+from railram.core.sql import Connection, literal
+from railram.warehouse.facts import Facts
+from railram.warehouse.queries import exists, query, rows, value
+from railram.warehouse.window import Window, window
+
+
+@dataclass(frozen=True)
+class Scope:
+    """A window and conditions. Names are spelt as the tables spell them."""
+
+    window: Window
+    fleet: str | None = None
+    subsystem: str | None = None
+    lru: str | None = None
+    where: str | None = None
+    burn_in_days: int = 0
+    # For availability: an earlier outage counts if it reaches into the window, and one of
+    # unknown length is in doubt.
+    by_outage: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Warehouse:
+    """The built records. Its methods return SQL, to be read as a subquery."""
+
+    db: Connection
+    settings: Settings
+    facts: Facts
+
+    @property
+    def whole(self) -> Scope:
+        """The project's own scope, which the groups divide among them."""
+        return Scope(window(self.settings.project, self.facts))
+
+    def scope_of(self, target: Target) -> Scope:
+        """A target's scope."""
+        group = self.settings.redundancy(target.redundancy) if target.redundancy else None
+        return Scope(
+            window(self.settings.project, self.facts, target),
+            fleet=self.spelling("fleet", target.fleet or (group.fleet if group else None)),
+            subsystem=self.spelling("subsystem", target.subsystem),
+            lru=self.spelling("lru", group.lru if group else target.lru),
+            where=target.where,
+            burn_in_days=target.burn_in_days,
+            by_outage=target.indicator == "availability",
+        )
+
+    def spelling(self, dimension: str, written: str | None) -> str | None:
+        """A name from the settings, as the tables spell it."""
+        if written is None:
+            return None
+        found = value(
+            self.db,
+            f"SELECT min(name) FROM spellings WHERE dimension = '{dimension}' "
+            f"AND folded(written) = folded({literal(written)})",
+        )
+        return str(found or written)
+
+    def unknown_name(self, scope: Scope) -> str | None:
+        """Say so if no record has one of the scope's names: a typo must not mean no failures."""
+        for dimension in ("fleet", "subsystem", "lru"):
+            if name := getattr(scope, dimension):
+                named = f"SELECT DISTINCT name FROM spellings WHERE dimension = '{dimension}'"
+                known = [found for (found,) in rows(self.db, named)]
+                if name not in known:
+                    advice = suggest(name, known) or " Check its name, or list it in a register."
+                    return f'No record has the {dimension} "{name}".{advice}'
+        return None
+
+    def standing(self, scope: Scope, events: str = "failures") -> str:
+        """Every failure, or every one of `repairs`, with its `standing` and `why`."""
+        midnight = np.array([micros(scope.window.first)])
+        opens = int(zone_clock(self.settings.project.timezone).to_utc(midnight)[0])
+        sql = query(
+            "scope/standing",
+            events=events,
+            opens=f"make_timestamp({opens}::BIGINT)",
+            meets_where=condition(scope.where),
+            **_parts(scope),
+        )
+        return f"({sql})"
+
+    def exposure(self, scope: Scope) -> str:
+        """What each asset ran on each day in the scope."""
+        daily = "daily"
+        if scope.burn_in_days:
+            start = literal(self.settings.project.start)
+            daily = f"({query('scope/after_burn_in', days=scope.burn_in_days, start=start)})"
+        listed = f"SELECT coalesce(fleet, '') FROM carried WHERE lru = {literal(scope.lru)}"
+        known = scope.lru is not None and exists(self.db, listed)
+        carried = f"coalesce(fleet, '') IN ({listed})" if known else "true"
+        return f"({query('scope/exposure', daily=daily, carried=carried, **_parts(scope))})"
+
+    def exposure_with_quantity(self, scope: Scope) -> str:
+        """The same, with the `quantity` of the scope's LRU on each asset; NULL if not listed."""
+        return f"""(
+            SELECT days.*, quantity FROM {self.exposure(scope)} AS days
+            LEFT JOIN (FROM carried WHERE lru = {literal(scope.lru)}) AS listed
+                ON listed.fleet IS NOT DISTINCT FROM days.fleet
+        )"""
+
+    def summaries(self, scope: Scope) -> str:
+        """The rows of totals in the scope, with their `unlogged` failures and `standing`."""
+        narrowed = bool(scope.subsystem or scope.lru or scope.where or scope.burn_in_days)
+        return f"({query('scope/summaries', narrowed=narrowed, **_parts(scope))})"
+
+    @cached_property
+    def clock_basis(self) -> str:
+        """Whose time availability is measured in: the register's, usage's or each fleet's."""
+        if self.facts.has_register:
+            return "register"
+        return "usage" if exists(self.db, "FROM daily WHERE asset IS NOT NULL") else "fleet"
+
+    def clock(self, scope: Scope) -> str:
+        """The assets in service in the scope, numbered from 0, with their first and last days."""
+        start, basis = literal(self.settings.project.start), literal(self.clock_basis)
+        return f"({query('scope/clock', start=start, basis=basis, **_parts(scope))})"
+
+    def outages(self, scope: Scope, clock: str) -> str:
+        """The failures in the scope, each with its `unit` in `clock`, a table of `clock()`."""
+        by_fleet = self.clock_basis == "fleet"
+        sql = query(
+            "scope/outages",
+            standing=self.standing(scope),
+            clock=clock,
+            same_unit="clock.fleet IS NOT DISTINCT FROM events.fleet"
+            if by_fleet
+            else "clock.train = events.train",
+            **_parts(scope),
+        )
+        return f"({sql})"
+
+    def totals_gaps(self, scope: Scope) -> str:
+        """The stretches in the scope that a fleet's totals skip."""
+        return f"({query('scope/totals_gaps', **_parts(scope))})"
+
+
+def condition(text: str | None) -> str:
+    """Write a user's condition on a failure so that a bad value makes it unknown, never false."""
+    if text is None:
+        return "true"
+    parsed = expression(text)
+    used = {name.lower() for name in parsed.columns}
+    names = [c.name for c in FAILURES.columns if isinstance(c, Name) and c.name in used]
+    result = f"TRY({parsed.sql})"
+    if names:
+        # Binding the names anew lets `lru = 'door'` match "Door", as every join on a name does.
+        inner = ", ".join(f"{name} COLLATE NOCASE AS {name}" for name in names)
+        result = f"(SELECT {result} FROM (SELECT {inner}))"
+    if parsed.blank_tested:
+        unreadable = f"list_has_any(unknown, [{', '.join(map(literal, parsed.blank_tested))}])"
+        result = f"if({unreadable}, NULL, {result})"
+    return result
+
+
+def _parts(scope: Scope) -> dict[str, object]:
+    names = {"fleet": scope.fleet, "subsystem": scope.subsystem, "lru": scope.lru}
+    days: dict[str, dt.date] = {"first": scope.window.first, "last": scope.window.last}
+    return {
+        **{key: literal(given) for key, given in (names | days).items()},
+        "burn_in_days": scope.burn_in_days,
+        "by_outage": scope.by_outage,
+    }

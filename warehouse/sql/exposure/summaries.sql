@@ -1,0 +1,15 @@
+-- One row per accepted row of totals, with the failures in it that the log does not have.
+WITH logged AS (
+    SELECT fleet, occurred_at::DATE AS day, count(*) AS failures
+    FROM failures
+    WHERE decision IS DISTINCT FROM 'excused'
+    GROUP BY ALL
+)
+SELECT
+    totals.fleet, period_start, period_end, file, sheet, line,
+    greatest(totals.failures - coalesce(sum(logged.failures), 0), 0)::BIGINT AS unlogged
+FROM current_totals AS totals
+LEFT JOIN logged
+    ON day BETWEEN period_start AND period_end AND (totals.fleet IS NULL OR totals.fleet = logged.fleet)
+WHERE NOT quarantined
+GROUP BY rid, totals.fleet, period_start, period_end, file, sheet, line, totals.failures

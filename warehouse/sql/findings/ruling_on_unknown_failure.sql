@@ -1,0 +1,6 @@
+-- One row per ruling that finds no current failure.
+SELECT rid, failure_id AS label, file, line
+FROM current_decisions AS rulings
+ANTI JOIN failures ON failures.failure_id = rulings.failure_id
+    AND coalesce(failure_source = failures.source, true)
+WHERE failure_id IS NOT NULL

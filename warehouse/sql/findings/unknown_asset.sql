@@ -1,0 +1,11 @@
+-- One row per record whose asset the register lacks.
+SELECT * FROM (
+    SELECT rid, asset AS label, file, line FROM failures
+    UNION ALL SELECT rid, asset, file, line FROM work_orders WHERE failure IS NULL
+    UNION ALL SELECT rid, asset, file, line FROM current_usage
+    UNION ALL SELECT rid, asset, file, line FROM current_readings
+    UNION ALL SELECT rid, asset, file, line FROM current_downtime
+    UNION ALL SELECT rid, parent, file, line FROM current_assets
+)
+ANTI JOIN (FROM register WHERE registered) AS register ON register.asset = label
+WHERE label IS NOT NULL

@@ -1,0 +1,8 @@
+-- One row per fleet and LRU that it carries. A fleet's own entry beats the one for every fleet.
+SELECT
+    fleets.fleet,
+    parts.* EXCLUDE (fleet) REPLACE (coalesce(quantity, 1) AS quantity)
+FROM fleets
+JOIN current_parts AS parts ON parts.fleet IS NULL OR parts.fleet = fleets.fleet
+WHERE NOT quarantined
+QUALIFY row_number() OVER (PARTITION BY fleets.fleet, lru ORDER BY parts.fleet IS NULL, rid DESC) = 1

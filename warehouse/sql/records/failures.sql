@@ -1,0 +1,92 @@
+-- One row per current failure, quarantined ones too, with blanks filled and rulings applied.
+WITH code_list AS (
+    SELECT code, subsystem, lru, decision FROM current_codes
+    WHERE NOT quarantined
+    QUALIFY row_number() OVER (PARTITION BY code ORDER BY rid DESC) = 1
+),
+-- Jobs name a failure's LRU only if they agree.
+replaced AS (
+    SELECT failure_id, twin, min(lru) AS lru
+    FROM jobs
+    WHERE may_repair AND failure_id IN (SELECT failure_id FROM current_failures WHERE lru IS NULL)
+    GROUP BY ALL
+    HAVING min(lru) = max(lru) AND NOT bool_or(quarantined)
+),
+filled AS (
+    SELECT
+        f.* REPLACE (
+            known(coalesce(f.fleet, register.fleet), 'fleet', f.unknown) AS fleet,
+            known(coalesce(f.subsystem, code_list.subsystem), 'subsystem', f.unknown) AS subsystem,
+            known(coalesce(f.lru, code_list.lru, replaced.lru), 'lru', f.unknown) AS lru,
+            known(coalesce(withdrawn, false), 'withdrawn', f.unknown) AS withdrawn,
+            known(coalesce(f.decision, code_list.decision, 'chargeable'), 'decision', f.unknown)
+                AS decision
+        ),
+        coalesce(register.train, f.asset) AS train,
+        occurred_at::DATE - coalesce(aged_from, $last_entry) AS age_days,
+        coalesce(age_known, false) AS age_known
+    FROM (
+        SELECT current_failures.*, coalesce(twins.rid, 0) AS twin
+        FROM current_failures LEFT JOIN twins USING (rid)
+    ) AS f
+    LEFT JOIN code_list ON code_list.code = f.code
+    LEFT JOIN register ON register.asset = f.asset
+    LEFT JOIN replaced ON replaced.failure_id = f.failure_id AND replaced.twin = f.twin
+),
+judged AS (
+    SELECT
+        filled.* REPLACE (
+            coalesce(ruled.decision, filled.decision) AS decision,
+            if(sets_delay, ruled.delay_min, filled.delay_min) AS delay_min,
+            if(sets_lru, ruled.lru, filled.lru) AS lru,
+            if(ruled.unknown IS NULL, filled.unknown, ruled.unknown || coalesce(filled.unknown, []))
+                AS unknown
+        ),
+        sets_lru AND ruled.lru IS DISTINCT FROM filled.lru AS lru_changed
+    FROM filled LEFT JOIN ruled USING (rid)
+),
+placed AS (
+    SELECT
+        judged.* EXCLUDE (lru_changed) REPLACE (CASE
+            WHEN lru_changed AND judged.lru IS NULL THEN NULL
+            WHEN lru_changed THEN coalesce(carried.subsystem, judged.subsystem)
+            ELSE known(coalesce(judged.subsystem, carried.subsystem), 'subsystem', judged.unknown)
+        END AS subsystem)
+    FROM judged
+    LEFT JOIN carried ON carried.lru = judged.lru AND carried.fleet IS NOT DISTINCT FROM judged.fleet
+),
+held AS (
+    SELECT
+        placed.*,
+        repairs.* EXCLUDE (failure_id, twin),
+        CASE
+            WHEN withdrawn OR delay_min IS NULL OR delay_min >= $significant THEN 3
+            WHEN delay_min >= $major THEN 2
+            WHEN delay_min >= $minor THEN 1
+            ELSE 0
+        END::BIGINT AS service_state,
+        hours_between(occurred_at__utc, restored_at__utc) AS restored_h,
+        CASE
+            WHEN restored_at IS NOT NULL THEN restored_h
+            WHEN NOT withdrawn OR withdrawn IS NULL THEN delay_min / 60
+            WHEN repair_ended >= occurred_at__utc THEN hours_between(occurred_at__utc, repair_ended)
+        END AS known_outage_h
+    FROM placed
+    LEFT JOIN ($repairs) AS repairs
+        ON repairs.failure_id = placed.failure_id AND repairs.twin = placed.twin
+)
+SELECT
+    $columns, train, service_state,
+    coalesce(known_outage_h, $open_after_h) AS outage_h,
+    -- With no work orders at all, a failure's time out of service stands in for its repair.
+    if($has_jobs, repair_h, if(quarantined, NULL, restored_h)) AS repair_h,
+    source, file, sheet, line, delivery, extra,
+    -- The rest is for the indicators, and is not published.
+    rid, twin, quarantined, unknown, occurred_at__utc, age_days, age_known,
+    known_outage_h IS NULL OR delay_min IS NULL AND withdrawn IS NOT true AS outage_in_doubt,
+    job_quarantined IS NOT NULL OR NOT $has_jobs AS has_repair,
+    if($has_jobs, job_quarantined, quarantined) AS job_quarantined,
+    by_elapsed_time OR NOT $has_jobs AS by_elapsed_time,
+    labour_h,
+    hours_between(least(occurred_at__utc, repair_began), repair_ended) AS downtime_h
+FROM held

@@ -1,0 +1,28 @@
+-- One row per earlier version of a record: a row that was not a repeat, and stands no longer.
+WITH past AS (
+    SELECT rid, key, fate
+    FROM gone LEFT JOIN versions USING (rid)
+    WHERE repeated IS NOT true
+    -- A snapshot's row lives on in its repeats.
+    AND NOT (fate = 'replaced' AND original IN (
+        SELECT original FROM versions WHERE stands AND repeated
+    ))
+),
+living AS (
+    SELECT DISTINCT source, key FROM versions JOIN deliveries ON delivery = delivery_of(rid)
+    WHERE stands AND records = $records
+)
+SELECT
+    $columns, delivered.source, file, sheet, line, delivery, extra,
+    CASE
+        WHEN fate <> 'replaced' THEN fate
+        WHEN living.key IS NULL THEN 'retired'
+        ELSE 'superseded'
+    END AS fate,
+    faults.reason AS fault
+FROM delivered_$kind AS delivered
+JOIN past USING (rid)
+LEFT JOIN faults USING (rid)
+LEFT JOIN living ON living.source = delivered.source AND living.key = past.key
+WHERE kept
+ORDER BY rid

@@ -1,0 +1,80 @@
+"""Makes, fills and finishes the published tables, as core.results declares them."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from railram.core.columns import Table
+from railram.core.results import TABLES
+from railram.core.sql import Connection, connect, literal, quoted
+
+# These two are built in place, with quarantined rows and further columns until they are finished.
+BUILT_IN_PLACE = ("failures", "work_orders")
+
+
+def create(path: Path, **config: str) -> Connection:
+    """Start a database that DuckDB 1.0 can open, with its tables empty."""
+    db = connect(path, storage_compatibility_version="v1.0.0", **config)
+    tables = (
+        f"CREATE TABLE {quoted(table.name)} "
+        f"({', '.join(f'{quoted(c.name)} {c.sql_type}' for c in table.columns)});"
+        for table in TABLES.values()
+        if table.name not in BUILT_IN_PLACE
+    )
+    db.execute(f"BEGIN; {''.join(tables)} COMMIT")
+    return db
+
+
+def attach_rows(db: Connection, name: str, columns: str, rows: Sequence[Sequence[Any]]) -> None:
+    """Make a temporary table of rows from Python."""
+    db.execute(f"CREATE OR REPLACE TEMP TABLE {name} ({columns})")
+    if rows:
+        arrays = {f"c{n}": pa.array(column) for n, column in enumerate(zip(*rows, strict=True))}
+        _insert(db, f"INSERT INTO {name} FROM given", pa.table(arrays))
+
+
+def store(db: Connection, table: Table, columns: Mapping[str, Any]) -> None:
+    """Add rows, given as an array or list for each column. What is not finite becomes NULL."""
+    arrays = {}
+    for name, column in columns.items():
+        if table[name].sql_type == "DOUBLE" or getattr(column, "dtype", None) == np.float64:
+            numbers = np.asarray(column, np.float64)
+            arrays[name] = pa.array(numbers, mask=~np.isfinite(numbers))
+        else:
+            arrays[name] = column if isinstance(column, pa.Array) else pa.array(column)
+    _insert(db, f"INSERT INTO {quoted(table.name)} BY NAME FROM given", pa.table(arrays))
+
+
+def store_rows(db: Connection, table: Table, rows: Sequence[Mapping[str, Any]]) -> None:
+    """Add rows, given one by one. A column that a row lacks is NULL."""
+    if rows:
+        names = dict.fromkeys(name for row in rows for name in row)
+        store(db, table, {name: [row.get(name) for row in rows] for name in names})
+
+
+def finish(db: Connection) -> None:
+    """Take out what only the indicators needed, and comment every table and column."""
+    steps = []
+    for name in BUILT_IN_PLACE:
+        db.execute(f"DELETE FROM {name} WHERE quarantined")
+        built = [column for column, *_ in db.execute(f"DESCRIBE {name}").fetchall()]
+        steps += [f"ALTER TABLE {name} DROP {c}" for c in built if c not in TABLES[name].names]
+    for table in TABLES.values():
+        name = quoted(table.name)
+        steps.append(f"COMMENT ON TABLE {name} IS {literal(f'One row is {table.row}.')}")
+        steps += [
+            f"COMMENT ON COLUMN {name}.{quoted(column.name)} IS {literal(column.comment)}"
+            for column in table.columns
+        ]
+    db.execute(f"BEGIN; {'; '.join(steps)}; COMMIT")
+
+
+def _insert(db: Connection, statement: str, given: pa.Table) -> None:
+    db.register("given", given)
+    try:
+        db.execute(statement)
+    finally:
+        db.unregister("given")

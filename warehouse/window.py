@@ -1,0 +1,55 @@
+"""The days that count for the project, or for one target."""
+
+import calendar
+import datetime as dt
+from dataclasses import dataclass
+
+from railram.core.clock import DAY, micros
+from railram.core.settings import Project, Target
+from railram.warehouse.facts import Facts
+
+_DAY = dt.timedelta(days=1)
+
+
+@dataclass(frozen=True)
+class Window:
+    """Whole days, both ends included. It is empty if `last` is before `first`."""
+
+    first: dt.date
+    last: dt.date
+
+    @property
+    def days(self) -> int:
+        """How many days it has."""
+        return max((self.last - self.first).days + 1, 0)
+
+    def days_to(self, moment: str) -> str:
+        """SQL for the days, with their fraction, from the window's start to a wall-clock time."""
+        return f"(epoch_us({moment}) - {micros(self.first)}) / {DAY}"
+
+
+def asked_end(project: Project, facts: Facts, target: Target | None = None) -> dt.date | None:
+    """The earlier of `end` and --until."""
+    ends = (target and target.end) or project.end, facts.until
+    return min(filter(None, ends), default=None)
+
+
+def window(project: Project, facts: Facts, target: Target | None = None) -> Window:
+    """Work out the project's window, or a target's."""
+    # Before the project's start the records are not complete, whatever a target says.
+    first = max(project.start, (target and target.start) or project.start)
+    ends = [end for end in (asked_end(project, facts, target), facts.covered_to) if end]
+    last = min([*(ends or [facts.last_event or first - _DAY]), facts.today])
+    if target and target.rolling_months:
+        first = max(first, months_before(last + _DAY, target.rolling_months))
+    return Window(first, last)
+
+
+def months_before(day: dt.date, months: int) -> dt.date:
+    """The same day so many months earlier, or the last of that month if it is shorter.
+
+    >>> months_before(dt.date(2025, 5, 31), 3)
+    datetime.date(2025, 2, 28)
+    """
+    year, month = divmod(12 * day.year + day.month - 1 - months, 12)
+    return dt.date(year, month + 1, min(day.day, calendar.monthrange(year, month + 1)[1]))
