@@ -1,5 +1,6 @@
 """The command line. Each command is a file in commands/, and imports its work late."""
 
+import importlib.util
 import io
 import signal
 import sys
@@ -7,8 +8,21 @@ from typing import Any
 
 import click
 
-from railram.commands import calc, demo, forget, query, run
 from railram.core.errors import RailramError
+
+_COMMANDS = (
+    "demo",
+    "init",
+    "run",
+    "query",
+    "explain",
+    "forget",
+    "report",
+    "board",
+    "calc",
+    "schedule",
+    "status",
+)
 
 
 class _Railram(click.Group):
@@ -20,13 +34,20 @@ class _Railram(click.Group):
             ctx.exit(1)
 
     def list_commands(self, ctx: click.Context) -> list[str]:
-        return list(self.commands)
+        return [name for name in _COMMANDS if importlib.util.find_spec(f"railram.commands.{name}")]
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in self.list_commands(ctx):
+            return None
+        command: click.Command = getattr(
+            importlib.import_module(f"railram.commands.{cmd_name}"), cmd_name
+        )
+        return command
 
 
 @click.group(
     "railram",
     cls=_Railram,
-    commands=[demo.demo, run.run, query.query, forget.forget, calc.calc],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(package_name="railram", message="railram %(version)s")

@@ -16,8 +16,9 @@ from railram.expectations.rules import Rule
 os.environ.setdefault("GX_ANALYTICS_ENABLED", "false")
 
 import great_expectations as gx
-from great_expectations import expectations as expect
 from great_expectations.data_context.types.base import ProgressBarsConfig
+from great_expectations.expectations import core as expect
+from great_expectations.expectations.expectation import Expectation
 
 _EVERY_ROW = {
     "result_format": "COMPLETE",
@@ -53,7 +54,7 @@ def broken(suite: gx.ExpectationSuite, measures: pd.DataFrame) -> dict[str, NDAr
     return rows
 
 
-def _expectation(rule: Rule) -> expect.Expectation:
+def _expectation(rule: Rule) -> Expectation:
     common: dict[str, Any] = {"column": rule.name, "meta": {"rule": rule.name}}
     if rule.expect == "true":
         return expect.ExpectColumnValuesToBeInSet(value_set=[True], **common)

@@ -15,15 +15,17 @@ from railram.ingest.ledger import Delivery
 from railram.warehouse import tables
 from railram.warehouse.build import build
 from railram.warehouse.scope import Warehouse
+from railram.warehouse.window import Window
 
 
 class Results:
     """A database in the making, at `path`. Close it, whatever happens."""
 
     warehouse: Warehouse
+    window: Window
 
-    def __init__(self, path: Path) -> None:
-        self.path = path
+    def __init__(self, path: Path, cache: Path | None = None) -> None:
+        self.path, self._cache = path, cache
         self.db = tables.create(path)
         self._findings: list[Finding] = []
 
@@ -37,6 +39,7 @@ class Results:
     ) -> None:
         """Make the records from `intake`, which has read those of `deliveries` that stand."""
         self.warehouse, found = build(self.db, settings, intake.loaded(), today, until)
+        self.window = self.warehouse.whole.window
         self._findings = about_deliveries(settings, deliveries, intake.summaries()) + found
         forgotten = [
             d.model_dump(exclude={"number", "forgotten_for"})
@@ -47,7 +50,7 @@ class Results:
         tables.store_rows(self.db, FORGOTTEN, forgotten)
 
     def measure(self) -> None:
-        """Fill the result tables. After this only the published tables may be read."""
+        """Fill the result tables. After this, `warehouse` may no longer be used."""
         findings = measure(self.warehouse) + self._findings
         tables.store_rows(self.db, FINDINGS, [asdict(finding) for finding in findings])
         tables.finish(self.db)

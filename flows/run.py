@@ -20,6 +20,7 @@ from railram.flows.lock import locked
 from railram.flows.progress import Progress
 from railram.flows.publish import publish_database
 from railram.flows.results import Results
+from railram.flows.signed import store_signed
 from railram.ingest import archive, inbox
 from railram.ingest.ledger import Ledger
 from railram.reports.html import write_html
@@ -110,7 +111,7 @@ class Run:
     def warehouse(self) -> None:
         """Work out the current records and their exposure."""
         self._progress("Building the warehouse")
-        self._results = Results(self.folder.scratch / self.folder.database.name)
+        self._results = Results(self.folder.scratch / self.folder.database.name, self.folder.cache)
         self._closing.callback(self._results.close)
         deliveries, today = self._ledger.deliveries, self._now.date()
         self._results.build(self.settings, deliveries, self._intake, today, self._until)
@@ -118,8 +119,9 @@ class Run:
     def indicators(self) -> None:
         """Fit the models and judge the targets."""
         self._progress("Fitting the models")
-        window = self._results.warehouse.whole.window
         self._results.measure()
+        window = self._results.window
+        store_signed(self.folder, self._results.db)
         self._scorecard = dicts(self._results.db, "FROM scorecard")
         record = {
             "run_id": self._ledger.runs + 1,

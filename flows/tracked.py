@@ -31,7 +31,7 @@ def track(run: "Run") -> None:
     @flow(name="railram", persist_result=False)
     def railram() -> None:
         for step in run.steps:
-            task(step, name=step.__name__, cache_policy=NO_CACHE, persist_result=False)()
+            task(name=step.__name__, cache_policy=NO_CACHE, persist_result=False)(step)()
         if rows := [{name: row[name] for name in _SHOWN} for row in run.result.scorecard]:
             create_table_artifact(rows, key="scorecard", description=run.settings.project.name)
 

@@ -3,7 +3,9 @@
 from railram.core.findings import Finding
 from railram.indicators import availability, growth, rates, redundancy, repairs, scorecard
 from railram.indicators.groups import Groups
+from railram.indicators.planning import store_planning
 from railram.indicators.predictions import predict
+from railram.indicators.review import store_review
 from railram.warehouse.scope import Warehouse
 
 
@@ -18,4 +20,4 @@ def measure(warehouse: Warehouse) -> list[Finding]:
     mttr = repairs.store_mttr(groups, predictions)
     availability.store_availability(groups, mttr)
     redundancy.store_redundancy(warehouse)
-    return findings
+    return findings + store_review(groups) + store_planning(groups)

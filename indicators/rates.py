@@ -26,7 +26,7 @@ def store_failure_rates(groups: Groups, predictions: Predictions) -> None:
     counted[0] += summaries["unlogged"].sum()
     recorded = facts.has_log or facts.has_totals
 
-    columns = {}
+    columns: dict[str, Floats] = {}
     for unit, mean in _MEANS.items():
         exposure = groups.exposure[unit]
         cautious, hopeful = (
@@ -82,10 +82,10 @@ def store_monthly_rates(groups: Groups) -> None:
     recorded = facts.has_log or facts.has_totals
     pooled_failures = _pooled(counted + in_doubt).ravel()
 
-    columns = {}
+    columns: dict[str, Floats] = {}
     for unit, mean in _MEANS.items():
         by_fleet = np.add.reduceat(groups.running[unit].daily, starts, axis=1)
-        exposure = by_fleet[groups.row[:size]] * groups.quantity[:size, None]
+        exposure: Floats = by_fleet[groups.row[:size]] * groups.quantity[:size, None]
         columns[MEASURES[unit]] = exposure.ravel()
         columns[f"{mean}_12m_{unit}"] = positive(_pooled(exposure).ravel()) / positive(
             pooled_failures

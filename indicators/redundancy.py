@@ -35,12 +35,13 @@ class Observed:
     def fits(self, confidence: float, mttrs: list[Fit] | None = None) -> list[CommonCause]:
         """Fit each choice of events with each of these repair times, or with no repair."""
         repair = [(_given(m.lower), _given(m.estimate), _given(m.upper)) for m in mttrs or ()]
+        choices = repair or (None,)
         return [
             common_cause_fit(
                 *events, self.group_h, self.group.units, self.group.needs, confidence, m
             )
             for events in self.events
-            for m in repair or [None]
+            for m in choices
         ]
 
 
@@ -120,7 +121,12 @@ def _row(warehouse: Warehouse, group: Redundancy) -> dict[str, Any]:
         fleet=warehouse.spelling("fleet", group.fleet),
         lru=warehouse.spelling("lru", group.lru),
     )
-    row = {"name": group.name, "lru": scope.lru, "units": group.units, "needs": group.needs}
+    row: dict[str, Any] = {
+        "name": group.name,
+        "lru": scope.lru,
+        "units": group.units,
+        "needs": group.needs,
+    }
     if unknown := warehouse.unknown_name(scope):
         return row | {"note": unknown}
     seen = observe(warehouse, group, scope)

@@ -67,8 +67,9 @@ def sweep(clocks: Spans, outages: Spans, unit: Ints, state: Ints, first_down: in
     down = entered >= first_down
     falls = down & (left < first_down)
     moves = np.bincount(((owner * STATES + left) * STATES + entered)[seen], None, units * STATES**2)
+    hours = np.bincount(owner * STATES + entered, stay, units * STATES)
     return Tally(
-        hours=np.bincount(owner * STATES + entered, stay, units * STATES).reshape(units, STATES),
+        hours=hours.reshape(units, STATES).astype(np.float64),
         moves=moves.reshape(units, STATES, STATES).astype(np.float64),
         spell_h=np.bincount(np.cumsum(falls)[down] - 1, stay[down]).astype(np.float64),
         spell_unit=owner[falls],

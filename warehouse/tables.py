@@ -17,7 +17,7 @@ BUILT_IN_PLACE = ("failures", "work_orders")
 
 def create(path: Path, **config: str) -> Connection:
     """Start a database that DuckDB 1.0 can open, with its tables empty."""
-    db = connect(path, storage_compatibility_version="v1.0.0", **config)
+    db = connect(path, read_only=False, storage_compatibility_version="v1.0.0", **config)
     tables = (
         f"CREATE TABLE {quoted(table.name)} "
         f"({', '.join(f'{quoted(c.name)} {c.sql_type}' for c in table.columns)});"

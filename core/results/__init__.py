@@ -1,9 +1,9 @@
 """The tables of railram.duckdb, each column declared once."""
 
-from railram.core.results import accounts, measures, records, verdicts
+from railram.core.results import accounts, measures, planning, records, review, verdicts
 
 TABLES = {
     table.name: table
-    for module in (verdicts, measures, accounts, records)
+    for module in (verdicts, measures, review, planning, accounts, records)
     for table in module.TABLES
 }

@@ -1,0 +1,5 @@
+"""Result tables."""
+
+from railram.core.columns import Table
+
+TABLES: tuple[Table, ...] = ()

@@ -1,0 +1,44 @@
+import os
+import tempfile
+from pathlib import Path
+
+import pytest
+from project import Project, Published
+
+import railram
+from railram.data.demo import write_demo
+
+# Tests never use a developer's own Prefect server or history. A new home takes Prefect seconds to
+# set up, so it is kept between runs, one for each worker.
+for name in [name for name in os.environ if name.startswith("PREFECT_")]:
+    del os.environ[name]
+worker = os.environ.get("PYTEST_XDIST_WORKER", "main")
+os.environ["PREFECT_HOME"] = str(Path(tempfile.gettempdir()) / f"railram-tests-prefect-{worker}")
+
+
+@pytest.fixture
+def project(tmp_path):
+    return Project(tmp_path / "line 7")
+
+
+@pytest.fixture
+def fleet(project):
+    """Trains T1 and T2, which together run 730,000 km in 14,600 h, evenly over 2025."""
+    project.deliver(
+        "usage",
+        """
+        asset,period_start,period_end,distance_km,operating_h
+        T1,2025-01-01,2025-12-31,438000,8760
+        T2,2025-01-01,2025-12-31,292000,5840
+        """,
+    )
+    return project
+
+
+@pytest.fixture(scope="session")
+def demo(tmp_path_factory):
+    """The demo, run once, with its `truth`. Copy its `root` before changing anything in it."""
+    published = Published(tmp_path_factory.mktemp("demo") / "demo")
+    published.truth = write_demo(published.root)
+    railram.run(published.root, tracked=False)
+    return published
