@@ -176,7 +176,7 @@ def _time_after(text: str) -> Time | None:
     if found := time(text):
         return found
     for cut in re.finditer(" ", text):
-        if time(text[: cut.start()]) == MIDNIGHT:
+        if time(text[: cut.start()]) in (MIDNIGHT, Time(0, 0)):
             text = text[cut.end() :]
             break
     return time(text) or time(_DUMMY_DAY.sub("", text, count=1))
@@ -184,6 +184,8 @@ def _time_after(text: str) -> Time | None:
 
 def _plain(text: str) -> str:
     if not text.isascii():
+        if any(sign.isdigit() and not sign.isdecimal() for sign in text):  # a footnote's ²
+            return "?"
         text = re.sub("[\u200e\u200f]", "", unicodedata.normalize("NFKC", text))
         text = re.sub("[‐‑–−]", "-", text)
     return " ".join(text.lower().split())
