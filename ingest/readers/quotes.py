@@ -54,14 +54,12 @@ class Quotes:
         """Whether each line that a cell touches would be a full row by itself."""
         if data.count(self.delimiter, start, end) < self.width - 1:
             return False
-        lines = data[data.rfind(b"\n", 0, start) + 1 : data.index(b"\n", end)].split(b"\n")
-        prose = self.delimiter + b" "
-        full = [
-            line.count(self.delimiter) - (0 if self.padded or not at else line.count(prose))
-            >= self.width - 1
-            for at, line in enumerate(lines)
-            if line
-        ]
+        cell = data[start:end]
+        if not self.padded:  # Prose has a space after its commas.
+            cell = cell.replace(self.delimiter + b" ", b" ")
+        before = data[data.rfind(b"\n", 0, start) + 1 : start]
+        lines = (before + cell + data[end : data.index(b"\n", end)]).split(b"\n")
+        full = [line.count(self.delimiter) >= self.width - 1 for line in lines if line]
         return full[0] and 2 * sum(full[1:]) >= len(full) - 1
 
     def _stray(self, data: bytes, line: int, at: int, what: str) -> RailramError:

@@ -17,7 +17,10 @@ from railram.ingest.parse import parse
 from railram.ingest.settings_schema import settings_schema
 from railram.ingest.survey import vocabulary
 
-FAULTS = "No,Date,Time,Vehicle,Delay (s),Notes\n1,25/02/2025,08:05,T1,90,door\n2,03/04/2025,09:00,T2,0,\n"
+FAULTS = """No,Date,Time,Vehicle,Delay (s),Notes
+1,25/02/2025,08:05,T1,90,door
+2,03/04/2025,09:00,T2,0,
+"""
 
 
 class Desk:
@@ -92,8 +95,8 @@ def test_the_example_target_works_once_uncommented(desk):
             },
         ),
         (
-            "Notification;Order;Equipment;Malfunct. start;Malfunct. start (T);Breakdown;Description\n"
-            "10004711;4001;T1;25.02.2025;08:05:00;X;Door\n",
+            "Notification;Order;Equipment;Malfunct. start;Malfunct. start (T);Breakdown\n"
+            "10004711;4001;T1;25.02.2025;08:05:00;X\n",
             "failures",
             {
                 "failure_id": "10004711",
@@ -111,7 +114,8 @@ def test_the_example_target_works_once_uncommented(desk):
             },
         ),
         (
-            "순번,발생일자,발생시각,편성,장치,지연시간(분),운행중지\n1,2025.02.25,오후 1:05,201,출입문,7,X\n"
+            "순번,발생일자,발생시각,편성,장치,지연시간(분),운행중지\n"
+            "1,2025.02.25,오후 1:05,201,출입문,7,X\n"
             "2,2025.02.26,오전 1:05,202,제동,0,O\n".encode("cp949"),
             "failures",
             {

@@ -192,6 +192,7 @@ def test_every_column_gets_a_name_of_its_own(cells):
     st.sampled_from(["\n", "\r\n"]),
     st.sampled_from([16, 50, 1 << 20]),
 )
+@example([(", , , \n", "")], csv.QUOTE_MINIMAL, "\n", 16)
 def test_what_the_csv_module_writes_is_read_back_on_the_right_lines(
     read, rows, quoting, end, piece
 ):
