@@ -65,6 +65,24 @@ def read_moments(text: Array, order: str, span: Span = "") -> Moments:
     return Moments(found[:, dates.ORDERS.index(order)], found[:, 4], found[:, 5], signs)
 
 
+def swapped(found: Moments) -> Mask:
+    """Mark date cells whose day and month Excel seems to have changed round.
+
+    Opening a file in the other order, it makes dates of days up to the 12th, and leaves the rest
+    as text.
+    """
+    none = np.zeros(len(found.days), bool)
+    if found.signs is None or not found.signs.any():
+        return none
+    days = np.where(found.valid, found.days, 0).astype("datetime64[D]")
+    months = days.astype("datetime64[M]")
+    day, month = (days - months).astype(np.int64) + 1, months.astype(np.int64) % 12 + 1
+    late = found.valid & (day > 12)
+    cells: Mask = found.valid & (found.signs == 0) & (day != month)
+    as_text = found.valid & (found.signs > 0)
+    return cells if (late == as_text).all() and cells.sum() >= 3 else none
+
+
 def serials(text: Array, unread: Mask) -> Mask:
     """Where unread cells look like Excel's day numbers."""
     return unread & arrays.matching(text, _SERIAL) if unread.any() else unread

@@ -142,7 +142,15 @@ class _Pass:
             self.remarks.add(_HIDDEN, shown(sheet.name or ""))
         zone = self.project.timezone
         korean = bool(re.search("[가-힣]", "".join(layout.names)))
-        context = Context(self.source, clock(zone), self.habits, sheet.dotted, sheet.epoch, korean)
+        context = Context(
+            self.source,
+            clock(zone),
+            self.habits,
+            sheet.dotted,
+            sheet.epoch,
+            korean,
+            bool(sheet.name),
+        )
         records = Records(sheet.name, layout, context, zone, self.evidence, self.remarks)
         for block in tidy.rows_of(sheet, layout, self.wanted, self.request):
             try:

@@ -43,6 +43,13 @@ _TOTAL_ROW = Doubt(
     "{count} with a total and no date ({examples}) counted as filtered. If a record is meant, "
     "give it its date.",
 )
+_SWAPPED = Doubt(
+    "dates_swapped",
+    "date",
+    "{count} may have day and month the wrong way round ({examples}). Days up to the 12th are date "
+    "cells and later ones are text, as when Excel opens a file in the other date order. Check one, "
+    "and deliver the export as it came from its system.",
+)
 _MID_MONTH = Doubt(
     "period_mid_month",
     "period",
@@ -111,6 +118,10 @@ class Records:
         )
         found = typed(column, cells, self.context)
         out[name] = found.values
+        if found.swapped is not None and found.swapped.any():
+            at = int(found.swapped.argmax())
+            where = f"{place(self.sheet, block.lines[at])}: {cells.text[at].as_py()}"
+            self.remarks.add(_SWAPPED, where, int(found.swapped.sum()))
         if found.instants is not None:
             out[utc(name)] = found.instants
         if not isinstance(column, Text):

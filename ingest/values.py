@@ -50,6 +50,7 @@ class Context:
     dotted: bool
     epoch: dt.date
     korean: bool
+    workbook: bool
 
 
 @dataclass(frozen=True)
@@ -61,6 +62,7 @@ class Values:
     signs: Signs | None = None
     # How many cells look like Excel's day numbers.
     serials: int = 0
+    swapped: Mask | None = None
 
 
 def typed(column: Column, cells: Shaped, context: Context) -> Values:
@@ -104,12 +106,13 @@ def _times(column: Column, cells: Shaped, usable: Mask, context: Context) -> Val
     signs = None if found.signs is None else found.signs * usable
     if isinstance(column, Day):
         days = found.whole_days(context.clock).astype(np.int32)
-        return Values(arrays.arrow(days, pa.date32(), valid), None, signs, int(serials.sum()))
-    instants = found.instants(context.clock)
-    wall = arrays.arrow(context.clock.to_wall(instants), pa.timestamp("us"), valid)
-    return Values(
-        wall, arrays.arrow(instants, pa.timestamp("us"), valid), signs, int(serials.sum())
-    )
+        values, instants = arrays.arrow(days, pa.date32(), valid), None
+    else:
+        true = found.instants(context.clock)
+        values = arrays.arrow(context.clock.to_wall(true), pa.timestamp("us"), valid)
+        instants = arrays.arrow(true, pa.timestamp("us"), valid)
+    swapped = moments.swapped(found) if context.workbook else None
+    return Values(values, instants, signs, int(serials.sum()), swapped)
 
 
 def _span(column: Column, context: Context) -> Span:

@@ -68,6 +68,12 @@ def test_day_numbers_follow_the_workbooks_epoch(read, book, mac, number):
     assert found["occurred_at"] == [dt.datetime(2025, 1, 1, 12)] and "day_numbers" in found.remarks
 
 
+def test_dates_that_excel_turned_round_are_remarked_on(read, book):
+    march = [[day, dt.datetime(2025, day, 3)] for day in (1, 5, 12)] + [[13, "13/03/2025"]]
+    assert read(book([HEAD, *march])).remarks["dates_swapped"].records == 3
+    assert not read(book([HEAD, *march, [14, dt.datetime(2025, 3, 14)]])).remarks
+
+
 def test_formats_that_change_a_cells_meaning(read, book):
     content = book([["action_id", "effectiveness"], [7, 0.8]], change=formatted(A2="000", B2="0%"))
     found = read(content, "actions", columns={"effectiveness": {"unit": "%"}})
