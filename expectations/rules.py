@@ -1,6 +1,6 @@
 """What each row must be, generated from the declaration of its kind."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
@@ -18,22 +18,27 @@ class Rule:
     name: str
     measure: str
     expect: Literal["true", "not_null", "between"]
-    # The column at fault, and SQL for its value and for the reason.
-    column: str | None
+    # SQL, for a row that breaks the rule: the column at fault, its value, the reason, and the
+    # list of the columns whose values are then unknown.
+    column: str
     value: str
     reason: str
-    # The values that are unknown in a row that breaks the rule.
-    unknown: tuple[str, ...] = ()
+    unknown: str
     at_least: float | None = None
     at_most: float | None = None
 
 
 def rules(kind: Kind, project: Project, supplied: Collection[str]) -> list[Rule]:
     """The rules for a kind, but for those on optional columns that no file has."""
-    found = [Rule("intact", "damage IS NULL", "true", None, "raw", "damage")]
-    for column in kind.columns:
-        if column.required or column.name in supplied:
-            found += _of_column(column)
+    columns = [column for column in kind.columns if column.required or column.name in supplied]
+    # In a damaged row, whatever the reader could not vouch for is unknown.
+    blanks = ", ".join(f"if({quoted(name)} IS NULL, '{name}', NULL)" for name in kind.names)
+    found = [
+        Rule("intact", "damage IS NULL", "true", "NULL", "raw", "damage", f"[{blanks}]"),
+        _readable(columns),
+    ]
+    for column in columns:
+        found += _of_column(column)
     if kind.span:
         found.append(_in_order(kind[kind.span[0]], kind[kind.span[1]]))
     if kind is USAGE:
@@ -52,26 +57,40 @@ def _shown(name: str) -> str:
     return f"coalesce({typed_as(name)}, {quoted(name)}::VARCHAR)"
 
 
+def _readable(columns: Sequence[Column]) -> Rule:
+    """One rule for all the cells of a row, since each expectation has a fixed cost."""
+    tests = [f"{typed_as(c.name)} IS NOT NULL AND {quoted(c.name)} IS NULL" for c in columns]
+
+    def of_unreadable(parts: Iterable[str]) -> list[str]:
+        return [f"if({test}, {part}, NULL)" for test, part in zip(tests, parts, strict=True)]
+
+    names = ", ".join(of_unreadable(literal(c.name) for c in columns))
+    reasons = of_unreadable(literal(f"{c.name} can't be read as {_sort_of(c)}") for c in columns)
+    return Rule(
+        "readable",
+        f"NOT ({' OR '.join(tests)})",
+        "true",
+        f"coalesce({names})",
+        f"coalesce({', '.join(of_unreadable(typed_as(c.name) for c in columns))})",
+        f"concat_ws('; ', {', '.join(reasons)})",
+        f"[{names}]",
+    )
+
+
 def _of_column(column: Column) -> Iterator[Rule]:
     name, value, text = column.name, quoted(column.name), typed_as(column.name)
-    place = (name, _shown(name))
-    yield Rule(
-        f"{name}_readable",
-        f"{text} IS NULL OR {value} IS NOT NULL",
-        "true",
-        *place,
-        literal(f"{name} can't be read as {_sort_of(column)}"),
-        (name,),
-    )
+    place = (literal(name), _shown(name))
     if column.required:
+        blank = literal(f"{name} is required, and is blank")
         yield Rule(
             f"{name}_given",
             f"CASE WHEN {text} IS NOT NULL OR {value} IS NOT NULL OR damage IS NOT NULL "
             "THEN 1::FLOAT END",
             "not_null",
             *place,
-            literal(f"{name} is required, and is blank"),
-            (name,),
+            # An end that follows from a bad start is no second fault.
+            f"if(period_start IS NULL, NULL, {blank})" if name == "period_end" else blank,
+            str([name]),
         )
     if isinstance(column, Number):
         low = "negative" if column.at_least == 0 else f"under {column.at_least:g}"
@@ -82,7 +101,7 @@ def _of_column(column: Column) -> Iterator[Rule]:
             "between",
             *place,
             f"'{name} is ' || if({value} < {column.at_least}, '{low}', '{high}')",
-            (name,),
+            str([name]),
             column.at_least,
             column.at_most,
         )
@@ -107,10 +126,10 @@ def _in_order(start: Column, end: Column) -> Rule:
         f"{end.name}_after_start",
         f"epoch({last}) - epoch({first})",
         "between",
-        end.name,
+        literal(end.name),
         _shown(end.name),
         f"'{end.name} is before {start.name} (' || {_shown(start.name)} || ')'",
-        (start.name, end.name),
+        str([start.name, end.name]),
         at_least=0,
     )
 
@@ -121,10 +140,10 @@ def _runnable(name: str, limit: float, reason: str) -> Rule:
         "CASE WHEN asset IS NOT NULL AND period_end >= period_start "
         f"THEN {name} / (period_end - period_start + 1) END",
         "between",
-        name,
+        literal(name),
         _shown(name),
         literal(f"{name} is {reason}"),
-        (name,),
+        str([name]),
         # 1,440 min is 24 h, however it rounds.
         at_most=limit * (1 + 1e-12),
     )

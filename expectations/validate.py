@@ -1,6 +1,6 @@
 """Judges newly parsed rows, and writes down the faults of those that are turned down."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -9,7 +9,7 @@ import pyarrow.parquet as pq
 
 from railram.core.kinds import Kind
 from railram.core.settings import Project
-from railram.core.sql import Connection, literal, parquet, quoted
+from railram.core.sql import Connection, parquet
 from railram.expectations.rules import Rule, rules
 from railram.expectations.suite import broken, suite_of
 
@@ -33,15 +33,15 @@ def validate(
     measures = ", ".join(f"{rule.measure} AS {rule.name}" for rule in checks)
     breaches = []
     query = db.sql(f"SELECT slot, row_no, {measures} FROM {rows} WHERE kept")
-    for batch in query.to_arrow_reader(BATCH_ROWS):
+    for batch in _gathered(query.to_arrow_reader(BATCH_ROWS // 8)):
         found = broken(suite, batch.drop_columns(["slot", "row_no"]).to_pandas(split_blocks=True))
         for number, rule in enumerate(checks):
             places = batch.select(["slot", "row_no"]).take(found[rule.name])
-            breaches.append(places.append_column("rule_no", np.full(len(places), number)))
+            breaches.append(places.append_column("rule_no", [np.full(len(places), number)]))
     for _, path in files:
         path.unlink(missing_ok=True)
     if sum(map(len, breaches)):
-        faults = _described(db, kind, checks, rows, pa.Table.from_batches(breaches))
+        faults = _described(db, checks, rows, pa.concat_tables(breaches))
         slots = faults["slot"].to_numpy()
         for slot, first, size in zip(
             *np.unique(slots, return_index=True, return_counts=True), strict=True
@@ -49,26 +49,35 @@ def validate(
             pq.write_table(faults.slice(first, size).drop_columns("slot"), files[slot][1])
 
 
-def _described(
-    db: Connection, kind: Kind, checks: Sequence[Rule], rows: str, breaches: pa.Table
-) -> pa.Table:
+def _gathered(parts: Iterable[pa.RecordBatch]) -> Iterator[pa.Table]:
+    """Join small batches: each expectation costs milliseconds a batch, whatever its size."""
+    held: list[pa.RecordBatch] = []
+    rows = 0
+    for part in parts:
+        if held and rows + len(part) > BATCH_ROWS:
+            yield pa.Table.from_batches(held)
+            held, rows = [], 0
+        held.append(part)
+        rows += len(part)
+    if rows:
+        yield pa.Table.from_batches(held)
+
+
+def _described(db: Connection, checks: Sequence[Rule], rows: str, breaches: pa.Table) -> pa.Table:
     """One row for each faulty row: its first fault's column and value, and all the reasons."""
 
     def by_rule(parts: Sequence[str]) -> str:
         return f"CASE rule_no {' '.join(f'WHEN {n} THEN {p}' for n, p in enumerate(parts))} END"
 
-    # In a damaged row, whatever the reader could not vouch for is unknown.
-    blanks = ", ".join(f"if({quoted(name)} IS NULL, '{name}', NULL)" for name in kind.names)
-    unknown = [str(list(rule.unknown)) if rule.column else f"[{blanks}]" for rule in checks]
     db.register("breaches", breaches)
     return db.sql(f"""
         SELECT
             slot,
             row_no,
-            first({by_rule([literal(r.column) for r in checks])} ORDER BY rule_no) AS column_name,
+            first({by_rule([r.column for r in checks])} ORDER BY rule_no) AS column_name,
             first({by_rule([r.value for r in checks])} ORDER BY rule_no) AS value,
             string_agg({by_rule([r.reason for r in checks])}, '; ' ORDER BY rule_no) AS reason,
-            list_distinct(flatten(list({by_rule(unknown)}))) AS unknown
+            list_distinct(flatten(list({by_rule([r.unknown for r in checks])}))) AS unknown
         FROM {rows} JOIN breaches USING (slot, row_no)
         GROUP BY slot, row_no
         ORDER BY slot, row_no

@@ -8,26 +8,31 @@ from pathlib import Path
 from railram.core.findings import Finding
 from railram.core.results.accounts import FINDINGS, FORGOTTEN
 from railram.core.settings import Settings
+from railram.core.sql import Connection
 from railram.flows.delivery_findings import about_deliveries
 from railram.flows.intake import Intake
-from railram.indicators.measure import measure
+from railram.flows.last_results import LastResults
 from railram.ingest.ledger import Delivery
 from railram.warehouse import tables
 from railram.warehouse.build import build
+from railram.warehouse.deliveries import is_large
 from railram.warehouse.scope import Warehouse
 from railram.warehouse.window import Window
 
 
 class Results:
-    """A database in the making, at `path`. Close it, whatever happens."""
+    """A database in the making, at `path`. Close it, whatever happens.
 
+    Given a `cache`, it starts from the last run's results, and there may be no `warehouse`.
+    """
+
+    db: Connection
     warehouse: Warehouse
     window: Window
 
     def __init__(self, path: Path, cache: Path | None = None) -> None:
         self.path, self._cache = path, cache
-        self.db = tables.create(path)
-        self._findings: list[Finding] = []
+        self._last: LastResults | None = None
 
     def build(
         self,
@@ -38,23 +43,46 @@ class Results:
         until: dt.date | None,
     ) -> None:
         """Make the records from `intake`, which has read those of `deliveries` that stand."""
-        self.warehouse, found = build(self.db, settings, intake.loaded(), today, until)
-        self.window = self.warehouse.whole.window
-        self._findings = about_deliveries(settings, deliveries, intake.summaries()) + found
-        forgotten = [
-            d.model_dump(exclude={"number", "forgotten_for"})
-            | {"delivery": d.number, "reason": d.forgotten_for}
-            for d in deliveries
-            if d.forgotten_at
-        ]
-        tables.store_rows(self.db, FORGOTTEN, forgotten)
+        loaded, kept = intake.loaded(), None
+        self._deliveries = deliveries
+        self._about_deliveries = about_deliveries(settings, deliveries, intake.summaries())
+        if self._cache:
+            self._last = LastResults(self._cache, settings, loaded, today, until)
+            kept = self._last.fetch(self.path, to_patch=is_large(loaded))
+        earlier, self._up_to_date = kept or (None, False)
+        self.db = tables.open_database(self.path, sum(d.rows_read for d in loaded))
+        if earlier and self._up_to_date:
+            self._built = earlier
+        else:
+            self.warehouse, self._built, self._found = build(
+                self.db, settings, loaded, today, until, earlier
+            )
+        self.window = self._built.window
 
     def measure(self) -> None:
         """Fill the result tables. After this, `warehouse` may no longer be used."""
-        findings = measure(self.warehouse) + self._findings
-        tables.store_rows(self.db, FINDINGS, [asdict(finding) for finding in findings])
+        if not self._up_to_date:
+            from railram.indicators.measure import measure
+
+            self._store(measure(self.warehouse) + self._found)
+            if self._last:
+                self.db.close()
+                self._last.keep(self.path, self._built)
+                self.db = tables.open_database(self.path)
+        self._store(self._about_deliveries)
+        forgotten = [
+            d.model_dump(include=set(FORGOTTEN.names))
+            | {"delivery": d.number, "reason": d.forgotten_for}
+            for d in self._deliveries
+            if d.forgotten_at
+        ]
+        tables.store_rows(self.db, FORGOTTEN, forgotten)
         tables.finish(self.db)
 
     def close(self) -> None:
         """Leave the file whole, with no log beside it."""
-        self.db.close()
+        if hasattr(self, "db"):
+            self.db.close()
+
+    def _store(self, findings: Sequence[Finding]) -> None:
+        tables.store_rows(self.db, FINDINGS, [asdict(finding) for finding in findings])

@@ -148,12 +148,12 @@ def unplaced(quarantined: int, off_clock: int) -> tuple[str, ...]:
     gaps = (
         (
             quarantined,
-            f"the quarantine holds {count(quarantined, 'failure')} in scope; mend the rows",
+            f"the record of {count(quarantined, 'failure')} in scope is quarantined; mend it",
         ),
         (
             off_clock,
-            f"no asset in service is known for {count(off_clock, 'failure')}; mend the asset or "
-            "the register",
+            f"no asset in service is known for {count(off_clock, 'failure')}; check the asset, "
+            "and its dates in the register",
         ),
     )
     return tuple(gap for failures, gap in gaps if failures)

@@ -24,7 +24,12 @@ class Gaps:
 
     def of(self, target: Target, scope: Scope) -> tuple[str, ...]:
         """The gaps in a target's scope."""
-        return (*self._in_log(scope), *self._in_usage(target, scope), *self._in_totals(scope))
+        return (
+            *self._in_log(scope),
+            *self._in_usage(target, scope),
+            *self._in_totals(scope),
+            *self._in_registers(scope),
+        )
 
     def findings(self, scopes: list[Scope]) -> list[Finding]:
         """The finding for a quiet log, in the first of these scopes in which it is quiet."""
@@ -95,3 +100,9 @@ class Gaps:
         for fleet, since, until in rows(db, f"FROM {self._warehouse.totals_gaps(scope)} LIMIT 1"):
             whose = f"the totals of fleet {fleet}" if fleet else "the totals"
             yield f"{whose} skip {since} to {until}; deliver that period, with zeros if need be"
+
+    def _in_registers(self, scope: Scope) -> Iterator[str]:
+        """A quarantined row that has lost its name can no longer keep false exposure out."""
+        nameless = query("scope/nameless", lru=literal(scope.lru))
+        for what, file, line in rows(self._warehouse.db, nameless):
+            yield f"a quarantined row ({file} line {line}) may be {what}; mend or dismiss it"

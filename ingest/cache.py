@@ -5,12 +5,10 @@ import json
 import zlib
 from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import cache
-from importlib import metadata, resources
-from importlib.resources.abc import Traversable
 from pathlib import Path
 
 from railram.core.findings import Finding
+from railram.core.fingerprint import of_code
 from railram.core.folder import Folder
 from railram.core.settings import Project, Source
 
@@ -75,7 +73,8 @@ class Cache:
     def __init__(self, folder: Folder, project: Project) -> None:
         self._root = folder.cache / "rows"
         self._root.mkdir(parents=True, exist_ok=True)
-        self._common = f"{_code()} {project.timezone} {project.max_km_per_day}"
+        code = of_code(("core", "ingest", "expectations"), ("pyarrow", "python-calamine", "tzdata"))
+        self._common = f"{code} {project.timezone} {project.max_km_per_day}"
         self._readings: dict[str, str] = {}
 
     def entry(self, source: Source, file: str, sha256: str) -> Entry:
@@ -91,20 +90,3 @@ class Cache:
         for path in self._root.iterdir():
             if path.stem not in wanted:
                 path.unlink(missing_ok=True)
-
-
-@cache
-def _code() -> str:
-    """A fingerprint of the code that reads and judges rows: an upgrade reads the archive again."""
-    found = hashlib.sha256(f"{metadata.version('pyarrow')} {metadata.version('tzdata')}".encode())
-
-    def add(place: Traversable) -> None:
-        for child in sorted(place.iterdir(), key=lambda child: child.name):
-            if child.name.endswith(".py"):
-                found.update(child.read_bytes())
-            elif child.is_dir() and child.name not in ("__pycache__", "results"):
-                add(child)
-
-    for package in ("core", "ingest", "expectations"):
-        add(resources.files(f"railram.{package}"))
-    return found.hexdigest()

@@ -2,18 +2,31 @@
 
 import datetime as dt
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 from railram.core.findings import Finding
 from railram.core.kinds import KINDS
 from railram.core.settings import Settings
 from railram.core.sql import Connection
-from railram.warehouse import exposure, findings, rows
+from railram.warehouse import exposure, findings, rows, tables
 from railram.warehouse.deliveries import Loaded, list_deliveries
 from railram.warehouse.facts import Facts
+from railram.warehouse.patch import Basis
 from railram.warehouse.queries import query
 from railram.warehouse.records import make_records
 from railram.warehouse.scope import Warehouse
-from railram.warehouse.window import window
+from railram.warehouse.window import Window, holds_until, window
+
+
+@dataclass(frozen=True)
+class Built:
+    """What a later run must know to start from this one's database."""
+
+    basis: Basis
+    window: Window
+    target_windows: dict[str, Window]
+    # With nothing new, the results are the same on any day up to this one.
+    holds_until: dt.date
 
 
 def build(
@@ -22,18 +35,29 @@ def build(
     loaded: Sequence[Loaded],
     today: dt.date,
     until: dt.date | None,
-) -> tuple[Warehouse, list[Finding]]:
-    """Fill a new database's tables of records and accounts, and ready it for the indicators."""
+    earlier: Built | None = None,
+) -> tuple[Warehouse, Built, list[Finding]]:
+    """Fill the tables of records and accounts, and ready the database for the indicators.
+
+    With `earlier`, the database is that of a run with these settings and the first of `loaded`.
+    """
     project = settings.project
+    tables.start(db)
     db.execute(query("setup"))
     list_deliveries(db, loaded)
     found = []
     for kind in KINDS.values():
         found += rows.settle(db, kind, [d for d in loaded if d.source.kind is kind], settings)
     db.execute(f"INSERT INTO loads BY NAME {query('rows/loads')}")
-    make_records(db, project, loaded)
+    basis, _ = make_records(db, project, loaded, earlier.basis if earlier else None)
     facts = Facts.of(db, settings, loaded, today, until)
-    last = max(window(project, facts, target).last for target in (None, *settings.targets))
+    built = Built(
+        basis,
+        window(project, facts),
+        {target.name: window(project, facts, target) for target in settings.targets},
+        holds_until(settings, facts),
+    )
+    last = max(days.last for days in (built.window, *built.target_windows.values()))
     exposure.spread(db, project, facts, last)
     warehouse = Warehouse(db, settings, facts)
-    return warehouse, found + findings.look(warehouse)
+    return warehouse, built, found + findings.look(warehouse)

@@ -8,7 +8,7 @@ from typing import Literal
 from railram.core.settings import Settings
 from railram.core.sql import Connection, literal
 from railram.warehouse.deliveries import Loaded
-from railram.warehouse.queries import exists, query, rows, value
+from railram.warehouse.queries import exists, query, rows
 
 
 @dataclass(frozen=True)
@@ -24,6 +24,7 @@ class Facts:
     # The last day that usage, readings or totals cover, and that of the last failure.
     covered_to: dt.date | None
     last_event: dt.date | None
+    has_future_events: bool
     # Rows of usage or readings whose date can't be read.
     undated_usage: int
 
@@ -48,6 +49,7 @@ class Facts:
     ) -> "Facts":
         """Look at the records."""
         coverage = rows(db, query("records/coverage"))
+        [(last_event, future)] = rows(db, query("records/last_event", today=literal(today)))
         # A usage file that has not come yet must not turn into 24 h a day for every train.
         measured = any(settings.sources_of(kind) for kind, _, _ in coverage)
         return cls(
@@ -57,6 +59,7 @@ class Facts:
             has_register=exists(db, "FROM register WHERE registered AND NOT is_car"),
             basis="usage" if measured else "calendar",
             covered_to=max((last for _, last, _ in coverage if last), default=None),
-            last_event=value(db, query("records/last_event", today=literal(today))),
+            last_event=last_event,
+            has_future_events=future,
             undated_usage=sum(undated for _, _, undated in coverage),
         )

@@ -8,6 +8,7 @@ from railram.core.results import TABLES
 from railram.core.settings import Project
 from railram.core.sql import Connection, literal, quoted
 from railram.warehouse.deliveries import Loaded, is_large
+from railram.warehouse.patch import Basis, write_or_patch
 from railram.warehouse.queries import exists, query, rows, value
 from railram.warehouse.tables import BUILT_IN_PLACE
 
@@ -25,8 +26,13 @@ _BLANKS = {
 }
 
 
-def make_records(db: Connection, project: Project, loaded: Sequence[Loaded]) -> None:
-    """Make `current_KIND`, the register, and the published table of every kind."""
+def make_records(
+    db: Connection, project: Project, loaded: Sequence[Loaded], earlier: Basis | None
+) -> tuple[Basis, bool]:
+    """Make `current_KIND`, the register, and the published table of every kind.
+
+    Returns what `write_or_patch` does.
+    """
     delivered = [kind for kind in KINDS.values() if any(d.source.kind is kind for d in loaded)]
     respelt = _settle_spellings(db, delivered)
     for kind in KINDS.values():
@@ -39,10 +45,10 @@ def make_records(db: Connection, project: Project, loaded: Sequence[Loaded]) -> 
     clash = exists(db, "FROM versions WHERE clashes_with IS NOT NULL")
     _make(db, "twins", possible=len(failure_sources) > 1 or clash)
     _make(db, "ruled")
-    _make_failures_and_jobs(db, project)
     for kind in delivered:
         if kind.name not in BUILT_IN_PLACE:
             _publish(db, kind)
+    return _make_failures_and_jobs(db, project, earlier)
 
 
 def _make(db: Connection, name: str, **parts: object) -> None:
@@ -77,7 +83,9 @@ def _respelt(kind: Kind, dimensions: Collection[str]) -> str:
     return f"SELECT latest.* REPLACE ({spelt}) FROM latest_{kind.name} AS latest {joins}"
 
 
-def _make_failures_and_jobs(db: Connection, project: Project) -> None:
+def _make_failures_and_jobs(
+    db: Connection, project: Project, earlier: Basis | None
+) -> tuple[Basis, bool]:
     steps = [f"{step}_min" for step in STEPS]
     jobs = query(
         "records/jobs",
@@ -99,9 +107,8 @@ def _make_failures_and_jobs(db: Connection, project: Project) -> None:
         significant=significant,
         open_after_h=literal(24.0 * project.open_after_days),
     )
-    db.execute(f"CREATE TABLE failures AS {failures}")
     work_orders = query("records/work_orders", columns=", ".join(map(quoted, WORK_ORDERS.names)))
-    db.execute(f"CREATE TABLE work_orders AS {work_orders}")
+    written = write_or_patch(db, failures, work_orders, earlier)
     _make(db, "strays")
     lone = query("records/repairs", repair="failure_id, alone", jobs="strays")
     db.execute("CREATE TEMP TABLE lone_repairs AS FROM failures LIMIT 0")
@@ -111,6 +118,7 @@ def _make_failures_and_jobs(db: Connection, project: Project) -> None:
         CREATE TEMP VIEW repairs AS
         SELECT * FROM failures WHERE has_repair UNION ALL SELECT * FROM lone_repairs
     """)
+    return written
 
 
 def _publish(db: Connection, kind: Kind) -> None:

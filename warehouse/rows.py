@@ -139,12 +139,26 @@ def _dismiss(db: Connection, kind: Kind, settings: Settings) -> list[Finding]:
         DELETE FROM gone WHERE rid IN (FROM dismissed);
         INSERT INTO gone SELECT rid, 'dismissed' FROM dismissed;
     """)
-    idle = sorted((file, line) for file, line, original in named if original is None)
-    if not idle:
-        return []
-    places = listed([f"{file} line {line}" for file, line in idle[:3]])
-    message = (
-        f"No quarantined row answers to {count(len(idle), 'dismissal')}, such as {places}. "
-        "Copy the file and line from the quarantine table, or remove the dismissal."
+    found = []
+    if idle := sorted(f"{file} line {line}" for file, line, original in named if original is None):
+        message = (
+            f"No quarantined row answers to {count(len(idle), 'dismissal')}: {listed(idle[:3])}. "
+            "Copy the file and line from the quarantine table, or remove the dismissal."
+        )
+        found.append(Finding("unused_dismissal", len(idle), message))
+    held = rows(
+        db,
+        f"""SELECT file || ' line ' || line FROM delivered_{kind.name} AS held
+        SEMI JOIN faults USING (rid) ANTI JOIN gone USING (rid)
+        SEMI JOIN (VALUES {", ".join(asked)}) AS asked(source, file, sheet, line)
+            ON (asked.source, asked.file, asked.line) = (held.source, held.file, held.line)
+            AND coalesce(asked.sheet = held.sheet, true)
+        ORDER BY rid""",
     )
-    return [Finding("unused_dismissal", len(idle), message)]
+    if held:
+        message = (
+            f"Another bad row is at a place that was dismissed: {listed([p for (p,) in held[:3]])}. "
+            "A dismissal takes one row. If this one is no record either, list the place again."
+        )
+        found.append(Finding("dismissal_outdated", len(held), message))
+    return found

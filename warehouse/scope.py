@@ -128,8 +128,15 @@ class Warehouse:
 
     def clock(self, scope: Scope) -> str:
         """The assets in service in the scope, numbered from 0, with their first and last days."""
-        start, basis = literal(self.settings.project.start), literal(self.clock_basis)
-        return f"({query('scope/clock', start=start, basis=basis, **_parts(scope))})"
+        sql = query(
+            "scope/clock",
+            start=literal(self.settings.project.start),
+            basis=literal(self.clock_basis),
+            standing=self.standing(scope),
+            first_down=len(self.settings.project.up_states),
+            **_parts(scope),
+        )
+        return f"({sql})"
 
     def outages(self, scope: Scope, clock: str) -> str:
         """The failures in the scope, each with its `unit` in `clock`, a table of `clock()`."""

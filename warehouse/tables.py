@@ -1,5 +1,6 @@
 """Makes, fills and finishes the published tables, as core.results declares them."""
 
+import os
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -15,17 +16,23 @@ from railram.core.sql import Connection, connect, literal, quoted
 BUILT_IN_PLACE = ("failures", "work_orders")
 
 
-def create(path: Path, **config: str) -> Connection:
-    """Start a database that DuckDB 1.0 can open, with its tables empty."""
-    db = connect(path, read_only=False, storage_compatibility_version="v1.0.0", **config)
+def open_database(path: Path, rows: int = 0) -> Connection:
+    """Open, or make, a database that DuckDB 1.0 can read, to work on so many rows."""
+    config = {"storage_compatibility_version": "v1.0.0"}
+    if limit := os.environ.get("RAILRAM_MEMORY_LIMIT"):
+        config["memory_limit"] = limit
+    return connect(path, read_only=False, **config)
+
+
+def start(db: Connection) -> None:
+    """Make the tables, empty."""
     tables = (
-        f"CREATE TABLE {quoted(table.name)} "
+        f"CREATE OR REPLACE TABLE {quoted(table.name)} "
         f"({', '.join(f'{quoted(c.name)} {c.sql_type}' for c in table.columns)});"
         for table in TABLES.values()
         if table.name not in BUILT_IN_PLACE
     )
     db.execute(f"BEGIN; {''.join(tables)} COMMIT")
-    return db
 
 
 def attach_rows(db: Connection, name: str, columns: str, rows: Sequence[Sequence[Any]]) -> None:
@@ -57,7 +64,7 @@ def store_rows(db: Connection, table: Table, rows: Sequence[Mapping[str, Any]]) 
 
 def finish(db: Connection) -> None:
     """Take out what only the indicators needed, and comment every table and column."""
-    steps = []
+    steps = ["DROP TABLE marks"]
     for name in BUILT_IN_PLACE:
         db.execute(f"DELETE FROM {name} WHERE quarantined")
         built = [column for column, *_ in db.execute(f"DESCRIBE {name}").fetchall()]

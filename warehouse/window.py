@@ -5,7 +5,7 @@ import datetime as dt
 from dataclasses import dataclass
 
 from railram.core.clock import DAY, micros
-from railram.core.settings import Project, Target
+from railram.core.settings import Project, Settings, Target
 from railram.warehouse.facts import Facts
 
 _DAY = dt.timedelta(days=1)
@@ -45,11 +45,22 @@ def window(project: Project, facts: Facts, target: Target | None = None) -> Wind
     return Window(first, last)
 
 
+def holds_until(settings: Settings, facts: Facts) -> dt.date:
+    """The last day before the mere passing of time could move a window, or make an end past."""
+    project, targets = settings.project, (None, *settings.targets)
+    if facts.has_future_events or any(
+        window(project, facts, t).last >= facts.today for t in targets
+    ):
+        return facts.today
+    ends = (asked_end(project, facts, target) for target in targets)
+    return min((end for end in ends if end and end >= facts.today), default=dt.date.max)
+
+
 def months_before(day: dt.date, months: int) -> dt.date:
     """The same day so many months earlier, or the last of that month if it is shorter.
 
     >>> months_before(dt.date(2025, 5, 31), 3)
     datetime.date(2025, 2, 28)
     """
-    year, month = divmod(12 * day.year + day.month - 1 - months, 12)
+    year, month = divmod(max(12 * day.year + day.month - 1 - months, 12), 12)
     return dt.date(year, month + 1, min(day.day, calendar.monthrange(year, month + 1)[1]))

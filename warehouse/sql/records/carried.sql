@@ -4,5 +4,8 @@ SELECT
     parts.* EXCLUDE (fleet) REPLACE (coalesce(quantity, 1) AS quantity)
 FROM fleets
 JOIN current_parts AS parts ON parts.fleet IS NULL OR parts.fleet = fleets.fleet
-WHERE NOT quarantined
-QUALIFY row_number() OVER (PARTITION BY fleets.fleet, lru ORDER BY parts.fleet IS NULL, rid DESC) = 1
+-- A quarantined entry still says which fleet carries the LRU; without it, every fleet would.
+WHERE lru IS NOT NULL
+QUALIFY row_number() OVER (
+    PARTITION BY fleets.fleet, lru ORDER BY parts.fleet IS NULL, quarantined, rid DESC
+) = 1

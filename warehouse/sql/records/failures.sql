@@ -1,8 +1,17 @@
 -- One row per current failure, quarantined ones too, with blanks filled and rulings applied.
 WITH code_list AS (
-    SELECT code, subsystem, lru, decision FROM current_codes
-    WHERE NOT quarantined
-    QUALIFY row_number() OVER (PARTITION BY code ORDER BY rid DESC) = 1
+    SELECT
+        code, subsystem, lru,
+        -- A quarantined entry whose decision can't be read, or is another, leaves it open.
+        if(bool_or(quarantined AND (
+            list_contains(unknown, 'decision') OR decision IS DISTINCT FROM first_decision
+        )) OVER (PARTITION BY code), 'pending', decision) AS decision
+    FROM (
+        SELECT *, row_number() OVER best AS place, first(decision) OVER best AS first_decision
+        FROM current_codes
+        WINDOW best AS (PARTITION BY code ORDER BY quarantined, rid DESC)
+    )
+    QUALIFY place = 1
 ),
 -- Jobs name a failure's LRU only if they agree.
 replaced AS (
@@ -60,15 +69,19 @@ held AS (
         placed.*,
         repairs.* EXCLUDE (failure_id, twin),
         CASE
-            WHEN withdrawn OR delay_min IS NULL OR delay_min >= $significant THEN 3
+            WHEN withdrawn IS NOT false OR delay_min IS NULL OR delay_min >= $significant THEN 3
             WHEN delay_min >= $major THEN 2
             WHEN delay_min >= $minor THEN 1
             ELSE 0
         END::BIGINT AS service_state,
         hours_between(occurred_at__utc, restored_at__utc) AS restored_h,
+        restored_at IS NULL AND coalesce(
+            list_has_any(unknown, ['restored_at', 'withdrawn']) OR withdrawn AND job_quarantined, false
+        ) AS end_unreadable,
         CASE
             WHEN restored_at IS NOT NULL THEN restored_h
-            WHEN NOT withdrawn OR withdrawn IS NULL THEN delay_min / 60
+            WHEN end_unreadable THEN NULL
+            WHEN NOT withdrawn THEN delay_min / 60
             WHEN repair_ended >= occurred_at__utc THEN hours_between(occurred_at__utc, repair_ended)
         END AS known_outage_h
     FROM placed
@@ -82,7 +95,7 @@ SELECT
     if($has_jobs, repair_h, if(quarantined, NULL, restored_h)) AS repair_h,
     source, file, sheet, line, delivery, extra,
     -- The rest is for the indicators, and is not published.
-    rid, twin, quarantined, unknown, occurred_at__utc, age_days, age_known,
+    rid, twin, quarantined, unknown, occurred_at__utc, age_days, age_known, end_unreadable,
     known_outage_h IS NULL OR delay_min IS NULL AND withdrawn IS NOT true AS outage_in_doubt,
     job_quarantined IS NOT NULL OR NOT $has_jobs AS has_repair,
     if($has_jobs, job_quarantined, quarantined) AS job_quarantined,

@@ -3,9 +3,11 @@ WITH past AS (
     SELECT rid, key, fate
     FROM gone LEFT JOIN versions USING (rid)
     WHERE repeated IS NOT true
-    -- A snapshot's row lives on in its repeats.
+    -- A snapshot's row lives on in its repeats, and a clashing one in the version that it became.
     AND NOT (fate = 'replaced' AND original IN (
         SELECT original FROM versions WHERE stands AND repeated
+        UNION SELECT original FROM versions WHERE clashes_with IS NOT NULL
+            AND original IN (SELECT original FROM versions WHERE stands)
     ))
 ),
 living AS (

@@ -1,6 +1,6 @@
 -- One row per contested row, reduced to what tells versions apart.
 SELECT
-    rid, delivery, delivered.source, snapshot, newest, previous, kept, line,
+    rid, delivery, delivered.source, delivered.file, snapshot, newest, previous, kept, line,
     $key AS key,
     $content AS content,
     $updated_at AS updated_at,

@@ -13,7 +13,7 @@ traced AS MATERIALIZED (
     WINDOW same AS (PARTITION BY source, content, nth ORDER BY rid)
 ),
 -- Different rows for one key in one file are versions only if updated_at orders them.
-rivals AS MATERIALIZED (
+in_files AS MATERIALIZED (
     SELECT
         *,
         CASE WHEN kept AND rid > min(rid) FILTER (kept) OVER in_file AND (
@@ -22,10 +22,18 @@ rivals AS MATERIALIZED (
         ) THEN min(rid) FILTER (kept) OVER in_file END AS clashes_with,
         -- A filtered row retires a kept one beside it only if it is plainly the newer.
         NOT kept AND coalesce(updated_at, '-infinity')
-            <= max(coalesce(updated_at, 'infinity')) FILTER (kept) OVER in_file AS yields
+            <= max(coalesce(updated_at, 'infinity')) FILTER (kept) OVER in_file AS yields,
+        count(*) OVER in_file = 1 AS alone
     FROM traced
     WHERE key IS NOT NULL AND copy = 1
     WINDOW in_file AS (PARTITION BY delivery, key)
+),
+-- The second of two such rows, sent again in another file without the first, does not replace it.
+rivals AS MATERIALIZED (
+    SELECT now.* REPLACE (coalesce(now.clashes_with, before.clashes_with) AS clashes_with)
+    FROM in_files AS now
+    LEFT JOIN (FROM in_files WHERE clashes_with IS NOT NULL) AS before
+        ON before.rid = now.original AND before.file <> now.file AND now.alone AND NOT now.snapshot
 ),
 -- A version is stale if we already had a newer one. Each snapshot starts afresh.
 aged AS (

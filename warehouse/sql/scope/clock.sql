@@ -3,9 +3,8 @@
 WITH used AS (
     -- A train that broke down and never ran again stays on the clock for as long as it is down.
     SELECT
-        ran.asset AS train, ran.fleet, aged_from,
-        least(ran.first, failed.first) AS first,
-        greatest(ran.last, failed.last) AS last
+        ran.asset AS train, ran.fleet, register.aged_from, first,
+        greatest(last, max(occurred_at + to_seconds(3600 * least(outage_h, 1e6)))::DATE) AS last
     FROM (
         SELECT asset, arg_max(fleet, day) AS fleet, min(day) AS first, max(day) AS last
         FROM daily
@@ -14,14 +13,10 @@ WITH used AS (
     ) AS ran
     JOIN register USING (asset)
     LEFT JOIN (
-        SELECT
-            train,
-            min(occurred_at)::DATE AS first,
-            max(occurred_at + to_seconds(3600 * least(outage_h, 1e6)))::DATE AS last
-        FROM failures
-        WHERE $basis = 'usage'
-        GROUP BY train
-    ) AS failed ON failed.train = ran.asset
+        SELECT train, occurred_at, outage_h FROM $standing
+        WHERE $basis = 'usage' AND standing <> 'out' AND service_state >= $first_down
+    ) AS outages ON outages.train = ran.asset AND occurred_at < last + 2
+    GROUP BY ran.asset, ran.fleet, register.aged_from, first, last
 ),
 units AS (
     SELECT asset AS train, fleet, aged_from, in_service_on AS first, retired_on AS last

@@ -3,8 +3,9 @@ WITH tested AS (
     SELECT
         *,
         occurred_at < $last + 1 AND (
-            occurred_at >= $first
-            OR $by_outage AND service_state > 0 AND outage_h > hours_between(occurred_at__utc, $opens)
+            occurred_at >= $first OR $by_outage AND CASE WHEN NOT end_unreadable THEN
+                service_state > 0 AND outage_h > hours_between(occurred_at__utc, $opens)
+            END
         ) AS in_window,
         $fleet IS NULL OR fleet = $fleet AS in_fleet,
         $subsystem IS NULL OR subsystem = $subsystem AS in_subsystem,
@@ -36,7 +37,7 @@ SELECT
         WHEN decision = 'excused' THEN 'excused'
         WHEN quarantined THEN 'quarantined'
         WHEN decision = 'pending' THEN 'pending a ruling'
-        WHEN in_window IS NULL THEN 'date unknown'
+        WHEN in_window IS NULL THEN if(occurred_at IS NULL, 'date unknown', 'end of outage unknown')
         WHEN in_fleet IS NULL THEN 'fleet unknown'
         WHEN in_subsystem IS NULL THEN 'subsystem unknown'
         WHEN of_lru IS NULL THEN 'LRU unknown'
