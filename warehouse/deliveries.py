@@ -12,6 +12,8 @@ from railram.core.sql import Connection, literal, parquet, quoted
 from railram.warehouse.queries import query
 from railram.warehouse.tables import attach_rows
 
+LARGE = 100_000
+
 
 @dataclass(frozen=True)
 class Loaded:
@@ -94,4 +96,4 @@ def lay_out(db: Connection, kind: Kind, loaded: Sequence[Loaded]) -> None:
 
 def is_large(loaded: Sequence[Loaded]) -> bool:
     """Whether these deliveries are better read from their files each time than held in memory."""
-    return sum(d.rows_read for d in loaded) > 100_000
+    return sum(d.rows_read for d in loaded) > LARGE

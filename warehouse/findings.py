@@ -59,7 +59,7 @@ CHECKS = (
         _RAN,
         "failure",
         "on a day when the train has no usage",
-        "A failure counts with or without usage. Check the date and the asset, and whether usage is missing.",
+        "Such a failure still counts. Check the date and the asset, and whether usage is missing.",
     ),
     Check(
         "usage_gap",

@@ -157,7 +157,7 @@ def _dismiss(db: Connection, kind: Kind, settings: Settings) -> list[Finding]:
     )
     if held:
         message = (
-            f"Another bad row is at a place that was dismissed: {listed([p for (p,) in held[:3]])}. "
+            f"Another bad row is at a dismissed place: {listed([p for (p,) in held[:3]])}. "
             "A dismissal takes one row. If this one is no record either, list the place again."
         )
         found.append(Finding("dismissal_outdated", len(held), message))
