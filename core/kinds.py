@@ -236,7 +236,8 @@ ACTIONS = Kind(
 DOWNTIME = Kind(
     "downtime",
     row="a spell in which an asset could not be offered for service",
-    key=("asset", "started_at"),
+    # Without its end, so that a later row can close an open spell or change its kind.
+    key=("asset", "reference", "started_at"),
     span=("started_at", "ended_at"),
     columns=(
         Name("asset", "The train or car.", required=True),
@@ -247,6 +248,7 @@ DOWNTIME = Kind(
             "planned, unplanned or excused; blank is unplanned.",
             ("planned", "unplanned", "excused"),
         ),
+        Text("reference", "The job or failure behind it; tells apart spells that begin together."),
     ),
 )
 

@@ -28,7 +28,11 @@ _VERDICTS = {
     "door-mmax": "met",
     "availability-last-year": "met",
     "availability-to-date": "undecided",
+    "fleet-availability": "met",
+    "peak-availability": "met",
     "atp-computer-mttf": "met",
+    "brake-controller-trial": "met",
+    "motor-trial": "undecided",
 }
 
 

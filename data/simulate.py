@@ -239,9 +239,11 @@ def _downtime(log: pa.Table, failures: Failures, planned: pa.Table) -> pa.Table:
     withdrawals = log.select(["asset", "occurred_at", "restored_at"]).rename_columns(names)
     kinds = _pick(["unplanned", "excused"], failures.events.excused)
     jobs = planned.select(["asset", "started_at", "finished_at"]).rename_columns(names)
-    return stack(
+    spells = stack(
         withdrawals.append_column("kind", kinds).filter(stops), _with(jobs, "kind", "planned")
     ).sort_by("started_at")
+    # Two jobs on one train can begin together.
+    return spells.append_column("reference", _ids("D", np.arange(len(spells))))
 
 
 def _fleet_counts(design: Design, running: Running, downtime: pa.Table) -> pa.Table:

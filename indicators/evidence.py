@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 from railram.core.settings import Target
 
 Verdict = Literal["met", "not_met", "undecided", "no_data"]
+Decision = Literal["accept", "reject"]
 # A figure that equals the target must not miss it by a rounding error.
 _TOLERANCE = 1e-9
 
@@ -20,6 +21,8 @@ class Fit:
     estimate: float
     lower: float
     upper: float
+    # Under a test plan this decides, and the figures do not. None while the test is open.
+    decision: Decision | None = field(default=None, kw_only=True)
 
     @classmethod
     def of(cls, estimate: float | None, lower: float | None, upper: float | None) -> "Fit":
@@ -52,6 +55,8 @@ class Evidence:
     failures_allowed: int | None = None
     trend_p: float | None = None
     warning: str | None = None
+    # How a test plan stands: a sentence without its full stop.
+    account: str | None = None
 
     @property
     def fits(self) -> tuple[Fit, ...]:
@@ -95,6 +100,11 @@ def clears(target: Target, figure: float) -> bool:
 
 def verdict(target: Target, fits: Sequence[Fit], gaps: Sequence[str] = ()) -> Verdict:
     """Decide a target."""
+    if target.plan:
+        decisions = {fit.decision for fit in fits}
+        if decisions == {"accept"} and not gaps:
+            return "met"
+        return "not_met" if decisions == {"reject"} else "undecided"
     cautious, hopeful = deciding(target, fits)
     if clears(target, cautious):
         return "undecided" if gaps else "met"

@@ -1,11 +1,9 @@
 """Evidence for mdbf, mtbf and mission_reliability."""
 
 import math
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
 
 import numpy as np
-from numpy.typing import NDArray
 
 from railram.analytics import crow_amsaa_grouped
 from railram.analytics.arrays import Floats, Grouped, alone
@@ -19,63 +17,20 @@ from railram.core.words import amount, figure
 from railram.indicators.evidence import Evidence, Fit, NoData
 from railram.indicators.growth import TREND_SIGNIFICANCE, intervals
 from railram.indicators.reasons import tally
-from railram.indicators.running import Running
-from railram.warehouse.queries import arrays, value
+from railram.indicators.timelines import Timeline, exposure_unit, required_mean, timeline
+from railram.indicators.trials import Trial
+from railram.warehouse.queries import value
 from railram.warehouse.scope import Scope, Warehouse
 
-
-@dataclass(frozen=True)
-class Timeline:
-    """A target's exposure and failures, day by day."""
-
-    # One row, in km or hours, of assets, cars or units as the target asks.
-    running: Running
-    # Each failure that is not out: `days` since the window's start (NaN if undated), `doubtful`.
-    failures: dict[str, NDArray[Any]]
-    # Each row of totals: its `last_day` in the window, its `unlogged` failures, `doubtful`.
-    summaries: dict[str, NDArray[Any]]
-
-    @property
-    def exposure(self) -> float:
-        """The exposure in the window; NaN if its measure is not known."""
-        return float(self.running.totals[0])
-
-    def count(self, *, doubtful: bool) -> int:
-        """The failures that are counted, or those in doubt."""
-        summarised = self.summaries["unlogged"][self.summaries["doubtful"] == doubtful].sum()
-        return int(np.count_nonzero(self.failures["doubtful"] == doubtful) + summarised)
+__all__ = ["RateEvidence", "Timeline", "check_per", "evidence", "required_mean", "timeline"]
 
 
-def timeline(warehouse: Warehouse, target: Target, scope: Scope) -> Timeline:
-    """Gather what a rate target is judged on."""
-    db, window, first = warehouse.db, scope.window, literal(scope.window.first)
-    measure = "km" if target.indicator == "mdbf" else "h"
-    per = {"car": "cars", "unit": "coalesce(quantity, 1)"}.get(target.per or "asset", "1")
-    ran = arrays(
-        db,
-        f"""SELECT day - {first} AS day, fsum({measure} * {per}) AS amount
-        FROM {warehouse.exposure_with_quantity(scope)} GROUP BY day""",
-    )
-    failures = arrays(
-        db,
-        f"""SELECT {window.days_to("occurred_at")} AS days, standing = 'in_doubt' AS doubtful
-        FROM {warehouse.standing(scope)} WHERE standing <> 'out'""",
-    )
-    summaries = arrays(
-        db,
-        f"""SELECT period_end - {first} AS last_day, unlogged, standing = 'in_doubt' AS doubtful
-        FROM {warehouse.summaries(scope)}""",
-    )
-    running = Running.of(1, window, 0 * ran["day"], ran["day"], ran["amount"])
-    return Timeline(running, failures, summaries)
+@dataclass(frozen=True, kw_only=True)
+class RateEvidence(Evidence):
+    """Evidence with the records behind it, from which the tables that look ahead are made."""
 
-
-def required_mean(target: Target) -> float:
-    """The MTBF or MDBF that a rate target requires, in hours or km."""
-    required = target.required.base
-    if target.mission_h is None:
-        return required
-    return -target.mission_h / math.log(required) if required < 1 else math.inf
+    line: Timeline
+    trial: Trial | None
 
 
 def check_per(warehouse: Warehouse, target: Target, scope: Scope) -> None:
@@ -108,26 +63,30 @@ def evidence(
     if not exposure > 0:
         return NoData(_no_exposure(warehouse, target), counted, in_doubt)
 
-    def fit(failures: int) -> Fit:
+    trial = Trial(target, line, scope.window.first) if target.plan else None
+
+    def fit(*, with_doubt: bool) -> Fit:
+        failures = counted + with_doubt * in_doubt
         found = rates(alone(failures), alone(exposure), confidence)
         means = (found.mtbf[0] if failures else math.inf, found.mtbf_lower[0], found.mtbf_upper[0])
         mission = target.mission_h
-        return Fit.of(*(math.exp(-mission / m) if mission and m < math.inf else m for m in means))
+        fitted = Fit.of(*(math.exp(-mission / m) if mission and m < math.inf else m for m in means))
+        return replace(fitted, decision=trial.decision(with_doubt=with_doubt)) if trial else fitted
 
-    unit = "h" if target.mission_h else target.required.unit
+    unit = exposure_unit(target)
     whose = {"car": " of all the cars", "unit": " of all the units"}.get(target.per or "", "")
     worst, mean = counted + in_doubt, required_mean(target)
     needed, allowed = math.inf, None
     if mean < math.inf and target.test == "point":
         needed, allowed = mean * worst, math.floor(exposure / mean * (1 + 1e-9))
-    elif mean < math.inf:
+    elif mean < math.inf and not trial:
         needed = exposure_needed(worst, mean, confidence)
         allowed = failures_allowed(exposure, mean, confidence)
     more = amount((needed - exposure) / SIZES[unit], unit, "up")
     trend_p, warning = _trend(line)
-    return Evidence(
-        counted=fit(counted),
-        doubted=(fit(worst),),
+    return RateEvidence(
+        counted=fit(with_doubt=False),
+        doubted=(fit(with_doubt=True),),
         failures=counted,
         in_doubt=in_doubt,
         seen=f"{tally(counted, in_doubt)} in {amount(exposure / SIZES[unit], unit)}{whose}",
@@ -137,6 +96,9 @@ def evidence(
         failures_allowed=allowed - worst if allowed is not None and allowed >= worst else None,
         trend_p=trend_p,
         warning=warning,
+        account=trial.account(target.test) if trial else None,
+        line=line,
+        trial=trial,
     )
 
 

@@ -17,7 +17,9 @@ def reason(target: Target, evidence: Evidence, decided: Verdict) -> str:
     """Give the reason for a verdict."""
     cautious, hopeful = deciding(target, evidence.fits)
     seen, required = evidence.seen[0].upper() + evidence.seen[1:], target.required
-    if decided == "met":
+    if evidence.account:
+        sentence = _of_plan(evidence, seen, decided)
+    elif decided == "met":
         sentence = f"{seen} {_show(target, evidence, cautious, True)}, which meets {required}."
     elif decided == "not_met":
         sentence = f"{seen} {_show(target, evidence, hopeful, False)}, which misses {required}."
@@ -35,6 +37,18 @@ def reason(target: Target, evidence: Evidence, decided: Verdict) -> str:
             sentence += " It would be missed if those in doubt were counted."
         sentence += "".join(f" Also, {gap}." for gap in evidence.gaps)
     return f"{sentence} {evidence.warning}" if evidence.warning else sentence
+
+
+def _of_plan(evidence: Evidence, seen: str, decided: Verdict) -> str:
+    if decided != "undecided":
+        return f"{evidence.account}."
+    gaps = [f" Also, {gap}." for gap in evidence.gaps]
+    if all(fit.decision == "accept" for fit in evidence.fits):
+        return f"{evidence.account}, but {evidence.gaps[0]}.{''.join(gaps[1:])}"
+    sentence = f"{seen} so far. {evidence.account}."
+    if evidence.counted.decision == "accept" and not gaps:
+        sentence += " It would be met now if those in doubt were ruled out."
+    return sentence + "".join(gaps)
 
 
 def _settle(target: Target, evidence: Evidence) -> str:

@@ -10,10 +10,18 @@ from railram.core.results.verdicts import SCORECARD
 from railram.core.settings import INDICATORS, Target
 from railram.core.sql import literal
 from railram.core.units import SIZES
-from railram.indicators import availability, rate_targets, redundancy, repairs
+from railram.indicators import (
+    availability,
+    fleet_availability,
+    peak_availability,
+    rate_targets,
+    redundancy,
+    repairs,
+)
 from railram.indicators.evidence import Evidence, NoData, combined, verdict
 from railram.indicators.gaps import Gaps
 from railram.indicators.reasons import reason
+from railram.indicators.trials import rules_of
 from railram.warehouse.scope import Scope, Warehouse
 from railram.warehouse.tables import store_rows
 
@@ -36,6 +44,8 @@ METHODS = {
     "mmax": _REPAIR,
     "availability": Method(availability.evidence, ("failures",)),
     "redundant_mttf": Method(redundancy.evidence, ("failures",)),
+    "fleet_availability": Method(fleet_availability.evidence, ("downtime",)),
+    "peak_availability": Method(peak_availability.evidence, ("fleet_counts",)),
 }
 
 
@@ -64,6 +74,9 @@ def gather(warehouse: Warehouse, target: Target, scope: Scope, gaps: Gaps) -> Ev
     """Get a target's evidence, with every gap in its records."""
     method, window = METHODS[target.indicator], scope.window
     rate_targets.check_per(warehouse, target, scope)
+    if target.plan:
+        # An impossible plan is refused at once, not on the night that the first records come.
+        rules_of(target)
     if warehouse.facts.delivered.isdisjoint(method.needs):
         return NoData(f"No file of {' or '.join(method.needs)} has been delivered.")
     if not window.days:

@@ -21,7 +21,7 @@ SCORECARD = Table(
         Number("upper", "The upper bound, one-sided."),
         Number("confidence", "The level of each bound."),
         Text("test", "What decides: the bounds, the estimates, or a test plan."),
-        Count("failures", "Counted failures; for mttr and mmax, counted repairs."),
+        Count("failures", "Counted failures; or repairs, spells of downtime, or short peaks."),
         Count("in_doubt", "Those that are in doubt."),
         Number("exposure", "The exposure in the window, in exposure_unit."),
         Text("exposure_unit", "The unit of exposure."),

@@ -1,7 +1,7 @@
 """The [[target]] and [[redundancy]] tables."""
 
 from dataclasses import dataclass
-from typing import Annotated, Literal, Self
+from typing import Annotated, Literal, Self, get_args
 
 from pydantic import Field, field_validator, model_validator
 
@@ -17,7 +17,11 @@ from railram.core.settings.base import (
     Whole,
     Word,
 )
+from railram.core.settings.plan import OWN_TABLE, Plan
 from railram.core.words import listed
+
+Weekday = Literal["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
+WEEKDAYS: tuple[Weekday, ...] = get_args(Weekday)
 
 
 @dataclass(frozen=True)
@@ -35,9 +39,10 @@ class Indicator:
 
 
 _OF_FAILURES = ("where", "subsystem", "lru", "burn_in_days")
+_OF_RATES = (*_OF_FAILURES, "per", "plan")
 INDICATORS = {
-    "mdbf": Indicator("mean distance between failures", "km", "at_least", (*_OF_FAILURES, "per")),
-    "mtbf": Indicator("mean time between failures", "h", "at_least", (*_OF_FAILURES, "per")),
+    "mdbf": Indicator("mean distance between failures", "km", "at_least", _OF_RATES),
+    "mtbf": Indicator("mean time between failures", "h", "at_least", _OF_RATES),
     "mttr": Indicator("mean time to repair", "h", "at_most", _OF_FAILURES),
     "mmax": Indicator("maximum repair time", "h", "at_most", (*_OF_FAILURES, "percentile")),
     "availability": Indicator("service availability", "share", "at_least", _OF_FAILURES),
@@ -45,7 +50,7 @@ INDICATORS = {
         "mission reliability",
         "share",
         "at_least",
-        (*_OF_FAILURES, "per", "mission_h"),
+        (*_OF_RATES, "mission_h"),
         needs=("mission_h",),
     ),
     "redundant_mttf": Indicator(
@@ -55,6 +60,8 @@ INDICATORS = {
         ("where", "burn_in_days", "redundancy", "repair"),
         needs=("redundancy",),
     ),
+    "fleet_availability": Indicator("fleet availability", "share", "at_least"),
+    "peak_availability": Indicator("peak availability", "share", "at_least", ("peak_days",)),
 }
 
 
@@ -116,8 +123,10 @@ class Target(Model):
     """Each asset's first so many days count for nothing, failures and exposure alike."""
     per: Literal["asset", "car", "unit"] | None = None
     """Whose exposure: each asset's, each car's, or each unit's of the LRU."""
-    test: Literal["bound", "point"] = "bound"
-    """Whether the bounds decide, or the estimates."""
+    test: Literal["bound", "point", "fixed_length", "sequential"] = "bound"
+    """Whether the bounds decide, the estimates, or a demonstration test with a plan."""
+    plan: Plan | None = None
+    """The terms of a fixed_length or sequential test."""
     mission_h: Positive | None = None
     """The mission's length, for mission_reliability."""
     percentile: Annotated[float, Field(ge=0.5, lt=1)] = 0.95
@@ -126,6 +135,8 @@ class Target(Model):
     """The [[redundancy]] group, for redundant_mttf."""
     repair: bool = False
     """Whether redundant_mttf takes credit for repair, at the measured rate."""
+    peak_days: Annotated[tuple[Weekday, ...], Field(min_length=1)] = WEEKDAYS[:5]
+    """The days of the week on which peak_availability must have a count."""
 
     @property
     def required(self) -> units.Quantity:
@@ -164,4 +175,27 @@ class Target(Model):
             raise ValueError('per = "unit" needs the key lru')
         if self.start and self.end and self.end < self.start:
             raise ValueError(f"end ({self.end}) is before start ({self.start})")
+        return self
+
+    @model_validator(mode="after")
+    def _fits_its_test(self) -> Self:
+        if self.test not in OWN_TABLE:
+            if self.plan:
+                raise ValueError('plan needs test = "fixed_length" or "sequential"')
+            return self
+        if "plan" not in INDICATORS[self.indicator].takes:
+            takers = [name for name, other in INDICATORS.items() if "plan" in other.takes]
+            raise ValueError(f'test = "{self.test}" is for {listed(takers)}, not {self.indicator}')
+        if not self.plan:
+            raise ValueError(
+                f'test = "{self.test}" needs its terms, such as plan = {{ required_is = "theta1", '
+                "ratio = 2, producer_risk = 0.1, consumer_risk = 0.1 }"
+            )
+        for test, keys in OWN_TABLE.items():
+            if test != self.test and keys[0] in self.plan.model_fields_set:
+                raise ValueError(f'{listed(keys)} are for test = "{test}"')
+        if self.rolling_months:
+            raise ValueError("a test runs once, from its start; give start, not rolling_months")
+        if self.mission_h and self.required.base >= 1:
+            raise ValueError("no test can show 100 %; lower at_least")
         return self

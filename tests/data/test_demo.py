@@ -1,17 +1,13 @@
-"""The demo's files, read with pandas by the documented rules, hold its truth and its verdicts."""
+"""The demo's files, read with pandas by the documented rules, hold its truth."""
 
-import math
 import shutil
 
 import pandas as pd
 import pytest
 
-from railram.analytics import exponential_rate, repair_times, system_mttr
-from railram.analytics.arrays import Grouped
-from railram.analytics.outages import down_time_bounds
-from railram.analytics.redundancy import common_cause_fit
+from railram.analytics import system_mttr
 from railram.core.errors import RailramError
-from railram.core.settings import parse_settings
+from railram.core.settings import INDICATORS, parse_settings
 from railram.data.demo import write_demo
 from railram.data.light_rail import light_rail
 from railram.data.simulate import simulate
@@ -63,86 +59,42 @@ class Demo:
         }
         return pd.DataFrame(log)
 
-    def verdict(self, target):
-        start = pd.Timestamp("2025-01-01" if target.rolling_months == 12 else "2023-01-01")
-        usage, log = self.usage[self.usage.Month >= start], self.log[self.log["at"] >= start]
-        if target.burn_in_days:  # To the month: every train enters service on a first.
-            entered = usage.groupby("Vehicle").Month.min()
-            usage = usage[usage.Month > usage.Vehicle.map(entered)]
-            log = log[log["at"] >= log.asset.map(entered) + pd.DateOffset(months=1)]
-        lru = self.settings.redundancy(target.redundancy).lru if target.redundancy else target.lru
-        for column, name in (("lru", lru), ("subsystem", target.subsystem)):
-            log = log[log[column] == name] if name else log
-        meets = pd.Series(True, log.index)
-        if target.where:
-            meets = log.eval(target.where.replace(" OR ", " or "), engine="python")
-        inside = log[meets.fillna(True) & (log.decision != "excused")]
-        counted = log[meets.fillna(False) & (log.decision == "chargeable") & ~log.quarantined]
-        both = [*self.bounds(target, inside, usage), *self.bounds(target, counted, usage)]
-        scale = {"%": 0.01, "min": 1 / 60}.get(target.required.unit, 1)
-        sign = 1 if target.at_least else -1
-        clears = [sign * bound >= sign * scale * target.required.value for bound in both]
-        held = target.indicator in ("availability", "redundant_mttf") and inside.quarantined.any()
-        return "met" if all(clears) and not held else "undecided" if any(clears) else "not_met"
-
-    def bounds(self, target, log, usage):
-        hours, repairs = usage.Hours.sum(), log.repair_h.dropna().tolist()
-        if target.indicator in ("mttr", "mmax"):
-            fit, name = repair_times(repairs), "mean" if target.indicator == "mttr" else "mmax"
-            return getattr(fit, f"{name}_lower"), getattr(fit, f"{name}_upper")
-        if target.indicator == "availability":
-            log = log[log.withdrawn | (log.delay_min >= 10).fillna(True)]
-            log = log.drop_duplicates(["asset", "at"])
-            down = ((log.back - log["at"]) / pd.Timedelta(hours=1)).fillna(
-                log.delay_min.astype(float) / 60
-            )
-            assert down.notna().all(), "an outage with no end would be taken to last 30 days"
-            fit = down_time_bounds(Grouped.one(down.to_numpy(float)), 0.9)
-            clock = 24 * usage.Month.dt.days_in_month.sum()
-            return 1 - fit.upper[0] / clock, 1 - fit.lower[0] / clock
-        if target.indicator == "redundant_mttf":
-            times = repair_times(repairs)
-            mttr = (times.mean_lower, times.mean, times.mean_upper)
-            events = log.cause.isna().sum(), log.cause.nunique()
-            fit = common_cause_fit(*events, hours, 2, 1, 0.9, mttr)
-            return fit.mttf_lower, fit.mttf_upper or math.inf
-        units = self.parts.set_index("lru").quantity[target.lru] if target.per == "unit" else 1
-        exposure = usage.Km.sum() if target.indicator == "mdbf" else hours
-        fit = exponential_rate(len(log), units * exposure)
-        means = fit.mtbf_lower, fit.mtbf_upper or math.inf
-        return [math.exp(-target.mission_h / m) for m in means] if target.mission_h else means
-
 
 @pytest.fixture(scope="module")
-def demo(tmp_path_factory):
+def files(tmp_path_factory):
     return Demo(tmp_path_factory.mktemp("demo"))
 
 
 def test_targets_cover_the_indicators_and_get_the_stated_verdicts(demo):
-    verdicts = {target.name: demo.verdict(target) for target in demo.settings.targets}
+    verdicts = dict(demo.tuples("SELECT target, verdict FROM scorecard"))
     assert verdicts == demo.truth.verdicts
     assert set(verdicts.values()) == {"met", "not_met", "undecided"}
-    assert len({target.indicator for target in demo.settings.targets}) >= 7
+    assert set(demo.values("SELECT indicator FROM scorecard")) == set(INDICATORS)
 
 
-def test_every_file_has_one_source_and_the_project_is_labelled_simulated(demo):
-    globs = [glob for source in demo.settings.sources for glob in source.files]
-    claimed = [path for glob in globs for path in demo.folder.glob(glob)]
-    assert sorted(claimed) == sorted(demo.folder.glob("inbox/*/*"))
-    assert all(any(demo.folder.glob(glob)) for glob in globs)
-    assert "Simulated" in demo.settings.project.name
+def test_only_the_planted_faults_stay_in_quarantine(demo):
+    planted = demo.truth.planted["unreadable_delays"]
+    assert demo.values("SELECT column_name FROM quarantine") == ["delay_min"] * planted
 
 
-def test_mapped_headings_are_in_the_exports(demo):
+def test_every_file_has_one_source_and_the_project_is_labelled_simulated(files):
+    globs = [glob for source in files.settings.sources for glob in source.files]
+    claimed = [path for glob in globs for path in files.folder.glob(glob)]
+    assert sorted(claimed) == sorted(files.folder.glob("inbox/*/*"))
+    assert all(any(files.folder.glob(glob)) for glob in globs)
+    assert "Simulated" in files.settings.project.name
+
+
+def test_mapped_headings_are_in_the_exports(files):
     for source, rows in zip(
-        demo.settings.sources, (demo.sent, demo.jobs, demo.usage), strict=False
+        files.settings.sources, (files.sent, files.jobs, files.usage), strict=False
     ):
         assert {h for mapped in source.columns.values() for h in mapped.headings} <= set(rows)
 
 
-def test_corrections_and_rulings_undo_the_mess(demo):
+def test_corrections_and_rulings_undo_the_mess(files):
     true = simulate(light_rail(), 1).tables["failures"].to_pandas().set_index("failure_id")
-    log, planted = demo.log, demo.truth.planted
+    log, planted = files.log, files.truth.planted
     assert list(log.index) == list(true.index)
     assert (log["at"] == true.occurred_at).all()
     assert (log.asset == true.asset).all()
@@ -155,8 +107,8 @@ def test_corrections_and_rulings_undo_the_mess(demo):
     assert log.repair_h.isna().sum() == planted["open_jobs"]
 
 
-def test_the_stated_loads_count_the_rows_in_the_files(demo):
-    sent, loads = demo.sent, demo.truth.loads
+def test_the_stated_loads_count_the_rows_in_the_files(files):
+    sent, loads = files.sent, files.truth.loads
     assert loads["rows_read"] == len(sent)
     assert loads["rows_repeated"] == sent.duplicated().sum()
     assert loads["rows_filtered"] == (sent["Report type"] == "TEST").sum()
@@ -164,29 +116,29 @@ def test_the_stated_loads_count_the_rows_in_the_files(demo):
     assert loads["rows_quarantined"] == unreadable.sum()
 
 
-def test_the_atp_predictions_are_the_papers(demo):
-    atp = demo.parts.query("subsystem == 'ATP'")
+def test_the_atp_predictions_are_the_papers(files):
+    atp = files.parts.query("subsystem == 'ATP'")
     columns = (atp.predicted_rate_per_h, atp.predicted_mttr_h, atp.quantity)
     fit = system_mttr(*(column.tolist() for column in columns))
     # Shin and Lee, table 3, by their equation 1.
     assert (len(atp), fit.mttr, fit.rate) == pytest.approx((10, 0.506124, 44.5348e-6))
 
 
-def test_the_same_seed_gives_the_same_bytes_and_keeps_what_runs_made(demo, tmp_path):
-    shutil.copytree(demo.folder, tmp_path, dirs_exist_ok=True)
+def test_the_same_seed_gives_the_same_bytes_and_keeps_what_runs_made(files, tmp_path):
+    shutil.copytree(files.folder, tmp_path, dirs_exist_ok=True)
     (tmp_path / "reports").mkdir()
     (tmp_path / "reports/latest.html").write_text("kept")
     before = contents(tmp_path)
     # A file that differed by one byte would be refused.
-    assert write_demo(tmp_path) == demo.truth
+    assert write_demo(tmp_path) == files.truth
     assert contents(tmp_path) == before
 
 
-def test_another_seed_does_not_overwrite_a_demo(demo):
-    before = contents(demo.folder)
+def test_another_seed_does_not_overwrite_a_demo(files):
+    before = contents(files.folder)
     with pytest.raises(RailramError, match="holds inbox/"):
-        write_demo(demo.folder, seed=2)
-    assert contents(demo.folder) == before
+        write_demo(files.folder, seed=2)
+    assert contents(files.folder) == before
 
 
 @pytest.mark.parametrize("name", ["railram.toml", "inbox/fracas/mine.csv", ".railram/ledger.json"])
