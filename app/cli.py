@@ -1,5 +1,6 @@
 """The command line. Each command is a file in commands/, and imports its work late."""
 
+import gc
 import importlib.util
 import io
 import signal
@@ -69,4 +70,10 @@ def main() -> None:
             stream.reconfigure(encoding=encoding, errors="backslashreplace")
     # Unwinding lets a stopped run free its lock and stop Prefect's temporary server.
     signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
-    railram()
+    # Imports make millions of objects and next to no garbage. Looking for some, as they are made
+    # and again on the way out, would take over a second.
+    gc.set_threshold(100_000)
+    try:
+        railram()
+    finally:
+        gc.freeze()

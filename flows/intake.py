@@ -13,6 +13,7 @@ from railram.core.settings import Settings
 from railram.core.sql import connect
 from railram.flows.progress import Progress
 from railram.ingest import archive
+from railram.ingest.bundles import bundles
 from railram.ingest.cache import Cache, Entry, Summary
 from railram.ingest.inbox import Found
 from railram.ingest.ledger import Delivery
@@ -42,6 +43,7 @@ class Intake:
             if delivery.source in self._sources
         }
         self._summaries: dict[Entry, Summary] = {}
+        self._bundles: dict[int, Entry] = {}
         self._unjudged: dict[Entry, Delivery] = {}
 
     def parse(self, progress: Progress) -> None:
@@ -76,6 +78,14 @@ class Intake:
 
     def loaded(self) -> list[Loaded]:
         """The deliveries, as the warehouse takes them."""
+        for kind in KINDS.values():
+            self._bundles |= bundles(
+                [
+                    (delivery.number, entry, self._summaries[entry].rows)
+                    for delivery, entry in self._entries.items()
+                    if self._sources[delivery.source].kind is kind
+                ]
+            )
         return [
             Loaded(
                 delivery.number,
@@ -87,6 +97,9 @@ class Intake:
                 rows_read=self._summaries[entry].rows,
                 rows=entry.rows,
                 faults=entry.faults if entry.faults.exists() else None,
+                bundle=self._bundles[delivery.number].rows
+                if delivery.number in self._bundles
+                else None,
             )
             for delivery, entry in self._entries.items()
         ]
@@ -97,7 +110,7 @@ class Intake:
 
     def prune_cache(self) -> None:
         """Remove from the cache all but these deliveries."""
-        self._cache.keep_only(self._entries.values())
+        self._cache.keep_only([*self._entries.values(), *self._bundles.values()])
 
     def _is_new(self, delivery: Delivery) -> bool:
         return self._first_new is not None and delivery.number >= self._first_new

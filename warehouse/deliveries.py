@@ -28,6 +28,8 @@ class Loaded:
     rows_read: int
     rows: Path
     faults: Path | None
+    # A file that has its rows among those of other deliveries, and is read in place of `rows`.
+    bundle: Path | None = None
 
 
 def list_deliveries(db: Connection, loaded: Sequence[Loaded]) -> None:
@@ -36,7 +38,8 @@ def list_deliveries(db: Connection, loaded: Sequence[Loaded]) -> None:
         db,
         "listed",
         "delivery BIGINT, source VARCHAR, records VARCHAR, file VARCHAR, sha256 VARCHAR, "
-        "delivered_at TIMESTAMP, is_new BOOLEAN, rows_read BIGINT, snapshot BOOLEAN",
+        "delivered_at TIMESTAMP, is_new BOOLEAN, rows_read BIGINT, snapshot BOOLEAN, "
+        "bundled BOOLEAN",
         [
             (
                 d.number,
@@ -48,6 +51,7 @@ def list_deliveries(db: Connection, loaded: Sequence[Loaded]) -> None:
                 d.is_new,
                 d.rows_read,
                 d.source.delivery == "snapshot",
+                d.bundle is not None,
             )
             for d in loaded
         ],
@@ -56,7 +60,8 @@ def list_deliveries(db: Connection, loaded: Sequence[Loaded]) -> None:
         CREATE TEMP TABLE deliveries AS
         SELECT
             *,
-            row_number() OVER (PARTITION BY records ORDER BY delivery) - 1 AS slot,
+            if(bundled, NULL,
+                row_number() OVER (PARTITION BY records, bundled ORDER BY delivery) - 1) AS slot,
             lag(delivery) OVER by_source AS previous,
             lead(delivery) OVER by_source IS NULL AS newest
         FROM listed
@@ -74,10 +79,9 @@ def list_deliveries(db: Connection, loaded: Sequence[Loaded]) -> None:
 
 def lay_out(db: Connection, kind: Kind, loaded: Sequence[Loaded]) -> None:
     """Make `delivered_KIND` from a kind's deliveries, which are in order."""
-    if loaded:
+    if alone := [d.rows for d in loaded if not d.bundle]:
         parsed = (
-            "SELECT *, file_index::BIGINT AS slot, file_row_number AS row_no "
-            f"FROM {parquet(d.rows for d in loaded)}"
+            f"SELECT *, file_index::BIGINT AS slot, file_row_number AS row_no FROM {parquet(alone)}"
         )
     else:
         types = {"slot": "BIGINT", "row_no": "BIGINT", "line": "BIGINT", "kept": "BOOLEAN"}
@@ -88,7 +92,12 @@ def lay_out(db: Connection, kind: Kind, loaded: Sequence[Loaded]) -> None:
         parsed = (
             f"SELECT {', '.join(f'NULL::{t} AS {quoted(n)}' for n, t in types.items())} LIMIT 0"
         )
-    delivered = query("rows/delivered", parsed=parsed, records=literal(kind.name))
+    records = literal(kind.name)
+    delivered = query("rows/delivered", parsed=parsed, by="slot", records=records)
+    if bundles := dict.fromkeys(d.bundle for d in loaded if d.bundle):
+        bundled = f"FROM {parquet(bundles)}"
+        bundled = query("rows/delivered", parsed=bundled, by="delivery", records=records)
+        delivered = f"({bundled}) UNION ALL BY NAME ({delivered})"
     # Every scan of a view opens every file, which only pays where the rows would fill memory.
     form = "VIEW" if is_large(loaded) else "TABLE"
     db.execute(f"CREATE TEMP {form} delivered_{kind.name} AS {delivered}")

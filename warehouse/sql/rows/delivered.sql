@@ -1,4 +1,6 @@
--- One row per row of every delivery of a kind, as it was parsed.
-SELECT rid_of(delivery, row_no) AS rid, delivery, source, file, parsed.* EXCLUDE (slot, row_no)
+-- One row per row in some of a kind's cached files, as it was parsed.
+SELECT
+    rid_of(deliveries.delivery, row_no) AS rid, deliveries.delivery, source, file,
+    parsed.* EXCLUDE ($by, row_no)
 FROM ($parsed) AS parsed
-JOIN deliveries ON deliveries.slot = parsed.slot AND deliveries.records = $records
+JOIN deliveries ON deliveries.$by = parsed.$by AND deliveries.records = $records
