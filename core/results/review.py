@@ -1,5 +1,291 @@
-"""Result tables."""
+"""The tables that the Failure Review Board works from, and those of its signed packs."""
 
-from railram.core.columns import Table
+from railram.core.columns import Column, Count, Day, Flag, Moment, Number, Table, Text
+from railram.core.kinds import ORIGIN
+from railram.core.results.measures import NOTE
+from railram.core.results.verdicts import SCORECARD, TARGET
 
-TABLES: tuple[Table, ...] = ()
+_FLEET = Text("fleet", "The fleet; NULL for records that have none.")
+_AXIS = Text("axis", "operating_h or distance_km: what the exposure is.")
+_FAILURE: tuple[Column, ...] = (
+    Text("failure_id", "The failure's id in its source."),
+    Moment("occurred_at", "When it happened."),
+    _FLEET,
+    Text("asset", "The train or car."),
+    Text("lru", "The LRU."),
+    Text("code", "The failure code."),
+)
+PACK = Count("pack", "The signed pack's number, from 1.")
+
+TARGET_RECONCILIATION = Table(
+    "target_reconciliation",
+    "the records that have one standing in a target, for one reason",
+    (
+        TARGET,
+        Text("counts", "What the target counts: failures or repairs."),
+        Text("standing", "counted, in_doubt or out."),
+        Text("why", "The first rule that gives them that standing."),
+        Count("records", "How many there are; a row of totals adds its failures."),
+    ),
+)
+
+TARGET_CURVES = Table(
+    "target_curves",
+    "a rate or repair-time target's figures from the start of its window to a month's end",
+    (
+        TARGET,
+        Day("day", "The last day that counts."),
+        Count("failures", "Counted failures so far; for mttr and mmax, counted, timed repairs."),
+        Count("in_doubt", "Those in doubt so far; an undated one is there from the start."),
+        Number("exposure", "The exposure so far, in the scorecard's exposure_unit."),
+        Number("estimate", "The estimate so far, in the target's unit."),
+        Number("lower", "Its lower bound."),
+        Number("upper", "Its upper bound."),
+    ),
+)
+
+DOUBTFUL_FAILURES = Table(
+    "doubtful_failures",
+    "a failure that is in doubt in the project's window or in some target, quarantined or not",
+    (
+        *_FAILURE,
+        Text("description", "What was reported."),
+        Number("delay_min", "Delay to the service, in minutes."),
+        Text("decision", "The decision as it stands."),
+        Text("why", "Why it is in doubt."),
+        Text("targets", "The targets in which it is in doubt."),
+        Text("deciding", "Those of them whose verdict hangs on their doubtful records."),
+        *ORIGIN,
+    ),
+)
+
+CODE_COUNTS = Table(
+    "code_counts",
+    "a failure code's failures in the project's window",
+    (
+        Text("code", "The failure code; NULL for failures that have none."),
+        Text("description", "What the code list says it means."),
+        Count("failures", "Counted failures."),
+        Count("in_doubt", "Failures in doubt."),
+        Number("delay_min", "Minutes of delay from both."),
+    ),
+)
+
+ASSET_OUTLIERS = Table(
+    "asset_outliers",
+    "a train's failures, tested against the rest of its fleet",
+    (
+        _FLEET,
+        Text("asset", "The train."),
+        Count("failures", "Its failures, counted or in doubt."),
+        _AXIS,
+        Number("exposure", "What it ran in the project's window, on the axis."),
+        Number("expected", "The failures that it would have had at the rate of the rest."),
+        Number("ratio", "Its failures over those."),
+        Number("p_value", "The chance of so many or more, if it were like the rest."),
+        Number("p_adjusted", "The same, times the number of trains tested in its fleet."),
+        Flag("rogue", "Whether it fails more often than chance explains."),
+    ),
+)
+
+PATTERNS = Table(
+    "patterns",
+    "an LRU or code that has met a [[pattern]] in one fleet",
+    (
+        Text("pattern", "The pattern's name in railram.toml."),
+        _FLEET,
+        Text("lru", "The LRU, where the pattern is by LRU."),
+        Text("code", "The failure code, where it is by code."),
+        Day("first_met_on", "The first day on which the pattern held."),
+        Day("last_met_on", "The last day on which it held, at a failure or the window's end."),
+        Flag("current", "Whether it holds in the stretch that ends with the window."),
+        Flag("confirmed", "Whether it was ever met without the failures in doubt."),
+        Day("peak_start", "The first day of the stretch that passes a threshold by most."),
+        Day("peak_end", "That stretch's last day."),
+        Count("failures", "The failures in that stretch, counted or in doubt."),
+        Count("assets", "The trains that had them."),
+        Count("fleet_size", "The fleet's trains that were in service during it, if known."),
+        Number("share_of_fleet", "The one over the other, from 0 to 1."),
+    ),
+)
+
+REPEAT_FAILURES = Table(
+    "repeat_failures",
+    "a failure within 30 days of one at the same asset, LRU (else code) and position",
+    (
+        *_FAILURE,
+        Text("position", "Which of the asset's units."),
+        Text("previous_id", "The id of the failure before."),
+        Moment("previous_at", "When that one happened."),
+        Number("days_since", "Days between the two."),
+        Flag("after_no_fault_found", "Whether the depot found nothing wrong the time before."),
+        *ORIGIN,
+    ),
+)
+
+REPEAT_RATES = Table(
+    "repeat_rates",
+    "an LRU's repeat failures in one fleet, or a code's where there is no LRU",
+    (
+        _FLEET,
+        Text("lru", "The LRU."),
+        Text("code", "The failure code, for failures with no LRU."),
+        Count("failures", "Its failures that have a date and an asset, counted or in doubt."),
+        Count("repeats", "Those of them that are in repeat_failures."),
+        Number("expected", "The repeats if each position's failures fell at random in service."),
+        Count("after_no_fault_found", "Repeats of a failure in which nothing was found wrong."),
+    ),
+)
+
+NO_FAULT_FOUND = Table(
+    "no_fault_found",
+    "an LRU in one fleet, if any report in the project's window says whether a fault was found",
+    (
+        _FLEET,
+        Text("lru", "The LRU; NULL for reports that have none."),
+        Count("reports", "Its accepted reports in the window, excused ones included."),
+        Count("no_fault_found", "Those in which the depot found nothing wrong."),
+        Number("share", "The one over the other, from 0 to 1."),
+    ),
+)
+
+ACTION_RESULTS = Table(
+    "action_results",
+    "a corrective action as it stood at the window's end, and whether it worked",
+    (
+        Text("action_id", "The action's id."),
+        Text("code", "The failure code that it addresses."),
+        Text("lru", "The LRU that it addresses."),
+        Text("owner", "Who answers for it."),
+        Text("status", "done, open or overdue."),
+        Day("due_on", "When it is due; of a retrofit, the earliest date that is still open."),
+        Day("started_on", "When it was first carried out."),
+        Day("completed_on", "When it was last carried out, if it is done."),
+        Count("assets", "The assets that it lists; 0 if it is for all."),
+        Count("assets_done", "Those of them on which it was carried out."),
+        _AXIS,
+        Count("failures_before", "Its failures, counted or in doubt, up to each asset's day."),
+        Number("exposure_before", "The exposure up to and including that day."),
+        Count("failures_after", "Its failures after that day."),
+        Number("exposure_after", "The exposure after that day."),
+        Number("ratio", "The rate after over the rate before."),
+        Number("ratio_lower", "Its lower bound, with failures in doubt taken either way."),
+        Number("ratio_upper", "Its upper bound, likewise."),
+        Number("effectiveness", "The share of the failures that it should remove."),
+        Text("outcome", "worked, worse or not_shown, by the bounds; NULL if it can't be tested."),
+        NOTE,
+    ),
+)
+
+REPAIR_STEPS = Table(
+    "repair_steps",
+    "one of the eight steps in a group's repairs (levels all and lru)",
+    (
+        Text("level", "all or lru."),
+        _FLEET,
+        Text("lru", "The LRU, at level lru."),
+        Count("step_no", "The step's place, from 1 to 8."),
+        Text("step", "The step, from preparation to startup."),
+        Count("repairs", "The repairs, counted or in doubt, whose every job gives its steps."),
+        Number("mean_min", "The step's mean minutes in those; a blank step took none."),
+        Number("share", "Its share of the eight, from 0 to 1."),
+    ),
+)
+
+MAINTAINABILITY = Table(
+    "maintainability",
+    "a point of the project's observed M(t), over the timed repairs that are counted or in doubt",
+    (
+        Number("share", "A share of the repairs, from 0 to 1."),
+        Number("hours", "The hours within which that share ended."),
+    ),
+)
+
+AVAILABILITY_GRID = Table(
+    "availability_grid",
+    "the project's availability if its measured chain failed, or was restored, at other rates",
+    (
+        Number("failure_factor", "What the rate of every move to a worse state is multiplied by."),
+        Number("repair_factor", "What the rate of every move to a better state is divided by."),
+        Number("availability", "The long-run share of time up, from 0 to 1."),
+    ),
+)
+
+SIGNED_PACKS = Table(
+    "signed_packs",
+    "a pack that the board has signed",
+    (
+        PACK,
+        Day("until", "The last day asked for."),
+        Day("window_start", "The first day of its window."),
+        Day("window_end", "The last day of its window."),
+        Text("signed_by", "The names given."),
+        Moment("signed_at", "When it was signed."),
+        Text("version", "The version of railram that worked it out."),
+        Text("folder", "Where its files are, from the project folder."),
+        Text("seal", "The SHA-256 of its record, which holds the seal before it."),
+        Count("changes", "Its rows in restated_records; NULL if it was not compared this time."),
+    ),
+)
+
+SIGNED_SCORECARD = Table(
+    "signed_scorecard", "a target in a signed pack, as it was signed", (PACK, *SCORECARD.columns)
+)
+
+
+def _twice(kind: type[Column], name: str, what: str) -> tuple[Column, Column]:
+    return kind(f"signed_{name}", f"{what} as signed."), kind(name, f"{what} now.")
+
+
+RESTATEMENTS = Table(
+    "restatements",
+    "a target of a signed pack that today's records and settings give otherwise for its period",
+    (
+        PACK,
+        TARGET,
+        *_twice(Text, "verdict", "The verdict"),
+        *_twice(Text, "unit", "The unit"),
+        *_twice(Number, "required", "The required value"),
+        *_twice(Number, "estimate", "The estimate"),
+        *_twice(Number, "lower", "The lower bound"),
+        *_twice(Number, "upper", "The upper bound"),
+        *_twice(Count, "failures", "The counted failures"),
+        *_twice(Count, "in_doubt", "The failures in doubt"),
+        *_twice(Number, "exposure", "The exposure"),
+    ),
+)
+
+RESTATED_RECORDS = Table(
+    "restated_records",
+    "a record or setting of a signed pack's period that has changed since it was signed",
+    (
+        PACK,
+        Text("records", "The kind of record; repairs for a job with no failure; or settings."),
+        Text("record", "Its id, else what it is known by."),
+        Text("change", "added, removed or changed."),
+        Text("detail", "The values that changed."),
+        Text("effect", "How its standing changed in each target."),
+        Text("source", "The source of the row that changed it; if none did, of its own row."),
+        *ORIGIN[1:],
+    ),
+)
+
+TABLES = (
+    TARGET_RECONCILIATION,
+    TARGET_CURVES,
+    DOUBTFUL_FAILURES,
+    CODE_COUNTS,
+    ASSET_OUTLIERS,
+    PATTERNS,
+    REPEAT_FAILURES,
+    REPEAT_RATES,
+    NO_FAULT_FOUND,
+    ACTION_RESULTS,
+    REPAIR_STEPS,
+    MAINTAINABILITY,
+    AVAILABILITY_GRID,
+    SIGNED_PACKS,
+    SIGNED_SCORECARD,
+    RESTATEMENTS,
+    RESTATED_RECORDS,
+)

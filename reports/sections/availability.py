@@ -1,0 +1,147 @@
+"""Service availability: the measured chain, R(t) and A(t), and the grid around it."""
+
+from itertools import groupby
+
+from railram.core.words import amount, count, figure, percent
+from railram.reports.charts import Axis, Move, Plot, Reference, Series, State, StateDiagram
+from railram.reports.document import Block, Cell, Column, Marked, Paragraph, Section, Table
+from railram.reports.sections.source import Row, Source, pick
+
+_TITLE = "Availability"
+_STATES = ("0 Normal", "1 Minor", "2 Major", "3 Significant")
+
+
+def availability(source: Source) -> Section:
+    """Make the section."""
+    whole = source.row("FROM availability WHERE level = 'all' AND observed IS NOT NULL")
+    if not whole:
+        return Section(_TITLE, empty="It takes a log of failures, with delays or times restored.")
+    blocks: list[Block] = [Paragraph(_lead(whole))]
+    if moves := source.rows("FROM transitions WHERE level = 'all' ORDER BY from_state, to_state"):
+        blocks.append(_diagram(source, moves, whole))
+    if curve := source.rows("FROM availability_curves WHERE level = 'all' ORDER BY hours"):
+        blocks += _curves(curve, whole)
+    blocks += _grid(source)
+    if moves:
+        columns = [Column("From"), Column("To"), Column("Moves", "count")]
+        columns += [Column("Hours in the state left", "figure"), Column("Rate per hour", "figure")]
+        rows = [
+            [
+                _STATES[m["from_state"]],
+                _STATES[m["to_state"]],
+                m["events"],
+                m["hours"],
+                m["rate_per_h"],
+            ]
+            for m in moves
+        ]
+        blocks.append(Table("Moves between states", columns, rows))
+    if source.many_fleets:
+        blocks.append(_by_fleet(source))
+    return Section(_TITLE, blocks)
+
+
+def _lead(whole: Row) -> str:
+    text = (
+        f"Service availability is {percent(100 * whole['availability'])} % (at least "
+        f"{percent(100 * whole['lower'], 'down')} %), from {count(whole['outages'], 'outage')} that "
+        f"took {amount(whole['down_h'], 'h')} of {amount(whole['clock_h'], 'h')} in service."
+    )
+    if whole["mean_up_h"] and whole["mean_down_h"]:
+        text += (
+            f" On average an outage comes after {amount(whole['mean_up_h'], 'h')} and lasts "
+            f"{amount(whole['mean_down_h'], 'h')}."
+        )
+    if whole["inherent"]:
+        text += f" Inherent availability, from active repair alone, is {percent(100 * whole['inherent'])} %."
+    return f"{text} {whole['note']}" if whole["note"] else text
+
+
+def _diagram(source: Source, moves: list[Row], whole: Row) -> StateDiagram:
+    project = source.settings.project
+    hours = {row["from_state"]: row["hours"] for row in moves}
+    states = []
+    for number, name in enumerate(_STATES):
+        up = number in project.up_states
+        spent = f", {amount(hours[number], 'h')}" if number in hours else ""
+        states.append(State(name, ("up" if up else "down") + spent, "good" if up else "bad"))
+    minor, major, significant = project.state_delays_min
+    return StateDiagram(
+        "Service states and measured rates, per hour",
+        states,
+        [
+            Move(_STATES[m["from_state"]], _STATES[m["to_state"]], figure(m["rate_per_h"]))
+            for m in moves
+        ],
+        alt=f"The four service states, with the {count(len(moves), 'kind')} of move seen between them.",
+        note=f"A delay is minor from {minor:g} min, major from {major:g} and significant from "
+        f"{significant:g}, as is any withdrawal.",
+    )
+
+
+def _curves(curve: list[Row], whole: Row) -> list[Block]:
+    x, hours = Axis("Hours from normal service", "log"), pick(curve, "hours")
+    return [
+        Plot(
+            "R(t): no outage so far",
+            x,
+            Axis("Chance", "percent", 0, 1),
+            [Series("line", "", hours, pick(curve, "reliability"), "main")],
+            alt=f"R(t); the first outage comes after {amount(whole['mttf_h'], 'h')} on average.",
+        ),
+        Plot(
+            "A(t): up at that time",
+            x,
+            Axis("Chance", "percent", high=1),
+            [
+                Series("line", "", hours, pick(curve, "availability"), "main"),
+                Reference("Long run", y=whole["availability"]),
+            ],
+            alt=f"A(t), which settles at {percent(100 * whole['availability'])} %.",
+        ),
+    ]
+
+
+def _grid(source: Source) -> list[Block]:
+    grid = source.rows("FROM availability_grid ORDER BY failure_factor, repair_factor")
+    if not grid:
+        return []
+    rows: list[list[Cell]] = [
+        [
+            f"× {often:g}",
+            *(
+                Marked(row["availability"])
+                if often == row["repair_factor"] == 1
+                else row["availability"]
+                for row in cells
+            ),
+        ]
+        for often, cells in groupby(grid, lambda row: row["failure_factor"])
+    ]
+    longs = sorted(set(pick(grid, "repair_factor")))
+    columns = [Column("Failure rate"), *(Column(f"Outages × {f:g}", "percent") for f in longs)]
+    note = (
+        "The measured chain, solved again with failures so many times as often (down) and outages "
+        "so many times as long (across). The measured point is marked. These are not demonstrated."
+    )
+    return [Table("Availability against failure rate and repair time", columns, rows, note=note)]
+
+
+def _by_fleet(source: Source) -> Table:
+    return source.table(
+        "Availability by fleet",
+        [
+            Column("Fleet"),
+            Column("Outages", "count"),
+            Column("Lower bound", "percent", rounding="down"),
+            Column("Availability", "percent"),
+            Column("Upper bound", "percent", rounding="up"),
+            Column("Mean up (h)", "figure"),
+            Column("Mean down (h)", "figure"),
+        ],
+        """SELECT
+            coalesce(fleet, 'Not given'), outages, lower, a.availability, upper, mean_up_h,
+            mean_down_h
+        FROM availability AS a WHERE level = 'fleet' ORDER BY a.availability, fleet""",
+        source="availability",
+    )

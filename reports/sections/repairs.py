@@ -1,0 +1,134 @@
+"""Repair times: against prediction, by the eight steps, and as M(t)."""
+
+import math
+from statistics import NormalDist
+
+from railram.core.kinds import STEPS
+from railram.core.words import amount, count, figure
+from railram.reports.charts import Axis, Bar, Interval, Intervals, Plot, Ranking, Series
+from railram.reports.document import Block, Cell, Column, Marked, Paragraph, Section, Table
+from railram.reports.sections.source import Row, Source, pick
+
+_TITLE = "Repair times"
+_SHORT = ("Prepare", "Isolate", "Take apart", "Swap", "Refit", "Align", "Check", "Start up")
+
+
+def repairs(source: Source) -> Section:
+    """Make the section."""
+    whole = source.row("FROM mttr WHERE level = 'all' AND repairs > 0")
+    if not whole:
+        empty = "It takes work orders with their times, or failures with restored_at."
+        return Section(_TITLE, empty=empty)
+    steps = source.rows("FROM repair_steps WHERE level = 'all' ORDER BY step_no")
+    blocks: list[Block] = [Paragraph(_lead(whole)), _maintainability(source, whole)]
+    if steps:
+        bars = [
+            Bar(row["step"].capitalize(), row["mean_min"], amount(row["mean_min"], "min"))
+            for row in steps
+        ]
+        measure = f"Mean of {count(steps[0]['repairs'], 'repair')} that give their steps"
+        alt = f"Mean minutes of each step; the longest is {max(bars, key=_length).label.lower()}."
+        blocks.append(Ranking("The eight steps", measure, bars, alt=alt))
+    return Section(_TITLE, blocks + _by_lru(source) + (_steps_by_lru(source) if steps else []))
+
+
+def _length(bar: Bar) -> float:
+    return bar.value or 0
+
+
+def _lead(whole: Row) -> str:
+    text = (
+        f"Over {count(whole['repairs'], 'timed repair')} the MTTR is {amount(whole['mttr_h'], 'h')}"
+    )
+    if whole["mttr_upper_h"]:
+        text += f" (at most {amount(whole['mttr_upper_h'], 'h', 'up')})"
+    if whole["predicted_mttr_h"]:
+        text += f", against a predicted {amount(whole['predicted_mttr_h'], 'h')}"
+    text += f". The median is {amount(whole['median_h'], 'h')}."
+    for key, words in (
+        ("mmax_h", "By the lognormal fit, 95 % end within {}."),
+        ("waiting_h", "Waiting adds {} on average."),
+        ("labour_h", "Mean labour is {}."),
+    ):
+        text += " " + words.format(amount(whole[key], "h")) if whole[key] else ""
+    if whole["untimed"]:
+        text += f" Left out as untimed: {count(whole['untimed'], 'repair')}."
+    return f"{text} {whole['note']}" if whole["note"] else text
+
+
+def _maintainability(source: Source, whole: Row) -> Plot:
+    points = source.rows("FROM maintainability ORDER BY share")
+    series = [Series("points", "Observed", pick(points, "hours"), pick(points, "share"), "main")]
+    if whole["log_sd"]:
+        shares = [0.005, *(n / 50 for n in range(1, 50)), 0.99, 0.995]
+        logs = NormalDist(whole["log_mean"], whole["log_sd"])
+        hours = [math.exp(logs.inv_cdf(share)) for share in shares]
+        series.append(Series("line", "Lognormal fit", hours, shares, "second"))
+    return Plot(
+        "M(t): repairs done within a time",
+        Axis("Hours", "log"),
+        Axis("Repairs done", "percent", 0, 1),
+        series,
+        alt=f"The share of repairs done by each time; half take {figure(whole['median_h'])} h.",
+    )
+
+
+def _by_lru(source: Source) -> list[Block]:
+    found, total = source.top("""
+        FROM mttr WHERE level = 'lru' AND lru IS NOT NULL AND repairs > 0
+        ORDER BY -mttr_h, fleet, lru""")
+    if not found:
+        return []
+    figures = ("mttr_h", "mttr_lower_h", "mttr_upper_h", "predicted_mttr_h")
+    drawn = [Interval(source.named(row, "lru"), *(row[k] for k in figures)) for row in found[:15]]
+    columns = [
+        source.fleet,
+        Column("LRU"),
+        Column("Repairs", "count"),
+        Column("Predicted (h)", "figure"),
+        Column("MTTR (h)", "figure"),
+        Column("Upper bound (h)", "figure", rounding="up"),
+        Column("Median (h)", "figure"),
+        Column("Mmax (h)", "figure"),
+        Column("Untimed", "count", excel_only=True),
+        Column("Waiting (h)", "figure", excel_only=True),
+        Column("Labour (h)", "figure", excel_only=True),
+    ]
+    rows: list[list[Cell]] = [
+        [
+            *(row[key] for key in ("fleet", "lru", "repairs", "predicted_mttr_h")),
+            Marked(row["mttr_h"])
+            if (row["mttr_lower_h"] or 0) > (row["predicted_mttr_h"] or math.inf)
+            else row["mttr_h"],
+            *(row[key] for key in ("mttr_upper_h", "median_h", "mmax_h")),
+            *(row[key] for key in ("untimed", "waiting_h", "labour_h")),
+        ]
+        for row in found
+    ]
+    # A few repairs give a bound so long that it would flatten every other row.
+    longest = max(max(row.estimate or 0, row.marker or 0) for row in drawn)
+    far = any((row.upper or 0) > 2 * longest for row in drawn)
+    note = "An MTTR is marked where even its lower bound is longer than the prediction."
+    return [
+        Intervals(
+            "MTTR of the slowest LRUs",
+            Axis("MTTR (h)", low=0, high=2 * longest if far else None),
+            drawn,
+            alt="Each LRU's measured MTTR and its bounds, beside the supplier's prediction.",
+        ),
+        Table("Repair times per LRU", columns, rows, note=note, total=total, source="mttr"),
+    ]
+
+
+def _steps_by_lru(source: Source) -> list[Block]:
+    means = ", ".join(f"round(max(mean_min) FILTER (step = '{step}'), 1)" for step in STEPS)
+    name = "lru || coalesce(' (' || fleet || ')', '')" if source.many_fleets else "lru"
+    table = source.table(
+        "Mean minutes of each step",
+        [Column("LRU"), *(Column(step, "figure") for step in _SHORT)],
+        f"""SELECT {name}, {means} FROM repair_steps WHERE lru IS NOT NULL
+        GROUP BY fleet, lru ORDER BY -sum(mean_min), fleet, lru""",
+        show=12,
+        source="repair_steps",
+    )
+    return [table] if table.rows else []

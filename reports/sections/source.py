@@ -1,0 +1,179 @@
+"""What every section is made from: the published tables, the settings, and which edition it is."""
+
+import datetime as dt
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from railram.core.settings import INDICATORS, Settings, Target
+from railram.core.sql import Connection, dicts, literal
+from railram.core.units import SIZES
+from railram.reports.cells import day
+from railram.reports.document import Cell, Column, Table
+
+Row = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Signing:
+    """Who signs a pack, and its place in the chain of signed packs."""
+
+    pack: int
+    names: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Edition:
+    """One making of the report. `last` is None if the window is empty."""
+
+    first: dt.date
+    last: dt.date | None
+    made_on: dt.date
+    version: str
+    run: int
+    settings_sha256: str
+    # A pack has a workbook, and a place to sign; a run's own report has neither.
+    is_pack: bool = False
+    signing: Signing | None = None
+    warnings: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Measure:
+    """What the project's failure rates are shown in."""
+
+    mean: str
+    unit: str
+    # The columns' own unit, and their name for the exposure.
+    stored: str
+    exposure: str
+
+    @property
+    def size(self) -> float:
+        """What a stored figure is divided by."""
+        return SIZES[self.unit]
+
+
+@dataclass(frozen=True, eq=False)
+class Source:
+    """Reads the published tables for the sections."""
+
+    db: Connection
+    settings: Settings
+    edition: Edition
+
+    def rows(self, sql: str) -> list[Row]:
+        """Run a query for a few rows."""
+        return dicts(self.db, sql)
+
+    def row(self, sql: str) -> Row:
+        """Run a query for its first row; with none, the row is empty."""
+        return next(iter(self.rows(f"FROM ({sql}) LIMIT 1")), {})
+
+    def top(self, sql: str) -> tuple[list[Row], int]:
+        """As many of an ordered query's rows as the edition can hold, and how many there are."""
+        most = 5000 if self.edition.is_pack else 25
+        rows = self.rows(f"{sql} LIMIT {most}")
+        whole = len(rows) < most
+        return rows, len(rows) if whole else self.row(f"SELECT count(*) AS n FROM ({sql})")["n"]
+
+    def table(self, title: str, columns: Sequence[Column], sql: str, **options: Any) -> Table:
+        """Make a table of an ordered query, whose columns are in the order of `columns`."""
+        rows, total = self.top(sql)
+        cells: list[list[Cell]] = [list(row.values()) for row in rows]
+        return Table(title, columns, cells, total=total, **options)
+
+    @cached_property
+    def scores(self) -> list[Row]:
+        """The scorecard, in the order of the settings."""
+        found = {row["target"]: row for row in self.rows("FROM scorecard")}
+        return [found[target.name] for target in self.settings.targets]
+
+    def target(self, name: str) -> Target:
+        """The target of that name."""
+        return next(target for target in self.settings.targets if target.name == name)
+
+    @cached_property
+    def whole(self) -> Row:
+        """The project's own row of failure_rates."""
+        return self.row("FROM failure_rates WHERE level = 'all'")
+
+    @cached_property
+    def delivered(self) -> set[str]:
+        """The kinds of record of which a file has come."""
+        return {row["records"] for row in self.rows("SELECT DISTINCT records FROM loads")}
+
+    @cached_property
+    def many_fleets(self) -> bool:
+        """Whether a name needs its fleet beside it."""
+        fleets = "SELECT count(fleet) AS n FROM failure_rates WHERE level = 'fleet'"
+        return bool(self.row(fleets)["n"] > 1)
+
+    @property
+    def fleet(self) -> Column:
+        """A column of fleets, which is on the page only if there are several."""
+        return Column("Fleet", excel_only=not self.many_fleets)
+
+    def named(self, row: Row, key: str) -> str:
+        """A row's LRU, asset or the like, with its fleet if there are several."""
+        name: str = row[key] or "Not given"
+        fleet = row.get("fleet") if self.many_fleets and key != "fleet" else None
+        return f"{name} ({fleet})" if fleet else name
+
+    @cached_property
+    def measure(self) -> Measure:
+        """Distance where it is known, in miles if the contract is; else hours."""
+        if not self.whole.get("distance_km"):
+            return Measure("mtbf", "h", "h", "operating_h")
+        units = {t.required.unit for t in self.settings.targets if t.indicator == "mdbf"}
+        return Measure("mdbf", "mi" if units == {"mi"} else "km", "km", "distance_km")
+
+    @property
+    def level(self) -> str:
+        """The project's confidence, as a percentage."""
+        return f"{100 * self.settings.project.confidence:g} %"
+
+    @cached_property
+    def signed(self) -> list[Row]:
+        """The signed packs that end within this report's period, oldest first."""
+        last = literal(self.edition.last)
+        return self.rows(f"FROM signed_packs WHERE window_end <= {last} ORDER BY window_end, pack")
+
+
+def period(first: dt.date, last: dt.date | None) -> str:
+    """Write a window's days."""
+    return f"{day(first)} to {day(last)}" if last else f"From {day(first)}; no record reaches it"
+
+
+def requirement(target: Target) -> str:
+    """Write what a target asks for: "MDBF at least 9,000 km"."""
+    own = INDICATORS[target.indicator]
+    return f"{indicator_name(target)} {own.limit.replace('_', ' ')} {target.required}"
+
+
+def indicator_name(target: Target) -> str:
+    """The short name of what a target measures."""
+    short = {"mdbf": "MDBF", "mtbf": "MTBF", "mttr": "MTTR", "mmax": "Mmax"}
+    title = (short | {"redundant_mttf": "MTTF"}).get(target.indicator)
+    return title or INDICATORS[target.indicator].title.capitalize()
+
+
+def conditions(target: Target) -> str:
+    """Write whatever a target sets beyond its name and its figure, as railram.toml has it."""
+    shown = {"name", "clause", "indicator", "at_least", "at_most"}
+    given = target.model_dump(mode="json", exclude=shown, exclude_defaults=True)
+    return "; ".join(f"{key}: {value}" for key, value in given.items())
+
+
+def place(row: Row) -> str | None:
+    """Write where a record's row is."""
+    if not row["file"]:
+        return None
+    sheet = f", sheet {row['sheet']}" if row["sheet"] else ""
+    return f"{row['file']}{sheet}, line {row['line']}"
+
+
+def pick(rows: Sequence[Row], key: str, size: float = 1) -> list[Any]:
+    """One column of some rows, its figures divided by `size`."""
+    return [row[key] if size == 1 or row[key] is None else row[key] / size for row in rows]

@@ -1,0 +1,207 @@
+"""The answer on page one, and the scorecard."""
+
+from railram.core.sql import literal
+from railram.core.words import count, listed
+from railram.reports.cells import VERDICTS, day
+from railram.reports.document import (
+    Amount,
+    Block,
+    Bullets,
+    Cell,
+    Column,
+    Gauge,
+    Heading,
+    Marked,
+    Note,
+    Outcome,
+    Paragraph,
+    Section,
+    Table,
+    Verdicts,
+)
+from railram.reports.sections.source import Row, Source, period, requirement
+
+NO_TARGETS = "There are no targets to judge. Add a [[target]] to railram.toml."
+_WORST_FIRST = ("not_met", "undecided", "no_data", "met")
+_NAMED = 3
+
+
+def summary(source: Source) -> Section:
+    """What the board must decide, and the verdicts in plain words."""
+    blocks: list[Block] = [Note(text, warning=True) for text in source.edition.warnings]
+    outcomes = [
+        Outcome(r["target"], r["verdict"], r["reason"], requirement(source.target(r["target"])))
+        for r in sorted(source.scores, key=lambda row: _WORST_FIRST.index(row["verdict"]))
+    ]
+    needed = _decisions(source)
+    blocks += [
+        Heading("Decisions needed"),
+        Bullets(needed) if needed else Paragraph("None."),
+        Heading("Verdicts"),
+        Verdicts(outcomes) if outcomes else Paragraph(NO_TARGETS),
+    ]
+    return Section("Summary", blocks)
+
+
+def _decisions(source: Source) -> list[str]:
+    seen = source.row("""SELECT
+        (SELECT count(*) FROM doubtful_failures) AS doubtful,
+        (SELECT count(deciding) FROM doubtful_failures) AS deciding,
+        (SELECT count(*) FROM quarantine) AS quarantined,
+        (SELECT count(*) FROM restatements) AS restated,
+        (SELECT count(*) FILTER (verdict IS DISTINCT FROM signed_verdict) FROM restatements)
+            AS overturned,
+        (SELECT list(action_id ORDER BY action_id) FROM action_results WHERE status = 'overdue')
+            AS overdue,
+        (SELECT list(DISTINCT coalesce(lru, code) ORDER BY coalesce(lru, code)) FROM patterns
+            WHERE current) AS patterns,
+        (SELECT list(asset ORDER BY p_value, asset) FROM asset_outliers WHERE rogue) AS rogues""")
+    needed = []
+    if seen["restated"]:
+        verdicts = count(seen["overturned"], "verdict") if seen["overturned"] else "no verdict"
+        needed.append(
+            f"Accept or query {count(seen['restated'], 'restated result')} of signed packs, with "
+            f"{verdicts} changed (section 3)."
+        )
+    if seen["doubtful"]:
+        hang = [row["target"] for row in source.scores if hangs(row)]
+        effect = "no verdict hangs on them"
+        if hang:
+            verb = "hang" if hang[1:] else "hangs"
+            effect = f"{_some(hang)} {verb} on {seen['deciding']:,} of them"
+        needed.append(
+            f"Settle {count(seen['doubtful'], 'failure')} in doubt; {effect} (section 5)."
+        )
+    if seen["patterns"]:
+        needed.append(f"Review the patterns that hold now: {_some(seen['patterns'])} (section 7).")
+    if seen["rogues"]:
+        needed.append(
+            f"Look into {_some(seen['rogues'])}, with more failures than chance explains "
+            "(section 6)."
+        )
+    if seen["overdue"]:
+        actions = count(len(seen["overdue"]), "overdue corrective action")
+        needed.append(f"Chase {actions}: {_some(seen['overdue'])} (section 8).")
+    if seen["quarantined"]:
+        needed.append(
+            f"Have {count(seen['quarantined'], 'quarantined row')} mended (last section)."
+        )
+    return needed
+
+
+def _some(names: list[str]) -> str:
+    if len(names) > _NAMED + 1:
+        names = [*names[:_NAMED], f"{len(names) - _NAMED:,} more"]
+    return listed(names)
+
+
+def hangs(score: Row) -> bool:
+    """Whether a target's verdict depends on how its doubtful records fall."""
+    return bool(score["verdict_if_out"] != score["verdict_if_counted"])
+
+
+def scorecard(source: Source) -> Section:
+    """Each target's figures, against what is required and what was last signed."""
+    if not source.scores:
+        return Section("Scorecard", empty=NO_TARGETS)
+    last = source.signed[-1] if source.signed else None
+    before = {
+        row["target"]: row
+        for row in source.rows(f"FROM signed_scorecard WHERE pack = {last['pack'] if last else 0}")
+    }
+    columns = [
+        Column("Target"),
+        Column("Clause"),
+        Column("Required", "figure", rounding="exact"),
+        Column("Demonstrated", "figure"),
+        Column("Against the target", "gauge"),
+        Column("Verdict", "verdict"),
+        Column("Since signed", "change", excel_only=not last),
+        Column("Failures to spare", "count"),
+        Column("Reason", excel_only=True),
+    ]
+    rows = [_headline(row, before.get(row["target"])) for row in source.scores]
+    note = (
+        "Demonstrated is the cautious figure that decides a pass. The drawing has the target in the "
+        "middle, its good side shaded, the estimate as a dot and the bounds as a bar. Failures to "
+        "spare are how many more the exposure so far would bear and still pass."
+    )
+    if last:
+        note += (
+            f" Since signed is the change in the estimate from pack {last['pack']}, to "
+            f"{day(last['window_end'])}; a marked verdict was another there."
+        )
+    blocks: list[Block] = [
+        Table("Scorecard", columns, rows, note=note, show=len(rows)),
+        _figures(source),
+    ]
+    looked_at = (
+        f"test = {literal('bound')} AND indicator IN ('mdbf', 'mtbf', 'mission_reliability')"
+    )
+    if source.row(f"FROM scorecard WHERE {looked_at}"):
+        blocks.append(
+            Note(
+                "A bound holds its confidence for one look, on a day agreed beforehand. Looking "
+                "every month and stopping at the first pass risks far more. If acceptance may come "
+                'at any meeting, agree a sequential test plan (test = "sequential").'
+            )
+        )
+    return Section("Scorecard", blocks)
+
+
+def _headline(row: Row, signed: Row | None) -> list[Cell]:
+    unit, floor = row["unit"], row["direction"] == "at_least"
+    shown = Amount(row["lower" if floor else "upper"], unit, "down" if floor else "up")
+    if row["test"] == "point":
+        shown = Amount(row["estimate"], unit, shown.rounding)
+    gauge = Gauge(row["required"], row["estimate"], row["lower"], row["upper"], floor)
+    change = None
+    if signed and signed["estimate"] and row["estimate"] and signed["unit"] == unit:
+        change = round(row["estimate"] / signed["estimate"] - 1, 5)
+    moved = signed and signed["verdict"] != row["verdict"]
+    return [
+        row["target"],
+        row["clause"],
+        Amount(row["required"], unit),
+        shown,
+        None if row["verdict"] == "no_data" else gauge,
+        Marked(row["verdict"]) if moved else row["verdict"],
+        change,
+        row["failures_allowed"],
+        row["reason"]
+        + (f" It was signed as {VERDICTS[signed['verdict']].lower()}." if signed and moved else ""),
+    ]
+
+
+def _figures(source: Source) -> Table:
+    columns = [
+        Column("Target"),
+        Column("Window"),
+        Column("Counted", "count"),
+        Column("In doubt", "count"),
+        Column("Exposure", "figure"),
+        Column("Lower bound", "figure", rounding="down"),
+        Column("Estimate", "figure"),
+        Column("Upper bound", "figure", rounding="up"),
+        Column("Confidence", "percent", excel_only=True),
+        Column("Test", excel_only=True),
+    ]
+    rows = [
+        [
+            row["target"],
+            period(row["window_start"], row["window_end"]),
+            row["failures"],
+            row["in_doubt"],
+            Amount(row["exposure"], row["exposure_unit"] or ""),
+            *(Amount(row[name], row["unit"]) for name in ("lower", "estimate", "upper")),
+            row["confidence"],
+            row["test"],
+        ]
+        for row in source.scores
+    ]
+    own = any(row["confidence"] != source.settings.project.confidence for row in source.scores)
+    note = (
+        f"Each bound is one-sided at {source.level}{', unless the target sets its own' * own}. "
+        "The command railram explain gives the rows and the arithmetic behind any target."
+    )
+    return Table("The figures behind the verdicts", columns, rows, note=note, show=len(rows))

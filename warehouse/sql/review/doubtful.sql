@@ -1,0 +1,23 @@
+-- One row per failure that is in doubt in some target, or in the project's own scope.
+WITH in_targets AS (
+    SELECT
+        delivery, sheet, line, failure_id,
+        arg_min(why, target) AS why,
+        string_agg(target, ', ' ORDER BY target) AS targets,
+        string_agg(target, ', ' ORDER BY target) FILTER (verdict_if_out <> verdict_if_counted)
+            AS deciding
+    FROM target_failures JOIN scorecard USING (target)
+    WHERE standing = 'in_doubt'
+    GROUP BY ALL
+)
+SELECT
+    own.failure_id, occurred_at, fleet, asset, lru, code, description, delay_min, decision,
+    if(standing = 'in_doubt', own.why, in_targets.why) AS why,
+    targets, deciding, source, file, own.sheet, own.line
+FROM $standing AS own
+LEFT JOIN in_targets
+    ON in_targets.delivery = own.delivery AND in_targets.line = own.line
+    AND in_targets.sheet IS NOT DISTINCT FROM own.sheet
+    AND in_targets.failure_id IS NOT DISTINCT FROM own.failure_id
+WHERE standing = 'in_doubt' OR targets IS NOT NULL
+ORDER BY occurred_at, rid
