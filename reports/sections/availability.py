@@ -44,7 +44,8 @@ def availability(source: Source) -> Section:
 def _lead(whole: Row) -> str:
     text = (
         f"Service availability is {percent(100 * whole['availability'])} % (at least "
-        f"{percent(100 * whole['lower'], 'down')} %), from {count(whole['outages'], 'outage')} that "
+        f"{percent(100 * whole['lower'], 'down')} %), from {count(whole['outages'], 'outage')} "
+        "that "
         f"took {amount(whole['down_h'], 'h')} of {amount(whole['clock_h'], 'h')} in service."
     )
     if whole["mean_up_h"] and whole["mean_down_h"]:
@@ -53,7 +54,8 @@ def _lead(whole: Row) -> str:
             f"{amount(whole['mean_down_h'], 'h')}."
         )
     if whole["inherent"]:
-        text += f" Inherent availability, from active repair alone, is {percent(100 * whole['inherent'])} %."
+        inherent = percent(100 * whole["inherent"])
+        text += f" Inherent availability, from repair times alone, is {inherent} %."
     return f"{text} {whole['note']}" if whole["note"] else text
 
 
@@ -73,7 +75,7 @@ def _diagram(source: Source, moves: list[Row], whole: Row) -> StateDiagram:
             Move(_STATES[m["from_state"]], _STATES[m["to_state"]], figure(m["rate_per_h"]))
             for m in moves
         ],
-        alt=f"The four service states, with the {count(len(moves), 'kind')} of move seen between them.",
+        alt=f"The four service states, and the {count(len(moves), 'kind')} of move between them.",
         note=f"A delay is minor from {minor:g} min, major from {major:g} and significant from "
         f"{significant:g}, as is any withdrawal.",
     )

@@ -180,7 +180,8 @@ def _worst_trains(source: Source) -> list[Block]:
     risk = 100 * (1 - source.settings.project.confidence)
     note = (
         "Expected is the train's exposure at the rate of the rest of its fleet. Some train is "
-        f"always the worst: a fleet of like trains has one marked at most {risk:.3g} % of the time. "
+        f"always the worst: a fleet of like trains has one marked at most {risk:.3g} % of the "
+        "time. "
         f"Marked here: {count(rogues, 'train')}."
     )
     table = Table(

@@ -36,7 +36,8 @@ def quality(source: Source) -> Section:
         source.table(
             "Findings",
             [Column("Check", "code"), Column("Records", "count"), Column("What was found")],
-            "SELECT check_name, records, message FROM findings ORDER BY -records, check_name, message",
+            "SELECT check_name, records, message FROM findings ORDER BY -records, check_name, "
+            "message",
             source="findings",
             empty="No check raised a doubt.",
         ),

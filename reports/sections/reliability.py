@@ -22,7 +22,8 @@ def reliability(source: Source) -> Section:
         blocks += _by_month(source)
     if charts := _demonstrations(source):
         lead = (
-            "Each curve gives the figure from the start of the target's window to that day, between "
+            "Each curve gives the figure from the start of the target's window to that day, "
+            "between "
             "its bounds. A target is met when the whole band ends on its good side."
         )
         if len(charts) > _MOST_CHARTS:
@@ -70,7 +71,8 @@ def _by_month(source: Source) -> list[Block]:
             )
         )
     note = (
-        "Every failure that is not excused, whatever its delay. Pooled is total exposure over total "
+        "Every failure that is not excused, whatever its delay. Pooled is total exposure over "
+        "total "
         "failures, those in doubt included."
     )
     if source.whole["basis"] == "calendar":

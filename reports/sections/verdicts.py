@@ -122,7 +122,8 @@ def scorecard(source: Source) -> Section:
     ]
     rows = [_headline(row, before.get(row["target"])) for row in source.scores]
     note = (
-        "Demonstrated is the cautious figure that decides a pass. The drawing has the target in the "
+        "Demonstrated is the cautious figure that decides a pass. The drawing has the target in "
+        "the "
         "middle, its good side shaded, the estimate as a dot and the bounds as a bar. Failures to "
         "spare are how many more the exposure so far would bear and still pass."
     )
