@@ -153,4 +153,4 @@ def _meeting(
     if pattern.share_of_fleet:
         excess = np.fmax(excess, assets / np.maximum(size * pattern.share_of_fleet.base, 1e-9))
     met = excess >= 1 - 1e-12
-    return _Stretches(*(column[met] for column in (item, day, failures, assets, size, excess)))
+    return _Stretches(item[met], day[met], failures[met], assets[met], size[met], excess[met])
