@@ -19,6 +19,7 @@ _VERDICTS = {
     "service-mdbf": "met",
     "significant-mdbf": "not_met",
     "door-mdbf": "met",
+    "door-mdbf-to-date": "not_met",
     "pantograph-mdbf": "undecided",
     "antenna-mtbf": "undecided",
     "inverter-mtbf": "not_met",

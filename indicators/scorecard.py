@@ -20,6 +20,8 @@ from railram.indicators import (
 )
 from railram.indicators.evidence import Evidence, NoData, combined, verdict
 from railram.indicators.gaps import Gaps
+from railram.indicators.planning.forecasts import store_target_forecast
+from railram.indicators.planning.plans import store_plan
 from railram.indicators.reasons import reason
 from railram.indicators.trials import rules_of
 from railram.warehouse.scope import Scope, Warehouse
@@ -58,7 +60,14 @@ def store_scorecard(warehouse: Warehouse) -> list[Finding]:
         scope = scopes[target.name]
         if unknown := warehouse.unknown_name(scope):
             findings.append(Finding("unknown_name", 0, f'Target "{target.name}": {unknown}'))
-        rows.append(_row(warehouse, target, scope, gather(warehouse, target, scope, gaps)))
+        found = gather(warehouse, target, scope, gaps)
+        rows.append(_row(warehouse, target, scope, found))
+        if isinstance(found, rate_targets.RateEvidence):
+            # Stored now, so that no target's failures are fetched twice, or all held at once.
+            confidence = confidence_of(warehouse, target)
+            store_target_forecast(warehouse, target, scope, found.line, confidence)
+            if found.trial:
+                store_plan(warehouse.db, target, found.trial)
         if "failures" in METHODS[target.indicator].needs:
             warehouse.db.execute(f"""
                 INSERT INTO target_failures

@@ -1,0 +1,83 @@
+"""Each train's own age, in hours or km, at any moment of the window."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from railram.analytics.arrays import Floats, Ints
+from railram.core.sql import literal
+from railram.indicators.groups import Groups
+from railram.indicators.planning.fleets import Fleets
+from railram.warehouse.queries import arrays, query
+
+
+@dataclass(frozen=True)
+class Ages:
+    """A row for each asset's group, in the groups' order."""
+
+    # The group number of the first row, and of each row's fleet.
+    first: int
+    fleet: Ints
+    # What it had run in the window by each midnight; and whether a record covers each day.
+    ran: Floats
+    recorded: NDArray[np.bool_]
+    # The day on which it entered service, from the window's start; NaN if that is not known.
+    entered: Floats
+
+    @classmethod
+    def of(cls, groups: Groups, fleets: Fleets) -> "Ages | None":
+        """Lay out the trains' running, if any is known train by train."""
+        db, window, first = groups.warehouse.db, groups.window, groups.through("lru")
+        by_hours = [n for n, unit in enumerate(fleets.units) if unit == "h"]
+        sql = query(
+            "planning/asset_days",
+            exposure=groups.warehouse.exposure(groups.scope),
+            first=literal(window.first),
+            by_hours=by_hours,
+        )
+        found = arrays(db, sql)
+        if not len(found["day"]):
+            return None
+        shape = (len(groups) - first, window.days + 1)
+        place = (found["asset"].astype(np.int64) - first) * shape[1] + found["day"] + 1
+        ran = np.bincount(place, found["amount"], shape[0] * shape[1]).reshape(shape)
+        recorded = np.zeros(shape, np.bool_)
+        recorded.put(place, True)
+        entered = arrays(
+            db,
+            f"""SELECT (in_service_on - {literal(window.first)})::DOUBLE AS day
+            FROM groups LEFT JOIN register USING (asset) WHERE level = 'asset' ORDER BY number""",
+        )
+        return cls(first, groups.fleet[first:], ran.cumsum(axis=1), recorded[:, 1:], entered["day"])
+
+    @property
+    def totals(self) -> Floats:
+        """What each ran in the window."""
+        return self.ran[:, -1]
+
+    @property
+    def unwatched_days(self) -> Floats:
+        """Days in service before its first record of running; NaN if that is not known."""
+        return np.asarray(np.maximum(self.recorded.argmax(axis=1) - self.entered, 0))
+
+    @property
+    def starts(self) -> Floats:
+        """Its age at its first record, had it always run as it does in the window."""
+        days = np.maximum(self.recorded.sum(axis=1), 1)
+        return np.asarray(np.nan_to_num(self.unwatched_days) * self.totals / days)
+
+    def run_by(self, row: NDArray[Any], days: Floats) -> Floats:
+        """What each train had run in the window by a moment, given in days since its start."""
+        day = days.astype(np.int64)
+        place = row.astype(np.int64) * self.ran.shape[1] + day
+        before = self.ran.take(place)
+        return np.asarray(before + (days - day) * (self.ran.take(place + 1) - before))
+
+    def watched(self, groups: Groups) -> NDArray[np.intp]:
+        """The places in `groups.failures` of those on a day of their train's known running."""
+        failures = groups.failures
+        dated = np.flatnonzero(~np.isnan(failures["days"]))
+        row, day = failures["asset"][dated] - self.first, failures["days"][dated].astype(np.int64)
+        return np.asarray(dated[self.recorded[row, day]])

@@ -1,0 +1,121 @@
+"""The table part_lives: each LRU's Weibull life, and the best age at which to replace it."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.special import ndtr
+
+from railram.analytics import age_replacement, weibull
+from railram.analytics.arrays import Floats, quiet
+from railram.core.results.planning import PART_LIVES
+from railram.core.sql import literal
+from railram.indicators.groups import Groups
+from railram.indicators.notes import first_that_holds
+from railram.indicators.planning.ages import Ages
+from railram.indicators.planning.fleets import Fleets
+from railram.indicators.planning.parts import listed_parts
+from railram.indicators.planning.renewals import Lives, rebuild
+from railram.warehouse.queries import arrays, query
+from railram.warehouse.tables import store
+
+_FEWEST = 5
+_MOST_UNPLACED = 0.1
+# A fit is slow. With more LRUs than this, only those that show signs of wear are fitted.
+_ALWAYS_FITTED = 30
+_MOST_FITTED = 200
+_FIGURES = [column.name for column in PART_LIVES.columns if column.sql_type == "DOUBLE"]
+
+
+def store_part_lives(groups: Groups, fleets: Fleets, ages: Ages | None) -> None:
+    """Screen every LRU on arrays, and fit those that are worth it."""
+    warehouse, size, parts = groups.warehouse, len(groups), listed_parts(groups)
+    numbers = np.arange(groups.through("subsystem"), groups.through("lru"))
+    numbers = numbers[np.asarray(groups.table["lru"].is_valid())[numbers]]
+    if not len(numbers):
+        return
+    labels = groups.labels(numbers)
+    columns: dict[str, Any] = {name: labels[name] for name in ("fleet", "subsystem", "lru")}
+    if ages is None:
+        note = "Lives need each train's own running: deliver usage or readings by asset."
+        store(warehouse.db, PART_LIVES, columns | {"note": [note] * len(numbers)})
+        return
+    sql = query(
+        "planning/renewals",
+        removals=query("planning/removals", **_bounds(groups)),
+        days=groups.window.days_to("at_"),
+        **_bounds(groups),
+    )
+    listed = parts["quantity"] > 0
+    lives = rebuild(groups, ages, arrays(warehouse.db, sql), listed)
+    failed = np.bincount(lives.lru, lives.failed, size)
+    untold = lives.unplaced > _MOST_UNPLACED * lives.events
+    tested = listed & ~untold & (failed >= _FEWEST)
+
+    confidence = warehouse.settings.project.confidence
+    # Each LRU gets an equal share of the chance of a false alarm.
+    risk, signs = (1 - confidence) / max(tested.sum(), 1), _signs_of_wear(lives, size)
+    chosen = tested & ((tested.sum() <= _ALWAYS_FITTED) | (ndtr(-signs) < 2 * risk))
+    ranked = np.flatnonzero(chosen)[np.argsort(-signs[chosen], kind="stable")]
+    fits = {name: np.full(size, np.nan) for name in _FIGURES}
+    wears: Floats = np.where(tested & ~chosen, 0, np.nan)
+    notes = first_that_holds(
+        (~listed, "It is not in parts, so the number of its positions is not known."),
+        (untold, "Lives can't be told: over a tenth of its events lack a train, position or date."),
+        (~tested, "A fit needs five failures that end lives of known start."),
+        (~chosen, "Not fitted: among so many LRUs, its lives show no sign of wear."),
+        (True, f"Not fitted: it shows signs of wear, but {_MOST_FITTED} LRUs show more."),
+        rows=size,
+    ).to_pylist()
+    for number in ranked[:_MOST_FITTED]:
+        costs = parts["planned_cost"][number], parts["failure_cost"][number]
+        found = _fit(lives, lives.lru == number, confidence, risk, costs)
+        wears[number], notes[number] = found.pop("wears_out"), found.pop("note")
+        for name, figure in found.items():
+            fits[name][number] = figure
+
+    told = np.where(listed & ~untold, 1, np.nan)
+    figures = fits | {
+        "unit": fleets.units[groups.fleet],
+        "failed": told * failed,
+        "censored": told * (np.bincount(lives.lru, lives.parts, size) - failed),
+        "unplaced": np.where(listed, lives.unplaced, np.nan),
+        "wears_out": wears,
+    }
+    columns |= {name: column[numbers] for name, column in figures.items()}
+    store(warehouse.db, PART_LIVES, columns | {"note": [notes[number] for number in numbers]})
+
+
+def _bounds(groups: Groups) -> dict[str, str]:
+    return {"first": literal(groups.window.first), "last": literal(groups.window.last)}
+
+
+@quiet
+def _signs_of_wear(lives: Lives, size: int) -> Floats:
+    """The score test of a Weibull shape of 1, as a normal deviate: it needs no fit."""
+    logs, exposure = np.log(lives.length), lives.length * lives.parts
+    failed, total = (np.bincount(lives.lru, each, size) for each in (lives.failed, exposure))
+    mean, square = (np.bincount(lives.lru, exposure * logs**n, size) / total for n in (1, 2))
+    score = failed * (1 - mean) + np.bincount(lives.lru, logs * lives.failed, size)
+    return np.asarray(score / np.sqrt(failed * (1 + square - mean**2)))
+
+
+def _fit(
+    lives: Lives, own: NDArray[np.bool_], confidence: float, risk: float, costs: tuple[float, float]
+) -> dict[str, Any]:
+    length, failed = lives.length[own], lives.failed[own]
+    ended = length[failed]
+    running = np.repeat(length[~failed], lives.parts[own][~failed].astype(np.int64))
+    fit = weibull(ended, running, confidence)
+    found = vars(fit) | {"wears_out": None if fit.shape_lower is None else False}
+    if not (fit.shape and fit.scale and fit.shape_lower and fit.shape_lower > 1):
+        return found
+    if not (weibull(ended, running, 1 - risk).shape_lower or 0) > 1:
+        return found | {"note": "A hint of wear, but among so many LRUs it could be chance."}
+    found["wears_out"] = True
+    if not all(cost > 0 for cost in costs):
+        return found | {"note": "Give planned_cost and failure_cost for a replacement age."}
+    best = age_replacement(fit.shape, fit.scale, *costs)
+    beyond = best.interval and best.interval > length.max()
+    note = "The replacement age is beyond the longest life seen." if beyond else None
+    return found | {"replace_at": best.interval, "saving": best.saving, "note": best.note or note}

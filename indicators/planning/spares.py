@@ -1,0 +1,62 @@
+"""The table spares."""
+
+import numpy as np
+
+from railram.analytics.arrays import positive
+from railram.analytics.upkeep import predictive_spares
+from railram.core.results.planning import SPARES
+from railram.core.sql import literal
+from railram.indicators.groups import Groups
+from railram.indicators.notes import first_that_holds
+from railram.indicators.planning.fleets import Fleets
+from railram.indicators.planning.parts import listed_parts
+from railram.warehouse.queries import arrays, query
+from railram.warehouse.tables import store
+
+
+def store_spares(groups: Groups, fleets: Fleets) -> None:
+    """Stock each LRU that has a turnaround. Any removal takes a spare, whoever is to blame."""
+    db, parts = groups.warehouse.db, listed_parts(groups)
+    numbers = np.flatnonzero(parts["turnaround_days"] >= 0)
+    if not len(numbers):
+        return
+    window = {"first": literal(groups.window.first), "last": literal(groups.window.last)}
+    others = arrays(
+        db,
+        f"""SELECT number FROM ({query("planning/removals", **window)}) AS removals
+        JOIN groups
+            ON groups.lru = removals.lru AND groups.fleet IS NOT DISTINCT FROM removals.fleet
+        WHERE kind IN ('excused', 'preventive')""",
+    )
+    failures, removed = (
+        np.bincount(events, minlength=len(groups))[numbers].astype(np.float64)
+        for events in (groups.failures["lru"], others["number"])
+    )
+    fleet, days = groups.fleet[numbers], parts["turnaround_days"][numbers]
+    # The LRU's quantity would multiply both alike.
+    exposure, cover = positive(fleets.exposure[fleet]), days * fleets.pace[fleet]
+    protection = groups.warehouse.settings.project.confidence
+    stock = predictive_spares(failures + removed, exposure, cover, protection)
+    failed = groups.total(groups.failures)
+    nameless = np.asarray(groups.table["lru"].is_null()) & (groups.depth == 3)
+    unnamed = np.bincount(groups.fleet, failed * nameless)[fleet]
+    note = first_that_holds(
+        (np.isnan(exposure), "No exposure is known for this fleet."),
+        (fleets.pace[fleet] == 0, "Nothing ran in the window's last 91 days."),
+        (unnamed > failed[fleet] / 10, "Over a tenth of the failures name no LRU: hold more."),
+        (failures + removed == 0, "None has been removed yet."),
+        rows=len(numbers),
+    )
+    labels = groups.labels(numbers)
+    columns = {
+        **{name: labels[name] for name in ("fleet", "subsystem", "lru")},
+        "failures": failures,
+        "other_removals": removed,
+        "turnaround_days": days,
+        "demand": (failures + removed) * cover / exposure,
+        "protection": np.full(len(numbers), protection),
+        "stock": stock,
+        "stock_cost": stock * parts["unit_cost"][numbers],
+        "note": note,
+    }
+    store(db, SPARES, columns)

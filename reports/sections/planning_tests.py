@@ -1,0 +1,102 @@
+"""The section on demonstration tests, with each one's staircase."""
+
+import math
+
+from railram.core.settings import Settings
+from railram.core.sql import Connection, dicts, literal
+from railram.core.words import amount, count
+from railram.reports.charts import Axis, Band, Plot, Series
+from railram.reports.document import Amount, Block, Column, Note, Paragraph, Section
+from railram.reports.sections.planning_rows import Row, Shown, table
+
+_TITLE = "Demonstration tests"
+_STANDING = {"accept": "Accepted", "reject": "Rejected", None: "Open"}
+
+
+def demonstration_tests(db: Connection, settings: Settings) -> Section:
+    """Each plan's terms, how it stands, and its failures between its two lines."""
+    plans = dicts(db, "FROM test_plans")
+    if not plans:
+        empty = (
+            "No target with records has a test plan. A bound that is looked at every month passes "
+            'by chance more often than its level says: for that, set test = "sequential".'
+        )
+        return Section(_TITLE, empty=empty)
+    shown: list[Shown] = [
+        (Column("Target"), "target"),
+        (Column("Test"), lambda r: r["test"].replace("_", " ")),
+        (Column("Should pass", "figure"), lambda r: Amount(r["theta0"], r["unit"])),
+        (Column("Should fail", "figure"), lambda r: Amount(r["theta1"], r["unit"])),
+        (Column("Supplier's risk", "percent"), "producer_risk"),
+        (Column("Buyer's risk", "percent"), "consumer_risk"),
+        (Column("Longest", "figure", excel_only=True), lambda r: Amount(r["longest"], r["unit"])),
+        (Column("Standing"), lambda r: _STANDING[r["decision"]]),
+        (Column("Decided on", "date"), "decided_on"),
+    ]
+    note = (
+        "The risks are the true ones: of rejecting a design that should pass, and of accepting one "
+        "that should fail. An acceptance is not a pass while records are missing."
+    )
+    blocks: list[Block] = [
+        Paragraph("The first line that a test crosses decides it; later failures change nothing."),
+        table(db, "Test plans", "test_plans", "", shown, note),
+        *(_staircase(db, plan) for plan in plans),
+    ]
+    if watched := sum(
+        t.test == "bound" and t.indicator in ("mtbf", "mdbf") for t in settings.targets
+    ):
+        blocks.append(
+            Note(
+                f"A bound decides {count(watched, 'other target')} on MTBF or MDBF. Stopping at "
+                "the first month in which a bound passes risks far more than its level says."
+            )
+        )
+    return Section(_TITLE, blocks)
+
+
+def _staircase(db: Connection, plan: Row) -> Plot:
+    steps = dicts(
+        db, f"FROM test_plan_steps WHERE target = {literal(plan['target'])} ORDER BY failures"
+    )
+    most, end = len(steps) - 1, plan["longest"]
+    # The most failures that accept, and the fewest that reject, at each exposure.
+    accept = [(s["accept_at"], s["failures"]) for s in steps if s["accept_at"]]
+    reject, since = [], 0.0
+    for step in steps:
+        if (step["reject_at"] or 0) > since:
+            reject.append((since, step["failures"]))
+            since = step["reject_at"]
+    right = 1.1 * end
+    accept_x, accept_y = zip(*accept, (right, most - 1), strict=True)
+    reject_x, reject_y = zip(*reject, (right, most), strict=True)
+    stop = plan["decided_at"] or min(plan["exposure"], end)
+
+    def path(column: str) -> tuple[list[float], list[float]]:
+        came = [s for s in steps if s[column] is not None and s[column] <= stop * (1 + 1e-9)]
+        return [*(s[column] for s in came), stop], [s["failures"] for s in (*came, came[-1])]
+
+    counted, doubted = path("counted_at"), path("with_doubt_at")
+    top = most + math.ceil(most / 10)
+    series: list[Series | Band] = [
+        Band("Accept", accept_x, [0] * len(accept_x), accept_y, "good", step=True),
+        Band("Reject", reject_x, reject_y, [top] * len(reject_x), "bad", step=True),
+        Series("step", "", accept_x, accept_y, "good"),
+        Series("step", "", reject_x, reject_y, "bad"),
+    ]
+    if doubted != counted:
+        series.append(Series("step", "At worst, with doubt", *doubted, "second"))
+    series.append(Series("step", "Counted failures", *counted, "ink"))
+    so_far = f"{count(int(counted[1][-1]), 'counted failure')} in {amount(stop, plan['unit'])}"
+    if plan["decision"]:
+        series.append(Series("points", "Decision", [stop], [plan["failures_then"]], "ink"))
+        so_far = f"{_STANDING[plan['decision']]} on {plan['decided_on']}, with {so_far}."
+    else:
+        so_far = f"Open, with {so_far}."
+    return Plot(
+        f"{plan['target']}: {plan['test'].replace('_', '-')} test",
+        Axis(f"Exposure ({plan['unit']})", low=0, high=right),
+        Axis("Failures", "count", low=0, high=top),
+        series,
+        alt=f"Failures against exposure, between the accept and reject regions. {so_far}",
+        note=f"{so_far} The upper region rejects; the lower one accepts.",
+    )
