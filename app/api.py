@@ -2,12 +2,14 @@
 
 import datetime as dt
 import os
+from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from railram.core.errors import RailramError
 
 if TYPE_CHECKING:
+    from railram.flows.many import ManyResults
     from railram.flows.run import Result
 
 
@@ -20,11 +22,33 @@ def run(
     bookkeeping and start-up time. Whatever a user can mend raises `RailramError`, and leaves what
     was published as it was.
     """
+    from railram.flows.job import run_project
     from railram.flows.progress import silent
-    from railram.flows.run import run_project
 
+    return run_project(Path(project), _day(until), tracked, silent)
+
+
+def run_many(
+    projects: Iterable[str | os.PathLike[str]],
+    until: dt.date | None = None,
+    tracked: bool = True,
+    dask: str | None = None,
+) -> "ManyResults":
+    """Run several projects as one flow, on a Dask cluster if `dask` is its scheduler's address.
+
+    A project that fails raises nothing and stops no other: look in the result's `failures`.
+    """
+    from railram.flows.many import run_projects
+    from railram.flows.progress import silent
+
+    if isinstance(projects, str | os.PathLike):
+        raise RailramError(f"projects is {projects!r}; give a list of folders.")
+    return run_projects([Path(one) for one in projects], _day(until), tracked, dask, silent)
+
+
+def _day(until: object) -> dt.date | None:
     if isinstance(until, dt.datetime):
         until = until.date()
     if until is not None and not isinstance(until, dt.date):
         raise RailramError(f"until is {until!r}; give a datetime.date.")
-    return run_project(Path(project), until, tracked, silent)
+    return until

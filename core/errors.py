@@ -8,6 +8,10 @@ class RailramError(Exception):
     """Something that a user can mend. The message gives the place, the cause and the next step."""
 
 
+class PassingFault(RailramError):
+    """A fault that may go by itself, such as a server that is down. Unattended runs try again."""
+
+
 def suggest(word: str, known: Iterable[str]) -> str:
     """Return ` Did you mean "x"?` for the nearest known word, or nothing if none is near."""
     folded = {name.casefold(): name for name in known}

@@ -1,5 +1,6 @@
 """Where things are in a project's folder, and how a file there is replaced whole."""
 
+import contextlib
 import os
 import shutil
 import sys
@@ -54,6 +55,21 @@ class Folder:
         return self.state / "cache"
 
     @property
+    def outgoing(self) -> Path:
+        """A finished database and report, in the moment before they are put in place."""
+        return self.state / "outgoing"
+
+    @property
+    def attempt(self) -> Path:
+        """How the last attempt at a run went, good or bad."""
+        return self.state / "attempt.json"
+
+    @property
+    def told(self) -> Path:
+        """The last run of whose news the user has been told."""
+        return self.state / "told.json"
+
+    @property
     def scratch(self) -> Path:
         """The work of the run in hand; whoever takes the lock empties it."""
         return self.state / "scratch"
@@ -67,13 +83,15 @@ def move_into_place(finished: Path, path: Path) -> None:
     if finished.stat().st_dev != path.parent.stat().st_dev:
         # reports/ may be a link to a shared drive, and a rename can't cross drives.
         beside = Path(shutil.copyfile(finished, path.with_name(f".{path.name}.part")))
-        finished.unlink()
-        return move_into_place(beside, path)
+        move_into_place(beside, path)
+        return finished.unlink()
     finished.replace(path)
     if sys.platform != "win32":
         folder = os.open(path.parent, os.O_RDONLY)
         try:
-            os.fsync(folder)
+            # The file is in place; some network drives just can't flush a folder.
+            with contextlib.suppress(OSError):
+                os.fsync(folder)
         finally:
             os.close(folder)
 
@@ -82,5 +100,8 @@ def write_whole(path: Path, text: str) -> None:
     """Write a text file that is never seen half-written."""
     path.parent.mkdir(parents=True, exist_ok=True)
     draft = path.with_name(f".{path.name}.part")
-    draft.write_text(text, encoding="utf-8", newline="\n")
-    move_into_place(draft, path)
+    try:
+        draft.write_text(text, encoding="utf-8", newline="\n")
+        move_into_place(draft, path)
+    finally:
+        draft.unlink(missing_ok=True)

@@ -12,6 +12,7 @@ from railram.ingest.ledger import Delivery, Ledger
 def forget(root: Path, file: str, reason: str | None, undo: bool) -> list[Delivery]:
     """Mark the last delivery of a file in the ledger. Its bytes stay in the archive."""
     folder = Folder(root.absolute())
+    Ledger.read(folder)  # A newer version's project is refused as such, not for its settings.
     now = parse_settings(read_settings(folder.settings)).project.now()
     with locked(folder):
         ledger = Ledger.read(folder)

@@ -7,8 +7,21 @@ from collections.abc import Iterator
 import duckdb
 import filelock
 
-from railram.core.errors import RailramError
+from railram.core.errors import PassingFault
 from railram.core.folder import Folder
+
+
+class Busy(PassingFault):
+    """Another command holds the project."""
+
+
+def is_locked(folder: Folder) -> bool:
+    """Whether a command is at work in the project now."""
+    try:
+        with filelock.FileLock(folder.state / "lock", timeout=0):
+            return False
+    except filelock.Timeout:
+        return True
 
 
 @contextlib.contextmanager
@@ -16,7 +29,8 @@ def locked(folder: Folder) -> Iterator[None]:
     """Hold the project, with an empty scratch folder. The system frees the lock if we die."""
     try:
         folder.state.mkdir(exist_ok=True)
-        with filelock.FileLock(folder.state / "lock", timeout=0):
+        # Long enough to outlast `is_locked`, so that a monitor never turns a run away.
+        with filelock.FileLock(folder.state / "lock", timeout=0.5):
             shutil.rmtree(folder.scratch, ignore_errors=True)
             folder.scratch.mkdir(exist_ok=True)
             try:
@@ -24,15 +38,24 @@ def locked(folder: Folder) -> Iterator[None]:
             finally:
                 shutil.rmtree(folder.scratch, ignore_errors=True)
     except filelock.Timeout:
-        raise RailramError(
+        raise Busy(
             f"Another railram command is at work in {folder.root}.\nTry again when it has ended."
         ) from None
     except (OSError, duckdb.IOException, duckdb.FatalException) as error:
-        raise RailramError(
-            f"A file in {folder.root} could not be written or read: {error}\n"
-            "Check the free space on its disk, and its permissions."
-        ) from error
+        raise _unwritable(folder, error) from error
+    except duckdb.TransactionException as error:
+        # This is how DuckDB reports a commit that found the disk full.
+        if "Could not write" not in str(error):
+            raise
+        raise _unwritable(folder, error) from error
     except (MemoryError, duckdb.OutOfMemoryException) as error:
-        raise RailramError(
+        raise PassingFault(
             f"There was not enough memory or scratch space: {str(error).splitlines()[:1]}"
         ) from error
+
+
+def _unwritable(folder: Folder, error: Exception) -> PassingFault:
+    return PassingFault(
+        f"A file in {folder.root} could not be written or read: {error}\n"
+        "Check the free space on its disk, and its permissions."
+    )

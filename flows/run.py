@@ -14,15 +14,16 @@ from railram.core.errors import RailramError
 from railram.core.folder import Folder, move_into_place
 from railram.core.settings import parse_settings, read_settings
 from railram.core.sql import dicts
-from railram.flows import history
+from railram.flows import attention, history, notify, publish
+from railram.flows.attempts import record_attempt
 from railram.flows.intake import Intake
 from railram.flows.lock import locked
 from railram.flows.progress import Progress
-from railram.flows.publish import publish_database
 from railram.flows.results import Results
 from railram.flows.signed import store_signed
 from railram.ingest import archive, inbox
 from railram.ingest.ledger import Ledger
+from railram.ingest.patrol import Patrol
 from railram.reports.html import write_html
 from railram.reports.pack import latest_report
 
@@ -31,7 +32,10 @@ Step = Callable[[], None]
 
 @dataclass(frozen=True)
 class Result:
-    """What a run published. `scorecard` and `findings` hold the rows of those tables."""
+    """What a run published. `scorecard` and `findings` hold the rows of those tables.
+
+    `warnings` are about the running of the project, such as a source that has gone stale.
+    """
 
     run_id: int
     scorecard: list[dict[str, Any]]
@@ -40,6 +44,7 @@ class Result:
     quarantined: int
     database: Path
     report: Path
+    warnings: list[str]
 
 
 class Run:
@@ -47,10 +52,17 @@ class Run:
 
     result: Result
 
-    def __init__(self, folder: Folder, until: dt.date | None, progress: Progress) -> None:
+    def __init__(
+        self, folder: Folder, until: dt.date | None, progress: Progress, settle_s: float = 0
+    ) -> None:
         self.folder, self._until, self._progress = folder, until, progress
+        self._settle_s = settle_s
         self._text = read_settings(folder.settings)
-        self.settings = parse_settings(self._text)
+        try:
+            self.settings = parse_settings(self._text)
+        except RailramError:
+            Ledger.read(folder)  # Unknown keys may be a newer version's; if so, this says it.
+            raise
         self._now = self.settings.project.now()
         self._closing = contextlib.ExitStack()
         self._committed = False
@@ -73,6 +85,10 @@ class Run:
         """Hold the project for the steps, and say of any refusal what was left as it was."""
         try:
             with locked(self.folder), self._closing:
+                self._ledger = Ledger.read(self.folder)
+                record_attempt(self.folder, "began")
+                publish.recover(self.folder)
+                self._closing.callback(publish.recover, self.folder)
                 yield
         except RailramError as error:
             left = (
@@ -85,8 +101,9 @@ class Run:
 
     def collect(self) -> None:
         """Find the new files in the inbox."""
+        if self._settle_s:
+            inbox.settle(self.folder, self.settings, self._settle_s, self._progress)
         self._progress("Looking for new files")
-        self._ledger = Ledger.read(self.folder)
         self._known = len(self._ledger.deliveries)
         self._inbox = inbox.collect(self.folder, self.settings, self._ledger, self._now)
         standing = self._ledger.standing
@@ -95,14 +112,16 @@ class Run:
     def parse(self) -> None:
         """Read them into typed rows, and pack them for the archive."""
         self._intake.parse(self._progress)
-        self._packed: dict[Path, Path] = {}
-        for sha256 in {delivery.sha256 for delivery in self._ledger.deliveries}:
-            found, place = self._inbox.get(sha256), archive.archived(self.folder, sha256)
-            if found and not place.exists():
-                self._progress(f"Archiving {found.file}")
-                self._packed[place] = self.folder.scratch / place.name
-                archive.pack(found.path, self._packed[place])
-                found.check_unchanged()
+        self._patrol = Patrol(self.folder)
+        self._damage = self._patrol.damage(self._ledger.deliveries)
+        self._packed: dict[str, Path] = {}
+        for sha256 in self._damage.keys() & self._inbox.keys():
+            found = self._inbox[sha256]
+            self._progress(f"Archiving {found.file}")
+            self._packed[sha256] = self.folder.scratch / f"{sha256}.zst"
+            archive.pack(found.path, self._packed[sha256])
+            found.check_unchanged()
+            del self._damage[sha256]
 
     def validate(self) -> None:
         """Accept or quarantine each new row."""
@@ -133,6 +152,9 @@ class Run:
             "new_deliveries": len(self._ledger.deliveries) - self._known,
             "settings_sha256": hashlib.sha256(self._text.encode()).hexdigest(),
             "scorecard": self._scorecard,
+            "patterns": attention.patterns(self._results.db),
+            "damage": self._damage,
+            "stale": attention.stale_sources(self.settings, self._ledger, self._now),
         }
         self._record: history.Record = json.loads(history.as_json(record))
         earlier = [history.read_run(self.folder, run + 1) for run in range(self._ledger.runs)]
@@ -150,21 +172,24 @@ class Run:
         findings = dicts(self._results.db, "FROM findings")
         [held] = dicts(self._results.db, "SELECT count(*) AS quarantined FROM quarantine")
         self._results.close()
-        report = self.folder.reports / "latest.html"
-        report.parent.mkdir(exist_ok=True)
+        publish.stage(self.folder, self._results.path, self.folder.scratch / "latest.html")
+        notify.prepare(self.folder, self.settings, self._ledger.runs)
 
         if not self.folder.ledger.exists():
             Ledger().write(self.folder)
-        for place, packed in self._packed.items():
-            move_into_place(packed, place)
+        for sha256, packed in self._packed.items():
+            move_into_place(packed, archive.archived(self.folder, sha256))
+        self._patrol.save(vouched=self._packed)
         history.write_run(self.folder, self._record)
         self._ledger.runs += 1
         self._ledger.write(self.folder)
         self._committed = True
 
-        database = publish_database(self.folder, self._results.path, self._now)
-        move_into_place(self.folder.scratch / report.name, report)
+        database, report = publish.swap(self.folder, self._now)
+        record_attempt(self.folder, "published")
         self._intake.prune_cache()
+        warnings = attention.warnings(self._record)
+        warnings += notify.tell_news(self.folder, self.settings, self._record)
         self.result = Result(
             self._ledger.runs,
             self._scorecard,
@@ -173,19 +198,5 @@ class Run:
             held["quarantined"],
             database,
             report,
+            warnings,
         )
-
-
-def run_project(root: Path, until: dt.date | None, tracked: bool, progress: Progress) -> Result:
-    """Run the steps, as a Prefect flow or plainly."""
-    run = Run(Folder(root.expanduser().absolute()), until, progress)
-    with run.holding():
-        if tracked:
-            progress("Starting Prefect")
-            from railram.flows.tracked import track
-
-            track(run)
-        else:
-            for step in run.steps:
-                step()
-    return run.result

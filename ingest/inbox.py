@@ -2,19 +2,21 @@
 
 import datetime as dt
 import glob
+import hashlib
 import json
 import os
 import time
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from railram.core.errors import RailramError
+from railram.core.errors import PassingFault
 from railram.core.folder import Folder, write_whole
 from railram.core.settings import Settings, Source
 from railram.ingest import archive
-from railram.ingest.ledger import Ledger
+from railram.ingest.ledger import Delivery, Ledger
+from railram.ingest.writers import being_written
 
 _LITTER = frozenset({"thumbs.db", "ehthumbs.db", "desktop.ini"})
 _UNFINISHED = (".tmp", ".part", ".partial", ".filepart", ".crdownload")
@@ -36,10 +38,26 @@ class Found:
     def check_unchanged(self) -> None:
         """Refuse a file that is being written while we read it."""
         if not self.path.exists() or _stamp(self.path) != self.stamp:
-            raise RailramError(
-                f"{self.file} changed while it was being read.\n"
-                "Run again when it has been copied in."
-            )
+            raise _unfinished(self.file, "changed while it was being read")
+
+    @classmethod
+    def at(cls, file: str, path: Path) -> "Found":
+        """A file of our own making."""
+        return cls(file, path, _stamp(path), archive.digest(path))
+
+
+def settle(folder: Folder, settings: Settings, seconds: float, say: Callable[[str], None]) -> None:
+    """Wait until no file has changed for so long: a copy from another machine may have paused."""
+    stamps = _stamps(folder, settings)
+    youngest = max((max(stamp[1:3]) for stamp in stamps.values()), default=0)
+    # Another machine's clock may be ahead of ours.
+    wait = min(seconds, youngest / 1e9 + seconds - time.time())
+    if wait > 0:
+        say(f"Waiting {wait:.0f} s for the inbox to settle")
+        time.sleep(wait)
+        for file, stamp in _stamps(folder, settings).items():
+            if stamps.get(file) != stamp:
+                raise _unfinished(file, "is still arriving")
 
 
 def collect(
@@ -51,7 +69,12 @@ def collect(
         for place, source in enumerate(settings.sources)
         for file, path in dict(_matching(folder, source)).items()
     )
-    found = _hashed(folder, {file: path for file, _, path in matches})
+    known = {delivery.sha256 for delivery in ledger.deliveries}
+    found = _hashed(folder, {file: path for file, _, path in matches}, known)
+    new = {one.path: one.file for one in found.values() if one.sha256 not in known}
+    if path := being_written(new):
+        raise _unfinished(new[path], "is still open for writing in another program")
+    last = {(delivery.source, delivery.file): delivery for delivery in ledger.standing}
     held = {(delivery.source, delivery.sha256) for delivery in ledger.deliveries}
     forgotten = {(d.source, d.sha256) for d in ledger.deliveries if d.forgotten_at}
     newest = {delivery.source: delivery.sha256 for delivery in ledger.standing}
@@ -66,7 +89,8 @@ def collect(
         )
         seen[file] = sha256
         if applies_again or (source.name, sha256) not in held:
-            ledger.add(source.name, file, sha256, now)
+            delivery = ledger.add(source.name, file, sha256, now)
+            _replace_cut(ledger, last.get((source.name, file)), delivery, found[file])
             held.add((source.name, sha256))
             newest[source.name] = sha256
     return {one.sha256: one for one in found.values()}
@@ -83,6 +107,32 @@ def name_of(folder: Folder, path: Path) -> str:
     return unicodedata.normalize("NFC", text)
 
 
+def _unfinished(file: str, sign: str) -> PassingFault:
+    return PassingFault(f"{file} {sign}.\nRun again when it has been copied in.")
+
+
+def _replace_cut(ledger: Ledger, earlier: Delivery | None, new: Delivery, found: Found) -> None:
+    """Take back a file that was loaded half-copied, now that the rest of its last line has come."""
+    size = found.stamp[0]
+    with found.path.open("rb") as file:
+        file.seek(max(size - 1, 0))
+        if file.read(1) not in b"\r\n":
+            ledger.unended[found.sha256] = size
+        if not earlier or not 0 < (cut := ledger.unended.get(earlier.sha256, 0)) < size:
+            return
+        file.seek(0)
+        start = hashlib.sha256()
+        for left in range(cut, 0, -(1 << 20)):
+            start.update(file.read(min(left, 1 << 20)))
+        if start.hexdigest() == earlier.sha256 and file.read(1) not in b"\r\n":
+            reason = f"It was cut short in the middle of a line; delivery {new.number} goes on."
+            ledger.take_back(earlier, new.delivered_at, reason)
+
+
+def _stamps(folder: Folder, settings: Settings) -> dict[str, Stamp]:
+    return {f: _stamp(path) for source in settings.sources for f, path in _matching(folder, source)}
+
+
 def _matching(folder: Folder, source: Source) -> Iterator[tuple[str, Path]]:
     for pattern in source.files:
         whole = folder.root / pattern
@@ -94,7 +144,9 @@ def _matching(folder: Folder, source: Source) -> Iterator[tuple[str, Path]]:
         for match in matches:
             path = folder.root / match
             name = path.name.lower()
-            ours = path.parent == folder.root and name.startswith("railram.")
+            ours = path.parent == folder.root and (
+                name.startswith("railram.") or path.match("railram-*.duckdb")
+            )
             litter = name in _LITTER or name.startswith((".", "~$")) or name.endswith(_UNFINISHED)
             if not (ours or litter or path.parent == folder.reports) and path.is_file():
                 yield name_of(folder, path), path
@@ -113,7 +165,7 @@ def _stamp(path: Path) -> Stamp:
     return stat.st_size, stat.st_mtime_ns, stat.st_ctime_ns, stat.st_ino
 
 
-def _hashed(folder: Folder, paths: dict[str, Path]) -> dict[str, Found]:
+def _hashed(folder: Folder, paths: dict[str, Path], held: set[str]) -> dict[str, Found]:
     """Hash the files, but for those whose size and times are as they were last time."""
     store = folder.cache / "inbox.json"
     try:
@@ -124,9 +176,12 @@ def _hashed(folder: Folder, paths: dict[str, Path]) -> dict[str, Found]:
     for file, path in paths.items():
         try:
             stamp = _stamp(path)
-            sha256 = known.get((file, *stamp)) or archive.digest(path)
+            sha256 = known.get((file, *stamp), "")
+            # A damaged cache must not give a new file the wrong name in the archive.
+            if sha256 not in held:
+                sha256 = archive.digest(path)
         except OSError as error:
-            raise RailramError(
+            raise PassingFault(
                 f"{file} can't be read: {error.strerror}.\n"
                 "Close any program that holds it, and check its permissions."
             ) from None

@@ -9,6 +9,7 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError
 from railram.core.errors import RailramError, suggest
 from railram.core.folder import Folder, write_whole
 
+# Of everything precious under .railram. Raise it if an older version would misread or drop any.
 FORMAT = 1
 
 
@@ -26,6 +27,13 @@ class Delivery(BaseModel):
     forgotten_for: str | None = None
 
 
+class Mark(BaseModel):
+    """How far a pull from a database got, and the SHA-256 of the question that it asked."""
+
+    asked: str
+    reached: dt.date
+
+
 class Ledger(BaseModel):
     """Every delivery in order, and how many runs have ended well."""
 
@@ -34,6 +42,10 @@ class Ledger(BaseModel):
     deliveries: list[Delivery] = []
     # The bytes last seen at each path, by source: an old snapshot left in the inbox stays old.
     seen: dict[str, dict[str, str]] = {}
+    # The size of each file that stops in the middle of a line, by SHA-256: it may have been cut.
+    unended: dict[str, int] = {}
+    # By delivery number, so that forgetting a pull also takes back its mark.
+    marks: dict[int, Mark] = {}
 
     @classmethod
     def read(cls, folder: Folder) -> Self:
@@ -46,7 +58,10 @@ class Ledger(BaseModel):
                     f"{folder.root} was last used by a newer railram: it is in format "
                     f"{stored['format']}, and this version reads up to {FORMAT}.\nUpgrade railram."
                 )
-            return cls.model_validate(stored)
+            ledger = cls.model_validate(stored)
+            if any(d.number != place for place, d in enumerate(ledger.deliveries, 1)):
+                raise ValueError
+            return ledger
         except FileNotFoundError:
             # A first run stores an empty ledger before it archives anything.
             if any(folder.archive.glob("*")):
@@ -81,6 +96,10 @@ class Ledger(BaseModel):
                 "one, give its number from the loads table in place of the file."
             )
         return self._mark(last, forgotten_at=now, forgotten_for=reason)
+
+    def take_back(self, delivery: Delivery, now: dt.datetime, reason: str) -> None:
+        """Forget one delivery."""
+        self._mark([delivery], forgotten_at=now, forgotten_for=reason)
 
     def restore(self, file: str) -> list[Delivery]:
         """Let a forgotten delivery count again, in its old place."""

@@ -14,6 +14,12 @@ def _as_day(context: click.Context, option: click.Parameter, given: dt.datetime 
 
 
 project = click.argument("project", metavar="DIR", type=click.Path(path_type=Path))
+projects = click.argument(
+    "projects", metavar="DIR...", nargs=-1, required=True, type=click.Path(path_type=Path)
+)
+dask = click.option(
+    "--dask", metavar="ADDRESS", help="Run each project on a worker of this Dask scheduler."
+)
 until = click.option(
     "--until",
     type=click.DateTime(["%Y-%m-%d"]),

@@ -2,7 +2,7 @@
 
 import datetime as dt
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import click
 
@@ -11,45 +11,72 @@ from railram.commands.printing import aligned, wrapped
 from railram.core.words import amount, count
 
 if TYPE_CHECKING:
+    from railram.flows.many import ManyResults
     from railram.flows.run import Result
 
 _COLOURS = {"met": "green", "not_met": "red", "undecided": "yellow"}
 
 
 @click.command()
-@common.project
+@common.projects
 @common.until
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object with the scorecard.")
 @common.untracked
-def run(project: Path, until: dt.date | None, as_json: bool, untracked: bool) -> None:
+@click.option(
+    "--unattended",
+    is_flag=True,
+    help="Wait for files that are still arriving, and try again after a passing fault.",
+)
+@common.dask
+def run(
+    projects: tuple[Path, ...],
+    until: dt.date | None,
+    as_json: bool,
+    untracked: bool,
+    unattended: bool,
+    dask: str | None,
+) -> None:
     """Load new files, judge the targets and write the report.
+
+    Given several projects, it runs them all, whichever of them fail.
 
     \b
       railram run line-2 --until 2025-12-31
     """
-    with common.progress() as progress:
-        from railram.flows.history import as_json as written
-        from railram.flows.run import run_project
+    from railram.flows.job import run_project
+    from railram.flows.many import run_projects
 
-        result = run_project(project, until, not untracked, progress)
+    if dask and untracked:
+        raise click.UsageError("Dask is reached through Prefect, so leave out --untracked.")
+    if len(projects) == 1 and not dask:
+        with common.progress() as progress:
+            result = run_project(projects[0], until, not untracked, progress, unattended)
+        if as_json:
+            _print_json(_plain(result))
+            _warn(result.warnings)
+        else:
+            show(result)
+        return
+
+    with common.progress() as progress:
+        many = run_projects(projects, until, not untracked, dask, progress, unattended)
     if as_json:
-        paths = {"database": str(result.database), "report": str(result.report)}
-        click.echo(written(vars(result) | paths))
+        results = {str(root): _plain(result) for root, result in many.results.items()}
+        failures = {str(root): message for root, message in many.failures.items()}
+        _print_json({"scorecard": many.scorecard, "results": results, "failures": failures})
     else:
-        show(result)
+        _show_many(many)
+    for root, result in many.results.items():
+        _warn([f"{root}: {warning}" for warning in result.warnings])
+    for root, message in many.failures.items():
+        click.echo(f"\n{root} failed, so its targets are left out:\n{message}", err=True)
+    if many.failures:
+        raise click.exceptions.Exit(1)
 
 
 def show(result: "Result") -> None:
     """Print the scorecard, and where to read more."""
-    rows = [
-        (
-            row["verdict"].replace("_", " ").upper(),
-            row["target"],
-            f"{row['direction'].replace('_', ' ')} {row['required']:,.12g} {row['unit']}",
-            "" if row["estimate"] is None else f"measured {amount(row['estimate'], row['unit'])}",
-        )
-        for row in result.scorecard
-    ]
+    rows = [_cells(row) for row in result.scorecard]
     for row, line in zip(result.scorecard, aligned(rows), strict=True):
         click.secho(line, fg=_COLOURS.get(row["verdict"]), bold=True)
         click.echo(wrapped(row["reason"], indent=4))
@@ -63,3 +90,41 @@ def show(result: "Result") -> None:
     if result.database.name != "railram.duckdb":
         click.echo("railram.duckdb is open in another program, so this run has a dated name.")
     click.echo(f"Report:   {result.report}\nDatabase: {result.database}")
+    _warn(result.warnings)
+
+
+def _show_many(many: "ManyResults") -> None:
+    names = [root.name for root in many.results]
+    short = len(set(names)) == len(names)
+    scorecard = many.scorecard
+    rows = [(Path(r["project"]).name if short else r["project"], *_cells(r)) for r in scorecard]
+    for row, line in zip(scorecard, aligned(rows), strict=True):
+        click.secho(line, fg=_COLOURS.get(row["verdict"]))
+    asked = count(len(many.results) + len(many.failures), "project")
+    click.echo(f"\n{len(many.results)} of {asked} ran.")
+    for result in many.results.values():
+        click.echo(f"Report: {result.report}")
+
+
+def _cells(row: dict[str, Any]) -> tuple[str, ...]:
+    return (
+        row["verdict"].replace("_", " ").upper(),
+        row["target"],
+        f"{row['direction'].replace('_', ' ')} {row['required']:,.12g} {row['unit']}",
+        "" if row["estimate"] is None else f"measured {amount(row['estimate'], row['unit'])}",
+    )
+
+
+def _plain(result: "Result") -> dict[str, Any]:
+    return vars(result) | {"database": str(result.database), "report": str(result.report)}
+
+
+def _print_json(content: dict[str, Any]) -> None:
+    from railram.flows.history import as_json
+
+    click.echo(as_json(content))
+
+
+def _warn(warnings: list[str]) -> None:
+    for warning in warnings:
+        click.secho(wrapped(f"Warning: {' '.join(warning.splitlines())}"), fg="yellow", err=True)

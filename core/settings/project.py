@@ -9,6 +9,7 @@ from pydantic import Field, field_validator, model_validator
 
 from railram.core.errors import suggest
 from railram.core.settings.base import Confidence, Date, Model, Positive, Word
+from railram.core.settings.variables import check_variable
 
 _HOURS = re.compile(r"([01]?\d|2[0-4]):([0-5]\d)\s*[-–]\s*([01]?\d|2[0-4]):([0-5]\d)")
 
@@ -40,6 +41,8 @@ class Project(Model):
     """The delays from which a failure is minor (state 1), major (2) and significant (3)."""
     up_states: tuple[Literal[0, 1, 2], ...] = (0, 1)
     """The service states that count as available."""
+    notify_env: Word | None = None
+    """The environment variable that holds the Apprise URLs to tell of failures and changes."""
 
     @field_validator("timezone")
     @classmethod
@@ -66,6 +69,7 @@ class Project(Model):
             raise ValueError("state_delays_min must rise, as in [2, 10, 30]")
         if not self.up_states or sorted(self.up_states) != list(range(len(self.up_states))):
             raise ValueError("up_states must be [0], [0, 1] or [0, 1, 2]")
+        check_variable("notify_env", self.notify_env)
         return self
 
     @property

@@ -1,0 +1,12 @@
+"""Secrets stay out of railram.toml, which signed packs carry: it names environment variables."""
+
+import re
+
+
+def check_variable(key: str, name: str | None) -> None:
+    """Refuse anything but a name. Call it from a table's validator, which won't echo the value."""
+    if name is not None and not re.fullmatch(r"[A-Za-z_][A-Za-z0-9_]*", name):
+        raise ValueError(
+            f"{key} is the name of an environment variable, such as LINE2_URL, and not the URL "
+            "itself, which may hold a password"
+        )
