@@ -2,20 +2,43 @@
 
 import datetime as dt
 
+from railram.core.results import TABLES
 from railram.core.settings import Settings
-from railram.core.sql import Connection
+from railram.core.sql import Connection, dicts
 from railram.flows.history import Record
 from railram.ingest.ledger import Ledger
 
 
 def stale_sources(settings: Settings, ledger: Ledger, now: dt.datetime) -> dict[str, str]:
     """Say of each source whose deliveries are overdue how long it has been, by name."""
-    return {}
+    last = {delivery.source: delivery.delivered_at for delivery in ledger.standing}
+    stale = {}
+    for source in settings.sources:
+        if (limit := source.stale_after_days) is None:
+            continue
+        if source.name not in last:
+            how = "has had no delivery yet"
+        elif (now - last[source.name]) / dt.timedelta(days=1) > limit:
+            how = f"has had no delivery since {last[source.name]:%Y-%m-%d}"
+        else:
+            continue
+        where = "its database" if source.query else "whatever exports its files"
+        stale[source.name] = (
+            f'Source "{source.name}" {how}, and stale_after_days is {limit:g}. Check {where}.'
+        )
+    return stale
 
 
 def patterns(db: Connection) -> list[str]:
-    """Name each pattern in the results, in words that stay the same while it lasts."""
-    return []
+    """Name each pattern that holds now, in words that stay the same while it lasts."""
+    if "patterns" not in TABLES:
+        return []
+    found = dicts(db, 'SELECT pattern, lru, code, fleet FROM patterns WHERE "current" ORDER BY ALL')
+    return [
+        f"{row['lru'] or row['code']}{f' in fleet {fleet}' if (fleet := row['fleet']) else ''} "
+        f'meets "{row["pattern"]}"'
+        for row in found
+    ]
 
 
 def warnings(record: Record) -> list[str]:

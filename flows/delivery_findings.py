@@ -57,7 +57,7 @@ def _missing_columns(summaries: Mapping[Delivery, Summary]) -> Iterator[Finding]
 def _idle_sources(settings: Settings, deliveries: Sequence[Delivery]) -> Iterator[Finding]:
     standing = Counter(d.source for d in deliveries if d.forgotten_at is None)
     for source in settings.sources:
-        if not standing.pop(source.name, 0):
+        if not standing.pop(source.name, 0) and source.files:
             globs = listed([f'"{glob}"' for glob in source.files], "or")
             yield Finding(
                 "source_without_files",

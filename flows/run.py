@@ -100,12 +100,19 @@ class Run:
             raise
 
     def collect(self) -> None:
-        """Find the new files in the inbox."""
+        """Find the new files in the inbox, and pull from the databases."""
         if self._settle_s:
             inbox.settle(self.folder, self.settings, self._settle_s, self._progress)
         self._progress("Looking for new files")
         self._known = len(self._ledger.deliveries)
         self._inbox = inbox.collect(self.folder, self.settings, self._ledger, self._now)
+        for source in self.settings.sources:
+            if source.query:
+                from railram.ingest.pull import pull
+
+                self._progress(f"Pulling {source.name}")
+                found = pull(self.folder, source, self._ledger, self._now)
+                self._inbox[found.sha256] = found
         standing = self._ledger.standing
         self._intake = Intake(self.folder, self.settings, standing, self._inbox, self._known + 1)
 

@@ -10,7 +10,8 @@ from railram.core import units
 from railram.core.columns import Choice, Column, Number
 from railram.core.errors import suggest
 from railram.core.kinds import KINDS, Kind
-from railram.core.settings.base import Model, Share, Sql, Word, Words, as_list
+from railram.core.settings.base import Model, Positive, Share, Sql, Word, Words, as_list
+from railram.core.settings.variables import check_variable
 from railram.core.words import listed
 
 Constant = bool | int | float | str | dt.datetime | dt.date
@@ -71,8 +72,16 @@ class Source(Model):
     """The source's name. The archive files deliveries under it, so keep it."""
     records: Annotated[Word, Field(json_schema_extra={"enum": [*KINDS]})]
     """The kind of record."""
-    files: Words
+    files: Words = ()
     """A glob, or a list of globs, from the project folder."""
+    query: Word | None = None
+    """In place of files: a SELECT, in the database's own SQL."""
+    url_env: Word | None = None
+    """The environment variable that holds that database's SQLAlchemy URL."""
+    incremental: bool = False
+    """Whether to pull only the rows whose updated_at is new since the last pull."""
+    stale_after_days: Positive | None = None
+    """A source that has delivered nothing new for longer than this needs attention."""
     keep: Sql | None = None
     """A row for which this SQL condition is false is filtered out."""
     date_order: DateOrder | None = None
@@ -122,6 +131,21 @@ class Source(Model):
         except LookupError:
             raise ValueError("there is no such encoding; try utf-8, cp949 or cp1252") from None
         return codecs.lookup(name).name
+
+    @model_validator(mode="after")
+    def _files_or_a_database(self) -> Self:
+        check_variable("url_env", self.url_env)
+        if not (self.files or self.query):
+            raise ValueError("the key files is missing. Add it or, for a database, query")
+        if self.files and (self.query or self.url_env or self.incremental):
+            raise ValueError("files is for exports; query, url_env and incremental for a database")
+        if self.query and not self.url_env:
+            raise ValueError("query needs url_env, the variable that holds the database's URL")
+        if self.incremental and self.delivery == "snapshot":
+            raise ValueError("a snapshot is the whole truth, so it can't be incremental")
+        if self.incremental and "updated_at" not in self.kind.names:
+            raise ValueError(f"{self.records} have no updated_at, so they can't be incremental")
+        return self
 
     @model_validator(mode="after")
     def _fits_its_kind(self) -> Self:

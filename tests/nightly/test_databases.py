@@ -1,0 +1,210 @@
+"""Sources that are databases: a real PostgreSQL on loopback, and SQLite."""
+
+import datetime as dt
+import os
+import shutil
+import socket
+import sqlite3
+import subprocess
+import tempfile
+import traceback
+from pathlib import Path
+from urllib.parse import quote
+
+import psycopg
+import pyarrow as pa
+import pytest
+from project import close, command
+
+import railram
+from railram.core.errors import PassingFault
+
+pytestmark = pytest.mark.xdist_group("postgresql")
+PASSWORD = "s3cret p@ss/word"
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        return probe.getsockname()[1]
+
+
+def url(port, password=PASSWORD):
+    return f"postgresql+psycopg://ram:{quote(password, safe='')}@127.0.0.1:{port}/postgres"
+
+
+@pytest.fixture(scope="module")
+def port():
+    debians = sorted(Path("/usr/lib/postgresql").glob("*/bin/initdb"))
+    initdb = shutil.which("initdb") or (debians and debians[-1])
+    if not initdb:
+        pytest.skip("No PostgreSQL server is installed: initdb was not found.")
+    # It refuses to run as root.
+    user = "nobody" if hasattr(os, "geteuid") and os.geteuid() == 0 else None
+    with tempfile.TemporaryDirectory() as folder:
+        if user:
+            shutil.chown(folder, user)
+
+        def call(program, *words):
+            words = [Path(initdb).resolve().with_name(program), "-D", "data", *words]
+            subprocess.run(words, cwd=folder, user=user, check=True, stdout=subprocess.DEVNULL)
+
+        Path(folder, "password").write_text(PASSWORD)
+        call("initdb", "-U", "ram", "-A", "scram-sha-256", "--pwfile=password", "-N", "-E", "UTF8")
+        port = free_port()
+        options = f"-F -h 127.0.0.1 -p {port} -c unix_socket_directories="
+        call("pg_ctl", "start", "-w", "-t", "300", "-l", "log", "-o", options)
+        try:
+            yield port
+        finally:
+            call("pg_ctl", "stop", "-w", "-m", "immediate")
+
+
+@pytest.fixture
+def server(port, monkeypatch):
+    monkeypatch.setenv("FRACAS_URL", url(port))
+    login = {"host": "127.0.0.1", "port": port, "user": "ram", "password": PASSWORD}
+    with psycopg.connect(**login, dbname="postgres", autocommit=True) as db:
+        db.execute("""
+            DROP TABLE IF EXISTS log;
+            CREATE TABLE log (
+                failure_id numeric(8, 2), occurred_at timestamptz, asset text, delay_min numeric,
+                withdrawn boolean, description text, "Changed" timestamp
+            );
+            INSERT INTO log VALUES
+                (1, '2025-03-01 08:00Z', 'T1', 1.125, true, '100% 문: a', '2025-03-01 09:00'),
+                (2, '2025-06-01 08:00Z', 'T1', 12, false, NULL, '2025-06-01 09:00');
+        """)
+        yield db
+
+
+def source(project, query="SELECT * FROM log", **keys):
+    own = {"name": "fracas", "records": "failures", "query": query, "url_env": "FRACAS_URL"}
+    project.sources["fracas"] = own | keys
+    return project
+
+
+def test_a_pull_is_loaded_and_archived_like_a_file_without_its_password(project, server):
+    project.settings["timezone"] = "Asia/Seoul"
+    source(project, "SELECT * FROM log WHERE asset::text LIKE 'T%' AND ':x' <> '' ;").run()
+    first = project.row("failures", failure_id="1")
+    assert (first.occurred_at, first.delay_min) == (dt.datetime(2025, 3, 1, 17), 1.125)
+    assert (first.withdrawn, first.description) == (True, "100% 문: a")
+    assert project.row("loads").file.startswith("database/fracas/")
+
+    server.execute("UPDATE log SET asset = asset WHERE failure_id = 1")  # Now it comes last.
+    assert project.run().result.new_deliveries == 0
+    for path in project.root.rglob("*"):
+        if path.is_file():
+            content = pa.input_stream(path).read() if path.suffix == ".zst" else path.read_bytes()
+            assert b"s3cret" not in content, path
+
+
+def test_a_value_that_changes_back_is_seen(project, server):
+    source(project).run()
+    for delay in (30, 12):
+        server.execute(f"UPDATE log SET delay_min = {delay} WHERE failure_id = 2")
+        assert project.run().row("failures", failure_id="2").delay_min == delay
+
+
+def test_an_incremental_pull_takes_what_is_new_late_or_undated(project, server):
+    query = "SELECT * FROM log WHERE asset::text LIKE 'T%' -- trains"
+    source(project, query, incremental=True, columns={"updated_at": "changed"}).run()
+    server.execute("""
+        INSERT INTO log (failure_id, occurred_at, asset, "Changed") VALUES
+            (3, '2025-05-31 08:00Z', 'T1', '2025-05-31 23:00'),
+            (4, '2025-07-01 08:00Z', 'T1', NULL),
+            (5, '2025-08-01 08:00Z', 'T1', '2025-08-01 09:00')
+    """)
+    loads = project.run().values("SELECT rows_read FROM loads ORDER BY delivery")
+    assert (loads, project.count("failures")) == ([2, 4], 5)
+
+    # Forgetting the pull takes back its mark, so its rows are asked for again.
+    assert command("forget", project.root, "2").exit_code == 0
+    server.execute("""UPDATE log SET "Changed" = '2150-01-01' WHERE failure_id = 5""")
+    assert project.run().count("failures") == 5
+    server.execute("""UPDATE log SET delay_min = 7, "Changed" = now() WHERE failure_id = 1""")
+    assert project.run().row("failures", failure_id="1").delay_min == 7
+
+
+def test_a_pull_that_breaks_halfway_delivers_nothing(project, server):
+    source(project).run()
+    stored = sorted((project.root / ".railram" / "archive").iterdir())
+    query = """
+        SELECT n AS failure_id, DATE '2025-01-01' AS occurred_at,
+            CASE WHEN n = 30000 THEN pg_terminate_backend(pg_backend_pid()) END AS withdrawn
+        FROM generate_series(10, 50000) AS n
+    """
+    with pytest.raises(PassingFault, match="the pull broke off"):
+        source(project, query).run()
+    assert project.count("failures") == 2
+    assert sorted((project.root / ".railram" / "archive").iterdir()) == stored
+
+
+def test_a_query_cannot_write(project, server):
+    server.execute("""
+        CREATE OR REPLACE FUNCTION wipe() RETURNS int LANGUAGE sql AS 'DELETE FROM log; SELECT 1'
+    """)
+    assert "read-only" in source(project, "SELECT wipe()").refusal()
+    assert server.execute("SELECT count(*) FROM log").fetchone() == (2,)
+
+
+@pytest.mark.parametrize(
+    "fault, words, passing",
+    [
+        (lambda port: url(port, "s3cret-but-wrong"), "authentication failed", False),
+        (lambda port: url(free_port()), "can't be reached", True),
+        (lambda port: f"postgresql://ram:a@s3cret@127.0.0.1:{port}/x", "%40", False),
+        (lambda port: "postgresql://ram:s3cret", "does not hold a database URL", False),
+        (lambda port: f"nosuch://ram:s3cret@127.0.0.1:{port}/x", "driver", False),
+        (lambda port: "", "FRACAS_URL is not set", False),
+    ],
+)
+def test_a_failed_connection_shows_no_password(project, port, monkeypatch, fault, words, passing):
+    monkeypatch.setenv("FRACAS_URL", fault(port))
+    with pytest.raises(railram.RailramError, match=words) as refused:
+        source(project).run()
+    assert isinstance(refused.value, PassingFault) == passing
+    assert "s3cret" not in "".join(traceback.format_exception(refused.value))
+
+
+@pytest.mark.parametrize(
+    "query, keys, words",
+    [
+        ("SELECT * FROM lgo", {}, 'relation "lgo" does not exist'),
+        (f"SELECT '{PASSWORD}'::int", {}, '"***"'),
+        ("SELECT asset, asset FROM log", {}, 'two columns named "asset"'),
+        ("SELECT * FROM log", {"incremental": True}, "gives no updated_at"),
+        ("SELECT *, '1/2/2025' AS updated_at FROM log", {"incremental": True}, "Cast it"),
+    ],
+)
+def test_a_wrong_query_is_refused_for_good(project, server, query, keys, words):
+    with pytest.raises(railram.RailramError) as refused:
+        source(project, query, **keys).run()
+    assert words in str(refused.value) and not isinstance(refused.value, PassingFault)
+
+
+@pytest.mark.parametrize(
+    "keys, words",
+    [
+        ({"url_env": "postgresql://ram:s3cret@host/x"}, "name of an environment variable"),
+        ({"files": "inbox/*"}, "files is for exports"),
+        ({"incremental": True, "delivery": "snapshot"}, "whole truth"),
+        ({"incremental": True, "records": "assets"}, "no updated_at"),
+    ],
+)
+def test_settings_that_cannot_work_are_refused(project, keys, words):
+    message = source(project, **keys).refusal()
+    assert words in message and "s3cret" not in message
+
+
+def test_sqlite_may_be_empty_and_may_mix_types_in_a_column(project, tmp_path, monkeypatch):
+    monkeypatch.setenv("FRACAS_URL", f"sqlite:///{tmp_path / 'fracas.db'}")
+    assert "there is no file" in source(project, incremental=True).refusal()
+    db = sqlite3.connect(tmp_path / "fracas.db", isolation_level=None)
+    db.execute("CREATE TABLE log (failure_id, occurred_at, delay_min, updated_at)")
+    assert project.run().row("loads").rows_read == 0
+    rows = [(n, "2025-03-01", delay, "2025-03-02") for n, delay in enumerate([3, 2e-7, "9", "x"])]
+    db.executemany("INSERT INTO log VALUES (?, ?, ?, ?)", rows)
+    db.close()
+    assert project.run().values("SELECT delay_min FROM failures ORDER BY 1") == [close(2e-7), 3, 9]
+    assert project.row("quarantine").value == "x"
