@@ -50,7 +50,7 @@ class Results:
             self._last = LastResults(self._cache, settings, loaded, today, until)
             kept = self._last.fetch(self.path, to_patch=is_large(loaded))
         earlier, self._up_to_date = kept or (None, False)
-        self.db = tables.open_database(self.path, sum(d.rows_read for d in loaded))
+        self.db = tables.open_database(self.path)
         if earlier and self._up_to_date:
             self._built = earlier
         else:

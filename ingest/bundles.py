@@ -20,7 +20,7 @@ def bundles(members: Sequence[tuple[int, Entry, int]]) -> dict[int, Entry]:
     `delivery` and `row_no`. Only full ones are made, so that each is written once.
     """
     small = [(number, entry) for number, entry, rows in members if rows * FILES <= _MOST_ROWS]
-    bundled = {}
+    bundled: dict[int, Entry] = {}
     for after in range(FILES, len(small) + 1, FILES):
         group = small[after - FILES : after]
         key = " ".join(f"{number} {entry.stem.name}" for number, entry in group)

@@ -13,7 +13,17 @@ from railram.core.folder import Folder
 from railram.core.settings import Project, Source
 
 # The keys of a source that have no say in how one of its files is read.
-_NOT_READING = {"name", "files", "delivery", "max_retired", "dismiss"}
+_NOT_READING = {
+    "name",
+    "files",
+    "delivery",
+    "max_retired",
+    "dismiss",
+    "query",
+    "url_env",
+    "incremental",
+    "stale_after_days",
+}
 
 
 @dataclass(frozen=True)

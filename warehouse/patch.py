@@ -10,6 +10,7 @@ from dataclasses import dataclass
 
 from railram.core.sql import Connection
 from railram.warehouse.queries import query, rows, value
+from railram.warehouse.tables import create_as
 
 # Past this share of new or changed rows, it is quicker to write the tables afresh.
 _MOST_PATCHED = 0.25
@@ -44,8 +45,8 @@ def write_or_patch(
             )
         )
     else:
-        db.execute(f"CREATE OR REPLACE TABLE failures AS {failures}")
-        db.execute(f"CREATE OR REPLACE TABLE work_orders AS {work_orders}")
+        create_as(db, "failures", failures)
+        create_as(db, "work_orders", work_orders)
     db.execute(f"CREATE OR REPLACE TABLE marks AS {query('patch/marks')}")
     return basis, patching
 

@@ -167,8 +167,8 @@ def condition(text: str | None) -> str:
     result = f"TRY({parsed.sql})"
     if names:
         # Binding the names anew lets `lru = 'door'` match "Door", as every join on a name does.
-        inner = ", ".join(f"{name} COLLATE NOCASE AS {name}" for name in names)
-        result = f"(SELECT {result} FROM (SELECT {inner}))"
+        inner = ", ".join(f"{name} COLLATE NOCASE" for name in names)
+        result = f"(SELECT {result} FROM (SELECT {inner}) AS named({', '.join(names)}))"
     if parsed.blank_tested:
         unreadable = f"list_has_any(unknown, [{', '.join(map(literal, parsed.blank_tested))}])"
         result = f"if({unreadable}, NULL, {result})"

@@ -5,10 +5,12 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+import duckdb
 import numpy as np
 import pyarrow as pa
 
 from railram.core.columns import Table
+from railram.core.errors import RailramError
 from railram.core.results import TABLES
 from railram.core.sql import Connection, connect, literal, quoted
 
@@ -16,12 +18,39 @@ from railram.core.sql import Connection, connect, literal, quoted
 BUILT_IN_PLACE = ("failures", "work_orders")
 
 
-def open_database(path: Path, rows: int = 0) -> Connection:
-    """Open, or make, a database that DuckDB 1.0 can read, to work on so many rows."""
-    config = {"storage_compatibility_version": "v1.0.0"}
+def open_database(path: Path) -> Connection:
+    """Open, or make, a database that DuckDB 1.0 can read. Past its memory, it spills beside it."""
+    db = connect(
+        path,
+        storage_compatibility_version="v1.0.0",
+        # The system caches our Parquet files already.
+        enable_external_file_cache="false",
+    )
     if limit := os.environ.get("RAILRAM_MEMORY_LIMIT"):
-        config["memory_limit"] = limit
-    return connect(path, read_only=False, **config)
+        try:
+            db.execute(f"SET memory_limit = {literal(limit)}")
+        except duckdb.Error:
+            db.close()
+            raise RailramError(
+                f'RAILRAM_MEMORY_LIMIT is "{limit}".\nWrite it as 2GB or 800MB, or unset it.'
+            ) from None
+    return db
+
+
+def create_as(db: Connection, name: str, select: str) -> None:
+    """Make a large table. Saying how its text is packed saves DuckDB trying each way."""
+    columns = (
+        f"{quoted(column)} {sql_type} {_packing(column) if sql_type == 'VARCHAR' else ''}"
+        for column, sql_type, *_ in db.execute(f"DESCRIBE {select}").fetchall()
+    )
+    db.execute(f"CREATE OR REPLACE TABLE {name} ({', '.join(columns)})")
+    db.execute(f"INSERT INTO {name} {select}")
+
+
+def _packing(column: str) -> str:
+    if column in ("description", "extra"):
+        return ""
+    return f"USING COMPRESSION {'fsst' if column.endswith('_id') else 'dictionary'}"
 
 
 def start(db: Connection) -> None:
