@@ -6,7 +6,7 @@ access would stop files, but not subqueries, `random()` or the clock.
 
 import json
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cache
 from typing import Any
@@ -53,6 +53,25 @@ class Expression:
     def sql(self) -> str:
         """The expression, ready to stand inside another. Line ends close a trailing comment."""
         return f"(\n{self.text}\n)"
+
+    def ignoring_case(self, columns: Collection[str]) -> str:
+        """The same as `sql`, but these columns are compared without regard to case."""
+        if not columns:
+            return self.sql
+
+        def collated(node: Any) -> Any:
+            if isinstance(node, list):
+                return [collated(child) for child in node]
+            if not isinstance(node, dict):
+                return node
+            if node.get("class") == "COLUMN_REF" and node["column_names"][0].lower() in columns:
+                return {"class": "COLLATE", "type": "COLLATE", "child": node, "collation": "NOCASE"}
+            return {key: collated(child) for key, child in node.items()}
+
+        tree = {"error": False, "statements": [{"node": collated(_statement(self.text))}]}
+        with _parser().cursor() as db:
+            [(sql,)] = db.execute("SELECT json_deserialize_sql(?)", [json.dumps(tree)]).fetchall()
+        return f"({sql.removeprefix('SELECT ')})"
 
     def type_over(self, columns: Mapping[str, str]) -> str:
         """Return the result's type, given the columns' types; raise ValueError if it won't bind."""

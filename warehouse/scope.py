@@ -164,11 +164,8 @@ def condition(text: str | None) -> str:
     parsed = expression(text)
     used = {name.lower() for name in parsed.columns}
     names = [c.name for c in FAILURES.columns if isinstance(c, Name) and c.name in used]
-    result = f"TRY({parsed.sql})"
-    if names:
-        # Binding the names anew lets `lru = 'door'` match "Door", as every join on a name does.
-        inner = ", ".join(f"{name} COLLATE NOCASE" for name in names)
-        result = f"(SELECT {result} FROM (SELECT {inner}) AS named({', '.join(names)}))"
+    # `lru = 'door'` matches "Door", as every join on a name does.
+    result = f"TRY({parsed.ignoring_case(names)})"
     if parsed.blank_tested:
         unreadable = f"list_has_any(unknown, [{', '.join(map(literal, parsed.blank_tested))}])"
         result = f"if({unreadable}, NULL, {result})"
