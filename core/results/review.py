@@ -222,7 +222,7 @@ SIGNED_PACKS = Table(
         Text("signed_by", "The names given."),
         Moment("signed_at", "When it was signed."),
         Text("version", "The version of railram that worked it out."),
-        Text("folder", "Where its files are, from the project folder."),
+        Text("report", "Its PDF, from the project folder; the page and workbook are beside it."),
         Text("seal", "The SHA-256 of its record, which holds the seal before it."),
         Count("changes", "Its rows in restated_records; NULL if it was not compared this time."),
     ),

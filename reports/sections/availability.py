@@ -15,7 +15,7 @@ def availability(source: Source) -> Section:
     """Make the section."""
     whole = source.row("FROM availability WHERE level = 'all' AND observed IS NOT NULL")
     if not whole:
-        return Section(_TITLE, empty="It takes a log of failures, with delays or times restored.")
+        return Section(_TITLE, empty="This needs a log of failures, with delays or times restored.")
     blocks: list[Block] = [Paragraph(_lead(whole))]
     if moves := source.rows("FROM transitions WHERE level = 'all' ORDER BY from_state, to_state"):
         blocks.append(_diagram(source, moves, whole))

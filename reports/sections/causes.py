@@ -12,7 +12,7 @@ _NAMES = {"lru": "LRU", "code": "code", "subsystem": "subsystem", "fleet": "flee
 def causes(source: Source) -> Section:
     """Make the section."""
     blocks = [*_pareto(source), *_against_prediction(source), *_worst_trains(source)]
-    empty = "It takes failures with an LRU, a code, a subsystem or an asset."
+    empty = "This needs failures with an LRU, a code, a subsystem or an asset."
     return Section("Where the failures are", blocks, empty)
 
 
@@ -61,8 +61,8 @@ def _pareto(source: Source) -> list[Block]:
         Column("Failures", "count"),
         Column("Share", "percent"),
         Column("Cumulative", "percent"),
-        Column("Delay (min)", "figure"),
-        Column("Share of delay", "percent"),
+        Column("Delay (min)", "figure", excel_only=not source.whole["delay_min"]),
+        Column("Share of delay", "percent", excel_only=not source.whole["delay_min"]),
     ]
     table = source.table(
         f"Pareto by {_NAMES[key]}",

@@ -15,7 +15,7 @@ def doubts(source: Source) -> Section:
         ORDER BY deciding IS NULL, delay_min DESC NULLS LAST, occurred_at, file, sheet, line""")
     if not found:
         logged = "failures" in source.delivered
-        empty = "No failure is pending or in doubt." if logged else "It takes a log of failures."
+        empty = "No failure is pending or in doubt." if logged else "This needs a log of failures."
         return Section(_TITLE, empty=empty)
     reasons = source.rows(
         "SELECT why, count(*) AS n FROM doubtful_failures GROUP BY 1 ORDER BY -n, 1"

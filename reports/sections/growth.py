@@ -17,7 +17,7 @@ def growth(source: Source) -> Section:
         actions = [Paragraph("A source of actions would list them here, and test each one.")]
     if actions:
         blocks += [Heading("Corrective actions"), *actions]
-    empty = "It takes dated failures with their exposure, or a source of actions."
+    empty = "This needs dated failures with their exposure, or a source of actions."
     return Section("Growth and corrective actions", blocks, empty)
 
 

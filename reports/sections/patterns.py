@@ -11,7 +11,7 @@ _TITLE = "Patterns, repeats and no fault found"
 def patterns(source: Source) -> Section:
     """Make the section."""
     if "failures" not in source.delivered:
-        return Section(_TITLE, empty="It takes a log of failures.")
+        return Section(_TITLE, empty="This needs a log of failures.")
     parts = {
         "a [[pattern]] in railram.toml": _patterns(source),
         "failures with an asset and an LRU or code, for repeats": _repeats(source),
@@ -20,8 +20,8 @@ def patterns(source: Source) -> Section:
     blocks = [block for part in parts.values() for block in part]
     lacking = listed([needs for needs, part in parts.items() if not part])
     if blocks and lacking:
-        blocks.append(Paragraph(f"The rest of this section takes {lacking}."))
-    return Section(_TITLE, blocks, f"It takes {lacking}.")
+        blocks.append(Paragraph(f"The rest of this section needs {lacking}."))
+    return Section(_TITLE, blocks, f"This needs {lacking}.")
 
 
 def _rule(pattern: Pattern) -> str:

@@ -6,13 +6,12 @@ from railram.reports.document import (
     Column,
     Facts,
     Heading,
-    Paragraph,
     Section,
     Signatures,
     Signer,
     Table,
 )
-from railram.reports.sections.source import Source, conditions, place, requirement
+from railram.reports.sections.source import Source, conditions, keys, place, requirement
 
 _DEFINITIONS = (
     ("Counted", "A failure in the target's window and scope that meets its condition, unexcused."),
@@ -103,7 +102,7 @@ def _forgotten(source: Source) -> list[Block]:
 def _settings(source: Source) -> list[Block]:
     settings = source.settings
     given = settings.project.model_dump(mode="json", exclude={"name"}, exclude_none=True)
-    facts = [("Project", "; ".join(f"{key}: {value}" for key, value in given.items()))]
+    facts = [("Project", keys(given))]
     # Of a source only this is shown: its other keys may hold a database's address.
     facts += [(f"Source {one.name}", f"keep: {one.keep}") for one in settings.sources if one.keep]
     facts += [
@@ -126,13 +125,12 @@ def _hashes(source: Source) -> list[Block]:
         [
             Column("No.", "count"),
             Column("File", "code"),
-            Column("Rows", "count"),
-            Column("SHA-256 begins", "code"),
-            Column("SHA-256", "code", excel_only=True),
+            Column("SHA-256", "code"),
+            Column("Rows", "count", excel_only=True),
             Column("Source", excel_only=True),
             Column("Delivered", "time", excel_only=True),
         ],
-        """SELECT delivery, file, rows_read, sha256[:24], sha256, source, delivered_at
+        """SELECT delivery, file, sha256, rows_read, source, delivered_at
         FROM loads ORDER BY -delivery""",
         note="The latest first.",
         source="loads",
@@ -157,13 +155,8 @@ def _signatures(source: Source) -> list[Block]:
     if not edition.is_pack:
         return []
     if not edition.signing:
-        return [
-            Heading("Sign-off"),
-            Paragraph(
-                "This is a draft. The command railram board sign makes the pack that is kept."
-            ),
-            Signatures([Signer("For the operator"), Signer("For the supplier")]),
-        ]
+        draft = "This is a draft. The command railram board sign makes the pack that is kept."
+        return [Heading("Sign-off"), Signatures([Signer("For the board")] * 2, draft)]
     statement = (
         f"The board accepts pack {edition.signing.pack} as the record of this period. The command "
         "railram board verify works it out again from the archived files."

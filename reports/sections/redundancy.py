@@ -1,5 +1,6 @@
 """Redundant groups: how much of their failure is common cause, and what that costs."""
 
+from railram.analytics import k_out_of_n
 from railram.core.words import amount, count, figure
 from railram.reports.document import Block, Column, Paragraph, Section, Table
 from railram.reports.sections.source import Row, Source
@@ -9,7 +10,7 @@ def redundancy(source: Source) -> Section:
     """Make the section."""
     groups = source.rows("FROM redundancy ORDER BY name")
     if not groups:
-        return Section("Redundancy", empty="It takes a [[redundancy]] group in railram.toml.")
+        return Section("Redundancy", empty="This needs a [[redundancy]] group in railram.toml.")
     columns = [
         Column("Group"),
         Column("Single events", "count"),
@@ -44,6 +45,15 @@ def _finding(group: Row) -> str:
             f"independent units would give {amount(assumed, 'h')}, and {way} it by "
             f"{figure(100 * abs(assumed / real - 1), 2)} %."
         )
+        if group["mttr_h"] and group["mttf_with_repair_h"]:
+            terms = group["units"], group["needs"], group["rate_per_h"]
+            hoped = k_out_of_n(*terms, beta=0, repair_rate=1 / group["mttr_h"]).mttf
+            if hoped:
+                text += (
+                    f" With repair its MTTF is {amount(group['mttf_with_repair_h'], 'h')}, and "
+                    f"that assumption would give {figure(hoped / group['mttf_with_repair_h'], 2)} "
+                    "times as much."
+                )
     elif group["single_events"] and group["beta_upper"]:
         text += (
             " No common-cause event was seen, which does not prove independence: β may be as high "

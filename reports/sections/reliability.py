@@ -30,7 +30,7 @@ def reliability(source: Source) -> Section:
             lead += f" The first {_MOST_CHARTS} are drawn; the table target_curves has the rest."
         blocks += [Heading("Demonstration"), Paragraph(lead), *charts[:_MOST_CHARTS]]
     blocks += _reconciliation(source)
-    return Section("Reliability", blocks, "It takes a source of failures, or of totals.")
+    return Section("Reliability", blocks, "This needs a source of failures, or of totals.")
 
 
 def _by_month(source: Source) -> list[Block]:

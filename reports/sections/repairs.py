@@ -6,7 +6,7 @@ from statistics import NormalDist
 from railram.core.kinds import STEPS
 from railram.core.words import amount, count, figure
 from railram.reports.charts import Axis, Bar, Interval, Intervals, Plot, Ranking, Series
-from railram.reports.document import Block, Cell, Column, Marked, Paragraph, Section, Table
+from railram.reports.document import Block, Cell, Column, Heading, Marked, Paragraph, Section, Table
 from railram.reports.sections.source import Row, Source, pick
 
 _TITLE = "Repair times"
@@ -17,7 +17,7 @@ def repairs(source: Source) -> Section:
     """Make the section."""
     whole = source.row("FROM mttr WHERE level = 'all' AND repairs > 0")
     if not whole:
-        empty = "It takes work orders with their times, or failures with restored_at."
+        empty = "This needs work orders with their times, or failures with restored_at."
         return Section(_TITLE, empty=empty)
     steps = source.rows("FROM repair_steps WHERE level = 'all' ORDER BY step_no")
     blocks: list[Block] = [Paragraph(_lead(whole)), _maintainability(source, whole)]
@@ -110,6 +110,7 @@ def _by_lru(source: Source) -> list[Block]:
     far = any((row.upper or 0) > 2 * longest for row in drawn)
     note = "An MTTR is marked where even its lower bound is longer than the prediction."
     return [
+        Heading("By LRU"),
         Intervals(
             "MTTR of the slowest LRUs",
             Axis("MTTR (h)", low=0, high=2 * longest if far else None),

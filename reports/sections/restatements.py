@@ -84,9 +84,11 @@ def _figure(value: float | None) -> str:
 
 def _records(source: Source) -> Table:
     found, total = source.top("""
-        SELECT * EXCLUDE (pack), list(pack ORDER BY pack) AS packs FROM restated_records
-        GROUP BY ALL
-        ORDER BY max(pack) DESC, records <> 'settings', effect IS NULL, records, record, change""")
+        FROM (
+            SELECT * EXCLUDE (pack), list(pack ORDER BY pack) AS packs FROM restated_records
+            GROUP BY ALL
+        )
+        ORDER BY -packs[-1], records <> 'settings', effect IS NULL, records, record, change, line""")
     columns = [
         Column("Packs"),
         Column("Record"),

@@ -163,7 +163,25 @@ def conditions(target: Target) -> str:
     """Write whatever a target sets beyond its name and its figure, as railram.toml has it."""
     shown = {"name", "clause", "indicator", "at_least", "at_most"}
     given = target.model_dump(mode="json", exclude=shown, exclude_defaults=True)
-    return "; ".join(f"{key}: {value}" for key, value in given.items())
+    return keys(given)
+
+
+def keys(given: dict[str, Any]) -> str:
+    """Write some settings on one line."""
+    return "; ".join(f"{key}: {_setting(value)}" for key, value in given.items())
+
+
+def _setting(value: object) -> str:
+    match value:
+        case bool():
+            return str(value).lower()
+        case float():
+            return f"{value:.12g}"
+        case list():
+            return ", ".join(map(_setting, value))
+        case dict():
+            return f"({keys(value)})"
+    return str(value)
 
 
 def place(row: Row) -> str | None:

@@ -2,6 +2,7 @@
 
 from railram.core.sql import literal
 from railram.core.words import count, listed
+from railram.reports import cells
 from railram.reports.cells import VERDICTS, day
 from railram.reports.document import (
     Amount,
@@ -23,15 +24,15 @@ from railram.reports.sections.source import Row, Source, period, requirement
 
 NO_TARGETS = "There are no targets to judge. Add a [[target]] to railram.toml."
 _WORST_FIRST = ("not_met", "undecided", "no_data", "met")
-_NAMED = 3
+_NAMED, _IN_FULL = 3, 8
 
 
 def summary(source: Source) -> Section:
     """What the board must decide, and the verdicts in plain words."""
     blocks: list[Block] = [Note(text, warning=True) for text in source.edition.warnings]
     outcomes = [
-        Outcome(r["target"], r["verdict"], r["reason"], requirement(source.target(r["target"])))
-        for r in sorted(source.scores, key=lambda row: _WORST_FIRST.index(row["verdict"]))
+        _outcome(source, row)
+        for row in sorted(source.scores, key=lambda row: _WORST_FIRST.index(row["verdict"]))
     ]
     needed = _decisions(source)
     blocks += [
@@ -41,6 +42,22 @@ def summary(source: Source) -> Section:
         Verdicts(outcomes) if outcomes else Paragraph(NO_TARGETS),
     ]
     return Section("Summary", blocks)
+
+
+def _outcome(source: Source, row: Row) -> Outcome:
+    asked, reason = requirement(source.target(row["target"])), row["reason"]
+    shown = _demonstrated(row)
+    # With many targets, page one keeps its room for those that need attention.
+    plain = row["verdict"] == "met" and row["test"] == "bound" and "is rising" not in reason
+    if plain and len(source.scores) > _IN_FULL:
+        asked, reason = f"{asked}; demonstrated {cells.shown(shown, Column(''))}", ""
+    return Outcome(row["target"], row["verdict"], reason, asked)
+
+
+def _demonstrated(row: Row) -> Amount:
+    floor = row["direction"] == "at_least"
+    figure = "estimate" if row["test"] == "point" else "lower" if floor else "upper"
+    return Amount(row[figure], row["unit"], "down" if floor else "up")
 
 
 def _decisions(source: Source) -> list[str]:
@@ -63,6 +80,8 @@ def _decisions(source: Source) -> list[str]:
             f"Accept or query {count(seen['restated'], 'restated result')} of signed packs, with "
             f"{verdicts} changed (section 3)."
         )
+    if missed := [row["target"] for row in source.scores if row["verdict"] == "not_met"]:
+        needed.append(f"Agree what follows from missing {_some(missed)} (section 2).")
     if seen["doubtful"]:
         hang = [row["target"] for row in source.scores if hangs(row)]
         effect = "no verdict hangs on them"
@@ -127,13 +146,15 @@ def scorecard(source: Source) -> Section:
         "middle, its good side shaded, the estimate as a dot and the bounds as a bar. Failures to "
         "spare are how many more the exposure so far would bear and still pass."
     )
+    if any(source.target(row["target"]).plan for row in source.scores):
+        note += " A target with a test plan is decided by the plan, not by its bounds."
     if last:
         note += (
             f" Since signed is the change in the estimate from pack {last['pack']}, to "
             f"{day(last['window_end'])}; a marked verdict was another there."
         )
     blocks: list[Block] = [
-        Table("Scorecard", columns, rows, note=note, show=len(rows)),
+        Table("Scorecard by clause", columns, rows, note=note, show=len(rows)),
         _figures(source),
     ]
     looked_at = (
@@ -152,9 +173,6 @@ def scorecard(source: Source) -> Section:
 
 def _headline(row: Row, signed: Row | None) -> list[Cell]:
     unit, floor = row["unit"], row["direction"] == "at_least"
-    shown = Amount(row["lower" if floor else "upper"], unit, "down" if floor else "up")
-    if row["test"] == "point":
-        shown = Amount(row["estimate"], unit, shown.rounding)
     gauge = Gauge(row["required"], row["estimate"], row["lower"], row["upper"], floor)
     change = None
     if signed and signed["estimate"] and row["estimate"] and signed["unit"] == unit:
@@ -164,7 +182,7 @@ def _headline(row: Row, signed: Row | None) -> list[Cell]:
         row["target"],
         row["clause"],
         Amount(row["required"], unit),
-        shown,
+        _demonstrated(row),
         None if row["verdict"] == "no_data" else gauge,
         Marked(row["verdict"]) if moved else row["verdict"],
         change,

@@ -117,10 +117,10 @@
     )),
   ))
   for one in it.outcomes {
-    together(spacing: 0pt, inset: (y: 6.5pt), stroke: (bottom: hairline), grid(
+    together(spacing: 0pt, inset: (y: if one.reason == "" { 4.5pt } else { 6pt }), stroke: (bottom: hairline), grid(
       columns: (27mm, 1fr),
       verdict(one),
-      [#strong(one.target) #h(0.4em) #text(fill: grey, one.requirement) \ #one.reason],
+      [#strong(one.target) #h(0.4em) #text(fill: grey, one.requirement)#if one.reason != "" [ \ #one.reason]],
     ))
   }
   v(0.8em)

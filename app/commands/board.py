@@ -1,0 +1,123 @@
+"""railram board: rulings, sign-off and audit."""
+
+import datetime as dt
+from pathlib import Path
+
+import click
+
+from railram.commands import common
+from railram.commands.printing import printable, wrapped
+from railram.commands.report import show, warn
+from railram.core.errors import RailramError
+from railram.core.words import count, listed
+
+
+@click.group()
+def board() -> None:
+    """Rule on open failures, sign a pack, and audit the signed ones."""
+
+
+@board.command()
+@common.project
+@common.until
+def worksheet(project: Path, until: dt.date | None) -> None:
+    """Write an Excel sheet of the open failures, for the board to rule on.
+
+    Filled in and dropped into the inbox, it is a delivery of decisions. Blank rows are ignored.
+
+    \b
+      railram board worksheet line-2
+    """
+    with common.progress() as progress:
+        from railram.flows.worksheet import worksheet
+
+        written = worksheet(project, until, progress)
+    warn(written.warnings)
+    if not written.path:
+        click.echo("No open failure can be ruled on, so no worksheet was written.")
+        return
+    click.echo(f"{count(written.failures, 'open failure')} to rule on:\n{written.path}")
+    if written.inbox:
+        click.echo(f"Fill it in, drop it into {written.inbox}, and run again.")
+    else:
+        click.echo(
+            "No source in railram.toml can read this sheet. Add the one below; then fill the sheet "
+            f"in, drop it where files says, and run again.\n\n{written.new_source}"
+        )
+
+
+def _names(context: click.Context, option: click.Parameter, given: tuple[str, ...]) -> list[str]:
+    names = [" ".join(name.split()) for name in given]
+    if not all(name and name.isprintable() for name in names):
+        raise click.BadParameter("give the name of whoever signs")
+    return names
+
+
+@board.command()
+@common.project
+@click.option(
+    "--until",
+    type=click.DateTime(["%Y-%m-%d"]),
+    required=True,
+    metavar="DATE",
+    help="The last day of the period, as 2025-06-30.",
+)
+@click.option(
+    "--by",
+    "names",
+    required=True,
+    multiple=True,
+    callback=_names,
+    metavar="NAME",
+    help="Who signs. Give it once for each signer.",
+)
+def sign(project: Path, until: dt.datetime, names: list[str]) -> None:
+    """Write the signed pack, and freeze its settings, deliveries and results.
+
+    \b
+      railram board sign line-2 --until 2025-06-30 --by "The chair"
+    """
+    with common.progress() as progress:
+        from railram.flows.packs import sign
+
+        pack = sign(project, until.date(), names, progress)
+    show(pack)
+    click.echo(
+        f"Pack {pack.number} is signed. Put its seal in the minutes, for an audit to compare:\n"
+        f"{pack.seal}"
+    )
+
+
+@board.command()
+@common.project
+def verify(project: Path) -> None:
+    """Work each signed pack out again from the archive, and say whether it matches.
+
+    The exit code is 1 if a figure, an archived file, a signed report or a record has changed.
+
+    \b
+      railram board verify line-2
+    """
+    with common.progress() as progress:
+        from railram.flows.verify import verify
+
+        audit = verify(project, progress)
+    for pack in audit.packs:
+        record = pack.record
+        click.secho(
+            f"Pack {record.pack}, to {record.until}, signed by {printable(listed(record.names))} "
+            f"on {record.signed_at:%Y-%m-%d}: {'DOES NOT MATCH' if pack.faults else 'matches'}",
+            fg="red" if pack.faults else "green",
+            bold=True,
+        )
+        click.echo(f"    seal {pack.seal}")
+        for fault in pack.faults:
+            click.echo(wrapped(fault, indent=4))
+    for fault in audit.faults:
+        click.echo(wrapped(fault))
+    if not audit.matches:
+        raise RailramError(
+            "The project is not as it was signed. Restore the files named above from a backup."
+        )
+    if not audit.packs:
+        click.echo("No pack has been signed, so there is nothing to verify.")

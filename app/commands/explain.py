@@ -1,0 +1,78 @@
+"""railram explain: the rows and arithmetic behind one verdict."""
+
+import datetime as dt
+import math
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from railram.commands import common
+from railram.commands.printing import aligned, printable, wrapped
+from railram.commands.report import warn
+
+if TYPE_CHECKING:
+    from railram.reports.document import Table
+
+_ON_SCREEN, _IN_WORKBOOK = 5000, 1_000_000
+
+
+@click.command()
+@common.project
+@click.argument("target")
+@common.until
+@click.option(
+    "--excel",
+    type=click.Path(dir_okay=False, path_type=Path),
+    metavar="FILE",
+    help="Write the rows to this workbook, and print only the arithmetic.",
+)
+def explain(project: Path, target: str, until: dt.date | None, excel: Path | None) -> None:
+    """Show the window, exposure, failures and arithmetic behind one verdict.
+
+    \b
+      railram explain line-2 service-mdbf --until 2025-06-30
+    """
+    if excel and excel.suffix.lower() != ".xlsx":
+        raise click.BadParameter("give a file name that ends in .xlsx", param_hint="--excel")
+    with common.progress() as progress:
+        from railram.flows.explain import explain
+        from railram.reports.document import Note, Table
+        from railram.reports.excel import write_excel
+
+        document = explain(project, target, until, _IN_WORKBOOK if excel else _ON_SCREEN, progress)
+        if excel:
+            progress("Writing the workbook")
+            write_excel(document, excel)
+    [section] = document.sections
+    tables = [block for block in section.blocks if isinstance(block, Table)]
+    *facts, (_, verdict) = document.facts
+    click.secho(printable(f"{document.title}, of {document.subtitle}"), bold=True)
+    click.echo("\n".join(aligned(facts)))
+    for table in tables[-1:] if excel else tables:
+        _print(table)
+    click.secho(f"\n{wrapped(verdict)}", bold=True)
+    if excel:
+        click.echo(excel)
+    warn([block.text for block in section.blocks if isinstance(block, Note)])
+
+
+def _print(table: "Table") -> None:
+    used = [at for at in range(len(table.columns)) if any(r[at] is not None for r in table.rows)]
+    lines = [[table.columns[at].heading for at in used]]
+    lines += [[_text(row[at]) for at in used] for row in table.rows]
+    numbers = [n for n, at in enumerate(used) if table.columns[at].kind in ("count", "figure")]
+    click.secho(f"\n{table.title}", bold=True)
+    click.echo("\n".join(aligned(lines, numbers)))
+    if table.note:
+        click.echo(wrapped(table.note))
+    if (table.total or 0) > len(table.rows):
+        click.echo(f"The first {len(table.rows):,} of {table.total:,} rows; --excel writes more.")
+
+
+def _text(cell: object) -> str:
+    if isinstance(cell, float):
+        return "" if math.isnan(cell) else f"{cell:.10g}"
+    if isinstance(cell, dt.datetime):
+        return f"{cell:%Y-%m-%d %H:%M}"
+    return "" if cell is None else str(cell)

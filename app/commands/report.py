@@ -1,0 +1,52 @@
+"""railram report: a board pack for a period."""
+
+import datetime as dt
+from collections import Counter
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from railram.commands import common
+from railram.commands.printing import wrapped
+from railram.core.words import count, listed
+
+if TYPE_CHECKING:
+    from railram.flows.packs import Pack
+
+
+@click.command()
+@common.project
+@common.until
+def report(project: Path, until: dt.date | None) -> None:
+    """Write a draft board pack as HTML, PDF and Excel.
+
+    It is worked out from the archive, and leaves railram.duckdb alone.
+
+    \b
+      railram report line-2 --until 2025-06-30
+    """
+    with common.progress() as progress:
+        from railram.flows.packs import draft
+
+        pack = draft(project, until, progress)
+    show(pack)
+
+
+def show(pack: "Pack") -> None:
+    """Print a pack's tally, its warnings and where it is."""
+    warn(pack.warnings)
+    tally = Counter(row["verdict"] for row in pack.scorecard)
+    verdicts = ("met", "not_met", "undecided", "no_data")
+    found = [f"{tally[v]} {v.replace('_', ' ')}" for v in verdicts if tally[v]]
+    click.echo(f"Targets: {listed(found) or 'none'}.")
+    if pack.restated:
+        click.echo(f"Section 3 restates {count(pack.restated, 'result')} of signed packs.")
+    for file in pack.files:
+        click.echo(file)
+
+
+def warn(warnings: list[str]) -> None:
+    """Print warnings where a pipe won't swallow them."""
+    for warning in warnings:
+        click.secho(wrapped(f"Warning: {warning}"), fg="yellow", err=True)

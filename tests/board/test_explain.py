@@ -1,0 +1,107 @@
+"""railram explain, redone as a sceptic would: each formula by SciPy, each sum from its rows."""
+
+import math
+import re
+
+import pytest
+from board.meeting import done, sheet_rows
+from project import Project, command
+from scipy import stats
+
+SPREADSHEET = {
+    "CHISQ_INV": stats.chi2.ppf,
+    "T_INV": stats.t.ppf,
+    "NORM_S_INV": stats.norm.ppf,
+    "GAMMA_INV": lambda p, shape, scale: stats.gamma.ppf(p, shape, scale=scale),
+    "SUMSQ": lambda *values: sum(value**2 for value in values),
+    "EXP": math.exp,
+    "LN": math.log,
+    "SQRT": math.sqrt,
+    "MAX": max,
+    "MIN": min,
+}
+TARGETS = {
+    "mdbf": {"at_least": "20000 mi", "where": "delay_min >= 5"},
+    "mission_reliability": {"at_least": "99 %", "mission_h": 10},
+    "mttr": {"at_most": "200 min"},
+    "mmax": {"at_most": "9 h"},
+    "availability": {"at_least": "99 %"},
+    "redundant_mttf": {"at_least": "900 h", "redundancy": "pair"},
+    "fleet_availability": {"at_least": "90 %"},
+    "peak_availability": {"at_least": "90 %"},
+}
+
+
+@pytest.fixture(scope="module")
+def line(tmp_path_factory):
+    project = Project(tmp_path_factory.mktemp("explain") / "line")
+    project.deliver(
+        "usage",
+        "asset,period_start,period_end,distance_km,operating_h\n"
+        "T1,2025-01-01,2025-12-31,438000,8760\nT2,2025-01-01,2025-12-31,292000,5840",
+    )
+    decisions = {2: "pending", 4: "excused", 9: "pending"}
+    project.deliver(
+        "failures",
+        "failure_id,occurred_at,restored_at,asset,lru,delay_min,decision\n"
+        + "".join(
+            f"F{n},2025-{n:02}-05 08:00,2025-{n:02}-05 {8 + n // 2:02}:30,T{1 + n % 2},CPU,{3 * n},"
+            f"{decisions.get(n, '')}\n"
+            for n in range(1, 12)
+        ),
+    )
+    project.deliver(
+        "downtime",
+        "asset,started_at,ended_at,kind\nT1,2025-03-01 00:00,2025-03-03 00:00,planned\n"
+        "T2,2025-04-01 00:00,2025-04-02 00:00,excused",
+    )
+    project.deliver(
+        "fleet_counts", "counted_at,required,available\n2025-03-03 08:00,2,1\n2025-03-04 08:00,2,2"
+    )
+    project.add("redundancy", name="pair", lru="CPU", units=2, needs=1)
+    for indicator, keys in TARGETS.items():
+        project.target(indicator, indicator, **keys)
+    return project.run()
+
+
+def test_it_prints_the_window_the_exposure_and_every_failure_with_its_line(line):
+    said = done("explain", line.root, "mdbf", "--until", "2025-06-30")
+    assert "1 Jan 2025 to 30 Jun 2025" in said
+    assert re.search(rf"T1 +2025-01-01 +2025-06-30 +{int(181 * 1200 / 1.609344)}", said)
+    for failure, standing in {
+        1: "out +does not meet the condition",
+        2: "in_doubt +pending a ruling",
+        3: "counted +chargeable",
+        4: "out +excused",
+        7: "out +outside the window",
+    }.items():
+        assert re.search(rf"F{failure} .* {standing} +inbox/failures/a.csv +{failure + 1}\n", said)
+
+
+@pytest.mark.parametrize("target", TARGETS)
+def test_every_formula_gives_its_value_and_they_end_at_the_scorecard(line, target, tmp_path):
+    done("explain", line.root, target, "--excel", tmp_path / "working.xlsx")
+    steps = sheet_rows(tmp_path / "working.xlsx", "Arithmetic")
+    worked = []
+    for step in (step for step in steps if (step["How"] or "").startswith("=")):
+        worked.append(eval(re.sub(r"(?<=[A-Z])\.", "_", step["How"][1:]), dict(SPREADSHEET)))
+        assert worked[-1] == pytest.approx(step["Value"], rel=1e-6), step
+    score = line.score(target)
+    assert [step["Value"] for step in steps[-3:]] == pytest.approx(
+        [score.estimate, score.lower, score.upper]
+    )
+    if target == "redundant_mttf":
+        # With no repair, the pair loses a unit at 2 * single + common, and its last at their sum.
+        single, common = worked[-3], worked[-1]
+        first = 2 * single + common
+        assert score.lower == pytest.approx((1 + 2 * single / (single + common)) / first)
+    elif target in ("fleet_availability", "peak_availability"):
+        by_hand = 75 if target == "peak_availability" else 100 * (1 - 48 / 17520)
+        assert worked[-1] == pytest.approx(by_hand)
+    else:
+        assert pytest.approx(score.lower) in worked and pytest.approx(score.upper) in worked
+
+
+def test_an_unknown_target_gets_the_nearest_name(line):
+    result = command("explain", line.root, "mdfb")
+    assert result.exit_code == 1 and 'Did you mean "mdbf"' in result.output
