@@ -88,7 +88,7 @@ def _records(source: Source) -> Table:
             SELECT * EXCLUDE (pack), list(pack ORDER BY pack) AS packs FROM restated_records
             GROUP BY ALL
         )
-        ORDER BY -packs[-1], records <> 'settings', effect IS NULL, records, record, change, line""")
+        ORDER BY -packs[-1], records <> 'settings', effect IS NULL, records, record, line""")
     columns = [
         Column("Packs"),
         Column("Record"),
