@@ -1,0 +1,99 @@
+"""Great Expectations judges every row of every kind, and its failure is the run's."""
+
+import pytest
+from great_expectations.expectations import core as expect
+from project import Project
+
+from railram.core.columns import Choice, Day, Flag, Moment, Number, Text
+from railram.core.kinds import KINDS
+from railram.expectations import suite
+
+
+def sound_row(kind, number):
+    """A row that is like no other, so that no rule between rows has anything to say."""
+
+    def cell(column):
+        if isinstance(column, Text):
+            return "" if column.name == "parent" else f"{column.name}{number}"
+        if isinstance(column, Choice):
+            return column.words[0]
+        return {Flag: "no", Day: "2025-03-01", Moment: "2025-03-01 08:00"}.get(type(column), "1")
+
+    return {column.name: cell(column) for column in kind.columns}
+
+
+def faults(kind):
+    """Each way of spoiling a row: the column, the cell, and a word of the reason."""
+    for column in kind.columns:
+        if column.required:
+            yield column.name, "", "required"
+        if not isinstance(column, Text):
+            yield column.name, "what?", "can't be read"
+        if isinstance(column, Number):
+            yield column.name, "-2", "under" if column.at_least else "negative"
+        if isinstance(column, Number) and column.at_most:
+            yield column.name, "2", "over"
+    if kind.span:
+        yield kind.span[1], "2025-02-28", "before"
+
+
+@pytest.fixture(scope="module")
+def every_kind(tmp_path_factory):
+    project = Project(tmp_path_factory.mktemp("kinds"))
+    for kind in KINDS.values():
+        spoilt = [{name: cell} for name, cell, _ in faults(kind)]
+        rows = [sound_row(kind, n) | cells for n, cells in enumerate(spoilt + [{}] * len(spoilt))]
+        project.deliver(kind.name, "\n".join(map(",".join, [kind.names, *map(dict.values, rows)])))
+    return project.run()
+
+
+@pytest.mark.parametrize("kind", KINDS.values(), ids=KINDS)
+def test_each_bad_row_is_held_with_its_place_value_and_reason(every_kind, kind):
+    held = every_kind.rows("FROM quarantine WHERE records = ? ORDER BY line", kind.name)
+    expected = list(faults(kind))
+    assert [(r.line, r.column_name) for r in held] == [(n, f[0]) for n, f in enumerate(expected, 2)]
+    for row, (_, cell, word) in zip(held, expected, strict=True):
+        assert (row.value or "").startswith(cell)
+        assert word in row.reason
+    assert every_kind.count(kind.name) == len(expected)
+
+
+def test_every_table_and_column_has_a_comment_and_no_helper_is_published(every_kind):
+    for things in ("duckdb_tables()", "duckdb_columns()"):
+        assert (
+            every_kind.rows(f"FROM {things} WHERE NOT internal AND (comment > '') IS NOT true")
+            == []
+        )
+    assert every_kind.rows("FROM duckdb_views() WHERE NOT internal") == []
+    assert every_kind.rows("FROM duckdb_columns() WHERE column_name IN ('rid', 'unknown')") == []
+
+
+def with_delay_expectation(monkeypatch, project, make):
+    """Have a run expect something else of a delay."""
+    usual = suite._expectation
+
+    def swapped(rule):
+        own = rule.name == "delay_min_in_range"
+        return make(column=rule.name, meta={"rule": rule.name}) if own else usual(rule)
+
+    monkeypatch.setattr(suite, "_expectation", swapped)
+    project.deliver("failures", "occurred_at,delay_min\n2025-01-01,-1\n2025-01-02,5\n2025-01-03,9")
+
+
+def test_the_suite_alone_decides_which_rows_are_held(project, monkeypatch):
+    def up_to_five(**keys):
+        return expect.ExpectColumnValuesToBeBetween(max_value=5, **keys)
+
+    with_delay_expectation(monkeypatch, project, up_to_five)
+    assert project.run().values("SELECT line FROM quarantine") == [4]
+
+
+def test_an_expectation_that_crashes_fails_the_run_and_is_not_cached(project, monkeypatch):
+    def on_no_column(column, meta):
+        return expect.ExpectColumnValuesToBeBetween(column="absent", min_value=0, meta=meta)
+
+    with_delay_expectation(monkeypatch, project, on_no_column)
+    assert "crashed" in project.refusal()
+    assert not (project.root / "railram.duckdb").exists()
+    monkeypatch.undo()
+    assert project.run().values("SELECT line FROM quarantine") == [2]
