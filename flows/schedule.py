@@ -31,7 +31,7 @@ from railram.ingest.ledger import Ledger
 import httpx
 from prefect import Flow, get_client
 from prefect.client.orchestration import SyncPrefectClient
-from prefect.client.schemas.objects import FlowRun, State
+from prefect.client.schemas.objects import FlowRun, State, StateType
 from prefect.client.schemas.schedules import CronSchedule
 from prefect.exceptions import ObjectNotFound
 from prefect.schedules import Cron
@@ -41,6 +41,8 @@ from prefect.types.entrypoint import EntrypointType
 
 Say = Callable[[str], None]
 _POLL_S = 5
+_CANCELLED = (StateType.CANCELLING, StateType.CANCELLED)
+_ENDED = (StateType.COMPLETED, StateType.FAILED, StateType.CANCELLED)
 
 
 @dataclass(frozen=True)
@@ -176,13 +178,13 @@ def _carry_out(client: SyncPrefectClient, flow_run: FlowRun, job: _Job, api: str
     process = start_module(scheduled.__name__, str(flow_run.id), env={"PREFECT_API_URL": api})
     ending: State = Cancelled(message="The run was stopped.")
     try:
-        while not (_has_ended(process) or _is_cancelled(client, flow_run)):
+        # Cancelling is what the button on the web page asks for.
+        while not (_has_ended(process) or _state(client, flow_run) in _CANCELLED):
             pass
-        if process.returncode not in (None, 0, scheduled.TOLD):
-            message = (
-                f"The run's process ended with code {process.returncode}; the system may have "
-                "killed it for want of memory. The next run needs no repair."
-            )
+        code = process.returncode
+        if code not in (None, 0, scheduled.TOLD) and _state(client, flow_run) not in _ENDED:
+            cause = "the system may have killed it for want of memory"
+            message = f"The run's process ended with code {code}; {cause}. It needs no repair."
             ending = Crashed(message=message)
             for root in job.roots:
                 record_attempt(Folder(root), "failed", message)
@@ -190,9 +192,8 @@ def _carry_out(client: SyncPrefectClient, flow_run: FlowRun, job: _Job, api: str
                 say(f"{root}: {message} {unsent or ''}".strip())
     finally:
         stop(process)
-        with contextlib.suppress(httpx.HTTPError, ObjectNotFound):
-            state = client.read_flow_run(flow_run.id).state
-            if not (state and state.is_final()):
+        if _state(client, flow_run) not in _ENDED:
+            with contextlib.suppress(httpx.HTTPError, ObjectNotFound):
                 client.set_flow_run_state(flow_run.id, ending, force=True)
 
 
@@ -202,10 +203,8 @@ def _has_ended(process: "subprocess.Popen[bytes]") -> bool:
     return process.returncode is not None
 
 
-def _is_cancelled(client: SyncPrefectClient, flow_run: FlowRun) -> bool:
-    """Whether someone has pressed Cancel on the web page."""
+def _state(client: SyncPrefectClient, flow_run: FlowRun) -> StateType | None:
     try:
-        state = client.read_flow_run(flow_run.id).state
+        return client.read_flow_run(flow_run.id).state_type
     except (httpx.HTTPError, ObjectNotFound):
-        return False
-    return bool(state and (state.is_cancelling() or state.is_cancelled()))
+        return None

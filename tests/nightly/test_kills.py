@@ -54,7 +54,6 @@ def test_a_kill_between_any_two_changes_never_mixes_two_runs(line, harm):
         # The target's name tells which run a database or a report is from.
         line.goal["name"] = name = f"night-{night:02}"
         line.deliver("failures", ONE_MORE.format(night), f"{name}.csv")
-        # What a killed run archived would otherwise shift the count of the next one's renames.
         ending = harm("killed_before_rename", line, night)
         [score] = line.rows("FROM scorecard")
         assert score.target in (shown, name) and score.failures == line.count("failures")

@@ -29,7 +29,7 @@ def eventually(look):
     deadline = time.monotonic() + 400
     while not (found := look()):
         assert time.monotonic() < deadline
-        time.sleep(0.5)
+        time.sleep(1)
     return found
 
 
@@ -52,6 +52,11 @@ def started(*words):
                         one.kill()
 
 
+def child_with(parent, word):
+    with contextlib.suppress(psutil.NoSuchProcess):
+        return next((child for child in parent.children() if word in child.cmdline()), None)
+
+
 def kill_and_wait_for_orphans(parent):
     orphans = parent.children(recursive=True)
     assert orphans
@@ -60,11 +65,16 @@ def kill_and_wait_for_orphans(parent):
 
 
 class Api:
-    def __init__(self, url):
-        self.url = url
+    def __init__(self, url, client):
+        self.url, self.client = url, client
 
     def post(self, path, **body):
-        return httpx.post(f"{self.url}/{path}", json=body, timeout=120).raise_for_status().json()
+        def answered():
+            answer = self.client.post(f"{self.url}/{path}", json=body)
+            return answer.status_code != 503 and answer  # Its SQLite file is busy.
+
+        answer = eventually(answered).raise_for_status()
+        return answer.content and answer.json()
 
     def last_flow_run(self):
         return self.post("flow_runs/filter", sort="START_TIME_DESC", flow_runs=_STARTED)[0]
@@ -82,7 +92,8 @@ class Api:
         return {task["name"].split("-")[0]: task["state_name"] for task in eventually(ended)}
 
     def scorecard(self, flow_run):
-        [artifact] = self.of(flow_run, "artifacts")
+        its = {"flow_run_id": {"any_": [flow_run["id"]]}, "key": {"any_": ["scorecard"]}}
+        [artifact] = self.post("artifacts/filter", artifacts=its)
         return json.loads(artifact["data"])
 
 
@@ -95,6 +106,12 @@ def _server():
     try:
         yield server.api()
     finally:
+        from prefect.events.worker import EventsWorker
+        from prefect.logging.handlers import APILogWorker
+
+        # Or, as pytest exits, they would go on trying to reach it.
+        for worker in (APILogWorker, EventsWorker):
+            worker.drain_all()
         server.stop()
 
 
@@ -102,7 +119,8 @@ def _server():
 def api(_server, monkeypatch):
     """A server that the user has set."""
     monkeypatch.setenv("PREFECT_API_URL", _server)
-    return Api(_server)
+    with httpx.Client(timeout=120, trust_env=False) as client:
+        yield Api(_server, client)
 
 
 def test_a_tracked_run_is_quiet_and_is_recorded_before_its_server_goes(line):
@@ -120,8 +138,7 @@ def test_a_tracked_run_is_quiet_and_is_recorded_before_its_server_goes(line):
 
 def test_a_killed_run_leaves_no_temporary_server(line):
     with started(COMMAND, "run", line.root) as run:
-        [server] = eventually(run.children)
-        eventually(lambda: "railram.flows.server" in server.cmdline())
+        server = eventually(lambda: child_with(run, "railram.flows.server"))
         assert server.environ()["PREFECT_SERVER_ANALYTICS_ENABLED"] == "false"
         kill_and_wait_for_orphans(run)
 
@@ -172,6 +189,10 @@ def test_a_schedule_fires_on_the_projects_clock_and_missed_nights_become_one(lin
             state = {"type": "SCHEDULED", "state_details": {"scheduled_time": when.isoformat()}}
             return api.post(f"deployments/{deployment['id']}/create_flow_run", state=state)["id"]
 
+        def started_now():
+            run = due(dt.datetime.now(dt.UTC))
+            return eventually(lambda: child_with(schedule, run))
+
         try:
             nights = [due(dt.datetime.now(dt.UTC) - dt.timedelta(days)) for days in (1, 2, 3)]
             eventually(lambda: any(run["auto_scheduled"] for run in runs("Late")))
@@ -182,15 +203,14 @@ def test_a_schedule_fires_on_the_projects_clock_and_missed_nights_become_one(lin
             assert list(api.tasks(fired, 7)) == STEPS and line.count("runs") >= 3
 
             # A run that is killed is told of; the schedule goes on; its next run dies with it.
-            due(dt.datetime.now(dt.UTC))
-            eventually(schedule.children)[0].kill()
+            api.post(f"deployments/{deployment['id']}/pause_deployment")
+            started_now().kill()
             eventually(lambda: runs("Crashed"))
             assert "ended with code" in webhook.messages[0]["message"]
-            due(dt.datetime.now(dt.UTC))
-            eventually(schedule.children)
+            started_now()
             kill_and_wait_for_orphans(schedule)
         finally:
-            httpx.delete(f"{api.url}/deployments/{deployment['id']}", timeout=120)
+            api.client.delete(f"{api.url}/deployments/{deployment['id']}")
 
 
 def test_a_schedules_own_server_shows_its_page_and_does_not_outlive_a_kill(line):
