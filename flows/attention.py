@@ -2,7 +2,6 @@
 
 import datetime as dt
 
-from railram.core.results import TABLES
 from railram.core.settings import Settings
 from railram.core.sql import Connection, dicts
 from railram.flows.history import Record
@@ -31,8 +30,6 @@ def stale_sources(settings: Settings, ledger: Ledger, now: dt.datetime) -> dict[
 
 def patterns(db: Connection) -> list[str]:
     """Name each pattern that holds now, in words that stay the same while it lasts."""
-    if "patterns" not in TABLES:
-        return []
     found = dicts(db, 'SELECT pattern, lru, code, fleet FROM patterns WHERE "current" ORDER BY ALL')
     return [
         f"{row['lru'] or row['code']}{f' in fleet {fleet}' if (fleet := row['fleet']) else ''} "

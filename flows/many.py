@@ -60,6 +60,7 @@ def run_projects(
 ) -> ManyResults:
     """Run them in turn here or, given the address of a Dask scheduler, on its workers."""
     roots = distinct(projects)
+    warnings = []
     if tracked:
         from railram.flows.server import temporary_server
 
@@ -67,7 +68,12 @@ def run_projects(
         progress("Waiting for Prefect")
         from railram.flows.tracked_many import track_many
 
-        return track_many(roots, until, dask, server, progress, unattended)
+        try:
+            return track_many(roots, until, dask, server, progress, unattended)
+        except RailramError as error:
+            if dask:
+                raise
+            warnings.append(f"The run is done, but Prefect did not record it. {error}")
     if dask:
         raise RailramError("Dask is reached through Prefect, so a run on it can't be untracked.")
     many = ManyResults({}, {})
@@ -76,4 +82,6 @@ def run_projects(
             many.add(root, run_project(root, until, False, progress, unattended))
         except Exception as error:
             many.add(root, error)
+    for result in many.results.values():
+        result.warnings.extend(warnings)
     return many

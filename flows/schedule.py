@@ -31,6 +31,7 @@ from railram.ingest.ledger import Ledger
 import httpx
 from prefect import Flow, get_client
 from prefect.client.orchestration import SyncPrefectClient
+from prefect.client.schemas.filters import FlowRunFilter
 from prefect.client.schemas.objects import FlowRun, State, StateType
 from prefect.client.schemas.schedules import CronSchedule
 from prefect.exceptions import ObjectNotFound
@@ -41,6 +42,7 @@ from prefect.types.entrypoint import EntrypointType
 
 Say = Callable[[str], None]
 _POLL_S = 5
+_AT_WORK = (StateType.PENDING, StateType.RUNNING, StateType.CANCELLING)
 _CANCELLED = (StateType.CANCELLING, StateType.CANCELLED)
 _ENDED = (StateType.COMPLETED, StateType.FAILED, StateType.CANCELLED)
 
@@ -124,9 +126,8 @@ def _their_page() -> str:
 def _deploy(client: SyncPrefectClient, job: _Job, cron: str) -> UUID:
     missed = False
     with contextlib.suppress(ObjectNotFound):
-        missed = bool(
-            _due(client, client.read_deployment_by_name(f"{job.flow.name}/{job.name}").id)
-        )
+        earlier = client.read_deployment_by_name(f"{job.flow.name}/{job.name}").id
+        missed = _close_cut_off(client, earlier) or bool(_due(client, earlier))
     deployment: Any = job.flow.to_deployment(
         job.name,
         schedule=Cron(cron, timezone=job.timezone),
@@ -138,6 +139,16 @@ def _deploy(client: SyncPrefectClient, job: _Job, cron: str) -> UUID:
     if missed and not _due(client, deployment_id):
         client.create_flow_run_from_deployment(deployment_id)
     return deployment_id
+
+
+def _close_cut_off(client: SyncPrefectClient, deployment: UUID) -> bool:
+    """End the runs that died with the last schedule, and say whether there were any."""
+    unended = {"deployment_id": {"any_": [deployment]}, "state": {"type": {"any_": _AT_WORK}}}
+    found = client.read_flow_runs(flow_run_filter=FlowRunFilter.model_validate(unended))
+    for flow_run in found:
+        state: State = Crashed(message="It was cut off when the schedule was.")
+        client.set_flow_run_state(flow_run.id, state, force=True)
+    return bool(found)
 
 
 def _due(client: SyncPrefectClient, deployment: UUID) -> list[Any]:

@@ -164,8 +164,10 @@ def test_a_prefect_server_that_is_down_does_not_cost_the_nights_results(line, mo
     with socket.socket() as nobody:
         nobody.bind(("127.0.0.1", 0))
         monkeypatch.setenv("PREFECT_API_URL", f"http://127.0.0.1:{nobody.getsockname()[1]}/api")
-        [warning] = railram.run(line.root).warnings
-    assert "Prefect did not record it" in warning and line.count("runs") == 2
+        results = [railram.run(line.root), railram.run_many([line.root]).results[line.root]]
+    for result in results:
+        assert ["Prefect did not record it" in warning for warning in result.warnings] == [True]
+    assert line.count("runs") == 3
 
 
 def test_a_schedule_fires_on_the_projects_clock_and_missed_nights_become_one(line, api, webhook):
