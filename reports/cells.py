@@ -92,6 +92,10 @@ def left_out(table: Table, held: int) -> str:
     if held >= total:
         return ""
     rest = f" All are in the table {table.source} of railram.duckdb." if table.source else ""
+    if table.in_pack and len(table.rows) == total:
+        rest = " The workbook has them all."
+    elif table.in_pack and rest:
+        rest = f" A run to the same day puts all in the table {table.source} of railram.duckdb."
     return f"The first {held:,} of {total:,} rows.{rest}"
 
 

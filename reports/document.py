@@ -129,6 +129,7 @@ class Table:
     The page has the first `show` rows and the workbook has all of `rows`. Where `rows` is itself
     the top of a longer table, `total` is that table's length. `source` names the table in
     railram.duckdb that holds them all. With no rows, the table shrinks to its title and `empty`.
+    A table `in_pack` has a workbook beside it, and a period that railram.duckdb may not share.
     """
 
     title: str
@@ -140,6 +141,7 @@ class Table:
     total: int | None = None
     source: str = ""
     empty: str = "None."
+    in_pack: bool = False
 
     def __post_init__(self) -> None:
         if all(column.excel_only for column in self.columns):

@@ -1,10 +1,12 @@
 """The report's content: sections made from the published tables."""
 
+from dataclasses import replace
+
 from railram.core.settings import Settings
 from railram.core.sql import Connection, dicts
 from railram.core.words import count, listed
 from railram.reports.cells import day
-from railram.reports.document import Document
+from railram.reports.document import Document, Section, Table
 from railram.reports.sections.availability import availability
 from railram.reports.sections.causes import causes
 from railram.reports.sections.doubts import doubts
@@ -53,14 +55,20 @@ def pack(db: Connection, settings: Settings, edition: Edition) -> Document:
     """The board's pack."""
     source = Source(db, settings, edition)
     sections = [make(source) for make in _SECTIONS]
+    sections += [*planning_sections(db, settings), quality(source)]
     return Document(
         settings.project.name,
-        [*sections, *planning_sections(db, settings), quality(source)],
+        [*map(_in_pack, sections)] if edition.is_pack else sections,
         subtitle="Reliability, availability and maintainability report",
         status="signed" if edition.signing else "draft",
         facts=_facts(source),
         dated=edition.made_on,
     )
+
+
+def _in_pack(section: Section) -> Section:
+    blocks = [replace(b, in_pack=True) if isinstance(b, Table) else b for b in section.blocks]
+    return replace(section, blocks=blocks)
 
 
 def _facts(source: Source) -> list[tuple[str, str]]:

@@ -33,7 +33,7 @@ def doubts(source: Source) -> Section:
         Column("LRU or code"),
         Column("Delay (min)", "figure"),
         Column("Why in doubt"),
-        Column("Decides"),
+        Column("Decides", excel_only=not found[0]["deciding"]),
         Column("Row", "code", excel_only=any(row["failure_id"] for row in found)),
         Column("Description", excel_only=True),
         Column("In doubt in", excel_only=True),

@@ -123,7 +123,7 @@ def _hashes(source: Source) -> list[Block]:
     files = source.table(
         "Delivered files",
         [
-            Column("No.", "count"),
+            Column("Delivery", "count", excel_only=True),
             Column("File", "code"),
             Column("SHA-256", "code"),
             Column("Rows", "count", excel_only=True),

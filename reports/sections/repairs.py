@@ -15,7 +15,7 @@ _SHORT = ("Prepare", "Isolate", "Take apart", "Swap", "Refit", "Align", "Check",
 
 def repairs(source: Source) -> Section:
     """Make the section."""
-    whole = source.row("FROM mttr WHERE level = 'all' AND repairs > 0")
+    whole = source.row("FROM mttr WHERE level = 'all' AND mttr_h + median_h IS NOT NULL")
     if not whole:
         empty = "This needs work orders with their times, or failures with restored_at."
         return Section(_TITLE, empty=empty)

@@ -12,7 +12,7 @@ def restatements(source: Source) -> Section:
     """Set each signed period, as today's records give it, beside what was signed."""
     compared = source.rows("FROM signed_packs WHERE changes IS NOT NULL ORDER BY pack")
     if not compared:
-        return Section(_TITLE, empty="No signed pack ends within this period.")
+        return Section(_TITLE, empty="No pack signed before ends within this period.")
     scope = f"pack {compared[-1]['pack']}, to {day(compared[-1]['window_end'])}"
     if compared[1:]:
         scope = f"the {len(compared)} signed packs"

@@ -1,6 +1,5 @@
 """The answer on page one, and the scorecard."""
 
-from railram.core.sql import literal
 from railram.core.words import count, listed
 from railram.reports import cells
 from railram.reports.cells import VERDICTS, day
@@ -24,6 +23,7 @@ from railram.reports.sections.source import Row, Source, period, requirement
 
 NO_TARGETS = "There are no targets to judge. Add a [[target]] to railram.toml."
 _WORST_FIRST = ("not_met", "undecided", "no_data", "met")
+_OF_RATES = ("mdbf", "mtbf", "mission_reliability")
 _NAMED, _IN_FULL = 3, 8
 
 
@@ -45,13 +45,20 @@ def summary(source: Source) -> Section:
 
 
 def _outcome(source: Source, row: Row) -> Outcome:
-    asked, reason = requirement(source.target(row["target"])), row["reason"]
-    shown = _demonstrated(row)
-    # With many targets, page one keeps its room for those that need attention.
-    plain = row["verdict"] == "met" and row["test"] == "bound" and "is rising" not in reason
-    if plain and len(source.scores) > _IN_FULL:
-        asked, reason = f"{asked}; demonstrated {cells.shown(shown, Column(''))}", ""
-    return Outcome(row["target"], row["verdict"], reason, asked)
+    asked = requirement(source.target(row["target"]))
+    if not _is_brief(source, row):
+        return Outcome(row["target"], row["verdict"], row["reason"], asked)
+    shown = "demonstrated", _demonstrated(row)
+    if row["verdict"] == "not_met":
+        shown = "measured", Amount(row["estimate"], row["unit"])
+    asked += f"; {shown[0]} {cells.shown(shown[1], Column(''))}"
+    return Outcome(row["target"], row["verdict"], "", asked)
+
+
+def _is_brief(source: Source, row: Row) -> bool:
+    """With many targets, page one keeps its room for the verdicts that need explaining."""
+    plain = row["verdict"] in ("met", "not_met") and row["test"] == "bound"
+    return plain and "is rising" not in row["reason"] and len(source.scores) > _IN_FULL
 
 
 def _demonstrated(row: Row) -> Amount:
@@ -157,10 +164,14 @@ def scorecard(source: Source) -> Section:
         Table("Scorecard by clause", columns, rows, note=note, show=len(rows)),
         _figures(source),
     ]
-    looked_at = (
-        f"test = {literal('bound')} AND indicator IN ('mdbf', 'mtbf', 'mission_reliability')"
-    )
-    if source.row(f"FROM scorecard WHERE {looked_at}"):
+    if brief := [[r["target"], r["reason"]] for r in source.scores if _is_brief(source, r)]:
+        columns = [Column("Target"), Column("Reason")]
+        blocks.append(Table("Reasons not given in the summary", columns, brief, show=len(brief)))
+    targets = source.settings.targets
+    # Where some target has a plan, the section on test plans gives this warning.
+    if any(t.test == "bound" and t.indicator in _OF_RATES for t in targets) and not any(
+        t.plan for t in targets
+    ):
         blocks.append(
             Note(
                 "A bound holds its confidence for one look, on a day agreed beforehand. Looking "
@@ -208,10 +219,10 @@ def _figures(source: Source) -> Table:
     rows = [
         [
             row["target"],
-            period(row["window_start"], row["window_end"]),
+            row["window_end"] and period(row["window_start"], row["window_end"]),
             row["failures"],
             row["in_doubt"],
-            Amount(row["exposure"], row["exposure_unit"] or ""),
+            Amount(row["exposure"], (row["exposure_unit"] or "").partition(" ")[0]),
             *(Amount(row[name], row["unit"]) for name in ("lower", "estimate", "upper")),
             row["confidence"],
             row["test"],
