@@ -36,7 +36,11 @@ def store_repeats(warehouse: Warehouse) -> None:
 
     # Only places that failed twice need to be put in order of time.
     again = order[np.repeat(sizes > 1, sizes)]
-    again = again[np.lexsort([found[name][again] for name in ("rid", "moment", "place")])]
+    by_row = np.argsort(found["rid"][again])
+    rank = np.empty_like(again)
+    rank[by_row[np.argsort(found["moment"][again[by_row]], kind="stable")]] = np.arange(len(again))
+    place = np.repeat(np.arange(len(sizes)), np.where(sizes > 1, sizes, 0))
+    again = again[np.argsort(place * len(again) + rank)]
     gaps, rid = np.diff(found["moment"][again]), found["rid"][again]
     soon = (np.diff(found["place"][again]) == 0) & (gaps > 0) & (gaps <= REPEAT_DAYS * DAY)
     if soon.any():
