@@ -1,0 +1,201 @@
+"""Measures railram beside a floor and a peer, on simulated records, and prints Markdown.
+
+    uv run --group benchmarks benchmarks/run.py
+
+This process stays small, since a child's peak memory starts from its parent's.
+"""
+
+import argparse
+import json
+import os
+import platform
+import shutil
+import sys
+import tempfile
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import pairwise
+from pathlib import Path
+
+from process import Cost, measure, median
+
+HERE = Path(__file__).parent
+PYTHON = sys.executable
+RAILRAM = shutil.which("railram", path=Path(PYTHON).parent) or "railram"
+MILLION = 1_000_000
+PARTS = ("sizes", "deliveries", "fits", "start-up", "tracking", "spill")
+
+# What was measured, the result, the goal, and whether the goal holds.
+Row = tuple[str, str, str, bool | None]
+
+
+@dataclass(frozen=True)
+class Sized:
+    """The costs at one size."""
+
+    floor: Cost
+    peer: Cost
+    first: Cost
+    night: Cost
+
+
+def simulate(project: Path, failures: int, nights: int) -> None:
+    """Write a simulated railway, with its last nights held back."""
+    script = (
+        "import sys, pathlib; from railram.data.national import write_national; "
+        f"write_national(pathlib.Path(sys.argv[1]), {failures}, nights={nights})"
+    )
+    measure(PYTHON, "-c", script, project)
+
+
+def deliver_nights(project: Path, nights: int = 1) -> None:
+    """Move the next nights' files into the inbox."""
+    for night in sorted((project / "held-back").iterdir())[:nights]:
+        shutil.copytree(night, project, dirs_exist_ok=True)
+        shutil.rmtree(night)
+
+
+def run(project: Path, **env: str) -> Cost:
+    """One untracked run, report included."""
+    return measure(RAILRAM, "run", project, "--untracked", env=env)
+
+
+def first_load(project: Path, **env: str) -> Cost:
+    """A run with nothing kept from any other."""
+    shutil.rmtree(project / ".railram", ignore_errors=True)
+    return run(project, **env)
+
+
+def night(project: Path) -> Cost:
+    """A run with one night's new files."""
+    deliver_nights(project)
+    return run(project)
+
+
+def at_size(work: Path, failures: int, repeats: int) -> Sized:
+    """Measure the floor, the peer, a first load and a night, and check the peer's figures."""
+    project, answers = work / str(failures), work / "peer.csv"
+    simulate(project, failures, repeats)
+    floor = median(lambda: measure(PYTHON, HERE / "floor.py", project, work / "floor.db"), repeats)
+    first = median(lambda: first_load(project), repeats)
+    nightly = median(lambda: night(project), repeats)
+    peer = median(lambda: measure(PYTHON, HERE / "peer.py", project, answers), repeats)
+    measure(PYTHON, HERE / "agreement.py", project, answers)
+    shutil.rmtree(project)
+    return Sized(floor, peer, first, nightly)
+
+
+def at_most(what: str, value: float, goal: float, unit: str) -> Row:
+    """Set a figure against its goal."""
+    return what, f"{value:.2f} {unit}", f"at most {goal:g}", value <= goal
+
+
+def sizes(work: Path, failures: list[int], repeats: int) -> Iterator[Row]:
+    """Print the costs at each size, and yield the ratios."""
+    print("| failures | floor | peer | first load | one night |\n|---|---|---|---|---|")
+    costs = {}
+    for size in failures:
+        costs[size] = at_size(work, size, repeats if size <= MILLION else 1)
+        cells = (f"{c.seconds:.1f} s, {c.gigabytes:.2f} GB" for c in vars(costs[size]).values())
+        print(f"| {size:,} | {' | '.join(cells)} |", flush=True)
+    for size, floors, gigabytes, peers in ((MILLION, 6, 1.5, 2), (10 * MILLION, 4, 4, 1)):
+        if cost := costs.get(size):
+            first, nightly = f"first load, {size:,}", f"one night, {size:,} held"
+            yield at_most(first, cost.first.seconds / cost.floor.seconds, floors, "× the floor")
+            yield at_most(first, cost.first.gigabytes, gigabytes, "GB")
+            yield at_most(nightly, cost.night.seconds / cost.peer.seconds, peers, "× the peer")
+            if size > MILLION:
+                memory = cost.night.gigabytes / cost.peer.gigabytes
+                yield at_most(nightly, memory, 0.5, "× the peer's memory")
+    for small, large in pairwise(failures):
+        ratio = costs[large].first.seconds / costs[small].first.seconds
+        yield at_most(f"first load, {large:,} against {small:,}", ratio, 1.1 * large / small, "×")
+
+
+def deliveries(work: Path, repeats: int) -> Iterator[Row]:
+    """The thousandth nightly delivery, against the same rows in ten files."""
+    costs = []
+    for earlier in (0, 1000 - 1 - repeats // 2):
+        project = work / f"nights-{earlier}"
+        simulate(project, MILLION, earlier + repeats)
+        deliver_nights(project, earlier)
+        run(project)
+        costs.append(median(lambda project=project: night(project), repeats).seconds)
+        shutil.rmtree(project)
+    yield at_most("the thousandth night, 1,000,000 held", costs[1] / costs[0], 1.5, "× ten files")
+
+
+def fits(work: Path) -> Iterator[Row]:
+    """The array fits, against `reliability`."""
+    measure(PYTHON, HERE / "fits.py", work / "fits.json")
+    ours, theirs = json.loads((work / "fits.json").read_text())
+    speed = theirs / ours
+    yield (
+        "5,000 groups of 200",
+        f"{speed:.0f} × as fast as `reliability`",
+        "at least 20",
+        speed >= 20,
+    )
+
+
+def start_up(demo: Path) -> Iterator[Row]:
+    """The commands that should cost little more than their imports."""
+
+    def seconds(*command: object) -> float:
+        return median(lambda: measure(*command), 5).seconds
+
+    stack = seconds(PYTHON, "-c", "import pandas, duckdb, scipy.stats")
+    idle = seconds(RAILRAM, "run", demo, "--untracked") / stack
+    yield at_most("the demo, nothing new", idle, 2, "× importing pandas, duckdb, scipy.stats")
+    duckdb = seconds(PYTHON, "-c", "import duckdb")
+    for words in (["--help"], ["query", demo, "FROM scorecard"]):
+        ratio = seconds(RAILRAM, *words) / duckdb
+        yield at_most(f"`railram {words[0]}`", ratio, 3, "× importing duckdb")
+
+
+def tracking(work: Path, demo: Path, repeats: int) -> Iterator[Row]:
+    """What Prefect adds, with its temporary server, once its home is set up."""
+    home = {"PREFECT_HOME": str(work / "prefect")}
+    measure(RAILRAM, "run", demo, env=home)
+    tracked = median(lambda: measure(RAILRAM, "run", demo, env=home), repeats).seconds
+    untracked = median(lambda: run(demo), repeats).seconds
+    shown = f"{tracked / untracked:.1f} × untracked ({tracked - untracked:.1f} s more)"
+    yield "the demo, tracked", shown, "", None
+
+
+def spill(work: Path) -> Iterator[Row]:
+    """A first load with less memory than DuckDB would like."""
+    project = work / "spill"
+    simulate(project, MILLION, 0)
+    free, held = first_load(project), first_load(project, RAILRAM_MEMORY_LIMIT="400MB")
+    shown = f"{held.seconds / free.seconds:.2f} × the time, {held.gigabytes:.2f} GB"
+    yield "first load, 1,000,000, DuckDB held to 400 MB", shown, "ends well", True
+
+
+def main() -> None:
+    """Measure what was asked for."""
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("--only", nargs="+", choices=PARTS, default=PARTS)
+    parser.add_argument("--sizes", nargs="+", type=int, default=[100_000, MILLION, 10 * MILLION])
+    parser.add_argument("--repeats", type=int, default=3, help="up to a million; the median counts")
+    asked = parser.parse_args()
+    print(f"{os.cpu_count()} cores, {platform.platform()}, Python {platform.python_version()}\n")
+    with tempfile.TemporaryDirectory() as folder:
+        work = Path(folder)
+        measure(RAILRAM, "demo", work / "demo", "--untracked")
+        parts = {
+            "sizes": sizes(work, sorted(asked.sizes), asked.repeats),
+            "deliveries": deliveries(work, asked.repeats),
+            "fits": fits(work),
+            "start-up": start_up(work / "demo"),
+            "tracking": tracking(work, work / "demo", asked.repeats),
+            "spill": spill(work),
+        }
+        rows = [row for name in asked.only for row in parts[name]]
+    print("\n| work | measured | goal | holds |\n|---|---|---|---|")
+    for *cells, holds in rows:
+        print(f"| {' | '.join(cells)} | {'' if holds is None else 'yes' if holds else 'no'} |")
+
+
+if __name__ == "__main__":
+    main()
