@@ -10,6 +10,9 @@ from railram.core.settings import Project
 from railram.core.sql import literal, quoted
 from railram.core.words import listed
 
+# No real amount is larger, and no sum of these can overflow.
+_LARGEST = 1e15
+
 
 @dataclass(frozen=True)
 class Rule:
@@ -94,7 +97,8 @@ def _of_column(column: Column) -> Iterator[Rule]:
         )
     if isinstance(column, Number):
         low = "negative" if column.at_least == 0 else f"under {column.at_least:g}"
-        high = f"over {column.at_most or 0:g}"
+        most = column.at_most or _LARGEST
+        high = f"over {most:g}"
         yield Rule(
             f"{name}_in_range",
             f"{value}::DOUBLE",
@@ -103,7 +107,7 @@ def _of_column(column: Column) -> Iterator[Rule]:
             f"'{name} is ' || if({value} < {column.at_least}, '{low}', '{high}')",
             str([name]),
             column.at_least,
-            column.at_most,
+            most,
         )
 
 

@@ -9,6 +9,7 @@ from pathlib import Path
 from pydantic import BaseModel
 
 from railram.core.fingerprint import of_code
+from railram.core.folder import Folder
 from railram.core.settings import Settings
 from railram.warehouse.build import Built
 from railram.warehouse.deliveries import Loaded
@@ -30,19 +31,24 @@ class LastResults:
 
     def __init__(
         self,
-        cache: Path,
+        folder: Folder,
         settings: Settings,
         loaded: Sequence[Loaded],
         today: dt.date,
         until: dt.date | None,
     ) -> None:
-        self._database = cache / "results" / "last.db"
+        self._database = folder.cache / "results" / "last.db"
         self._record = self._database.with_suffix(".json")
         code = of_code(
-            ("core", "warehouse", "analytics", "indicators"),
+            ("core", "warehouse", "analytics", "indicators", "flows"),
             ("duckdb", "numpy", "scipy", "lifelines", "tzdata"),
         )
-        self._rules = hashlib.sha256(f"{code} {settings!r}".encode()).hexdigest()
+        # The results restate the last signed pack.
+        signed = [
+            (path.name, path.stat().st_size, path.stat().st_mtime_ns)
+            for path in sorted(folder.state.glob("signed/**/*.*"))
+        ]
+        self._rules = hashlib.sha256(f"{code} {settings!r} {signed}".encode()).hexdigest()
         self._deliveries = [(d.number, f"{d.rows.stem} {d.delivered_at}") for d in loaded]
         self._today, self._until = today, until
 

@@ -6,6 +6,7 @@ from dataclasses import asdict
 from pathlib import Path
 
 from railram.core.findings import Finding
+from railram.core.folder import Folder
 from railram.core.results.accounts import FINDINGS, FORGOTTEN
 from railram.core.settings import Settings
 from railram.core.sql import Connection
@@ -31,7 +32,7 @@ class Results:
     window: Window
 
     def __init__(self, path: Path, cache: Path | None = None) -> None:
-        self.path, self._cache = path, cache
+        self.path, self._folder = path, Folder(cache.parents[1]) if cache else None
         self._last: LastResults | None = None
 
     def build(
@@ -46,8 +47,8 @@ class Results:
         loaded, kept = intake.loaded(), None
         self._deliveries = deliveries
         self._about_deliveries = about_deliveries(settings, deliveries, intake.summaries())
-        if self._cache:
-            self._last = LastResults(self._cache, settings, loaded, today, until)
+        if self._folder:
+            self._last = LastResults(self._folder, settings, loaded, today, until)
             kept = self._last.fetch(self.path, to_patch=is_large(loaded))
         earlier, self._up_to_date = kept or (None, False)
         self.db = tables.open_database(self.path)
@@ -62,8 +63,11 @@ class Results:
     def measure(self) -> None:
         """Fill the result tables. After this, `warehouse` may no longer be used."""
         if not self._up_to_date:
+            from railram.flows.restate import restate
             from railram.indicators.measure import measure
 
+            if self._folder:
+                restate(self._folder, self.warehouse, latest_only=True)
             self._store(measure(self.warehouse) + self._found)
             if self._last:
                 self.db.close()

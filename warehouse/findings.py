@@ -62,6 +62,14 @@ CHECKS = (
         "Such a failure still counts. Check the date and the asset, and whether usage is missing.",
     ),
     Check(
+        "fleet_without_usage",
+        _RAN,
+        "failure",
+        "of a fleet that has no usage",
+        "It has no rates, and any usage that names no fleet looks cleaner than it is. "
+        "Give the usage a fleet column, or add a register of assets.",
+    ),
+    Check(
         "usage_gap",
         _RAN,
         "gap",

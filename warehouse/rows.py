@@ -72,6 +72,7 @@ def _follow_versions(
         kind=kind.name,
         key=identity.key(kind),
         content=identity.content(kind),
+        event=identity.event(kind),
         updated_at=utc("updated_at") if "updated_at" in kind.names else "NULL::TIMESTAMP",
         day="occurred_at::DATE" if kind is FAILURES else "NULL::DATE",
     )

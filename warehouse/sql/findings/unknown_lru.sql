@@ -1,6 +1,6 @@
--- One row per failure of an LRU that its fleet is not listed as carrying.
-SELECT rid, lru AS label, file, line
+-- One row per failure of an LRU that its fleet, or with no fleet any, is not listed as carrying.
+SELECT rid, failures.lru AS label, file, line
 FROM failures
-ANTI JOIN carried ON carried.lru = failures.lru AND coalesce(carried.fleet = failures.fleet, true)
-    AND (carried.fleet IS NOT NULL OR failures.fleet IS NULL)
-WHERE lru IS NOT NULL
+ANTI JOIN (SELECT fleet, lru FROM carried UNION SELECT NULL, lru FROM carried) AS listed
+    ON listed.lru = failures.lru AND listed.fleet IS NOT DISTINCT FROM failures.fleet
+WHERE failures.lru IS NOT NULL

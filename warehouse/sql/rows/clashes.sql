@@ -1,7 +1,9 @@
 -- One row per sighting of a second, different row for a key in one file.
 SELECT
     versions.rid, $column, $value,
-    'line ' || first.line || ' has the same ' || $key_words || ', with other values', [], false
+    if(first.file = delivered.file, '', first.file || ' ') || 'line ' || first.line
+        || ' has the same ' || $key_words || ', with other values',
+    [], false
 FROM versions
 JOIN sightings AS first ON first.rid = clashes_with
 JOIN delivered_$kind AS delivered ON delivered.rid = versions.rid

@@ -3,6 +3,7 @@ SELECT
     rid, delivery, delivered.source, delivered.file, snapshot, newest, previous, kept, line,
     $key AS key,
     $content AS content,
+    $event AS event,
     $updated_at AS updated_at,
     $day AS day
 FROM delivered_$kind AS delivered

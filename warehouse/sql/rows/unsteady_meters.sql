@@ -10,5 +10,6 @@ WITH steps AS (
 )
 SELECT meter, rid, days, value
 FROM steps
-QUALIFY bool_or(run < 0 OR run > if(took = 0, 0, $a_day * greatest(took, 1))) OVER (PARTITION BY meter)
+QUALIFY bool_or(run < 0 OR run > if(took = 0, 0, $a_day * greatest(took + $slack, $shortest)))
+    OVER (PARTITION BY meter)
 ORDER BY meter, days, rid

@@ -13,7 +13,7 @@ traced AS MATERIALIZED (
     WINDOW same AS (PARTITION BY source, content, nth ORDER BY rid)
 ),
 -- Different rows for one key in one file are versions only if updated_at orders them.
-in_files AS MATERIALIZED (
+in_files AS (
     SELECT
         *,
         CASE WHEN kept AND rid > min(rid) FILTER (kept) OVER in_file AND (
@@ -23,17 +23,33 @@ in_files AS MATERIALIZED (
         -- A filtered row retires a kept one beside it only if it is plainly the newer.
         NOT kept AND coalesce(updated_at, '-infinity')
             <= max(coalesce(updated_at, 'infinity')) FILTER (kept) OVER in_file AS yields,
-        count(*) OVER in_file = 1 AS alone
+        count(*) OVER in_file = 1 AS alone,
+        arg_min(event, rid) FILTER (kept) OVER in_file AS first_event
     FROM traced
     WHERE key IS NOT NULL AND copy = 1
     WINDOW in_file AS (PARTITION BY delivery, key)
 ),
--- The second of two such rows, sent again in another file without the first, does not replace it.
+-- Where two such rows are two events, the second may come again, or be corrected, in another file
+-- without the first. That must not replace the first, so it clashes still: until its own file is
+-- mended, or it comes first in one.
+second_events AS (
+    SELECT
+        *,
+        last_value(CASE WHEN clashes_with IS NOT NULL AND event <> first_event THEN
+            {rid: rid, file: file, rival: clashes_with}
+        END IGNORE NULLS) OVER (PARTITION BY source, key, event ORDER BY rid) AS clash
+    FROM in_files
+),
 rivals AS MATERIALIZED (
-    SELECT now.* REPLACE (coalesce(now.clashes_with, before.clashes_with) AS clashes_with)
-    FROM in_files AS now
-    LEFT JOIN (FROM in_files WHERE clashes_with IS NOT NULL) AS before
-        ON before.rid = now.original AND before.file <> now.file AND now.alone AND NOT now.snapshot
+    SELECT * EXCLUDE (clash, echoes) REPLACE (if(echoes, clash.rival, clashes_with) AS clashes_with)
+    FROM (
+        SELECT
+            *,
+            bool_and(rid = clash.rid OR alone AND kept AND file <> clash.file AND NOT snapshot)
+                OVER (PARTITION BY source, key, event, clash.rid ORDER BY rid) AND clash IS NOT NULL
+                AS echoes
+        FROM second_events
+    )
 ),
 -- A version is stale if we already had a newer one. Each snapshot starts afresh.
 aged AS (
