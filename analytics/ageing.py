@@ -193,7 +193,7 @@ def power_law(
     """Fit E[N(t)] = scale·t^beta to like systems, each on its own age.
 
     A system is `{times, start, end}`, watched from `start` (default 0) to `end`. `beta_lower`
-    above 1 shows wear-out; `trend_p` is the two-sided test of beta = 1. Source: Crow (1974).
+    above 1 shows wear-out; `trend_p` is the two-sided test of beta = 1.
 
     >>> fit = power_law([{"times": [0.5, 1, 1.5, 2, 3], "end": 4}, {"times": [50], "end": 100}])
     >>> round(fit.beta, 4), round(fit.scale, 4)
@@ -215,7 +215,7 @@ def mean_cumulative(
     """Give the mean number of failures per system by each age in `at`, assuming no model.
 
     A system is `{times, start, end}`, watched from `start` (default 0) to `end`. A curve that
-    bends upwards shows wear-out. Sources: Nelson (1988); Lawless and Nadeau (1995).
+    bends upwards shows wear-out. The error is Lawless and Nadeau's.
 
     >>> mean_cumulative([{"times": [3, 5], "end": 5}, {"times": [8], "end": 9}], at=[4, 8]).mcf
     (0.5, 2.0)

@@ -137,7 +137,7 @@ def crow_amsaa(
     With no `end` the test ends at its last failure. `beta` below 1 is growth. `mtbf_instant`
     and its bounds use the maximum-likelihood `beta`; `mtbf_unbiased` uses `beta_unbiased`, as
     IEC 61164 and NIST do. `fit_passes` is the Cramér-von Mises test at 10 %.
-    Sources: MIL-HDBK-189C; NIST/SEMATECH e-Handbook, 8.4.5.2.
+    Checked against MIL-HDBK-189C and the NIST/SEMATECH e-Handbook, 8.4.5.2.
 
     >>> fit = crow_amsaa([5, 40, 43, 175, 389, 712, 747, 795, 1299, 1478], end=1500)
     >>> round(fit.beta_unbiased, 4), fit.fit_passes

@@ -117,7 +117,7 @@ def growth_projection(
 
     A mode to be fixed is `{first, failures, effectiveness}`: when it first came, how often, and
     the share of its rate that the fix removes. `mtbf_potential` credits every fix in full;
-    `mtbf_projected` allows for the modes not yet seen. Source: MIL-HDBK-189C, 6.3.2.
+    `mtbf_projected` allows for the modes not yet seen. Checked against MIL-HDBK-189C.
 
     >>> modes = [{"first": t, "failures": 4, "effectiveness": 0.75} for t in (10, 60)]
     >>> fit = growth_projection(end=100, unfixed_failures=2, modes=modes)

@@ -38,7 +38,7 @@ def crow_amsaa_grouped(
     `ends` is the total exposure at the end of each interval; the first begins at zero.
     `mtbf_instant` is at the last end. The bounds are Crow's, for as many exact times as would
     carry the same information. `trend_p` is the likelihood-ratio test of beta = 1, and
-    `fit_passes` the chi-square test of the fit at 10 %. Source: MIL-HDBK-189C.
+    `fit_passes` the chi-square test of the fit at 10 %. Checked against MIL-HDBK-189C.
 
     >>> round(crow_amsaa_grouped([20, 40, 60, 80, 100], [13, 16, 5, 8, 7]).beta, 4)
     0.7529

@@ -120,7 +120,7 @@ def weibull(times: check.Numbers, censored: check.Numbers = (), confidence: floa
 
     `times` are the lives that ended in failure; `censored` are those still running or ended for
     another reason. `shape_lower` above 1 shows wear-out. A tenth of the parts fail by `b10_life`.
-    Never give it the gaps between one train's failures. Source: NIST/SEMATECH e-Handbook, 8.4.1.3.
+    Never give it the gaps between one train's failures. Checked against the NIST e-Handbook.
 
     >>> fit = weibull([1500, 2250, 4000, 4300, 7000], censored=[1750, 5000])
     >>> round(fit.shape, 3), round(fit.scale)

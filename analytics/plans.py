@@ -40,7 +40,7 @@ def fixed_length_risks(length: float, accept_failures: int, ratio: float) -> Ris
     """Give the true risks of a test that accepts `accept_failures` or fewer in `length`.
 
     `length` is a multiple of θ₁, the MTBF to be rejected, and `ratio` is θ₀ / θ₁. The producer
-    risks rejection at θ₀; the consumer risks acceptance at θ₁. Source: MIL-HDBK-781A.
+    risks rejection at θ₀; the consumer risks acceptance at θ₁.
 
     >>> risks = fixed_length_risks(length=9.3, accept_failures=5, ratio=3)
     >>> round(risks.producer_risk, 3), round(risks.consumer_risk, 3)
@@ -55,7 +55,7 @@ def fixed_length_plan(producer_risk: float, consumer_risk: float, ratio: float) 
     """Find the shortest fixed-length test that holds both risks, and give its true ones.
 
     `ratio` is θ₀ / θ₁: the MTBF that should pass over the one that should not. Run for `length`
-    times θ₁, and accept with `accept_failures` or fewer. Source: MIL-HDBK-781A.
+    times θ₁, and accept with `accept_failures` or fewer. Checked against MIL-HDBK-781A.
 
     >>> plan = fixed_length_plan(producer_risk=0.1, consumer_risk=0.1, ratio=3)
     >>> round(plan.length, 1), plan.accept_failures

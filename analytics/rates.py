@@ -117,7 +117,7 @@ def exponential_rate(
     """Estimate a constant failure rate, with one-sided bounds on the MTBF.
 
     Results are in the unit of `exposure`. With no failures only `mtbf_lower`
-    exists. Source: NIST/SEMATECH e-Handbook, 8.4.5.1.
+    exists. Checked against the NIST/SEMATECH e-Handbook, 8.4.5.1.
 
     >>> round(exponential_rate(failures=0, exposure=1000).mtbf_lower)
     434

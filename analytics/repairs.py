@@ -143,7 +143,7 @@ def system_mttr(
 ) -> SystemMttr:
     """Predict a system's MTTR: its parts' MTTRs, weighted by how often each fails.
 
-    Source: MIL-HDBK-472.
+    Source: the ATP paper.
 
     >>> system_mttr(rates=[1, 1], mttrs=[2, 6], quantities=[3, 1]).mttr
     3.0

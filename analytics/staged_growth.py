@@ -48,7 +48,7 @@ def lloyd_lipow(trials: check.Numbers, successes: check.Numbers, fit: Fit = "mle
     """Fit the reliability limit − alpha / k to the trials of stages k = 1, 2, 3...
 
     "mle" keeps every stage's reliability, and the limit, between 0 and 1. "least_squares"
-    regresses the stages' success ratios on 1/k. Sources: the LRT paper; Lloyd and Lipow (1962).
+    regresses the stages' success ratios on 1/k. Source: the LRT paper.
 
     >>> fit = lloyd_lipow(trials=[20, 20, 20], successes=[6, 12, 14])
     >>> round(fit.limit, 6), round(fit.alpha, 6)

@@ -33,7 +33,7 @@ def age_replacement(
 
     `failure_cost` is the whole cost of a replacement after failure. `cost_rate` is per unit of
     time, and `saving` is the share saved against running to failure. With no wear-out, or no
-    gain in planning, `interval` is None: run to failure. Source: Barlow and Proschan (1965).
+    gain in planning, `interval` is None: run to failure.
 
     >>> round(age_replacement(shape=2.5, scale=1000, planned_cost=1, failure_cost=5).interval)
     493

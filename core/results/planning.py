@@ -108,7 +108,7 @@ AGEING = Table(
         _SUBSYSTEM,
         _UNIT,
         Count("trains", "Trains whose own running is known."),
-        Count("failures", "Their dated failures, counted or in doubt."),
+        Count("failures", "Their dated failures, counted or in doubt; those together are one."),
         Number("beta", "The shape; above 1, failures come faster with age."),
         Number("beta_lower", "Its lower bound."),
         Number("beta_upper", "Its upper bound."),

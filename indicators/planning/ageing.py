@@ -21,10 +21,8 @@ _CURVE_POINTS = 40
 def store_ageing(groups: Groups, fleets: Fleets, ages: Ages) -> None:
     """Fit each fleet and subsystem. A system is one group on one train."""
     confidence = groups.warehouse.settings.project.confidence
-    failures, watched = groups.failures, ages.watched(groups)
-    train = failures["asset"][watched] - ages.first
-    starts = ages.starts
-    times = starts[train] + ages.run_by(train, failures["days"][watched])
+    (train, subsystem, days), starts = _incidents(groups, ages), ages.starts
+    times = starts[train] + ages.run_by(train, days)
     ends, size = starts + ages.totals, groups.through("subsystem")
 
     # The trains lie fleet by fleet, so each group's systems are one run of them.
@@ -33,7 +31,7 @@ def store_ageing(groups: Groups, fleets: Fleets, ages: Ages) -> None:
     lowest, offsets = np.searchsorted(ages.fleet, fleet_of), trains.cumsum() - trains
     group = np.repeat(np.arange(size), trains)
     system_train = np.arange(len(group)) + (lowest - offsets)[group]
-    owners = np.concatenate([failures[level][watched] for level in ("fleet", "subsystem")])
+    owners = np.concatenate([fleet_of[subsystem], subsystem])
     system = np.tile(train, 2) + (offsets - lowest)[owners]
     seen = np.bincount(owners, minlength=size)
     enough = seen[owners] >= _FEWEST
@@ -74,12 +72,29 @@ def store_ageing(groups: Groups, fleets: Fleets, ages: Ages) -> None:
     store(groups.warehouse.db, AGEING, named | {name: c[1:] for name, c in columns.items()})
 
 
+def _incidents(groups: Groups, ages: Ages) -> tuple[Ints, Ints, Floats]:
+    """Each one's train, subsystem and moment. Reports that share all three, to the hour, are one.
+
+    Units that fail together would otherwise look like stronger evidence than they are.
+    """
+    failures, watched = groups.failures, ages.watched(groups)
+    subsystems, hours = groups.through("subsystem"), 24 * groups.window.days
+    train = failures["asset"][watched].astype(np.int64) - ages.first
+    hour = (24 * failures["days"][watched]).astype(np.int64)
+    keys = np.sort((train * hours + hour) * subsystems + failures["subsystem"][watched])
+    when, subsystem = np.divmod(keys[np.diff(keys, prepend=-1) > 0], subsystems)
+    train, hour = np.divmod(when, hours)
+    return train, subsystem, (hour + 0.5) / 24
+
+
 def _store_curves(groups: Groups, fleets: Fleets, fleet_of: Ints, trains: Systems) -> None:
     confidence = groups.warehouse.settings.project.confidence
     parts: dict[str, list[object]] = defaultdict(list)
-    failed_in = fleet_of[trains.system].astype(np.int32)
+    # The failures lie train by train, and so fleet by fleet.
+    failed_in = fleet_of[trains.system]
     for fleet in np.flatnonzero(np.bincount(failed_in) >= _FEWEST):
-        own, (low, high) = failed_in == fleet, np.searchsorted(fleet_of, [fleet, fleet + 1])
+        own = slice(*np.searchsorted(failed_in, [fleet, fleet + 1]))
+        low, high = np.searchsorted(fleet_of, [fleet, fleet + 1])
         starts, ends = trains.starts[low:high], trains.ends[low:high]
         if not (ends > starts).any():
             continue

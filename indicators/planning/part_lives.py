@@ -60,7 +60,7 @@ def store_part_lives(groups: Groups, fleets: Fleets, ages: Ages | None) -> None:
     fits = {name: np.full(size, np.nan) for name in _FIGURES}
     wears: Floats = np.where(tested & ~chosen, 0, np.nan)
     notes = first_that_holds(
-        (~listed, "It is not in parts, so the number of its positions is not known."),
+        (~listed, "With no accepted row in parts, the number of its positions is not known."),
         (untold, "Lives can't be told: over a tenth of its events lack a train, position or date."),
         (~tested, "A fit needs five failures that end lives of known start."),
         (~chosen, "Not fitted: among so many LRUs, its lives show no sign of wear."),

@@ -31,11 +31,11 @@ def outlook(db: Connection) -> Section:
     now: list[Shown] = [
         (Column("Growth β", "figure"), "beta"),
         (Column("Between failures now", "figure"), lambda r: Amount(r["mtbf_instant"], r["unit"])),
-        (Column("Next 91 days", "figure"), "expected"),
+        (Column("Failures next quarter", "figure"), "expected"),
         (Column("Likely range"), _range),
     ]
     fleets = len(dicts(db, "FROM forecasts WHERE level = 'fleet'"))
-    note = "Each end of the range is one-sided at the stated confidence."
+    note = "A quarter is 91 days. Each end of the range is one-sided at the stated confidence."
     blocks.append(
         table(
             db,

@@ -12,7 +12,7 @@ Shown = tuple[Column, Callable[[Row], Cell] | str]
 
 MOST_CHARTS = 4
 _MOST_ROWS = 1000
-_ON_THE_PAGE = 15
+_ON_THE_PAGE = 12
 NOTE: Shown = (Column("Note", excel_only=True), "note")
 
 

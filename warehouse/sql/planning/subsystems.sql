@@ -16,7 +16,7 @@ costs AS (
         AND failed.fleet IS NOT DISTINCT FROM carried.fleet
     GROUP BY ALL
     -- A sum over some of the parts would make the subsystem look cheap.
-    HAVING count(unit_cost + upkeep_cost + failure_cost) = count(*)
+    HAVING count(unit_cost + upkeep_cost + failure_cost) = count(*) AND NOT bool_or(quarantined)
 ),
 slopes AS (
     SELECT fleet, subsystem, least(greatest(duane_alpha, 0), 1) AS alpha
