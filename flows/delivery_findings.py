@@ -16,7 +16,7 @@ def about_deliveries(
     """Gather the readers' remarks, and look at which files each source has had."""
     return [
         *_merged(summaries),
-        *_missing_columns(summaries),
+        *_missing_columns(settings, summaries),
         *_idle_sources(settings, deliveries),
     ]
 
@@ -34,8 +34,12 @@ def _merged(summaries: Mapping[Delivery, Summary]) -> Iterator[Finding]:
         yield Finding(name, sum(one.records for one in found), found[-1].message + others)
 
 
-def _missing_columns(summaries: Mapping[Delivery, Summary]) -> Iterator[Finding]:
-    filled = {delivery: summary for delivery, summary in summaries.items() if summary.rows}
+def _missing_columns(
+    settings: Settings, summaries: Mapping[Delivery, Summary]
+) -> Iterator[Finding]:
+    # A ruling gives only what it changes, and the board's worksheet has every column.
+    rulings = {source.name for source in settings.sources_of("decisions")}
+    filled = {d: s for d, s in summaries.items() if s.rows and d.source not in rulings}
     supplied: dict[str, dict[str, None]] = defaultdict(dict)
     for delivery, summary in filled.items():
         supplied[delivery.source] |= dict.fromkeys(summary.columns)
