@@ -154,6 +154,7 @@ def test_a_limit_from_above_is_missed_when_even_the_lower_bound_is_over_it(repai
 def test_short_doubtful_repairs_do_not_dilute_a_long_one(repaired):
     score = repaired.score("diluted")
     assert (score.estimate, score.verdict) == (close(5), "undecided")
+    assert repaired.row("mttr", lru="diluted").mttr_upper_h == close(score.upper)
 
 
 def test_with_no_work_orders_a_repair_runs_until_the_asset_is_restored(fleet):
@@ -228,3 +229,5 @@ def test_repair_at_the_measured_rate_lengthens_a_pairs_life(redundant):
 def test_a_doubtful_failure_may_be_half_of_a_common_event(redundant):
     # Alone, the counted one gives 1.5 / (1 / 10,000) h; with it, one common event in 5,000 h.
     assert (redundant.score().estimate, redundant.score().verdict) == (close(5000), "undecided")
+    row, score = redundant.row("redundancy", name="half pending"), redundant.score()
+    assert (row.mttf_lower_h, row.mttf_upper_h) == (close(score.lower), close(score.upper))

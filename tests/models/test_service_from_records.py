@@ -102,6 +102,7 @@ LENGTHS = {
     "excused": (["2025-01-10 08:00,,60,,excused"], 0, 0),
     "from before the window": (["2024-12-31 20:00,2025-01-01 05:00,,yes,"], 5, 5),
     "over before the window": (["2024-12-31 20:00,2025-01-01 00:00,,yes,"], 0, 0),
+    "long before the window": (["2024-06-01 08:00,,x,,"], 0, 0),
     "only minor": (["2025-01-10 08:00,2025-01-12 08:00,9,,"], 0, 0),
 }
 
@@ -128,7 +129,10 @@ def lengths(tmp_path_factory):
         delayed,,2025-01-20 09:00,2025-01-20 10:00
         """,
     )
-    for name in LENGTHS:
+    project.deliver("assets", "asset,fleet\ngarbled,garbled", "b.csv")
+    garbled = "asset,occurred_at,restored_at,delay_min\ngarbled,2024-06-01,2025-O1-20,15"
+    project.deliver("failures", garbled, "b.csv")
+    for name in [*LENGTHS, "garbled"]:
         project.target("availability", name, at_least="99 %", fleet=name)
     return project.run()
 
@@ -153,6 +157,12 @@ def test_a_doubtful_outage_sets_the_lower_bound(lengths):
     oftener, longer = chi2.ppf(0.9, 4) / 2, 2 / chi2.ppf(0.1, 2)
     down = np.exp(np.hypot(np.log(oftener), np.log(longer)))
     assert lengths.score("pending").lower == close(100 * (1 - down / 744))
+    row = lengths.row("availability", fleet="pending")
+    assert (row.lower, row.upper) == (close(1 - down / 744), 1)
+
+
+def test_an_earlier_outage_whose_end_cannot_be_read_may_reach_into_the_window(lengths):
+    assert (lengths.score("garbled").in_doubt, lengths.score("garbled").verdict) == (1, "undecided")
 
 
 def test_without_a_register_the_clock_runs_for_trains_with_usage_else_for_the_fleet(project):

@@ -36,6 +36,8 @@ def test_a_new_meter_whose_asset_is_lost_demonstrates_nothing(project):
     project.deliver("failures", even_log(2, days=80))
     project.target("mdbf", at_least="20000 km")
     assert project.run().score().verdict == "undecided"
+    # A reading at midnight says nothing of the day that then begins.
+    assert str(project.score().window_end) == "2025-03-31"
 
 
 def test_a_code_whose_decision_cannot_be_read_puts_its_failures_in_doubt(fleet):

@@ -105,13 +105,21 @@ def test_bad_or_skipped_totals_forbid_a_pass_only_in_their_own_scope(project):
     del rows[7]
     heading = "fleet,period_start,failures,distance_km"
     project.deliver("totals", "\n".join([heading, *rows]), period="month")
-    for name in ("sound", "bad", "holed"):
+    project.deliver(
+        "totals",
+        "fleet,period_start,period_end,failures,distance_km\n"
+        "a day short,2025-01-01,2025-01-31,1,1000\na day short,2025-02-02,2025-03-31,1,1000",
+        source="by day",
+    )
+    project.target("mdbf", "holed, march", at_least="1 km", fleet="holed", start="2025-03-01")
+    for name in ("sound", "bad", "holed", "a day short"):
         project.target("mdbf", name, at_least="1 km", fleet=name)
         project.target("mdbf", f"{name}, january", at_least="1 km", fleet=name, end="2025-01-31")
     project.run()
     assert [name for name, verdict in verdicts(project).items() if verdict != "met"] == [
         "bad",
         "holed",
+        "a day short",
     ]
     assert "skip 2025-02-01 to 2025-02-28" in project.score("holed").reason
 

@@ -109,6 +109,10 @@ def january(tmp_path_factory):
         "failures",
         """
         failure_id,occurred_at,asset
+        before,2024-12-31 23:59:59,S1
+        first,2025-01-01 00:00,S1
+        last,2025-01-31 23:59:59,S1
+        after,2025-02-01 00:00,S1
         tenth day,2025-01-20 23:59,N1
         eleventh day,2025-01-21 00:00,N1
         veteran,2025-01-02 08:00,N2
@@ -140,6 +144,12 @@ def january(tmp_path_factory):
 )
 def test_each_day_takes_its_distance_from_the_finest_sound_record(january, target, exposure):
     assert january.score(target).exposure == close(exposure)
+
+
+def test_the_window_runs_from_midnight_to_just_before_midnight(january):
+    standings = january.standings("straddling")
+    edges = [standings[name] for name in ("before", "first", "last", "after")]
+    assert edges == ["out", "counted", "counted", "out"]
 
 
 def test_what_no_train_can_run_is_held_back(january):
