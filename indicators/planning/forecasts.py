@@ -95,6 +95,8 @@ def _store(
             for name, limit in zip(("expected_lower", "expected_upper"), limits, strict=True):
                 row[name] = int(limit) if limit < 2**53 else None
             row |= _outlook(fit, last)
+            if row["expected_upper"] is None:
+                row["expected"], row["note"] = None, "The rate is rising too steeply to forecast."
         elif fit["failures"] < _FEWEST:
             row["note"] = "A forecast needs five dated failures."
         elif not fit["pace"] > 0:

@@ -1,7 +1,7 @@
 import datetime as dt
 
 import pytest
-from project import close
+from project import Project, close
 
 CLOCK_H = 2 * 8760
 HEAD = "asset,started_at,ended_at,kind,reference"
@@ -52,23 +52,43 @@ def test_service_hours_narrow_the_clock_and_the_spells(project, judge):
     assert (row.estimate, row.verdict) == (available(52 * 4, 2 * 3650), "not_met")
 
 
-@pytest.mark.parametrize(
-    ("spell", "down_h", "said"),
-    [
-        ("T1,2025-12-21 00:00,never,,", 11 * 24, "quarantine holds 1 spell"),
-        ("T1,someday,2025-03-01 00:00,,", 0, "quarantine holds 1 spell"),
-        ("T1,2025-03-02 00:00,2025-03-01 00:00,,", 0, "quarantine holds 1 spell"),
-        ("T1,2025-03-01 00:00,2025-03-01 05:00,excsued,", 5, "quarantine holds 1 spell"),
-        ("T1,2025-01-02 08:00,2025-01-02 18:00,planned,", 4, "quarantine holds 1 spell"),
-        ("T1,2025-12-10 00:00,,,", 22 * 24 - 6, "the end of 1 spell of downtime is missing"),
-        ("T9,2025-03-01 00:00,2025-03-01 05:00,,", 5, "no asset in service is known for 1 spell"),
-    ],
-)
-def test_a_bad_spell_is_taken_at_its_worst_and_forbids_a_pass(judge, spell, down_h, said):
-    row = judge(spell)
+BAD = [
+    ("T1,2025-12-21 00:00,never,,", 11 * 24, "quarantine holds 1 spell"),
+    ("T1,someday,2025-03-01 00:00,,", 0, "quarantine holds 1 spell"),
+    ("T1,2025-03-02 00:00,2025-03-01 00:00,,", 0, "quarantine holds 1 spell"),
+    ("T1,2025-03-01 00:00,2025-03-01 05:00,excsued,", 5, "quarantine holds 1 spell"),
+    ("T1,2025-01-02 08:00,2025-01-02 18:00,planned,", 4, "quarantine holds 1 spell"),
+    ("T1,2025-12-10 00:00,,,", 22 * 24 - 6, "the end of 1 spell of downtime is missing"),
+    ("T3,2025-03-01 00:00,2025-03-01 05:00,,", 5, "no asset in service is known for 1 spell"),
+]
+
+
+@pytest.fixture(scope="module")
+def spoilt(tmp_path_factory):
+    """One run, with a fleet for each bad spell. Each fleet's T3 was retired in 2024."""
+    project = Project(tmp_path_factory.mktemp("spoilt"))
+    project.settings["end"] = dt.date(2025, 12, 31)
+    register, log = ["asset,fleet,retired_on"], [HEAD]
+    for n, (spell, *_) in enumerate(BAD):
+        register += [f"{n}T1,{n},", f"{n}T2,{n},", f"{n}T3,{n},2024-06-30"]
+        log += [f"{n}{line}" for line in (*weekly(), spell)]
+        project.target("fleet_availability", name=str(n), fleet=str(n), at_least="80 %")
+    project.deliver("assets", "\n".join(register))
+    project.deliver("downtime", "\n".join(log))
+    return project.run()
+
+
+@pytest.mark.parametrize("case", range(len(BAD)))
+def test_a_bad_spell_is_taken_at_its_worst_and_forbids_a_pass(spoilt, case):
+    row, (_, down_h, said) = spoilt.score(str(case)), BAD[case]
     assert (row.verdict, row.in_doubt) == ("undecided", 1)
     assert row.estimate == available(312 + down_h)
     assert said in row.reason
+
+
+def test_a_spell_of_an_unknown_asset_may_be_of_any_fleet(judge):
+    row = judge("T9,2025-03-01 00:00,2025-03-01 05:00,,", fleet="A")
+    assert (row.verdict, row.estimate) == ("undecided", available(312 + 5))
 
 
 def test_a_spell_that_is_still_going_on_counts_to_the_end_until_a_later_row_closes_it(

@@ -3,7 +3,7 @@ import math
 
 import numpy as np
 import pytest
-from project import close
+from project import Project, close
 
 from railram.indicators.peak_availability import shortage_fit
 
@@ -11,65 +11,78 @@ WEEKDAYS = [str(day) for day in np.arange("2025-01", "2026-01", dtype="M8[D]") i
 NEEDED = 10 * len(WEEKDAYS)
 
 
-@pytest.fixture
-def judge(project):
+def peaks(usually="10,10", times=("08:00",)):
+    """The trains required and available at each weekday's peaks."""
+    return {f"{day} {time}": usually for day in WEEKDAYS for time in times}
+
+
+TWICE = peaks(times=("08:00", "17:00"))
+FLEETS = {
+    "full": peaks(),
+    "spare": peaks("10,12") | {"2025-03-03 08:00": "10,7"},
+    "short": peaks("10,9"),
+    "holiday": TWICE | {"2025-12-25 08:00": "0,0", "2025-12-25 17:00": None},
+    "skipped": peaks() | {"2025-03-03 08:00": None},
+    "stopped": peaks() | {f"{day} 08:00": None for day in WEEKDAYS[-3:]},
+    "evening": TWICE | {"2025-03-03 17:00": None},
+    "unreadable": peaks() | {"2025-03-03 08:00": "10,few"},
+    "undated": peaks() | {"Monday": "10,10"},
+}
+
+
+@pytest.fixture(scope="module")
+def counted(tmp_path_factory):
+    """One run, with a target for each fleet."""
+    project = Project(tmp_path_factory.mktemp("counted"))
     project.settings["end"] = dt.date(2025, 12, 31)
+    lines = ["fleet,counted_at,required,available"]
+    for fleet, counts in FLEETS.items():
+        lines += [f"{fleet},{at},{trains}" for at, trains in counts.items() if trains]
+        project.target("peak_availability", fleet, fleet=fleet, at_least="95 %")
+    project.deliver("fleet_counts", "\n".join(lines))
+    project.deliver("assets", "asset,fleet,in_service_on\nT1,full,\nT2,added,2025-12-30")
+    project.target("peak_availability", "all", at_least="90 %")
+    project.target("peak_availability", "exact", fleet="spare", at_least="100 %", test="point")
+    days = ["fri", "sat"]
+    project.target("peak_availability", "saturday", fleet="full", at_least="95 %", peak_days=days)
+    return project.run()
 
-    def judge(changed=(), *more, times=("08:00",), usually="10,10", at_least="95 %", **keys):
-        """Ten trains of ten at each weekday's peak, but for the peaks that are `changed`."""
-        peaks = {f"{day} {time}": usually for day in WEEKDAYS for time in times} | dict(changed)
-        lines = [f"A,{at},{trains}" for at, trains in peaks.items() if trains]
-        head = "fleet,counted_at,required,available"
-        project.deliver("fleet_counts", "\n".join([head, *lines, *more]))
-        project.target("peak_availability", at_least=at_least, **keys)
-        return project.run().score()
 
-    return judge
-
-
-def test_spare_trains_on_other_days_do_not_hide_a_shortage(judge):
-    row = judge({"2025-03-03 08:00": "10,7"}, usually="10,12", at_least="100 %", test="point")
+def test_spare_trains_on_other_days_do_not_hide_a_shortage(counted):
+    row = counted.score("exact")
     assert (row.estimate, row.failures) == (close(100 * (1 - 3 / NEEDED)), 1)
     assert (row.verdict, row.exposure) == ("not_met", NEEDED)
 
 
-def test_with_no_shortage_the_bound_allows_for_ones_not_seen(judge):
-    row = judge()
+def test_with_no_shortage_the_bound_allows_for_ones_not_seen(counted):
+    row = counted.score("full")
     assert (row.verdict, row.estimate) == ("met", 100)
     assert row.lower == close(100 * (1 - math.log(10) / NEEDED))
 
 
-def test_a_shortage_that_never_lifts_misses_the_target(judge):
-    assert judge(usually="10,9").verdict == "not_met"
+def test_a_shortage_that_never_lifts_misses_the_target(counted):
+    assert counted.score("short").verdict == "not_met"
 
 
 @pytest.mark.parametrize(
-    ("changed", "options", "said"),
+    ("target", "said"),
     [
-        ({"2025-03-03 08:00": None}, {}, "on 1 peak day, the first on 2025-03-03"),
-        ({f"{day} 08:00": None for day in WEEKDAYS[-3:]}, {}, "on 3 peak days"),
-        ({"2025-03-03 17:00": None}, {"times": ("08:00", "17:00")}, "on 1 peak day"),
-        ({}, {"peak_days": ["fri", "sat"]}, "on 52 peak days, the first on 2025-01-04"),
-        ({"2025-03-03 08:00": "10,few"}, {}, "1 count of trains can't be used"),
-        ({"Monday": "10,10"}, {}, "1 count of trains can't be used"),
+        ("skipped", "on 1 peak day, the first on 2025-03-03"),
+        ("stopped", "on 3 peak days"),
+        ("evening", "on 1 peak day"),
+        ("saturday", "on 52 peak days, the first on 2025-01-04"),
+        ("unreadable", "1 count of trains can't be used"),
+        ("undated", "1 count of trains can't be used"),
+        ("all", "fleet added lacks counts on 2 peak days, the first on 2025-12-30"),
     ],
 )
-def test_a_missing_or_quarantined_count_forbids_a_pass(judge, changed, options, said):
-    row = judge(changed, **options)
-    assert row.verdict == "undecided"
-    assert said in row.reason
+def test_a_missing_or_quarantined_count_forbids_a_pass(counted, target, said):
+    assert counted.score(target).verdict == "undecided"
+    assert said in counted.score(target).reason
 
 
-def test_a_holiday_is_a_count_that_requires_no_train(judge):
-    holiday = {"2025-12-25 08:00": "0,0", "2025-12-25 17:00": None}
-    assert judge(holiday, times=("08:00", "17:00")).verdict == "met"
-
-
-def test_a_fleet_owes_counts_while_it_is_in_service(project, judge):
-    project.deliver("assets", "asset,fleet,in_service_on\nT1,A,\nT2,B,2025-12-30")
-    project.target("peak_availability", name="a", at_least="95 %", fleet="A")
-    assert "fleet B lacks counts on 2 peak days, the first on 2025-12-30" in judge().reason
-    assert project.score("a").verdict == "met"
+def test_a_holiday_is_a_count_that_requires_no_train(counted):
+    assert counted.score("holiday").verdict == "met"
 
 
 @pytest.mark.parametrize("mean_days", [1, 5])

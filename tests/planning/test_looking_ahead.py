@@ -2,6 +2,7 @@
 
 import datetime as dt
 import math
+from calendar import monthrange
 
 import numpy as np
 import pytest
@@ -43,11 +44,11 @@ def test_the_forecast_carries_the_power_law_on_and_decides_nothing(fleet):
 
 
 def test_totals_are_forecast_with_a_warning_and_too_few_failures_are_not(project):
-    months = np.arange("2025-01", "2026-01", dtype="M8[M]")
+    lengths = {f"2025-{month:02}-01": monthrange(2025, month)[1] for month in range(1, 13)}
     rows = [
-        f"{name},{month}-01,{failures},{1000 * int(((month + 1) - month.astype('M8[D]')).astype(int))}"
-        for month in months
-        for name, failures in (("A", 30), ("B", int(month == months[3])))
+        f"{name},{month},{failures},{1000 * days}"
+        for month, days in lengths.items()
+        for name, failures in (("A", 30), ("B", int(month == "2025-04-01")))
     ]
     head = "fleet,period_start,failures,distance_km"
     project.deliver("totals", "\n".join([head, *rows]), period="month")
@@ -129,6 +130,16 @@ def test_the_demo_without_its_planted_effects_raises_no_alarm(tmp_path):
     plain = Published(tmp_path)
     assert plain.row("part_lives", lru="Air compressor").wears_out is False
     assert plain.count("part_lives WHERE wears_out") + plain.count("ageing WHERE wears_out") == 0
+    assert plain.count("asset_outliers WHERE rogue") == 0
+    assert plain.row("action_results", action_id="CA-03").outcome == "not_shown"
+
+
+def test_the_demo_finds_its_rogue_train_and_its_retrofit(demo):
+    rogue, retrofit = demo.truth.rogue, demo.truth.retrofit
+    assert demo.values("SELECT asset FROM asset_outliers WHERE rogue") == [rogue.asset]
+    action = demo.row("action_results", action_id=retrofit.action_id)
+    assert action.outcome == "worked"
+    assert action.ratio == pytest.approx(retrofit.ratio, abs=0.1)
 
 
 def test_spares_cover_every_removal_at_the_present_pace(project):
@@ -184,3 +195,25 @@ def test_the_demo_takes_feasibility_from_measured_growth(demo):
         1 - demo.truth.lrus["Door drive"].growth_beta, abs=0.06
     )
     assert demo.row("forecasts", target="door-mdbf-to-date").outlook == "on_course"
+
+
+def test_odd_fleets_get_notes_and_no_false_figures(project):
+    """A never fails, B fails five times in its last minutes, and C has failures but no running."""
+    project.deliver("assets", "asset,fleet,in_service_on\nA1,A,2025-01-01\nB1,B,\nC1,C,2026-05-01")
+    usage = (f"{asset},2025-01-01,2025-12-31,3650" for asset in ("A1", "B1"))
+    project.deliver("usage", "\n".join(["asset,period_start,period_end,operating_h", *usage]))
+    project.deliver("parts", "lru,subsystem,turnaround_days\nPump,Air,30")
+    project.deliver("actions", "action_id,lru,effectiveness\nX,Pump,1")
+    project.deliver("failures", "occurred_at,asset,lru")
+    assert project.run().values("SELECT censored FROM part_lives ORDER BY fleet") == [1, 0, 0]
+    project.deliver("failures", log(365 - np.arange(1, 6) / 1440, "asset,lru", "B1,Pump"), "b.csv")
+    project.deliver("failures", log(range(9), "asset,lru", "C1,Pump"), "c.csv")
+    project.run()
+    assert project.values("SELECT expected FROM forecasts WHERE level = 'fleet'") == [None] * 3
+    for table, figure in {
+        "spares": "stock",
+        "part_lives": "shape",
+        "forecasts": "expected",
+    }.items():
+        assert project.count(f"{table} WHERE {figure} IS NULL AND note IS NULL") == 0
+    assert "No exposure" in project.row("growth_projections", fleet="C").note

@@ -1,10 +1,11 @@
-"""Lives rebuilt from the records. T1 and T2 each run 10 h a day from 2025-01-01."""
+"""Lives rebuilt from the records. Each train runs 10 h a day through 2025."""
 
 import datetime as dt
 import math
 
 import numpy as np
 import pytest
+from project import Project
 from scipy import stats
 
 from railram.data.design import Lru, Wear
@@ -14,32 +15,58 @@ def on(days):
     return dt.date(2025, 1, 1) + dt.timedelta(days)
 
 
-@pytest.fixture
-def lives(project):
+AT_A = [(days, "T1", "A") for days in (30, 70, 150, 170, 200, 260)]
+GAPS = [40, 80, 20, 30, 60]
+# Each LRU's quantity and failures. A failure is its day, train and position, and may add its
+# decision and no_fault_found.
+LRUS = {
+    "Pump": (
+        2,
+        [
+            (210, "T2", ""),  # its job knows where
+            *AT_A,
+            (30, "T1", "a"),  # a second report of one failure
+            (100, "T1", "B", "excused"),
+            (125, "T1", "B", "pending"),
+            (300, "T1", "B", "", "yes"),
+        ],
+    ),
+    "Old": (2, [(days, "T3", "A") for days, *_ in AT_A]),
+    "Cut": (2, [*AT_A, *((days, "T2", "B") for days in (11, 33, 66, 110)), (100, "T1", "")]),
+    "Single": (1, [(days, "T1", "") for days, *_ in AT_A]),
+    "Blank": (2, [*AT_A, (9, "T2", "")]),
+    "Muddled": (2, [*AT_A, (9, "T1", "B"), (19, "T1", "left")]),
+    "Unlisted": (None, AT_A),
+    "Spoilt": ("two", AT_A),
+}
+
+
+@pytest.fixture(scope="module")
+def lives(tmp_path_factory):
+    """One run. T1 and T2 are new in 2025; T3 is not."""
+    project = Project(tmp_path_factory.mktemp("lives"))
+    usage = (f"T{n},2025-01-01,2025-12-31,3650" for n in (1, 2, 3))
+    project.deliver("usage", "\n".join(["asset,period_start,period_end,operating_h", *usage]))
+    project.deliver("assets", "asset,in_service_on\nT1,2025-01-01\nT2,2025-01-01\nT3,2020-01-01")
+    parts = (f"{lru},{quantity}" for lru, (quantity, _) in LRUS.items() if quantity)
+    project.deliver("parts", "\n".join(["lru,quantity", *parts]))
+    log = [
+        ",".join([f"{lru}{n}", lru, str(on(days)), *rest, "", ""][:7])
+        for lru, (_, failures) in LRUS.items()
+        for n, (days, *rest) in enumerate(failures)
+    ]
+    head = "failure_id,lru,occurred_at,asset,position,decision,no_fault_found"
+    project.deliver("failures", "\n".join([head, *log]))
     project.deliver(
-        "usage",
-        """
-        asset,period_start,period_end,operating_h
-        T1,2025-01-01,2025-12-31,3650
-        T2,2025-01-01,2025-12-31,3650
+        "work_orders",
+        f"""
+        failure_id,work_type,lru,started_at,asset,position
+        ,preventive,Pump,{on(90)},T2,A
+        Pump0,corrective,,{on(211)},,A
+        ,other,Pump,{on(95)},T2,B
         """,
     )
-
-    def lives(*failures, jobs=(), entered="2025-01-01", parts="lru,quantity\nPump,2"):
-        """A failure is (day, train, position), and may add its decision and no_fault_found."""
-        project.deliver("assets", f"asset,in_service_on\nT1,{entered}\nT2,{entered}")
-        project.deliver("parts", parts)
-        log = [
-            ",".join([f"F{n}", "Pump", str(on(days)), *rest, "", ""][:7])
-            for n, (days, *rest) in enumerate(failures)
-        ]
-        head = "failure_id,lru,occurred_at,asset,position,decision,no_fault_found"
-        project.deliver("failures", "\n".join([head, *log]))
-        head = "failure_id,work_type,lru,started_at,asset,position"
-        project.deliver("work_orders", "\n".join([head, *jobs]))
-        return project.run().row("part_lives", lru="Pump")
-
-    return lives
+    return {row.lru: row for row in project.run().rows("FROM part_lives")}
 
 
 def assert_fits(row, failed_days, censored_days):
@@ -50,57 +77,36 @@ def assert_fits(row, failed_days, censored_days):
     assert (row.shape, row.scale) == pytest.approx((shape, scale), rel=1e-3)
 
 
-AT_A = [(days, "T1", "A") for days in (30, 70, 150, 170, 200, 260)]
-GAPS = [40, 80, 20, 30, 60]
-
-
 def test_each_position_has_its_own_lives_and_any_replacement_renews_it(lives):
-    row = lives(
-        *AT_A,
-        (30, "T1", "a"),  # a second report of one failure
-        (100, "T1", "B", "excused"),
-        (125, "T1", "B", "pending"),
-        (300, "T1", "B", "", "yes"),
-        (210, "T2", ""),  # its job knows where
-        jobs=[
-            f",preventive,Pump,{on(90)},T2,A",
-            f"F10,corrective,,{on(211)},,A",
-            f",other,Pump,{on(95)},T2,B",
-        ],
-    )
-    assert_fits(row, [30, *GAPS, 25, 120], [105, 100, 175, 65, 90, 155, 365])
-    assert (row.unit, row.unplaced) == ("h", 0)
+    assert_fits(lives["Pump"], [30, *GAPS, 25, 120], [105, 100, 175, 65, 90, 155, 365])
+    assert (lives["Pump"].unit, lives["Pump"].unplaced) == ("h", 0)
 
 
 def test_a_part_that_was_already_old_has_no_first_life(lives):
-    assert_fits(lives(*AT_A, entered="2020-01-01"), GAPS, [105])
+    assert_fits(lives["Old"], GAPS, [105, *[365] * 4])
 
 
 def test_a_failure_of_unknown_position_cuts_short_every_life_on_its_train(lives):
-    at_b = [(days, "T2", "B") for days in (11, 33, 66, 110)]
-    row = lives(*AT_A, *at_b, (100, "T1", ""))
-    assert_fits(row, [30, 40, 20, 30, 60, 11, 22, 33, 44], [30, 105, 100, 255, 365])
-    assert row.unplaced == 1
+    assert_fits(lives["Cut"], [30, 40, 20, 30, 60, 11, 22, 33, 44], [30, 105, 100, 255, 365])
+    assert lives["Cut"].unplaced == 1
 
 
 def test_with_one_unit_a_train_no_position_is_needed(lives):
-    row = lives(*((days, "T1", "") for days, *_ in AT_A), parts="lru\nPump")
-    assert_fits(row, [30, *GAPS], [105, 365])
+    assert_fits(lives["Single"], [30, *GAPS], [105, 365])
 
 
 @pytest.mark.parametrize(
-    ("more", "parts", "said"),
+    ("lru", "said"),
     [
-        ([(9, "T2", "")], "lru,quantity\nPump,2", "can't be told"),
-        ([(9, "T1", "B"), (19, "T1", "left")], "lru,quantity\nPump,2", "can't be told"),
-        ([], "lru,quantity\nValve,2", "number of its positions is not known"),
-        ([], "lru,quantity\nPump,two", "number of its positions is not known"),
+        ("Blank", "can't be told"),
+        ("Muddled", "can't be told"),
+        ("Unlisted", "number of its positions is not known"),
+        ("Spoilt", "number of its positions is not known"),
     ],
 )
-def test_lives_that_cannot_be_told_are_not_fitted(lives, more, parts, said):
-    row = lives(*AT_A, *more, parts=parts)
-    assert (row.failed, row.shape, row.wears_out) == (None, None, None)
-    assert said in row.note
+def test_lives_that_cannot_be_told_are_not_fitted(lives, lru, said):
+    assert (lives[lru].failed, lives[lru].shape, lives[lru].wears_out) == (None, None, None)
+    assert said in lives[lru].note
 
 
 def test_the_demo_finds_its_one_wearing_part_and_the_best_age_to_replace_it(demo):
