@@ -23,7 +23,7 @@ _NO_CLOCK = "No asset is in service in the window."
 def store_availability(groups: Groups, repairs: dict[str, Floats]) -> None:
     """Measure the project and each fleet. `repairs` holds the figures of the mttr table."""
     warehouse = groups.warehouse
-    service = Service(warehouse, dataclasses.replace(groups.scope, by_outage=True))
+    service = Service.of(warehouse, dataclasses.replace(groups.scope, by_outage=True))
     chain_of = {fleet: place for place, fleet in enumerate(service.fleets, 1)}
     failures = groups.total(groups.failures)
     summary, moves, curves = [], [], []
@@ -128,7 +128,7 @@ def evidence(
     warehouse: Warehouse, target: Target, scope: Scope, confidence: float
 ) -> Evidence | NoData:
     """Judge the service availability in a scope."""
-    service = Service(warehouse, scope)
+    service = Service.of(warehouse, scope)
     if not service.clock_h:
         return NoData(_NO_CLOCK, service.counted, service.in_doubt)
     return Evidence(

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from railram.analytics.arrays import Floats, Grouped, Ints
 from railram.core.results.measures import GROUP
 from railram.core.sql import literal
-from railram.indicators.running import MEASURES, Running
+from railram.indicators.running import MEASURES, Running, tidy
 from railram.warehouse.queries import arrays, query
 from railram.warehouse.scope import Warehouse
 
@@ -159,5 +159,5 @@ class Groups:
         for unit, running in self.running.items():
             totals[unit] = running.totals[self.row] * self.quantity
             totals[unit][self.through("lru") :] = np.nan
-            totals[unit][by_asset["number"]] = by_asset[unit]
+            totals[unit][by_asset["number"]] = tidy(by_asset[unit])
         return totals

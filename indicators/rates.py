@@ -8,7 +8,7 @@ from railram.core.results.measures import FAILURE_RATES, MONTHLY_RATES
 from railram.indicators.groups import LEVELS, Groups
 from railram.indicators.notes import first_that_holds
 from railram.indicators.predictions import Predictions
-from railram.indicators.running import MEASURES
+from railram.indicators.running import MEASURES, tidy
 from railram.warehouse.tables import store
 
 _MEANS = {"h": "mtbf", "km": "mdbf"}
@@ -84,7 +84,7 @@ def store_monthly_rates(groups: Groups) -> None:
 
     columns: dict[str, Floats] = {}
     for unit, mean in _MEANS.items():
-        by_fleet = np.add.reduceat(groups.running[unit].daily, starts, axis=1)
+        by_fleet = tidy(np.add.reduceat(groups.running[unit].daily, starts, axis=1))
         exposure: Floats = by_fleet[groups.row[:size]] * groups.quantity[:size, None]
         columns[MEASURES[unit]] = exposure.ravel()
         columns[f"{mean}_12m_{unit}"] = positive(_pooled(exposure).ravel()) / positive(

@@ -39,15 +39,22 @@ class Running:
         """Each row's exposure in the window; NaN where the measure is not known."""
         if not self.daily.shape[1]:
             return np.full(len(self.daily), np.nan)
-        return np.asarray(self.daily.cumsum(axis=1)[:, -1])
+        return tidy(self.daily.cumsum(axis=1)[:, -1])
 
     def at(self, row: NDArray[Any] | int, days: Floats) -> Floats:
         """The exposure run by each moment, given in days since the window's start."""
         before = np.zeros_like(self.daily)
-        np.cumsum(self.daily[:, :-1], axis=1, out=before[:, 1:])
+        before[:, 1:] = tidy(self.daily[:, :-1].cumsum(axis=1))
         day = np.minimum(days.astype(np.int64), self.daily.shape[1] - 1)
         place = day + np.int64(self.daily.shape[1]) * row
         return np.asarray(before.take(place) + (days - day) * self.daily.take(place))
+
+
+def tidy(sums: Floats) -> Floats:
+    """Round to 13 digits, so that 1,000 km spread over its days adds up to 1,000 km again."""
+    with np.errstate(all="ignore"):
+        scale = 10.0 ** np.clip(12 - np.floor(np.log10(sums)), 0, 22)
+        return np.where(sums > 0, np.round(sums * scale) / scale, sums)
 
 
 def on_axis(hours: Running, km: Running) -> tuple[Running, list[str]]:

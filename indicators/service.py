@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,6 +18,8 @@ from railram.indicators.service_clock import ServiceClock
 from railram.indicators.sweep import HOUR_MS, STATES, Spans, sweep
 from railram.warehouse.queries import arrays, rows
 from railram.warehouse.scope import Scope, Warehouse
+
+_MEASURED: "WeakKeyDictionary[Warehouse, dict[Scope, Service]]" = WeakKeyDictionary()
 
 
 @dataclass(frozen=True)
@@ -107,25 +110,25 @@ class Service:
         self.quarantined = int(found["quarantined"].sum())
         self.off_clock = int(np.count_nonzero((found["unit"] < 0) & ~found["quarantined"]))
         holds = (found["state"] > 0) & ~np.isnan(found["start"])
-        self._outages = {name: column[holds] for name, column in found.items()}
+        self._outages = {name: found.pop(name)[holds] for name in [*found]}
         starts, hours = self._outages.pop("start"), self._outages.pop("outage_h")
         self._spans = Spans(self._clock.at(starts), self._clock.at(starts + hours * HOUR_MS))
-
-    @property
-    def clock_h(self) -> float:
-        """The hours in service, summed over the assets."""
-        return float((self._units.ends - self._units.starts).sum() / HOUR_MS)
-
-    @cached_property
-    def with_doubt(self) -> list[Chain]:
-        """The whole scope's chain and then each fleet's, with every outage."""
-        return self._chains(np.ones_like(self._outages["doubtful"]))
-
-    @cached_property
-    def without_doubt(self) -> list[Chain]:
-        """The same with only the counted outages that have a place on the clock."""
+        # The hours in service, summed over the assets.
+        self.clock_h = float((self._units.ends - self._units.starts).sum() / HOUR_MS)
+        # The whole scope's chain and then each fleet's: with every outage, and with only the
+        # counted ones that have a place on the clock.
         sure = ~self._outages["doubtful"] & (self._outages["unit"] >= 0)
-        return self.with_doubt if sure.all() else self._chains(sure)
+        self.with_doubt = self._chains(np.ones_like(sure))
+        self.without_doubt = self.with_doubt if sure.all() else self._chains(sure)
+        del self._outages, self._spans
+
+    @classmethod
+    def of(cls, warehouse: Warehouse, scope: Scope) -> "Service":
+        """Measure a scope once: a target's is often the project's own."""
+        measured = _MEASURED.setdefault(warehouse, {})
+        if scope not in measured:
+            measured[scope] = cls(warehouse, scope)
+        return measured[scope]
 
     def _chains(self, taken: NDArray[Any]) -> list[Chain]:
         unit, state = (

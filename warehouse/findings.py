@@ -6,6 +6,7 @@ from railram.core.findings import Finding
 from railram.core.kinds import KINDS
 from railram.core.sql import literal
 from railram.core.words import count, listed
+from railram.warehouse.hashes import list_repeated
 from railram.warehouse.queries import query, rows
 from railram.warehouse.scope import Warehouse
 
@@ -25,6 +26,7 @@ class Check:
 
 
 _RAN = ("usage", "readings")
+_ALIKE = "hash(occurred_at::DATE, asset, fleet, lru, position, code)"
 CHECKS = (
     Check(
         "unknown_asset",
@@ -161,13 +163,14 @@ CHECKS = (
         "failure",
         "reported within ten minutes of a like one",
         "Each counts as a failure of its own. If it is the same event, have the board excuse it.",
+        parts={"alike": _ALIKE},
     ),
     Check(
         "after_window",
         (),
         "record",
         "dated after the window's end",
-        "Such a record does not count yet. Deliver the usage for those days, or check the dates.",
+        "Such a record does not count yet. If it should, deliver its day's usage or mend its date.",
         "outside_window",
         {"side": "day > {last}"},
     ),
@@ -187,6 +190,7 @@ def look(warehouse: Warehouse) -> list[Finding]:
     """Run every check that the project has the records for."""
     window = warehouse.whole.window
     days = {"first": literal(window.first), "last": literal(window.last)}
+    list_repeated(warehouse.db, f"SELECT {_ALIKE} FROM failures")
     found = []
     for check in (*CHECKS, *_between_sources(warehouse)):
         if check.needs and warehouse.facts.delivered.isdisjoint(check.needs):

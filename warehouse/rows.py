@@ -10,6 +10,7 @@ from railram.core.sql import Connection, literal, quoted
 from railram.core.words import count, listed
 from railram.warehouse import guards, identity, meters, overlaps
 from railram.warehouse.deliveries import Loaded, lay_out
+from railram.warehouse.hashes import list_repeated
 from railram.warehouse.queries import exists, query, rows
 
 
@@ -63,7 +64,9 @@ def _latest(kind: Kind) -> str:
 def _follow_versions(
     db: Connection, kind: Kind, loaded: Sequence[Loaded], of_kind: dict[str, str]
 ) -> None:
-    contested = query("rows/contested", rough_identity=identity.rough_identity(kind), **of_kind)
+    rough = f"hash(delivered.source, {identity.rough_identity(kind)})"
+    list_repeated(db, f"SELECT {rough} FROM delivered_{kind.name} AS delivered")
+    contested = query("rows/contested", identity=rough, **of_kind)
     db.execute(f"CREATE OR REPLACE TEMP TABLE contested AS {contested}")
     if not exists(db, "FROM contested"):
         return

@@ -8,6 +8,7 @@ from typing import Any
 import duckdb
 import numpy as np
 import pyarrow as pa
+from numpy.typing import NDArray
 
 from railram.core.columns import Table
 from railram.core.errors import RailramError
@@ -70,6 +71,11 @@ def attach_rows(db: Connection, name: str, columns: str, rows: Sequence[Sequence
     if rows:
         arrays = {f"c{n}": pa.array(column) for n, column in enumerate(zip(*rows, strict=True))}
         _insert(db, f"INSERT INTO {name} FROM given", pa.table(arrays))
+
+
+def attach_arrays(db: Connection, name: str, **columns: NDArray[Any]) -> None:
+    """Make a temporary table of arrays."""
+    _insert(db, f"CREATE OR REPLACE TEMP TABLE {name} AS FROM given", pa.table(columns))
 
 
 def store(db: Connection, table: Table, columns: Mapping[str, Any]) -> None:
