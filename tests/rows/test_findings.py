@@ -118,6 +118,11 @@ def test_sound_records_raise_no_finding(fleet):
     assert fleet.run().findings() == {}
 
 
+def test_a_fleet_that_only_the_log_names_is_reported(fleet):
+    fleet.deliver("failures", even_log(3, fleet="A"))
+    assert fleet.run().findings()["fleet_without_usage"].records == 3
+
+
 def test_files_that_no_longer_count_or_lack_a_column_are_reported(project):
     project.settings["end"] = day("2025-12-31")
     project.deliver("failures", "failure_id,occurred_at,delay_min\nF1,2025-01-01,3")

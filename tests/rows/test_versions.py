@@ -83,6 +83,16 @@ CASES = {
         ["a: F,2025-03-01,5, | F,2025-06-01,7,", "b: F,2025-06-01,7,"],
         ([5], 1, [], (0, 1, 0, 0)),
     ),
+    "of two values for one event the one that is sent again stands": (
+        IDS,
+        ["a: F,2025-03-01,5, | F,2025-03-01,7,", "b: F,2025-03-01,7,"],
+        ([7], 0, ["superseded"], (1, 0, 0, 0)),
+    ),
+    "a correction of the clashing event does not replace the other": (
+        IDS,
+        ["a: F,2025-03-01,5, | F,2025-06-01,7,", "b: F,2025-06-01,8,"],
+        ([5], 1, ["released"], (0, 0, 0, 1)),
+    ),
     "a clash is released by an id of its own": (
         IDS,
         ["a: F,2025-03-01,5, | F,2025-06-01,7,", "b: G,2025-06-01,7,"],

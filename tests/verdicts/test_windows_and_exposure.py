@@ -188,6 +188,12 @@ def test_calendar_time_runs_for_each_fleet_until_there_is_a_register(project):
     assert project.run().row("failure_rates", level="all").operating_h == close((10 + 3) * 24)
 
 
+def test_an_hour_meter_cannot_outrun_the_clock(project):
+    readings = "".join(f"T1,2025-01-01 {h:02}:00,{run}\n" for h, run in [(8, 0), (9, 20), (12, 4)])
+    project.deliver("readings", "asset,read_at,hour_meter_h\n" + readings + "T1,2025-01-02,9")
+    assert project.run().tuples("SELECT line, column_name FROM quarantine") == [(3, "hour_meter_h")]
+
+
 def test_usage_that_has_not_come_is_not_calendar_time(project):
     project.sources["usage"] = {"name": "usage", "records": "usage", "files": "inbox/usage/*"}
     project.deliver("failures", even_log(3))
