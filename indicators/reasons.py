@@ -55,7 +55,11 @@ def _settle(target: Target, evidence: Evidence) -> str:
     if evidence.would_settle:
         return f"{evidence.would_settle} would demonstrate {target.required}"
     estimate = combined(target, evidence.fits).estimate
-    if target.test == "point" or math.isnan(estimate):
+    if not evidence.in_doubt and math.isnan(estimate):
+        return f"more timed repairs would decide {target.required}"
+    # More records that are all in doubt would show no more than these do.
+    only_doubt = evidence.in_doubt and not evidence.failures and target.at_most
+    if target.test == "point" or math.isnan(estimate) or only_doubt:
         return f"settling the records in doubt would decide {target.required}"
     if math.isinf(estimate):
         return f"more running without a failure would demonstrate {target.required}"
@@ -70,7 +74,7 @@ def _show(target: Target, evidence: Evidence, value: float, cautious: bool) -> s
     verb = "shows" if singular else "show"
     floor = bool(target.at_least) == cautious
     if target.test == "point" and math.isinf(value) and target.at_least:
-        return f"{verb} no limit"
+        return f"{verb} a failure rate of zero"
     if math.isinf(value) or value == 0 and floor:  # noqa: RUF021
         return f"{verb} no {'lower' if floor else 'upper'} bound"
     written = _written(target, value, "down" if floor else "up")

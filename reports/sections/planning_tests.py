@@ -2,7 +2,7 @@
 
 import math
 
-from railram.core.settings import Settings
+from railram.core.settings import INDICATORS, Settings
 from railram.core.sql import Connection, dicts, literal
 from railram.core.words import amount, count
 from railram.reports.charts import Axis, Band, Plot, Series
@@ -17,11 +17,7 @@ def demonstration_tests(db: Connection, settings: Settings) -> Section:
     """Each plan's terms, how it stands, and its failures between its two lines."""
     plans = dicts(db, "FROM test_plans")
     if not plans:
-        empty = (
-            "No target with records has a test plan. A bound that is looked at every month passes "
-            'by chance more often than its level says: for that, set test = "sequential".'
-        )
-        return Section(_TITLE, empty=empty)
+        return Section(_TITLE, empty="No target with records has a test plan.")
     shown: list[Shown] = [
         (Column("Target"), "target"),
         (Column("Test"), lambda r: r["test"].replace("_", " ")),
@@ -43,11 +39,11 @@ def demonstration_tests(db: Connection, settings: Settings) -> Section:
         *(_staircase(db, plan) for plan in plans),
     ]
     if watched := sum(
-        t.test == "bound" and t.indicator in ("mtbf", "mdbf") for t in settings.targets
+        t.test == "bound" and "plan" in INDICATORS[t.indicator].takes for t in settings.targets
     ):
         blocks.append(
             Note(
-                f"A bound decides {count(watched, 'other target')} on MTBF or MDBF. Stopping at "
+                f"A bound decides {count(watched, 'other target')} on a failure rate. Stopping at "
                 "the first month in which a bound passes risks far more than its level says."
             )
         )

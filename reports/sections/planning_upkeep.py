@@ -33,7 +33,8 @@ _MOST_NAMED = 8
 def wear_out(db: Connection, confidence: float) -> Section:
     """Whether trains, subsystems or parts fail faster with age."""
     chance = (
-        "A marked row wears out. If nothing does, the chance of any mark here is "
+        "A row is marked only if it stands out among all those tested. If nothing wears, the "
+        "chance of any mark here is "
         f"{level(1 - confidence)} at most."
     )
     tables = [found for found in (_ageing(db, chance), _lives(db, chance)) if found.rows]
