@@ -5,6 +5,7 @@ Forking spares each of them the seconds that the imports take.
 
 import ctypes
 import functools
+import gc
 import itertools
 import json
 import os
@@ -19,6 +20,8 @@ import duckdb
 
 import railram
 import railram.expectations.validate
+import railram.flows.restate
+import railram.indicators.measure
 import railram.ingest.parse
 from railram.flows.run import Run
 from railram.flows.status import status
@@ -108,6 +111,7 @@ def disk_full_from_step(root, step):
 
 
 if __name__ == "__main__":
+    gc.freeze()  # Or each fork would walk, and so copy, all that was imported.
     for line in sys.stdin:
         name, *arguments = json.loads(line)
         if child := os.fork():
