@@ -1,4 +1,4 @@
-"""The tables scorecard and target_failures: each target's evidence, verdict and reason."""
+"""The table scorecard: each target's evidence, verdict and reason."""
 
 import dataclasses
 from collections.abc import Callable
@@ -8,7 +8,6 @@ from typing import Any
 from railram.core.findings import Finding
 from railram.core.results.verdicts import SCORECARD
 from railram.core.settings import INDICATORS, Target
-from railram.core.sql import literal
 from railram.core.units import SIZES
 from railram.indicators import (
     availability,
@@ -68,13 +67,6 @@ def store_scorecard(warehouse: Warehouse) -> list[Finding]:
             store_target_forecast(warehouse, target, scope, found.line, confidence)
             if found.trial:
                 store_plan(warehouse.db, target, found.trial)
-        if "failures" in METHODS[target.indicator].needs:
-            warehouse.db.execute(f"""
-                INSERT INTO target_failures
-                SELECT {literal(target.name)}, failure_id, source, file, sheet, line, delivery,
-                    standing, why
-                FROM {warehouse.standing(scope)}
-            """)
     store_rows(warehouse.db, SCORECARD, rows)
     return findings
 

@@ -15,6 +15,7 @@ from railram.warehouse.patch import Basis
 from railram.warehouse.queries import query
 from railram.warehouse.records import make_records
 from railram.warehouse.scope import Warehouse
+from railram.warehouse.standings import store_standings
 from railram.warehouse.window import Window, holds_until, window
 
 
@@ -49,7 +50,7 @@ def build(
     for kind in KINDS.values():
         found += rows.settle(db, kind, [d for d in loaded if d.source.kind is kind], settings)
     db.execute(f"INSERT INTO loads BY NAME {query('rows/loads')}")
-    basis, _ = make_records(db, project, loaded, earlier.basis if earlier else None)
+    basis, patched = make_records(db, project, loaded, earlier.basis if earlier else None)
     facts = Facts.of(db, settings, loaded, today, until)
     built = Built(
         basis,
@@ -60,4 +61,5 @@ def build(
     last = max(days.last for days in (built.window, *built.target_windows.values()))
     exposure.spread(db, project, facts, last)
     warehouse = Warehouse(db, settings, facts)
+    store_standings(warehouse, earlier.target_windows if earlier and patched else None)
     return warehouse, built, found + findings.look(warehouse)

@@ -29,7 +29,7 @@ class Basis:
 def write_or_patch(
     db: Connection, failures: str, work_orders: str, earlier: Basis | None
 ) -> tuple[Basis, bool]:
-    """Make the two tables from their SQL. Also say whether `patched` lists all that changed."""
+    """Make the two tables from their SQL. Also say whether they were patched."""
     hashes = (f"(SELECT sum(hash(one)) FROM {table} AS one)" for table in _SMALL_TABLES)
     rules = str(rows(db, f"SELECT {', '.join(hashes)}")) + failures + work_orders
     last = value(db, "SELECT coalesce(max(delivery), 0) FROM deliveries")

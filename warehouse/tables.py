@@ -39,30 +39,35 @@ def open_database(path: Path) -> Connection:
 
 
 def create_as(db: Connection, name: str, select: str) -> None:
-    """Make a large table. Saying how its text is packed saves DuckDB trying each way."""
-    columns = (
-        f"{quoted(column)} {sql_type} {_packing(column) if sql_type == 'VARCHAR' else ''}"
-        for column, sql_type, *_ in db.execute(f"DESCRIBE {select}").fetchall()
-    )
-    db.execute(f"CREATE OR REPLACE TABLE {name} ({', '.join(columns)})")
+    """Make a table from a query."""
+    _create(db, name, [described[:2] for described in db.execute(f"DESCRIBE {select}").fetchall()])
     db.execute(f"INSERT INTO {name} {select}")
 
 
-def _packing(column: str) -> str:
-    if column in ("description", "extra"):
-        return ""
-    return f"USING COMPRESSION {'fsst' if column.endswith('_id') else 'dictionary'}"
+def _create(db: Connection, name: str, columns: Sequence[Sequence[str]]) -> None:
+    """Saying how text is packed saves DuckDB trying each way, which is a third of its writing."""
+
+    def packing(column: str, sql_type: str) -> str:
+        if sql_type != "VARCHAR" or column in ("description", "extra"):
+            return ""
+        return f"USING COMPRESSION {'fsst' if column.endswith('_id') else 'dictionary'}"
+
+    declared = (f"{quoted(column)} {kind} {packing(column, kind)}" for column, kind in columns)
+    db.execute(f"CREATE OR REPLACE TABLE {quoted(name)} ({', '.join(declared)})")
+
+
+def make_empty(db: Connection, name: str) -> None:
+    """Make one of the declared tables, with no rows."""
+    _create(db, name, [(column.name, column.sql_type) for column in TABLES[name].columns])
 
 
 def start(db: Connection) -> None:
-    """Make the tables, empty."""
-    tables = (
-        f"CREATE OR REPLACE TABLE {quoted(table.name)} "
-        f"({', '.join(f'{quoted(c.name)} {c.sql_type}' for c in table.columns)});"
-        for table in TABLES.values()
-        if table.name not in BUILT_IN_PLACE
-    )
-    db.execute(f"BEGIN; {''.join(tables)} COMMIT")
+    """Make every table empty, but for those that can be brought up to date."""
+    db.begin()
+    for name in TABLES:
+        if name not in (*BUILT_IN_PLACE, "target_failures"):
+            make_empty(db, name)
+    db.commit()
 
 
 def attach_rows(db: Connection, name: str, columns: str, rows: Sequence[Sequence[Any]]) -> None:

@@ -1,5 +1,5 @@
--- Replaces the failures and work orders that may differ from the last run's. `patched` lists the
--- failures taken out or put in.
+-- Replaces the failures and work orders that may differ from the last run's. Of the failures,
+-- `dropped_failures` lists those taken out, and `fresh_failures` those put in.
 CREATE TEMP TABLE touched AS
 SELECT failure_id FROM failures SEMI JOIN changed USING (rid)
 UNION SELECT failure_id FROM work_orders SEMI JOIN changed USING (rid)
@@ -26,17 +26,17 @@ UNION ALL
 FROM jobs SEMI JOIN redone USING (rid)
 WHERE delivery IN (SELECT delivery_of(rid) FROM redone);
 
-CREATE TEMP TABLE patched AS
-SELECT rid, delivery, sheet, line FROM failures SEMI JOIN redone USING (rid)
-UNION SELECT rid, delivery, sheet, line FROM patch_failures;
+CREATE TEMP TABLE dropped_failures AS
+SELECT delivery, sheet, line FROM failures SEMI JOIN redone USING (rid);
 
 DELETE FROM failures WHERE rid IN (FROM redone);
 DELETE FROM work_orders WHERE rid IN (FROM redone);
 
 -- The same SQL as for the whole tables, with its two sources narrowed.
-INSERT INTO failures
+CREATE TEMP TABLE fresh_failures AS
 WITH current_failures AS (FROM patch_failures), jobs AS (FROM patch_jobs)
 FROM ($failures);
+INSERT INTO failures FROM fresh_failures;
 
 INSERT INTO work_orders
 WITH jobs AS (FROM patch_jobs)
