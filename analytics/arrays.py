@@ -2,8 +2,9 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property, wraps
+from itertools import pairwise
 from typing import Any, ParamSpec, TypeVar
 
 import numpy as np
@@ -15,6 +16,8 @@ Ints = NDArray[np.int64]
 T = TypeVar("T")
 R = TypeVar("R", bound="Result")
 P = ParamSpec("P")
+
+_BLOCK = 32_768
 
 
 @dataclass(frozen=True)
@@ -96,6 +99,24 @@ class Grouped:
         if keep.all():
             return self
         return Grouped(self.values[keep], self.total(keep).astype(np.int64))
+
+
+def in_blocks(fit: Callable[[Grouped, slice], R], grouped: Grouped) -> R:
+    """Fit a few groups at a time, so that the working arrays stay in the processor's cache.
+
+    `fit` is given those groups, and their place among all of them.
+    """
+    firsts = np.flatnonzero(np.diff(grouped.starts // _BLOCK, prepend=-1)).tolist() or [0]
+    fits = []
+    for first, after in pairwise([*firsts, len(grouped.sizes)]):
+        sizes = grouped.sizes[first:after]
+        start = grouped.starts[first] if len(sizes) else 0
+        fits.append(
+            fit(Grouped(grouped.values[start : start + sizes.sum()], sizes), slice(first, after))
+        )
+    names = (one.name for one in fields(fits[0]) if one.name != "note")
+    joined: dict[str, Any] = {n: np.concatenate([getattr(fit, n) for fit in fits]) for n in names}
+    return replace(fits[0], **joined)
 
 
 def quiet(formula: Callable[P, T]) -> Callable[P, T]:

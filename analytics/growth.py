@@ -7,7 +7,17 @@ import numpy as np
 from scipy.special import gammainccinv, gammaincinv, ndtr
 
 from railram.analytics import check, crow_bounds
-from railram.analytics.arrays import Floats, Grouped, Result, T, alone, positive, quiet, single
+from railram.analytics.arrays import (
+    Floats,
+    Grouped,
+    Result,
+    T,
+    alone,
+    in_blocks,
+    positive,
+    quiet,
+    single,
+)
 from railram.core.errors import RailramError
 
 # A fit is rejected when a true power law would fit as badly less often than this.
@@ -88,14 +98,22 @@ def power_scale(failures: Floats, ends: Floats, beta: Floats) -> Floats:
 
 def crow_fits(times: Grouped, ends: Floats, confidence: float) -> Crow[Floats]:
     """Fit each group, observed until its end. `fit_passes` is 1.0, 0.0 or NaN."""
-    factors = crow_bounds.ended_by_time(times.sizes, confidence)
-    return _crow(off_zero(times), positive(ends), times.counts, confidence, factors)
+    lower, upper = crow_bounds.ended_by_time(times.sizes, confidence)
+
+    def fit(some: Grouped, place: slice) -> Crow[Floats]:
+        factors = lower[place], upper[place]
+        return _crow(off_zero(some), positive(ends[place]), some.counts, confidence, factors)
+
+    return in_blocks(fit, times)
+
+
+def duane_fits(times: Grouped) -> Duane[Floats]:
+    """Fit each group that has two different times."""
+    return in_blocks(lambda some, _: _duane(off_zero(some)), times)
 
 
 @quiet
-def duane_fits(times: Grouped) -> Duane[Floats]:
-    """Fit each group that has two different times."""
-    times = off_zero(times)
+def _duane(times: Grouped) -> Duane[Floats]:
     x, y = np.log(times.values), np.log(times.ranks())
     centred = times.centred(x)
     # ln(t/i) = ln t − ln i, so its slope on ln t is one less the slope of ln i.

@@ -8,6 +8,7 @@ from typing import Any
 from railram.core.findings import Finding
 from railram.core.results.verdicts import SCORECARD
 from railram.core.settings import INDICATORS, Target
+from railram.core.sql import dicts
 from railram.core.units import SIZES
 from railram.indicators import (
     availability,
@@ -126,7 +127,25 @@ def _row(
         "failures_allowed": found.failures_allowed,
         "trend_p": found.trend_p,
         "verdict": decided,
-        "reason": reason(target, found, decided),
+        "reason": reason(target, found, decided)
+        + (
+            _commonest_doubt(warehouse, target, scope)
+            if decided == "undecided" and found.in_doubt
+            else ""
+        ),
         "verdict_if_out": verdict(target, [found.counted], found.gaps),
         "verdict_if_counted": verdict(target, found.doubted[:1], found.gaps),
     }
+
+
+def _commonest_doubt(warehouse: Warehouse, target: Target, scope: Scope) -> str:
+    method = METHODS[target.indicator]
+    if "failures" not in method.needs:
+        return ""
+    standing = warehouse.standing(scope, "repairs" if method is _REPAIR else "failures")
+    doubts = dicts(
+        warehouse.db,
+        f"SELECT why, count(*) AS records FROM {standing} WHERE standing = 'in_doubt' "
+        "GROUP BY why ORDER BY records DESC, why LIMIT 1",
+    )
+    return "".join(f" Commonest doubt: {d['why']} ({d['records']:,})." for d in doubts)

@@ -8,6 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from railram.analytics.arrays import Grouped
+from railram.analytics.growth import crow_fits, duane_fits
 from railram.analytics.roots import crossing, crossings, least_counts
 
 
@@ -44,3 +45,20 @@ def test_the_least_count_is_found_from_any_guess():
     wanted = np.array([0, 0, 5, 5, 1e15, np.inf, 3])
     found = least_counts(lambda n: n >= wanted, np.array([0, 9, 0, 1e9, 2, 1, np.nan]))
     np.testing.assert_equal(found, [0, 0, 5, 5, 1e15, np.nan, np.nan])
+
+
+def test_groups_fitted_in_several_blocks_each_get_their_own_closed_form():
+    random = np.random.default_rng(5)
+    sizes = np.array([0, 40_000, 0, 3, 30_000, 2_765, 70_000, 0, 9, 0])
+    groups = [np.sort(random.uniform(0, 100 + place, size)) for place, size in enumerate(sizes)]
+    times, ends = Grouped(np.concatenate(groups), sizes), 100.0 + np.arange(len(sizes))
+
+    crow, duane = crow_fits(times, ends, 0.9), duane_fits(times)
+
+    for place, own in enumerate(groups):
+        if len(own):
+            slope = np.polyfit(np.log(own), np.log(own / np.arange(1, len(own) + 1)), 1)[0]
+            assert crow.beta[place] == pytest.approx(len(own) / np.log(ends[place] / own).sum())
+            assert duane.alpha[place] == pytest.approx(slope)
+        else:
+            assert np.isnan([crow.beta[place], duane.alpha[place]]).all()
