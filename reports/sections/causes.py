@@ -2,7 +2,17 @@
 
 from railram.core.words import count, figure
 from railram.reports.charts import Axis, Bar, Interval, Intervals, Ranking
-from railram.reports.document import Amount, Block, Cell, Column, Heading, Marked, Section, Table
+from railram.reports.document import (
+    Amount,
+    Block,
+    Cell,
+    Column,
+    Heading,
+    Marked,
+    Paragraph,
+    Section,
+    Table,
+)
 from railram.reports.sections.source import Row, Source
 
 _BARS = 12
@@ -11,7 +21,12 @@ _NAMES = {"lru": "LRU", "code": "code", "subsystem": "subsystem", "fleet": "flee
 
 def causes(source: Source) -> Section:
     """Make the section."""
-    blocks = [*_pareto(source), *_against_prediction(source), *_worst_trains(source)]
+    predicted, trains = _against_prediction(source), _worst_trains(source)
+    blocks = [*_pareto(source), *predicted, *trains]
+    lacking = [] if predicted else ["parts with predicted rates, and operating hours"]
+    lacking += [] if trains else ["failures of trains that have their own usage, or are registered"]
+    if blocks and lacking:
+        blocks.append(Paragraph(f"The rest of this section needs {'; and '.join(lacking)}."))
     empty = "This needs failures with an LRU, a code, a subsystem or an asset."
     return Section("Where the failures are", blocks, empty)
 

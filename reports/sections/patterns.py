@@ -89,7 +89,9 @@ def _repeats(source: Source) -> list[Block]:
             Column("Failures", "count"),
             Column("Repeats", "count"),
             Column("Expected by chance", "figure"),
-            Column("After no fault found", "count"),
+            Column(
+                "After no fault found", "count", excel_only=not source.row("FROM no_fault_found")
+            ),
         ],
         """SELECT fleet, coalesce(lru, code) AS name, failures, repeats, round(expected, 1),
             after_no_fault_found

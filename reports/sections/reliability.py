@@ -24,7 +24,7 @@ def reliability(source: Source) -> Section:
         lead = (
             "Each curve gives the figure from the start of the target's window to that day, "
             "between "
-            "its bounds. A target is met when the whole band ends on its good side."
+            "its bounds. To be met, a target needs the whole band to end on its good side."
         )
         if len(charts) > _MOST_CHARTS:
             lead += f" The first {_MOST_CHARTS} are drawn; the table target_curves has the rest."

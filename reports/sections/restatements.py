@@ -19,7 +19,9 @@ def restatements(source: Source) -> Section:
     older = ""
     if len(compared) < len(source.signed):
         older = " The command railram report compares the earlier packs too."
-    results, total = source.top("FROM restatements ORDER BY pack DESC, target")
+    results, total = source.top(
+        "FROM restatements ORDER BY verdict IS NOT DISTINCT FROM signed_verdict, -pack, target"
+    )
     records = _records(source)
     if not results and not records.rows:
         return Section(_TITLE, empty=f"Nothing has changed in the period of {scope}.{older}")
@@ -34,8 +36,8 @@ def restatements(source: Source) -> Section:
 
 def _results(results: list[Row], total: int) -> Table:
     columns = [
-        Column("Pack", "count"),
         Column("Target"),
+        Column("Pack"),
         Column("As signed", "verdict"),
         Column("Now", "verdict"),
         Column("Estimate as signed", "figure"),
@@ -44,10 +46,10 @@ def _results(results: list[Row], total: int) -> Table:
     ]
     rows: list[list[Cell]] = [
         [
+            row["target"] if row["verdict"] == row["signed_verdict"] else Marked(row["target"]),
             row["pack"],
-            row["target"],
             row["signed_verdict"],
-            row["verdict"] if row["verdict"] == row["signed_verdict"] else Marked(row["verdict"]),
+            row["verdict"],
             Amount(row["signed_estimate"], row["signed_unit"] or ""),
             Amount(row["estimate"], row["unit"] or ""),
             _moved(row),
@@ -60,7 +62,7 @@ def _results(results: list[Row], total: int) -> Table:
         rows,
         total=total,
         source="restatements",
-        note="A verdict that changed is marked.",
+        note="Targets whose verdict changed come first, and are marked.",
         empty="No target's figures have changed.",
     )
 
@@ -88,18 +90,21 @@ def _records(source: Source) -> Table:
             SELECT * EXCLUDE (pack), list(pack ORDER BY pack) AS packs FROM restated_records
             GROUP BY ALL
         )
-        ORDER BY -packs[-1], records <> 'settings', effect IS NULL, records, record, line""")
+        -- The rarer kinds come first, or one row of usage would be lost among many rulings.
+        ORDER BY
+            -packs[-1], count(*) OVER (PARTITION BY records), records, effect IS NULL, record, line
+    """)
     columns = [
-        Column("Packs"),
         Column("Record"),
+        Column("Packs"),
         Column("Change"),
         Column("Standing"),
         Column("Row that changed it", "code"),
     ]
     rows = [
         [
-            ", ".join(map(str, row["packs"])),
             f"{row['records'].replace('_', ' ').capitalize()}: {row['record']}",
+            ", ".join(map(str, row["packs"])),
             row["detail"] or row["change"].capitalize(),
             row["effect"],
             place(row),

@@ -88,7 +88,7 @@ def _decisions(source: Source) -> list[str]:
             f"{verdicts} changed (section 3)."
         )
     if missed := [row["target"] for row in source.scores if row["verdict"] == "not_met"]:
-        needed.append(f"Agree what follows from missing {_some(missed)} (section 2).")
+        needed.append(f"Act on what is not met: {_some(missed)} (section 2).")
     if seen["doubtful"]:
         hang = [row["target"] for row in source.scores if hangs(row)]
         effect = "no verdict hangs on them"
@@ -158,7 +158,7 @@ def scorecard(source: Source) -> Section:
     if last:
         note += (
             f" Since signed is the change in the estimate from pack {last['pack']}, to "
-            f"{day(last['window_end'])}; a marked verdict was another there."
+            f"{day(last['window_end'])}, unless the verdict has changed."
         )
     blocks: list[Block] = [
         Table("Scorecard by clause", columns, rows, note=note, show=len(rows)),
@@ -185,21 +185,21 @@ def scorecard(source: Source) -> Section:
 def _headline(row: Row, signed: Row | None) -> list[Cell]:
     unit, floor = row["unit"], row["direction"] == "at_least"
     gauge = Gauge(row["required"], row["estimate"], row["lower"], row["upper"], floor)
-    change = None
+    change: Cell = None
     if signed and signed["estimate"] and row["estimate"] and signed["unit"] == unit:
         change = round(row["estimate"] / signed["estimate"] - 1, 5)
-    moved = signed and signed["verdict"] != row["verdict"]
+    if signed and signed["verdict"] != row["verdict"]:
+        change = Marked(f"Was {VERDICTS[signed['verdict']].lower()}")
     return [
         row["target"],
         row["clause"],
         Amount(row["required"], unit),
         _demonstrated(row),
         None if row["verdict"] == "no_data" else gauge,
-        Marked(row["verdict"]) if moved else row["verdict"],
+        row["verdict"],
         change,
         row["failures_allowed"],
-        row["reason"]
-        + (f" It was signed as {VERDICTS[signed['verdict']].lower()}." if signed and moved else ""),
+        row["reason"],
     ]
 
 
