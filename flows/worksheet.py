@@ -126,7 +126,7 @@ def _reader(settings: Settings, file: str) -> tuple[Source, str | None]:
 def _can_read(source: Source) -> bool:
     """Whether a sheet with the source's headings would be read as the board means it."""
     simple = all(
-        len(mapped.headings or "1") == 1
+        len(mapped.headings or ()) <= 1
         and mapped.sql is None
         and mapped.unit in (None, "min")
         and (name == "decided_by" or (mapped.value is None and mapped.default is None))

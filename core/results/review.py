@@ -83,7 +83,7 @@ ASSET_OUTLIERS = Table(
         Number("expected", "The failures that it would have had at the rate of the rest."),
         Number("ratio", "Its failures over those."),
         Number("p_value", "The chance of so many or more, if it were like the rest."),
-        Number("p_adjusted", "The same, times the number of trains tested in its fleet."),
+        Number("p_adjusted", "The same, times the number of trains tested in the project."),
         Flag("rogue", "Whether it fails more often than chance explains."),
     ),
 )

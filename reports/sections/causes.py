@@ -113,6 +113,7 @@ def _against_prediction(source: Source) -> list[Block]:
         ORDER BY mtbf_upper_h / predicted_mtbf_h, fleet, lru""")
     if not found:
         return []
+    risk = 100 * (1 - source.settings.project.confidence)
     drawn = [
         Interval(
             source.named(row, "lru"),
@@ -154,7 +155,8 @@ def _against_prediction(source: Source) -> list[Block]:
             "MTBF per unit",
             columns,
             rows,
-            note="Worse or better only where the prediction lies outside the bounds.",
+            note="Worse or better only where the prediction lies outside the bounds. Of LRUs that "
+            f"match their prediction, chance marks up to {risk:.3g} % as worse.",
             total=total,
             source="failure_rates",
         ),
@@ -195,8 +197,7 @@ def _worst_trains(source: Source) -> list[Block]:
     risk = 100 * (1 - source.settings.project.confidence)
     note = (
         "Expected is the train's exposure at the rate of the rest of its fleet. Some train is "
-        f"always the worst: a fleet of like trains has one marked at most {risk:.3g} % of the "
-        "time. "
+        f"always the worst: if none truly differs, the chance of any mark is {risk:.3g} % at most. "
         f"Marked here: {count(rogues, 'train')}."
     )
     table = Table(

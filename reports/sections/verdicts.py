@@ -158,8 +158,14 @@ def scorecard(source: Source) -> Section:
     if last:
         note += (
             f" Since signed is the change in the estimate from pack {last['pack']}, to "
-            f"{day(last['window_end'])}, unless the verdict has changed."
+            f"{day(last['window_end'])}."
         )
+    if moved := [
+        f"{row['target']} ({VERDICTS[was['verdict']].lower()})"
+        for row in source.scores
+        if (was := before.get(row["target"])) and was["verdict"] != row["verdict"]
+    ]:
+        note += f" Marked targets had another verdict there: {listed(moved)}."
     blocks: list[Block] = [
         Table("Scorecard by clause", columns, rows, note=note, show=len(rows)),
         _figures(source),
@@ -185,13 +191,12 @@ def scorecard(source: Source) -> Section:
 def _headline(row: Row, signed: Row | None) -> list[Cell]:
     unit, floor = row["unit"], row["direction"] == "at_least"
     gauge = Gauge(row["required"], row["estimate"], row["lower"], row["upper"], floor)
-    change: Cell = None
+    change = None
     if signed and signed["estimate"] and row["estimate"] and signed["unit"] == unit:
         change = round(row["estimate"] / signed["estimate"] - 1, 5)
-    if signed and signed["verdict"] != row["verdict"]:
-        change = Marked(f"Was {VERDICTS[signed['verdict']].lower()}")
+    moved = signed and signed["verdict"] != row["verdict"]
     return [
-        row["target"],
+        Marked(row["target"]) if moved else row["target"],
         row["clause"],
         Amount(row["required"], unit),
         _demonstrated(row),

@@ -135,6 +135,15 @@ def test_a_retrofit_is_judged_on_each_trains_own_day_and_doubt_never_helps(fleet
     ]
 
 
+def test_the_worst_train_is_judged_among_all_the_trains_of_the_project(project):
+    usage = "".join(f"{f}{n},{f},2025-01-01,2025-12-31,1000\n" for f in "ABC" for n in (1, 2))
+    project.deliver("usage", f"asset,fleet,period_start,period_end,distance_km\n{usage}")
+    project.deliver("failures", even_log(5, asset="A1"))
+    worst = project.run().row("asset_outliers", asset="A1")
+    # Five of five on one of two like trains: rare in one fleet, but not among six trains.
+    assert (worst.p_value, worst.p_adjusted, worst.rogue) == (close(1 / 32), close(6 / 32), False)
+
+
 def test_curves_steps_and_the_grid(fleet):
     fleet.deliver("failures", even_log(12, delay_min=60, lru="Door"))
     fleet.deliver(

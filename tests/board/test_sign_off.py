@@ -57,10 +57,11 @@ def test_a_restatement_names_each_record_and_setting_and_the_audit_still_matches
         "b.csv",
     )
     signed.tables[0][1]["confidence"] = 0.8
-    signed.run()
     done("forget", signed.root, "inbox/usage/a.csv")
     signed.deliver("usage", USAGE.replace("181000", "100000"), "b.csv")
     signed.run()
+    assert signed.tuples("SELECT signed_failures, failures FROM restatements") == [(6, 7)]
+    assert "Failures: LATE" in text_of(signed.root / "reports/latest.html")
     done("report", signed.root)
 
     workbook = signed.root / "reports/pack-2025-12-31-draft.xlsx"
@@ -89,11 +90,23 @@ def test_a_restatement_names_each_record_and_setting_and_the_audit_still_matches
 
 def test_a_forgotten_delivery_restates_its_records_as_removed(signed):
     done("forget", signed.root, "inbox/failures/a.csv")
-    done("report", signed.root)
-    rows = sheet_rows(signed.root / "reports/pack-2025-12-31-draft.xlsx", "Records that changed")
-    assert [(row["Record"], row["Change"]) for row in rows] == [
-        (f"Failures: F{n}", "Removed") for n in range(6)
+    changes = signed.run().tuples("SELECT record, change, effect, line FROM restated_records")
+    assert changes == [(f"F{n}", "removed", "counted to out: t", n + 2) for n in range(6)]
+
+
+def test_failures_without_ids_and_a_later_meter_reading_are_restated(project):
+    project.deliver("readings", "asset,read_at,odometer_km\nT1,2025-01-01,0\nT1,2025-01-21,2000")
+    log = "occurred_at,asset\n2025-01-05 08:00,T1\n"
+    project.deliver("failures", log)
+    project.target("mdbf", at_least="100 km")
+    done("board", "sign", project.run().root, "--until", "2025-01-10", "--by", "A")
+    project.deliver("failures", log + "2025-01-05 08:00,T1", "b.csv")
+    project.deliver("readings", "asset,read_at,odometer_km\nT1,2025-01-21,4000", "b.csv")
+    assert project.run().tuples("SELECT record, change, detail FROM restated_records") == [
+        ("2025-01-05 08:00 T1", "added", None),
+        ("T1 2025-01-21 00:00:00", "changed", "odometer_km from 2000 to 4000"),
     ]
+    assert project.tuples("SELECT signed_exposure, exposure FROM restatements") == [(1000, 2000)]
 
 
 def test_later_records_restate_nothing_and_the_next_pack_chains_to_the_last(signed):
@@ -133,10 +146,7 @@ PACK = "reports/pack-2025-06-30-signed-1"
 @pytest.mark.parametrize(
     ("change", "told"),
     [
-        (lambda root: _append(root / f"{PACK}.pdf"), f"{PACK}.pdf has been changed"),
-        (lambda root: (root / f"{PACK}.xlsx").unlink(), f"{PACK}.xlsx is missing"),
         (_swap_archived, "copy of inbox/failures/a.csv (delivery 1), has been changed"),
-        (_strike_from_ledger, "no longer lists delivery 2"),
         (lambda root: _append(root / ".railram/signed/0001/record.json"), "1, has been changed"),
         (lambda root: _append(root / ".railram/signed/0001/failures.parquet"), "has been changed"),
         (lambda root: shutil.rmtree(root / ".railram/signed"), f"does not reach {PACK}.html"),
@@ -147,6 +157,15 @@ def test_the_audit_notices_a_changed_file(signed, change, told):
     change(signed.root)
     code, said = audit(signed)
     assert code == 1 and told in said
+
+
+def test_the_audit_notices_changed_reports_and_a_changed_ledger(signed):
+    _append(signed.root / f"{PACK}.pdf")
+    (signed.root / f"{PACK}.xlsx").unlink()
+    _strike_from_ledger(signed.root)
+    code, said = audit(signed)
+    assert code == 1 and "no longer lists delivery 2" in said
+    assert f"{PACK}.pdf has been changed" in said and f"{PACK}.xlsx is missing" in said
 
 
 @pytest.mark.parametrize(("factor", "code"), [(1 + 1e-12, 0), (1.001, 1)])
