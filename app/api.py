@@ -36,7 +36,7 @@ def run_many(
 ) -> "ManyResults":
     """Run several projects as one flow, on a Dask cluster if `dask` is its scheduler's address.
 
-    A project that fails raises nothing and stops no other: look in the result's `failures`.
+    A project that fails raises nothing and stops no other: look in the result's `errors`.
     """
     from railram.flows.many import run_projects
     from railram.flows.progress import silent

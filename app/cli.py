@@ -1,7 +1,7 @@
 """The command line. Each command is a file in commands/, and imports its work late."""
 
 import gc
-import importlib.util
+import importlib
 import io
 import signal
 import sys
@@ -35,10 +35,10 @@ class _Railram(click.Group):
             ctx.exit(1)
 
     def list_commands(self, ctx: click.Context) -> list[str]:
-        return [name for name in _COMMANDS if importlib.util.find_spec(f"railram.commands.{name}")]
+        return list(_COMMANDS)
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
-        if cmd_name not in self.list_commands(ctx):
+        if cmd_name not in _COMMANDS:
             return None
         command: click.Command = getattr(
             importlib.import_module(f"railram.commands.{cmd_name}"), cmd_name

@@ -3,6 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 
+from railram.core.expressions import expression
 from railram.core.findings import Finding
 from railram.core.settings import Settings
 from railram.core.words import count, listed
@@ -17,6 +18,7 @@ def about_deliveries(
     return [
         *_merged(summaries),
         *_missing_columns(settings, summaries),
+        *_never_withdrawn(settings, summaries),
         *_idle_sources(settings, deliveries),
     ]
 
@@ -56,6 +58,27 @@ def _missing_columns(
                 f"{count(len(short), 'file')}: {short[-1].file} has no {listed(lacks, 'or')}, so "
                 "it is blank there. If the heading differs, add it under [source.aliases].",
             )
+
+
+def _never_withdrawn(
+    settings: Settings, summaries: Mapping[Delivery, Summary]
+) -> Iterator[Finding]:
+    """Any other blank puts a failure in doubt, but a blank `withdrawn` is no."""
+    asking = [
+        f'"{target.name}"'
+        for target in settings.targets
+        if target.where and "withdrawn" in map(str.lower, expression(target.where).columns)
+    ]
+    logs = {source.name for source in settings.sources_of("failures")}
+    read = [summary for delivery, summary in summaries.items() if delivery.source in logs]
+    rows = sum(summary.rows for summary in read)
+    if asking and rows and not any("withdrawn" in summary.columns for summary in read):
+        yield Finding(
+            "withdrawn_not_mapped",
+            rows,
+            f"The condition of target {listed(asking)} asks whether a train was withdrawn, but no "
+            "file has that column, so none counts as withdrawn. Map it under [source.columns].",
+        )
 
 
 def _idle_sources(settings: Settings, deliveries: Sequence[Delivery]) -> Iterator[Finding]:

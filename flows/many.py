@@ -20,7 +20,7 @@ class ManyResults:
     """The result of each project that ran, and the message of each that failed, by its folder."""
 
     results: dict[Path, "Result"]
-    failures: dict[Path, str]
+    errors: dict[Path, str]
 
     @property
     def scorecard(self) -> list[dict[str, Any]]:
@@ -34,9 +34,9 @@ class ManyResults:
     def add(self, root: Path, outcome: "Result | BaseException") -> None:
         """Enter how a project went."""
         if isinstance(outcome, RailramError):
-            self.failures[root] = str(outcome)
+            self.errors[root] = str(outcome)
         elif isinstance(outcome, BaseException):
-            self.failures[root] = f"The run broke off: {outcome!r}"
+            self.errors[root] = f"The run broke off: {outcome!r}"
         else:
             self.results[root] = outcome
 

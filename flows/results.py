@@ -24,15 +24,16 @@ from railram.warehouse.window import Window
 class Results:
     """A database in the making, at `path`. Close it, whatever happens.
 
-    Given a `cache`, it starts from the last run's results, and there may be no `warehouse`.
+    Given the project's `folder`, it starts from the last run's results and restates the last signed
+    pack. There may then be no `warehouse`.
     """
 
     db: Connection
     warehouse: Warehouse
     window: Window
 
-    def __init__(self, path: Path, cache: Path | None = None) -> None:
-        self.path, self._folder = path, Folder(cache.parents[1]) if cache else None
+    def __init__(self, path: Path, folder: Folder | None = None) -> None:
+        self.path, self._folder = path, folder
         self._last: LastResults | None = None
 
     def build(

@@ -137,7 +137,7 @@ class Run:
     def warehouse(self) -> None:
         """Work out the current records and their exposure."""
         self._progress("Building the warehouse")
-        self._results = Results(self.folder.scratch / self.folder.database.name, self.folder.cache)
+        self._results = Results(self.folder.scratch / self.folder.database.name, self.folder)
         self._closing.callback(self._results.close)
         deliveries, today = self._ledger.deliveries, self._now.date()
         self._results.build(self.settings, deliveries, self._intake, today, self._until)

@@ -50,7 +50,7 @@ def many_projects(projects: list[str], dask: str) -> None:
     try:
         run_as_tasks(roots, None, dask, _log, True, many)
     except RailramError as error:
-        if not many.failures:  # The cluster is at fault, so no project could tell of it.
+        if not many.errors:  # The cluster is at fault, so no project could tell of it.
             for root in roots:
                 many.add(root, error)
                 tell_failure(Folder(root), str(error))
@@ -58,7 +58,7 @@ def many_projects(projects: list[str], dask: str) -> None:
     finally:
         for root, result in many.results.items():
             _print(root, _summary(result))
-        for root, message in many.failures.items():
+        for root, message in many.errors.items():
             _print(root, message)
 
 

@@ -59,8 +59,8 @@ def run_as_tasks(
                 many.add(root, error)
     ran = f"{len(many.results)} of {count(len(roots), 'project')}"
     tracked.show_scorecard(many.scorecard, f"The targets of {ran}")
-    if many.failures:
-        raise RailramError(f"Only {ran} ran. These failed: {', '.join(map(str, many.failures))}")
+    if many.errors:
+        raise RailramError(f"Only {ran} ran. These failed: {', '.join(map(str, many.errors))}")
 
 
 def track_many(
@@ -84,7 +84,7 @@ def track_many(
         try:
             projects()
         except RailramError:
-            if not many.failures:
+            if not many.errors:
                 raise
         if server.is_ours:
             tracked.wait_until_recorded(flow_runs[0], len(roots))

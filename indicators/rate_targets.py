@@ -75,6 +75,10 @@ def evidence(
 
     unit = exposure_unit(target)
     whose = {"car": " of all the cars", "unit": " of all the units"}.get(target.per or "", "")
+    if warehouse.facts.basis == "calendar":
+        whose += (
+            " in service" if warehouse.facts.has_register else " of calendar time (not per train)"
+        )
     worst, mean = counted + in_doubt, required_mean(target)
     needed, allowed = math.inf, None
     if mean < math.inf and target.test == "point":

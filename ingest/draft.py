@@ -137,6 +137,9 @@ def drafted(found: Recognised) -> Draft:
         if "period_end" not in found.matches:
             _period(draft)
         _subtotals(draft)
+    if found.kind.name == "failures" and "code" in found.matches:
+        why = "if only some rows are failures of the trains"
+        draft.settings.append(Line("keep", "code LIKE 'E%'", why, active=False))
     twice = [sample.heading for sample in found.table.columns if sample.name.endswith(" (1)")]
     if twice:
         draft.check(

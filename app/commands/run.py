@@ -62,15 +62,15 @@ def run(
         many = run_projects(projects, until, not untracked, dask, progress, unattended)
     if as_json:
         results = {str(root): _plain(result) for root, result in many.results.items()}
-        failures = {str(root): message for root, message in many.failures.items()}
-        _print_json({"scorecard": many.scorecard, "results": results, "failures": failures})
+        errors = {str(root): message for root, message in many.errors.items()}
+        _print_json({"scorecard": many.scorecard, "results": results, "errors": errors})
     else:
         _show_many(many)
     for root, result in many.results.items():
         _warn([f"{root}: {warning}" for warning in result.warnings])
-    for root, message in many.failures.items():
+    for root, message in many.errors.items():
         click.echo(f"\n{root} failed, so its targets are left out:\n{message}", err=True)
-    if many.failures:
+    if many.errors:
         raise click.exceptions.Exit(1)
 
 
@@ -87,6 +87,8 @@ def show(result: "Result") -> None:
         f"{count(result.quarantined, 'row')} in quarantine, "
         f"{count(len(result.findings), 'finding')}."
     )
+    if result.quarantined or result.findings:
+        click.echo("The report lists them under Data quality.")
     if result.database.name != "railram.duckdb":
         click.echo("railram.duckdb is open in another program, so this run has a dated name.")
     click.echo(f"Report:   {result.report}\nDatabase: {result.database}")
@@ -100,7 +102,7 @@ def _show_many(many: "ManyResults") -> None:
     rows = [(Path(r["project"]).name if short else r["project"], *_cells(r)) for r in scorecard]
     for row, line in zip(scorecard, aligned(rows), strict=True):
         click.secho(line, fg=_COLOURS.get(row["verdict"]))
-    asked = count(len(many.results) + len(many.failures), "project")
+    asked = count(len(many.results) + len(many.errors), "project")
     click.echo(f"\n{len(many.results)} of {asked} ran.")
     for result in many.results.values():
         click.echo(f"Report: {result.report}")

@@ -24,9 +24,10 @@ DERIVED: dict[str, tuple[Column, ...]] = {
 
 
 def _current(kind: Kind) -> Table:
+    ruled = " and rulings applied; excused and pending ones too" * (kind.name == "failures")
     return Table(
         kind.name,
-        f"{kind.row}: current and accepted, with blanks filled and rulings applied",
+        f"{kind.row}: current and accepted, with blanks filled{ruled}",
         (*kind.columns, *DERIVED.get(kind.name, ()), *_TRACE),
     )
 

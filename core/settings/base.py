@@ -62,7 +62,17 @@ def _confined(text: str) -> str:
 
 
 def _about_a_failure(text: str) -> str:
-    expression(text).check_condition({c.name: c.sql_type for c in (*FAILURES.columns, *ORIGIN)})
+    # On a railway, `Line = 2` would not be meant of the line in the file.
+    columns = {c.name: c.sql_type for c in (*FAILURES.columns, *ORIGIN) if c.name != "line"}
+    try:
+        expression(text).check_condition(columns)
+    except ValueError as error:
+        if {name.lower() for name in expression(text).columns} <= columns.keys():
+            raise
+        raise ValueError(
+            f"{error} A condition sees the columns of failures, not the export's headings: map "
+            "the heading, or filter with the source's keep"
+        ) from None
     return text
 
 

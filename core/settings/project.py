@@ -24,7 +24,7 @@ class Project(Model):
     end: Date | None = None
     """The last day that counts."""
     complete_to: Date | None = None
-    """Vouches that the failure log is complete up to this day, however quiet it looks."""
+    """Vouches that the logs of failures and downtime are complete to this day, however quiet."""
     timezone: Word = "UTC"
     """The zone of the wall clock in the records, such as Asia/Seoul."""
     mean_speed_kmh: Positive | None = None

@@ -266,7 +266,7 @@ def test_many_projects_run_on_dask_workers_and_give_one_scorecard(copy_of_line, 
     answer = json.loads(said.stdout)
     verdicts = [(str(north.root), "met"), (str(south.root), "not_met")]
     assert [(row["project"], row["verdict"]) for row in answer["scorecard"]] == verdicts
-    assert said.exit_code == 1 and 'Did you mean "start"' in answer["failures"][str(bad.root)]
+    assert said.exit_code == 1 and 'Did you mean "start"' in answer["errors"][str(bad.root)]
     assert (north.count("runs"), south.count("runs"), sorted(worked.values())) == (2, 2, [1, 2])
     flow_run = api.last_flow_run()
     assert [(row["project"], row["verdict"]) for row in api.scorecard(flow_run)] == verdicts
