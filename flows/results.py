@@ -70,6 +70,7 @@ class Results:
             if self._folder:
                 restate(self._folder, self.warehouse, latest_only=True)
             self._store(measure(self.warehouse) + self._found)
+            tables.comment(self.db)
             if self._last:
                 self.db.close()
                 self._last.keep(self.path, self._built)

@@ -103,12 +103,18 @@ def store_rows(db: Connection, table: Table, rows: Sequence[Mapping[str, Any]]) 
 
 
 def finish(db: Connection) -> None:
-    """Take out what only the indicators needed, and comment every table and column."""
+    """Take out what only the indicators needed."""
     steps = ["DROP TABLE marks"]
     for name in BUILT_IN_PLACE:
         db.execute(f"DELETE FROM {name} WHERE quarantined")
         built = [column for column, *_ in db.execute(f"DESCRIBE {name}").fetchall()]
         steps += [f"ALTER TABLE {name} DROP {c}" for c in built if c not in TABLES[name].names]
+    db.execute(f"BEGIN; {'; '.join(steps)}; COMMIT")
+
+
+def comment(db: Connection) -> None:
+    """Comment every table and column."""
+    steps = []
     for table in TABLES.values():
         name = quoted(table.name)
         steps.append(f"COMMENT ON TABLE {name} IS {literal(f'One row is {table.row}.')}")
