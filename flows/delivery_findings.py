@@ -8,7 +8,7 @@ from railram.core.findings import Finding
 from railram.core.settings import Settings
 from railram.core.words import count, listed
 from railram.ingest.cache import Summary
-from railram.ingest.ledger import Delivery
+from railram.ingest.deliveries.ledger import Delivery
 
 
 def about_deliveries(

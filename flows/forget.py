@@ -5,8 +5,8 @@ from pathlib import Path
 from railram.core.folder import Folder
 from railram.core.settings import parse_settings, read_settings
 from railram.flows.lock import locked
-from railram.ingest.inbox import name_of
-from railram.ingest.ledger import Delivery, Ledger
+from railram.ingest.deliveries.inbox import name_of
+from railram.ingest.deliveries.ledger import Delivery, Ledger
 
 
 def forget(root: Path, file: str, reason: str | None, undo: bool) -> list[Delivery]:

@@ -12,11 +12,11 @@ from railram.core.kinds import KINDS
 from railram.core.settings import Settings
 from railram.core.sql import connect
 from railram.flows.progress import Progress
-from railram.ingest import archive
 from railram.ingest.bundles import bundles
 from railram.ingest.cache import Cache, Entry, Summary
-from railram.ingest.inbox import Found
-from railram.ingest.ledger import Delivery
+from railram.ingest.deliveries import archive
+from railram.ingest.deliveries.inbox import Found
+from railram.ingest.deliveries.ledger import Delivery
 from railram.warehouse.deliveries import Loaded
 
 

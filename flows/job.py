@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 from railram.core.errors import PassingFault, RailramError
 from railram.core.folder import Folder
-from railram.flows.attempts import record_attempt
+from railram.flows.health.attempts import record_attempt
 from railram.flows.progress import Progress
 
 if TYPE_CHECKING:
@@ -28,13 +28,13 @@ def run_project(
     """Run a project's steps, as a Prefect flow or plainly."""
     if not tracked:
         return carry_out(root, until, plainly, progress, unattended)
-    from railram.flows.server import temporary_server
+    from railram.flows.tracking.server import temporary_server
 
     # It takes seconds to start, so it starts before our own libraries are even imported.
     server = temporary_server()
 
     def perform(run: "Run") -> None:
-        from railram.flows.tracked import track
+        from railram.flows.tracking.tracked import track
 
         track(run, server, progress)
 
@@ -84,7 +84,7 @@ def _record_failure(folder: Folder, message: str) -> None:
 
 
 def _tell(folder: Folder, message: str, error: Exception) -> None:
-    from railram.flows.notify import tell_failure
+    from railram.flows.health.notify import tell_failure
 
     if (unsent := tell_failure(folder, message)) and isinstance(error, RailramError):
         error.args = (f"{error}\n{unsent}",)

@@ -62,11 +62,11 @@ def run_projects(
     roots = distinct(projects)
     warnings = []
     if tracked:
-        from railram.flows.server import temporary_server
+        from railram.flows.tracking.server import temporary_server
 
         server = temporary_server()
         progress("Waiting for Prefect")
-        from railram.flows.tracked_many import track_many
+        from railram.flows.tracking.tracked_many import track_many
 
         try:
             return track_many(roots, until, dask, server, progress, unattended)

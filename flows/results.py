@@ -13,7 +13,7 @@ from railram.core.sql import Connection
 from railram.flows.delivery_findings import about_deliveries
 from railram.flows.intake import Intake
 from railram.flows.last_results import LastResults
-from railram.ingest.ledger import Delivery
+from railram.ingest.deliveries.ledger import Delivery
 from railram.warehouse import tables
 from railram.warehouse.build import build
 from railram.warehouse.deliveries import is_large
@@ -64,7 +64,7 @@ class Results:
     def measure(self) -> None:
         """Fill the result tables. After this, `warehouse` may no longer be used."""
         if not self._up_to_date:
-            from railram.flows.restate import restate
+            from railram.flows.board.restate import restate
             from railram.indicators.measure import measure
 
             if self._folder:

@@ -14,16 +14,17 @@ from railram.core.errors import RailramError
 from railram.core.folder import Folder, move_into_place
 from railram.core.settings import parse_settings, read_settings
 from railram.core.sql import dicts
-from railram.flows import attention, history, notify, publish
-from railram.flows.attempts import record_attempt
+from railram.flows import history, publish
+from railram.flows.board.signed import store_signed
+from railram.flows.health import attention, notify
+from railram.flows.health.attempts import record_attempt
 from railram.flows.intake import Intake
 from railram.flows.lock import locked
 from railram.flows.progress import Progress
 from railram.flows.results import Results
-from railram.flows.signed import store_signed
-from railram.ingest import archive, inbox
-from railram.ingest.ledger import Ledger
-from railram.ingest.patrol import Patrol
+from railram.ingest.deliveries import archive, inbox
+from railram.ingest.deliveries.ledger import Ledger
+from railram.ingest.deliveries.patrol import Patrol
 from railram.reports.html import write_html
 from railram.reports.pack import latest_report
 
@@ -108,7 +109,7 @@ class Run:
         self._inbox = inbox.collect(self.folder, self.settings, self._ledger, self._now)
         for source in self.settings.sources:
             if source.query:
-                from railram.ingest.pull import pull
+                from railram.ingest.deliveries.pull import pull
 
                 self._progress(f"Pulling {source.name}")
                 found = pull(self.folder, source, self._ledger, self._now)

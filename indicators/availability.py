@@ -9,10 +9,10 @@ from railram.analytics.arrays import Floats
 from railram.core.results.measures import AVAILABILITY, AVAILABILITY_CURVES, TRANSITIONS
 from railram.core.settings import Target
 from railram.core.words import amount, count
-from railram.indicators.evidence import Evidence, NoData
 from railram.indicators.groups import Groups
-from railram.indicators.reasons import tally
 from railram.indicators.service import Chain, Service
+from railram.indicators.verdicts.evidence import Evidence, NoData
+from railram.indicators.verdicts.reasons import tally
 from railram.warehouse.scope import Scope, Warehouse
 from railram.warehouse.tables import store_rows
 

@@ -1,11 +1,12 @@
 """Fills every result table from a built warehouse."""
 
 from railram.core.findings import Finding
-from railram.indicators import availability, growth, rates, redundancy, repairs, scorecard
+from railram.indicators import availability, growth, rates, redundancy, repairs
 from railram.indicators.groups import Groups
 from railram.indicators.planning import store_planning
 from railram.indicators.predictions import predict
 from railram.indicators.review import store_review
+from railram.indicators.verdicts import scorecard
 from railram.warehouse.scope import Warehouse
 
 

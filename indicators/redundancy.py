@@ -14,7 +14,7 @@ from railram.core.settings import Redundancy, Target
 from railram.core.words import amount, count
 from railram.indicators import repairs
 from railram.indicators.availability import unplaced
-from railram.indicators.evidence import Evidence, Fit, NoData
+from railram.indicators.verdicts.evidence import Evidence, Fit, NoData
 from railram.warehouse.queries import arrays, rows, value
 from railram.warehouse.scope import Scope, Warehouse, condition
 from railram.warehouse.tables import store_rows

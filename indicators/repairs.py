@@ -10,11 +10,11 @@ from railram.analytics.repairs import Repairs, repair_fits
 from railram.core.results.measures import MTTR
 from railram.core.settings import Target
 from railram.core.words import count
-from railram.indicators.evidence import Evidence, Fit, NoData
 from railram.indicators.groups import LEVELS, Groups
 from railram.indicators.notes import first_that_holds
 from railram.indicators.predictions import Predictions
-from railram.indicators.reasons import tally
+from railram.indicators.verdicts.evidence import Evidence, Fit, NoData
+from railram.indicators.verdicts.reasons import tally
 from railram.warehouse.queries import arrays
 from railram.warehouse.scope import Scope, Warehouse
 from railram.warehouse.tables import store

@@ -13,9 +13,9 @@ from railram.analytics.arrays import Floats, Grouped, Ints
 from railram.analytics.availability import Markov
 from railram.analytics.outages import down_time_bounds
 from railram.core.sql import literal
-from railram.indicators.evidence import Fit
 from railram.indicators.service_clock import ServiceClock
 from railram.indicators.sweep import HOUR_MS, STATES, Spans, sweep
+from railram.indicators.verdicts.evidence import Fit
 from railram.warehouse.queries import arrays, rows
 from railram.warehouse.scope import Scope, Warehouse
 

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
 from typing import Literal, TypeAlias
 
-from railram.reports.charts import Chart
+from railram.reports.figures.charts import Chart
 
 Verdict: TypeAlias = Literal["met", "not_met", "undecided", "no_data"]
 Kind: TypeAlias = Literal[

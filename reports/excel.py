@@ -9,8 +9,9 @@ from pathlib import Path
 from typing import Any
 
 from railram.core import words
-from railram.reports import cells, svg
+from railram.reports import cells
 from railram.reports.document import Cell, Column, Document, Note, Table
+from railram.reports.figures import svg
 from railram.reports.files import save
 from railram.reports.outline import STATUS
 from railram.reports.sheets import LONGEST_TEXT, Pen, clip

@@ -9,7 +9,7 @@ from pathlib import Path
 import jinja2
 
 from railram.reports.document import Document
-from railram.reports.drawings import Drawings
+from railram.reports.figures.drawings import Drawings
 from railram.reports.files import save
 from railram.reports.outline import COLOURS, outline
 

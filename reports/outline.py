@@ -5,11 +5,12 @@ from collections.abc import Iterator, Sequence
 from itertools import groupby
 from typing import Any
 
-from railram.reports import cells, svg, tables
+from railram.reports import cells, tables
 from railram.reports import document as blocks
-from railram.reports.charts import Chart
 from railram.reports.document import Block, Document
-from railram.reports.drawings import NARROW, WIDE, Drawings
+from railram.reports.figures import svg
+from railram.reports.figures.charts import Chart
+from railram.reports.figures.drawings import NARROW, WIDE, Drawings
 from railram.reports.text import clean
 
 STATUS = {"draft": "Draft", "signed": "Signed", None: ""}

@@ -10,9 +10,10 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
-from railram.reports import svg, tables
+from railram.reports import tables
 from railram.reports.document import Document
-from railram.reports.drawings import Drawings
+from railram.reports.figures import svg
+from railram.reports.figures.drawings import Drawings
 from railram.reports.files import save
 from railram.reports.fonts import find_fonts, missing_fonts
 from railram.reports.outline import outline

@@ -6,10 +6,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from railram.core import words
-from railram.reports import cells, svg
-from railram.reports.charts import Intervals, Ranking
+from railram.reports import cells
 from railram.reports.document import Column, Gauge
-from railram.reports.scales import Scale, fit, level_axis, numbers
+from railram.reports.figures import svg
+from railram.reports.figures.charts import Intervals, Ranking
+from railram.reports.figures.scales import Scale, fit, level_axis, numbers
 
 MOST_ROWS = 25  # as many as fit on a page, at two lines each
 GAUGE_WIDTH = 110

@@ -32,6 +32,6 @@ def schedule(projects: tuple[Path, ...], cron: str, port: int, dask: str | None)
     """
     with contextlib.suppress(KeyboardInterrupt):
         from railram.flows.many import distinct
-        from railram.flows.schedule import serve
+        from railram.flows.tracking.schedule import serve
 
         serve(distinct(projects), cron, port, dask, click.echo)

@@ -28,8 +28,8 @@ def status(project: Path, overdue_hours: float, as_json: bool) -> None:
     \b
       railram status line-2
     """
+    from railram.flows.health.status import status
     from railram.flows.history import as_json as written
-    from railram.flows.status import status
 
     found = status(project, overdue_hours)
     if as_json:

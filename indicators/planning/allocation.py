@@ -9,7 +9,7 @@ from railram.core.results.planning import ALLOCATION
 from railram.core.settings import INDICATORS, Target
 from railram.core.sql import dicts
 from railram.core.units import SIZES
-from railram.indicators.timelines import exposure_unit, required_mean
+from railram.indicators.verdicts.timelines import exposure_unit, required_mean
 from railram.warehouse.queries import exists, query, rows, value
 from railram.warehouse.scope import Warehouse
 from railram.warehouse.tables import store_rows

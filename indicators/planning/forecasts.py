@@ -18,7 +18,7 @@ from railram.indicators.groups import Groups
 from railram.indicators.growth import intervals
 from railram.indicators.planning.fleets import QUARTER_DAYS, UNITS, pace
 from railram.indicators.running import on_axis
-from railram.indicators.timelines import Timeline, exposure_unit, required_mean
+from railram.indicators.verdicts.timelines import Timeline, exposure_unit, required_mean
 from railram.warehouse.scope import Scope, Warehouse
 from railram.warehouse.tables import store_rows
 

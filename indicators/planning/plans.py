@@ -7,7 +7,7 @@ from railram.core.results.planning import TEST_PLAN_STEPS, TEST_PLANS
 from railram.core.settings import Target
 from railram.core.sql import Connection
 from railram.core.units import SIZES
-from railram.indicators.trials import Trial
+from railram.indicators.verdicts.trials import Trial
 from railram.warehouse.tables import store, store_rows
 
 

@@ -11,9 +11,9 @@ from railram.core.results.review import TARGET_CURVES
 from railram.core.settings import Target
 from railram.core.sql import literal
 from railram.core.units import SIZES
-from railram.indicators.rate_targets import timeline
 from railram.indicators.repairs import fits_with_doubt
-from railram.indicators.scorecard import confidence_of
+from railram.indicators.verdicts.rate_targets import timeline
+from railram.indicators.verdicts.scorecard import confidence_of
 from railram.warehouse.queries import arrays, query, rows
 from railram.warehouse.scope import Scope, Warehouse
 from railram.warehouse.tables import store

@@ -3,8 +3,8 @@
 from itertools import groupby
 
 from railram.core.words import amount, count, figure, percent
-from railram.reports.charts import Axis, Move, Plot, Reference, Series, State, StateDiagram
 from railram.reports.document import Block, Cell, Column, Marked, Paragraph, Section, Table
+from railram.reports.figures.charts import Axis, Move, Plot, Reference, Series, State, StateDiagram
 from railram.reports.sections.source import Row, Source, pick
 
 _TITLE = "Availability"

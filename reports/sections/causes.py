@@ -1,7 +1,6 @@
 """Where the failures are: the Pareto charts, measured against predicted, and the worst trains."""
 
 from railram.core.words import count, figure
-from railram.reports.charts import Axis, Bar, Interval, Intervals, Ranking
 from railram.reports.document import (
     Amount,
     Block,
@@ -13,6 +12,7 @@ from railram.reports.document import (
     Section,
     Table,
 )
+from railram.reports.figures.charts import Axis, Bar, Interval, Intervals, Ranking
 from railram.reports.sections.source import Row, Source
 
 _BARS = 12

@@ -3,8 +3,8 @@
 import numpy as np
 
 from railram.core.words import amount, count, figure
-from railram.reports.charts import Axis, Plot, Series
 from railram.reports.document import Block, Cell, Column, Heading, Marked, Paragraph, Section, Table
+from railram.reports.figures.charts import Axis, Plot, Series
 from railram.reports.sections.source import Row, Source, pick
 
 _OUTCOMES = {"worked": "Worked", "worse": "Worse", "not_shown": "No change shown"}

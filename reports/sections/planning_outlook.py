@@ -2,8 +2,8 @@
 
 from railram.core.sql import Connection, dicts, literal
 from railram.core.words import amount, count, figure, listed, percent
-from railram.reports.charts import Axis, Plot, Reference, Series
 from railram.reports.document import Amount, Block, Bullets, Column, Note, Paragraph, Section, Table
+from railram.reports.figures.charts import Axis, Plot, Reference, Series
 from railram.reports.sections.planning_rows import (
     MOST_CHARTS,
     NOTE,

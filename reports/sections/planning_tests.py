@@ -5,8 +5,8 @@ import math
 from railram.core.settings import INDICATORS, Settings
 from railram.core.sql import Connection, dicts, literal
 from railram.core.words import amount, count
-from railram.reports.charts import Axis, Band, Plot, Series
 from railram.reports.document import Amount, Block, Column, Note, Paragraph, Section
+from railram.reports.figures.charts import Axis, Band, Plot, Series
 from railram.reports.sections.planning_rows import Row, Shown, table
 
 _TITLE = "Demonstration tests"

@@ -4,7 +4,6 @@ import numpy as np
 
 from railram.core.sql import Connection, dicts, literal
 from railram.core.words import amount, count, figure
-from railram.reports.charts import Axis, Band, Plot, Reference, Series
 from railram.reports.document import (
     Amount,
     Block,
@@ -16,6 +15,7 @@ from railram.reports.document import (
     Section,
     Table,
 )
+from railram.reports.figures.charts import Axis, Band, Plot, Reference, Series
 from railram.reports.sections.planning_rows import (
     MOST_CHARTS,
     NOTE,

@@ -5,8 +5,17 @@ from itertools import groupby
 
 from railram.core.words import amount
 from railram.reports.cells import VERDICTS, day
-from railram.reports.charts import Axis, Band, Chart, Interval, Intervals, Plot, Reference, Series
 from railram.reports.document import Block, Cell, Column, Heading, Paragraph, Section, Table
+from railram.reports.figures.charts import (
+    Axis,
+    Band,
+    Chart,
+    Interval,
+    Intervals,
+    Plot,
+    Reference,
+    Series,
+)
 from railram.reports.sections.source import Row, Source, indicator_name, pick, requirement
 
 _MOST_CHARTS = 40

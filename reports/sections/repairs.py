@@ -5,8 +5,8 @@ from statistics import NormalDist
 
 from railram.core.kinds import STEPS
 from railram.core.words import amount, count, figure
-from railram.reports.charts import Axis, Bar, Interval, Intervals, Plot, Ranking, Series
 from railram.reports.document import Block, Cell, Column, Heading, Marked, Paragraph, Section, Table
+from railram.reports.figures.charts import Axis, Bar, Interval, Intervals, Plot, Ranking, Series
 from railram.reports.sections.source import Row, Source, pick
 
 _TITLE = "Repair times"

@@ -19,7 +19,7 @@ import pytest
 from project import COMMAND, command, process
 
 import railram
-from railram.flows.server import Server
+from railram.flows.tracking.server import Server
 
 pytestmark = pytest.mark.xdist_group("prefect")
 STEPS = ["collect", "parse", "validate", "warehouse", "indicators", "report", "publish"]
@@ -138,7 +138,7 @@ def test_a_tracked_run_is_quiet_and_is_recorded_before_its_server_goes(line):
 
 def test_a_killed_run_leaves_no_temporary_server(line):
     with started(COMMAND, "run", line.root) as run:
-        server = eventually(lambda: child_with(run, "railram.flows.server"))
+        server = eventually(lambda: child_with(run, "railram.flows.tracking.server"))
         assert server.environ()["PREFECT_SERVER_ANALYTICS_ENABLED"] == "false"
         kill_and_wait_for_orphans(run)
 

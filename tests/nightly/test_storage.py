@@ -18,8 +18,8 @@ from railram.core.errors import PassingFault
 from railram.core.folder import Folder
 from railram.flows import job
 from railram.flows.lock import locked
-from railram.ingest import patrol
-from railram.ingest.ledger import Ledger
+from railram.ingest.deliveries import patrol
+from railram.ingest.deliveries.ledger import Ledger
 
 HEAD = "occurred_at,asset,delay_min\n"
 

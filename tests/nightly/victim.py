@@ -20,11 +20,11 @@ import duckdb
 
 import railram
 import railram.expectations.validate
-import railram.flows.restate
+import railram.flows.board.restate
 import railram.indicators.measure
 import railram.ingest.parse
+from railram.flows.health.status import status
 from railram.flows.run import Run
-from railram.flows.status import status
 
 
 def die():

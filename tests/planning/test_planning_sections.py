@@ -2,8 +2,8 @@ import duckdb
 from project import even_log
 
 from railram.core.settings import parse_settings
-from railram.reports.charts import Plot
 from railram.reports.document import Document, Marked, Table
+from railram.reports.figures.charts import Plot
 from railram.reports.html import write_html
 from railram.reports.sections.planning import planning_sections
 

@@ -1,0 +1,117 @@
+"""One short message when a run fails or brings news, to the addresses that the user set."""
+
+import contextlib
+import json
+import logging
+import os
+import tomllib
+from typing import TYPE_CHECKING, Any
+
+from railram.core.errors import RailramError
+from railram.core.folder import Folder, write_whole
+from railram.core.settings import Settings, read_settings
+from railram.core.settings.variables import check_variable
+from railram.core.words import count
+from railram.flows import history
+from railram.flows.health import attention
+
+if TYPE_CHECKING:
+    import apprise
+
+_LINES, _LINE_LENGTH = 12, 400
+
+
+def prepare(folder: Folder, settings: Settings, runs: int) -> None:
+    """Before a run commits, note where the news starts, so that a kill can't lose any of it."""
+    if variable := settings.project.notify_env:
+        told = _told(folder)
+        wanted = {"run_id": min(told.get("run_id", runs), runs), "notify_env": variable}
+        if wanted != told:
+            write_whole(folder.told, json.dumps(wanted))
+    else:
+        folder.told.unlink(missing_ok=True)
+
+
+def untold(folder: Folder, record: history.Record) -> list[str]:
+    """What has changed between the last run that the user was told of and this one."""
+    run_id = _told(folder).get("run_id", record["run_id"])
+    if run_id >= record["run_id"]:
+        return []
+    return attention.news(history.read_run(folder, run_id) if run_id else {}, record)
+
+
+def tell_news(folder: Folder, settings: Settings, record: history.Record) -> list[str]:
+    """Send any news. If it can't be sent, return a warning; the next run will send it."""
+    project = settings.project
+    if not project.notify_env:
+        return []
+    try:
+        if lines := untold(folder, record):
+            title = f"{project.name}: {count(len(lines), 'change')} in run {record['run_id']}"
+            _send(project.notify_env, title, lines, folder, "warning")
+    except RailramError as error:
+        return [f"{error} The next run will try again."]
+    told = {"run_id": record["run_id"], "notify_env": project.notify_env}
+    with contextlib.suppress(OSError):  # At worst, the message is sent twice.
+        write_whole(folder.told, json.dumps(told))
+    return []
+
+
+def tell_failure(folder: Folder, message: str) -> str | None:
+    """Say that a run failed, even if railram.toml is the cause. Return why, if that fails too."""
+    try:
+        project = dict(tomllib.loads(read_settings(folder.settings))["project"])
+        check_variable("notify_env", project.get("notify_env"))
+    except (RailramError, OSError, ValueError, KeyError, TypeError):
+        project = _told(folder)
+    if variable := project.get("notify_env"):
+        title = f"{project.get('name', folder.root.name)}: the run failed"
+        try:
+            _send(variable, title, message.splitlines(), folder, "failure")
+        except RailramError as error:
+            return str(error)
+    return None
+
+
+def addresses(variable: str) -> "apprise.Apprise":
+    """Read the URLs in a variable. They may hold passwords, so no message repeats them."""
+    urls = os.environ.get(variable, "").split()
+    if not urls:
+        raise RailramError(
+            f"No message can be sent: {variable}, which notify_env names, is not set. Set it to "
+            "an Apprise URL."
+        )
+    import apprise
+
+    # Its log can show a URL that it failed to parse.
+    logging.getLogger("apprise").disabled = True
+    found = apprise.Apprise()
+    for place, url in enumerate(urls, 1):
+        if not found.add(url):
+            raise RailramError(
+                f"No message can be sent: address {place} in {variable} is not an Apprise URL. "
+                "Write one such as mailtos://user:password@host?to=name@host or jsons://host/path."
+            )
+    return found
+
+
+def _send(variable: str, title: str, lines: list[str], folder: Folder, sort: str) -> None:
+    receivers = addresses(variable)
+    shown = [line if len(line) <= _LINE_LENGTH else f"{line[:_LINE_LENGTH]}…" for line in lines]
+    if len(shown) > _LINES:
+        shown[_LINES:] = [f"And {len(lines) - _LINES} more."]
+    body = "\n".join([*shown, "", f"Project: {folder.root}"])
+    # Declared as text, it is escaped for the services that show HTML.
+    if not receivers.notify(body, title, notify_type=sort, body_format="text"):
+        raise RailramError(
+            f"A message to the addresses in {variable} was not delivered. Check them, and that "
+            "their servers are up."
+        )
+
+
+def _told(folder: Folder) -> dict[str, Any]:
+    try:
+        told = json.loads(folder.told.read_bytes())
+        return {"run_id": max(int(told["run_id"]), 0), "notify_env": str(told["notify_env"])}
+    except (OSError, ValueError, KeyError, TypeError):
+        return {}

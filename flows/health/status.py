@@ -1,0 +1,75 @@
+"""When a project last ran well, and what needs attention. It changes nothing."""
+
+import contextlib
+import datetime as dt
+import zoneinfo
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from railram.core.errors import RailramError
+from railram.core.folder import Folder
+from railram.core.settings import parse_settings, read_settings
+from railram.core.words import count
+from railram.flows import history
+from railram.flows.health import attention, notify
+from railram.flows.health.attempts import last_attempt
+from railram.flows.lock import is_locked
+from railram.ingest.deliveries.ledger import Ledger
+from railram.ingest.deliveries.patrol import Patrol
+
+
+@dataclass
+class Status:
+    """`run_id`, `ran_at` and `verdicts` are those of the last good run."""
+
+    run_id: int | None = None
+    ran_at: dt.datetime | None = None
+    running: bool = False
+    verdicts: dict[str, str] = field(default_factory=dict)
+    attention: list[str] = field(default_factory=list)
+
+
+def status(root: Path, overdue_h: float) -> Status:
+    """Look at a project, without waiting for a run that is at work in it."""
+    folder, found = Folder(root.expanduser().absolute()), Status()
+    text, ledger = read_settings(folder.settings), Ledger.read(folder)
+    amiss = found.attention
+    try:
+        settings = parse_settings(text)
+    except RailramError as error:
+        settings = None
+        amiss.append(str(error))
+    zone = zoneinfo.ZoneInfo(settings.project.timezone if settings else "UTC")
+    now = dt.datetime.now(zone).replace(tzinfo=None)
+
+    attempt = last_attempt(folder)
+    if attempt:
+        with contextlib.suppress(OSError):  # A monitor may not be allowed to touch the lock.
+            found.running = attempt.outcome == "began"
+            found.running = found.running and is_locked(folder)
+        attempt = last_attempt(folder) or attempt  # It may have ended just now.
+        at = f"{attempt.at.astimezone(zone):%Y-%m-%d %H:%M}"
+        if attempt.outcome == "failed":
+            amiss.append(f"The last run failed, at {at}: {attempt.message}")
+        elif attempt.outcome == "began" and not found.running:
+            amiss.append(f"The run that began at {at} was cut off. Run again; it needs no repair.")
+    if not ledger.runs:
+        amiss.append("No run has ended well yet.")
+        return found
+
+    record = history.read_run(folder, ledger.runs)
+    found.run_id = ledger.runs
+    found.verdicts = {row["target"]: row["verdict"] for row in record["scorecard"]}
+    if "ran_at" in record:
+        found.ran_at = dt.datetime.fromisoformat(record["ran_at"])
+        hours = (now - found.ran_at) / dt.timedelta(hours=1)
+        if hours > overdue_h and settings:
+            amiss.append(f"The last good run was {count(int(hours), 'hour')} ago.")
+    if not folder.database.exists():
+        amiss.append("railram.duckdb is missing. The next run makes it again.")
+    amiss += Patrol(folder).damage(ledger.deliveries).values()
+    if settings:
+        amiss += attention.stale_sources(settings, ledger, now).values()
+    if not found.running and (lines := notify.untold(folder, record)):
+        amiss.append(f"This news has not been sent: {' '.join(lines)}")
+    return found

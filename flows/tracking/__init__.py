@@ -1,0 +1,1 @@
+"""Runs under Prefect: its server, the tracked flows and the schedule."""

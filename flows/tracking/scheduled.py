@@ -1,0 +1,103 @@
+"""The flows that a schedule fires. Run as a module, this carries out one flow run.
+
+Each has a process of its own, which gives its memory back and can be killed without ending the
+schedule.
+"""
+
+import os
+import signal
+import sys
+import threading
+from pathlib import Path
+from uuid import UUID
+
+from railram.core.errors import RailramError
+from railram.core.folder import Folder
+from railram.core.words import count
+from railram.flows.health.notify import tell_failure
+from railram.flows.job import carry_out
+from railram.flows.many import ManyResults
+from railram.flows.run import Result
+from railram.flows.tracking import tracked
+from railram.flows.tracking.server import wait_for_parent_to_end
+from railram.flows.tracking.tracked_many import run_as_tasks
+
+# isort: split
+# Only now: importing `tracked` has turned the telemetry off.
+from prefect import flow, get_client, get_run_logger
+from prefect.flow_engine import run_flow
+
+# The exit code of a run that failed, and has said so itself.
+TOLD = 3
+
+
+@flow(name="railram", persist_result=False, retries=0)
+def one_project(project: str) -> None:
+    """Load a project's new records, judge its targets, and publish its database and report."""
+    root = Path(project)
+    try:
+        result = carry_out(root, None, lambda run: tracked.Steps(run).as_tasks(), _log, True)
+    except RailramError as error:
+        _print(root, str(error))
+        raise
+    _print(root, _summary(result))
+
+
+@flow(name="railram-projects", persist_result=False, retries=0)
+def many_projects(projects: list[str], dask: str) -> None:
+    """Run each project as a task on a Dask cluster."""
+    many, roots = ManyResults({}, {}), [Path(project) for project in projects]
+    try:
+        run_as_tasks(roots, None, dask, _log, True, many)
+    except RailramError as error:
+        if not many.errors:  # The cluster is at fault, so no project could tell of it.
+            for root in roots:
+                many.add(root, error)
+                tell_failure(Folder(root), str(error))
+        raise
+    finally:
+        for root, result in many.results.items():
+            _print(root, _summary(result))
+        for root, message in many.errors.items():
+            _print(root, message)
+
+
+def _log(doing: str) -> None:
+    get_run_logger().info("%s", doing)
+
+
+def _summary(result: Result) -> str:
+    met = sum(row["verdict"] == "met" for row in result.scorecard)
+    published = (
+        f"Run {result.run_id} is published: {count(result.new_deliveries, 'new file')}, "
+        f"{met} of {count(len(result.scorecard), 'target')} met."
+    )
+    return "\n".join([published, *result.warnings])
+
+
+def _print(root: Path, text: str) -> None:
+    print(f"{root}: {text}", flush=True)
+
+
+def _watch() -> None:
+    wait_for_parent_to_end()
+    # A run can be cut off anywhere, so there is nothing to wait for.
+    os._exit(1)
+
+
+def _main(flow_run_id: UUID) -> int:
+    threading.Thread(target=_watch, daemon=True).start()
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # The schedule gets it too, and stops us.
+    sys.stdout.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
+    with get_client(sync_client=True) as client:
+        flow_run = client.read_flow_run(flow_run_id)
+    chosen = many_projects if "projects" in flow_run.parameters else one_project
+    try:
+        run_flow(chosen, flow_run=flow_run)
+    except RailramError:
+        return TOLD
+    return 0
+
+
+if __name__ == "__main__":
+    sys.exit(_main(UUID(sys.argv[1])))

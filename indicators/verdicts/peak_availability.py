@@ -1,0 +1,86 @@
+"""Evidence for peak_availability: the share of the trains required that were offered."""
+
+import datetime as dt
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from railram.analytics.arrays import Floats, Grouped, Ints, alone
+from railram.analytics.outages import down_time_bounds
+from railram.analytics.rates import count_upper
+from railram.core.settings import Target
+from railram.core.settings.target import WEEKDAYS
+from railram.core.sql import literal
+from railram.core.words import count
+from railram.indicators.verdicts.evidence import Evidence, Fit, NoData
+from railram.warehouse.queries import arrays, query, rows
+from railram.warehouse.scope import Scope, Warehouse
+
+
+def evidence(
+    warehouse: Warehouse, target: Target, scope: Scope, confidence: float
+) -> Evidence | NoData:
+    """Sum each peak's shortage, with the counts in doubt and without."""
+    parts = {"first": scope.window.first, "last": scope.window.last, "fleet": scope.fleet}
+    written = {name: literal(part) for name, part in parts.items()}
+    counts = arrays(warehouse.db, query("planning/peak_counts", **written))
+    required, short, month = counts["required"], counts["short"], counts["month"]
+    sure = ~counts["doubtful"]
+    in_doubt = int((~sure).sum())
+    if not required[sure].sum():
+        return NoData("No accepted count in this scope and window requires a train.", 0, in_doubt)
+    gaps = [*_missing(warehouse, target, scope, written)]
+    if in_doubt:
+        held = count(in_doubt, "count")
+        gaps.insert(0, f"{held} of trains can't be used (quarantined, or of no fleet); mend them")
+    short_peaks = int(np.count_nonzero(short[sure]))
+    return Evidence(
+        counted=shortage_fit(required[sure], short[sure], month[sure], confidence),
+        doubted=(shortage_fit(required, short, month, confidence),),
+        failures=short_peaks,
+        in_doubt=in_doubt,
+        seen=f"Counts at {count(int(sure.sum()), 'peak')} ({short_peaks:,} short"
+        f"{f', and {in_doubt:,} more in doubt' if in_doubt else ''})",
+        exposure=float(required[sure].sum()),
+        exposure_unit="trains required",
+        gaps=tuple(gaps),
+    )
+
+
+def shortage_fit(required: Floats, short: Floats, month: Ints, confidence: float) -> Fit:
+    """Bound the share offered. One stopped train can spoil many peaks, so they count as one run.
+
+    A run also ends with its month, or a shortage that never lifts would be a single observation.
+    """
+    lacking = short > 0
+    begins = lacking & ~(np.append(False, lacking[:-1]) & (np.diff(month, prepend=-1) == 0))
+    runs = np.bincount(begins.cumsum()[lacking] - 1, short[lacking]).astype(np.float64)
+    bounds = down_time_bounds(Grouped.one(runs), confidence)
+    # A shortage that has not been seen is of one train at least.
+    most = max(bounds.upper[0], count_upper(alone(0), confidence)[0])
+    total = math.fsum(required)
+    return Fit(
+        *(max(1 - float(trains) / total, 0) for trains in (runs.sum(), most, bounds.lower[0]))
+    )
+
+
+def _missing(
+    warehouse: Warehouse, target: Target, scope: Scope, written: dict[str, str]
+) -> Iterator[str]:
+    # Today's peaks may be still to come.
+    last_due = min(scope.window.last, warehouse.facts.today - dt.timedelta(days=1))
+    sql = query(
+        "planning/missing_counts",
+        clock=warehouse.clock(scope),
+        registered=warehouse.clock_basis == "register",
+        last_due=literal(last_due),
+        weekdays=[WEEKDAYS.index(day) + 1 for day in target.peak_days],
+        **written,
+    )
+    for fleet, days, first in rows(warehouse.db, sql)[:3]:
+        yield (
+            f"{f'fleet {fleet} lacks counts' if fleet else 'counts are missing'} on "
+            f"{count(days, 'peak day')}, the first on {first}; deliver them, with required = 0 for "
+            "a day that had no peak"
+        )

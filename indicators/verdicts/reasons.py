@@ -1,0 +1,102 @@
+"""Says in a sentence why a verdict fell as it did, and what would settle it."""
+
+import math
+
+from railram.core.settings import Target
+from railram.core.units import SIZES
+from railram.core.words import Rounding, amount, count, figure
+from railram.indicators.verdicts.evidence import (
+    Evidence,
+    Verdict,
+    clears,
+    combined,
+    deciding,
+    verdict,
+)
+
+
+def tally(counted: int, in_doubt: int, noun: str = "failure") -> str:
+    """Write "4 failures and 1 in doubt"."""
+    return count(counted, noun) + (f" and {in_doubt:,} in doubt" if in_doubt else "")
+
+
+def reason(target: Target, evidence: Evidence, decided: Verdict) -> str:
+    """Give the reason for a verdict."""
+    cautious, hopeful = deciding(target, evidence.fits)
+    seen, required = evidence.seen[0].upper() + evidence.seen[1:], target.required
+    if evidence.account:
+        sentence = _of_plan(evidence, seen, decided)
+    elif decided == "met":
+        sentence = f"{seen} {_show(target, evidence, cautious, True)}, which meets {required}."
+    elif decided == "not_met":
+        sentence = f"{seen} {_show(target, evidence, hopeful, False)}, which misses {required}."
+    elif clears(target, cautious):
+        sentence = (
+            f"{seen} {_show(target, evidence, cautious, True)}, which would meet {required}, but "
+            f"{evidence.gaps[0]}."
+        )
+        sentence += "".join(f" Also, {gap}." for gap in evidence.gaps[1:])
+    else:
+        sentence = f"{seen} {_show(target, evidence, cautious, True)}; {_settle(target, evidence)}."
+        if evidence.in_doubt and verdict(target, [evidence.counted], evidence.gaps) == "met":
+            sentence += " It would be met now if those in doubt were ruled out."
+        elif evidence.in_doubt and verdict(target, evidence.doubted[:1]) == "not_met":
+            sentence += " It would be missed if those in doubt were counted."
+        sentence += "".join(f" Also, {gap}." for gap in evidence.gaps)
+    return f"{sentence} {evidence.warning}" if evidence.warning else sentence
+
+
+def _of_plan(evidence: Evidence, seen: str, decided: Verdict) -> str:
+    if decided != "undecided":
+        return f"{evidence.account}."
+    gaps = [f" Also, {gap}." for gap in evidence.gaps]
+    if all(fit.decision == "accept" for fit in evidence.fits):
+        return f"{evidence.account}, but {evidence.gaps[0]}.{''.join(gaps[1:])}"
+    sentence = f"{seen} so far. {evidence.account}."
+    if evidence.counted.decision == "accept" and not gaps:
+        sentence += " It would be met now if those in doubt were ruled out."
+    return sentence + "".join(gaps)
+
+
+def _settle(target: Target, evidence: Evidence) -> str:
+    if evidence.would_settle:
+        return f"{evidence.would_settle} would demonstrate {target.required}"
+    estimate = combined(target, evidence.fits).estimate
+    if not evidence.in_doubt and math.isnan(estimate):
+        return f"more timed repairs would decide {target.required}"
+    # More records that are all in doubt would show no more than these do.
+    only_doubt = evidence.in_doubt and not evidence.failures and target.at_most
+    if target.test == "point" or math.isnan(estimate) or only_doubt:
+        return f"settling the records in doubt would decide {target.required}"
+    if math.isinf(estimate):
+        return f"more running without a failure would demonstrate {target.required}"
+    shown = _written(target, estimate, "nearest")
+    if clears(target, estimate):
+        return f"the estimate is {shown}, so more such records would demonstrate {target.required}"
+    return f"the estimate is {shown}, so only better results can demonstrate {target.required}"
+
+
+def _show(target: Target, evidence: Evidence, value: float, cautious: bool) -> str:
+    singular = evidence.failures == 1 and not evidence.in_doubt and evidence.seen.startswith("1 ")
+    verb = "shows" if singular else "show"
+    floor = bool(target.at_least) == cautious
+    if target.test == "point" and math.isinf(value) and target.at_least:
+        return f"{verb} a failure rate of zero"
+    if math.isinf(value) or value == 0 and floor:  # noqa: RUF021
+        return f"{verb} no {'lower' if floor else 'upper'} bound"
+    written = _written(target, value, "down" if floor else "up")
+    if target.test == "point":
+        return f"{verb} {written}"
+    return f"{verb} {'at least' if floor else 'at most'} {written}"
+
+
+def _written(target: Target, value: float, rounding: Rounding) -> str:
+    """Write a figure with enough digits to stay on its own side of the target."""
+    unit = target.required.unit
+    text = amount(value / SIZES[unit], unit, rounding)
+    for digits in range(4, 13):
+        shown = float(text.split()[0].replace(",", "")) * SIZES[unit]
+        if clears(target, shown) == clears(target, value):
+            break
+        text = f"{figure(value / SIZES[unit], digits, rounding)} {unit}"
+    return text

@@ -1,0 +1,1 @@
+"""What has been delivered: the inbox and databases, the ledger and the archive."""

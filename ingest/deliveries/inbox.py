@@ -1,0 +1,192 @@
+"""Which files in the inbox are new."""
+
+import datetime as dt
+import glob
+import hashlib
+import json
+import os
+import time
+import unicodedata
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+from railram.core.errors import PassingFault
+from railram.core.folder import Folder, write_whole
+from railram.core.settings import Settings, Source
+from railram.ingest.deliveries import archive
+from railram.ingest.deliveries.ledger import Delivery, Ledger
+from railram.ingest.deliveries.writers import being_written
+
+_LITTER = frozenset({"thumbs.db", "ehthumbs.db", "desktop.ini"})
+_UNFINISHED = (".tmp", ".part", ".partial", ".filepart", ".crdownload")
+# Some file systems keep times to two seconds, so a younger file could change and not show it.
+_COARSEST_TICK_NS = 2_000_000_000
+
+Stamp = tuple[int, int, int, int]
+
+
+@dataclass(frozen=True)
+class Found:
+    """A file in the inbox, as it was when we hashed it."""
+
+    file: str
+    path: Path
+    stamp: Stamp
+    sha256: str
+
+    def check_unchanged(self) -> None:
+        """Refuse a file that is being written while we read it."""
+        if not self.path.exists() or _stamp(self.path) != self.stamp:
+            raise _unfinished(self.file, "changed while it was being read")
+
+    @classmethod
+    def at(cls, file: str, path: Path) -> "Found":
+        """A file of our own making."""
+        return cls(file, path, _stamp(path), archive.digest(path))
+
+
+def settle(folder: Folder, settings: Settings, seconds: float, say: Callable[[str], None]) -> None:
+    """Wait until no file has changed for so long: a copy from another machine may have paused."""
+    stamps = _stamps(folder, settings)
+    youngest = max((max(stamp[1:3]) for stamp in stamps.values()), default=0)
+    # Another machine's clock may be ahead of ours.
+    wait = min(seconds, youngest / 1e9 + seconds - time.time())
+    if wait > 0:
+        say(f"Waiting {wait:.0f} s for the inbox to settle")
+        time.sleep(wait)
+        for file, stamp in _stamps(folder, settings).items():
+            if stamps.get(file) != stamp:
+                raise _unfinished(file, "is still arriving")
+
+
+def collect(
+    folder: Folder, settings: Settings, ledger: Ledger, now: dt.datetime
+) -> dict[str, Found]:
+    """Enter new files in the ledger, in order of name. Return all that were found, by SHA-256."""
+    matches = sorted(
+        (file, place, path)
+        for place, source in enumerate(settings.sources)
+        for file, path in dict(_matching(folder, source)).items()
+    )
+    known = {delivery.sha256 for delivery in ledger.deliveries}
+    found = _hashed(folder, {file: path for file, _, path in matches}, known)
+    new = {one.path: one.file for one in found.values() if one.sha256 not in known}
+    if path := being_written(new):
+        raise _unfinished(new[path], "is still open for writing in another program")
+    last = {(delivery.source, delivery.file): delivery for delivery in ledger.standing}
+    held = {(delivery.source, delivery.sha256) for delivery in ledger.deliveries}
+    forgotten = {(d.source, d.sha256) for d in ledger.deliveries if d.forgotten_at}
+    newest = {delivery.source: delivery.sha256 for delivery in ledger.standing}
+    for file, place, _ in matches:
+        source, sha256 = settings.sources[place], found[file].sha256
+        seen = ledger.seen.setdefault(source.name, {})
+        applies_again = (
+            source.delivery == "snapshot"
+            and seen.get(file, sha256) != sha256
+            and newest.get(source.name) != sha256
+            and (source.name, sha256) not in forgotten
+        )
+        seen[file] = sha256
+        if applies_again or (source.name, sha256) not in held:
+            delivery = ledger.add(source.name, file, sha256, now)
+            _replace_cut(ledger, last.get((source.name, file)), delivery, found[file])
+            held.add((source.name, sha256))
+            newest[source.name] = sha256
+    return {one.sha256: one for one in found.values()}
+
+
+def name_of(folder: Folder, path: Path) -> str:
+    """Write a path as the tables show it: from the project folder, with forward slashes."""
+    try:
+        path = Path(os.path.relpath(path, folder.root))
+    except ValueError:  # another drive
+        path = path.absolute()
+    # macOS spells Korean names in parts, and a name from another locale need not be UTF-8.
+    text = os.fsencode(path.as_posix()).decode("utf-8", "backslashreplace")
+    return unicodedata.normalize("NFC", text)
+
+
+def _unfinished(file: str, sign: str) -> PassingFault:
+    return PassingFault(f"{file} {sign}.\nRun again when it has been copied in.")
+
+
+def _replace_cut(ledger: Ledger, earlier: Delivery | None, new: Delivery, found: Found) -> None:
+    """Take back a file that was loaded half-copied, now that the rest of its last line has come."""
+    size = found.stamp[0]
+    with found.path.open("rb") as file:
+        file.seek(max(size - 1, 0))
+        if file.read(1) not in b"\r\n":
+            ledger.unended[found.sha256] = size
+        if not earlier or not 0 < (cut := ledger.unended.get(earlier.sha256, 0)) < size:
+            return
+        file.seek(0)
+        start = hashlib.sha256()
+        for left in range(cut, 0, -(1 << 20)):
+            start.update(file.read(min(left, 1 << 20)))
+        if start.hexdigest() == earlier.sha256 and file.read(1) not in b"\r\n":
+            reason = f"It was cut short in the middle of a line; delivery {new.number} goes on."
+            ledger.take_back(earlier, new.delivered_at, reason)
+
+
+def _stamps(folder: Folder, settings: Settings) -> dict[str, Stamp]:
+    return {f: _stamp(path) for source in settings.sources for f, path in _matching(folder, source)}
+
+
+def _matching(folder: Folder, source: Source) -> Iterator[tuple[str, Path]]:
+    for pattern in source.files:
+        whole = folder.root / pattern
+        if whole.is_file():  # even if it is called "log [1].csv"
+            matches = [pattern]
+        else:
+            wanted = f"{pattern}/*" if whole.is_dir() else _either_case(pattern)
+            matches = glob.glob(wanted, root_dir=folder.root, recursive=True)  # noqa: PTH207
+        for match in matches:
+            path = folder.root / match
+            name = path.name.lower()
+            ours = path.parent == folder.root and (
+                name.startswith("railram.") or path.match("railram-*.duckdb")
+            )
+            litter = name in _LITTER or name.startswith((".", "~$")) or name.endswith(_UNFINISHED)
+            if not (ours or litter or path.parent == folder.reports) and path.is_file():
+                yield name_of(folder, path), path
+
+
+def _either_case(pattern: str) -> str:
+    """Let *.csv find MARCH.CSV on every system, as it does on Windows."""
+    stem, dot, ending = pattern.rpartition(".")
+    if not (dot and ending.isalpha()):
+        return pattern
+    return stem + dot + "".join(f"[{letter.lower()}{letter.upper()}]" for letter in ending)
+
+
+def _stamp(path: Path) -> Stamp:
+    stat = path.stat()
+    return stat.st_size, stat.st_mtime_ns, stat.st_ctime_ns, stat.st_ino
+
+
+def _hashed(folder: Folder, paths: dict[str, Path], held: set[str]) -> dict[str, Found]:
+    """Hash the files, but for those whose size and times are as they were last time."""
+    store = folder.cache / "inbox.json"
+    try:
+        known = {tuple(stamp): str(sha256) for stamp, sha256 in json.loads(store.read_bytes())}
+    except (OSError, ValueError, TypeError):
+        known = {}
+    settled, found = time.time_ns() - _COARSEST_TICK_NS, {}
+    for file, path in paths.items():
+        try:
+            stamp = _stamp(path)
+            sha256 = known.get((file, *stamp), "")
+            # A damaged cache must not give a new file the wrong name in the archive.
+            if sha256 not in held:
+                sha256 = archive.digest(path)
+        except OSError as error:
+            raise PassingFault(
+                f"{file} can't be read: {error.strerror}.\n"
+                "Close any program that holds it, and check its permissions."
+            ) from None
+        found[file] = Found(file, path, stamp, sha256)
+    keep = {(f.file, *f.stamp): f.sha256 for f in found.values() if max(f.stamp[1:3]) < settled}
+    if keep != known:
+        write_whole(store, json.dumps(list(keep.items())))
+    return found

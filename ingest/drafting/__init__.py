@@ -1,0 +1,1 @@
+"""Drafts a railram.toml from a user's exports, for railram init."""
