@@ -17,9 +17,9 @@ import railram
 from railram import analytics, cli
 from railram.core.results import TABLES
 from railram.core.settings import INDICATORS, Settings
+from railram.flows.health.status import Status
 from railram.flows.many import ManyResults
 from railram.flows.run import Result
-from railram.flows.status import Status
 
 COMMANDS, SETTINGS = sections(read("commands")), sections(read("settings"))
 FOLDERS = tomllib.loads(read(ROOT / "pyproject.toml"))["tool"]["setuptools"]["package-dir"].values()
