@@ -52,7 +52,8 @@ def held(root: Path) -> Iterator[Held]:
             )
         trial = ledger.model_copy(deep=True)
         inbox.collect(folder, settings, trial, now)
-        waiting = [*dict.fromkeys(d.file for d in trial.deliveries[len(ledger.deliveries) :])]
+        loaded = set(ledger.deliveries)
+        waiting = [*dict.fromkeys(d.file for d in trial.deliveries if d not in loaded)]
         warning = (
             f"The inbox holds {count(len(waiting), 'file')} that no run has loaded, and that "
             f"these figures leave out: {listed(waiting[:3] + ['more'] * bool(waiting[3:]))}."

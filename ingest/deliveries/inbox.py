@@ -22,6 +22,7 @@ _LITTER = frozenset({"thumbs.db", "ehthumbs.db", "desktop.ini"})
 _UNFINISHED = (".tmp", ".part", ".partial", ".filepart", ".crdownload")
 # Some file systems keep times to two seconds, so a younger file could change and not show it.
 _COARSEST_TICK_NS = 2_000_000_000
+_LINE_ENDS, _CHUNK = (b"\r", b"\n"), 1 << 20
 
 Stamp = tuple[int, int, int, int]
 
@@ -75,24 +76,29 @@ def collect(
     if path := being_written(new):
         raise _unfinished(new[path], "is still open for writing in another program")
     last = {(delivery.source, delivery.file): delivery for delivery in ledger.standing}
-    held = {(delivery.source, delivery.sha256) for delivery in ledger.deliveries}
+    held = {(delivery.source, delivery.sha256): delivery for delivery in ledger.deliveries}
     forgotten = {(d.source, d.sha256) for d in ledger.deliveries if d.forgotten_at}
     newest = {delivery.source: delivery.sha256 for delivery in ledger.standing}
     for file, place, _ in matches:
         source, sha256 = settings.sources[place], found[file].sha256
-        seen = ledger.seen.setdefault(source.name, {})
+        seen, content = ledger.seen.setdefault(source.name, {}), (source.name, sha256)
+        written_over = seen.get(file, sha256) != sha256 and content not in forgotten
         applies_again = (
-            source.delivery == "snapshot"
-            and seen.get(file, sha256) != sha256
-            and newest.get(source.name) != sha256
-            and (source.name, sha256) not in forgotten
+            source.delivery == "snapshot" and written_over and newest.get(source.name) != sha256
         )
         seen[file] = sha256
-        if applies_again or (source.name, sha256) not in held:
-            delivery = ledger.add(source.name, file, sha256, now)
-            _replace_cut(ledger, last.get((source.name, file)), delivery, found[file])
-            held.add((source.name, sha256))
+        if applies_again or content not in held:
+            held[content] = ledger.add(source.name, file, sha256, now)
             newest[source.name] = sha256
+            _note_end(ledger, found[file])
+        elif not written_over:
+            continue
+        # The whole file need not be new: it may have been copied in again, and caught halfway.
+        earlier = last.get((source.name, file))
+        if earlier and _was_cut(ledger, earlier, found[file]):
+            whole = held[content].number
+            reason = f"It was cut short in the middle of a line; delivery {whole} goes on."
+            ledger.take_back(earlier, now, reason)
     return {one.sha256: one for one in found.values()}
 
 
@@ -111,22 +117,26 @@ def _unfinished(file: str, sign: str) -> PassingFault:
     return PassingFault(f"{file} {sign}.\nRun again when it has been copied in.")
 
 
-def _replace_cut(ledger: Ledger, earlier: Delivery | None, new: Delivery, found: Found) -> None:
-    """Take back a file that was loaded half-copied, now that the rest of its last line has come."""
+def _note_end(ledger: Ledger, found: Found) -> None:
+    """Remember a file that stops in the middle of a line. In UTF-16 a line's end has a zero."""
     size = found.stamp[0]
     with found.path.open("rb") as file:
-        file.seek(max(size - 1, 0))
-        if file.read(1) not in b"\r\n":
+        file.seek(max(size - 2, 0))
+        if not file.read(2).rstrip(b"\0").endswith(_LINE_ENDS):
             ledger.unended[found.sha256] = size
-        if not earlier or not 0 < (cut := ledger.unended.get(earlier.sha256, 0)) < size:
-            return
-        file.seek(0)
-        start = hashlib.sha256()
-        for left in range(cut, 0, -(1 << 20)):
-            start.update(file.read(min(left, 1 << 20)))
-        if start.hexdigest() == earlier.sha256 and file.read(1) not in b"\r\n":
-            reason = f"It was cut short in the middle of a line; delivery {new.number} goes on."
-            ledger.take_back(earlier, new.delivered_at, reason)
+
+
+def _was_cut(ledger: Ledger, earlier: Delivery, found: Found) -> bool:
+    """Whether a file begins with an earlier delivery, and has more of that one's last line."""
+    cut = ledger.unended.get(earlier.sha256, 0)
+    if not 0 < cut < found.stamp[0]:
+        return False
+    start = hashlib.sha256()
+    with found.path.open("rb") as file:
+        for left in range(cut, 0, -_CHUNK):
+            start.update(file.read(min(left, _CHUNK)))
+        line_ends = file.read(2).lstrip(b"\0").startswith(_LINE_ENDS)
+    return start.hexdigest() == earlier.sha256 and not line_ends
 
 
 def _stamps(folder: Folder, settings: Settings) -> dict[str, Stamp]:

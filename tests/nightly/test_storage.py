@@ -90,6 +90,31 @@ def test_a_file_that_was_loaded_half_copied_is_replaced_by_the_whole(line):
     assert "cut short" in line.row("forgotten").reason
 
 
+def test_a_second_copy_that_was_cut_short_does_not_outlast_the_whole(line):
+    whole = (HEAD + "2025-03-01 08:00,T1,9\n2025-03-02 08:00,T1,15\n").encode()
+    for content in (whole, whole[:-2]):
+        line.deliver("failures", content, "b.csv")
+        line.run()
+    line.deliver("failures", whole, "b.csv")
+    refused = command("board", "sign", line.root, "--until", "2025-06-30", "--by", "The chair")
+    assert refused.exit_code == 1 and "b.csv" in refused.output
+    line.run()
+    assert line.values("SELECT delay_min FROM failures WHERE delay_min > 0 ORDER BY 1") == [9, 15]
+    assert "cut short" in line.row("forgotten").reason
+    assert command("forget", line.root, "inbox/failures/b.csv", "--undo").exit_code == 0
+    assert line.run().count("forgotten") == 0
+
+
+@pytest.mark.parametrize("order", ["le", "be"])
+@pytest.mark.parametrize(("first", "more"), [("\r\n", ""), ("", "\r\n")])
+def test_a_log_in_utf_16_may_grow(line, order, first, more):
+    text = f"\ufeff{HEAD}2025-03-01 08:00,T1,9{first}"
+    line.deliver("failures", text.encode(f"utf-16-{order}"), "b.csv")
+    grown = f"{text}{more}2025-03-02 08:00,T1,15".encode(f"utf-16-{order}")
+    line.run().deliver("failures", grown, "b.csv")
+    assert (line.run().count("failures"), line.count("forgotten")) == (6, 0)
+
+
 def test_a_log_with_no_final_line_end_may_grow(line):
     first = (HEAD + "2025-03-01 08:00,T1,9").encode()
     line.deliver("failures", first, "b.csv")
