@@ -43,11 +43,12 @@ def evidence(
     opens, closes = clock.at_midnight(np.array([0, scope.window.days]))
     # A spell with no known end lasts to the window's. One with no known start can't be placed.
     dated, ended = ~np.isnan(spells["start"]), ~np.isnan(spells["end"])
-    spans = Spans(
-        clock.at(np.nan_to_num(spells["start"])),
-        np.where(ended, clock.at(np.nan_to_num(spells["end"])), closes),
-    )
-    doubtful = spells["quarantined"] | spells["off_clock"] | ~ended
+    ends = np.where(ended, clock.at(np.nan_to_num(spells["end"])), closes)
+    # One that begins and ends at the same midnight has a date and no times: it may fill that day.
+    untimed = (spells["start"] == spells["end"]) & (spells["days"] % 1 == 0)
+    ends[untimed] = clock.at_midnight(spells["days"][untimed] + 1)
+    spans = Spans(clock.at(np.nan_to_num(spells["start"])), ends)
+    doubtful = spells["quarantined"] | spells["off_clock"] | ~ended | untimed
 
     def hours(taken: NDArray[Any]) -> Floats:
         unit = spells["unit"][taken].astype(np.int64)

@@ -148,3 +148,10 @@ def test_with_no_log_or_no_trains_there_is_no_data(project):
     row = project.run().score()
     assert (row.verdict, row.estimate) == ("no_data", None)
     assert "register" in row.reason
+
+
+def test_a_spell_with_one_date_and_no_times_may_have_lasted_all_day(judge):
+    days = (dt.date(2025, 1, 2) + dt.timedelta(weeks=week) for week in range(52))
+    row = judge(log=[f"T1,{day},{day},," for day in days], at_least="99 %")
+    assert (row.verdict, row.failures, row.in_doubt) == ("undecided", 0, 52)
+    assert row.estimate == available(52 * 24)
