@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 from railram.core.errors import RailramError
 from railram.flows.job import run_project
 from railram.flows.progress import Progress
+from railram.flows.tracking.server import temporary_server, without_logins
 
 if TYPE_CHECKING:
     from railram.flows.run import Result
@@ -36,7 +37,7 @@ class ManyResults:
         if isinstance(outcome, RailramError):
             self.errors[root] = str(outcome)
         elif isinstance(outcome, BaseException):
-            self.errors[root] = f"The run broke off: {outcome!r}"
+            self.errors[root] = without_logins(f"The run broke off: {outcome!r}")
         else:
             self.results[root] = outcome
 
@@ -62,8 +63,6 @@ def run_projects(
     roots = distinct(projects)
     warnings = []
     if tracked:
-        from railram.flows.tracking.server import temporary_server
-
         server = temporary_server()
         progress("Waiting for Prefect")
         from railram.flows.tracking.tracked_many import track_many

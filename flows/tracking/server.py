@@ -9,6 +9,7 @@ import atexit
 import contextlib
 import gc
 import os
+import re
 import socket
 import subprocess
 import sys
@@ -43,6 +44,11 @@ def quieten() -> None:
     proxied = any(name.lower() in ("http_proxy", "all_proxy") for name in os.environ)
     if proxied and direct != "*" and "127.0.0.1" not in direct:
         os.environ["no_proxy"] = f"{direct},127.0.0.1".lstrip(",")
+
+
+def without_logins(text: str) -> str:
+    """Prefect's errors quote its server's address, with any user and password in it."""
+    return re.sub(r"://[^/\s]*@", "://", text)
 
 
 def start_module(

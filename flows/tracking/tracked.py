@@ -8,10 +8,11 @@ from uuid import UUID
 
 from railram.core.errors import RailramError
 from railram.flows.progress import Progress
-from railram.flows.tracking.server import Server, quieten
+from railram.flows.tracking.server import Server, quieten, without_logins
 
 quieten()
 
+import httpx  # noqa: E402
 from prefect import flow, get_client, get_run_logger, task  # noqa: E402
 from prefect.artifacts import create_table_artifact  # noqa: E402
 from prefect.cache_policies import NO_CACHE  # noqa: E402
@@ -115,20 +116,31 @@ def track(run: "Run", server: Server, progress: Progress) -> None:
     for step in run.steps:
         steps.do(step)
     if trouble:
-        run.result.warnings.append(f"The run is done, but Prefect did not record it. {trouble}")
+        run.result.warnings.append(
+            f"The run is done, but Prefect did not record it. {without_logins(trouble)}"
+        )
 
 
 @contextlib.contextmanager
 def connected(server: Server) -> Iterator[None]:
-    """Point Prefect at the server, once it answers."""
-    with temporary_settings({PREFECT_API_URL: server.api()}):
-        with get_client(sync_client=True) as client:
-            # The address may hold a password, and the error the address.
-            if client.api_healthcheck():
-                raise RailramError(
-                    "The server at PREFECT_API_URL does not answer. Start it, or unset that."
-                )
-        yield
+    """Point Prefect at the server, once it answers. Its faults are told without its password."""
+    try:
+        with temporary_settings({PREFECT_API_URL: server.api()}):
+            with get_client(sync_client=True) as client:
+                if client.api_healthcheck():
+                    raise RailramError(
+                        "The server at PREFECT_API_URL does not answer. Start it, or unset that."
+                    )
+            yield
+    except httpx.InvalidURL:
+        raise RailramError(
+            "PREFECT_API_URL is not an address. In a password, write / as %2F."
+        ) from None
+    except httpx.HTTPError as error:
+        cause = without_logins(str(error) or repr(error)).splitlines()[0].partition(" - For")[0]
+        raise RailramError(
+            f"A call to Prefect's server failed: {cause}. Check the server, and the login for it."
+        ) from None
 
 
 def flow_run_id() -> UUID:

@@ -2,6 +2,7 @@
 
 import contextlib
 import datetime as dt
+import http.server
 import json
 import os
 import shutil
@@ -9,6 +10,7 @@ import socket
 import sqlite3
 import subprocess
 import sys
+import threading
 import time
 import zoneinfo
 from pathlib import Path
@@ -168,6 +170,37 @@ def test_a_prefect_server_that_is_down_does_not_cost_the_nights_results(line, mo
     for result in results:
         assert ["Prefect did not record it" in warning for warning in result.warnings] == [True]
     assert line.count("runs") == 3
+
+
+class TurnsAway(http.server.BaseHTTPRequestHandler):
+    """A server that is up, and will not take our password."""
+
+    def do_GET(self):
+        self.send_response(200 if self.path.endswith("/health") else 401)
+        self.send_header("Content-Length", "0")
+        self.end_headers()
+
+    do_POST = do_GET
+
+    def log_message(self, *_):
+        pass
+
+
+def test_a_prefect_server_that_turns_us_away_costs_no_results_and_no_password(line, monkeypatch):
+    with http.server.ThreadingHTTPServer(("127.0.0.1", 0), TurnsAway) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        address = f"http://user:s3cret@127.0.0.1:{server.server_port}/api"
+        monkeypatch.setenv("PREFECT_API_URL", address)
+        try:
+            said = railram.run(line.root).warnings
+            said += railram.run_many([line.root]).results[line.root].warnings
+            refused = command("schedule", line.root, "--cron", "0 2 * * *")
+        finally:
+            server.shutdown()
+    assert ["Prefect did not record it" in warning for warning in said] == [True, True]
+    assert refused.exit_code == 1
+    for text in (*said, refused.output):
+        assert "401" in text and "s3cret" not in text
 
 
 def test_a_schedule_fires_on_the_projects_clock_and_missed_nights_become_one(line, api, webhook):
