@@ -45,6 +45,11 @@ class Observed:
         ]
 
 
+def groups_per_asset(group: Redundancy) -> str:
+    """SQL for how many such groups an asset carries, over a row of exposure."""
+    return f"greatest(coalesce(quantity, 1) / {group.units}, 1)"
+
+
 def observe(warehouse: Warehouse, group: Redundancy, scope: Scope) -> Observed:
     """Sort the failures of a group's LRU into events."""
     failures = arrays(
@@ -69,7 +74,7 @@ def observe(warehouse: Warehouse, group: Redundancy, scope: Scope) -> Observed:
     sure = {name: column[~failures["doubtful"]] for name, column in failures.items()}
     group_h = value(
         warehouse.db,
-        f"""SELECT fsum(h * greatest(coalesce(quantity, 1) / {group.units}, 1))
+        f"""SELECT fsum(h * {groups_per_asset(group)})
         FROM {warehouse.exposure_with_quantity(scope)} WHERE NOT summarised""",
     )
     return Observed(

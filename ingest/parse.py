@@ -15,6 +15,7 @@ from railram.core.clock import clock
 from railram.core.columns import Choice, Flag, Name, typed_as
 from railram.core.errors import RailramError
 from railram.core.expressions import expression
+from railram.core.findings import Finding
 from railram.core.kinds import Kind
 from railram.core.settings import Project, Source
 from railram.core.words import listed
@@ -23,11 +24,9 @@ from railram.ingest.conventions import Poll, Unsettled
 from railram.ingest.layout import Wanted
 from railram.ingest.readers.sheet import Request, Sheet
 from railram.ingest.records import Evidence, Records
-from railram.ingest.remarks import Doubt, Remark, Remarks, shown
+from railram.ingest.remarks import Doubt, Remarks, shown
 from railram.ingest.schema import row_schema
 from railram.ingest.values import Context, Habits
-
-__all__ = ["Reading", "Remark", "TwoWays", "parse"]
 
 _PASSES = 4
 _SKIPPED = Doubt(
@@ -73,7 +72,7 @@ class Reading:
     """
 
     rows: int
-    remarks: tuple[Remark, ...]
+    remarks: tuple[Finding, ...]
     date_order: str | None
     decimal: str | None
     columns: tuple[str, ...] = ()

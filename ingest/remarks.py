@@ -3,18 +3,10 @@
 import json
 from dataclasses import dataclass, field
 
+from railram.core.findings import Finding
 from railram.core.words import count, listed
 
 _EXAMPLES = 3
-
-
-@dataclass(frozen=True)
-class Remark:
-    """A finding about a file. The message names the file, gives examples and says what to do."""
-
-    check_name: str
-    records: int
-    message: str
 
 
 @dataclass(frozen=True)
@@ -38,13 +30,13 @@ class Remarks:
         before, examples = self._seen.get(doubt, (0, []))
         self._seen[doubt] = before + records, [*examples, example][:_EXAMPLES]
 
-    def gathered(self) -> tuple[Remark, ...]:
+    def gathered(self) -> tuple[Finding, ...]:
         """The remarks so far."""
         found = []
         for doubt, (records, examples) in self._seen.items():
             shown = listed([*examples, "others"] if records > len(examples) else examples)
             text = doubt.wording.format(count=count(records, doubt.noun), examples=shown)
-            found.append(Remark(doubt.check_name, records, f"{self.file}: {text}"))
+            found.append(Finding(doubt.check_name, records, f"{self.file}: {text}"))
         return tuple(found)
 
 

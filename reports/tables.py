@@ -5,7 +5,7 @@ from typing import Any
 
 from railram.reports import cells
 from railram.reports.document import Cell, Column, Gauge, Marked, Table
-from railram.reports.rows import draw_gauge
+from railram.reports.figures.rows import draw_gauge
 from railram.reports.text import clean, shorten, width
 
 LONGEST_CELL = 500  # characters; the workbook has the rest

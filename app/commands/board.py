@@ -6,8 +6,8 @@ from pathlib import Path
 import click
 
 from railram.commands import common
-from railram.commands.printing import printable, wrapped
-from railram.commands.report import show, warn
+from railram.commands.printing import printable, warn, wrapped
+from railram.commands.report import show
 from railram.core.errors import RailramError
 from railram.core.words import count, listed
 

@@ -1,13 +1,12 @@
 """railram calc: one method of railram.analytics, on inputs from a file."""
 
-import codecs
 import inspect
 import json
 import math
 import sys
 import textwrap
 import tomllib
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import asdict
 from itertools import zip_longest
 from pathlib import Path
@@ -15,6 +14,7 @@ from typing import Any, NamedTuple
 
 import click
 
+from railram.commands.printing import aligned
 from railram.core.errors import RailramError, suggest
 from railram.core.words import figure, listed
 
@@ -94,7 +94,7 @@ def _catalogue(methods: dict[str, Method]) -> str:
         for text in (inspect.getdoc(method) or "").splitlines()[0], ", ".join(_inputs(method)):
             lines += textwrap.wrap(text, 79, initial_indent="    ", subsequent_indent="      ")
     rows = [(each.name, each.title) for each in EXAMPLES.values()]
-    return "\n".join([*lines, "", "Examples: railram calc --example NAME", "", _aligned(rows)])
+    return "\n".join([*lines, "", "Examples: railram calc --example NAME", "", *aligned(rows)])
 
 
 def _example(name: str, methods: dict[str, Method], as_json: bool) -> str:
@@ -123,10 +123,10 @@ def _once(pairs: list[tuple[str, Any]]) -> Table:
 
 
 def _read(file: Path) -> object:
+    from railram.core.settings.file import decoded
+
     try:
-        content = file.read_bytes()
-        wide = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-        text = content.decode("utf-16" if wide else "utf-8-sig")
+        text = decoded(file.read_bytes())
     except OSError as error:
         raise RailramError(f"{error.strerror}. Give a TOML or JSON file of inputs.") from None
     except UnicodeDecodeError:
@@ -185,11 +185,6 @@ def _cell(field: str, value: object) -> str:
     return figure(value, digits)
 
 
-def _aligned(rows: Sequence[Sequence[str]]) -> str:
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
-
-
 def _shown(case: Case, paper: dict[str, str] | None = None) -> str:
     """Lay out single figures one to a line, and lists side by side under them."""
     fields = {name: value for name, value in case.result.items() if name != "note"}
@@ -199,7 +194,7 @@ def _shown(case: Case, paper: dict[str, str] | None = None) -> str:
         for name, value in fields.items()
         if name not in lists
     ]
-    parts = [_aligned(singles)] if singles else []
+    parts = ["\n".join(aligned(singles))] if singles else []
     if rows := max(map(len, lists.values()), default=0):
         if moments := next((name for name in ("times", "at") if name in case.inputs), None):
             columns = {moments: case.inputs[moments], **lists}
@@ -208,7 +203,7 @@ def _shown(case: Case, paper: dict[str, str] | None = None) -> str:
         else:
             columns = {"item": range(1, rows + 1), **lists}
         cells = [[_cell(name, value) for value in values] for name, values in columns.items()]
-        parts.append(_aligned([list(columns), *zip_longest(*cells, fillvalue="-")]))
+        parts.append("\n".join(aligned([list(columns), *zip_longest(*cells, fillvalue="-")])))
     if case.result["note"]:
         parts.append(textwrap.fill(case.result["note"], 79))
     return (f"[{case.name}]\n" if case.name else "") + "\n\n".join(parts)

@@ -8,13 +8,12 @@ from typing import TYPE_CHECKING
 import click
 
 from railram.commands import common
-from railram.commands.printing import aligned, printable, wrapped
-from railram.commands.report import warn
+from railram.commands.printing import aligned, printable, warn, wrapped
 
 if TYPE_CHECKING:
     from railram.reports.document import Table
 
-_ON_SCREEN, _IN_WORKBOOK = 5000, 1_000_000
+_ON_SCREEN, _IN_WORKBOOK = 25, 1_000_000
 
 
 @click.command()
@@ -67,7 +66,8 @@ def _print(table: "Table") -> None:
     if table.note:
         click.echo(wrapped(table.note))
     if (table.total or 0) > len(table.rows):
-        click.echo(f"The first {len(table.rows):,} of {table.total:,} rows; --excel writes more.")
+        shown = f"{len(table.rows):,} of {table.total:,}"
+        click.echo(f"These are the first {shown} rows; --excel FILE writes the rest.")
 
 
 def _text(cell: object) -> str:

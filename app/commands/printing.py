@@ -3,7 +3,9 @@
 import shutil
 import textwrap
 import unicodedata
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
+
+import click
 
 
 def printable(text: str) -> str:
@@ -36,6 +38,12 @@ def wrapped(text: str, indent: int = 0) -> str:
         break_long_words=False,
         break_on_hyphens=False,
     )
+
+
+def warn(warnings: Iterable[str]) -> None:
+    """Print warnings where a pipe won't swallow them."""
+    for warning in warnings:
+        click.secho(wrapped(f"Warning: {' '.join(warning.splitlines())}"), fg="yellow", err=True)
 
 
 def _width(text: str) -> int:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import click
 
 from railram.commands import common
-from railram.commands.printing import wrapped
+from railram.commands.printing import warn
 from railram.core.words import count, listed
 
 if TYPE_CHECKING:
@@ -44,9 +44,3 @@ def show(pack: "Pack") -> None:
         click.echo(f"Section 3 restates {count(pack.restated, 'result')} of signed packs.")
     for file in pack.files:
         click.echo(file)
-
-
-def warn(warnings: list[str]) -> None:
-    """Print warnings where a pipe won't swallow them."""
-    for warning in warnings:
-        click.secho(wrapped(f"Warning: {warning}"), fg="yellow", err=True)

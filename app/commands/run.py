@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from railram.commands import common
-from railram.commands.printing import aligned, wrapped
+from railram.commands.printing import aligned, warn, wrapped
 from railram.core.words import amount, count
 
 if TYPE_CHECKING:
@@ -53,7 +53,7 @@ def run(
             result = run_project(projects[0], until, not untracked, progress, unattended)
         if as_json:
             _print_json(_plain(result))
-            _warn(result.warnings)
+            warn(result.warnings)
         else:
             show(result)
         return
@@ -67,7 +67,7 @@ def run(
     else:
         _show_many(many)
     for root, result in many.results.items():
-        _warn([f"{root}: {warning}" for warning in result.warnings])
+        warn([f"{root}: {warning}" for warning in result.warnings])
     for root, message in many.errors.items():
         click.echo(f"\n{root} failed, so its targets are left out:\n{message}", err=True)
     if many.errors:
@@ -92,7 +92,7 @@ def show(result: "Result") -> None:
     if result.database.name != "railram.duckdb":
         click.echo("railram.duckdb is open in another program, so this run has a dated name.")
     click.echo(f"Report:   {result.report}\nDatabase: {result.database}")
-    _warn(result.warnings)
+    warn(result.warnings)
 
 
 def _show_many(many: "ManyResults") -> None:
@@ -125,8 +125,3 @@ def _print_json(content: dict[str, Any]) -> None:
     from railram.flows.history import as_json
 
     click.echo(as_json(content))
-
-
-def _warn(warnings: list[str]) -> None:
-    for warning in warnings:
-        click.secho(wrapped(f"Warning: {' '.join(warning.splitlines())}"), fg="yellow", err=True)

@@ -55,6 +55,12 @@ class Settings(Model):
         return next(group for group in self.redundancies if group.name == name)
 
 
+def decoded(content: bytes) -> str:
+    """Read UTF-8 or, as Notepad and PowerShell can write it, UTF-16."""
+    wide = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    return content.decode("utf-16" if wide else "utf-8-sig")
+
+
 def read_settings(path: Path) -> str:
     """Return the file's text, as Notepad or any other editor saved it."""
     try:
@@ -64,9 +70,8 @@ def read_settings(path: Path) -> str:
             f"{path} does not exist.\nGive a project's folder, or start one from your exports "
             "with: railram init DIR FILE..."
         ) from None
-    wide = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
     try:
-        return content.decode("utf-16" if wide else "utf-8-sig")
+        return decoded(content)
     except UnicodeDecodeError as error:
         line = content.count(b"\n", 0, error.start) + 1
         raise RailramError(f"{path.name}, line {line}: not UTF-8. Save it as UTF-8.") from None

@@ -12,9 +12,11 @@ from railram.core.units import SIZES
 from railram.core.words import listed
 from railram.flows.board.recompute import held
 from railram.flows.progress import Progress
+from railram.indicators.redundancy import groups_per_asset
 from railram.indicators.review.targets import OF_RATES, OF_REPAIRS, store_reconciliation
 from railram.indicators.review.working import Step, working
 from railram.indicators.verdicts.scorecard import METHODS, store_scorecard
+from railram.indicators.verdicts.timelines import measure_of
 from railram.reports.cells import VERDICTS
 from railram.reports.document import Block, Column, Document, Note, Section, Table
 from railram.reports.sections.source import conditions, period, requirement
@@ -28,7 +30,7 @@ _PLACE = (Column("File"), Column("Sheet"), Column("Line"))
 def explain(
     root: Path, name: str, until: dt.date | None, most: int, progress: Progress
 ) -> Document:
-    """Judge one target again. No table has more than `most` rows."""
+    """Judge one target again. No table of records has more than `most` rows."""
     with held(root) as project:
         target = _named(project.settings, name)
         with project.built(until, progress) as results:
@@ -110,12 +112,10 @@ class _Lister:
             return self.table("Clock", columns, sql, f"Each is in service for {hours} a day.")
         if target.indicator not in (*OF_RATES, "redundant_mttf") or not score["exposure"]:
             return []
-        unit, measure = score["exposure_unit"], "km" if target.indicator == "mdbf" else "h"
-        per = {"car": "cars", "unit": "coalesce(quantity, 1)"}.get(target.per or "", "1")
-        kept = "true"
+        (measure, per), unit, kept = measure_of(target), score["exposure_unit"], "true"
         if target.redundancy:
-            units = warehouse.settings.redundancy(target.redundancy).units
-            per, kept = f"greatest(coalesce(quantity, 1) / {units}, 1)", "NOT summarised"
+            per = groups_per_asset(warehouse.settings.redundancy(target.redundancy))
+            kept = "NOT summarised"
         note = "Usage is spread evenly over its days, and the days in the window are summed."
         if warehouse.facts.basis == "calendar":
             note = "No usage was delivered, so each day in service counts 24 h."
@@ -192,13 +192,15 @@ class _Lister:
             FROM current_downtime LEFT JOIN (SELECT asset, fleet FROM register) USING (asset)
             WHERE (started_at < {after} AND ended_at >= {first}) IS NOT false AND {of_fleet}
             ORDER BY started_at, rid""",
-            "A spell that is quarantined, has no end or is off the clock is in doubt.",
+            "A spell that is quarantined, lacks its end or its times, or is off the clock is in "
+            "doubt.",
         )
 
     def reconciliation(self) -> list[Table]:
-        return self.table(
-            "Reconciliation",
-            [Column("Standing"), Column("Why"), Column("Records", "count")],
+        columns = [Column("Standing"), Column("Why"), Column("Records", "count")]
+        found = rows(
+            self.warehouse.db,
             f"""SELECT standing, why, records FROM target_reconciliation
             WHERE target = {literal(self.target.name)} ORDER BY {_STANDINGS}, why""",
         )
+        return [Table("Reconciliation", columns, found)] if found else []

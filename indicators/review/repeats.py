@@ -1,17 +1,11 @@
 """Failures that came back soon at the same place, and how many chance alone would bring."""
 
-import contextlib
-from collections.abc import Iterator
-from typing import Any
-
 import numpy as np
-import pyarrow as pa
-from numpy.typing import NDArray
 
 from railram.core.clock import DAY
-from railram.core.sql import Connection
 from railram.warehouse.queries import arrays, query
 from railram.warehouse.scope import Warehouse
+from railram.warehouse.tables import attach_arrays
 
 REPEAT_DAYS = 30
 
@@ -44,27 +38,18 @@ def store_repeats(warehouse: Warehouse) -> None:
     gaps, rid = np.diff(found["moment"][again]), found["rid"][again]
     soon = (np.diff(found["place"][again]) == 0) & (gaps > 0) & (gaps <= REPEAT_DAYS * DAY)
     if soon.any():
-        with _lent(db, "pairs", this=rid[1:][soon], before=rid[:-1][soon]):
-            db.execute(f"INSERT INTO repeat_failures BY NAME {query('review/repeat_failures')}")
+        attach_arrays(db, "pairs", this=rid[1:][soon], before=rid[:-1][soon])
+        db.execute(f"INSERT INTO repeat_failures BY NAME {query('review/repeat_failures')}")
 
     # Of n points at random in D days, each of the n - 1 gaps is over t with chance (1 - t/D)^n.
     first = order[starts]
     longer = np.maximum(1 - REPEAT_DAYS / found["days_in_service"][first], 0) ** sizes
     _, example, kind = np.unique(found["kind"][first], return_index=True, return_inverse=True)
-    with _lent(
+    attach_arrays(
         db,
         "kinds",
         rid=found["rid"][first[example]],
         failures=np.bincount(kind, sizes),
         expected=np.bincount(kind, (sizes - 1) * (1 - longer)),
-    ):
-        db.execute(f"INSERT INTO repeat_rates BY NAME {query('review/repeat_rates')}")
-
-
-@contextlib.contextmanager
-def _lent(db: Connection, name: str, **columns: NDArray[Any]) -> Iterator[None]:
-    db.register(name, pa.table(columns))
-    try:
-        yield
-    finally:
-        db.unregister(name)
+    )
+    db.execute(f"INSERT INTO repeat_rates BY NAME {query('review/repeat_rates')}")

@@ -12,8 +12,8 @@ from railram.core.settings import Target
 from railram.core.sql import literal
 from railram.core.units import SIZES
 from railram.indicators.repairs import fits_with_doubt
-from railram.indicators.verdicts.rate_targets import timeline
 from railram.indicators.verdicts.scorecard import confidence_of
+from railram.indicators.verdicts.timelines import timeline
 from railram.warehouse.queries import arrays, query, rows
 from railram.warehouse.scope import Scope, Warehouse
 from railram.warehouse.tables import store

@@ -22,8 +22,6 @@ from railram.indicators.verdicts.trials import Trial
 from railram.warehouse.queries import value
 from railram.warehouse.scope import Scope, Warehouse
 
-__all__ = ["RateEvidence", "Timeline", "check_per", "evidence", "required_mean", "timeline"]
-
 
 @dataclass(frozen=True, kw_only=True)
 class RateEvidence(Evidence):

@@ -39,8 +39,7 @@ class Timeline:
 def timeline(warehouse: Warehouse, target: Target, scope: Scope) -> Timeline:
     """Gather what a rate target is judged on."""
     db, window, first = warehouse.db, scope.window, literal(scope.window.first)
-    measure = "km" if target.indicator == "mdbf" else "h"
-    per = {"car": "cars", "unit": "coalesce(quantity, 1)"}.get(target.per or "asset", "1")
+    measure, per = measure_of(target)
     ran = arrays(
         db,
         f"""SELECT day - {first} AS day, fsum({measure} * {per}) AS amount
@@ -60,6 +59,12 @@ def timeline(warehouse: Warehouse, target: Target, scope: Scope) -> Timeline:
     )
     running = Running.of(1, window, 0 * ran["day"], ran["day"], ran["amount"])
     return Timeline(running, failures, summaries)
+
+
+def measure_of(target: Target) -> tuple[str, str]:
+    """The column that a rate target's exposure is in, and SQL for how many share it."""
+    per = {"car": "cars", "unit": "coalesce(quantity, 1)"}.get(target.per or "asset", "1")
+    return "km" if target.indicator == "mdbf" else "h", per
 
 
 def required_mean(target: Target) -> float:

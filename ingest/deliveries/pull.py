@@ -20,6 +20,7 @@ from railram.core.sql import connect, literal, parquet
 from railram.ingest.deliveries.database import Database
 from railram.ingest.deliveries.inbox import Found
 from railram.ingest.deliveries.ledger import Ledger, Mark
+from railram.ingest.layout import Wanted
 
 # A row can be committed well after the time that it bears, and the server's zone may not be ours.
 _OVERLAP = dt.timedelta(days=1)
@@ -56,18 +57,15 @@ def pull(folder: Folder, source: Source, ledger: Ledger, now: dt.datetime) -> Fo
 def _updated_at(source: Source, headings: Sequence[str]) -> str:
     """The column of the answer that is read as updated_at."""
     mapped = source.columns.get("updated_at")
-    wanted = _folded(mapped.headings[0] if mapped and mapped.headings else "updated_at")
+    wanted = Wanted(source)
+    key = wanted.key(mapped.headings[0] if mapped and mapped.headings else "updated_at")
     for heading in headings:
-        if wanted in (_folded(heading), _folded(source.aliases.get(heading, ""))):
+        if wanted.key(heading) == key:
             return heading
     raise RailramError(
         f'Source "{source.name}" is incremental, but its query gives no updated_at.\nSelect the '
         "time of each row's last change AS updated_at, or map its column under [source.columns]."
     )
-
-
-def _folded(heading: str) -> str:
-    return re.sub(r"[\s_]", "", heading).casefold()
 
 
 def _check_headings(source: Source, headings: Sequence[str]) -> None:

@@ -13,7 +13,7 @@ from railram.core import words
 from railram.reports.figures.charts import Chart, Intervals, Plot, Ranking
 from railram.reports.figures.diagrams import draw_states
 from railram.reports.figures.plots import draw_plot
-from railram.reports.rows import draw_intervals, draw_ranking
+from railram.reports.figures.rows import draw_intervals, draw_ranking
 
 # Half a page or a phone, and a whole page: at these widths the lettering comes out the same size.
 NARROW, WIDE = 400, 828

@@ -105,3 +105,18 @@ def test_every_formula_gives_its_value_and_they_end_at_the_scorecard(line, targe
 def test_an_unknown_target_gets_the_nearest_name(line):
     result = command("explain", line.root, "mdfb")
     assert result.exit_code == 1 and 'Did you mean "mdbf"' in result.output
+
+
+def test_the_screen_gets_25_failures_with_those_that_matter_first(project, tmp_path):
+    project.deliver(
+        "usage", "asset,period_start,period_end,distance_km\nT1,2025-01-01,2025-12-31,9"
+    )
+    last = {38: "pending", 39: "chargeable"}
+    log = [f"F{n},2025-03-01 08:{n:02},T1,{last.get(n, 'excused')}" for n in range(40)]
+    project.deliver("failures", "\n".join(["failure_id,occurred_at,asset,decision", *log]))
+    project.target("mdbf", "mdbf", at_least="1 km")
+    said = done("explain", project.run().root, "mdbf")
+    assert re.findall(r"(?m)^F(\d+) ", said) == ["39", "38", *map(str, range(23))]
+    assert "first 25 of 40 rows; --excel" in said
+    done("explain", project.root, "mdbf", "--excel", tmp_path / "all.xlsx")
+    assert len(sheet_rows(tmp_path / "all.xlsx", "Failures")) == 40

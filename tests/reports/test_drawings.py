@@ -14,7 +14,7 @@ from railram.reports.document import Gauge
 from railram.reports.figures import charts as c
 from railram.reports.figures import drawings, svg
 from railram.reports.figures.drawings import NARROW, WIDE, Drawings, draw
-from railram.reports.rows import draw_gauge
+from railram.reports.figures.rows import draw_gauge
 
 pytestmark = pytest.mark.filterwarnings("error")
 NUMBER = r"-?\d+(?:\.\d+)?"
