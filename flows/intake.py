@@ -6,7 +6,6 @@ import threading
 from collections.abc import Iterator, Mapping, Sequence
 
 from railram.core.errors import RailramError
-from railram.core.findings import Finding
 from railram.core.folder import Folder
 from railram.core.kinds import KINDS
 from railram.core.settings import Settings
@@ -138,8 +137,7 @@ class Intake:
             copy.unlink(missing_ok=True)
             if found:
                 found.check_unchanged()
-        remarks = (Finding(r.check_name, r.records, r.message) for r in reading.remarks)
-        return Summary(reading.rows, reading.columns, tuple(remarks))
+        return Summary(reading.rows, reading.columns, reading.remarks)
 
 
 @contextlib.contextmanager

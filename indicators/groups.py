@@ -30,9 +30,9 @@ class Events:
             return np.zeros(len(self.columns["fleet"]), np.int32)
         return self.columns[name]
 
-    def where(self, keep: NDArray[Any]) -> "Events":
-        """Only some of them, by a mask or in the order of an index."""
-        return Events({name: column[keep] for name, column in self.columns.items()})
+    def where(self, keep: NDArray[Any], *columns: str) -> "Events":
+        """Only some of them, by a mask or in the order of an index, with all columns or these."""
+        return Events({name: self.columns[name][keep] for name in columns or self.columns})
 
 
 class Groups:
@@ -85,13 +85,19 @@ class Groups:
     def total(self, events: Events, weights: NDArray[Any] | None = None) -> Floats:
         """Count events in every group, or sum a figure of theirs."""
         sums = np.zeros(len(self))
-        for level in LEVELS:
+        for level in ("subsystem", "lru", "asset"):
             sums += np.bincount(events[level], weights, len(self))
+        # Every event is in one subsystem's group, if only the one without a name.
+        subsystems = slice(self.through("fleet"), self.through("subsystem"))
+        sums += np.bincount(self.fleet[subsystems], sums[subsystems], len(self))
+        sums[0] = sums[subsystems].sum()
         return sums
 
     def laid_out(self, events: Events, level: str, values: Floats) -> tuple[Grouped, Ints]:
         """Lay out values, which rise within each fleet, by a level's groups; give their numbers."""
         numbers = np.flatnonzero(self.depth == LEVELS.index(level))
+        if level == "all":
+            return Grouped(values, np.array([len(values)])), numbers
         group = events[level] - (numbers[0] if len(numbers) else 0)
         # On 16-bit keys numpy's stable sort is a radix sort.
         order = np.argsort(

@@ -26,16 +26,20 @@ def store_growth(groups: Groups) -> None:
     size, confidence = groups.through("lru"), groups.warehouse.settings.project.confidence
     running, axes = on_axis(groups.running["h"], groups.running["km"])
     ends = running.totals[groups.row[:size]] * groups.quantity[:size]
-    everything = groups.failures
-    dated = np.flatnonzero(~np.isnan(everything["days"]))
-    failures = everything.where(dated[np.argsort(everything["days"][dated])])
+    days = groups.failures["days"]
+    # The undated ones sort last.
+    by_date = np.argsort(days)[: np.count_nonzero(~np.isnan(days))]
+    failures = groups.failures.where(by_date, "days", *LEVELS[1:-1])
+    del by_date
     fits: dict[str, Floats] = defaultdict(lambda: np.full(size, np.nan))
     curves: dict[int, tuple[Floats, Floats]] = {}
 
     for level in LEVELS[:-1]:
-        group = failures[level]
-        at = running.at(groups.row[group], failures["days"]) * groups.quantity[group]
+        if level != "lru":  # An LRU is timed as its subsystem is, by the fleet's days with a log.
+            at = running.at(groups.row[failures[level]], failures["days"])
         times, numbers = groups.laid_out(failures, level, at)
+        if level == "lru":
+            times.values[:] *= times.each(groups.quantity[numbers])
         crow, duane = crow_fits(times, ends[numbers], confidence), duane_fits(times)
         trend = laplace_tests(times, ends[numbers])
         found = {n: getattr(crow, n) for n in (*_OF_BOTH_FITS, "beta_unbiased", "cramer_von_mises")}

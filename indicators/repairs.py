@@ -62,11 +62,15 @@ def store_mttr(groups: Groups, predictions: Predictions) -> dict[str, Floats]:
         known = positive(groups.total(repairs, ~np.isnan(repairs[name])))
         found[name] = (groups.total(repairs, np.nan_to_num(repairs[name])) / known)[:size]
 
-    timed = repairs.where(np.argsort(repairs["repair_h"])[: is_timed.sum()])
+    by_length = np.argsort(repairs["repair_h"])[: is_timed.sum()]
+    timed = repairs.where(by_length, "repair_h", "doubtful", *LEVELS[1:-1])
+    del repairs, by_length
     for level in LEVELS[:-1]:
         hours, numbers = groups.laid_out(timed, level, timed["repair_h"])
-        doubtful, _ = groups.laid_out(timed, level, timed["doubtful"].astype(np.float64))
-        for name, values in _worst(fits_with_doubt(hours, doubtful.values, confidence)).items():
+        doubtful = timed["doubtful"].astype(np.float64)
+        if doubtful.any():
+            doubtful = groups.laid_out(timed, level, doubtful)[0].values
+        for name, values in _worst(fits_with_doubt(hours, doubtful, confidence)).items():
             found[name][numbers] = values
 
     note = first_that_holds(

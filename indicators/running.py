@@ -45,9 +45,14 @@ class Running:
         """The exposure run by each moment, given in days since the window's start."""
         before = np.zeros_like(self.daily)
         before[:, 1:] = tidy(self.daily[:, :-1].cumsum(axis=1))
-        day = np.minimum(days.astype(np.int64), self.daily.shape[1] - 1)
-        place = day + np.int64(self.daily.shape[1]) * row
-        return np.asarray(before.take(place) + (days - day) * self.daily.take(place))
+        # These arrays can be as long as the log, so they are worked on in place.
+        place = days.astype(np.int64)
+        np.minimum(place, self.daily.shape[1] - 1, out=place)
+        run = days - place
+        place += np.int64(self.daily.shape[1]) * row
+        run *= self.daily.take(place)
+        run += before.take(place)
+        return run
 
 
 def tidy(sums: Floats) -> Floats:

@@ -47,17 +47,23 @@ def sweep(clocks: Spans, outages: Spans, unit: Ints, state: Ints, first_down: in
     edges = np.concatenate(
         [(starts[inside] + shift) * 8 + 4 + state, (ends[inside] + shift) * 8 + state]
     )
+    del starts, ends, shift
     edges.sort()
-    place, code = edges >> 3, (edges & 7).astype(np.int8)
-    worst = np.zeros(len(edges), np.int8)
+    code = edges.astype(np.int8) & 7
+    place = np.right_shift(edges, 3, out=edges)
+    worst = np.zeros(len(place), np.int8)
     for level in range(1, STATES):
         steps = (code == 4 + level).astype(np.int8) - (code == level)
         worst[np.cumsum(steps, dtype=np.int32) > 0] = level
 
-    settled = np.diff(place, append=-1) != 0
-    place, worst = place[settled], worst[settled]
+    # Only the state after all that happens at one place counts, and only if it is a new one.
+    counts = np.ones(len(place), np.bool_)
+    counts[:-1] = place[1:] != place[:-1]
+    worst = worst[counts]
     changed = np.diff(worst, prepend=np.int8(0)) != 0
-    place, entered = place[changed], worst[changed].astype(np.int64)
+    counts[counts.copy()] = changed
+    place, entered = place[counts], worst[changed]
+    del edges
     left = np.roll(entered, 1)  # the last state entered is 0, as is the first one left
     owner = np.searchsorted(offsets - 1, place, side="right") - 1
     moment = place - offsets[owner]
