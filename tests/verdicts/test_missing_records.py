@@ -188,3 +188,22 @@ def test_a_failure_with_no_place_on_the_clock_forbids_a_pass(unplaced, name):
 def test_repair_times_need_five_repairs_and_few_unknown_ones(unplaced, name):
     expected = "met" if name in ("five", "a tenth untimed") else "undecided"
     assert (unplaced[f"mttr {name}"], unplaced[f"mmax {name}"]) == (expected, expected)
+
+
+def test_a_span_with_one_date_and_no_times_is_not_taken_to_have_no_length(project):
+    project.settings["end"] = dt.date(2025, 12, 31)
+    days = [dt.date(2025, 1, 2) + dt.timedelta(weeks=week) for week in range(52)]
+    log = [f"{n},{day},{day if n % 2 else ''},T1,yes" for n, day in enumerate(days)]
+    jobs = [f"{n},{n},{day},{day}" for n, day in enumerate(days)]
+    project.deliver("assets", "asset\nT1")
+    project.deliver(
+        "failures", "\n".join(["failure_id,occurred_at,restored_at,asset,withdrawn", *log])
+    )
+    project.deliver(
+        "work_orders", "\n".join(["work_order_id,failure_id,started_at,finished_at", *jobs])
+    )
+    project.target("availability", name="up", at_least="99 %")
+    project.target("mttr", name="repair", at_most="1 h")
+    up, repair = project.run().score("up"), project.score("repair")
+    assert (up.verdict, up.in_doubt, repair.verdict) == ("undecided", 52, "no_data")
+    assert up.estimate == pytest.approx(100 * (1 - 52 / 365), rel=1e-3)

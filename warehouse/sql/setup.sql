@@ -4,6 +4,8 @@ CREATE TEMP MACRO rid_of(delivery, row_no) AS (delivery::BIGINT << 32) + row_no;
 CREATE TEMP MACRO delivery_of(rid) AS rid >> 32;
 CREATE TEMP MACRO folded(name) AS lower(nfc_normalize(name));
 CREATE TEMP MACRO hours_between(first, last) AS (epoch_us(last) - epoch_us(first)) / 3.6e9;
+-- A span that begins and ends at the same midnight has a date and no times: its length is unknown.
+CREATE TEMP MACRO date_only(first, last) AS (first = last AND first = first::DATE) IS true;
 -- A value, unless it is what its row was quarantined for. Such a blank is never filled.
 CREATE TEMP MACRO known(value, name, unknown) AS if(list_contains(unknown, name), NULL, value);
 

@@ -74,14 +74,18 @@ held AS (
             WHEN delay_min >= $minor THEN 1
             ELSE 0
         END::BIGINT AS service_state,
-        hours_between(occurred_at__utc, restored_at__utc) AS restored_h,
+        date_only(occurred_at, coalesce(
+            restored_at, if(repair_ended = occurred_at__utc, occurred_at, NULL)
+        )) AS within_day,
+        if(within_day, NULL, hours_between(occurred_at__utc, restored_at__utc)) AS restored_h,
         restored_at IS NULL AND coalesce(
             list_has_any(unknown, ['restored_at', 'withdrawn']) OR withdrawn AND job_quarantined, false
         ) AS end_unreadable,
         CASE
-            WHEN restored_at IS NOT NULL THEN restored_h
+            WHEN restored_h IS NOT NULL THEN restored_h
             WHEN end_unreadable THEN NULL
             WHEN NOT withdrawn THEN delay_min / 60
+            WHEN within_day THEN NULL
             WHEN repair_ended >= occurred_at__utc THEN hours_between(occurred_at__utc, repair_ended)
         END AS known_outage_h
     FROM placed
@@ -90,7 +94,7 @@ held AS (
 )
 SELECT
     $columns, train, service_state,
-    coalesce(known_outage_h, $open_after_h) AS outage_h,
+    coalesce(known_outage_h, if(within_day, 24, $open_after_h)) AS outage_h,
     -- With no work orders at all, a failure's time out of service stands in for its repair.
     if($has_jobs, repair_h, if(quarantined, NULL, restored_h)) AS repair_h,
     source, file, sheet, line, delivery, extra,
