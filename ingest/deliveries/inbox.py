@@ -113,6 +113,12 @@ def name_of(folder: Folder, path: Path) -> str:
     return unicodedata.normalize("NFC", text)
 
 
+def is_litter(path: Path) -> bool:
+    """Whether a file is hidden, an office's own, or a copy that has not ended."""
+    name = path.name.lower()
+    return name in _LITTER or name.startswith((".", "~$")) or name.endswith(_UNFINISHED)
+
+
 def _unfinished(file: str, sign: str) -> PassingFault:
     return PassingFault(f"{file} {sign}.\nRun again when it has been copied in.")
 
@@ -157,8 +163,7 @@ def _matching(folder: Folder, source: Source) -> Iterator[tuple[str, Path]]:
             ours = path.parent == folder.root and (
                 name.startswith("railram.") or path.match("railram-*.duckdb")
             )
-            litter = name in _LITTER or name.startswith((".", "~$")) or name.endswith(_UNFINISHED)
-            if not (ours or litter or path.parent == folder.reports) and path.is_file():
+            if not (ours or is_litter(path) or path.parent == folder.reports) and path.is_file():
                 yield name_of(folder, path), path
 
 

@@ -2,7 +2,6 @@
 
 import datetime as dt
 import filecmp
-import re
 import shutil
 from collections import Counter
 from collections.abc import Sequence
@@ -15,6 +14,7 @@ from railram.core.errors import RailramError
 from railram.core.folder import Folder, write_whole
 from railram.core.settings import Settings, Source, parse_settings, read_settings
 from railram.core.words import listed
+from railram.ingest.deliveries.inbox import is_litter
 from railram.ingest.drafting import survey
 from railram.ingest.drafting.draft import Draft, Line, comment, drafted
 from railram.ingest.drafting.recognise import USUAL, Recognised, recognise
@@ -23,7 +23,6 @@ from railram.ingest.drafting.trial import Trial, tried
 from railram.ingest.layout import Wanted, fold
 from railram.ingest.remarks import shown
 
-_LITTER = re.compile(r"(?i)\..*|~\$.*|thumbs\.db|desktop\.ini")
 _EXPOSURE = ("usage", "readings", "totals")
 
 
@@ -100,7 +99,7 @@ def _files(exports: Sequence[Path]) -> list[Path]:
     files: list[Path] = []
     for export in exports:
         inside = sorted(export.iterdir()) if export.is_dir() else []
-        found = [path for path in inside if path.is_file() and not _LITTER.fullmatch(path.name)]
+        found = [path for path in inside if path.is_file() and not is_litter(path)]
         if not found and not export.is_file():
             what = "has no files in it" if export.is_dir() else "is not a file"
             raise RailramError(f"{export} {what}.\nGive the project's folder, then your exports.")
@@ -182,7 +181,7 @@ def _free_name(root: Path, kind: str, taken: set[str], paths: list[Path]) -> str
     for number in count(1):
         name = kind if number == 1 else f"{kind}-{number}"
         inbox = root / "inbox" / name
-        there = {p.name for p in inbox.glob("*") if not _LITTER.fullmatch(p.name)}
+        there = {p.name for p in inbox.glob("*") if not is_litter(p)}
         if name not in taken and there <= ours and not inbox.is_file():
             break
     return name

@@ -208,3 +208,12 @@ def test_sqlite_may_be_empty_and_may_mix_types_in_a_column(project, tmp_path, mo
     db.close()
     assert project.run().values("SELECT delay_min FROM failures ORDER BY 1") == [close(2e-7), 3, 9]
     assert project.row("quarantine").value == "x"
+
+
+def test_an_incremental_pull_matches_headings_as_a_file_does(project, tmp_path, monkeypatch):
+    monkeypatch.setenv("FRACAS_URL", f"sqlite:///{tmp_path / 'fracas.db'}")
+    db = sqlite3.connect(tmp_path / "fracas.db", isolation_level=None)
+    db.execute("""CREATE TABLE log AS SELECT '2025-03-01' occurred_at, '2025-03-02' "LAST-EDIT" """)
+    db.close()
+    source(project, incremental=True, aliases={"Last edit": "updated_at"}).run()
+    assert str(project.row("failures").updated_at) == "2025-03-02 00:00:00"
