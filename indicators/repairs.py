@@ -117,6 +117,8 @@ class Sample:
     in_doubt: int
     counted_timed: int
     untimed: int
+    # Those that end at the moment when they begin, as in a log with dates and no times.
+    instant: int
     quarantined: int
 
     def means(self) -> list[Fit]:
@@ -135,7 +137,9 @@ def sample(
     """Fit the repairs in a scope."""
     found = arrays(
         warehouse.db,
-        f"""SELECT repair_h, standing = 'in_doubt' AS doubtful, job_quarantined
+        f"""SELECT
+            repair_h, standing = 'in_doubt' AS doubtful, job_quarantined,
+            (repair_h = 0 AND by_elapsed_time) IS true AS instant
         FROM {warehouse.standing(scope, "repairs")} WHERE standing <> 'out'""",
     )
     hours, doubtful = found["repair_h"], found["doubtful"]
@@ -147,6 +151,7 @@ def sample(
         in_doubt=int(doubtful.sum()),
         counted_timed=int((~doubtful[timed]).sum()),
         untimed=len(hours) - len(timed),
+        instant=int(found["instant"].sum()),
         quarantined=int(found["job_quarantined"].sum()),
     )
 
@@ -167,6 +172,11 @@ def evidence(
     if found.untimed > _MOST_UNTIMED * repairs:
         gaps.append(
             f"{found.untimed:,} of {count(repairs, 'repair')} are untimed; close their jobs"
+        )
+    elif found.untimed + found.instant > _MOST_UNTIMED * repairs:
+        gaps.append(
+            f"{found.instant:,} of {count(repairs, 'repair')} end at the moment when they begin; "
+            "give their times of day, or active_h"
         )
     if found.counted_timed < _FEWEST_TIMED:
         gaps.append(f"it takes {_FEWEST_TIMED} counted, timed repairs to judge by")

@@ -203,7 +203,8 @@ def test_a_span_with_one_date_and_no_times_is_not_taken_to_have_no_length(projec
         "work_orders", "\n".join(["work_order_id,failure_id,started_at,finished_at", *jobs])
     )
     project.target("availability", name="up", at_least="99 %")
-    project.target("mttr", name="repair", at_most="1 h")
+    project.target("mttr", name="repair", at_most="1 h", test="point")
     up, repair = project.run().score("up"), project.score("repair")
-    assert (up.verdict, up.in_doubt, repair.verdict) == ("undecided", 52, "no_data")
+    assert (up.verdict, up.in_doubt, repair.verdict) == ("undecided", 52, "undecided")
     assert up.estimate == pytest.approx(100 * (1 - 52 / 365), rel=1e-3)
+    assert "52 of 52 repairs end at the moment when they begin" in repair.reason

@@ -77,12 +77,12 @@ held AS (
         date_only(occurred_at, coalesce(
             restored_at, if(repair_ended = occurred_at__utc, occurred_at, NULL)
         )) AS within_day,
-        if(within_day, NULL, hours_between(occurred_at__utc, restored_at__utc)) AS restored_h,
+        hours_between(occurred_at__utc, restored_at__utc) AS restored_h,
         restored_at IS NULL AND coalesce(
             list_has_any(unknown, ['restored_at', 'withdrawn']) OR withdrawn AND job_quarantined, false
         ) AS end_unreadable,
         CASE
-            WHEN restored_h IS NOT NULL THEN restored_h
+            WHEN restored_at IS NOT NULL AND NOT within_day THEN restored_h
             WHEN end_unreadable THEN NULL
             WHEN NOT withdrawn THEN delay_min / 60
             WHEN within_day THEN NULL

@@ -18,6 +18,6 @@ SELECT
     CASE WHEN NOT quarantined THEN coalesce(
         active_h,
         CASE WHEN coalesce($steps) IS NOT NULL THEN ($sum_of_steps) / 60 END,
-        if(date_only(started_at, finished_at), NULL, hours_between(started_at__utc, finished_at__utc))
+        hours_between(started_at__utc, finished_at__utc)
     ) END AS job_h
 FROM current_work_orders AS jobs LEFT JOIN chosen USING (rid)
