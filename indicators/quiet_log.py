@@ -12,9 +12,14 @@ from railram.warehouse.queries import arrays, rows
 from railram.warehouse.scope import Scope, Warehouse
 from railram.warehouse.window import Window
 
-_FEWEST_ROWS = 10
+FEWEST_ROWS = 10
 _LEAST_SHARE = 0.05
 _SIGNIFICANCE = 0.001
+
+
+def too_long(share: float, reports: int) -> bool:
+    """Whether chance can hardly explain such a share of the exposure without a report."""
+    return share >= _LEAST_SHARE and (reports + 1) * (1 - share) ** reports < _SIGNIFICANCE
 
 
 def silence(warehouse: Warehouse, window: Window) -> tuple[int, str] | None:
@@ -37,7 +42,7 @@ def silence(warehouse: Warehouse, window: Window) -> tuple[int, str] | None:
         ) AS hours JOIN {numbered} ON numbered.fleet IS NOT DISTINCT FROM hours.fleet""",
     )
     total = int(log["reports"].sum())
-    if total < _FEWEST_ROWS:
+    if total < FEWEST_ROWS:
         return total, f"it has only {count(total, 'row')} in the window"
 
     ran = arrays(
@@ -50,7 +55,7 @@ def silence(warehouse: Warehouse, window: Window) -> tuple[int, str] | None:
     place = (len(names) + 1, window, ran["number"], ran["day"])
     running, _ = on_axis(*(Running.of(*place, ran[unit]).with_sum_first() for unit in MEASURES))
     reports = np.bincount(log["number"], log["reports"], len(names) + 1)
-    for number in np.flatnonzero(reports >= _FEWEST_ROWS):
+    for number in np.flatnonzero(reports >= FEWEST_ROWS):
         own, name = log["number"] == number, names[number - 1]
         if not running.daily[number].sum() > 0:
             # The log and the usage do not name their fleets alike, so take both whole.
@@ -59,7 +64,7 @@ def silence(warehouse: Warehouse, window: Window) -> tuple[int, str] | None:
             Running(running.daily[number : number + 1]), log["first"][own], log["last"][own]
         )
         n, (share, since, until) = int(log["reports"][own].sum()), stretch
-        if share >= _LEAST_SHARE and (n + 1) * (1 - share) ** n < _SIGNIFICANCE:
+        if too_long(share, n):
             first, last = (window.first + dt.timedelta(int(day)) for day in (since, until - 1e-9))
             whose = f"fleet {name} has" if name else "it has"
             return total, (

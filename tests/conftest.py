@@ -1,3 +1,4 @@
+import gc
 import os
 import tempfile
 from pathlib import Path
@@ -14,6 +15,12 @@ for name in [name for name in os.environ if name.startswith("PREFECT_")]:
     del os.environ[name]
 worker = os.environ.get("PYTEST_XDIST_WORKER", "main")
 os.environ["PREFECT_HOME"] = str(Path(tempfile.gettempdir()) / f"railram-tests-prefect-{worker}")
+
+# The manual shows the commands' output at this width.
+os.environ["COLUMNS"] = "100"
+
+# As the command line does: the libraries hold millions of objects, and no garbage among them.
+gc.set_threshold(100_000)
 
 
 @pytest.hookimpl(tryfirst=True)

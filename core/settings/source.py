@@ -139,6 +139,11 @@ class Source(Model):
             raise ValueError("the key files is missing. Add it or, for a database, query")
         if self.files and (self.query or self.url_env or self.incremental):
             raise ValueError("files is for exports; query, url_env and incremental for a database")
+        if self.query and self.decimal == ",":
+            raise ValueError(
+                "a database's own numbers have a decimal point. For text with a comma, use "
+                "replace() in the query"
+            )
         if self.query and not self.url_env:
             raise ValueError("query needs url_env, the variable that holds the database's URL")
         if self.incremental and self.delivery == "snapshot":

@@ -12,6 +12,7 @@ from railram.analytics.outages import down_time_bounds
 from railram.core.settings import Target
 from railram.core.sql import literal
 from railram.core.words import amount, count
+from railram.indicators.quiet_log import FEWEST_ROWS, too_long
 from railram.indicators.service_clock import ServiceClock
 from railram.indicators.sweep import HOUR_MS, Spans, sweep
 from railram.indicators.verdicts.evidence import Evidence, Fit, NoData
@@ -22,7 +23,6 @@ from railram.warehouse.scope import Scope, Warehouse
 Arrays = dict[str, NDArray[Any]]
 
 # A log is quiet by the same test as the failure log.
-_FEWEST_ROWS, _LEAST_SHARE, _SIGNIFICANCE = 10, 0.05, 0.001
 _MOST_UNLOGGED = 0.1
 
 
@@ -130,11 +130,9 @@ def _silence(warehouse: Warehouse, scope: Scope, units: Arrays, logged: Arrays) 
         moments = np.sort(np.append(days, [0, window.days]))
         shares = np.diff(np.interp(moments, np.arange(len(served)), served)) / served[-1]
         longest = int(np.argmax(shares))
-        if n < _FEWEST_ROWS:
+        if n < FEWEST_ROWS:
             how = f"only {count(n, 'row')} in the window"
-        elif (
-            shares[longest] >= _LEAST_SHARE and (n + 1) * (1 - shares[longest]) ** n < _SIGNIFICANCE
-        ):
+        elif too_long(shares[longest], n):
             since, until = moments[longest], moments[longest + 1] - 1e-9
             first, last = (window.first + dt.timedelta(int(day)) for day in (since, until))
             how = f"no row from {first} to {last}"

@@ -3,6 +3,7 @@
 import datetime as dt
 import shutil
 
+import pytest
 from board.meeting import done, fill_in, sheet_rows, text_of
 from project import Published
 from pypdf import PdfReader
@@ -10,6 +11,7 @@ from pypdf import PdfReader
 import railram
 
 
+@pytest.mark.slow
 def test_a_year_on_the_demo(demo, tmp_path):
     root = shutil.copytree(demo.root, tmp_path / "line")
     line, reports = Published(root), root / "reports"

@@ -46,6 +46,7 @@ def test_a_kill_at_the_end_of_each_step_leaves_the_old_results(line, harm):
     assert (line.run().count("failures"), line.count("runs"), line.count("loads")) == (5, 2, 3)
 
 
+@pytest.mark.slow
 def test_a_kill_between_any_two_changes_never_mixes_two_runs(line, harm):
     line.goal["name"] = shown = "night-00"
     line.run()

@@ -203,6 +203,7 @@ def test_a_prefect_server_that_turns_us_away_costs_no_results_and_no_password(li
         assert "401" in text and "s3cret" not in text
 
 
+@pytest.mark.slow
 def test_a_schedule_fires_on_the_projects_clock_and_missed_nights_become_one(line, api, webhook):
     line.settings |= {"timezone": "Asia/Seoul", "notify_env": "LINE_NOTIFY"}
     line.run()
@@ -248,6 +249,7 @@ def test_a_schedule_fires_on_the_projects_clock_and_missed_nights_become_one(lin
             api.client.delete(f"{api.url}/deployments/{deployment['id']}")
 
 
+@pytest.mark.slow
 def test_a_schedules_own_server_shows_its_page_and_does_not_outlive_a_kill(line):
     with started(COMMAND, "schedule", line.root, "--cron", "0 2 29 2 *", "--port", 0) as schedule:
         page = schedule.stdout.readline().split()[-1]
@@ -277,6 +279,7 @@ def test_one_bad_project_does_not_stop_the_others(line, tmp_path):
     assert said.stdout.startswith("line 7  MET") and "1 of 2 projects ran" in said.stdout
 
 
+@pytest.mark.slow
 def test_many_projects_run_on_dask_workers_and_give_one_scorecard(copy_of_line, api, tmp_path):
     bad, north, south = map(copy_of_line, ["bad", "north", "south"])
     bad.settings["strat"] = 1

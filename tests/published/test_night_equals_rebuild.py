@@ -73,6 +73,7 @@ class Depot:
 
 
 @pytest.mark.parametrize("seed", [1])
+@pytest.mark.slow
 def test_patching_night_after_night_gives_what_a_rebuild_gives(
     project, tmp_path, monkeypatch, seed
 ):

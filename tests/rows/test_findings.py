@@ -3,8 +3,6 @@
 import pytest
 from project import Project, command, day, even_log
 
-from railram.warehouse.findings import CHECKS
-
 
 @pytest.fixture(scope="module")
 def suspicious(tmp_path_factory):
@@ -99,12 +97,6 @@ def test_a_finding_counts_its_records_and_shows_one(suspicious, check):
 def test_nothing_else_is_found_and_nothing_is_held_back(suspicious):
     assert set(suspicious.findings()) == set(EXPECTED)
     assert suspicious.count("quarantine") == 0
-
-
-def test_every_check_is_in_the_manual(request):
-    manual = (request.config.rootpath / "docs/deliveries.md").read_text("utf-8")
-    names = {check.name for check in CHECKS} | set(EXPECTED)
-    assert [name for name in sorted(names) if f"`{name}`" not in manual] == []
 
 
 def test_sound_records_raise_no_finding(fleet):

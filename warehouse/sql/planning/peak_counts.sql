@@ -4,7 +4,10 @@ WITH counts AS (
     SELECT
         *,
         coalesce(required, max(required) OVER (PARTITION BY fleet), 1) AS needed,
-        quarantined OR $fleet IS NOT NULL AND fleet IS NULL AS doubtful
+        -- Beside the fleets' own counts, one of no fleet may be their sum.
+        quarantined OR fleet IS NULL AND (
+            $fleet IS NOT NULL OR count(fleet) OVER (PARTITION BY counted_at::DATE) > 0
+        ) AS doubtful
     FROM current_fleet_counts
     WHERE (counted_at >= $first AND counted_at < $last + 1) IS NOT false
         AND coalesce(fleet = $fleet, true)
