@@ -31,7 +31,7 @@ def plain(cell: Cell) -> Value:
         number = plain(value.value)
         if not isinstance(number, int | float):
             return None
-        value = Amount(number, value.unit, value.rounding)
+        value = Amount(number, value.unit, value.rounding, value.against)
     # NaN and NaT are the values that differ from themselves.
     return None if value is np.ma.masked or value != value else value
 
@@ -64,7 +64,10 @@ def shown(cell: Cell, column: Column) -> str:
         case Gauge():
             return describe(value)
         case Amount(value=int() | float() as number):
-            text = _figure(number, value.rounding or column.rounding, value.unit == "%")
+            rounding = value.rounding or column.rounding
+            text = _figure(number, rounding, value.unit == "%")
+            if value.against is not None and rounding != "exact" and 0 < number < math.inf:
+                text = _on_its_side(text, number, value.against, rounding)
             return f"{text} {clean(value.unit)}".rstrip()
         case int() | float():
             return _number(value, column)
@@ -109,6 +112,18 @@ def _number(value: float, column: Column) -> str:
     if column.kind == "count" and float(value).is_integer():
         return f"{int(value):,}".replace("-", "−")
     return _figure(value, column.rounding)
+
+
+def _on_its_side(text: str, value: float, target: float, rounding: words.Rounding) -> str:
+    """Add digits until a figure as written is on the same side of its target as the figure is."""
+    for digits in range(4, 13):
+        written = float(text.replace(",", ""))
+        # A bound that was rounded back to its target has cleared it, and reads so.
+        cleared = written == target and rounding != "nearest"
+        if cleared or np.sign(written - target) == np.sign(value - target):
+            break
+        text = words.figure(value, digits, rounding)
+    return text
 
 
 def _figure(value: float, rounding: Rounding, percent: bool = False) -> str:

@@ -96,6 +96,7 @@ class Amount:
     value: float | None
     unit: str
     rounding: Rounding | None = None  # its column's, unless given
+    against: float | None = None  # a target, which rounding must not carry the figure across
 
 
 Value: TypeAlias = str | float | dt.date | Amount | Gauge | None

@@ -7,21 +7,25 @@ from railram.core.sql import Connection, dicts
 from railram.core.words import count, listed
 from railram.reports.cells import day
 from railram.reports.document import Document, Section, Table
+from railram.reports.sections.allocation import allocation
 from railram.reports.sections.availability import availability
 from railram.reports.sections.causes import causes
 from railram.reports.sections.doubts import doubts
 from railram.reports.sections.growth import growth
+from railram.reports.sections.outlook import outlook
 from railram.reports.sections.patterns import patterns
-from railram.reports.sections.planning import planning_sections
 from railram.reports.sections.quality import quality
 from railram.reports.sections.redundancy import redundancy
 from railram.reports.sections.reliability import reliability
 from railram.reports.sections.repairs import repairs
 from railram.reports.sections.restatements import restatements
 from railram.reports.sections.source import Edition, Source, period
+from railram.reports.sections.spares import spares
+from railram.reports.sections.trials import trials
 from railram.reports.sections.verdicts import scorecard, summary
+from railram.reports.sections.wear_out import wear_out
 
-# The summary refers to these by their numbers.
+# The summary refers to these by their numbers, and to the appendix as the last section.
 _SECTIONS = (
     summary,
     scorecard,
@@ -34,6 +38,11 @@ _SECTIONS = (
     repairs,
     availability,
     redundancy,
+    trials,
+    outlook,
+    wear_out,
+    spares,
+    allocation,
 )
 
 
@@ -54,8 +63,7 @@ def latest_report(db: Connection, settings: Settings) -> Document:
 def pack(db: Connection, settings: Settings, edition: Edition) -> Document:
     """The board's pack."""
     source = Source(db, settings, edition)
-    sections = [make(source) for make in _SECTIONS]
-    sections += [*planning_sections(db, settings), quality(source)]
+    sections = [make(source) for make in (*_SECTIONS, quality)]
     return Document(
         settings.project.name,
         [*map(_in_pack, sections)] if edition.is_pack else sections,

@@ -45,8 +45,7 @@ def _lead(whole: Row) -> str:
     text = (
         f"Service availability is {percent(100 * whole['availability'])} % (at least "
         f"{percent(100 * whole['lower'], 'down')} %), from {count(whole['outages'], 'outage')} "
-        "that "
-        f"took {amount(whole['down_h'], 'h')} of {amount(whole['clock_h'], 'h')} in service."
+        f"that took {amount(whole['down_h'], 'h')} of {amount(whole['clock_h'], 'h')} in service."
     )
     if whole["mean_up_h"] and whole["mean_down_h"]:
         text += (
@@ -55,7 +54,10 @@ def _lead(whole: Row) -> str:
         )
     if whole["inherent"]:
         inherent = percent(100 * whole["inherent"])
-        text += f" Inherent availability, from repair times alone, is {inherent} %."
+        text += (
+            f" Inherent availability is {inherent} %: it sets the repair time of every failure, "
+            "with no waiting, against operating hours."
+        )
     return f"{text} {whole['note']}" if whole["note"] else text
 
 
@@ -121,7 +123,10 @@ def _grid(source: Source) -> list[Block]:
         for often, cells in groupby(grid, lambda row: row["failure_factor"])
     ]
     longs = sorted(set(pick(grid, "repair_factor")))
-    columns = [Column("Failure rate"), *(Column(f"Outages × {f:g}", "percent") for f in longs)]
+    columns = [
+        Column("Failure rate"),
+        *(Column(f"Outage length × {f:g}", "percent") for f in longs),
+    ]
     note = (
         "The measured chain, solved again with failures so many times as often (down) and outages "
         "so many times as long (across). The measured point is marked. These are not demonstrated."

@@ -2,7 +2,6 @@
 
 from railram.core.words import count, figure
 from railram.reports.document import (
-    Amount,
     Block,
     Cell,
     Column,
@@ -13,7 +12,7 @@ from railram.reports.document import (
     Table,
 )
 from railram.reports.figures.charts import Axis, Bar, Interval, Intervals, Ranking
-from railram.reports.sections.source import Row, Source
+from railram.reports.sections.source import AXIS_UNITS, Row, Source
 
 _BARS = 12
 _NAMES = {"lru": "LRU", "code": "code", "subsystem": "subsystem", "fleet": "fleet"}
@@ -23,7 +22,7 @@ def causes(source: Source) -> Section:
     """Make the section."""
     predicted, trains = _against_prediction(source), _worst_trains(source)
     blocks = [*_pareto(source), *predicted, *trains]
-    lacking = [] if predicted else ["parts with predicted rates, and operating hours"]
+    lacking = [] if predicted else ["a log, operating hours, and parts with predicted rates"]
     lacking += [] if trains else ["failures of trains that have their own usage, or are registered"]
     if blocks and lacking:
         blocks.append(Paragraph(f"The rest of this section needs {'; and '.join(lacking)}."))
@@ -87,6 +86,7 @@ def _pareto(source: Source) -> list[Block]:
             failures_share, round(sum(failures_share) OVER (ORDER BY -failures, name), 9),
             delay_min, delay_min_share
         FROM ({shares}) ORDER BY -failures, name""",
+        note="Failures are those counted or in doubt. A blank delay adds nothing.",
         show=10,
         source="code_counts" if key == "code" else "failure_rates",
     )
@@ -109,11 +109,10 @@ def _ranking(title: str, measure: str, rows: list[Row], column: str) -> Ranking:
 def _against_prediction(source: Source) -> list[Block]:
     found, total = source.top("""
         SELECT *, mtbf_upper_h < predicted_mtbf_h AS worse
-        FROM failure_rates WHERE level = 'lru' AND predicted_mtbf_h > 0 AND operating_h > 0
+        FROM failure_rates WHERE level = 'lru' AND predicted_mtbf_h > 0 AND mtbf_lower_h > 0
         ORDER BY mtbf_upper_h / predicted_mtbf_h, fleet, lru""")
     if not found:
         return []
-    risk = 100 * (1 - source.settings.project.confidence)
     drawn = [
         Interval(
             source.named(row, "lru"),
@@ -155,8 +154,9 @@ def _against_prediction(source: Source) -> list[Block]:
             "MTBF per unit",
             columns,
             rows,
-            note="Worse or better only where the prediction lies outside the bounds. Of LRUs that "
-            f"match their prediction, chance marks up to {risk:.3g} % as worse.",
+            note="Failures include those in doubt; the upper bound is without them. Worse or "
+            "better only where the prediction lies outside the bounds. Of LRUs that match their "
+            f"prediction, chance marks up to {source.risk} as worse.",
             total=total,
             source="failure_rates",
         ),
@@ -179,14 +179,11 @@ def _worst_trains(source: Source) -> list[Block]:
         Column("Beyond chance"),
         Column("Adjusted p", "figure", excel_only=True),
     ]
-    measure = source.measure
     rows: list[list[Cell]] = [
         [
             row["fleet"],
             Marked(row["asset"]) if row["rogue"] else row["asset"],
-            Amount(row["exposure"], "h")
-            if row["axis"] == "operating_h"
-            else Amount(row["exposure"] / measure.size, measure.unit),
+            source.amount(row["exposure"], AXIS_UNITS[row["axis"]]),
             *(row["failures"], row["expected"], row["ratio"]),
             Marked("Yes") if row["rogue"] else "No",
             row["p_adjusted"],
@@ -194,11 +191,10 @@ def _worst_trains(source: Source) -> list[Block]:
         for row in found
     ]
     rogues = source.row("SELECT count(*) FILTER (rogue) AS n FROM asset_outliers")["n"]
-    risk = 100 * (1 - source.settings.project.confidence)
     note = (
         "Expected is the train's exposure at the rate of the rest of its fleet. Some train is "
-        f"always the worst: if none truly differs, the chance of any mark is {risk:.3g} % at most. "
-        f"Marked here: {count(rogues, 'train')}."
+        f"always the worst: if none truly differs, the chance of any mark is {source.risk} at "
+        f"most. Marked here: {count(rogues, 'train')}."
     )
     table = Table(
         "Worst trains", columns, rows, note=note, show=10, total=total, source="asset_outliers"

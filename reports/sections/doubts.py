@@ -3,7 +3,7 @@
 from railram.core.words import count, listed
 from railram.reports.document import Block, Cell, Column, Marked, Paragraph, Section, Table
 from railram.reports.sections.source import Source, place
-from railram.reports.sections.verdicts import hangs
+from railram.reports.sections.verdicts import hanging
 
 _TITLE = "Failures in doubt"
 
@@ -68,8 +68,7 @@ def _hanging(source: Source) -> Table:
             *(row[key] for key in ("failures", "in_doubt", "verdict")),
             *(row[key] for key in ("verdict_if_out", "verdict_if_counted")),
         ]
-        for row in source.scores
-        if hangs(row)
+        for row in hanging(source)
     ]
     columns = [
         Column("Target"),
@@ -79,5 +78,5 @@ def _hanging(source: Source) -> Table:
         Column("If all are ruled out", "verdict"),
         Column("If all are counted", "verdict"),
     ]
-    empty = "None: every verdict is the same whichever way they fall."
+    empty = "None hangs on how many of them count. A quarantined one can still withhold a pass."
     return Table("Verdicts that hang on them", columns, rows, show=len(rows), empty=empty)

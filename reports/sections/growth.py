@@ -5,7 +5,7 @@ import numpy as np
 from railram.core.words import amount, count, figure
 from railram.reports.document import Block, Cell, Column, Heading, Marked, Paragraph, Section, Table
 from railram.reports.figures.charts import Axis, Plot, Series
-from railram.reports.sections.source import Row, Source, pick
+from railram.reports.sections.source import AXIS_UNITS, Row, Source, pick
 
 _OUTCOMES = {"worked": "Worked", "worse": "Worse", "not_shown": "No change shown"}
 
@@ -17,6 +17,8 @@ def growth(source: Source) -> Section:
         actions = [Paragraph("A source of actions would list them here, and test each one.")]
     if actions:
         blocks += [Heading("Corrective actions"), *actions]
+    if blocks:
+        blocks[:0] = source.quiet_log
     empty = "This needs dated failures with their exposure, or a source of actions."
     return Section("Growth and corrective actions", blocks, empty)
 
@@ -26,9 +28,8 @@ def _growth(source: Source) -> list[Block]:
     points = source.rows("FROM growth_points WHERE level = 'all' ORDER BY exposure, failures")
     if not fit or not points:
         return []
-    by_hours = fit["axis"] == "operating_h"
-    name, unit = ("MTBF", "h") if by_hours else ("MDBF", source.measure.unit)
-    size = 1 if by_hours else source.measure.size
+    unit, size = source.shown_in(AXIS_UNITS[fit["axis"]])
+    name = "MTBF" if unit == "h" else "MDBF"
     at, seen = (np.array(pick(points, key), np.float64) for key in ("exposure", "failures"))
     line = np.geomspace(at[0], fit["exposure"], 2)
     x = Axis(f"Exposure ({unit})", "log")
@@ -164,7 +165,6 @@ def _effects(source: Source) -> Table:
         Column("Outcome"),
         Column("Exposure before", "figure", excel_only=True),
         Column("Exposure after", "figure", excel_only=True),
-        Column("Exposure in", excel_only=True),
     ]
     rows = [
         [
@@ -172,13 +172,17 @@ def _effects(source: Source) -> Table:
             *(row[key] for key in ("ratio_lower", "ratio", "ratio_upper")),
             None if row["effectiveness"] is None else 1 - row["effectiveness"],
             _OUTCOMES.get(row["outcome"], row["note"]),
-            *(row[key] for key in ("exposure_before", "exposure_after", "axis")),
+            *(
+                source.amount(row[key], AXIS_UNITS.get(row["axis"], ""))
+                for key in ("exposure_before", "exposure_after")
+            ),
         ]
         for row in found
     ]
     note = (
-        "An action worked if the upper bound is under 1. In a retrofit each train changes sides on "
-        "its own day. A bad spell tends to end by itself, which flatters an action taken after one."
+        "An action worked if the upper bound is under 1. Promised is the ratio that its stated "
+        "effectiveness implies. In a retrofit each train changes sides on its own day. A bad spell "
+        "tends to end by itself, which flatters an action taken after one."
     )
     return Table(
         "Whether they worked",

@@ -110,7 +110,7 @@ def _repeats(source: Source) -> list[Block]:
         Column("Asset"),
         Column("LRU or code"),
         Column("Position", excel_only=not any(row["position"] for row in found)),
-        Column("Repeats", excel_only=not has_ids),
+        Column("Repeat of", excel_only=not has_ids),
         Column("Days since", "figure"),
         Column("Row", "code", excel_only=has_ids),
     ]
@@ -142,9 +142,10 @@ def _no_fault_found(source: Source) -> list[Block]:
         ],
         """SELECT fleet, coalesce(lru, 'Not given'), reports, n.no_fault_found, share
         FROM no_fault_found n WHERE share > 0 ORDER BY -n.no_fault_found, fleet, lru""",
-        note=f"In all, {seen['n']:,} of {count(seen['reports'], 'report')}, excused ones included.",
+        note=f"In all, {seen['n']:,} of {count(seen['reports'], 'report')}, excused ones included. "
+        "A report that leaves the column blank counts as a fault found.",
         show=10,
         source="no_fault_found",
-        empty="A fault was found for every report.",
+        empty="No report is marked so.",
     )
     return [table]

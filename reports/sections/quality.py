@@ -21,8 +21,12 @@ _DEFINITIONS = (
     ("Met", "The cautious bound clears the target, and no missing record could change that."),
     ("Not met", "Even the hopeful bound misses the target."),
     ("Undecided", "The target lies between the bounds, or records are missing."),
+    ("Other tests", 'With test = "point" the estimate decides; with a test plan, the plan does.'),
     ("MDBF, MTBF", "Exposure in distance, or in hours, over the number of failures."),
-    ("MTTR, Mmax", "The mean time of a repair, and the time within which most (95 %) end."),
+    (
+        "MTTR, Mmax",
+        "A repair's mean time, and the time within which 95 % (or a set share) end.",
+    ),
     ("MTTF", "Mean hours until a redundant group has too few working units."),
     ("LRU", "A line-replaceable unit: a part that the depot swaps whole."),
 )

@@ -3,7 +3,6 @@
 from collections import Counter, defaultdict
 from itertools import groupby
 
-from railram.core.words import amount
 from railram.reports.cells import VERDICTS, day
 from railram.reports.document import Block, Cell, Column, Heading, Paragraph, Section, Table
 from railram.reports.figures.charts import (
@@ -16,115 +15,40 @@ from railram.reports.figures.charts import (
     Reference,
     Series,
 )
+from railram.reports.sections.months import by_month
 from railram.reports.sections.source import Row, Source, indicator_name, pick, requirement
 
 _MOST_CHARTS = 40
 # A target with a test plan is judged on the plan's own chart.
 _PLANNED = ("sequential", "fixed_length")
-_OUT = {"outside the window": 0, "does not meet the condition": 2, "excused": 3}
+_STEPS = ("Outside window", "Outside scope", "Fail the condition", "Excused", "In doubt", "Counted")
+# The step at which a record stops, by its standing or else by why it is out.
+_STEP_OF = {
+    "counted": "Counted",
+    "in_doubt": "In doubt",
+    "excused": "Excused",
+    "does not meet the condition": "Fail the condition",
+    "outside the window": "Outside window",
+}
 
 
 def reliability(source: Source) -> Section:
     """Make the section."""
     blocks: list[Block] = []
     if source.delivered & {"failures", "totals"} and source.edition.last:
-        blocks += _by_month(source)
+        blocks += [*source.quiet_log, *by_month(source)]
     if charts := _demonstrations(source):
         lead = (
             "Each curve gives the figure from the start of the target's window to that day, "
-            "between "
-            "its bounds. To be met, a target needs the whole band to end on its good side."
+            "between its bounds. To be met, a target needs the whole band to end on its good side."
         )
+        if any(row["test"] == "point" for row in source.scores):
+            lead += ' With test = "point" the estimate decides instead.'
         if len(charts) > _MOST_CHARTS:
             lead += f" The first {_MOST_CHARTS} are drawn; the table target_curves has the rest."
         blocks += [Heading("Demonstration"), Paragraph(lead), *charts[:_MOST_CHARTS]]
     blocks += _reconciliation(source)
     return Section("Reliability", blocks, "This needs a source of failures, or of totals.")
-
-
-def _by_month(source: Source) -> list[Block]:
-    measure = source.measure
-    mean, name, unit = measure.mean, measure.mean.upper(), measure.unit
-    query = f"""SELECT
-            month, failures, in_doubt, {measure.exposure} / {measure.size} AS ran,
-            nullif(ran, 0) / nullif(failures + in_doubt, 0) AS mean,
-            {mean}_12m_{measure.stored} / {measure.size} AS pooled, months_pooled
-        FROM monthly_rates WHERE level = 'all' ORDER BY month"""
-    months = source.rows(query)
-    x = pick(months, "month")
-    bars = [Series("bars", "Counted", x, pick(months, "failures"), "main")]
-    if any(pick(months, "in_doubt")):
-        bars.append(Series("bars", "In doubt", x, pick(months, "in_doubt"), "second"))
-    blocks: list[Block] = [
-        Plot(
-            "Failures by month",
-            Axis(scale="date"),
-            Axis("Failures", "count", low=0),
-            bars,
-            alt="Bars of the failures that are not excused, for each month of the period.",
-        )
-    ]
-    if any(pick(months, "pooled")):
-        now = months[-1]["pooled"]
-        blocks.append(
-            Plot(
-                f"{name} by month",
-                Axis(scale="date"),
-                Axis(f"{name} ({unit})", low=0),
-                [
-                    Series("points", "Month", x, pick(months, "mean"), "muted"),
-                    Series("line", "Pooled over 12 months", x, pick(months, "pooled"), "main"),
-                ],
-                alt=f"Each month's {name}, and a line pooled over twelve months"
-                + (f" that ends at {amount(now, unit)}." if now else "."),
-            )
-        )
-    note = (
-        "Every failure that is not excused, whatever its delay. Pooled is total exposure over "
-        "total "
-        "failures, those in doubt included."
-    )
-    if source.whole["basis"] == "calendar":
-        note += " No usage was delivered, so exposure is calendar time."
-    columns = [
-        Column("Month", "month"),
-        Column("Counted", "count"),
-        Column("In doubt", "count"),
-        Column(f"Exposure ({unit})", "figure"),
-        Column(f"{name} ({unit})", "figure"),
-        Column(f"Pooled {name} ({unit})", "figure"),
-        Column("Months pooled", "count"),
-    ]
-    rows = [list(row.values()) for row in reversed(months)]
-    blocks.append(
-        Table("Months, latest first", columns, rows, note=note, show=12, source="monthly_rates")
-    )
-    if source.many_fleets:
-        blocks.append(_by_fleet(source))
-    return blocks
-
-
-def _by_fleet(source: Source) -> Table:
-    measure = source.measure
-    mean, stored, size, unit = measure.mean, measure.stored, measure.size, measure.unit
-    return source.table(
-        "Fleets over the whole period",
-        [
-            Column("Fleet"),
-            Column("Counted", "count"),
-            Column("In doubt", "count"),
-            Column(f"Exposure ({unit})", "figure"),
-            Column(f"Lower bound ({unit})", "figure", rounding="down"),
-            Column(f"{mean.upper()} ({unit})", "figure"),
-            Column(f"Upper bound ({unit})", "figure", rounding="up"),
-        ],
-        f"""SELECT
-            coalesce(fleet, 'Not given'), failures, in_doubt, {measure.exposure} / {size},
-            {mean}_lower_{stored} / {size}, {mean}_{stored} / {size}, {mean}_upper_{stored} / {size}
-        FROM failure_rates WHERE level = 'fleet' ORDER BY {mean}_{stored}, fleet""",
-        note="The least reliable first.",
-        source="failure_rates",
-    )
 
 
 def _demonstrations(source: Source) -> list[Chart]:
@@ -209,19 +133,18 @@ def _title(score: Row) -> str:
 
 
 def _reconciliation(source: Source) -> list[Block]:
-    steps: dict[str, Counter[int]] = defaultdict(Counter)
+    steps: dict[str, Counter[str]] = defaultdict(Counter)
     names = {}
     for row in source.rows("FROM target_reconciliation"):
-        step = {"in_doubt": 4, "counted": 5}.get(row["standing"], _OUT.get(row["why"], 1))
+        step = _STEP_OF.get(row["standing"]) or _STEP_OF.get(row["why"], "Outside scope")
         steps[row["target"]][step] += row["records"]
         names[row["target"]] = row["target"] + " (repairs)" * (row["counts"] == "repairs")
     rows: list[list[Cell]] = [
-        [names[name], steps[name].total(), *(steps[name][step] for step in range(6))]
+        [names[name], steps[name].total(), *(steps[name][step] for step in _STEPS)]
         for name in pick(source.scores, "target")
         if name in steps
     ]
-    headings = ("Reported", "Outside window", "Outside scope", "Fail the condition", "Excused")
-    columns = [Column("Target"), *(Column(h, "count") for h in (*headings, "In doubt", "Counted"))]
+    columns = [Column("Target"), *(Column(h, "count") for h in ("Reported", *_STEPS))]
     note = (
         "Each row adds up: a record is taken out by the first rule that applies, from the left. "
         "Outside scope is another fleet, subsystem or LRU, or burn-in. The table target_failures "

@@ -11,11 +11,12 @@ from railram.reports.sections.source import Row, Source, pick
 
 _TITLE = "Repair times"
 _SHORT = ("Prepare", "Isolate", "Take apart", "Swap", "Refit", "Align", "Check", "Start up")
+_DOUBT = "Repairs in doubt are taken the worse way, so an MTTR can exceed the plain mean."
 
 
 def repairs(source: Source) -> Section:
     """Make the section."""
-    whole = source.row("FROM mttr WHERE level = 'all' AND mttr_h + median_h IS NOT NULL")
+    whole = source.row("FROM mttr WHERE level = 'all' AND mttr_h IS NOT NULL AND repairs > 0")
     if not whole:
         empty = "This needs work orders with their times, or failures with restored_at."
         return Section(_TITLE, empty=empty)
@@ -27,13 +28,10 @@ def repairs(source: Source) -> Section:
             for row in steps
         ]
         measure = f"Mean of {count(steps[0]['repairs'], 'repair')} that give their steps"
-        alt = f"Mean minutes of each step; the longest is {max(bars, key=_length).label.lower()}."
+        longest = max(steps, key=lambda row: row["mean_min"])
+        alt = f"Mean minutes of each step; the longest is {longest['step']}."
         blocks.append(Ranking("The eight steps", measure, bars, alt=alt))
     return Section(_TITLE, blocks + _by_lru(source) + (_steps_by_lru(source) if steps else []))
-
-
-def _length(bar: Bar) -> float:
-    return bar.value or 0
 
 
 def _lead(whole: Row) -> str:
@@ -48,9 +46,11 @@ def _lead(whole: Row) -> str:
     for key, words in (
         ("mmax_h", "By the lognormal fit, 95 % end within {}."),
         ("waiting_h", "Waiting adds {} on average."),
-        ("labour_h", "Mean labour is {}."),
+        ("labour_h", "Labour, summed over the crew, is {} on average."),
     ):
         text += " " + words.format(amount(whole[key], "h")) if whole[key] else ""
+    if whole["in_doubt"]:
+        text += f" {_DOUBT}"
     if whole["untimed"]:
         text += f" Left out as untimed: {count(whole['untimed'], 'repair')}."
     return f"{text} {whole['note']}" if whole["note"] else text
@@ -109,6 +109,8 @@ def _by_lru(source: Source) -> list[Block]:
     longest = max(max(row.estimate or 0, row.marker or 0) for row in drawn)
     far = any((row.upper or 0) > 2 * longest for row in drawn)
     note = "An MTTR is marked where even its lower bound is longer than the prediction."
+    if any(row["in_doubt"] for row in found):
+        note += f" {_DOUBT}"
     return [
         Heading("By LRU"),
         Intervals(

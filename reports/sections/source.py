@@ -9,10 +9,13 @@ from typing import Any
 from railram.core.settings import INDICATORS, Settings, Target
 from railram.core.sql import Connection, dicts, literal
 from railram.core.units import SIZES
+from railram.core.words import amount, figure
 from railram.reports.cells import day
-from railram.reports.document import Cell, Column, Table
+from railram.reports.document import Amount, Cell, Column, Note, Table
 
 Row = dict[str, Any]
+# The unit of each axis that a published table can name.
+AXIS_UNITS = {"operating_h": "h", "distance_km": "km"}
 
 
 @dataclass(frozen=True)
@@ -129,10 +132,37 @@ class Source:
         units = {t.required.unit for t in self.settings.targets if t.indicator == "mdbf"}
         return Measure("mdbf", "mi" if units == {"mi"} else "km", "km", "distance_km")
 
+    def shown_in(self, unit: str) -> tuple[str, float]:
+        """The unit in which to show an exposure published in `unit`, and what to divide it by."""
+        measure = self.measure
+        return (measure.unit, measure.size) if unit == measure.stored else (unit, 1)
+
+    def amount(self, value: float | None, unit: str) -> Amount:
+        """A published exposure as a cell, in miles if the contract is."""
+        shown, size = self.shown_in(unit)
+        return Amount(None if value is None else value / size, shown)
+
+    def written(self, value: float, unit: str) -> str:
+        """A published exposure in a sentence, in miles if the contract is."""
+        shown, size = self.shown_in(unit)
+        return amount(value / size, shown)
+
     @property
     def level(self) -> str:
         """The project's confidence, as a percentage."""
-        return f"{100 * self.settings.project.confidence:g} %"
+        return f"{figure(100 * self.settings.project.confidence, 6)} %"
+
+    @property
+    def risk(self) -> str:
+        """The chance that a bound at that confidence is wrong, as a percentage."""
+        return f"{figure(100 * (1 - self.settings.project.confidence), 6)} %"
+
+    @cached_property
+    def quiet_log(self) -> list[Note]:
+        """A note for the sections in which missing failures would look like improvement."""
+        text = "The failure log has gone quiet, so rates, trends and forecasts may be too hopeful."
+        quiet = self.row("FROM findings WHERE check_name = 'log_gone_quiet'")
+        return [Note(text)] if quiet else []
 
     @cached_property
     def signed(self) -> list[Row]:

@@ -1,5 +1,8 @@
 """The answer on page one, and the scorecard."""
 
+from dataclasses import replace
+
+from railram.core.settings import INDICATORS
 from railram.core.words import count, listed
 from railram.reports import cells
 from railram.reports.cells import VERDICTS, day
@@ -19,17 +22,23 @@ from railram.reports.document import (
     Table,
     Verdicts,
 )
-from railram.reports.sections.source import Row, Source, period, requirement
+from railram.reports.sections.source import Row, Source, period, pick, requirement
 
 NO_TARGETS = "There are no targets to judge. Add a [[target]] to railram.toml."
 _WORST_FIRST = ("not_met", "undecided", "no_data", "met")
-_OF_RATES = ("mdbf", "mtbf", "mission_reliability")
-_NAMED, _IN_FULL = 3, 8
+_NAMED = 3  # of a long list, in a decision
+_IN_FULL = 8  # targets whose reasons all fit on page one
+_ONE_LOOK = (
+    "A bound holds its confidence for one look, on a day agreed beforehand. Looking every month "
+    "and stopping at the first pass risks far more. If acceptance may come at any meeting, agree a "
+    'sequential test plan (test = "sequential").'
+)
 
 
 def summary(source: Source) -> Section:
     """What the board must decide, and the verdicts in plain words."""
     blocks: list[Block] = [Note(text, warning=True) for text in source.edition.warnings]
+    blocks += [replace(note, warning=True) for note in source.quiet_log]
     outcomes = [
         _outcome(source, row)
         for row in sorted(source.scores, key=lambda row: _WORST_FIRST.index(row["verdict"]))
@@ -50,7 +59,7 @@ def _outcome(source: Source, row: Row) -> Outcome:
         return Outcome(row["target"], row["verdict"], row["reason"], asked)
     shown = "demonstrated", _demonstrated(row)
     if row["verdict"] == "not_met":
-        shown = "measured", Amount(row["estimate"], row["unit"])
+        shown = "measured", Amount(row["estimate"], row["unit"], against=row["required"])
     asked += f"; {shown[0]} {cells.shown(shown[1], Column(''))}"
     return Outcome(row["target"], row["verdict"], "", asked)
 
@@ -64,7 +73,7 @@ def _is_brief(source: Source, row: Row) -> bool:
 def _demonstrated(row: Row) -> Amount:
     floor = row["direction"] == "at_least"
     figure = "estimate" if row["test"] == "point" else "lower" if floor else "upper"
-    return Amount(row[figure], row["unit"], "down" if floor else "up")
+    return Amount(row[figure], row["unit"], "down" if floor else "up", against=row["required"])
 
 
 def _decisions(source: Source) -> list[str]:
@@ -72,6 +81,7 @@ def _decisions(source: Source) -> list[str]:
         (SELECT count(*) FROM doubtful_failures) AS doubtful,
         (SELECT count(deciding) FROM doubtful_failures) AS deciding,
         (SELECT count(*) FROM quarantine) AS quarantined,
+        (SELECT count(*) FROM findings) AS findings,
         (SELECT count(*) FROM restatements) AS restated,
         (SELECT count(*) FILTER (verdict IS DISTINCT FROM signed_verdict) FROM restatements)
             AS overturned,
@@ -90,11 +100,12 @@ def _decisions(source: Source) -> list[str]:
     if missed := [row["target"] for row in source.scores if row["verdict"] == "not_met"]:
         needed.append(f"Act on what is not met: {_some(missed)} (section 2).")
     if seen["doubtful"]:
-        hang = [row["target"] for row in source.scores if hangs(row)]
-        effect = "no verdict hangs on them"
+        hang = pick(hanging(source), "target")
+        effect = "no verdict hangs on how many count"
         if hang:
             verb = "hang" if hang[1:] else "hangs"
-            effect = f"{_some(hang)} {verb} on {seen['deciding']:,} of them"
+            deciding = f"{seen['deciding']:,}" if seen["deciding"] else "some"
+            effect = f"{_some(hang)} {verb} on {deciding} of them"
         needed.append(
             f"Settle {count(seen['doubtful'], 'failure')} in doubt; {effect} (section 5)."
         )
@@ -108,10 +119,9 @@ def _decisions(source: Source) -> list[str]:
     if seen["overdue"]:
         actions = count(len(seen["overdue"]), "overdue corrective action")
         needed.append(f"Chase {actions}: {_some(seen['overdue'])} (section 8).")
-    if seen["quarantined"]:
-        needed.append(
-            f"Have {count(seen['quarantined'], 'quarantined row')} mended (last section)."
-        )
+    faults = [(seen["quarantined"], "quarantined row"), (seen["findings"], "finding")]
+    if to_mend := [count(number, noun) for number, noun in faults if number]:
+        needed.append(f"Have the records mended: {listed(to_mend)} (last section).")
     return needed
 
 
@@ -121,9 +131,16 @@ def _some(names: list[str]) -> str:
     return listed(names)
 
 
-def hangs(score: Row) -> bool:
-    """Whether a target's verdict depends on how its doubtful records fall."""
-    return bool(score["verdict_if_out"] != score["verdict_if_counted"])
+def hanging(source: Source) -> list[Row]:
+    """The scores whose verdict depends on how the failures in doubt fall."""
+    # A target on downtime or on peaks has doubtful records too, but they are not failures.
+    doubted = pick(source.rows("FROM target_reconciliation WHERE standing = 'in_doubt'"), "target")
+    return [
+        row
+        for row in source.scores
+        if row["target"] in doubted
+        and len({row["verdict"], row["verdict_if_out"], row["verdict_if_counted"]}) > 1
+    ]
 
 
 def scorecard(source: Source) -> Section:
@@ -149,9 +166,8 @@ def scorecard(source: Source) -> Section:
     rows = [_headline(row, before.get(row["target"])) for row in source.scores]
     note = (
         "Demonstrated is the cautious figure that decides a pass. The drawing has the target in "
-        "the "
-        "middle, its good side shaded, the estimate as a dot and the bounds as a bar. Failures to "
-        "spare are how many more the exposure so far would bear and still pass."
+        "the middle, its good side shaded, the estimate as a dot and the bounds as a bar. Failures "
+        "to spare are how many more the exposure so far would bear and still pass."
     )
     if any(source.target(row["target"]).plan for row in source.scores):
         note += " A target with a test plan is decided by the plan, not by its bounds."
@@ -173,18 +189,11 @@ def scorecard(source: Source) -> Section:
     if brief := [[r["target"], r["reason"]] for r in source.scores if _is_brief(source, r)]:
         columns = [Column("Target"), Column("Reason")]
         blocks.append(Table("Reasons not given in the summary", columns, brief, show=len(brief)))
-    targets = source.settings.targets
-    # Where some target has a plan, the section on test plans gives this warning.
-    if any(t.test == "bound" and t.indicator in _OF_RATES for t in targets) and not any(
-        t.plan for t in targets
+    if any(
+        target.test == "bound" and "plan" in INDICATORS[target.indicator].takes
+        for target in source.settings.targets
     ):
-        blocks.append(
-            Note(
-                "A bound holds its confidence for one look, on a day agreed beforehand. Looking "
-                "every month and stopping at the first pass risks far more. If acceptance may come "
-                'at any meeting, agree a sequential test plan (test = "sequential").'
-            )
-        )
+        blocks.append(Note(_ONE_LOOK))
     return Section("Scorecard", blocks)
 
 
@@ -203,12 +212,14 @@ def _headline(row: Row, signed: Row | None) -> list[Cell]:
         None if row["verdict"] == "no_data" else gauge,
         row["verdict"],
         change,
-        row["failures_allowed"],
+        # Where missing records withhold a pass, there is nothing to spare.
+        row["failures_allowed"] if row["verdict"] == "met" else None,
         row["reason"],
     ]
 
 
 def _figures(source: Source) -> Table:
+    own = any(row["confidence"] != source.settings.project.confidence for row in source.scores)
     columns = [
         Column("Target"),
         Column("Window"),
@@ -218,7 +229,7 @@ def _figures(source: Source) -> Table:
         Column("Lower bound", "figure", rounding="down"),
         Column("Estimate", "figure"),
         Column("Upper bound", "figure", rounding="up"),
-        Column("Confidence", "percent", excel_only=True),
+        Column("Confidence", "percent", excel_only=not own),
         Column("Test", excel_only=True),
     ]
     rows = [
@@ -234,9 +245,9 @@ def _figures(source: Source) -> Table:
         ]
         for row in source.scores
     ]
-    own = any(row["confidence"] != source.settings.project.confidence for row in source.scores)
     note = (
         f"Each bound is one-sided at {source.level}{', unless the target sets its own' * own}. "
+        "Counted are failures or, as the target needs, repairs, spells of downtime or short peaks. "
         "The command railram explain gives the rows and the arithmetic behind any target."
     )
     return Table("The figures behind the verdicts", columns, rows, note=note, show=len(rows))

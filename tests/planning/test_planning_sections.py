@@ -1,17 +1,15 @@
-import duckdb
 from project import even_log
+from reports.reading import report_of
 
-from railram.core.settings import parse_settings
 from railram.reports.document import Document, Marked, Table
 from railram.reports.figures.charts import Plot
 from railram.reports.html import write_html
-from railram.reports.sections.planning import planning_sections
 
 
 def sections_of(published):
-    settings = parse_settings((published.root / "railram.toml").read_text("utf-8"))
-    with duckdb.connect(published.root / "railram.duckdb", read_only=True) as db:
-        return planning_sections(db, settings)
+    titles = ("Demonstration tests", "Outlook", "Wear-out", "Spares", "Where to improve")
+    report = report_of(published)
+    return [report.section(title) for title in titles]
 
 
 def blocks(sections, sort):

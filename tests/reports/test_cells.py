@@ -55,6 +55,21 @@ def test_a_bound_just_short_of_its_target_is_not_rounded_onto_it():
     assert shown(Amount(2.001, "h", "up"), Column("", "figure", rounding="down")) == "2.01 h"
 
 
+@pytest.mark.parametrize(
+    ("amount", "expected"),
+    [
+        (Amount(12_380, "km", "down", against=12_345), "12,380 km"),
+        (Amount(12_380, "km", "down", against=12_300), "12,300 km"),
+        (Amount(12_340, "km", "down", against=12_345), "12,300 km"),
+        (Amount(1.2341, "h", "up", against=1.2345), "1.2341 h"),
+        (Amount(149_960, "km", against=150_000), "149,960 km"),
+        (Amount(0, "%", "down", against=98), "0 %"),
+    ],
+)
+def test_a_figure_has_the_digits_that_keep_it_on_its_side_of_a_target(amount, expected):
+    assert shown(amount, Column("", "figure")) == expected
+
+
 @settings(derandomize=True, deadline=None, max_examples=60, database=None)
 @given(st.text(st.characters(), max_size=80), st.floats(3, 30))
 def test_wrapped_text_fits_and_loses_nothing_unmarked(text, room):

@@ -1,31 +1,32 @@
-"""The section on demonstration tests, with each one's staircase."""
+"""Demonstration tests: each plan's terms, how it stands, and its failures between its two lines."""
 
 import math
 
-from railram.core.settings import INDICATORS, Settings
-from railram.core.sql import Connection, dicts, literal
+from railram.core.sql import literal
 from railram.core.words import amount, count
-from railram.reports.document import Amount, Block, Column, Note, Paragraph, Section
+from railram.reports.cells import day
+from railram.reports.document import Block, Column, Paragraph, Section
 from railram.reports.figures.charts import Axis, Band, Plot, Series
-from railram.reports.sections.planning_rows import Row, Shown, table
+from railram.reports.sections.listings import Field, exposure, listing
+from railram.reports.sections.source import Row, Source
 
 _TITLE = "Demonstration tests"
 _STANDING = {"accept": "Accepted", "reject": "Rejected", None: "Open"}
 
 
-def demonstration_tests(db: Connection, settings: Settings) -> Section:
-    """Each plan's terms, how it stands, and its failures between its two lines."""
-    plans = dicts(db, "FROM test_plans")
+def trials(source: Source) -> Section:
+    """Make the section."""
+    plans = source.rows("FROM test_plans")
     if not plans:
         return Section(_TITLE, empty="No target with records has a test plan.")
-    shown: list[Shown] = [
+    fields: list[Field] = [
         (Column("Target"), "target"),
         (Column("Test"), lambda r: r["test"].replace("_", " ")),
-        (Column("Should pass", "figure"), lambda r: Amount(r["theta0"], r["unit"])),
-        (Column("Should fail", "figure"), lambda r: Amount(r["theta1"], r["unit"])),
+        exposure(source, "Should pass", "theta0"),
+        exposure(source, "Should fail", "theta1"),
         (Column("Supplier's risk", "percent"), "producer_risk"),
         (Column("Buyer's risk", "percent"), "consumer_risk"),
-        (Column("Longest", "figure", excel_only=True), lambda r: Amount(r["longest"], r["unit"])),
+        exposure(source, "Longest", "longest", excel_only=True),
         (Column("Standing"), lambda r: _STANDING[r["decision"]]),
         (Column("Decided on", "date"), "decided_on"),
     ]
@@ -35,25 +36,15 @@ def demonstration_tests(db: Connection, settings: Settings) -> Section:
     )
     blocks: list[Block] = [
         Paragraph("The first line that a test crosses decides it; later failures change nothing."),
-        table(db, "Test plans", "test_plans", "", shown, note),
-        *(_staircase(db, plan) for plan in plans),
+        listing(source, "Test plans", "test_plans", "", fields, note),
+        *(_staircase(source, plan) for plan in plans),
     ]
-    if watched := sum(
-        t.test == "bound" and "plan" in INDICATORS[t.indicator].takes for t in settings.targets
-    ):
-        blocks.append(
-            Note(
-                f"A bound decides {count(watched, 'other target')} on a failure rate. Stopping at "
-                "the first month in which a bound passes risks far more than its level says."
-            )
-        )
     return Section(_TITLE, blocks)
 
 
-def _staircase(db: Connection, plan: Row) -> Plot:
-    steps = dicts(
-        db, f"FROM test_plan_steps WHERE target = {literal(plan['target'])} ORDER BY failures"
-    )
+def _staircase(source: Source, plan: Row) -> Plot:
+    target = literal(plan["target"])
+    steps = source.rows(f"FROM test_plan_steps WHERE target = {target} ORDER BY failures")
     most, end = len(steps) - 1, plan["longest"]
     # The most failures that accept, and the fewest that reject, at each exposure.
     accept = [(s["accept_at"], s["failures"]) for s in steps if s["accept_at"]]
@@ -85,7 +76,7 @@ def _staircase(db: Connection, plan: Row) -> Plot:
     so_far = f"{count(int(counted[1][-1]), 'counted failure')} in {amount(stop, plan['unit'])}"
     if plan["decision"]:
         series.append(Series("points", "Decision", [stop], [plan["failures_then"]], "ink"))
-        so_far = f"{_STANDING[plan['decision']]} on {plan['decided_on']}, with {so_far}."
+        so_far = f"{_STANDING[plan['decision']]} on {day(plan['decided_on'])}, with {so_far}."
     else:
         so_far = f"Open, with {so_far}."
     return Plot(
