@@ -5,10 +5,12 @@ from dataclasses import dataclass
 from typing import Generic, Literal
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.special import betainccinv, betaincinv, gammainccinv, gammaincinv
 
 from railram.analytics import check
 from railram.analytics.arrays import Floats, Result, T, alone, plain, positive, quiet, single
+from railram.analytics.roots import least_counts
 from railram.core.errors import RailramError
 
 Ending = Literal["time", "failure"]
@@ -78,20 +80,13 @@ def exposure_needed(failures: int, mtbf: float, confidence: float) -> float:
 
 
 def failures_allowed(exposure: float, mtbf: float, confidence: float) -> int | None:
-    """Give the most failures with which the lower bound still reaches `mtbf`; None if not 0."""
+    """Give the most failures with which the lower bound still reaches `mtbf`, or else None."""
 
-    def reaches(failures: int) -> bool:
-        return bool(rates(alone(failures), alone(exposure), confidence).mtbf_lower[0] >= mtbf)
+    def too_many(failures: Floats) -> NDArray[np.bool_]:
+        return ~(rates(failures, alone(exposure), confidence).mtbf_lower >= mtbf)
 
-    if not (mtbf > 0 and reaches(0)):
-        return None
-    enough, too_many = 0, 1
-    while too_many < 2**53 and reaches(too_many):
-        enough, too_many = too_many, 2 * too_many
-    while too_many - enough > 1:
-        middle = (enough + too_many) // 2
-        enough, too_many = (middle, too_many) if reaches(middle) else (enough, middle)
-    return enough
+    [fewest] = least_counts(too_many, alone(0))
+    return int(fewest) - 1 if fewest > 0 else None
 
 
 @quiet

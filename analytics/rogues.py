@@ -19,9 +19,7 @@ class Rogues:
 
 
 @quiet
-def rogue_tests(
-    failures: Floats, exposure: Floats, fleet: Ints, confidence: float, tolerated: float = 1.0
-) -> Rogues:
+def rogue_tests(failures: Floats, exposure: Floats, fleet: Ints, confidence: float) -> Rogues:
     """Test each asset's failures against the rest of its `fleet`, which is numbered from 0.
 
     `expected` is the asset's count at the rate of the rest, and `ratio` its own count over that.
@@ -29,15 +27,14 @@ def rogue_tests(
     one-sided `p_value` is exact. `p_adjusted` is Bonferroni's: a fleet of like assets has any
     `rogue` with probability 1 − `confidence` at most.
 
-    With thousands of failures a small difference is significant; `tolerated` = 1.5 asks instead
-    whether the rate is over 1.5 times the rest's. An asset with no exposure is left out, failures
-    and all. Its figures are NaN, as are those of a fleet's only asset.
+    An asset with no exposure is left out, failures and all. Its figures are NaN, as are those of
+    a fleet's only asset.
     """
     ran = ~np.isnan(positive(exposure))
     own, hours = np.where(ran, failures, 0.0), np.where(ran, exposure, 0.0)
     total, fleet_hours, assets = (np.bincount(fleet, each)[fleet] for each in (own, hours, ran))
     rest, weight = total - own, positive(hours) / positive(fleet_hours - hours)
-    share = 1 / (1 + 1 / (tolerated * weight))
+    share = weight / (1 + weight)
     p_value = np.where(own > 0, betainc(positive(own), rest + 1, share), 1 + 0 * share)
     adjusted = np.minimum(p_value * assets, 1)
     return Rogues(

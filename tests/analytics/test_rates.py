@@ -67,11 +67,10 @@ def test_a_fix_that_did_nothing_seldom_seems_to_work():
     assert 0.05 < np.mean(fits.ratio_upper < 1) <= 0.1
 
 
-@pytest.mark.parametrize("tolerated, share", [(1, 1 / 4), (1.5, 1 / 3)])
-def test_an_asset_is_held_to_the_rest_of_its_own_fleet(tolerated, share):
+def test_an_asset_is_held_to_the_rest_of_its_own_fleet():
     failures, exposure = np.array([30.0, 90, 4, 5, 0, 8]), np.array([1.0, 1, 1, 1, 1, 0])
-    found = rogue_tests(failures, exposure, np.array([0, 1, 0, 0, 0, 0]), 0.9, tolerated)
-    exact = stats.binomtest(30, 39, share, alternative="greater").pvalue
+    found = rogue_tests(failures, exposure, np.array([0, 1, 0, 0, 0, 0]), 0.9)
+    exact = stats.binomtest(30, 39, 1 / 4, alternative="greater").pvalue
     assert (found.expected[0], found.ratio[0]) == pytest.approx((3, 10))
     assert (found.p_value[0], found.p_adjusted[0]) == pytest.approx(
         (exact, 4 * exact), rel=1e-9, abs=0
