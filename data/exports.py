@@ -42,7 +42,7 @@ _ACTIONS = (
     ("CA-05", "DCU-1", "Door controller", "Door supplier", "2026-03-31", None, 0.7),
     ("CA-06", "DSE-1", "Sensitive edge", "Depot engineering", "2026-06-30", None, 0.6),
 )
-_OPEN_JOBS = 5
+_OPEN_JOBS, _FORGOTTEN_JOBS = 5, 2
 
 
 def export(simulation: Simulation, rng: np.random.Generator) -> tuple[dict[str, bytes], Truth]:
@@ -115,9 +115,10 @@ def _actions(retrofit: pd.DataFrame) -> pd.DataFrame:
 
 
 def _leave_open(jobs: pd.DataFrame, failures: pd.DataFrame) -> pd.DataFrame:
-    """Leave the latest repairs unfinished, on trains that stayed in service."""
+    """Leave the latest repairs unfinished, and two old ones, on trains that stayed in service."""
     running = failures.loc[~failures["withdrawn"] & (failures["decision"] == "chargeable")]
-    done = ~jobs["failure_id"].isin(running["failure_id"].tail(_OPEN_JOBS))
+    forgotten = running.loc[running["lru"] == SPOILT_LRU].head(_FORGOTTEN_JOBS)
+    done = ~jobs["failure_id"].isin(pd.concat([forgotten, running.tail(_OPEN_JOBS)])["failure_id"])
     return jobs.assign(**{name: jobs[name].where(done) for name in ("finished_at", *STEPS)})
 
 

@@ -76,6 +76,10 @@ def spoil(failures: pd.DataFrame, rng: np.random.Generator) -> Log:
     rows = plant("unreadable_dates", 2, sent_twice)
     first.loc[rows, "Date"] = "??" + first.loc[rows, "Date"].str[2:]
 
+    # A catch-all code that the list lacks. These reports still name their LRU.
+    rows = plant("unlisted_codes", 3, chargeable & ~sent_twice & (lru == SPOILT_LRU))
+    first.loc[rows, "Fault code"] = "MISC"
+
     quarters = {
         f"{period.year}-Q{period.quarter}": pd.concat(
             [log[sent_twice & (next_too == period)], first[quarter == period], _test_row(period)]
@@ -160,6 +164,8 @@ def _disputes(failures: pd.DataFrame, log: pd.DataFrame, plant: _Planter) -> pd.
     log.loc[overturned, "Cause"] = "Passenger"
     understated = plant("ruled_delays", 6, heard & chargeable & (failures["delay_min"] >= 5))
     log.loc[understated, "Delay (min)"] = "3"
+    # The minutes drop a zero from one id, so that failure stays pending.
+    mistyped = rule(recent[:1], "Workshop report accepted")
     rulings = [
         rule(settled, "Workshop report accepted"),
         rule(deferred, "Awaiting the supplier's report").assign(decision="pending"),
@@ -168,5 +174,6 @@ def _disputes(failures: pd.DataFrame, log: pd.DataFrame, plant: _Planter) -> pd.
         rule(understated, "Delay taken from the control room's log").assign(
             delay_min=failures.loc[understated, "delay_min"].astype("Int64")
         ),
+        mistyped.assign(failure_id=mistyped["failure_id"].str.replace("F0", "F")),
     ]
     return pd.concat(rulings).sort_values(["decided_on", "failure_id"])

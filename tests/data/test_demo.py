@@ -39,6 +39,7 @@ class Demo:
         rows = self.sent[self.sent["Report type"] != "TEST"].set_index("Report No")
         rows = rows[~rows.index.duplicated(keep="last")].sort_index()
         ruled = self.csv("decisions/*").sort_values("decided_on").groupby("failure_id").last()
+        ruled = ruled[ruled.index.isin(rows.index)]
         words = self.settings.sources[0].columns["decision"].values
         logged = rows.Cause.map(words).fillna("chargeable")
         delay = pd.to_numeric(rows["Delay (min)"], errors="coerce").where(lambda d: d >= 0)
@@ -75,6 +76,11 @@ def test_targets_cover_the_indicators_and_get_the_stated_verdicts(demo):
 def test_only_the_planted_faults_stay_in_quarantine(demo):
     planted = demo.truth.planted["unreadable_delays"]
     assert demo.values("SELECT column_name FROM quarantine") == ["delay_min"] * planted
+
+
+def test_only_the_planted_doubts_are_found(demo):
+    found = {name: row.records for name, row in demo.findings().items()}
+    assert found == {"unknown_code": 3, "job_long_open": 2, "ruling_on_unknown_failure": 1}
 
 
 def test_every_file_has_one_source_and_the_project_is_labelled_simulated(files):
