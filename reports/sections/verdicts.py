@@ -26,8 +26,24 @@ from railram.reports.sections.source import Row, Source, period, pick, requireme
 
 NO_TARGETS = "There are no targets to judge. Add a [[target]] to railram.toml."
 _WORST_FIRST = ("not_met", "undecided", "no_data", "met")
+# These have doubtful records too, but no ruling on a failure settles them.
+_NOT_ON_FAILURES = ("fleet_availability", "peak_availability")
 _NAMED = 3  # of a long list, in a decision
 _IN_FULL = 8  # targets whose reasons all fit on page one
+# Apart, since DuckDB takes longer to plan them as one query than to run them all.
+_TO_DECIDE = (
+    "SELECT count(*) AS doubtful, count(deciding) AS deciding FROM doubtful_failures",
+    "SELECT count(*) AS quarantined FROM quarantine",
+    "SELECT count(*) AS findings FROM findings",
+    """SELECT count(*) AS restated,
+        count(*) FILTER (verdict IS DISTINCT FROM signed_verdict) AS overturned
+    FROM restatements""",
+    """SELECT list(action_id ORDER BY action_id) AS overdue
+    FROM action_results WHERE status = 'overdue'""",
+    """SELECT list(DISTINCT coalesce(lru, code) ORDER BY coalesce(lru, code)) AS patterns
+    FROM patterns WHERE current""",
+    "SELECT list(asset ORDER BY p_value, asset) AS rogues FROM asset_outliers WHERE rogue",
+)
 _ONE_LOOK = (
     "A bound holds its confidence for one look, on a day agreed beforehand. Looking every month "
     "and stopping at the first pass risks far more. If acceptance may come at any meeting, agree a "
@@ -77,19 +93,9 @@ def _demonstrated(row: Row) -> Amount:
 
 
 def _decisions(source: Source) -> list[str]:
-    seen = source.row("""SELECT
-        (SELECT count(*) FROM doubtful_failures) AS doubtful,
-        (SELECT count(deciding) FROM doubtful_failures) AS deciding,
-        (SELECT count(*) FROM quarantine) AS quarantined,
-        (SELECT count(*) FROM findings) AS findings,
-        (SELECT count(*) FROM restatements) AS restated,
-        (SELECT count(*) FILTER (verdict IS DISTINCT FROM signed_verdict) FROM restatements)
-            AS overturned,
-        (SELECT list(action_id ORDER BY action_id) FROM action_results WHERE status = 'overdue')
-            AS overdue,
-        (SELECT list(DISTINCT coalesce(lru, code) ORDER BY coalesce(lru, code)) FROM patterns
-            WHERE current) AS patterns,
-        (SELECT list(asset ORDER BY p_value, asset) FROM asset_outliers WHERE rogue) AS rogues""")
+    seen: Row = {}
+    for query in _TO_DECIDE:
+        seen |= source.row(query)
     needed = []
     if seen["restated"]:
         verdicts = count(seen["overturned"], "verdict") if seen["overturned"] else "no verdict"
@@ -133,13 +139,11 @@ def _some(names: list[str]) -> str:
 
 def hanging(source: Source) -> list[Row]:
     """The scores whose verdict depends on how the failures in doubt fall."""
-    # A target on downtime or on peaks has doubtful records too, but they are not failures.
-    doubted = pick(source.rows("FROM target_reconciliation WHERE standing = 'in_doubt'"), "target")
+    verdicts = ("verdict", "verdict_if_out", "verdict_if_counted")
     return [
         row
         for row in source.scores
-        if row["target"] in doubted
-        and len({row["verdict"], row["verdict_if_out"], row["verdict_if_counted"]}) > 1
+        if row["indicator"] not in _NOT_ON_FAILURES and len({row[key] for key in verdicts}) > 1
     ]
 
 
