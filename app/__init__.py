@@ -2,5 +2,6 @@
 
 from railram.api import run, run_many
 from railram.core.errors import RailramError
+from railram.core.outcomes import ManyResults, Result
 
-__all__ = ["RailramError", "run", "run_many"]
+__all__ = ["ManyResults", "RailramError", "Result", "run", "run_many"]

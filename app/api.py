@@ -4,18 +4,14 @@ import datetime as dt
 import os
 from collections.abc import Iterable
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from railram.core.errors import RailramError
-
-if TYPE_CHECKING:
-    from railram.flows.many import ManyResults
-    from railram.flows.run import Result
+from railram.core.outcomes import ManyResults, Result
 
 
 def run(
     project: str | os.PathLike[str], until: dt.date | None = None, tracked: bool = True
-) -> "Result":
+) -> Result:
     """Load a project's new files, judge its targets, and publish its database and report.
 
     `until` is the last day that counts. Untracked, the same steps run without Prefect's
@@ -33,7 +29,7 @@ def run_many(
     until: dt.date | None = None,
     tracked: bool = True,
     dask: str | None = None,
-) -> "ManyResults":
+) -> ManyResults:
     """Run several projects as one flow, on a Dask cluster if `dask` is its scheduler's address.
 
     A project that fails raises nothing and stops no other: look in the result's `errors`.

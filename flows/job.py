@@ -9,11 +9,12 @@ from typing import TYPE_CHECKING
 
 from railram.core.errors import PassingFault, RailramError
 from railram.core.folder import Folder
+from railram.core.outcomes import Result
 from railram.flows.health.attempts import record_attempt
 from railram.flows.progress import Progress
 
 if TYPE_CHECKING:
-    from railram.flows.run import Result, Run
+    from railram.flows.run import Run
 
 Perform = Callable[["Run"], None]
 
@@ -24,7 +25,7 @@ PAUSES_S = (30.0, 120.0, 600.0)
 
 def run_project(
     root: Path, until: dt.date | None, tracked: bool, progress: Progress, unattended: bool = False
-) -> "Result":
+) -> Result:
     """Run a project's steps, as a Prefect flow or plainly."""
     if not tracked:
         return carry_out(root, until, plainly, progress, unattended)
@@ -49,7 +50,7 @@ def plainly(run: "Run") -> None:
 
 def carry_out(
     root: Path, until: dt.date | None, perform: Perform, progress: Progress, unattended: bool
-) -> "Result":
+) -> Result:
     """Hold the project while `perform` calls its steps. A refusal is never tried again."""
     from railram.flows.lock import Busy
     from railram.flows.run import Run

@@ -5,13 +5,12 @@ import datetime as dt
 import hashlib
 import json
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
 from importlib import metadata
 from pathlib import Path
-from typing import Any
 
 from railram.core.errors import RailramError
 from railram.core.folder import Folder, move_into_place
+from railram.core.outcomes import Result
 from railram.core.settings import parse_settings, read_settings
 from railram.core.sql import dicts
 from railram.flows import history, publish
@@ -29,23 +28,6 @@ from railram.reports.html import write_html
 from railram.reports.pack import latest_report
 
 Step = Callable[[], None]
-
-
-@dataclass(frozen=True)
-class Result:
-    """What a run published. `scorecard` and `findings` hold the rows of those tables.
-
-    `warnings` are about the running of the project, such as a source that has gone stale.
-    """
-
-    run_id: int
-    scorecard: list[dict[str, Any]]
-    findings: list[dict[str, Any]]
-    new_deliveries: int
-    quarantined: int
-    database: Path
-    report: Path
-    warnings: list[str]
 
 
 class Run:
@@ -199,12 +181,12 @@ class Run:
         warnings = attention.warnings(self._record)
         warnings += notify.tell_news(self.folder, self.settings, self._record)
         self.result = Result(
-            self._ledger.runs,
-            self._scorecard,
-            findings,
-            self._record["new_deliveries"],
-            held["quarantined"],
-            database,
-            report,
-            warnings,
+            run_id=self._ledger.runs,
+            scorecard=self._scorecard,
+            findings=findings,
+            new_deliveries=self._record["new_deliveries"],
+            quarantined=held["quarantined"],
+            database=database,
+            report=report,
+            warnings=warnings,
         )

@@ -2,17 +2,14 @@
 
 import datetime as dt
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
 from railram.commands import common
 from railram.commands.printing import aligned, warn, wrapped
+from railram.core.outcomes import ManyResults, Result
 from railram.core.words import amount, count
-
-if TYPE_CHECKING:
-    from railram.flows.many import ManyResults
-    from railram.flows.run import Result
 
 _COLOURS = {"met": "green", "not_met": "red", "undecided": "yellow"}
 
@@ -74,7 +71,7 @@ def run(
         raise click.exceptions.Exit(1)
 
 
-def show(result: "Result") -> None:
+def show(result: Result) -> None:
     """Print the scorecard, and where to read more."""
     rows = [_cells(row) for row in result.scorecard]
     for row, line in zip(result.scorecard, aligned(rows), strict=True):
@@ -95,7 +92,7 @@ def show(result: "Result") -> None:
     warn(result.warnings)
 
 
-def _show_many(many: "ManyResults") -> None:
+def _show_many(many: ManyResults) -> None:
     names = [root.name for root in many.results]
     short = len(set(names)) == len(names)
     scorecard = many.scorecard
@@ -117,7 +114,7 @@ def _cells(row: dict[str, Any]) -> tuple[str, ...]:
     )
 
 
-def _plain(result: "Result") -> dict[str, Any]:
+def _plain(result: Result) -> dict[str, Any]:
     return vars(result) | {"database": str(result.database), "report": str(result.report)}
 
 

@@ -13,11 +13,11 @@ from uuid import UUID
 
 from railram.core.errors import RailramError
 from railram.core.folder import Folder
+from railram.core.outcomes import ManyResults, Result
 from railram.core.words import count
 from railram.flows.health.notify import tell_failure
 from railram.flows.job import carry_out
-from railram.flows.many import ManyResults
-from railram.flows.run import Result
+from railram.flows.many import enter
 from railram.flows.tracking import tracked
 from railram.flows.tracking.server import wait_for_parent_to_end
 from railram.flows.tracking.tracked_many import run_as_tasks
@@ -46,13 +46,13 @@ def one_project(project: str) -> None:
 @flow(name="railram-projects", persist_result=False, retries=0)
 def many_projects(projects: list[str], dask: str) -> None:
     """Run each project as a task on a Dask cluster."""
-    many, roots = ManyResults({}, {}), [Path(project) for project in projects]
+    many, roots = ManyResults(results={}, errors={}), [Path(project) for project in projects]
     try:
         run_as_tasks(roots, None, dask, _log, True, many)
     except RailramError as error:
         if not many.errors:  # The cluster is at fault, so no project could tell of it.
             for root in roots:
-                many.add(root, error)
+                enter(many, root, error)
                 tell_failure(Folder(root), str(error))
         raise
     finally:

@@ -9,11 +9,11 @@ from typing import Any
 from uuid import UUID
 
 from railram.core.errors import RailramError
+from railram.core.outcomes import ManyResults, Result
 from railram.core.words import count
 from railram.flows.job import carry_out, plainly
-from railram.flows.many import ManyResults
+from railram.flows.many import enter
 from railram.flows.progress import Progress
-from railram.flows.run import Result
 from railram.flows.tracking import tracked
 from railram.flows.tracking.server import Server, quieten
 
@@ -52,11 +52,13 @@ def run_as_tasks(
         for place, (root, one) in enumerate(tasks.items(), 1):
             progress(f"Running {root.name} ({place} of {len(roots)})")
             try:
-                many.add(
-                    root, futures[root].result() if runner else one(str(root), until, unattended)
+                enter(
+                    many,
+                    root,
+                    futures[root].result() if runner else one(str(root), until, unattended),
                 )
             except Exception as error:
-                many.add(root, error)
+                enter(many, root, error)
     ran = f"{len(many.results)} of {count(len(roots), 'project')}"
     tracked.show_scorecard(many.scorecard, f"The targets of {ran}")
     if many.errors:
@@ -72,7 +74,7 @@ def track_many(
     unattended: bool,
 ) -> ManyResults:
     """Run the projects as a flow, which is marked as failed if any of them fails."""
-    many = ManyResults({}, {})
+    many = ManyResults(results={}, errors={})
     flow_runs: list[UUID] = []
 
     @flow(name="railram-projects", persist_result=False, retries=0)

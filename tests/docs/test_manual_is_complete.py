@@ -18,8 +18,6 @@ from railram import analytics, cli
 from railram.core.results import TABLES
 from railram.core.settings import INDICATORS, Settings
 from railram.flows.health.status import Status
-from railram.flows.many import ManyResults
-from railram.flows.run import Result
 
 COMMANDS, SETTINGS = sections(read("commands")), sections(read("settings"))
 FOLDERS = tomllib.loads(read(ROOT / "pyproject.toml"))["tool"]["setuptools"]["package-dir"].values()
@@ -122,8 +120,8 @@ def test_the_fields_of_results_are_described():
     def fields(result):
         return {field.name for field in dataclasses.fields(result)}
 
-    assert listed(COMMANDS["railram.run"]) == fields(Result)
-    assert listed(COMMANDS["railram.run_many"]) == fields(ManyResults) | {"scorecard"}
+    assert listed(COMMANDS["railram.Result"]) == fields(railram.Result)
+    assert listed(COMMANDS["railram.ManyResults"]) == fields(railram.ManyResults) | {"scorecard"}
     assert fields(Status) <= set(names(COMMANDS["status"]))
 
 
