@@ -42,9 +42,7 @@ class Grouped:
         if not np.all(values[1:] >= values[:-1]):
             order = np.argsort(values)
             values, group = values[order], group[order]
-        # On 16-bit keys numpy's stable sort is a radix sort.
-        keys = group.astype(np.uint16) if groups <= 2**16 else group
-        return cls(values[np.argsort(keys, kind="stable")], sizes)
+        return cls(values[stable_order(group)], sizes)
 
     @classmethod
     def one(cls, values: Floats) -> "Grouped":
@@ -99,6 +97,13 @@ class Grouped:
         if keep.all():
             return self
         return Grouped(self.values[keep], self.total(keep).astype(np.int64))
+
+
+def stable_order(keys: NDArray[Any]) -> Ints:
+    """The order of whole numbers from 0 up, in which equal ones stay as they stand."""
+    # On 16-bit keys numpy's stable sort is a radix sort.
+    short = keys.max(initial=0) < 2**16
+    return np.argsort(keys.astype(np.uint16, copy=False) if short else keys, kind="stable")
 
 
 def in_blocks(fit: Callable[[Grouped, slice], R], grouped: Grouped) -> R:

@@ -1,22 +1,26 @@
 """The groups into which the project's scope divides, with their exposure and their failures."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
-from typing import Any
+from functools import cached_property, partial
+from typing import Any, TypeVar
 
 import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from railram.analytics.arrays import Floats, Grouped, Ints
+from railram.analytics.arrays import Floats, Grouped, Ints, stable_order
 from railram.core.results.measures import GROUP
 from railram.core.sql import literal
+from railram.core.threads import all_of
+from railram.indicators.batches import batches
 from railram.indicators.running import MEASURES, Running, tidy
 from railram.warehouse.queries import arrays, query
 from railram.warehouse.scope import Warehouse
 
 LEVELS = ("all", "fleet", "subsystem", "lru", "asset")
 Arrays = dict[str, NDArray[Any]]
+T = TypeVar("T")
 
 
 @dataclass(frozen=True)
@@ -30,9 +34,18 @@ class Events:
             return np.zeros(len(self.columns["fleet"]), np.int32)
         return self.columns[name]
 
-    def where(self, keep: NDArray[Any], *columns: str) -> "Events":
-        """Only some of them, by a mask or in the order of an index, with all columns or these."""
-        return Events({name: self.columns[name][keep] for name in columns or self.columns})
+
+@dataclass(frozen=True)
+class Level:
+    """Some groups of one level, with their events group after group."""
+
+    name: str
+    numbers: Ints
+    sizes: Ints
+    columns: Arrays
+
+    def __getitem__(self, column: str) -> Grouped:
+        return Grouped(self.columns[column], self.sizes)
 
 
 class Groups:
@@ -93,17 +106,37 @@ class Groups:
         sums[0] = sums[subsystems].sum()
         return sums
 
-    def laid_out(self, events: Events, level: str, values: Floats) -> tuple[Grouped, Ints]:
-        """Lay out values, which rise within each fleet, by a level's groups; give their numbers."""
-        numbers = np.flatnonzero(self.depth == LEVELS.index(level))
-        if level == "all":
-            return Grouped(values, np.array([len(values)])), numbers
-        group = events[level] - (numbers[0] if len(numbers) else 0)
-        # On 16-bit keys numpy's stable sort is a radix sort.
-        order = np.argsort(
-            group.astype(np.uint16) if len(numbers) < 2**16 else group, kind="stable"
-        )
-        return Grouped(values[order], np.bincount(group, minlength=len(numbers))), numbers
+    def fit_levels(self, fit: Callable[[Level], T], events: Events, by: str, *more: str) -> list[T]:
+        """Call `fit` until it has had every group but the assets. It must not use the database.
+
+        It gets the columns `by` and `more` of the events that have a value of `by`, in its order.
+        """
+
+        def rising(values: Floats) -> Ints:
+            return np.argsort(values)[: np.count_nonzero(~np.isnan(values))]
+
+        def project() -> list[T]:
+            if more:
+                order = rising(events[by])
+                columns = {name: events[name][order] for name in (by, *more)}
+            else:
+                columns = {by: np.sort(events[by])[: np.count_nonzero(~np.isnan(events[by]))]}
+            return [fit(Level("all", np.array([0]), np.array([len(columns[by])]), columns))]
+
+        def fleets(rows: Ints, fleets: slice) -> list[T]:
+            order = rising(events[by][rows])
+            taken = {name: events[name][rows][order] for name in (by, *more, *LEVELS[1:-1])}
+            own, fits = (self.fleet >= fleets.start) & (self.fleet < fleets.stop), []
+            for depth, level in enumerate(LEVELS[1:-1], 1):
+                if len(numbers := np.flatnonzero(own & (self.depth == depth))):
+                    group = taken[level] - numbers[0]
+                    sizes, laid = np.bincount(group, minlength=len(numbers)), stable_order(group)
+                    columns = {name: taken[name][laid] for name in (by, *more)}
+                    fits.append(fit(Level(level, numbers, sizes, columns)))
+            return fits
+
+        jobs = [partial(fleets, *one) for one in batches(events["fleet"], self.through("fleet"))]
+        return [one for fits in all_of([project, *jobs]) for one in fits]
 
     @cached_property
     def failures(self) -> Events:

@@ -5,10 +5,10 @@ from collections import defaultdict
 import numpy as np
 
 from railram.analytics import crow_amsaa_grouped
-from railram.analytics.arrays import Floats, Ints
+from railram.analytics.arrays import Floats, Grouped, Ints
 from railram.analytics.growth import crow_fits, duane_fits, laplace_tests
 from railram.core.results.measures import GROWTH, GROWTH_POINTS
-from railram.indicators.groups import LEVELS, Groups
+from railram.indicators.groups import Groups, Level
 from railram.indicators.notes import first_that_holds
 from railram.indicators.running import Running, on_axis
 from railram.warehouse.tables import store
@@ -26,30 +26,25 @@ def store_growth(groups: Groups) -> None:
     size, confidence = groups.through("lru"), groups.warehouse.settings.project.confidence
     running, axes = on_axis(groups.running["h"], groups.running["km"])
     ends = running.totals[groups.row[:size]] * groups.quantity[:size]
-    days = groups.failures["days"]
-    # The undated ones sort last.
-    by_date = np.argsort(days)[: np.count_nonzero(~np.isnan(days))]
-    failures = groups.failures.where(by_date, "days", *LEVELS[1:-1])
-    del by_date
     fits: dict[str, Floats] = defaultdict(lambda: np.full(size, np.nan))
     curves: dict[int, tuple[Floats, Floats]] = {}
+    row, failures = groups.row, groups.failures
 
-    for level in LEVELS[:-1]:
-        if level != "lru":  # An LRU is timed as its subsystem is, by the fleet's days with a log.
-            at = running.at(groups.row[failures[level]], failures["days"])
-        times, numbers = groups.laid_out(failures, level, at)
-        if level == "lru":
+    def fit_level(level: Level) -> tuple[Ints, dict[str, Floats]]:
+        numbers, days = level.numbers, level["days"]
+        own = days.each(row[numbers]) if len(numbers) > 1 else row[numbers]
+        times = Grouped(running.at(own, days.values), days.sizes)
+        if level.name == "lru":
             times.values[:] *= times.each(groups.quantity[numbers])
-        crow, duane = crow_fits(times, ends[numbers], confidence), duane_fits(times)
-        trend = laplace_tests(times, ends[numbers])
-        found = {n: getattr(crow, n) for n in (*_OF_BOTH_FITS, "beta_unbiased", "cramer_von_mises")}
-        found |= {"failures": times.sizes, "duane_alpha": duane.alpha, "duane_k": duane.k}
-        for name, values in (found | {"trend_p": trend.p_value, "rise": trend.statistic}).items():
-            fits[name][numbers] = values
-        if level in ("all", "fleet"):
+        if level.name in ("all", "fleet"):
             for number, start, count in zip(numbers, times.starts, times.sizes, strict=True):
                 ranks = thinned(count)
                 curves[number] = times.values[start + ranks - 1], ranks.astype(np.float64)
+        return numbers, _fit_times(times, ends[numbers], confidence)
+
+    for numbers, found in groups.fit_levels(fit_level, failures, "days"):
+        for name, values in found.items():
+            fits[name][numbers] = values
 
     by_intervals = np.zeros(size, np.bool_)
     summaries = groups.summaries
@@ -58,6 +53,7 @@ def store_growth(groups: Groups) -> None:
         if by_intervals[number] or not summaries["unlogged"][own].any():
             continue
         days = failures["days"][(failures["fleet"] == number) | (number == 0)]
+        days = days[~np.isnan(days)]
         edges, counts = intervals(
             Running(running.daily[number : number + 1]),
             summaries["last_day"][own],
@@ -76,7 +72,20 @@ def store_growth(groups: Groups) -> None:
 
     group_axes = np.array(axes)[groups.row[:size]]
     _store_fits(groups, fits, group_axes.tolist(), ends, by_intervals.tolist())
-    _store_points(groups, curves, axes)
+    _store_points(groups, dict(sorted(curves.items())), axes)
+
+
+def _fit_times(times: Grouped, ends: Floats, confidence: float) -> dict[str, Floats]:
+    crow, duane = crow_fits(times, ends, confidence), duane_fits(times)
+    trend = laplace_tests(times, ends)
+    return {
+        **{n: getattr(crow, n) for n in (*_OF_BOTH_FITS, "beta_unbiased", "cramer_von_mises")},
+        "failures": times.sizes,
+        "duane_alpha": duane.alpha,
+        "duane_k": duane.k,
+        "trend_p": trend.p_value,
+        "rise": trend.statistic,
+    }
 
 
 def intervals(

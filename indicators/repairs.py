@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from railram.analytics.arrays import Floats, Grouped, positive
+from railram.analytics.arrays import Floats, Grouped, Ints, positive
 from railram.analytics.repairs import Repairs, repair_fits
 from railram.core.results.measures import MTTR
 from railram.core.settings import Target
 from railram.core.words import count
-from railram.indicators.groups import LEVELS, Groups
+from railram.indicators.groups import Groups, Level
 from railram.indicators.notes import first_that_holds
 from railram.indicators.predictions import Predictions
 from railram.indicators.verdicts.evidence import Evidence, Fit, NoData
@@ -62,15 +62,14 @@ def store_mttr(groups: Groups, predictions: Predictions) -> dict[str, Floats]:
         known = positive(groups.total(repairs, ~np.isnan(repairs[name])))
         found[name] = (groups.total(repairs, np.nan_to_num(repairs[name])) / known)[:size]
 
-    by_length = np.argsort(repairs["repair_h"])[: is_timed.sum()]
-    timed = repairs.where(by_length, "repair_h", "doubtful", *LEVELS[1:-1])
-    del repairs, by_length
-    for level in LEVELS[:-1]:
-        hours, numbers = groups.laid_out(timed, level, timed["repair_h"])
-        doubtful = timed["doubtful"].astype(np.float64)
-        if doubtful.any():
-            doubtful = groups.laid_out(timed, level, doubtful)[0].values
-        for name, values in _worst(fits_with_doubt(hours, doubtful, confidence)).items():
+    doubted = ["doubtful"] if found["in_doubt"].any() else []
+
+    def fit_level(level: Level) -> tuple[Ints, dict[str, Floats]]:
+        doubtful = level.columns.get("doubtful", np.zeros(0)).astype(np.float64)
+        return level.numbers, _worst(fits_with_doubt(level["repair_h"], doubtful, confidence))
+
+    for numbers, fits in groups.fit_levels(fit_level, repairs, "repair_h", *doubted):
+        for name, values in fits.items():
             found[name][numbers] = values
 
     note = first_that_holds(

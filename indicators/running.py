@@ -1,6 +1,7 @@
 """Exposure day by day, as arrays, and the exposure that had been run at a given moment."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -43,16 +44,20 @@ class Running:
 
     def at(self, row: NDArray[Any] | int, days: Floats) -> Floats:
         """The exposure run by each moment, given in days since the window's start."""
-        before = np.zeros_like(self.daily)
-        before[:, 1:] = tidy(self.daily[:, :-1].cumsum(axis=1))
         # These arrays can be as long as the log, so they are worked on in place.
         place = days.astype(np.int64)
         np.minimum(place, self.daily.shape[1] - 1, out=place)
         run = days - place
         place += np.int64(self.daily.shape[1]) * row
         run *= self.daily.take(place)
-        run += before.take(place)
+        run += self._before.take(place)
         return run
+
+    @cached_property
+    def _before(self) -> Floats:
+        before = np.zeros_like(self.daily)
+        before[:, 1:] = tidy(self.daily[:, :-1].cumsum(axis=1))
+        return before
 
 
 def tidy(sums: Floats) -> Floats:

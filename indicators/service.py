@@ -109,7 +109,7 @@ class Service:
         self.counted = len(found["doubtful"]) - self.in_doubt
         self.quarantined = int(found["quarantined"].sum())
         self.off_clock = int(np.count_nonzero((found["unit"] < 0) & ~found["quarantined"]))
-        holds = (found["state"] > 0) & ~np.isnan(found["start"])
+        holds = np.flatnonzero((found["state"] > 0) & ~np.isnan(found["start"]))
         self._outages = {name: found.pop(name)[holds] for name in [*found]}
         starts, hours = self._outages.pop("start"), self._outages.pop("outage_h")
         self._spans = Spans(self._clock.at(starts), self._clock.at(starts + hours * HOUR_MS))
@@ -131,10 +131,7 @@ class Service:
         return measured[scope]
 
     def _chains(self, taken: NDArray[Any]) -> list[Chain]:
-        unit, state = (
-            self._outages["unit"].astype(np.int64),
-            self._outages["state"].astype(np.int64),
-        )
+        unit, state = self._outages["unit"].copy(), self._outages["state"]
         # An outage with no place on the clock gets a clock of its own length, which adds no hours.
         adrift = np.flatnonzero(taken & (unit < 0))
         spans = self._spans[adrift]
@@ -146,7 +143,8 @@ class Service:
         clocks = Spans(
             np.append(self._units.starts, own.starts), np.append(self._units.ends, own.ends)
         )
-        tally = sweep(clocks, self._spans[taken], unit[taken], state[taken], self._first_down)
+        keep = slice(None) if taken.all() else taken
+        tally = sweep(clocks, self._spans[keep], unit[keep], state[keep], self._first_down)
 
         fleet_of = np.append(self._fleet_of, self._outages["fleet"][adrift])
         served = np.append(self._units.ends - self._units.starts, 0 * adrift) / HOUR_MS

@@ -1,12 +1,13 @@
 """Follows assets through their outages: the hours in each state, the moves, the spells down."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from railram.analytics.arrays import Floats, Ints
+from railram.indicators.batches import in_batches
 
 STATES = 4
 HOUR_MS = 3_600_000
@@ -19,7 +20,7 @@ class Spans:
     starts: Ints
     ends: Ints
 
-    def __getitem__(self, keep: NDArray[Any]) -> "Spans":
+    def __getitem__(self, keep: NDArray[Any] | slice) -> "Spans":
         return Spans(self.starts[keep], self.ends[keep])
 
 
@@ -35,6 +36,17 @@ class Tally:
 
 def sweep(clocks: Spans, outages: Spans, unit: Ints, state: Ints, first_down: int) -> Tally:
     """Hold each unit in the worst state that is open on it, so that overlaps count once."""
+
+    def follow(rows: Ints, own: slice) -> Tally:
+        units = (unit[rows] - own.start).astype(np.int64)
+        found = _sweep(clocks[own], outages[rows], units, state[rows], first_down)
+        return replace(found, spell_unit=found.spell_unit + own.start)
+
+    tallies = in_batches(follow, unit, len(clocks.starts))
+    return Tally(*map(np.concatenate, zip(*(vars(one).values() for one in tallies), strict=True)))
+
+
+def _sweep(clocks: Spans, outages: Spans, unit: Ints, state: Ints, first_down: int) -> Tally:
     units, lengths = len(clocks.starts), clocks.ends - clocks.starts
     # The units' clocks lie end to end on one line. An outage that runs over an end of its clock
     # stops a millisecond outside, where its move is not seen.

@@ -8,40 +8,46 @@ from numpy.typing import NDArray
 from railram.analytics.ageing import Systems, cumulative_curve, power_law_fits
 from railram.analytics.arrays import Floats, Ints
 from railram.core.results.planning import AGEING, AGEING_CURVES
+from railram.indicators.batches import in_batches
 from railram.indicators.groups import Groups
 from railram.indicators.notes import first_that_holds
 from railram.indicators.planning.ages import Ages
 from railram.indicators.planning.fleets import Fleets
-from railram.warehouse.tables import store
+from railram.warehouse.tables import store, store_rows
 
 _FEWEST = 5
 _CURVE_POINTS = 40
+_FITTED = ("beta", "beta_lower", "beta_upper", "scale", "trend_p")
+_DRAWN = ("mcf", "mcf_lower", "mcf_upper", "at_risk")
+Row = dict[str, object]
 
 
 def store_ageing(groups: Groups, fleets: Fleets, ages: Ages) -> None:
     """Fit each fleet and subsystem. A system is one group on one train."""
     confidence = groups.warehouse.settings.project.confidence
-    (train, subsystem, days), starts = _incidents(groups, ages), ages.starts
-    times = starts[train] + ages.run_by(train, days)
-    ends, size = starts + ages.totals, groups.through("subsystem")
+    starts, size = ages.starts, groups.through("subsystem")
+    ends, fleet_of = starts + ages.totals, groups.fleet[:size]
 
-    # The trains lie fleet by fleet, so each group's systems are one run of them.
-    fleet_of = groups.fleet[:size]
-    trains = np.bincount(ages.fleet, minlength=size)[fleet_of]
-    lowest, offsets = np.searchsorted(ages.fleet, fleet_of), trains.cumsum() - trains
-    group = np.repeat(np.arange(size), trains)
-    system_train = np.arange(len(group)) + (lowest - offsets)[group]
-    owners = np.concatenate([fleet_of[subsystem], subsystem])
-    system = np.tile(train, 2) + (offsets - lowest)[owners]
-    seen = np.bincount(owners, minlength=size)
-    enough = seen[owners] >= _FEWEST
+    def fit_fleets(rows: Ints, own: slice) -> tuple[Ints, dict[str, Floats], list[Row]]:
+        train, subsystem, days = _incidents(groups, ages, rows)
+        trains = Systems(starts[train] + ages.run_by(train, days), train, starts, ends)
+        numbers = np.flatnonzero((fleet_of >= own.start) & (fleet_of < own.stop))
+        places = np.searchsorted(numbers, np.arange(size))
+        owners = places[fleet_of[subsystem]], places[subsystem]
+        found = _power_laws(trains, ages.fleet, fleet_of[numbers], owners, confidence)
+        return numbers, found, _curves(fleets, ages.fleet, trains, confidence)
+
     fits: dict[str, Floats] = defaultdict(lambda: np.full(size, np.nan))
-    if enough.any():
-        edges = starts[system_train], ends[system_train]
-        systems = Systems(np.tile(times, 2)[enough], system[enough], *edges)
-        fits |= vars(power_law_fits(systems, group, size, confidence))
-        _store_curves(groups, fleets, ages.fleet, Systems(times, train, starts, ends))
+    curves = []
+    for numbers, found, drawn in in_batches(
+        fit_fleets, groups.failures["fleet"], len(fleets.names)
+    ):
+        curves += drawn
+        for name, values in found.items():
+            fits[name][numbers] = values
+    store_rows(groups.warehouse.db, AGEING_CURVES, curves)
 
+    seen = fits["failures"]
     tested = ~np.isnan(fits["trend_p"])
     # Each group gets an equal share of the chance of a false alarm.
     wears = (fits["beta"] > 1) & (fits["trend_p"] / 2 * tested.sum() < 1 - confidence)
@@ -64,7 +70,7 @@ def store_ageing(groups: Groups, fleets: Fleets, ages: Ages) -> None:
         "unit": fleets.units[fleet_of],
         "trains": trains_that(ends > starts),
         "failures": seen,
-        **{name: fits[name] for name in ("beta", "beta_lower", "beta_upper", "scale", "trend_p")},
+        **{name: fits[name] for name in _FITTED},
         "wears_out": np.where(tested, wears, np.nan),
         "note": note,
     }
@@ -72,12 +78,13 @@ def store_ageing(groups: Groups, fleets: Fleets, ages: Ages) -> None:
     store(groups.warehouse.db, AGEING, named | {name: c[1:] for name, c in columns.items()})
 
 
-def _incidents(groups: Groups, ages: Ages) -> tuple[Ints, Ints, Floats]:
+def _incidents(groups: Groups, ages: Ages, rows: Ints) -> tuple[Ints, Ints, Floats]:
     """Each one's train, subsystem and moment. Reports that share all three, to the hour, are one.
 
     Units that fail together would otherwise look like stronger evidence than they are.
     """
-    failures, watched = groups.failures, ages.watched(groups)
+    failures = groups.failures
+    watched = rows[ages.watched(failures["asset"][rows], failures["days"][rows])]
     subsystems, hours = groups.through("subsystem"), 24 * groups.window.days
     train = failures["asset"][watched].astype(np.int64) - ages.first
     hour = (24 * failures["days"][watched]).astype(np.int64)
@@ -87,9 +94,32 @@ def _incidents(groups: Groups, ages: Ages) -> tuple[Ints, Ints, Floats]:
     return train, subsystem, (hour + 0.5) / 24
 
 
-def _store_curves(groups: Groups, fleets: Fleets, fleet_of: Ints, trains: Systems) -> None:
-    confidence = groups.warehouse.settings.project.confidence
-    parts: dict[str, list[object]] = defaultdict(list)
+def _power_laws(
+    trains: Systems, of_train: Ints, of_group: Ints, owners: tuple[Ints, Ints], confidence: float
+) -> dict[str, Floats]:
+    """Fit some groups, given the fleet of each train and group, and each failure's two groups."""
+    owner, size = np.concatenate(owners), len(of_group)
+    seen = np.bincount(owner, minlength=size)
+    enough = seen[owner] >= _FEWEST
+    if not enough.any():
+        return {"failures": seen.astype(np.float64)}
+    # The trains lie fleet by fleet, so each group's systems are one run of them.
+    lowest, after = (np.searchsorted(of_train, of_group + up) for up in (0, 1))
+    counts = after - lowest
+    shift, group = counts.cumsum() - counts - lowest, np.repeat(np.arange(size), counts)
+    train = np.arange(len(group)) - shift[group]
+    systems = Systems(
+        np.tile(trains.times, 2)[enough],
+        (np.tile(trains.system, 2) + shift[owner])[enough],
+        trains.starts[train],
+        trains.ends[train],
+    )
+    fits = power_law_fits(systems, group, size, confidence)
+    return {"failures": seen.astype(np.float64), **{name: getattr(fits, name) for name in _FITTED}}
+
+
+def _curves(fleets: Fleets, fleet_of: Ints, trains: Systems, confidence: float) -> list[Row]:
+    points: list[Row] = []
     # The failures lie train by train, and so fleet by fleet.
     failed_in = fleet_of[trains.system]
     for fleet in np.flatnonzero(np.bincount(failed_in) >= _FEWEST):
@@ -101,10 +131,9 @@ def _store_curves(groups: Groups, fleets: Fleets, fleet_of: Ints, trains: System
         at = np.linspace(starts[ends > starts].min(), ends.max(), _CURVE_POINTS + 1)[1:]
         systems = Systems(trains.times[own], trains.system[own] - low, starts, ends)
         curve = cumulative_curve(systems, at, confidence)
-        parts["fleet"] += [fleets.names[fleet]] * len(at)
-        parts["unit"] += [str(fleets.units[fleet])] * len(at)
-        parts["age"] += at.tolist()
-        for name in ("mcf", "mcf_lower", "mcf_upper", "at_risk"):
-            parts[name] += getattr(curve, name).tolist()
-    if parts:
-        store(groups.warehouse.db, AGEING_CURVES, parts)
+        points += [
+            {"fleet": fleets.names[fleet], "unit": str(fleets.units[fleet]), "age": age}
+            | {name: getattr(curve, name)[place] for name in _DRAWN}
+            for place, age in enumerate(at)
+        ]
+    return points

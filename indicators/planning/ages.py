@@ -75,9 +75,8 @@ class Ages:
         before = self.ran.take(place)
         return np.asarray(before + (days - day) * (self.ran.take(place + 1) - before))
 
-    def watched(self, groups: Groups) -> NDArray[np.intp]:
-        """The places in `groups.failures` of those on a day of their train's known running."""
-        failures = groups.failures
-        dated = np.flatnonzero(~np.isnan(failures["days"]))
-        row, day = failures["asset"][dated] - self.first, failures["days"][dated].astype(np.int64)
-        return np.asarray(dated[self.recorded[row, day]])
+    def watched(self, asset: NDArray[Any], days: Floats) -> NDArray[np.bool_]:
+        """Which failures, by their asset's group and moment, fall on a day of known running."""
+        dated = ~np.isnan(days)
+        day = np.where(dated, days, 0).astype(np.int64)
+        return np.asarray(dated & self.recorded[asset - self.first, day])

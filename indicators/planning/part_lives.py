@@ -7,9 +7,10 @@ from numpy.typing import NDArray
 from scipy.special import ndtr
 
 from railram.analytics import age_replacement, weibull
-from railram.analytics.arrays import Floats, quiet
+from railram.analytics.arrays import Floats, Ints, quiet
 from railram.core.results.planning import PART_LIVES
 from railram.core.sql import literal
+from railram.indicators.batches import in_batches
 from railram.indicators.groups import Groups
 from railram.indicators.notes import first_that_holds
 from railram.indicators.planning.ages import Ages
@@ -47,14 +48,24 @@ def store_part_lives(groups: Groups, fleets: Fleets, ages: Ages | None) -> None:
         **_bounds(groups),
     )
     listed = parts["quantity"] > 0
-    lives = rebuild(groups, ages, arrays(warehouse.db, sql), listed)
-    failed = np.bincount(lives.lru, lives.failed, size)
-    untold = lives.unplaced > _MOST_UNPLACED * lives.events
+    events = arrays(warehouse.db, sql)
+
+    def screen(rows: Ints, own: slice) -> tuple[slice, Lives, Floats]:
+        in_batch = np.zeros_like(listed)
+        in_batch[own] = listed[own]
+        lives = rebuild(groups, ages, {n: column[rows] for n, column in events.items()}, in_batch)
+        counts = (np.bincount(lives.lru, each, size) for each in (lives.failed, lives.parts))
+        figures = [*counts, lives.events, lives.unplaced, _signs_of_wear(lives, size)]
+        return own, lives, np.array(figures)[:, own]
+
+    screened = in_batches(screen, events["lru"], size)
+    failed, lived, removals, unplaced, signs = np.hstack([figures for *_, figures in screened])
+    untold = unplaced > _MOST_UNPLACED * removals
     tested = listed & ~untold & (failed >= _FEWEST)
 
     confidence = warehouse.settings.project.confidence
     # Each LRU gets an equal share of the chance of a false alarm.
-    risk, signs = (1 - confidence) / max(tested.sum(), 1), _signs_of_wear(lives, size)
+    risk = (1 - confidence) / max(tested.sum(), 1)
     chosen = tested & ((tested.sum() <= _ALWAYS_FITTED) | (ndtr(-signs) < 2 * risk))
     ranked = np.flatnonzero(chosen)[np.argsort(-signs[chosen], kind="stable")]
     fits = {name: np.full(size, np.nan) for name in _FIGURES}
@@ -69,6 +80,7 @@ def store_part_lives(groups: Groups, fleets: Fleets, ages: Ages | None) -> None:
     ).to_pylist()
     for number in ranked[:_MOST_FITTED]:
         costs = parts["planned_cost"][number], parts["failure_cost"][number]
+        lives = next(lives for own, lives, _ in screened if number < own.stop)
         found = _fit(lives, lives.lru == number, confidence, risk, costs)
         wears[number], notes[number] = found.pop("wears_out"), found.pop("note")
         for name, figure in found.items():
@@ -78,8 +90,8 @@ def store_part_lives(groups: Groups, fleets: Fleets, ages: Ages | None) -> None:
     figures = fits | {
         "unit": fleets.units[groups.fleet],
         "failed": told * failed,
-        "censored": told * (np.bincount(lives.lru, lives.parts, size) - failed),
-        "unplaced": np.where(listed, lives.unplaced, np.nan),
+        "censored": told * (lived - failed),
+        "unplaced": np.where(listed, unplaced, np.nan),
         "wears_out": wears,
     }
     columns |= {name: column[numbers] for name, column in figures.items()}

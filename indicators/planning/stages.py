@@ -15,9 +15,10 @@ _FEWEST_FAILED = 5
 
 def store_stages(groups: Groups, fleets: Fleets, ages: Ages) -> None:
     """Count each fleet's days with and without a failure, quarter by quarter."""
-    failures, watched = groups.failures, ages.watched(groups)
-    failed = np.zeros_like(ages.recorded)
-    failed[failures["asset"][watched] - ages.first, failures["days"][watched].astype(int)] = True
+    asset, moment = groups.failures["asset"], groups.failures["days"]
+    dated, failed = ~np.isnan(moment), np.zeros_like(ages.recorded)
+    failed[asset[dated] - ages.first, moment[dated].astype(np.int32)] = True
+    failed &= ages.recorded
     tried = failed | (ages.ran[:, 1:] > ages.ran[:, :-1])
     days = np.datetime64(groups.window.first) + np.arange(groups.window.days)
     quarters, cuts = np.unique(days.astype("datetime64[M]").astype(int) // 3, return_index=True)

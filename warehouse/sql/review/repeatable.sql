@@ -4,7 +4,7 @@ SELECT
     hash(events.fleet, lru, if(lru IS NULL, code, NULL)) AS kind,
     hash(events.fleet, asset, lru, if(lru IS NULL, code, NULL), lower(position)) AS place,
     epoch_us(occurred_at__utc) AS moment,
-    coalesce(last_day - first_day + 1, $days) AS days_in_service
+    coalesce(last_day - first_day + 1, $days)::INTEGER AS days_in_service
 FROM $standing AS events
 LEFT JOIN $clock AS clock USING (train)
 WHERE standing <> 'out' AND occurred_at IS NOT NULL AND asset IS NOT NULL

@@ -1,0 +1,22 @@
+"""Work on all the cores. NumPy, Arrow and DuckDB let other threads run while they compute."""
+
+import os
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from typing import TypeVar
+
+T = TypeVar("T")
+
+# Each job in hand takes memory, and past a few the interpreter's lock is the limit.
+_MOST = 4
+
+
+def all_of(jobs: Sequence[Callable[[], T]]) -> list[T]:
+    """Do some jobs side by side, and return their results in order. The first fault is raised."""
+    if len(jobs) < 2:
+        return [job() for job in jobs]
+    pool = ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST))
+    try:
+        return [future.result() for future in [pool.submit(job) for job in jobs]]
+    finally:
+        pool.shutdown(cancel_futures=True)
