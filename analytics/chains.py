@@ -14,6 +14,7 @@ Flags = NDArray[np.bool_]
 
 # The arrays are dense, which sets how large a chain can be.
 MOST_STATES = 2000
+_CELLS = 100_000
 
 
 def _reached(moves: Flags, origin: Flags) -> Flags:
@@ -103,26 +104,32 @@ def mean_time_to_failure(rates: Floats, up: Flags) -> float:
 @quiet
 def chance_up(rates: Floats, up: Flags, times: Floats) -> tuple[float, ...]:
     """Give the chance of being in an up state at each time."""
-    return tuple(min(float(_after(rates, time)[up].sum()), 1.0) for time in times.tolist())
+    return tuple(np.minimum(_after(rates, times)[:, up].sum(axis=1), 1.0).tolist())
 
 
-def _after(rates: Floats, time: float) -> Floats:
-    """Give each state's chance at `time`: a short step's exponential series, then squaring.
+def _after(rates: Floats, times: Floats) -> Floats:
+    """Give each state's chance at each time: a short step's exponential series, then squaring.
 
     A general matrix exponential loses a failure rate of 1e-18 beside a repair rate of 1. Here
     every term is positive and the rows are held to a sum of 1, so it survives.
     """
     leaving, same = rates.sum(axis=1), np.eye(len(rates))
     fastest = leaving.max()
-    if fastest == 0 or time == 0:
-        return np.asarray(same[0])
     # Steps enough for a path through every state to be made of short ones.
-    doublings = math.ceil(max(math.log2(fastest) + math.log2(time), math.log2(len(rates)))) + 1
-    jumps = (rates + np.diag(fastest - leaving)) * math.ldexp(time, -doublings)
-    step = same
-    for order in range(18, 0, -1):
-        step = same + jumps @ step / order
-    for _ in range(doublings):
-        step = step / step.sum(axis=1, keepdims=True)
-        step = step @ step
-    return np.asarray(step[0] / step[0].sum())
+    doublings = np.ceil(np.maximum(np.log2(fastest) + np.log2(times), math.log2(len(rates)))) + 1
+    lengths = np.ldexp(times, -doublings.astype(np.int32))
+    moves = rates + np.diag(fastest - leaving)
+    chances = np.empty((len(times), len(rates)))
+    # A small chain's times are taken together; a large one's would fill the memory.
+    together = max(_CELLS // rates.size, 1)
+    for first in range(0, len(times), together):
+        some = slice(first, first + together)
+        jumps, step = moves * lengths[some, None, None], same
+        for order in range(18, 0, -1):
+            step = same + jumps @ step / order
+        for done in range(int(doublings[some].max())):
+            short = doublings[some] > done
+            halves = step[short] / step[short].sum(axis=2, keepdims=True)
+            step[short] = halves @ halves
+        chances[some] = step[:, 0] / step[:, 0].sum(axis=1, keepdims=True)
+    return chances

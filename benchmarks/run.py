@@ -1,6 +1,6 @@
 """Measures railram beside a floor and a peer, on simulated records, and prints Markdown.
 
-    uv run --group benchmarks benchmarks/run.py
+    uv run --no-dev --group benchmarks benchmarks/run.py
 
 This process stays small, since a child's peak memory starts from its parent's.
 """
@@ -14,6 +14,7 @@ import sys
 import tempfile
 from collections.abc import Iterator
 from dataclasses import dataclass
+from importlib import metadata
 from itertools import pairwise
 from pathlib import Path
 
@@ -34,6 +35,7 @@ class Sized:
     """The costs at one size."""
 
     floor: Cost
+    output: Cost
     peer: Cost
     first: Cost
     night: Cost
@@ -78,11 +80,12 @@ def at_size(work: Path, failures: int, repeats: int) -> Sized:
     simulate(project, failures, repeats)
     floor = median(lambda: measure(PYTHON, HERE / "floor.py", project, work / "floor.db"), repeats)
     first = median(lambda: first_load(project), repeats)
+    output = median(lambda: measure(PYTHON, HERE / "output.py", project, work / "copy.db"), repeats)
     nightly = median(lambda: night(project), repeats)
     peer = median(lambda: measure(PYTHON, HERE / "peer.py", project, answers), repeats)
     measure(PYTHON, HERE / "agreement.py", project, answers)
     shutil.rmtree(project)
-    return Sized(floor, peer, first, nightly)
+    return Sized(floor, output, peer, first, nightly)
 
 
 def at_most(what: str, value: float, goal: float, unit: str) -> Row:
@@ -92,7 +95,9 @@ def at_most(what: str, value: float, goal: float, unit: str) -> Row:
 
 def sizes(work: Path, failures: list[int], repeats: int) -> Iterator[Row]:
     """Print the costs at each size, and yield the ratios."""
-    print("| failures | floor | peer | first load | one night |\n|---|---|---|---|---|")
+    print(
+        "| failures | floor | output alone | peer | first load | one night |\n" + "|---" * 6 + "|"
+    )
     costs = {}
     for size in failures:
         costs[size] = at_size(work, size, repeats if size <= MILLION else 1)
@@ -102,6 +107,8 @@ def sizes(work: Path, failures: list[int], repeats: int) -> Iterator[Row]:
         if cost := costs.get(size):
             first, nightly = f"first load, {size:,}", f"one night, {size:,} held"
             yield at_most(first, cost.first.seconds / cost.floor.seconds, floors, "× the floor")
+            alone = f"{cost.output.seconds / cost.floor.seconds:.2f} × the floor"
+            yield f"the output alone, {size:,}", alone, "", None
             yield at_most(first, cost.first.gigabytes, gigabytes, "GB")
             yield at_most(nightly, cost.night.seconds / cost.peer.seconds, peers, "× the peer")
             if size > MILLION:
@@ -179,7 +186,8 @@ def main() -> None:
     parser.add_argument("--sizes", nargs="+", type=int, default=[100_000, MILLION, 10 * MILLION])
     parser.add_argument("--repeats", type=int, default=3, help="up to a million; the median counts")
     asked = parser.parse_args()
-    print(f"{os.cpu_count()} cores, {platform.platform()}, Python {platform.python_version()}\n")
+    print(f"{os.cpu_count()} cores, {platform.platform()}, Python {platform.python_version()}")
+    print(", ".join(f"{name} {metadata.version(name)}" for name in ("duckdb", "pandas")), "\n")
     with tempfile.TemporaryDirectory() as folder:
         work = Path(folder)
         measure(RAILRAM, "demo", work / "demo", "--untracked")

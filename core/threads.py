@@ -3,6 +3,7 @@
 import os
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextvars import copy_context
 from typing import TypeVar
 
 T = TypeVar("T")
@@ -17,6 +18,8 @@ def all_of(jobs: Sequence[Callable[[], T]]) -> list[T]:
         return [job() for job in jobs]
     pool = ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST))
     try:
-        return [future.result() for future in [pool.submit(job) for job in jobs]]
+        # With the caller's context, a job logs to the Prefect task that it is part of.
+        futures = [pool.submit(copy_context().run, job) for job in jobs]
+        return [future.result() for future in futures]
     finally:
         pool.shutdown(cancel_futures=True)

@@ -3,13 +3,15 @@
 import contextlib
 import importlib
 import threading
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 
 from railram.core.errors import RailramError
 from railram.core.folder import Folder
 from railram.core.kinds import KINDS
 from railram.core.settings import Settings
 from railram.core.sql import connect
+from railram.core.threads import all_of
 from railram.flows.progress import Progress
 from railram.ingest.bundles import bundles
 from railram.ingest.cache import Cache, Entry, Summary
@@ -44,20 +46,30 @@ class Intake:
         self._summaries: dict[Entry, Summary] = {}
         self._bundles: dict[int, Entry] = {}
         self._unjudged: dict[Entry, Delivery] = {}
+        # A workbook is unpacked whole in memory, so only one is read at a time.
+        self._one_workbook = threading.Lock()
 
     def parse(self, progress: Progress) -> None:
         """Read each file that the cache does not hold."""
-        for delivery, entry in self._entries.items():
-            if summary := entry.summary():
+        summaries = all_of([entry.summary for entry in self._entries.values()])
+        for (delivery, entry), summary in zip(self._entries.items(), summaries, strict=True):
+            if summary:
                 self._summaries[entry] = summary
             else:
                 self._unjudged.setdefault(entry, delivery)
         if not self._unjudged:
             return
-        with _importing_expectations():
-            for place, (entry, delivery) in enumerate(self._unjudged.items(), 1):
-                progress(f"Reading {delivery.file} ({place} of {len(self._unjudged)})")
-                self._summaries[entry] = self._parse(delivery, entry)
+
+        def read(place: int, entry: Entry, delivery: Delivery) -> None:
+            progress(f"Reading {delivery.file} ({place} of {len(self._unjudged)})")
+            self._summaries[entry] = self._parse(delivery, entry)
+
+        # What several threads need is imported first: none may meet a half-made module.
+        for shared in ("pandas", "railram.ingest.parse"):
+            importlib.import_module(shared)
+        jobs: list[Callable[[], None]] = [_import_expectations]
+        jobs += [partial(read, n, *file) for n, file in enumerate(self._unjudged.items(), 1)]
+        all_of(jobs)
 
     def validate(self, progress: Progress) -> None:
         """Have Great Expectations judge the rows that were read, a kind at a time."""
@@ -116,15 +128,16 @@ class Intake:
 
     def _parse(self, delivery: Delivery, entry: Entry) -> Summary:
         from railram.ingest.parse import parse
+        from railram.ingest.readers import is_workbook
 
-        found, copy = self._inbox.get(delivery.sha256), self._folder.scratch / "unpacked"
+        found, copy = self._inbox.get(delivery.sha256), self._folder.scratch / entry.stem.name
         if not found:
             archive.unpack(self._folder, delivery, copy)
         source, project = self._sources[delivery.source], self._settings.project
+        path = found.path if found else copy
         try:
-            reading = parse(
-                found.path if found else copy, delivery.file, source, project, entry.rows
-            )
+            with self._one_workbook if is_workbook(path) else contextlib.nullcontext():
+                reading = parse(path, delivery.file, source, project, entry.rows)
         except RailramError as error:
             if self._is_new(delivery):
                 raise
@@ -140,21 +153,8 @@ class Intake:
         return Summary(reading.rows, reading.columns, reading.remarks)
 
 
-@contextlib.contextmanager
-def _importing_expectations() -> Iterator[None]:
-    """Import Great Expectations, which takes seconds, while the files are being read."""
-    # What both threads need is imported first: neither may meet a half-made module.
-    for shared in ("pandas", "railram.ingest.parse"):
-        importlib.import_module(shared)
-
-    def load() -> None:
-        # If it fails here, it fails again where it is needed, and is reported there.
-        with contextlib.suppress(Exception):
-            importlib.import_module("railram.expectations.validate")
-
-    thread = threading.Thread(target=load, daemon=True)
-    thread.start()
-    try:
-        yield
-    finally:
-        thread.join()
+def _import_expectations() -> None:
+    """It takes seconds, so it is done while the files are being read."""
+    # If it fails here, it fails again where it is needed, and is reported there.
+    with contextlib.suppress(Exception):
+        importlib.import_module("railram.expectations.validate")

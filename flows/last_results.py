@@ -2,8 +2,10 @@
 
 import datetime as dt
 import hashlib
+import shutil
 import zlib
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from pydantic import BaseModel
@@ -53,7 +55,7 @@ class LastResults:
         self._today, self._until = today, until
 
     def fetch(self, into: Path, *, to_patch: bool) -> tuple[Built, bool] | None:
-        """Copy the kept database if it is of use and whole. Say too whether it is up to date."""
+        """Fetch the kept database if it is of use and whole. Say too whether it is up to date."""
         try:
             kept = Record.model_validate_json(self._record.read_bytes())
             current = (
@@ -64,7 +66,12 @@ class LastResults:
             continued = kept.deliveries == self._deliveries[: len(kept.deliveries)]
             if kept.rules != self._rules or not (current or (to_patch and continued)):
                 return None
-            if _copy(self._database, into, kept.built) == kept.checksum:
+            if current:
+                checksum = _copy(self._database, into, kept.built)
+            else:
+                # Its successor is kept in its place. Should this run fail, the next builds afresh.
+                checksum = _checksum(Path(shutil.move(self._database, into)), kept.built)
+            if checksum == kept.checksum:
                 return kept.built, current
         except (OSError, ValueError):
             pass
@@ -87,9 +94,16 @@ class LastResults:
 
 
 def _copy(source: Path, to: Path, built: Built) -> int:
+    """Copy a database, and give its checksum."""
+    with ThreadPoolExecutor(1) as beside:
+        checksum = beside.submit(_checksum, source, built)
+        shutil.copyfile(source, to)
+        return checksum.result()
+
+
+def _checksum(database: Path, built: Built) -> int:
     checksum = zlib.crc32(repr(built).encode())
-    with source.open("rb") as file, to.open("wb") as copy:
+    with database.open("rb") as file:
         while chunk := file.read(1 << 20):
-            copy.write(chunk)
             checksum = zlib.crc32(chunk, checksum)
     return checksum

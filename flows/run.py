@@ -5,6 +5,7 @@ import datetime as dt
 import hashlib
 import json
 from collections.abc import Callable, Iterator
+from functools import partial
 from importlib import metadata
 from pathlib import Path
 
@@ -13,6 +14,7 @@ from railram.core.folder import Folder, move_into_place
 from railram.core.outcomes import Result
 from railram.core.settings import parse_settings, read_settings
 from railram.core.sql import dicts
+from railram.core.threads import all_of
 from railram.flows import history, publish
 from railram.flows.board.signed import store_signed
 from railram.flows.health import attention, notify
@@ -100,22 +102,17 @@ class Run:
         self._intake = Intake(self.folder, self.settings, standing, self._inbox, self._known + 1)
 
     def parse(self) -> None:
-        """Read them into typed rows, and pack them for the archive."""
+        """Read them into typed rows."""
         self._intake.parse(self._progress)
+
+    def validate(self) -> None:
+        """Accept or quarantine each new row, and pack the files for the archive."""
         self._patrol = Patrol(self.folder)
         self._damage = self._patrol.damage(self._ledger.deliveries)
         self._packed: dict[str, Path] = {}
-        for sha256 in self._damage.keys() & self._inbox.keys():
-            found = self._inbox[sha256]
-            self._progress(f"Archiving {found.file}")
-            self._packed[sha256] = self.folder.scratch / f"{sha256}.zst"
-            archive.pack(found.path, self._packed[sha256])
-            found.check_unchanged()
-            del self._damage[sha256]
-
-    def validate(self) -> None:
-        """Accept or quarantine each new row."""
-        self._intake.validate(self._progress)
+        # Great Expectations keeps only one core busy.
+        packing = [partial(self._pack, sha256) for sha256 in self._damage if sha256 in self._inbox]
+        all_of([partial(self._intake.validate, self._progress), *packing])
 
     def warehouse(self) -> None:
         """Work out the current records and their exposure."""
@@ -190,3 +187,10 @@ class Run:
             report=report,
             warnings=warnings,
         )
+
+    def _pack(self, sha256: str) -> None:
+        found = self._inbox[sha256]
+        self._packed[sha256] = self.folder.scratch / f"{sha256}.zst"
+        archive.pack(found.path, self._packed[sha256])
+        found.check_unchanged()
+        del self._damage[sha256]

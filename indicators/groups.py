@@ -135,8 +135,9 @@ class Groups:
                     fits.append(fit(Level(level, numbers, sizes, columns)))
             return fits
 
-        jobs = [partial(fleets, *one) for one in batches(events["fleet"], self.through("fleet"))]
-        return [one for fits in all_of([project, *jobs]) for one in fits]
+        jobs: list[Callable[[], list[T]]] = [project]
+        jobs += [partial(fleets, *one) for one in batches(events["fleet"], self.through("fleet"))]
+        return [one for fits in all_of(jobs) for one in fits]
 
     @cached_property
     def failures(self) -> Events:

@@ -63,9 +63,14 @@ def make_empty(db: Connection, name: str) -> None:
 
 def start(db: Connection) -> None:
     """Make every table empty, but for those that can be brought up to date."""
+    commented = _commented(db)
     db.begin()
     for name in TABLES:
-        if name not in (*BUILT_IN_PLACE, "target_failures"):
+        if name in (*BUILT_IN_PLACE, "target_failures"):
+            continue
+        if name in commented:
+            db.execute(f"TRUNCATE {quoted(name)}")
+        else:
             make_empty(db, name)
     db.commit()
 
@@ -113,16 +118,21 @@ def finish(db: Connection) -> None:
 
 
 def comment(db: Connection) -> None:
-    """Comment every table and column."""
-    steps = []
-    for table in TABLES.values():
+    """Comment every table and column, but for those that an earlier run did."""
+    steps, commented = ["BEGIN"], _commented(db)
+    for table in (table for table in TABLES.values() if table.name not in commented):
         name = quoted(table.name)
         steps.append(f"COMMENT ON TABLE {name} IS {literal(f'One row is {table.row}.')}")
         steps += [
             f"COMMENT ON COLUMN {name}.{quoted(column.name)} IS {literal(column.comment)}"
             for column in table.columns
         ]
-    db.execute(f"BEGIN; {'; '.join(steps)}; COMMIT")
+    db.execute("; ".join([*steps, "COMMIT"]))
+
+
+def _commented(db: Connection) -> set[str]:
+    found = db.execute("SELECT table_name FROM duckdb_tables() WHERE comment IS NOT NULL")
+    return {name for (name,) in found.fetchall()}
 
 
 def _insert(db: Connection, statement: str, given: pa.Table) -> None:

@@ -9,11 +9,13 @@ import time
 import unicodedata
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 from railram.core.errors import PassingFault
 from railram.core.folder import Folder, write_whole
 from railram.core.settings import Settings, Source
+from railram.core.threads import all_of
 from railram.ingest.deliveries import archive
 from railram.ingest.deliveries.ledger import Delivery, Ledger
 from railram.ingest.deliveries.writers import being_written
@@ -187,8 +189,9 @@ def _hashed(folder: Folder, paths: dict[str, Path], held: set[str]) -> dict[str,
         known = {tuple(stamp): str(sha256) for stamp, sha256 in json.loads(store.read_bytes())}
     except (OSError, ValueError, TypeError):
         known = {}
-    settled, found = time.time_ns() - _COARSEST_TICK_NS, {}
-    for file, path in paths.items():
+    settled = time.time_ns() - _COARSEST_TICK_NS
+
+    def look(file: str, path: Path) -> Found:
         try:
             stamp = _stamp(path)
             sha256 = known.get((file, *stamp), "")
@@ -200,7 +203,9 @@ def _hashed(folder: Folder, paths: dict[str, Path], held: set[str]) -> dict[str,
                 f"{file} can't be read: {error.strerror}.\n"
                 "Close any program that holds it, and check its permissions."
             ) from None
-        found[file] = Found(file, path, stamp, sha256)
+        return Found(file, path, stamp, sha256)
+
+    found = {one.file: one for one in all_of([partial(look, *each) for each in paths.items()])}
     keep = {(f.file, *f.stamp): f.sha256 for f in found.values() if max(f.stamp[1:3]) < settled}
     if keep != known:
         write_whole(store, json.dumps(list(keep.items())))

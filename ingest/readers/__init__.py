@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from itertools import chain
+from pathlib import Path
 
 from railram.ingest import limits
 from railram.ingest.readers import delimited, encodings
@@ -21,6 +22,12 @@ _UNREAD = {
 _FORMATS = "Deliver the records as CSV, a workbook, Parquet or JSON Lines."
 
 
+def is_workbook(path: Path) -> bool:
+    """Whether a file begins as a workbook does."""
+    with path.open("rb") as file:
+        return file.read(8).startswith((_ZIP, _OLE))
+
+
 def sheets(request: Request) -> Iterator[Sheet]:
     """Yield each sheet that has anything in it. The content tells the format, not the name."""
     size = request.path.stat().st_size
@@ -31,7 +38,7 @@ def sheets(request: Request) -> Iterator[Sheet]:
         )
     with request.path.open("rb") as file:
         head = file.read(4096)
-    if head.startswith((_ZIP, _OLE)):
+    if is_workbook(request.path):
         from railram.ingest.readers import workbook
 
         return workbook.sheets(request, zipped=head.startswith(_ZIP))

@@ -76,9 +76,14 @@ def _rows(text: str, delimiter: str) -> Iterator[Row]:
         return
 
 
+def _line_ends(data: bytes) -> int:
+    """Count them several times as fast as `bytes.count`, and let other threads run meanwhile."""
+    return int(np.count_nonzero(np.frombuffer(data, np.uint8) == ord("\n")))
+
+
 def _halved(piece: bytes, lines: int) -> Iterator[bytes]:
     """Cut a piece down to so many lines, since even a blank one takes a cell in each column."""
-    if len(piece) <= lines or piece.count(b"\n") <= lines:
+    if len(piece) <= lines or _line_ends(piece) <= lines:
         yield piece
     else:
         yield from _halved(piece[: len(piece) // 2], lines)
@@ -140,7 +145,7 @@ class _Body:
         rest = b""
         if not self.multiline:
             columns, odd = self._split(data)
-            self.multiline = len(columns[0]) + len(odd) != data.count(b"\n") + 1
+            self.multiline = len(columns[0]) + len(odd) != _line_ends(data) + 1
         if self.multiline:
             end = self.quotes.whole_rows(data, self.line, last)
             data, rest = data[:end], data[end:]

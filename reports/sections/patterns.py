@@ -102,7 +102,9 @@ def _repeats(source: Source) -> list[Block]:
         source="repeat_rates",
         empty="No failure came back at the same asset, LRU and position.",
     )
-    found, total = source.top("FROM repeat_failures ORDER BY occurred_at DESC, file, sheet, line")
+    found, total = source.top(
+        "FROM repeat_failures", "ORDER BY occurred_at DESC, file, sheet, line"
+    )
     has_ids = any(row["failure_id"] for row in found)
     columns = [
         Column("Failure", excel_only=not has_ids),

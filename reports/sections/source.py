@@ -74,10 +74,13 @@ class Source:
         """Run a query for its first row; with none, the row is empty."""
         return next(iter(self.rows(f"FROM ({sql}) LIMIT 1")), {})
 
-    def top(self, sql: str) -> tuple[list[Row], int]:
-        """As many of an ordered query's rows as the edition can hold, and how many there are."""
+    def top(self, sql: str, order: str = "") -> tuple[list[Row], int]:
+        """As many of an ordered query's rows as the edition can hold, and how many there are.
+
+        Give a long table's `order` apart, or it is sorted only to be counted.
+        """
         most = 5000 if self.edition.is_pack else 25
-        rows = self.rows(f"{sql} LIMIT {most}")
+        rows = self.rows(f"{sql} {order} LIMIT {most}")
         whole = len(rows) < most
         return rows, len(rows) if whole else self.row(f"SELECT count(*) AS n FROM ({sql})")["n"]
 

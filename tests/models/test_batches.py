@@ -1,0 +1,71 @@
+"""Cutting a long log into batches, and working on them side by side, changes no figure."""
+
+import shutil
+import threading
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from project import Published
+
+import railram
+from railram.core.threads import all_of
+from railram.data.national import write_national
+from railram.indicators import batches
+
+
+@given(st.lists(st.integers(0, 9), max_size=60), st.integers(1, 30))
+def test_every_row_is_in_the_one_batch_that_has_its_key(keys, size):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(batches, "BATCH_ROWS", size)
+        found = batches.batches(np.array(keys, np.int64), 12)
+
+    assert [key for _, own in found for key in range(12)[own]] == list(range(12))
+    for rows, own in found:
+        assert rows.tolist() == [at for at, key in enumerate(keys) if key in range(12)[own]]
+
+
+def test_the_fault_raised_is_the_first_in_order_not_in_time():
+    second_failed = threading.Event()
+
+    def first():
+        second_failed.wait(2)
+        raise ValueError("first")
+
+    def second():
+        second_failed.set()
+        raise ValueError("second")
+
+    with pytest.raises(ValueError, match="first"):
+        all_of([first, second])
+
+
+@pytest.mark.slow
+def test_many_batches_give_the_tables_that_one_gives(tmp_path, monkeypatch):
+    one, many = tmp_path / "one", tmp_path / "many"
+    write_national(one, 6000)
+    (one / "inbox/failures/untidy.csv").write_text(
+        "failure_id,occurred_at,asset,lru,position,delay_min,decision\n"
+        "X1,2024-03-01 08:00,03-01,LRU-002,,40,pending\n"
+        "X2,soon,04-01,LRU-002,1,40,\n"
+        "X3,2024-03-02 08:00,,,,40,\n"
+    )
+    (one / "inbox/work_orders/untidy.csv").write_text("work_order_id,failure_id,active_h\nW,X1,9\n")
+    (one / "railram.toml").write_text((one / "railram.toml").read_text().replace("2023-", "2024-"))
+    shutil.copytree(one, many)
+
+    railram.run(one, tracked=False)
+    monkeypatch.setattr(batches, "BATCH_ROWS", 700)
+    railram.run(many, tracked=False)
+
+    for table in (
+        *("scorecard", "growth", "growth_points", "mttr", "availability", "transitions"),
+        *("ageing", "ageing_curves", "part_lives", "repeat_failures", "repeat_rates"),
+    ):
+        whole, cut = (Published(root).tuples(f"FROM {table} ORDER BY ALL") for root in (one, many))
+        assert whole
+        for left, right in zip(whole, cut, strict=True):
+            assert left == right or all(
+                a == b or a == pytest.approx(b, rel=1e-7) for a, b in zip(left, right, strict=True)
+            ), table
