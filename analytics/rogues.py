@@ -24,19 +24,19 @@ def rogue_tests(failures: Floats, exposure: Floats, fleet: Ints, confidence: flo
 
     `expected` is the asset's count at the rate of the rest, and `ratio` its own count over that.
     Given the fleet's total, the count is binomial with the asset's share of the exposure, so the
-    one-sided `p_value` is exact. `p_adjusted` is Bonferroni's: a fleet of like assets has any
-    `rogue` with probability 1 − `confidence` at most.
+    one-sided `p_value` is exact. `p_adjusted` is Bonferroni's, over the assets of all the fleets:
+    if each fleet's are alike, there is any `rogue` with probability 1 − `confidence` at most.
 
     An asset with no exposure is left out, failures and all. Its figures are NaN, as are those of
     a fleet's only asset.
     """
     ran = ~np.isnan(positive(exposure))
     own, hours = np.where(ran, failures, 0.0), np.where(ran, exposure, 0.0)
-    total, fleet_hours, assets = (np.bincount(fleet, each)[fleet] for each in (own, hours, ran))
+    total, fleet_hours = (np.bincount(fleet, each)[fleet] for each in (own, hours))
     rest, weight = total - own, positive(hours) / positive(fleet_hours - hours)
     share = weight / (1 + weight)
     p_value = np.where(own > 0, betainc(positive(own), rest + 1, share), 1 + 0 * share)
-    adjusted = np.minimum(p_value * assets, 1)
+    adjusted = np.minimum(p_value * np.count_nonzero(~np.isnan(p_value)), 1)
     return Rogues(
         expected=rest * weight,
         ratio=own / positive(rest * weight),

@@ -140,20 +140,21 @@ def evidence(
         exposure=service.clock_h,
         exposure_unit="h",
         gaps=unplaced(service.quarantined, service.off_clock),
+        gap_of_doubt=quarantine_gap(service.quarantined),
     )
 
 
 def unplaced(quarantined: int, off_clock: int) -> tuple[str, ...]:
     """The gaps left by failures that can't be put at a time and on an asset."""
-    gaps = (
-        (
-            quarantined,
-            f"the record of {count(quarantined, 'failure')} in scope is quarantined; mend it",
-        ),
-        (
-            off_clock,
-            f"no asset in service is known for {count(off_clock, 'failure')}; check the asset, "
-            "and its dates in the register",
-        ),
+    adrift = (
+        f"no asset in service is known for {count(off_clock, 'failure')}; check the asset, "
+        "and its dates in the register"
     )
-    return tuple(gap for failures, gap in gaps if failures)
+    return tuple(filter(None, (quarantine_gap(quarantined), adrift if off_clock else None)))
+
+
+def quarantine_gap(failures: int) -> str | None:
+    """The gap left by quarantined failures. They are in doubt, so excusing them closes it."""
+    if failures == 1:
+        return "1 failure in scope is quarantined; mend it"
+    return f"{failures:,} failures in scope are quarantined; mend them" if failures else None

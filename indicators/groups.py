@@ -146,11 +146,13 @@ class Groups:
 
     @cached_property
     def summaries(self) -> Arrays:
-        """The rows of totals: `fleet`, `last_day` in the window, and `unlogged` failures."""
+        """The rows of totals: `fleet`, `first_day` and `last_day`, and `unlogged` failures."""
+        first = literal(self.window.first)
         return arrays(
             self.warehouse.db,
             f"""SELECT
-                number AS fleet, period_end - {literal(self.window.first)} AS last_day, unlogged
+                number AS fleet, period_start - {first} AS first_day,
+                period_end - {first} AS last_day, unlogged
             FROM {self.warehouse.summaries(self.scope)} AS summaries
             JOIN groups ON level = 'fleet' AND groups.fleet IS NOT DISTINCT FROM summaries.fleet""",
         )

@@ -1,6 +1,7 @@
 """The tables failure_rates and monthly_rates."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from railram.analytics.arrays import Floats, Ints, positive
 from railram.analytics.rates import rates
@@ -81,17 +82,19 @@ def store_monthly_rates(groups: Groups) -> None:
     facts = groups.warehouse.facts
     recorded = facts.has_log or facts.has_totals
     pooled_failures = _pooled(counted + in_doubt).ravel()
+    split = _split_totals(groups, month_of, counted.shape).ravel()
 
     columns: dict[str, Floats] = {}
     for unit, mean in _MEANS.items():
         by_fleet = tidy(np.add.reduceat(groups.running[unit].daily, starts, axis=1))
         exposure: Floats = by_fleet[groups.row[:size]] * groups.quantity[:size, None]
         columns[MEASURES[unit]] = exposure.ravel()
-        columns[f"{mean}_12m_{unit}"] = positive(_pooled(exposure).ravel()) / positive(
-            pooled_failures
+        columns[f"{mean}_12m_{unit}"] = np.where(
+            split, np.nan, positive(_pooled(exposure).ravel()) / positive(pooled_failures)
         )
     note = first_that_holds(
         (not recorded, _NO_LOG),
+        (split, "A row of totals runs past the months pooled; its failures are in its last month."),
         (pooled_failures == 0, "There is no failure in the months pooled."),
         (np.isnan(columns["mtbf_12m_h"]) & np.isnan(columns["mdbf_12m_km"]), _NO_EXPOSURE),
         rows=counted.size,
@@ -127,6 +130,20 @@ def _monthly_counts(
     for group in (summaries["fleet"], 0 * summaries["fleet"]):
         np.add.at(counted, (group, month_of[summaries["last_day"]]), summaries["unlogged"])
     return counted, in_doubt
+
+
+def _split_totals(groups: Groups, month_of: Ints, shape: tuple[int, ...]) -> NDArray[np.bool_]:
+    """Mark each group's months whose pool takes only a part of a row of totals of over a month."""
+    rows = groups.summaries
+    long = rows["last_day"] - rows["first_day"] >= 31
+    running = np.zeros(shape, np.int64)
+    for group in (rows["fleet"][long], 0 * rows["fleet"][long]):
+        np.add.at(running, (group, month_of[rows["first_day"][long]]), 1)
+        np.add.at(running, (group, month_of[rows["last_day"][long]]), -1)
+    # Whether a row runs on past each month's end; a pool begins at the end of the twelfth before.
+    split = running.cumsum(axis=1) > 0
+    split[:, 12:] |= split[:, :-12].copy()
+    return np.asarray(split)
 
 
 def _pooled(monthly: Floats) -> Floats:

@@ -13,7 +13,7 @@ from railram.core.results.measures import REDUNDANCY
 from railram.core.settings import Redundancy, Target
 from railram.core.words import amount, count
 from railram.indicators import repairs
-from railram.indicators.availability import unplaced
+from railram.indicators.availability import quarantine_gap, unplaced
 from railram.indicators.verdicts.evidence import Evidence, Fit, NoData
 from railram.warehouse.queries import arrays, rows, value
 from railram.warehouse.scope import Scope, Warehouse, condition
@@ -202,4 +202,5 @@ def evidence(
         exposure=seen.group_h,
         exposure_unit="h",
         gaps=gaps,
+        gap_of_doubt=quarantine_gap(quarantined),
     )

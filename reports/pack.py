@@ -19,11 +19,12 @@ from railram.reports.sections.redundancy import redundancy
 from railram.reports.sections.reliability import reliability
 from railram.reports.sections.repairs import repairs
 from railram.reports.sections.restatements import restatements
-from railram.reports.sections.source import Edition, Source, period
+from railram.reports.sections.source import Edition, Source
 from railram.reports.sections.spares import spares
 from railram.reports.sections.trials import trials
 from railram.reports.sections.verdicts import scorecard, summary
 from railram.reports.sections.wear_out import wear_out
+from railram.reports.wording import period
 
 # The summary refers to these by their numbers, and to the appendix as the last section.
 _SECTIONS = (

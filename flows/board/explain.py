@@ -19,7 +19,7 @@ from railram.indicators.verdicts.scorecard import METHODS, store_scorecard
 from railram.indicators.verdicts.timelines import measure_of
 from railram.reports.cells import VERDICTS
 from railram.reports.document import Block, Column, Document, Note, Section, Table
-from railram.reports.sections.source import conditions, period, requirement
+from railram.reports.wording import conditions, period, requirement
 from railram.warehouse.queries import exists, rows, value
 from railram.warehouse.scope import Warehouse
 

@@ -18,7 +18,7 @@ from railram.indicators.review.targets import store_doubtful
 from railram.indicators.verdicts.scorecard import store_scorecard
 from railram.ingest.layout import Wanted
 from railram.reports.document import Column, Kind
-from railram.reports.sections.source import place
+from railram.reports.wording import place
 from railram.reports.worksheet import Field, Worksheet, write_worksheet
 
 MOST_ROWS = 20_000

@@ -42,7 +42,4 @@ def store_outliers(groups: Groups) -> None:
         "axis": np.where(by_hours[ran], "operating_h", "distance_km").tolist(),
         "exposure": exposure,
     }
-    # Allowing only for its own fleet's trains, a railway of many fleets would always have a rogue.
-    adjusted = np.minimum(tests.p_value * np.count_nonzero(tests.p_value >= 0), 1)
-    marks = {"p_adjusted": adjusted, "rogue": adjusted <= 1 - confidence}
-    store(groups.warehouse.db, ASSET_OUTLIERS, columns | vars(tests) | marks)
+    store(groups.warehouse.db, ASSET_OUTLIERS, columns | vars(tests))

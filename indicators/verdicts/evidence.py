@@ -50,6 +50,8 @@ class Evidence:
     exposure_unit: str | None = None
     # Missing records that forbid a pass, each as a clause that ends with what to do.
     gaps: tuple[str, ...] = ()
+    # The one of them, if any, that ruling out the doubtful records would close.
+    gap_of_doubt: str | None = None
     # What would demonstrate the target, where that can be worked out.
     would_settle: str | None = None
     failures_allowed: int | None = None
@@ -62,6 +64,11 @@ class Evidence:
     def fits(self) -> tuple[Fit, ...]:
         """Every way in which the doubt could fall."""
         return (self.counted, *self.doubted)
+
+    @property
+    def gaps_if_out(self) -> tuple[str, ...]:
+        """The gaps that would be left if every doubtful record were ruled out."""
+        return tuple(gap for gap in self.gaps if gap != self.gap_of_doubt)
 
 
 @dataclass(frozen=True)

@@ -38,7 +38,7 @@ def reason(target: Target, evidence: Evidence, decided: Verdict) -> str:
         sentence += "".join(f" Also, {gap}." for gap in evidence.gaps[1:])
     else:
         sentence = f"{seen} {_show(target, evidence, cautious, True)}; {_settle(target, evidence)}."
-        if evidence.in_doubt and verdict(target, [evidence.counted], evidence.gaps) == "met":
+        if evidence.in_doubt and verdict(target, [evidence.counted], evidence.gaps_if_out) == "met":
             sentence += " It would be met now if those in doubt were ruled out."
         elif evidence.in_doubt and verdict(target, evidence.doubted[:1]) == "not_met":
             sentence += " It would be missed if those in doubt were counted."

@@ -118,7 +118,8 @@ def _row(
         "upper": fit.upper / SIZES[unit],
         "exposure": found.exposure and found.exposure / SIZES.get(found.exposure_unit or "", 1),
         "exposure_unit": found.exposure_unit,
-        "failures_allowed": found.failures_allowed,
+        # Where missing records withhold a pass, there is nothing to spare.
+        "failures_allowed": found.failures_allowed if decided == "met" else None,
         "trend_p": found.trend_p,
         "verdict": decided,
         "reason": reason(target, found, decided)
@@ -127,7 +128,7 @@ def _row(
             if decided == "undecided" and found.in_doubt
             else ""
         ),
-        "verdict_if_out": verdict(target, [found.counted], found.gaps),
+        "verdict_if_out": verdict(target, [found.counted], found.gaps_if_out),
         "verdict_if_counted": verdict(target, found.doubted[:1], found.gaps),
     }
 

@@ -2,8 +2,9 @@
 
 from railram.core.words import count, listed
 from railram.reports.document import Block, Cell, Column, Marked, Paragraph, Section, Table
-from railram.reports.sections.source import Source, place
+from railram.reports.sections.source import Source
 from railram.reports.sections.verdicts import hanging
+from railram.reports.wording import place
 
 _TITLE = "Failures in doubt"
 

@@ -86,8 +86,6 @@ def _months(source: Source) -> list[Row]:
         skipped = "failures" not in source.delivered and not row["ran"]
         if ends:
             row["mean"] = None
-        if unfinished:
-            row["pooled"] = None
         if (unfinished or skipped) and not row["counted"] + row["doubtful"]:
             row |= {"counted": None, "doubtful": None, "ran": row["ran"] or None}
     return months

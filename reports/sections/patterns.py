@@ -3,7 +3,8 @@
 from railram.core.settings import Pattern
 from railram.core.words import count, listed
 from railram.reports.document import Block, Bullets, Cell, Column, Marked, Paragraph, Section, Table
-from railram.reports.sections.source import Source, period, place
+from railram.reports.sections.source import Source
+from railram.reports.wording import period, place
 
 _TITLE = "Patterns, repeats and no fault found"
 

@@ -11,7 +11,8 @@ from railram.reports.document import (
     Signer,
     Table,
 )
-from railram.reports.sections.source import Source, conditions, keys, place, requirement
+from railram.reports.sections.source import Source
+from railram.reports.wording import conditions, keys, place, requirement
 
 _DEFINITIONS = (
     ("Counted", "A failure in the target's window and scope that meets its condition, unexcused."),

@@ -16,7 +16,8 @@ from railram.reports.figures.charts import (
     Series,
 )
 from railram.reports.sections.months import by_month
-from railram.reports.sections.source import Row, Source, indicator_name, pick, requirement
+from railram.reports.sections.source import Row, Source, pick
+from railram.reports.wording import indicator_name, requirement
 
 _MOST_CHARTS = 40
 # A target with a test plan is judged on the plan's own chart.

@@ -3,7 +3,8 @@
 from railram.core.words import count, listed
 from railram.reports.cells import VERDICTS, day
 from railram.reports.document import Amount, Block, Cell, Column, Marked, Paragraph, Section, Table
-from railram.reports.sections.source import Row, Source, place
+from railram.reports.sections.source import Row, Source
+from railram.reports.wording import place
 
 _TITLE = "Restatements"
 

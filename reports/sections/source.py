@@ -6,11 +6,10 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from railram.core.settings import INDICATORS, Settings, Target
+from railram.core.settings import Settings, Target
 from railram.core.sql import Connection, dicts, literal
 from railram.core.units import SIZES
 from railram.core.words import amount, figure
-from railram.reports.cells import day
 from railram.reports.document import Amount, Cell, Column, Note, Table
 
 Row = dict[str, Any]
@@ -172,57 +171,6 @@ class Source:
         """The signed packs that end within this report's period, oldest first."""
         last = literal(self.edition.last)
         return self.rows(f"FROM signed_packs WHERE window_end <= {last} ORDER BY window_end, pack")
-
-
-def period(first: dt.date, last: dt.date | None) -> str:
-    """Write a window's days."""
-    return f"{day(first)} to {day(last)}" if last else f"From {day(first)}; no record reaches it"
-
-
-def requirement(target: Target) -> str:
-    """Write what a target asks for: "MDBF at least 9,000 km"."""
-    own = INDICATORS[target.indicator]
-    return f"{indicator_name(target)} {own.limit.replace('_', ' ')} {target.required}"
-
-
-def indicator_name(target: Target) -> str:
-    """The short name of what a target measures."""
-    short = {"mdbf": "MDBF", "mtbf": "MTBF", "mttr": "MTTR", "mmax": "Mmax"}
-    title = (short | {"redundant_mttf": "MTTF"}).get(target.indicator)
-    return title or INDICATORS[target.indicator].title.capitalize()
-
-
-def conditions(target: Target) -> str:
-    """Write whatever a target sets beyond its name and its figure, as railram.toml has it."""
-    shown = {"name", "clause", "indicator", "at_least", "at_most"}
-    given = target.model_dump(mode="json", exclude=shown, exclude_defaults=True)
-    return keys(given)
-
-
-def keys(given: dict[str, Any]) -> str:
-    """Write some settings on one line."""
-    return "; ".join(f"{key}: {_setting(value)}" for key, value in given.items())
-
-
-def _setting(value: object) -> str:
-    match value:
-        case bool():
-            return str(value).lower()
-        case float():
-            return f"{value:.12g}"
-        case list():
-            return ", ".join(map(_setting, value))
-        case dict():
-            return f"({keys(value)})"
-    return str(value)
-
-
-def place(row: Row) -> str | None:
-    """Write where a record's row is."""
-    if not row["file"]:
-        return None
-    sheet = f", sheet {row['sheet']}" if row["sheet"] else ""
-    return f"{row['file']}{sheet}, line {row['line']}"
 
 
 def pick(rows: Sequence[Row], key: str, size: float = 1) -> list[Any]:

@@ -22,7 +22,8 @@ from railram.reports.document import (
     Table,
     Verdicts,
 )
-from railram.reports.sections.source import Row, Source, period, pick, requirement
+from railram.reports.sections.source import Row, Source, pick
+from railram.reports.wording import period, requirement
 
 NO_TARGETS = "There are no targets to judge. Add a [[target]] to railram.toml."
 _WORST_FIRST = ("not_met", "undecided", "no_data", "met")
@@ -110,6 +111,7 @@ def _decisions(source: Source) -> list[str]:
         effect = "no verdict hangs on how many count"
         if hang:
             verb = "hang" if hang[1:] else "hangs"
+            # A verdict may hang on a repair that names no failure.
             deciding = f"{seen['deciding']:,}" if seen["deciding"] else "some"
             effect = f"{_some(hang)} {verb} on {deciding} of them"
         needed.append(
@@ -216,8 +218,7 @@ def _headline(row: Row, signed: Row | None) -> list[Cell]:
         None if row["verdict"] == "no_data" else gauge,
         row["verdict"],
         change,
-        # Where missing records withhold a pass, there is nothing to spare.
-        row["failures_allowed"] if row["verdict"] == "met" else None,
+        row["failures_allowed"],
         row["reason"],
     ]
 

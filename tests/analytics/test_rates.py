@@ -83,11 +83,12 @@ def test_an_asset_is_held_to_the_rest_of_its_own_fleet():
 
 def test_a_rogue_is_found_and_like_assets_raise_few_alarms():
     rng, fleets, size = np.random.default_rng(2), 2000, 25
-    exposure, fleet = rng.uniform(20, 60, fleets * size), np.repeat(np.arange(fleets), size)
+    exposure, fleet = rng.uniform(20, 60, fleets * size), np.zeros(fleets * size, np.int64)
 
     def alarms(factors):
         failures = rng.poisson(exposure * np.tile(factors, fleets))
-        return rogue_tests(failures, exposure, fleet, 0.9).rogue.reshape(fleets, size)
+        railways = (each.reshape(fleets, size) for each in (failures, exposure, fleet))
+        return np.array([rogue_tests(*one, 0.9).rogue for one in zip(*railways, strict=True)])
 
     assert 0.04 < alarms(np.ones(size)).any(axis=1).mean() <= 0.1
     found = alarms(np.append(2.5, np.ones(size - 1)))

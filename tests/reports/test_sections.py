@@ -69,7 +69,8 @@ def test_an_undated_failure_is_said_to_be_in_no_month_and_to_withhold_a_pass(fle
     report = report_of(fleet.run())
     assert "for want of a date: 1 failure." in report.titled(MONTHS).note
     assert fleet.score().verdict == "undecided"
-    assert "can still withhold a pass" in report.titled("Verdicts that hang on them").empty
+    [row] = report.rows("Verdicts that hang on them")
+    assert (row["Now"], row["If all are ruled out"]) == ("Undecided", "Met")
 
 
 def test_a_figure_that_meets_its_target_is_not_written_below_it(fleet):

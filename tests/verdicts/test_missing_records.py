@@ -208,3 +208,29 @@ def test_a_span_with_one_date_and_no_times_is_not_taken_to_have_no_length(projec
     assert (up.verdict, up.in_doubt, repair.verdict) == ("undecided", 52, "undecided")
     assert up.estimate == pytest.approx(100 * (1 - 52 / 365), rel=1e-3)
     assert "52 of 52 repairs end at the moment when they begin" in repair.reason
+
+
+def test_a_verdict_hangs_on_a_quarantined_failure_that_a_ruling_could_excuse(project):
+    project.settings["end"] = day("2025-12-31")
+    project.deliver("assets", "asset\nT1")
+    project.deliver("failures", "failure_id,occurred_at,asset,delay_min\nF1,2025-03-01,T1,three")
+    project.target("availability", at_least="10 %")
+    before = project.run().score()
+    assert (before.verdict, before.verdict_if_out) == ("undecided", "met")
+    assert project.tuples("SELECT failure_id, deciding FROM doubtful_failures") == [("F1", "t")]
+
+    project.deliver("decisions", "failure_id,decided_on,decision\nF1,2025-04-01,excused")
+    assert project.run().score().verdict == before.verdict_if_out
+
+
+def test_months_are_pooled_only_where_they_hold_whole_rows_of_totals(project):
+    project.settings["start"] = day("2024-01-01")
+    rows = "2024-01-01,2024-09-30,9,900\n2024-10-01,2024-12-31,1,300\n"
+    rows += "".join(f"2025-{m:02}-01,2025-{m:02}-28,1,100\n" for m in range(1, 11))
+    project.deliver("totals", f"period_start,period_end,failures,distance_km\n{rows}")
+    pooled = project.run().tuples(
+        "SELECT month, round(mdbf_12m_km, 6) FROM monthly_rates "
+        "WHERE level = 'all' AND mdbf_12m_km IS NOT NULL ORDER BY month"
+    )
+    # Only in September 2025 do the twelve months begin where a row does: (300 + 900) / (1 + 9).
+    assert pooled == [(day("2024-09-01"), 100), (day("2024-12-01"), 120), (day("2025-09-01"), 120)]

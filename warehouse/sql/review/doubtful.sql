@@ -4,8 +4,8 @@ WITH in_targets AS (
         delivery, sheet, line, failure_id,
         arg_min(why, target) AS why,
         string_agg(target, ', ' ORDER BY target) AS targets,
-        string_agg(target, ', ' ORDER BY target) FILTER (verdict_if_out <> verdict_if_counted)
-            AS deciding
+        string_agg(target, ', ' ORDER BY target)
+            FILTER (verdict <> verdict_if_out OR verdict <> verdict_if_counted) AS deciding
     FROM target_failures JOIN scorecard USING (target)
     WHERE standing = 'in_doubt'
     GROUP BY ALL
