@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
+Flags = NDArray[np.bool_]
 
 T = TypeVar("T")
 R = TypeVar("R", bound="Result")
@@ -75,8 +76,14 @@ class Grouped:
         return np.asarray(terms - self.each(self.mean(terms)))
 
     def each(self, per_group: NDArray[Any]) -> NDArray[Any]:
-        """Repeat a group's figure for each of its values."""
+        """Repeat a group's figure for each of its values, to be read only."""
+        if len(self.sizes) == 1:
+            return np.broadcast_to(per_group, self.sizes[0])
         return np.repeat(per_group, self.sizes)
+
+    def squares(self, terms: Floats) -> Floats:
+        """Sum the squares of one term per value within each group. `terms` is used up."""
+        return self.total(np.square(terms, out=terms))
 
     def ranks(self) -> Floats:
         """Number the values of each group from 1."""

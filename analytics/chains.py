@@ -6,11 +6,8 @@ A chain is a square array of the rates between states, with a zero diagonal. It 
 import math
 
 import numpy as np
-from numpy.typing import NDArray
 
-from railram.analytics.arrays import Floats, quiet
-
-Flags = NDArray[np.bool_]
+from railram.analytics.arrays import Flags, Floats, quiet
 
 # The arrays are dense, which sets how large a chain can be.
 MOST_STATES = 2000

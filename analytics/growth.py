@@ -67,13 +67,16 @@ def _crow(
     times: Grouped, ends: Floats, n: Floats, confidence: float, factors: tuple[Floats, Floats]
 ) -> Crow[Floats]:
     """Fit `n` failures, of which `times` holds all but one that ended the test."""
-    logs = np.log(times.values / times.each(ends))
+    # One group can be as long as the log, so its arrays are worked on in place.
+    logs = times.values / times.each(ends)
+    np.log(logs, out=logs)
     log_sum = positive(-times.total(logs))
     free = times.counts
     beta, unbiased = n / log_sum, positive(free - 1) / log_sum
     mtbf = ends / (n * beta)
-    gaps = np.exp(logs * times.each(unbiased)) - (times.ranks() - 0.5) / times.each(free)
-    statistic = 1 / (12 * free) + times.total(gaps**2)
+    gaps = np.exp(np.multiply(logs, times.each(unbiased), out=logs), out=logs)
+    gaps -= (times.ranks() - 0.5) / times.each(free)
+    statistic = 1 / (12 * free) + times.squares(gaps)
     critical = np.interp(free, list(_CRITICAL), list(_CRITICAL.values()))
     return Crow(
         beta=beta,
@@ -117,7 +120,7 @@ def _duane(times: Grouped) -> Duane[Floats]:
     x, y = np.log(times.values), np.log(times.ranks())
     centred = times.centred(x)
     # ln(t/i) = ln t − ln i, so its slope on ln t is one less the slope of ln i.
-    slope = times.total(centred * times.centred(y)) / positive(times.total(centred**2))
+    slope = times.total(times.centred(y) * centred) / positive(times.squares(centred))
     slope[times.at(0) == times.at(times.sizes - 1)] = np.nan
     return Duane(alpha=1 - slope, k=positive(np.exp(times.mean(y) - slope * times.mean(x))))
 

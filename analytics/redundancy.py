@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 
 from railram.analytics import chains, check
-from railram.analytics.arrays import Floats, Result, alone, plain, quiet
+from railram.analytics.arrays import Flags, Floats, Result, alone, plain, quiet
 from railram.analytics.rates import count_lower, count_upper, odds_upper
 from railram.core.errors import RailramError
 
@@ -41,7 +41,7 @@ class CommonCause:
 
 def _group(
     units: int, needs: int, own: float, common: float, repair: float, crews: int
-) -> tuple[Floats, chains.Flags]:
+) -> tuple[Floats, Flags]:
     """Build the chain whose state is the number of failed units, and mark its up states."""
     failed = np.arange(units)
     rates = np.zeros((units + 1, units + 1))

@@ -1,6 +1,7 @@
 """Repair times: measured MTTR and Mmax with bounds, and the predicted MTTR of a system."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Generic
 
 import numpy as np
@@ -44,7 +45,7 @@ class Lognormal:
     def fit(cls, hours: Grouped) -> "Lognormal":
         timed = hours.above_zero()
         logs = np.log(timed.values)
-        variance = timed.total(timed.centred(logs) ** 2) / positive(timed.counts - 1)
+        variance = timed.squares(timed.centred(logs)) / positive(timed.counts - 1)
         return cls(timed.counts, timed.mean(logs), np.sqrt(variance))
 
 
@@ -55,8 +56,9 @@ def mean_bounds(hours: Grouped, logs: Lognormal, confidence: float) -> tuple[Flo
     It takes two positive times. The upper bound is infinite where it overflows.
     """
     n, mean = hours.counts, hours.mean(hours.values)
-    relative = hours.values / hours.each(mean) - 1
-    error = mean * np.sqrt(hours.total(relative**2) / (n * (n - 1)))
+    relative = hours.values / hours.each(mean)
+    relative -= 1
+    error = mean * np.sqrt(hours.squares(relative) / (n * (n - 1)))
     student = stdtrit(positive(n - 1), confidence) * error
 
     half_variance, shape = logs.sd**2 / 2, positive(logs.n - 1) / 2
@@ -76,8 +78,13 @@ def _tolerance_factors(sizes: Floats, z: float, level: float) -> Floats:
     n, place = np.unique(np.where(sizes >= 2, sizes, np.nan), return_inverse=True)
     factors = _large_sample_factors(n, z, float(ndtri(level)))
     small = n <= _LARGE_SAMPLE
-    factors[small] = nctdtrit(n[small] - 1, z * np.sqrt(n[small]), level) / np.sqrt(n[small])
+    factors[small] = [_exact_factor(size, z, level) for size in n[small].tolist()]
     return factors[place]
+
+
+@lru_cache(maxsize=1 << 14)
+def _exact_factor(n: float, z: float, level: float) -> float:
+    return float(nctdtrit(n - 1, z * np.sqrt(n), level) / np.sqrt(n))
 
 
 def _large_sample_factors(n: Floats, z: float, u: float) -> Floats:

@@ -25,7 +25,7 @@ def store_availability(groups: Groups, repairs: dict[str, Floats]) -> None:
     warehouse = groups.warehouse
     service = Service.of(warehouse, dataclasses.replace(groups.scope, by_outage=True))
     chain_of = {fleet: place for place, fleet in enumerate(service.fleets, 1)}
-    failures = groups.total(groups.failures)
+    failures = groups.failed
     summary, moves, curves = [], [], []
     for number, fleet in enumerate(groups.table["fleet"][: groups.through("fleet")].to_pylist()):
         row: dict[str, Any] = {"level": "fleet" if number else "all", "fleet": fleet}

@@ -30,8 +30,6 @@ class Events:
     columns: Arrays
 
     def __getitem__(self, name: str) -> NDArray[Any]:
-        if name == "all":
-            return np.zeros(len(self.columns["fleet"]), np.int32)
         return self.columns[name]
 
 
@@ -97,14 +95,22 @@ class Groups:
 
     def total(self, events: Events, weights: NDArray[Any] | None = None) -> Floats:
         """Count events in every group, or sum a figure of theirs."""
-        sums = np.zeros(len(self))
-        for level in ("subsystem", "lru", "asset"):
-            sums += np.bincount(events[level], weights, len(self))
+        levels = ("subsystem", "lru", "asset")
+        parts = all_of([partial(np.bincount, events[one], weights, len(self)) for one in levels])
+        return self.rolled_up(np.sum(parts, axis=0, dtype=np.float64))
+
+    def rolled_up(self, sums: Floats) -> Floats:
+        """Fill in the rows of the project and the fleets from those of the subsystems."""
         # Every event is in one subsystem's group, if only the one without a name.
         subsystems = slice(self.through("fleet"), self.through("subsystem"))
-        sums += np.bincount(self.fleet[subsystems], sums[subsystems], len(self))
-        sums[0] = sums[subsystems].sum()
+        np.add.at(sums, self.fleet[subsystems], sums[subsystems])
+        sums[0] = sums[subsystems].sum(axis=0)
         return sums
+
+    @cached_property
+    def failed(self) -> Floats:
+        """Each group's logged failures, those in doubt included."""
+        return self.total(self.failures)
 
     def fit_levels(self, fit: Callable[[Level], T], events: Events, by: str, *more: str) -> list[T]:
         """Call `fit` until it has had every group but the assets. It must not use the database.

@@ -32,8 +32,7 @@ def store_growth(groups: Groups) -> None:
 
     def fit_level(level: Level) -> tuple[Ints, dict[str, Floats]]:
         numbers, days = level.numbers, level["days"]
-        own = days.each(row[numbers]) if len(numbers) > 1 else row[numbers]
-        times = Grouped(running.at(own, days.values), days.sizes)
+        times = Grouped(running.at(days.each(row[numbers]), days.values), days.sizes)
         if level.name == "lru":
             times.values[:] *= times.each(groups.quantity[numbers])
         if level.name in ("all", "fleet"):

@@ -1,12 +1,15 @@
 """The tables failure_rates and monthly_rates."""
 
+from functools import partial
+
 import numpy as np
 from numpy.typing import NDArray
 
 from railram.analytics.arrays import Floats, Ints, positive
 from railram.analytics.rates import rates
 from railram.core.results.measures import FAILURE_RATES, MONTHLY_RATES
-from railram.indicators.groups import LEVELS, Groups
+from railram.core.threads import all_of
+from railram.indicators.groups import Groups
 from railram.indicators.notes import first_that_holds
 from railram.indicators.predictions import Predictions
 from railram.indicators.running import MEASURES, tidy
@@ -22,7 +25,7 @@ def store_failure_rates(groups: Groups, predictions: Predictions) -> None:
     facts, confidence = groups.warehouse.facts, groups.warehouse.settings.project.confidence
     failures, summaries = groups.failures, groups.summaries
     in_doubt = groups.total(failures, failures["doubtful"])
-    counted = groups.total(failures) - in_doubt
+    counted = groups.failed - in_doubt
     counted += np.bincount(summaries["fleet"], summaries["unlogged"], len(groups))
     counted[0] += summaries["unlogged"].sum()
     recorded = facts.has_log or facts.has_totals
@@ -119,14 +122,17 @@ def _monthly_counts(
 ) -> tuple[Floats, Floats]:
     """Count by group and month. An undated failure is in no month; totals go to their last."""
     failures, summaries = groups.failures, groups.summaries
-    dated = ~np.isnan(failures["days"])
-    month = month_of[failures["days"][dated].astype(np.int64)]
-    place = 2 * month + failures["doubtful"][dated]
-    counts = np.zeros(shape[0] * shape[1] * 2)
-    for level in LEVELS[:-1]:
-        group = failures[level][dated].astype(np.int64)
-        counts += np.bincount(group * (2 * shape[1]) + place, minlength=counts.size)
-    counted, in_doubt = counts[::2].reshape(shape), counts[1::2].reshape(shape)
+    # The undated ones go to a further month, which is then dropped.
+    days = np.nan_to_num(failures["days"], nan=len(month_of)).astype(np.int32)
+    width = 2 * (shape[1] + 1)
+    place = 2 * np.append(month_of, shape[1])[days] + failures["doubtful"]
+
+    def count(level: str) -> Ints:
+        return np.bincount(failures[level] * np.int64(width) + place, minlength=shape[0] * width)
+
+    counts = np.sum(all_of([partial(count, "subsystem"), partial(count, "lru")]), 0, np.float64)
+    counts = groups.rolled_up(counts.reshape(shape[0], width))
+    counted, in_doubt = counts[:, :-2:2], counts[:, 1:-2:2]
     for group in (summaries["fleet"], 0 * summaries["fleet"]):
         np.add.at(counted, (group, month_of[summaries["last_day"]]), summaries["unlogged"])
     return counted, in_doubt

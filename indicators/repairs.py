@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from railram.analytics.arrays import Floats, Grouped, Ints, positive
+from railram.analytics.arrays import Flags, Floats, Grouped, Ints, positive
 from railram.analytics.repairs import Repairs, repair_fits
 from railram.core.results.measures import MTTR
 from railram.core.settings import Target
@@ -24,21 +24,21 @@ _MOST_UNTIMED = 0.1
 
 
 def fits_with_doubt(
-    hours: Grouped, doubtful: Floats, confidence: float, percentile: float = 0.95
+    hours: Grouped, doubtful: Flags, confidence: float, percentile: float = 0.95
 ) -> list[Repairs[Floats]]:
     """Fit the counted repairs; all of them; and the counted with only the longer doubtful ones."""
     everything = repair_fits(hours, confidence, percentile)
     if not doubtful.any():
         return [everything] * 3
 
-    def fit(keep: Floats) -> Repairs[Floats]:
-        kept = Grouped(hours.values[keep > 0], hours.total(keep).astype(np.int64))
+    def fit(keep: Flags) -> Repairs[Floats]:
+        kept = Grouped(hours.values[keep], hours.total(keep).astype(np.int64))
         return repair_fits(kept, confidence, percentile)
 
-    counted = fit(1 - doubtful)
+    counted = fit(~doubtful)
     # Short doubtful repairs must not dilute a long one.
     longer = hours.values > hours.each(counted.mean)
-    return [counted, everything, fit(np.maximum(1 - doubtful, longer))]
+    return [counted, everything, fit(~doubtful | longer)]
 
 
 def store_mttr(groups: Groups, predictions: Predictions) -> dict[str, Floats]:
@@ -65,7 +65,7 @@ def store_mttr(groups: Groups, predictions: Predictions) -> dict[str, Floats]:
     doubted = ["doubtful"] if found["in_doubt"].any() else []
 
     def fit_level(level: Level) -> tuple[Ints, dict[str, Floats]]:
-        doubtful = level.columns.get("doubtful", np.zeros(0)).astype(np.float64)
+        doubtful = level.columns.get("doubtful", np.zeros(0, np.bool_))
         return level.numbers, _worst(fits_with_doubt(level["repair_h"], doubtful, confidence))
 
     for numbers, fits in groups.fit_levels(fit_level, repairs, "repair_h", *doubted):
@@ -145,7 +145,7 @@ def sample(
     timed = np.argsort(hours)[: np.count_nonzero(~np.isnan(hours))]
     grouped = Grouped(hours[timed], np.array([len(timed)]))
     return Sample(
-        fits_with_doubt(grouped, doubtful[timed].astype(np.float64), confidence, percentile),
+        fits_with_doubt(grouped, doubtful[timed], confidence, percentile),
         counted=int((~doubtful).sum()),
         in_doubt=int(doubtful.sum()),
         counted_timed=int((~doubtful[timed]).sum()),

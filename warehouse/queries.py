@@ -6,6 +6,7 @@ from string import Template
 from typing import Any
 
 import numpy as np
+import pyarrow as pa
 from numpy.typing import NDArray
 
 from railram.core.sql import Connection
@@ -33,12 +34,16 @@ def exists(db: Connection, sql: str) -> bool:
 
 
 def arrays(db: Connection, sql: str) -> dict[str, NDArray[Any]]:
-    """Run a query for many rows of numbers. A NULL among fractions becomes NaN."""
-    found: dict[str, Any] = db.execute(sql).fetchnumpy()
-    return {
-        name: column.filled(np.nan) if np.ma.is_masked(column) else np.asarray(column)
-        for name, column in found.items()
-    }
+    """Run a query for many rows of numbers, to be read only. A NULL becomes NaN."""
+    # DuckDB makes Arrow's columns on all the cores, and NumPy's on one.
+    found = db.sql(sql).to_arrow_table()
+    return {name: _numbers(found[name]) for name in found.column_names}
+
+
+def _numbers(column: pa.ChunkedArray) -> NDArray[Any]:
+    if pa.types.is_decimal(column.type):  # as a sum of whole numbers is
+        column = column.cast(pa.float64())
+    return np.asarray(column.to_numpy())
 
 
 @cache

@@ -48,6 +48,8 @@ def _create(db: Connection, name: str, columns: Sequence[Sequence[str]]) -> None
     """Saying how text is packed saves DuckDB trying each way, which is a third of its writing."""
 
     def packing(column: str, sql_type: str) -> str:
+        if column in ("delivery", "twin"):
+            return "USING COMPRESSION rle"
         if sql_type != "VARCHAR" or column in ("description", "extra"):
             return ""
         return f"USING COMPRESSION {'fsst' if column.endswith('_id') else 'dictionary'}"

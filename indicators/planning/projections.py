@@ -24,7 +24,7 @@ def store_projections(groups: Groups, fleets: Fleets) -> None:
     for fleet, days, failures, effectiveness in rows(warehouse.db, sql):
         first = min(fleets.running.at(fleet, alone(days))[0], fleets.exposure[fleet])
         modes[fleet].append({"first": first, "failures": failures, "effectiveness": effectiveness})
-    failed, found = groups.total(groups.failures), []
+    failed, found = groups.failed, []
     for fleet, own in modes.items():
         addressed = sum(mode["failures"] for mode in own)
         row = {

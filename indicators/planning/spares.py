@@ -37,7 +37,7 @@ def store_spares(groups: Groups, fleets: Fleets) -> None:
     exposure, cover = positive(fleets.exposure[fleet]), days * fleets.pace[fleet]
     protection = groups.warehouse.settings.project.confidence
     stock = predictive_spares(failures + removed, exposure, cover, protection)
-    failed = groups.total(groups.failures)
+    failed = groups.failed
     nameless = np.asarray(groups.table["lru"].is_null()) & (groups.depth == 3)
     unnamed = np.bincount(groups.fleet, failed * nameless)[fleet]
     note = first_that_holds(

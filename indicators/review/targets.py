@@ -1,5 +1,6 @@
 """Behind each verdict: the reconciliation, the failures in doubt, and the figures over time."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,9 @@ from railram.analytics.rates import rates
 from railram.core.results.review import TARGET_CURVES
 from railram.core.settings import Target
 from railram.core.sql import literal
+from railram.core.threads import all_of
 from railram.core.units import SIZES
+from railram.indicators.batches import BATCH_ROWS
 from railram.indicators.repairs import fits_with_doubt
 from railram.indicators.verdicts.scorecard import confidence_of
 from railram.indicators.verdicts.timelines import timeline
@@ -125,20 +128,26 @@ def _repair_curve(
     hours, days, doubtful = (found[name][order] for name in ("repair_h", "days", "doubtful"))
     points = min(max(_REPAIRS_FITTED // max(len(hours), 1), 4), len(ends))
     ends = ends[np.linspace(len(ends) - 1, 0, points).round().astype(np.int64)[::-1]]
-    taken = [np.flatnonzero(days < end + 1) for end in ends]
-    everyone = np.concatenate(taken)
-    sample = Grouped(hours[everyone], np.array([len(one) for one in taken]))
-    marks = doubtful[everyone].astype(np.float64)
-    fits = fits_with_doubt(sample, marks, confidence_of(warehouse, target), target.percentile)
+    confidence = confidence_of(warehouse, target)
+    name = "mean" if target.indicator == "mttr" else "mmax"
 
-    def of(bound: str) -> Floats:
-        name = "mean" if target.indicator == "mttr" else "mmax"
-        return np.array([getattr(fit, name + bound) for fit in fits])
+    def fit(some: Ints) -> dict[str, Floats]:
+        taken = [np.flatnonzero(days < end + 1) for end in some]
+        everyone = np.concatenate(taken)
+        sample = Grouped(hours[everyone], np.array([len(one) for one in taken]))
+        marks = doubtful[everyone]
+        fits = fits_with_doubt(sample, marks, confidence, target.percentile)
+        estimate, lower, upper = (
+            np.array([getattr(fit, name + end) for fit in fits]) for end in ("", "_lower", "_upper")
+        )
+        return {
+            "failures": sample.sizes - sample.total(marks),
+            "in_doubt": sample.total(marks),
+            "estimate": np.fmax.reduce(estimate),
+            "lower": positive(lower.min(axis=0)),
+            "upper": upper.max(axis=0),
+        }
 
-    return ends, {
-        "failures": sample.sizes - sample.total(marks),
-        "in_doubt": sample.total(marks),
-        "estimate": np.fmax.reduce(of("")),
-        "lower": positive(of("_lower").min(axis=0)),
-        "upper": of("_upper").max(axis=0),
-    }
+    apart = np.array_split(ends, points if len(hours) > BATCH_ROWS else 1)
+    fitted = all_of([partial(fit, some) for some in apart])
+    return ends, {key: np.concatenate([one[key] for one in fitted]) for key in fitted[0]}
