@@ -34,13 +34,15 @@ def exists(db: Connection, sql: str) -> bool:
 
 
 def arrays(db: Connection, sql: str) -> dict[str, NDArray[Any]]:
-    """Run a query for many rows of numbers, to be read only. A NULL becomes NaN."""
+    """Run a query for many rows of numbers, to be read only. A NULL fraction is NaN."""
     # DuckDB makes Arrow's columns on all the cores, and NumPy's on one.
     found = db.sql(sql).to_arrow_table()
     return {name: _numbers(found[name]) for name in found.column_names}
 
 
 def _numbers(column: pa.ChunkedArray) -> NDArray[Any]:
+    if column.null_count and not pa.types.is_floating(column.type):
+        raise TypeError(f"NumPy has no NULL among values of the type {column.type}.")
     if pa.types.is_decimal(column.type):  # as a sum of whole numbers is
         column = column.cast(pa.float64())
     return np.asarray(column.to_numpy())

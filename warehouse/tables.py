@@ -26,6 +26,8 @@ def open_database(path: Path) -> Connection:
         storage_compatibility_version="v1.0.0",
         # The system caches our Parquet files already.
         enable_external_file_cache="false",
+        # A run that is cut off throws the file away, and one that publishes it flushes it then.
+        fsync_mode="none",
     )
     if limit := os.environ.get("RAILRAM_MEMORY_LIMIT"):
         try:
