@@ -44,7 +44,7 @@ class Running:
 def run_fleet(design: Design, rng: np.random.Generator) -> Running:
     """Draw each train's work. It is level within a month, so a monthly total loses nothing."""
     first = np.datetime64(str(design.first_year), "Y")
-    days = np.arange(first, first + design.years, dtype="datetime64[D]")
+    days = np.arange(first, first + np.timedelta64(design.years, "Y"), dtype="datetime64[D]")
     month = (days.astype("datetime64[M]") - first).astype(np.int64)
     shape = (12 * design.years, design.trains)
     hours = (design.hours_a_day * rng.uniform(0.85, 1.15, shape)).round(1)

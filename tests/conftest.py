@@ -1,6 +1,7 @@
 import gc
 import os
 import tempfile
+from importlib import metadata
 from pathlib import Path
 
 import pytest
@@ -14,7 +15,8 @@ from railram.data.demo import write_demo
 for name in [name for name in os.environ if name.startswith("PREFECT_")]:
     del os.environ[name]
 worker = os.environ.get("PYTEST_XDIST_WORKER", "main")
-os.environ["PREFECT_HOME"] = str(Path(tempfile.gettempdir()) / f"railram-tests-prefect-{worker}")
+home = f"railram-tests-prefect-{metadata.version('prefect')}-{worker}"
+os.environ["PREFECT_HOME"] = str(Path(tempfile.gettempdir()) / home)
 
 # The manual shows the commands' output at this width.
 os.environ["COLUMNS"] = "100"

@@ -195,12 +195,18 @@ def _serve(port: int | None, say: int) -> None:
         async def startup(self, sockets: list[socket.socket] | None = None) -> None:
             settings.home.mkdir(parents=True, exist_ok=True)
             # Two first runs at once must not both set the database up.
-            with filelock.FileLock(settings.home / "railram.lock"), migrating:
+            lock = filelock.FileLock(settings.home / "railram.lock")
+            # Some versions of uvicorn exit when the start fails, and some return.
+            with lock, migrating, contextlib.suppress(SystemExit):
                 await super().startup(sockets)
             gc.freeze()
             gc.enable()
-            failed = f"none its database in {settings.home} could not be opened."
+            failed = (
+                f"none its database in {settings.home} could not be opened. It may be damaged, or "
+                "a newer Prefect's. Upgrade Prefect, or set PREFECT_HOME to another folder."
+            )
             os.write(say, f"{f'ours {api}' if self.started else failed}\n".encode())
+            self.should_exit |= not self.started
 
     app = create_app(ephemeral=port is None, final=False)
     Announcing(uvicorn.Config(app, log_level="critical", lifespan="on")).run([listener])

@@ -162,6 +162,15 @@ def test_a_refusal_fails_its_task_and_the_flow(line, api):
     assert api.tasks(flow_run, 2) == {"collect": "Completed", "parse": "Failed"}
 
 
+@pytest.mark.slow
+def test_a_newer_prefects_database_is_named_with_what_to_do(line, monkeypatch, tmp_path):
+    with contextlib.closing(sqlite3.connect(tmp_path / "prefect.db")) as db:
+        db.executescript("CREATE TABLE alembic_version AS SELECT 'unheard of' AS version_num")
+    monkeypatch.setenv("PREFECT_HOME", str(tmp_path))
+    [warning] = json.loads(process("run", line.root, "--json").stdout)["warnings"]
+    assert str(tmp_path) in warning and "set PREFECT_HOME to another folder" in warning
+
+
 def test_a_prefect_server_that_is_down_does_not_cost_the_nights_results(line, monkeypatch):
     with socket.socket() as nobody:
         nobody.bind(("127.0.0.1", 0))
