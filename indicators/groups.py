@@ -15,11 +15,10 @@ from railram.core.sql import literal
 from railram.core.threads import all_of
 from railram.indicators.batches import batches
 from railram.indicators.running import MEASURES, Running, tidy
-from railram.warehouse.queries import arrays, query
+from railram.warehouse.queries import Arrays, arrays, query
 from railram.warehouse.scope import Warehouse
 
 LEVELS = ("all", "fleet", "subsystem", "lru", "asset")
-Arrays = dict[str, NDArray[Any]]
 T = TypeVar("T")
 
 
@@ -129,10 +128,10 @@ class Groups:
                 columns = {by: np.sort(events[by])[: np.count_nonzero(~np.isnan(events[by]))]}
             return [fit(Level("all", np.array([0]), np.array([len(columns[by])]), columns))]
 
-        def fleets(rows: Ints, fleets: slice) -> list[T]:
+        def fleets(rows: Ints, batch: slice) -> list[T]:
             order = rising(events[by][rows])
             taken = {name: events[name][rows][order] for name in (by, *more, *LEVELS[1:-1])}
-            own, fits = (self.fleet >= fleets.start) & (self.fleet < fleets.stop), []
+            own, fits = (self.fleet >= batch.start) & (self.fleet < batch.stop), []
             for depth, level in enumerate(LEVELS[1:-1], 1):
                 if len(numbers := np.flatnonzero(own & (self.depth == depth))):
                     group = taken[level] - numbers[0]

@@ -21,4 +21,6 @@ def measure(warehouse: Warehouse) -> list[Finding]:
     mttr = repairs.store_mttr(groups, predictions)
     availability.store_availability(groups, mttr)
     redundancy.store_redundancy(warehouse)
-    return findings + store_review(groups) + store_planning(groups)
+    findings += store_review(groups)
+    store_planning(groups)
+    return findings

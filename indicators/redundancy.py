@@ -15,11 +15,9 @@ from railram.core.words import amount, count
 from railram.indicators import repairs
 from railram.indicators.availability import quarantine_gap, unplaced
 from railram.indicators.verdicts.evidence import Evidence, Fit, NoData
-from railram.warehouse.queries import arrays, rows, value
+from railram.warehouse.queries import Arrays, arrays, rows, value
 from railram.warehouse.scope import Scope, Warehouse, condition
 from railram.warehouse.tables import store_rows
-
-Failures = dict[str, NDArray[Any]]
 
 
 @dataclass(frozen=True)
@@ -89,7 +87,7 @@ def observe(warehouse: Warehouse, group: Redundancy, scope: Scope) -> Observed:
     )
 
 
-def _events(failures: Failures, takes_all: NDArray[Any], window_h: float) -> tuple[int, int]:
+def _events(failures: Arrays, takes_all: NDArray[Any], window_h: float) -> tuple[int, int]:
     """Count single and common events among failures that are in order of asset and time."""
     _, cause, sharing = np.unique(failures["cause"], return_inverse=True, return_counts=True)
     rest = sharing[cause] == 1

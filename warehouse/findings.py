@@ -4,7 +4,6 @@ from dataclasses import dataclass, field
 
 from railram.core.findings import Finding
 from railram.core.kinds import KINDS
-from railram.core.sql import literal
 from railram.core.words import count, listed
 from railram.warehouse.hashes import list_repeated
 from railram.warehouse.queries import query, rows
@@ -188,8 +187,7 @@ CHECKS = (
 
 def look(warehouse: Warehouse) -> list[Finding]:
     """Run every check that the project has the records for."""
-    window = warehouse.whole.window
-    days = {"first": literal(window.first), "last": literal(window.last)}
+    days = warehouse.whole.window.ends
     list_repeated(warehouse.db, f"SELECT {_ALIKE} FROM failures")
     found = []
     for check in (*CHECKS, *_between_sources(warehouse)):

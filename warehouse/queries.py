@@ -11,6 +11,8 @@ from numpy.typing import NDArray
 
 from railram.core.sql import Connection
 
+Arrays = dict[str, NDArray[Any]]
+
 
 def query(name: str, /, **parts: object) -> str:
     """Return sql/NAME.sql with each `$part` filled in. A part is SQL: quote users' text first."""
@@ -33,7 +35,7 @@ def exists(db: Connection, sql: str) -> bool:
     return bool(value(db, f"SELECT EXISTS ({sql})"))
 
 
-def arrays(db: Connection, sql: str) -> dict[str, NDArray[Any]]:
+def arrays(db: Connection, sql: str) -> Arrays:
     """Run a query for many rows of numbers, to be read only. A NULL fraction is NaN."""
     # DuckDB makes Arrow's columns on all the cores, and NumPy's on one.
     found = db.sql(sql).to_arrow_table()

@@ -1,6 +1,5 @@
 """A scope: the failures and the exposure that one target, or the whole project, is judged on."""
 
-import datetime as dt
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -174,9 +173,9 @@ def condition(text: str | None) -> str:
 
 def _parts(scope: Scope) -> dict[str, object]:
     names = {"fleet": scope.fleet, "subsystem": scope.subsystem, "lru": scope.lru}
-    days: dict[str, dt.date] = {"first": scope.window.first, "last": scope.window.last}
     return {
-        **{key: literal(given) for key, given in (names | days).items()},
+        **{key: literal(given) for key, given in names.items()},
+        **scope.window.ends,
         "burn_in_days": scope.burn_in_days,
         "by_outage": scope.by_outage,
     }

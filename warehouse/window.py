@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from railram.core.clock import DAY, micros
 from railram.core.settings import Project, Settings, Target
+from railram.core.sql import literal
 from railram.warehouse.facts import Facts
 
 _DAY = dt.timedelta(days=1)
@@ -22,6 +23,11 @@ class Window:
     def days(self) -> int:
         """How many days it has."""
         return max((self.last - self.first).days + 1, 0)
+
+    @property
+    def ends(self) -> dict[str, str]:
+        """SQL for its `first` and `last` days."""
+        return {"first": literal(self.first), "last": literal(self.last)}
 
     def days_to(self, moment: str) -> str:
         """SQL for the days, with their fraction, from the window's start to a wall-clock time."""

@@ -1,6 +1,5 @@
 """Looking ahead: the planning methods, fed from the records."""
 
-from railram.core.findings import Finding
 from railram.indicators.groups import Groups
 from railram.indicators.planning.ageing import store_ageing
 from railram.indicators.planning.ages import Ages
@@ -13,15 +12,15 @@ from railram.indicators.planning.spares import store_spares
 from railram.indicators.planning.stages import store_stages
 
 
-def store_planning(groups: Groups) -> list[Finding]:
+def store_planning(groups: Groups) -> None:
     """Fill the planning tables, but for the targets' own rows, which come with the scorecard."""
     facts = groups.warehouse.facts
     if not groups.window.days or not (facts.has_log or facts.has_totals):
-        return []
+        return
     fleets = Fleets(groups)
     store_fleet_forecasts(groups)
     if not facts.has_log:
-        return []
+        return
     if "actions" in facts.delivered:
         store_projections(groups, fleets)
     if ages := Ages.of(groups, fleets):
@@ -31,4 +30,3 @@ def store_planning(groups: Groups) -> list[Finding]:
         store_part_lives(groups, fleets, ages)
         store_spares(groups, fleets)
         store_allocation(groups.warehouse)
-    return []

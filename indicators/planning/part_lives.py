@@ -9,7 +9,6 @@ from scipy.special import ndtr
 from railram.analytics import age_replacement, weibull
 from railram.analytics.arrays import Floats, Ints, quiet
 from railram.core.results.planning import PART_LIVES
-from railram.core.sql import literal
 from railram.indicators.batches import in_batches
 from railram.indicators.groups import Groups
 from railram.indicators.notes import first_that_holds
@@ -43,9 +42,9 @@ def store_part_lives(groups: Groups, fleets: Fleets, ages: Ages | None) -> None:
         return
     sql = query(
         "planning/renewals",
-        removals=query("planning/removals", **_bounds(groups)),
+        removals=query("planning/removals", **groups.window.ends),
         days=groups.window.days_to("at_"),
-        **_bounds(groups),
+        **groups.window.ends,
     )
     listed = parts["quantity"] > 0
     events = arrays(warehouse.db, sql)
@@ -96,10 +95,6 @@ def store_part_lives(groups: Groups, fleets: Fleets, ages: Ages | None) -> None:
     }
     columns |= {name: column[numbers] for name, column in figures.items()}
     store(warehouse.db, PART_LIVES, columns | {"note": [notes[number] for number in numbers]})
-
-
-def _bounds(groups: Groups) -> dict[str, str]:
-    return {"first": literal(groups.window.first), "last": literal(groups.window.last)}
 
 
 @quiet

@@ -1,7 +1,7 @@
 """What the parts list says of each group."""
 
-from railram.indicators.groups import Arrays, Groups
-from railram.warehouse.queries import arrays
+from railram.indicators.groups import Groups
+from railram.warehouse.queries import Arrays, arrays
 
 _FIGURES = ("quantity", "unit_cost", "planned_cost", "failure_cost", "turnaround_days")
 

@@ -8,8 +8,9 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from railram.analytics.arrays import Floats, Ints
-from railram.indicators.groups import Arrays, Groups
+from railram.indicators.groups import Groups
 from railram.indicators.planning.ages import Ages
+from railram.warehouse.queries import Arrays
 
 _STEPS = 2**31
 

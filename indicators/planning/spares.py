@@ -5,7 +5,6 @@ import numpy as np
 from railram.analytics.arrays import positive
 from railram.analytics.upkeep import predictive_spares
 from railram.core.results.planning import SPARES
-from railram.core.sql import literal
 from railram.indicators.groups import Groups
 from railram.indicators.notes import first_that_holds
 from railram.indicators.planning.fleets import Fleets
@@ -20,10 +19,9 @@ def store_spares(groups: Groups, fleets: Fleets) -> None:
     numbers = np.flatnonzero(parts["turnaround_days"] >= 0)
     if not len(numbers):
         return
-    window = {"first": literal(groups.window.first), "last": literal(groups.window.last)}
     others = arrays(
         db,
-        f"""SELECT number FROM ({query("planning/removals", **window)}) AS removals
+        f"""SELECT number FROM ({query("planning/removals", **groups.window.ends)}) AS removals
         JOIN groups
             ON groups.lru = removals.lru AND groups.fleet IS NOT DISTINCT FROM removals.fleet
         WHERE kind IN ('excused', 'preventive')""",

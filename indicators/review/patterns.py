@@ -3,17 +3,15 @@
 import dataclasses
 import datetime as dt
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from railram.analytics.arrays import Floats, Ints, positive
 from railram.core.findings import Finding
 from railram.core.results.review import PATTERNS
 from railram.core.settings import Pattern
 from railram.core.sql import literal
-from railram.warehouse.queries import arrays, exists, rows
+from railram.warehouse.queries import Arrays, arrays, exists, rows
 from railram.warehouse.scope import Warehouse
 from railram.warehouse.tables import store
 from railram.warehouse.window import Window, months_before
@@ -125,7 +123,7 @@ def _fleet_sizes(warehouse: Warehouse, fleets: dict[str | None, int], opens: Int
 
 
 def _meeting(
-    pattern: Pattern, found: dict[str, NDArray[Any]], opens: Ints, sizes: Floats, fleet_of: Ints
+    pattern: Pattern, found: Arrays, opens: Ints, sizes: Floats, fleet_of: Ints
 ) -> _Stretches:
     """Test the stretch that ends on each failure's day, and the one that ends with the window."""
     span = len(opens) + 1

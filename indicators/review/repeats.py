@@ -8,8 +8,7 @@ import pyarrow as pa
 from railram.analytics.arrays import Ints
 from railram.core.clock import DAY
 from railram.indicators.batches import in_batches
-from railram.indicators.groups import Arrays
-from railram.warehouse.queries import arrays, query
+from railram.warehouse.queries import Arrays, arrays, query
 from railram.warehouse.scope import Warehouse
 from railram.warehouse.tables import attach_arrays
 

@@ -57,7 +57,7 @@ def _peaks(warehouse: Warehouse, target: Target) -> Iterator[Step]:
     scope = warehouse.scope_of(target)
     parts = {"first": scope.window.first, "last": scope.window.last, "fleet": scope.fleet}
     written = {name: literal(part) for name, part in parts.items()}
-    counts = arrays(warehouse.db, query("planning/peak_counts", **written))
+    counts = arrays(warehouse.db, query("contract/peak_counts", **written))
     choices = {"Counted": ~counts["doubtful"]}
     if counts["doubtful"].any():
         choices["With those in doubt"] = np.ones_like(counts["doubtful"])

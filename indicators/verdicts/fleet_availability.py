@@ -17,12 +17,9 @@ from railram.indicators.service_clock import ServiceClock
 from railram.indicators.sweep import HOUR_MS, Spans, sweep
 from railram.indicators.verdicts.evidence import Evidence, Fit, NoData
 from railram.indicators.verdicts.reasons import tally
-from railram.warehouse.queries import arrays, query, rows
+from railram.warehouse.queries import Arrays, arrays, query, rows
 from railram.warehouse.scope import Scope, Warehouse
 
-Arrays = dict[str, NDArray[Any]]
-
-# A log is quiet by the same test as the failure log.
 _MOST_UNLOGGED = 0.1
 
 
@@ -84,7 +81,7 @@ def _fetch(warehouse: Warehouse, scope: Scope) -> tuple[Arrays, Arrays]:
     units = f"""SELECT fleet_no, first_day - {first} AS first, last_day - {first} + 1 AS after
         FROM spell_clock ORDER BY unit"""
     spells = query(
-        "planning/spells",
+        "contract/spells",
         first=first,
         last=literal(scope.window.last),
         fleet=literal(scope.fleet),
@@ -114,7 +111,7 @@ def _in_rows(spells: Arrays) -> Iterator[str]:
 
 
 def _silence(warehouse: Warehouse, scope: Scope, units: Arrays, logged: Arrays) -> Iterator[str]:
-    """Test each fleet for a stretch with no spell that is too long for chance."""
+    """Test each fleet for a stretch with no spell that is too long, as for the failure log."""
     window, complete_to = scope.window, warehouse.settings.project.complete_to
     if complete_to and complete_to >= window.last:
         return
@@ -147,7 +144,7 @@ def _silence(warehouse: Warehouse, scope: Scope, units: Arrays, logged: Arrays) 
 
 def _unlogged(warehouse: Warehouse, scope: Scope) -> Iterator[str]:
     """The failure log is a witness to spells that the downtime log lacks."""
-    sql = query("planning/unlogged_withdrawals", standing=warehouse.standing(scope))
+    sql = query("contract/unlogged_withdrawals", standing=warehouse.standing(scope))
     [(withdrawals, unlogged)] = rows(warehouse.db, sql)
     if unlogged > _MOST_UNLOGGED * withdrawals:
         yield (

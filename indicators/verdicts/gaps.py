@@ -74,7 +74,7 @@ class Gaps:
                 covered_to = facts.covered_to
         if end and end < facts.today and covered_to and covered_to < end:
             yield f"the records of running stop on {covered_to}, short of {end}; deliver the rest"
-        days = {"first": literal(scope.window.first), "last": literal(scope.window.last)}
+        days = scope.window.ends
         mixed = exists(db, "FROM daily WHERE asset IS NULL AND fleet IS NOT NULL")
         if mixed and not scope.fleet and exists(db, query("findings/exposure_maybe_twice", **days)):
             yield (

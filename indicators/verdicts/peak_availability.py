@@ -22,9 +22,8 @@ def evidence(
     warehouse: Warehouse, target: Target, scope: Scope, confidence: float
 ) -> Evidence | NoData:
     """Sum each peak's shortage, with the counts in doubt and without."""
-    parts = {"first": scope.window.first, "last": scope.window.last, "fleet": scope.fleet}
-    written = {name: literal(part) for name, part in parts.items()}
-    counts = arrays(warehouse.db, query("planning/peak_counts", **written))
+    written = scope.window.ends | {"fleet": literal(scope.fleet)}
+    counts = arrays(warehouse.db, query("contract/peak_counts", **written))
     required, short, month = counts["required"], counts["short"], counts["month"]
     sure = ~counts["doubtful"]
     in_doubt = int((~sure).sum())
@@ -71,7 +70,7 @@ def _missing(
     # Today's peaks may be still to come.
     last_due = min(scope.window.last, warehouse.facts.today - dt.timedelta(days=1))
     sql = query(
-        "planning/missing_counts",
+        "contract/missing_counts",
         clock=warehouse.clock(scope),
         registered=warehouse.clock_basis == "register",
         last_due=literal(last_due),

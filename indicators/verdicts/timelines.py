@@ -2,15 +2,13 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from railram.core.settings import Target
 from railram.core.sql import literal
 from railram.indicators.running import Running
-from railram.warehouse.queries import arrays
+from railram.warehouse.queries import Arrays, arrays
 from railram.warehouse.scope import Scope, Warehouse
 
 
@@ -21,9 +19,9 @@ class Timeline:
     # One row, in km or hours, of assets, cars or units as the target asks.
     running: Running
     # Each failure that is not out: `days` since the window's start (NaN if undated), `doubtful`.
-    failures: dict[str, NDArray[Any]]
+    failures: Arrays
     # Each row of totals: its `first_day` and `last_day`, its `unlogged` failures, `doubtful`.
-    summaries: dict[str, NDArray[Any]]
+    summaries: Arrays
 
     @property
     def exposure(self) -> float:

@@ -53,10 +53,16 @@ def test_many_batches_give_the_tables_that_one_gives(tmp_path, monkeypatch):
     )
     (one / "inbox/work_orders/untidy.csv").write_text("work_order_id,failure_id,active_h\nW,X1,9\n")
     (one / "railram.toml").write_text((one / "railram.toml").read_text().replace("2023-", "2024-"))
+    # The last fleet has no failures, and so a batch with no rows.
+    (one / "inbox/assets/new.csv").write_text("asset,fleet\nZ1,Zulu\n")
+    (one / "inbox/parts/new.csv").write_text("lru,fleet\nDoor,Zulu\n")
+    (one / "inbox/usage/new.csv").write_text(
+        "asset,period_start,period_end,operating_h\nZ1,2025-01-01,2025-01-31,300\n"
+    )
     shutil.copytree(one, many)
 
     railram.run(one, tracked=False)
-    monkeypatch.setattr(batches, "BATCH_ROWS", 700)
+    monkeypatch.setattr(batches, "BATCH_ROWS", 50)
     railram.run(many, tracked=False)
 
     for table in (
