@@ -213,11 +213,17 @@ def test_a_span_with_one_date_and_no_times_is_not_taken_to_have_no_length(projec
 def test_a_verdict_hangs_on_a_quarantined_failure_that_a_ruling_could_excuse(project):
     project.settings["end"] = day("2025-12-31")
     project.deliver("assets", "asset\nT1")
-    project.deliver("failures", "failure_id,occurred_at,asset,delay_min\nF1,2025-03-01,T1,three")
+    project.deliver(
+        "failures",
+        "failure_id,occurred_at,asset,delay_min,decision,restored_at\n"
+        "F1,2025-03-01,T1,three,,2025-03-01 01:00\nF2,2025-04-01,T1,1,pending,",
+    )
     project.target("availability", at_least="10 %")
     before = project.run().score()
     assert (before.verdict, before.verdict_if_out) == ("undecided", "met")
-    assert project.tuples("SELECT failure_id, deciding FROM doubtful_failures") == [("F1", "t")]
+    assert before.lower > before.required
+    deciding = project.tuples("SELECT failure_id, deciding FROM doubtful_failures ORDER BY ALL")
+    assert deciding == [("F1", "t"), ("F2", None)]
 
     project.deliver("decisions", "failure_id,decided_on,decision\nF1,2025-04-01,excused")
     assert project.run().score().verdict == before.verdict_if_out

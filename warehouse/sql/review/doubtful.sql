@@ -1,19 +1,29 @@
 -- One row per failure that is in doubt in some target, or in the project's own scope.
-WITH in_targets AS (
+WITH scores AS (
+    SELECT
+        target,
+        verdict <> verdict_if_out OR verdict <> verdict_if_counted AS hangs,
+        -- The figures pass with all of the doubt, so only a quarantined record holds the pass back.
+        indicator IN ('availability', 'redundant_mttf')
+            AND if(test = 'point', estimate, lower) >= required AS withheld
+    FROM scorecard
+),
+in_targets AS (
     SELECT
         delivery, sheet, line, failure_id,
         arg_min(why, target) AS why,
         string_agg(target, ', ' ORDER BY target) AS targets,
-        string_agg(target, ', ' ORDER BY target)
-            FILTER (verdict <> verdict_if_out OR verdict <> verdict_if_counted) AS deciding
-    FROM target_failures JOIN scorecard USING (target)
+        string_agg(target, ', ' ORDER BY target) FILTER (hangs) AS if_quarantined,
+        string_agg(target, ', ' ORDER BY target) FILTER (hangs AND withheld IS NOT true) AS if_sound
+    FROM target_failures JOIN scores USING (target)
     WHERE standing = 'in_doubt'
     GROUP BY ALL
 )
 SELECT
     own.failure_id, occurred_at, fleet, asset, lru, code, description, delay_min, decision,
     if(standing = 'in_doubt', own.why, in_targets.why) AS why,
-    targets, deciding, source, file, own.sheet, own.line
+    if(quarantined OR end_unreadable, if_quarantined, if_sound) AS deciding,
+    targets, source, file, own.sheet, own.line
 FROM $standing AS own
 LEFT JOIN in_targets
     ON in_targets.delivery = own.delivery AND in_targets.line = own.line
