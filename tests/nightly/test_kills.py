@@ -12,6 +12,7 @@ from project import command
 pytestmark = [
     pytest.mark.skipif(sys.platform != "linux", reason="These fork, and use Linux's limits."),
     pytest.mark.xdist_group("victim"),
+    pytest.mark.slow,
 ]
 STEPS = ("collect", "parse", "validate", "warehouse", "indicators", "report", "publish")
 ONE_MORE = "failure_id,occurred_at,asset\nG{},2025-06-01 08:00,T1"
@@ -46,7 +47,6 @@ def test_a_kill_at_the_end_of_each_step_leaves_the_old_results(line, harm):
     assert (line.run().count("failures"), line.count("runs"), line.count("loads")) == (5, 2, 3)
 
 
-@pytest.mark.slow
 def test_a_kill_between_any_two_changes_never_mixes_two_runs(line, harm):
     line.goal["name"] = shown = "night-00"
     line.run()

@@ -125,6 +125,7 @@ def api(_server, monkeypatch):
         yield Api(_server, client)
 
 
+@pytest.mark.slow
 def test_a_tracked_run_is_quiet_and_is_recorded_before_its_server_goes(line):
     line.settings["name"] = name = f"Line {time.time_ns()}"
     said = process("run", line.save(), "--json")
@@ -138,6 +139,7 @@ def test_a_tracked_run_is_quiet_and_is_recorded_before_its_server_goes(line):
     assert tasks == [("COMPLETED", "COMPLETED")] * len(STEPS)
 
 
+@pytest.mark.slow
 def test_a_killed_run_leaves_no_temporary_server(line):
     with started(COMMAND, "run", line.root) as run:
         server = eventually(lambda: child_with(run, "railram.flows.tracking.server"))
@@ -195,6 +197,7 @@ class TurnsAway(http.server.BaseHTTPRequestHandler):
         pass
 
 
+@pytest.mark.slow
 def test_a_prefect_server_that_turns_us_away_costs_no_results_and_no_password(line, monkeypatch):
     with http.server.ThreadingHTTPServer(("127.0.0.1", 0), TurnsAway) as server:
         threading.Thread(target=server.serve_forever, daemon=True).start()

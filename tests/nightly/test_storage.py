@@ -64,6 +64,7 @@ def test_a_file_that_grows_while_it_is_read_is_not_loaded(line):
     assert line.count("loads") == 2
 
 
+@pytest.mark.slow
 def test_an_unattended_run_waits_for_a_copy_that_had_paused(line, monkeypatch):
     path = line.deliver("failures", HEAD + "2025-03-01 08:00,T1,1", "b.csv")
     rest, waits = ["2025-03-02 08:00,T1,1\n"], []
@@ -90,6 +91,7 @@ def test_a_file_that_was_loaded_half_copied_is_replaced_by_the_whole(line):
     assert "cut short" in line.row("forgotten").reason
 
 
+@pytest.mark.slow
 def test_a_second_copy_that_was_cut_short_does_not_outlast_the_whole(line):
     whole = (HEAD + "2025-03-01 08:00,T1,9\n2025-03-02 08:00,T1,15\n").encode()
     for content in (whole, whole[:-2]):
@@ -107,6 +109,7 @@ def test_a_second_copy_that_was_cut_short_does_not_outlast_the_whole(line):
 
 @pytest.mark.parametrize("order", ["le", "be"])
 @pytest.mark.parametrize(("first", "more"), [("\r\n", ""), ("", "\r\n")])
+@pytest.mark.slow
 def test_a_log_in_utf_16_may_grow(line, order, first, more):
     text = f"\ufeff{HEAD}2025-03-01 08:00,T1,9{first}"
     line.deliver("failures", text.encode(f"utf-16-{order}"), "b.csv")
@@ -115,6 +118,7 @@ def test_a_log_in_utf_16_may_grow(line, order, first, more):
     assert (line.run().count("failures"), line.count("forgotten")) == (6, 0)
 
 
+@pytest.mark.slow
 def test_a_log_with_no_final_line_end_may_grow(line):
     first = (HEAD + "2025-03-01 08:00,T1,9").encode()
     line.deliver("failures", first, "b.csv")
@@ -122,6 +126,7 @@ def test_a_log_with_no_final_line_end_may_grow(line):
     assert (line.run().count("failures"), line.count("forgotten")) == (6, 0)
 
 
+@pytest.mark.slow
 def test_a_second_run_is_turned_away_unless_it_is_unattended(line, monkeypatch):
     monkeypatch.setattr(job, "SETTLE_S", 0)
     monkeypatch.setattr(job, "PAUSES_S", (0,))
@@ -142,6 +147,7 @@ def test_a_refusal_is_not_tried_again(line, monkeypatch):
     assert said.count("Looking for new files") == 1
 
 
+@pytest.mark.slow
 def test_an_analysts_unsaved_changes_do_not_reach_the_new_database(line):
     script = (
         "import duckdb, sys; db = duckdb.connect(sys.argv[1]);"
@@ -157,6 +163,7 @@ def test_an_analysts_unsaved_changes_do_not_reach_the_new_database(line):
     assert (line.count("failures"), line.count("runs")) == (4, 2)
 
 
+@pytest.mark.slow
 def test_where_an_open_database_cannot_be_replaced_one_dated_copy_is_kept(line, monkeypatch):
     replace = Path.replace
 
@@ -172,6 +179,7 @@ def test_where_an_open_database_cannot_be_replaced_one_dated_copy_is_kept(line, 
     assert dated.name in said and dated.stat().st_size and line.count("runs") == 1
 
 
+@pytest.mark.slow
 def test_a_damaged_cache_is_rebuilt_and_what_is_of_no_more_use_is_removed(line):
     cache = line.root / ".railram" / "cache"
     files = len(list((cache / "rows").iterdir()))
@@ -184,6 +192,7 @@ def test_a_damaged_cache_is_rebuilt_and_what_is_of_no_more_use_is_removed(line):
     assert (line.result.warnings, len(list((cache / "rows").iterdir()))) == ([], files)
 
 
+@pytest.mark.slow
 def test_a_damaged_archive_file_is_named_and_then_mended_from_the_inbox(line):
     path = line.root / "inbox" / "failures" / "a.csv"
     copy, content = archived(line, path), path.read_bytes()
@@ -203,6 +212,7 @@ def test_a_damaged_archive_file_is_named_and_then_mended_from_the_inbox(line):
     assert "is missing" in command("status", line.root).stdout
 
 
+@pytest.mark.slow
 def test_the_archive_is_read_in_turn_and_not_whole_each_night(line, monkeypatch):
     folder, read = Folder(line.root), []
 

@@ -124,6 +124,7 @@ def test_the_test_of_ageing_holds_its_level_on_fleets_that_do_not_age(simulated)
     assert project.count("ageing WHERE wears_out") == 0
 
 
+@pytest.mark.slow
 def test_the_demo_without_its_planted_effects_raises_no_alarm(tmp_path):
     write_demo(tmp_path, wear_out=False, rogue=False, retrofit=False)
     railram.run(tmp_path, tracked=False)

@@ -118,6 +118,7 @@ def test_patching_night_after_night_gives_what_a_rebuild_gives(
     assert patched == [True] * 3
 
 
+@pytest.mark.slow
 def test_a_kept_database_that_is_damaged_is_made_again(fleet):
     fleet.deliver("failures", "failure_id,occurred_at,asset\nF1,2025-03-01 08:00,T1")
     fleet.target("mdbf", at_least="1 km")
@@ -130,6 +131,7 @@ def test_a_kept_database_that_is_damaged_is_made_again(fleet):
     assert tables_of(fleet.run()) == before
 
 
+@pytest.mark.slow
 def test_with_nothing_new_the_results_still_follow_the_calendar(fleet, monkeypatch):
     def on(today):
         monkeypatch.setattr(ProjectSettings, "now", lambda _: dt.datetime.fromisoformat(today))
