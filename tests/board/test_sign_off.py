@@ -94,6 +94,7 @@ def test_a_forgotten_delivery_restates_its_records_as_removed(signed):
     assert changes == [(f"F{n}", "removed", "counted to out: t", n + 2) for n in range(6)]
 
 
+@pytest.mark.slow
 def test_failures_without_ids_and_a_later_meter_reading_are_restated(project):
     project.deliver("readings", "asset,read_at,odometer_km\nT1,2025-01-01,0\nT1,2025-01-21,2000")
     log = "occurred_at,asset\n2025-01-05 08:00,T1\n"
@@ -109,6 +110,7 @@ def test_failures_without_ids_and_a_later_meter_reading_are_restated(project):
     assert project.tuples("SELECT signed_exposure, exposure FROM restatements") == [(1000, 2000)]
 
 
+@pytest.mark.slow
 def test_later_records_restate_nothing_and_the_next_pack_chains_to_the_last(signed):
     signed.deliver("failures", "failure_id,occurred_at,asset\nN,2025-07-01 00:00,T1", "b.csv")
     first = signed.run().row("signed_packs")

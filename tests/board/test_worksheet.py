@@ -36,6 +36,7 @@ def written(project):
     )
 
 
+@pytest.mark.slow
 def test_with_no_source_of_decisions_it_says_what_to_add_and_a_forgotten_date_never_helps(pending):
     said, raw, path = written(pending.run())
     assert "lack of a failure_id, which a ruling needs: 1 open failure" in said
@@ -61,6 +62,7 @@ def test_with_no_source_of_decisions_it_says_what_to_add_and_a_forgotten_date_ne
     assert pending.run().standings()["12E3"] == "out"
 
 
+@pytest.mark.slow
 def test_a_mapped_source_gets_its_own_headings_and_words(pending):
     columns = {
         "failure_id": "Report",

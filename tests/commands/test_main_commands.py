@@ -94,6 +94,7 @@ def test_a_bad_file_gets_a_message_and_no_traceback(project):
     ]
 
 
+@pytest.mark.slow
 def test_a_forgotten_delivery_is_on_the_record_and_can_be_restored(project):
     heading = "failure_id,occurred_at,delay_min\n"
     project.deliver("failures", heading + "F,2025-01-01,1")

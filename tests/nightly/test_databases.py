@@ -99,6 +99,7 @@ def test_a_pull_is_loaded_and_archived_like_a_file_without_its_password(project,
             assert b"s3cret" not in content, path
 
 
+@pytest.mark.slow
 def test_a_value_that_changes_back_is_seen(project, server):
     source(project).run()
     for delay in (30, 12):
@@ -106,6 +107,7 @@ def test_a_value_that_changes_back_is_seen(project, server):
         assert project.run().row("failures", failure_id="2").delay_min == delay
 
 
+@pytest.mark.slow
 def test_an_incremental_pull_takes_what_is_new_late_or_undated(project, server):
     query = "SELECT * FROM log WHERE asset::text LIKE 'T%' -- trains"
     source(project, query, incremental=True, columns={"updated_at": "changed"}).run()
@@ -210,6 +212,7 @@ def test_sqlite_may_be_empty_and_may_mix_types_in_a_column(project, tmp_path, mo
     assert project.row("quarantine").value == "x"
 
 
+@pytest.mark.slow
 def test_an_incremental_pull_matches_headings_as_a_file_does(project, tmp_path, monkeypatch):
     monkeypatch.setenv("FRACAS_URL", f"sqlite:///{tmp_path / 'fracas.db'}")
     db = sqlite3.connect(tmp_path / "fracas.db", isolation_level=None)

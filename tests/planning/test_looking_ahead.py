@@ -198,6 +198,7 @@ def test_the_demo_takes_feasibility_from_measured_growth(demo):
     assert demo.row("forecasts", target="door-mdbf-to-date").outlook == "on_course"
 
 
+@pytest.mark.slow
 def test_odd_fleets_get_notes_and_no_false_figures(project):
     """A never fails, B fails five times in its last minutes, and C has failures but no running."""
     project.deliver("assets", "asset,fleet,in_service_on\nA1,A,2025-01-01\nB1,B,\nC1,C,2026-05-01")

@@ -122,6 +122,7 @@ def test_the_demo_finds_its_one_wearing_part_and_the_best_age_to_replace_it(demo
     assert row.saving == pytest.approx(1 - cost.min() / cost[-1], abs=0.05)
 
 
+@pytest.mark.slow
 def test_among_hundreds_of_lrus_only_the_one_that_wears_is_fitted_and_marked(simulated):
     lrus = [Lru(f"L{n}", "S", f"C{n}", 1e-4, 1, quantity=1 + n % 3) for n in range(300)]
     project = simulated(lrus, wear=Wear("L7", 2.0, 5000, math.inf), late_trains=10)

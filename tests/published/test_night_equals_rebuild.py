@@ -149,6 +149,7 @@ def test_with_nothing_new_the_results_still_follow_the_calendar(fleet, monkeypat
     assert on("2026-02-01") == (day("2025-12-31"), "undecided")
 
 
+@pytest.mark.slow
 def test_deliveries_that_are_bundled_in_the_cache_give_the_same_tables(
     project, tmp_path, monkeypatch
 ):
