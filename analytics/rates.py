@@ -5,11 +5,10 @@ from dataclasses import dataclass
 from typing import Generic, Literal
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.special import betainccinv, betaincinv, gammainccinv, gammaincinv
 
 from railram.analytics import check
-from railram.analytics.arrays import Floats, Result, T, alone, plain, positive, quiet, single
+from railram.analytics.arrays import Flags, Floats, Result, T, alone, plain, positive, quiet, single
 from railram.analytics.roots import least_counts
 from railram.core.errors import RailramError
 
@@ -82,7 +81,7 @@ def exposure_needed(failures: int, mtbf: float, confidence: float) -> float:
 def failures_allowed(exposure: float, mtbf: float, confidence: float) -> int | None:
     """Give the most failures with which the lower bound still reaches `mtbf`, or else None."""
 
-    def too_many(failures: Floats) -> NDArray[np.bool_]:
+    def too_many(failures: Floats) -> Flags:
         return ~(rates(failures, alone(exposure), confidence).mtbf_lower >= mtbf)
 
     [fewest] = least_counts(too_many, alone(0))

@@ -1,6 +1,6 @@
 """The output alone: DuckDB copies a project's finished tables into a new file of the same format.
 
-It parses, checks and fits nothing. No run that publishes these tables can be quicker.
+It parses, checks and fits nothing, but its time includes reading those tables back.
 """
 
 import sys

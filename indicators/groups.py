@@ -23,16 +23,6 @@ T = TypeVar("T")
 
 
 @dataclass(frozen=True)
-class Events:
-    """Failures or repairs that are not out: each one's group at each level, and its values."""
-
-    columns: Arrays
-
-    def __getitem__(self, name: str) -> NDArray[Any]:
-        return self.columns[name]
-
-
-@dataclass(frozen=True)
 class Level:
     """Some groups of one level, with their events group after group."""
 
@@ -86,13 +76,13 @@ class Groups:
         """The columns that name these groups."""
         return {c.name: self.table[c.name].combine_chunks().take(numbers) for c in GROUP}
 
-    def events(self, columns: str, of: str = "failures") -> Events:
-        """Fetch the failures, or the `repairs`, with further columns given as SQL."""
+    def events(self, columns: str, of: str = "failures") -> Arrays:
+        """Fetch the failures, or `repairs`, that are not out: their groups and SQL `columns`."""
         standing = self.warehouse.standing(self.scope, of)
         sql = query("scope/grouped", standing=standing, columns=columns)
-        return Events(arrays(self.warehouse.db, sql))
+        return arrays(self.warehouse.db, sql)
 
-    def total(self, events: Events, weights: NDArray[Any] | None = None) -> Floats:
+    def total(self, events: Arrays, weights: NDArray[Any] | None = None) -> Floats:
         """Count events in every group, or sum a figure of theirs."""
         levels = ("subsystem", "lru", "asset")
         parts = all_of([partial(np.bincount, events[one], weights, len(self)) for one in levels])
@@ -111,7 +101,7 @@ class Groups:
         """Each group's logged failures, those in doubt included."""
         return self.total(self.failures)
 
-    def fit_levels(self, fit: Callable[[Level], T], events: Events, by: str, *more: str) -> list[T]:
+    def fit_levels(self, fit: Callable[[Level], T], events: Arrays, by: str, *more: str) -> list[T]:
         """Call `fit` until it has had every group but the assets. It must not use the database.
 
         It gets the columns `by` and `more` of the events that have a value of `by`, in its order.
@@ -145,7 +135,7 @@ class Groups:
         return [one for fits in all_of(jobs) for one in fits]
 
     @cached_property
-    def failures(self) -> Events:
+    def failures(self) -> Arrays:
         """The failures, with `days` since the window's start (NaN if undated) and `delay_min`."""
         return self.events(f"{self.window.days_to('occurred_at')} AS days, delay_min")
 

@@ -3,9 +3,8 @@
 from functools import partial
 
 import numpy as np
-from numpy.typing import NDArray
 
-from railram.analytics.arrays import Floats, Ints, positive
+from railram.analytics.arrays import Flags, Floats, Ints, positive
 from railram.analytics.rates import rates
 from railram.core.results.measures import FAILURE_RATES, MONTHLY_RATES
 from railram.core.threads import all_of
@@ -138,7 +137,7 @@ def _monthly_counts(
     return counted, in_doubt
 
 
-def _split_totals(groups: Groups, month_of: Ints, shape: tuple[int, ...]) -> NDArray[np.bool_]:
+def _split_totals(groups: Groups, month_of: Ints, shape: tuple[int, ...]) -> Flags:
     """Mark each group's months whose pool takes only a part of a row of totals of over a month."""
     rows = groups.summaries
     long = rows["last_day"] - rows["first_day"] >= 31

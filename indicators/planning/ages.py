@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from railram.analytics.arrays import Floats, Ints
+from railram.analytics.arrays import Flags, Floats, Ints
 from railram.core.sql import literal
 from railram.indicators.groups import Groups
 from railram.indicators.planning.fleets import Fleets
@@ -22,7 +22,7 @@ class Ages:
     fleet: Ints
     # What it had run in the window by each midnight; and whether a record covers each day.
     ran: Floats
-    recorded: NDArray[np.bool_]
+    recorded: Flags
     # The day on which it entered service, from the window's start; NaN if that is not known.
     entered: Floats
 
@@ -75,7 +75,7 @@ class Ages:
         before = self.ran.take(place)
         return np.asarray(before + (days - day) * (self.ran.take(place + 1) - before))
 
-    def watched(self, asset: NDArray[Any], days: Floats) -> NDArray[np.bool_]:
+    def watched(self, asset: NDArray[Any], days: Floats) -> Flags:
         """Which failures, by their asset's group and moment, fall on a day of known running."""
         dated = ~np.isnan(days)
         day = np.where(dated, days, 0).astype(np.int64)

@@ -12,12 +12,12 @@ from railram.analytics.outages import down_time_bounds
 from railram.analytics.rates import count_lower, count_upper
 from railram.analytics.repairs import repair_fits
 from railram.core.settings import Target
-from railram.core.sql import literal
 from railram.core.units import SIZES
 from railram.indicators import redundancy, repairs
 from railram.indicators.review.targets import OF_RATES, OF_REPAIRS
 from railram.indicators.service import Chain, Service
-from railram.warehouse.queries import arrays, query
+from railram.indicators.verdicts.peak_availability import peak_counts
+from railram.warehouse.queries import arrays
 from railram.warehouse.scope import Warehouse
 
 
@@ -55,9 +55,7 @@ def working(warehouse: Warehouse, target: Target, score: dict[str, Any]) -> list
 
 def _peaks(warehouse: Warehouse, target: Target) -> Iterator[Step]:
     scope = warehouse.scope_of(target)
-    parts = {"first": scope.window.first, "last": scope.window.last, "fleet": scope.fleet}
-    written = {name: literal(part) for name, part in parts.items()}
-    counts = arrays(warehouse.db, query("contract/peak_counts", **written))
+    counts = peak_counts(warehouse, scope)
     choices = {"Counted": ~counts["doubtful"]}
     if counts["doubtful"].any():
         choices["With those in doubt"] = np.ones_like(counts["doubtful"])

@@ -14,7 +14,7 @@ from railram.core.settings.target import WEEKDAYS
 from railram.core.sql import literal
 from railram.core.words import count
 from railram.indicators.verdicts.evidence import Evidence, Fit, NoData
-from railram.warehouse.queries import arrays, query, rows
+from railram.warehouse.queries import Arrays, arrays, query, rows
 from railram.warehouse.scope import Scope, Warehouse
 
 
@@ -22,14 +22,13 @@ def evidence(
     warehouse: Warehouse, target: Target, scope: Scope, confidence: float
 ) -> Evidence | NoData:
     """Sum each peak's shortage, with the counts in doubt and without."""
-    written = scope.window.ends | {"fleet": literal(scope.fleet)}
-    counts = arrays(warehouse.db, query("contract/peak_counts", **written))
+    counts = peak_counts(warehouse, scope)
     required, short, month = counts["required"], counts["short"], counts["month"]
     sure = ~counts["doubtful"]
     in_doubt = int((~sure).sum())
     if not required[sure].sum():
         return NoData("No accepted count in this scope and window requires a train.", 0, in_doubt)
-    gaps = [*_missing(warehouse, target, scope, written)]
+    gaps = [*_missing(warehouse, target, scope)]
     if in_doubt:
         held = count(in_doubt, "count")
         gaps.insert(0, f"{held} of trains can't be used (quarantined, or of no fleet); mend them")
@@ -45,6 +44,12 @@ def evidence(
         exposure_unit="trains required",
         gaps=tuple(gaps),
     )
+
+
+def peak_counts(warehouse: Warehouse, scope: Scope) -> Arrays:
+    """Fetch the counts of trains in a scope."""
+    sql = query("contract/peak_counts", fleet=literal(scope.fleet), **scope.window.ends)
+    return arrays(warehouse.db, sql)
 
 
 def shortage_fit(required: Floats, short: Floats, month: Ints, confidence: float) -> Fit:
@@ -64,9 +69,7 @@ def shortage_fit(required: Floats, short: Floats, month: Ints, confidence: float
     )
 
 
-def _missing(
-    warehouse: Warehouse, target: Target, scope: Scope, written: dict[str, str]
-) -> Iterator[str]:
+def _missing(warehouse: Warehouse, target: Target, scope: Scope) -> Iterator[str]:
     # Today's peaks may be still to come.
     last_due = min(scope.window.last, warehouse.facts.today - dt.timedelta(days=1))
     sql = query(
@@ -75,7 +78,8 @@ def _missing(
         registered=warehouse.clock_basis == "register",
         last_due=literal(last_due),
         weekdays=[WEEKDAYS.index(day) + 1 for day in target.peak_days],
-        **written,
+        fleet=literal(scope.fleet),
+        **scope.window.ends,
     )
     for fleet, days, first in rows(warehouse.db, sql)[:3]:
         yield (

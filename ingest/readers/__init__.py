@@ -38,7 +38,7 @@ def sheets(request: Request) -> Iterator[Sheet]:
         )
     with request.path.open("rb") as file:
         head = file.read(4096)
-    if is_workbook(request.path):
+    if head.startswith((_ZIP, _OLE)):
         from railram.ingest.readers import workbook
 
         return workbook.sheets(request, zipped=head.startswith(_ZIP))

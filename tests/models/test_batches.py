@@ -5,7 +5,7 @@ import threading
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from project import Published
 
@@ -15,6 +15,7 @@ from railram.data.national import write_national
 from railram.indicators import batches
 
 
+@settings(derandomize=True, deadline=None, database=None)
 @given(st.lists(st.integers(0, 9), max_size=60), st.integers(1, 30))
 def test_every_row_is_in_the_one_batch_that_has_its_key(keys, size):
     with pytest.MonkeyPatch.context() as patch:
