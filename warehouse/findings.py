@@ -25,7 +25,7 @@ class Check:
 
 
 _RAN = ("usage", "readings")
-_ALIKE = "hash(occurred_at::DATE, asset, fleet, lru, position, code)"
+_ALIKE = "occurred_at::DATE, asset, fleet, lru, position, code"
 CHECKS = (
     Check(
         "unknown_asset",
@@ -188,7 +188,7 @@ CHECKS = (
 def look(warehouse: Warehouse) -> list[Finding]:
     """Run every check that the project has the records for."""
     days = warehouse.whole.window.ends
-    list_repeated(warehouse.db, f"SELECT {_ALIKE} FROM failures")
+    list_repeated(warehouse.db, f"SELECT hash({_ALIKE}) FROM failures")
     found = []
     for check in (*CHECKS, *_between_sources(warehouse)):
         if check.needs and warehouse.facts.delivered.isdisjoint(check.needs):

@@ -10,6 +10,11 @@ from railram.core.kinds import Kind
 from railram.core.sql import quoted
 
 
+def digest(parts: Iterable[str]) -> str:
+    """128 bits that stand for some values. JSON keeps their bounds, and NULL apart from text."""
+    return f"md5_number(json_array({', '.join(parts)}))"
+
+
 def compared(kind: Kind, name: str, row: str = "delivered.") -> str:
     """A column as it is compared: a name without its case, a moment as its true instant."""
     column = kind[name]
@@ -18,9 +23,13 @@ def compared(kind: Kind, name: str, row: str = "delivered.") -> str:
 
 
 def rough_identity(kind: Kind) -> str:
-    """A cheap hash that is equal for any two rows with the same key or the same content."""
+    """A cheap hash that is equal for any two rows with the same key or the same content.
+
+    It only picks the rows worth comparing: DuckDB's hash is also equal for many that differ.
+    """
     if kind.has_id:
-        return f"if({kind.key[0]} IS NULL, {event(kind)}, hash({kind.key[0]}))"
+        of_event = _hash([*(compared(kind, name) for name in kind.event), "0"])
+        return f"if({kind.key[0]} IS NULL, {of_event}, hash({kind.key[0]}))"
     return _hash(compared(kind, name) for name in kind.key or kind.names[:1])
 
 
@@ -35,12 +44,12 @@ def key(kind: Kind) -> str:
         readable = f"period_start IS NOT NULL AND ({readable} OR period_end < period_start)"
     elif kind.span and kind.span[0] in kind.key:
         readable = f"{kind.span[0]} IS NOT NULL AND ({readable} OR {kind.span[1]} < {kind.span[0]})"
-    return f"if({given} AND {readable}, {_wide(compared(kind, n) for n in kind.key)}, NULL)"
+    return f"if({given} AND {readable}, {digest(compared(kind, n) for n in kind.key)}, NULL)"
 
 
 def event(kind: Kind) -> str:
     """What tells two events under one id apart."""
-    return _hash([*(compared(kind, name) for name in kind.event), "0"])
+    return digest(compared(kind, name) for name in kind.event)
 
 
 def content(kind: Kind, *, with_id: bool = True) -> str:
@@ -50,7 +59,7 @@ def content(kind: Kind, *, with_id: bool = True) -> str:
     ]
     unreadable = (f"if(delivered.{quoted(n)} IS NULL, '{n}' || {typed_as(n)}, NULL)" for n in names)
     faulty = f"if(faults.reason IS NULL, NULL, concat_ws(chr(31), raw, {', '.join(unreadable)}))"
-    return _wide(
+    return digest(
         [*(compared(kind, name) for name in names), faulty, *(["kept"] if with_id else [])]
     )
 
@@ -67,9 +76,3 @@ def others_unchanged(kind: Kind) -> str:
 
 def _hash(parts: Iterable[str]) -> str:
     return f"hash({', '.join(parts)})"
-
-
-def _wide(parts: Iterable[str]) -> str:
-    """Hash to 128 bits: at 64, two of ten million rows could be taken for one."""
-    forwards = [*parts, "1"]
-    return f"(({_hash(forwards)}::UHUGEINT << 64) + {_hash(reversed(forwards))})"

@@ -22,7 +22,7 @@ class Basis:
     """What a database's failures and work orders were made from."""
 
     last_delivery: int
-    # A hash of the small tables and of the SQL.
+    # A digest of the small tables and of the SQL.
     rules: str
 
 
@@ -30,8 +30,11 @@ def write_or_patch(
     db: Connection, failures: str, work_orders: str, earlier: Basis | None
 ) -> tuple[Basis, bool]:
     """Make the two tables from their SQL. Also say whether they were patched."""
-    hashes = (f"(SELECT sum(hash(one)) FROM {table} AS one)" for table in _SMALL_TABLES)
-    rules = str(rows(db, f"SELECT {', '.join(hashes)}")) + failures + work_orders
+    digests = (
+        f"(SELECT md5(string_agg(to_json(one), '' ORDER BY to_json(one))) FROM {table} AS one)"
+        for table in _SMALL_TABLES
+    )
+    rules = str(rows(db, f"SELECT {', '.join(digests)}")) + failures + work_orders
     last = value(db, "SELECT coalesce(max(delivery), 0) FROM deliveries")
     basis = Basis(last, hashlib.sha256(rules.encode()).hexdigest())
     patching = earlier is not None and earlier.rules == basis.rules and _few_changes(db, earlier)

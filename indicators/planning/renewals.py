@@ -41,9 +41,9 @@ def rebuild(groups: Groups, ages: Ages, events: Arrays, listed: NDArray[np.bool_
     known = (train >= 0) & ~np.isnan(events["days"]) & listed[events["lru"]]
     known[known] = ages.totals[train[known]] > 0
     lru, train, days = events["lru"][known].astype(np.int64), train[known], events["days"][known]
-    # Each name of a position is numbered; a blank one, whose hash is 0, keeps that number.
-    hashes = np.append(np.uint64(0), events["position"][known].astype(np.uint64))
-    numbered = pa.array(hashes).dictionary_encode().indices.to_numpy()[1:]
+    # Each name of a position is numbered; a blank one, whose digest is 0, keeps that number.
+    digests = np.append(np.uint64(0), events["position"][known].astype(np.uint64))
+    numbered = pa.array(digests).dictionary_encode().indices.to_numpy()[1:]
     position = np.where(groups.quantity[lru] == 1, 1, numbered)
 
     # A cell is one LRU on one train. One sort puts events in order of cell, position and time.

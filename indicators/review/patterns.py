@@ -64,7 +64,8 @@ def _store(warehouse: Warehouse, pattern: Pattern) -> None:
         db,
         f"""SELECT
             item, occurred_at::DATE - {literal(window.first)} AS day,
-            if(train IS NULL, 0, hash(item, train)) AS train, standing = 'in_doubt' AS doubtful
+            if(train IS NULL, 0, number_for(item || ' ' || train)) AS train,
+            standing = 'in_doubt' AS doubtful
         FROM {events} AS events JOIN pattern_items AS items
             ON items.name = events.name AND items.fleet IS NOT DISTINCT FROM events.fleet""",
     )

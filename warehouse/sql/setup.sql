@@ -3,6 +3,8 @@
 CREATE TEMP MACRO rid_of(delivery, row_no) AS (delivery::BIGINT << 32) + row_no;
 CREATE TEMP MACRO delivery_of(rid) AS rid >> 32;
 CREATE TEMP MACRO folded(name) AS lower(nfc_normalize(name));
+-- A number that stands for a text. DuckDB's own hash() would give one number to many.
+CREATE TEMP MACRO number_for(words) AS md5_number_lower(words);
 CREATE TEMP MACRO hours_between(first, last) AS (epoch_us(last) - epoch_us(first)) / 3.6e9;
 -- A span that begins and ends at the same midnight has a date and no times: its length is unknown.
 CREATE TEMP MACRO date_only(first, last) AS (first = last AND first = first::DATE) IS true;

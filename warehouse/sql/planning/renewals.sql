@@ -1,4 +1,4 @@
--- One row per removal, by the numbers of its groups. `position` is a hash, or 0 if it is unknown.
+-- One row per removal, by the numbers of its groups. `position` is a digest, or 0 if it is unknown.
 WITH from_jobs AS (
     SELECT failure AS rid, min(position) AS position
     FROM work_orders
@@ -16,7 +16,7 @@ events AS NOT MATERIALIZED (
 SELECT
     lrus.number AS lru,
     coalesce(trains.number, -1) AS asset,
-    if(position IS NULL, 0::UBIGINT, hash(car, lower(position))) AS position,
+    if(position IS NULL, 0::UBIGINT, number_for(json_array(car, lower(position)))) AS position,
     $days AS days,
     kind = 'failure' AS failed
 FROM events

@@ -1,8 +1,8 @@
 -- One row per failure that could repeat another, with numbers for its kind and its place.
 SELECT
     rid,
-    hash(events.fleet, lru, if(lru IS NULL, code, NULL)) AS kind,
-    hash(events.fleet, asset, lru, if(lru IS NULL, code, NULL), lower(position)) AS place,
+    number_for(json_array(events.fleet, lru, if(lru IS NULL, code, NULL))) AS kind,
+    xor(kind, number_for(json_array(asset, lower(position)))) AS place,
     epoch_us(occurred_at__utc) AS moment,
     coalesce(last_day - first_day + 1, $days)::INTEGER AS days_in_service
 FROM $standing AS events
