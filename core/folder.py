@@ -21,7 +21,7 @@ class Folder:
 
     @property
     def database(self) -> Path:
-        """What analysts open. It is an output, and never read back as truth."""
+        """What analysts open. It is an output, and read back only to notice a loss."""
         return self.root / "railram.duckdb"
 
     @property
@@ -58,6 +58,11 @@ class Folder:
     def outgoing(self) -> Path:
         """A finished database and report, in the moment before they are put in place."""
         return self.state / "outgoing"
+
+    @property
+    def uncommitted(self) -> Path:
+        """What a run is about to store, so that its being cut off is not taken for a loss."""
+        return self.state / "uncommitted.json"
 
     @property
     def attempt(self) -> Path:

@@ -40,7 +40,7 @@ def _missing_columns(
     settings: Settings, summaries: Mapping[Delivery, Summary]
 ) -> Iterator[Finding]:
     # A ruling gives only what it changes, and the board's worksheet has every column.
-    rulings = {source.name for source in settings.sources_of("decisions")}
+    rulings = {name for source in settings.sources_of("decisions") for name in source.names}
     filled = {d: s for d, s in summaries.items() if s.rows and d.source not in rulings}
     supplied: dict[str, dict[str, None]] = defaultdict(dict)
     for delivery, summary in filled.items():
@@ -69,7 +69,7 @@ def _never_withdrawn(
         for target in settings.targets
         if target.where and "withdrawn" in map(str.lower, expression(target.where).columns)
     ]
-    logs = {source.name for source in settings.sources_of("failures")}
+    logs = {name for source in settings.sources_of("failures") for name in source.names}
     read = [summary for delivery, summary in summaries.items() if delivery.source in logs]
     rows = sum(summary.rows for summary in read)
     if asking and rows and not any("withdrawn" in summary.columns for summary in read):
@@ -84,7 +84,7 @@ def _never_withdrawn(
 def _idle_sources(settings: Settings, deliveries: Sequence[Delivery]) -> Iterator[Finding]:
     standing = Counter(d.source for d in deliveries if d.forgotten_at is None)
     for source in settings.sources:
-        if not standing.pop(source.name, 0) and source.files:
+        if not sum(standing.pop(name, 0) for name in source.names) and source.files:
             globs = listed([f'"{glob}"' for glob in source.files], "or")
             yield Finding(
                 "source_without_files",
@@ -93,11 +93,14 @@ def _idle_sources(settings: Settings, deliveries: Sequence[Delivery]) -> Iterato
                 f"{globs} finds them.",
             )
     for name, files in standing.items():
+        if name in settings.project.dropped_sources:
+            continue
         yield Finding(
             "source_not_in_settings",
             files,
             f'The archive has {count(files, "file")} of source "{name}", which railram.toml no '
-            "longer names, so they do not count. If the source was renamed, name it back.",
+            "longer names, so they do not count. If it was renamed, give the old name as "
+            "renamed_from. If they should not count, list it in dropped_sources.",
         )
     if forgotten := [delivery.file for delivery in deliveries if delivery.forgotten_at]:
         yield Finding(

@@ -3,7 +3,7 @@
 import contextlib
 import importlib
 import threading
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from functools import partial
 
 from railram.core.errors import RailramError
@@ -31,10 +31,11 @@ class Intake:
         deliveries: Sequence[Delivery],
         inbox: Mapping[str, Found] | None = None,
         first_new: int | None = None,
+        unended: Collection[str] = (),
     ) -> None:
         self._folder, self._settings, self._inbox = folder, settings, inbox or {}
-        self._first_new = first_new
-        self._sources = {source.name: source for source in settings.sources}
+        self._first_new, self._unended = first_new, unended
+        self._sources = settings.filed_under
         self._cache = Cache(folder, settings.project)
         self._entries = {
             delivery: self._cache.entry(
@@ -43,6 +44,14 @@ class Intake:
             for delivery in deliveries
             if delivery.source in self._sources
         }
+        # Files that no source reads any more, although nobody has said that they should not count.
+        read = {delivery.sha256 for delivery in self._entries}
+        self.orphans = tuple(
+            sorted(
+                {d.source for d in deliveries if d.sha256 not in read}
+                - {*settings.project.dropped_sources}
+            )
+        )
         self._summaries: dict[Entry, Summary] = {}
         self._bundles: dict[int, Entry] = {}
         self._unjudged: dict[Entry, Delivery] = {}
@@ -105,6 +114,7 @@ class Intake:
                 delivery.sha256,
                 delivery.delivered_at,
                 is_new=self._is_new(delivery),
+                unended=delivery.sha256 in self._unended,
                 rows_read=self._summaries[entry].rows,
                 rows=entry.rows,
                 faults=entry.faults if entry.faults.exists() else None,

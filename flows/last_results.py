@@ -36,6 +36,7 @@ class LastResults:
         folder: Folder,
         settings: Settings,
         loaded: Sequence[Loaded],
+        orphans: Sequence[str],
         today: dt.date,
         until: dt.date | None,
     ) -> None:
@@ -50,7 +51,7 @@ class LastResults:
             (path.name, path.stat().st_size, path.stat().st_mtime_ns)
             for path in sorted(folder.state.glob("signed/**/*.*"))
         ]
-        self._rules = hashlib.sha256(f"{code} {settings!r} {signed}".encode()).hexdigest()
+        self._rules = hashlib.sha256(f"{code} {settings!r} {signed} {orphans}".encode()).hexdigest()
         self._deliveries = [(d.number, f"{d.rows.stem} {d.delivered_at}") for d in loaded]
         self._today, self._until = today, until
 

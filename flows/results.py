@@ -49,7 +49,7 @@ class Results:
         self._deliveries = deliveries
         self._about_deliveries = about_deliveries(settings, deliveries, intake.summaries())
         if self._folder:
-            self._last = LastResults(self._folder, settings, loaded, today, until)
+            self._last = LastResults(self._folder, settings, loaded, intake.orphans, today, until)
             kept = self._last.fetch(self.path, to_patch=is_large(loaded))
         earlier, self._up_to_date = kept or (None, False)
         self.db = tables.open_database(self.path)
@@ -57,7 +57,7 @@ class Results:
             self._built = earlier
         else:
             self.warehouse, self._built, self._found = build(
-                self.db, settings, loaded, today, until, earlier
+                self.db, settings, loaded, intake.orphans, today, until, earlier
             )
         self.window = self._built.window
 

@@ -15,7 +15,7 @@ from railram.core.outcomes import Result
 from railram.core.settings import parse_settings, read_settings
 from railram.core.sql import dicts
 from railram.core.threads import all_of
-from railram.flows import history, publish
+from railram.flows import history, losses, publish
 from railram.flows.board.signed import store_signed
 from railram.flows.health import attention, notify
 from railram.flows.health.attempts import record_attempt
@@ -89,6 +89,7 @@ class Run:
         if self._settle_s:
             inbox.settle(self.folder, self.settings, self._settle_s, self._progress)
         self._progress("Looking for new files")
+        losses.check_ledger(self.folder, self._ledger)
         self._known = len(self._ledger.deliveries)
         self._inbox = inbox.collect(self.folder, self.settings, self._ledger, self._now)
         for source in self.settings.sources:
@@ -98,8 +99,11 @@ class Run:
                 self._progress(f"Pulling {source.name}")
                 found = pull(self.folder, source, self._ledger, self._now)
                 self._inbox[found.sha256] = found
-        standing = self._ledger.standing
-        self._intake = Intake(self.folder, self.settings, standing, self._inbox, self._known + 1)
+        losses.check_database(self.folder, self._ledger, self._known)
+        standing, unended = self._ledger.standing, self._ledger.unended
+        self._intake = Intake(
+            self.folder, self.settings, standing, self._inbox, self._known + 1, unended
+        )
 
     def parse(self) -> None:
         """Read them into typed rows."""
@@ -141,6 +145,7 @@ class Run:
             "scorecard": self._scorecard,
             "patterns": attention.patterns(self._results.db),
             "damage": self._damage,
+            "unlisted": sorted(losses.unlisted(self.folder, self._ledger)),
             "stale": attention.stale_sources(self.settings, self._ledger, self._now),
         }
         self._record: history.Record = json.loads(history.as_json(record))
@@ -164,6 +169,7 @@ class Run:
 
         if not self.folder.ledger.exists():
             Ledger().write(self.folder)
+        losses.announce(self.folder, self._ledger.runs + 1, self._packed)
         for sha256, packed in self._packed.items():
             move_into_place(packed, archive.archived(self.folder, sha256))
         self._patrol.save(vouched=self._packed)
@@ -171,6 +177,7 @@ class Run:
         self._ledger.runs += 1
         self._ledger.write(self.folder)
         self._committed = True
+        self.folder.uncommitted.unlink()
 
         database, report = publish.swap(self.folder, self._now)
         record_attempt(self.folder, "published")

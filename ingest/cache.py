@@ -23,6 +23,11 @@ _NOT_READING = {
     "url_env",
     "incremental",
     "stale_after_days",
+    "renamed_from",
+    "complete_to",
+    "started_on",
+    "retired_on",
+    "confirm",
 }
 
 

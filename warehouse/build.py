@@ -34,6 +34,7 @@ def build(
     db: Connection,
     settings: Settings,
     loaded: Sequence[Loaded],
+    orphans: Sequence[str],
     today: dt.date,
     until: dt.date | None,
     earlier: Built | None = None,
@@ -45,13 +46,13 @@ def build(
     project = settings.project
     tables.start(db)
     db.execute(query("setup"))
-    list_deliveries(db, loaded)
+    list_deliveries(db, settings, loaded)
     found = []
     for kind in KINDS.values():
         found += rows.settle(db, kind, [d for d in loaded if d.source.kind is kind], settings)
     db.execute(f"INSERT INTO loads BY NAME {query('rows/loads')}")
     basis, patched = make_records(db, project, loaded, earlier.basis if earlier else None)
-    facts = Facts.of(db, settings, loaded, today, until)
+    facts = Facts.of(db, settings, loaded, orphans, today, until)
     built = Built(
         basis,
         window(project, facts),

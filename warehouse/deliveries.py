@@ -7,7 +7,7 @@ from pathlib import Path
 
 from railram.core.columns import Moment, typed_as, utc
 from railram.core.kinds import Kind
-from railram.core.settings import Source
+from railram.core.settings import Settings, Source
 from railram.core.sql import Connection, literal, parquet, quoted
 from railram.warehouse.queries import query
 from railram.warehouse.tables import attach_rows
@@ -25,6 +25,8 @@ class Loaded:
     sha256: str
     delivered_at: dt.datetime
     is_new: bool
+    # Its last line has no end. Only a run needs to know this.
+    unended: bool
     rows_read: int
     rows: Path
     faults: Path | None
@@ -32,14 +34,16 @@ class Loaded:
     bundle: Path | None = None
 
 
-def list_deliveries(db: Connection, loaded: Sequence[Loaded]) -> None:
-    """Make the `deliveries` table, and fill `faults` with what the expectations turned down."""
+def list_deliveries(db: Connection, settings: Settings, loaded: Sequence[Loaded]) -> None:
+    """Make `source_names` and `deliveries`. Fill `faults` with what the expectations turned down."""
+    names = [(name, source.name) for name, source in settings.filed_under.items()]
+    attach_rows(db, "source_names", "written VARCHAR, source VARCHAR", names)
     attach_rows(
         db,
         "listed",
         "delivery BIGINT, source VARCHAR, records VARCHAR, file VARCHAR, sha256 VARCHAR, "
         "delivered_at TIMESTAMP, is_new BOOLEAN, rows_read BIGINT, snapshot BOOLEAN, "
-        "bundled BOOLEAN",
+        "bundled BOOLEAN, unended BOOLEAN",
         [
             (
                 d.number,
@@ -52,6 +56,7 @@ def list_deliveries(db: Connection, loaded: Sequence[Loaded]) -> None:
                 d.rows_read,
                 d.source.delivery == "snapshot",
                 d.bundle is not None,
+                d.unended,
             )
             for d in loaded
         ],
@@ -63,7 +68,8 @@ def list_deliveries(db: Connection, loaded: Sequence[Loaded]) -> None:
             if(bundled, NULL,
                 row_number() OVER (PARTITION BY records, bundled ORDER BY delivery) - 1) AS slot,
             lag(delivery) OVER by_source AS previous,
-            lead(delivery) OVER by_source IS NULL AS newest
+            lead(delivery) OVER by_source IS NULL AS newest,
+            delivery > min(delivery) OVER (PARTITION BY source, sha256) AS put_back
         FROM listed
         WINDOW by_source AS (PARTITION BY source ORDER BY delivery)
     """)

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
+from railram.core.kinds import LOGS, OF_RUNNING
 from railram.core.settings import Settings
 from railram.core.sql import Connection, literal
 from railram.warehouse.deliveries import Loaded
@@ -27,6 +28,11 @@ class Facts:
     has_future_events: bool
     # Rows of usage or readings whose date can't be read.
     undated_usage: int
+    # The day of the newest delivery of records that happen in time.
+    exported_on: dt.date | None
+    # The sources that have had a file, and former ones whose files nothing reads any more.
+    heard_from: frozenset[str]
+    orphans: tuple[str, ...]
 
     @property
     def has_log(self) -> bool:
@@ -44,22 +50,27 @@ class Facts:
         db: Connection,
         settings: Settings,
         loaded: Sequence[Loaded],
+        orphans: Sequence[str],
         today: dt.date,
         until: dt.date | None,
     ) -> "Facts":
         """Look at the records."""
-        coverage = rows(db, query("records/coverage"))
+        reach = rows(db, query("records/reach"))
+        dated = [d for d in loaded if d.source.records in (*LOGS, *OF_RUNNING)]
         [(last_event, future)] = rows(db, query("records/last_event", today=literal(today)))
         # A usage file that has not come yet must not turn into 24 h a day for every train.
-        measured = any(settings.sources_of(kind) for kind, _, _ in coverage)
+        measured = any(settings.sources_of(kind) for kind, _, _ in reach)
         return cls(
             today=today,
             until=until,
             delivered=frozenset(delivery.source.records for delivery in loaded),
             has_register=exists(db, "FROM register WHERE registered AND NOT is_car"),
             basis="usage" if measured else "calendar",
-            covered_to=max((last for _, last, _ in coverage if last), default=None),
+            covered_to=max((last for _, last, _ in reach if last), default=None),
             last_event=last_event,
             has_future_events=future,
-            undated_usage=sum(undated for _, _, undated in coverage),
+            undated_usage=sum(undated for _, _, undated in reach),
+            exported_on=max((d.delivered_at.date() for d in dated), default=None),
+            heard_from=frozenset(delivery.source.name for delivery in loaded),
+            orphans=tuple(orphans),
         )

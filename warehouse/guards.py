@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 
 from railram.core.errors import RailramError
-from railram.core.kinds import Kind
-from railram.core.sql import Connection
+from railram.core.kinds import CUT_SHORT, Kind
+from railram.core.sql import Connection, literal
 from railram.warehouse.deliveries import Loaded
 from railram.warehouse.queries import query, rows
 
@@ -36,6 +36,20 @@ def check_share_retired(db: Connection, loaded: Sequence[Loaded]) -> None:
                 f'max_retired = "{-(-100 * retired // records)} %" for source '
                 f'"{delivery.source.name}" in railram.toml.',
             )
+
+
+def check_not_cut(db: Connection, kind: Kind, loaded: Sequence[Loaded]) -> None:
+    """Refuse a new snapshot that stops in the middle of a row: it would retire the rest."""
+    if not any(d.is_new and d.unended and d.source.delivery == "snapshot" for d in loaded):
+        return
+    cut = query("rows/cut_snapshots", kind=kind.name, cut_short=literal(CUT_SHORT))
+    for number, line in rows(db, cut):
+        raise _refusal(
+            _numbered(loaded, number),
+            f"this snapshot stops in the middle of line {line}, so it looks cut short, and would "
+            "retire whatever came after.",
+            "Deliver it whole. If it is whole, end its last line with a line break.",
+        )
 
 
 def check_share_quarantined(db: Connection, kind: Kind, loaded: Sequence[Loaded]) -> None:

@@ -8,7 +8,7 @@ from railram.core.kinds import FAILURES, READINGS, Kind
 from railram.core.settings import Settings
 from railram.core.sql import Connection, literal, quoted
 from railram.core.words import count, listed
-from railram.warehouse import guards, identity, meters, overlaps
+from railram.warehouse import guards, identity, impossible, meters, overlaps
 from railram.warehouse.deliveries import Loaded, lay_out
 from railram.warehouse.hashes import list_repeated
 from railram.warehouse.queries import exists, query, rows
@@ -22,6 +22,7 @@ def settle(
     of_kind = {"kind": kind.name, "records": literal(kind.name)}
     db.execute(f"CREATE TEMP VIEW latest_{kind.name} AS {_latest(kind)}")
     if loaded:
+        impossible.quarantine_impossible(db, kind)
         _follow_versions(db, kind, loaded, of_kind)
     if kind is READINGS:
         meters.quarantine_strays(db, settings.project)
@@ -30,6 +31,7 @@ def settle(
     if kind.periodic:
         overlaps.quarantine_overlaps(db, kind)
     findings = _dismiss(db, kind, settings)
+    guards.check_not_cut(db, kind, loaded)
     db.execute(f"INSERT INTO counts {query('rows/counts', **of_kind)}")
     guards.check_share_quarantined(db, kind, loaded)
     if _any_in(db, "faults", kind):
@@ -53,7 +55,8 @@ def _latest(kind: Kind) -> str:
     values = []
     for column in kind.columns:
         # Any other unknown value could not be read, and is blank already.
-        doubtable = isinstance(column, Number) or column.name in (kind.span or ())
+        dates = (*(kind.span or ()), *impossible.dates_of(kind))
+        doubtable = isinstance(column, Number) or column.name in dates
         for name in [column.name, *([utc(column.name)] if isinstance(column, Moment) else [])]:
             value = f"delivered.{quoted(name)}"
             known = f"known({value}, '{column.name}', faults.unknown)"

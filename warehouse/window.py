@@ -40,12 +40,19 @@ def asked_end(project: Project, facts: Facts, target: Target | None = None) -> d
     return min(filter(None, ends), default=None)
 
 
+def settled_to(project: Project, facts: Facts) -> dt.date:
+    """The last day of which the reports can be expected to have come."""
+    if project.settle_days and facts.exported_on:
+        return min(facts.exported_on - project.settle_days * _DAY, facts.today)
+    return facts.today
+
+
 def window(project: Project, facts: Facts, target: Target | None = None) -> Window:
     """Work out the project's window, or a target's."""
     # Before the project's start the records are not complete, whatever a target says.
     first = max(project.start, (target and target.start) or project.start)
     ends = [end for end in (asked_end(project, facts, target), facts.covered_to) if end]
-    last = min([*(ends or [facts.last_event or first - _DAY]), facts.today])
+    last = min([*(ends or [facts.last_event or first - _DAY]), settled_to(project, facts)])
     if target and target.rolling_months:
         first = max(first, months_before(last + _DAY, target.rolling_months))
     return Window(first, last)

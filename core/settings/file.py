@@ -37,6 +37,13 @@ class Settings(Model):
             for name in names:
                 if names.count(name) > 1:
                     raise ValueError(f'two [[{table}]] tables are named "{name}"; rename one')
+        names = [name for source in self.sources for name in source.names]
+        for name in (*names, *self.project.dropped_sources):
+            if names.count(name) + (name in self.project.dropped_sources) > 1:
+                raise ValueError(
+                    f'"{name}" is given twice among the names of sources, their renamed_from and '
+                    "dropped_sources; keep it in one place"
+                )
         groups = [group.name for group in self.redundancies]
         for target in self.targets:
             if target.redundancy and target.redundancy not in groups:
@@ -45,6 +52,11 @@ class Settings(Model):
                     f'"{target.redundancy}".{suggest(target.redundancy, groups)}'
                 )
         return self
+
+    @property
+    def filed_under(self) -> dict[str, Source]:
+        """Each source, by every name that the ledger may know it by."""
+        return {name: source for source in self.sources for name in source.names}
 
     def sources_of(self, records: str) -> list[Source]:
         """The sources of one kind of record."""

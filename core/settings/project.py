@@ -24,7 +24,11 @@ class Project(Model):
     end: Date | None = None
     """The last day that counts."""
     complete_to: Date | None = None
-    """Vouches that the logs of failures and downtime are complete to this day, however quiet."""
+    """Vouches that the logs are complete to this day, however quiet. A source may set its own."""
+    settle_days: Annotated[int, Field(ge=0, le=3650, strict=True)] = 0
+    """Ends the window this long before the newest export, since reports lag mileage."""
+    dropped_sources: tuple[Word, ...] = ()
+    """Former sources whose archived files are meant not to count."""
     timezone: Word = "UTC"
     """The zone of the wall clock in the records, such as Asia/Seoul."""
     mean_speed_kmh: Positive | None = None

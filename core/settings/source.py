@@ -9,8 +9,8 @@ from pydantic import BeforeValidator, Field, field_validator, model_validator
 from railram.core import units
 from railram.core.columns import Choice, Column, Number
 from railram.core.errors import suggest
-from railram.core.kinds import KINDS, Kind
-from railram.core.settings.base import Model, Positive, Share, Sql, Word, Words, as_list
+from railram.core.kinds import KINDS, LOGS, OF_RUNNING, Kind
+from railram.core.settings.base import Date, Model, Positive, Share, Sql, Word, Words, as_list
 from railram.core.settings.variables import check_variable
 from railram.core.words import listed
 
@@ -65,11 +65,26 @@ class Dismissal(Model):
     """Why, for the record."""
 
 
+class Confirmation(Model):
+    """Running that stands out, and is true."""
+
+    asset: Word | None = None
+    """The asset, as the table doubtful_running shows it."""
+    fleet: Word | None = None
+    """The fleet, for a row that names no asset."""
+    on: Date
+    """Any day of the period, such as its first."""
+    reason: Word
+    """Why it is true, for the record."""
+
+
 class Source(Model):
     """Where one kind of record comes from."""
 
     name: Word
-    """The source's name. The archive files deliveries under it, so keep it."""
+    """The source's name, under which the archive files its deliveries."""
+    renamed_from: Words = ()
+    """Its former names, whose deliveries still count."""
     records: Annotated[Word, Field(json_schema_extra={"enum": [*KINDS]})]
     """The kind of record."""
     files: Words = ()
@@ -82,6 +97,14 @@ class Source(Model):
     """Whether to pull only the rows whose updated_at is new since the last pull."""
     stale_after_days: Positive | None = None
     """A source that has delivered nothing new for longer than this needs attention."""
+    complete_to: Date | None = None
+    """Vouches that this log is complete to this day, in place of the project's complete_to."""
+    started_on: Date | None = None
+    """The day from which this log was kept, if another source has the days before."""
+    retired_on: Date | None = None
+    """The last day on which this log was kept, if another source has the days after."""
+    confirm: tuple[Confirmation, ...] = ()
+    """Running that is in doubt for its pace, and is true."""
     keep: Sql | None = None
     """A row for which this SQL condition is false is filtered out."""
     date_order: DateOrder | None = None
@@ -114,6 +137,11 @@ class Source(Model):
     def kind(self) -> Kind:
         """The declaration of the source's records."""
         return KINDS[self.records]
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        """Every name that its deliveries may be filed under."""
+        return (self.name, *self.renamed_from)
 
     @field_validator("records")
     @classmethod
@@ -157,6 +185,17 @@ class Source(Model):
         kind = self.kind
         if self.period and not kind.periodic:
             raise ValueError(f"period is for usage and totals, not {kind.name}")
+        for keys, kinds in (
+            (("complete_to", "started_on", "retired_on"), LOGS),
+            (("confirm",), OF_RUNNING),
+        ):
+            for key in keys:
+                if getattr(self, key) and kind.name not in kinds:
+                    raise ValueError(f"{key} is for {listed(kinds)}, not {kind.name}")
+        if self.started_on and self.retired_on and self.retired_on < self.started_on:
+            raise ValueError(
+                f"retired_on ({self.retired_on}) is before started_on ({self.started_on})"
+            )
         for name, mapped in self.columns.items():
             if name not in kind.names:
                 hint = suggest(name, kind.names) or f" They have {listed(kind.names)}."

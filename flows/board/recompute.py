@@ -12,6 +12,7 @@ from railram.core.settings import Settings, parse_settings, read_settings
 from railram.core.words import count, listed
 from railram.flows.intake import Intake
 from railram.flows.lock import locked
+from railram.flows.losses import check_ledger
 from railram.flows.progress import Progress
 from railram.flows.results import Results
 from railram.ingest.deliveries import inbox
@@ -46,6 +47,7 @@ def held(root: Path) -> Iterator[Held]:
     settings = parse_settings(text)
     with locked(folder):
         ledger, now = Ledger.read(folder), settings.project.now()
+        check_ledger(folder, ledger)
         if not ledger.runs:
             raise RailramError(
                 f"No run has loaded the files of {folder.root} yet.\nFirst: railram run {root}"

@@ -26,7 +26,8 @@ TOLERANCE = 1e-7
 _COMPARED = [n.removeprefix("signed_") for n in RESTATEMENTS.names if n.startswith("signed_")]
 # The keys of a source that bear on its records. The others may hold a database's address.
 _READING = {"records", "keep", "columns", "aliases", "dismiss", "delivery", "period", "sheet"}
-_READING |= {"date_order", "decimal", "encoding"}
+_READING |= {"date_order", "decimal", "encoding", "confirm", "renamed_from"}
+_READING |= {"complete_to", "started_on", "retired_on"}
 
 
 def restate(folder: Folder, warehouse: Warehouse, latest_only: bool = False) -> None:

@@ -10,10 +10,12 @@ from railram.ingest.deliveries.ledger import Ledger
 
 def stale_sources(settings: Settings, ledger: Ledger, now: dt.datetime) -> dict[str, str]:
     """Say of each source whose deliveries are overdue how long it has been, by name."""
-    last = {delivery.source: delivery.delivered_at for delivery in ledger.standing}
+    filed = settings.filed_under
+    last = {filed[d.source].name: d.delivered_at for d in ledger.standing if d.source in filed}
     stale = {}
     for source in settings.sources:
-        if (limit := source.stale_after_days) is None:
+        retired = source.retired_on and source.retired_on < now.date()
+        if (limit := source.stale_after_days) is None or retired:
             continue
         if source.name not in last:
             how = "has had no delivery yet"

@@ -14,6 +14,7 @@ from railram.flows import history
 from railram.flows.health import attention, notify
 from railram.flows.health.attempts import last_attempt
 from railram.flows.lock import is_locked
+from railram.flows.losses import check_ledger
 from railram.ingest.deliveries.ledger import Ledger
 from railram.ingest.deliveries.patrol import Patrol
 
@@ -53,6 +54,13 @@ def status(root: Path, overdue_h: float) -> Status:
             amiss.append(f"The last run failed, at {at}: {attempt.message}")
         elif attempt.outcome == "began" and not found.running:
             amiss.append(f"The run that began at {at} was cut off. Run again; it needs no repair.")
+    if not found.running:
+        try:
+            # Read again: a run may have ended since.
+            check_ledger(folder, Ledger.read(folder))
+        except RailramError as error:
+            if not any(str(error) in item for item in amiss):
+                amiss.append(str(error))
     if not ledger.runs:
         amiss.append("No run has ended well yet.")
         return found

@@ -77,30 +77,39 @@ def collect(
     new = {one.path: one.file for one in found.values() if one.sha256 not in known}
     if path := being_written(new):
         raise _unfinished(new[path], "is still open for writing in another program")
-    last = {(delivery.source, delivery.file): delivery for delivery in ledger.standing}
-    held = {(delivery.source, delivery.sha256): delivery for delivery in ledger.deliveries}
-    forgotten = {(d.source, d.sha256) for d in ledger.deliveries if d.forgotten_at}
-    newest = {delivery.source: delivery.sha256 for delivery in ledger.standing}
+    filed = {name: source.name for name, source in settings.filed_under.items()}
+    ours = [(filed[d.source], d) for d in ledger.deliveries if d.source in filed]
+    last = {(name, d.file): d for name, d in ours if not d.forgotten_at}
+    held = {(name, d.sha256): d for name, d in ours}
+    forgotten = {(name, d.sha256) for name, d in ours if d.forgotten_at}
+    newest = {name: d.sha256 for name, d in ours if not d.forgotten_at}
+    for source in settings.sources:
+        for former in source.renamed_from:
+            ledger.seen[source.name] = ledger.seen.pop(former, {}) | ledger.seen.get(
+                source.name, {}
+            )
     for file, place, _ in matches:
         source, sha256 = settings.sources[place], found[file].sha256
         seen, content = ledger.seen.setdefault(source.name, {}), (source.name, sha256)
         written_over = seen.get(file, sha256) != sha256 and content not in forgotten
-        applies_again = (
-            source.delivery == "snapshot" and written_over and newest.get(source.name) != sha256
-        )
         seen[file] = sha256
+        if content in held and not written_over:
+            continue
+        earlier = last.get((source.name, file))
+        # The whole file need not be new: it may have been copied in again, and caught halfway.
+        cut = earlier if earlier and _was_cut(ledger, earlier, found[file]) else None
+        put_back = earlier is not None and earlier.sha256 != sha256 and not cut
+        applies_again = newest.get(source.name) != sha256 and (
+            put_back or source.delivery == "snapshot"
+        )
         if applies_again or content not in held:
             held[content] = ledger.add(source.name, file, sha256, now)
             newest[source.name] = sha256
             _note_end(ledger, found[file])
-        elif not written_over:
-            continue
-        # The whole file need not be new: it may have been copied in again, and caught halfway.
-        earlier = last.get((source.name, file))
-        if earlier and _was_cut(ledger, earlier, found[file]):
+        if cut:
             whole = held[content].number
             reason = f"It was cut short in the middle of a line; delivery {whole} goes on."
-            ledger.take_back(earlier, now, reason)
+            ledger.take_back(cut, now, reason)
     return {one.sha256: one for one in found.values()}
 
 

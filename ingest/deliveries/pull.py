@@ -30,7 +30,7 @@ def pull(folder: Folder, source: Source, ledger: Ledger, now: dt.datetime) -> Fo
     """Ask a source's database, and enter the answer in the ledger unless it is the last again."""
     # A new question may have older rows in its answer, so it starts from the beginning.
     asked = hashlib.sha256(f"{source.url_env} {source.query}".encode()).hexdigest()
-    own = [delivery for delivery in ledger.deliveries if delivery.source == source.name]
+    own = [delivery for delivery in ledger.deliveries if delivery.source in source.names]
     standing = [delivery for delivery in own if not delivery.forgotten_at]
     marks = [ledger.marks[d.number] for d in standing if d.number in ledger.marks]
     reached = marks[-1].reached if marks and marks[-1].asked == asked else None

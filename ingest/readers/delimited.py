@@ -13,6 +13,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv
 
+from railram.core.kinds import CUT_SHORT
 from railram.ingest import arrays, limits
 from railram.ingest.arrays import Array
 from railram.ingest.readers.quotes import Quotes
@@ -249,7 +250,7 @@ class _Body:
                     self.request.remarks.add(_LONG, f"line {line}")
             elif any(headings[len(cells) :]):
                 if unended and len(cells) < self.usual and len(cells) not in self.short_widths:
-                    damage[line] = Damage("the file ends within this row", text, len(cells) - 1)
+                    damage[line] = Damage(f"{CUT_SHORT} this row", text, len(cells) - 1)
                 elif len(cells) > 1:  # One cell alone is a title or a note, and can't have moved.
                     self.short_widths.add(len(cells))
                     self.request.remarks.add(_SHORT, f"line {line}")
@@ -258,7 +259,7 @@ class _Body:
     def _cut_in_quotes(self, text: str) -> Block:
         cells, width = self._cells(text, self.line), len(self.header.cells)
         intact = len(cells) - 1 if len(cells) <= width else 0
-        damage = Damage("the file ends within a quoted cell of this row", text, intact)
+        damage = Damage(f"{CUT_SHORT} a quoted cell of this row", text, intact)
         columns = [Cells(arrays.strings([cell])) for cell in (cells + [""] * width)[:width]]
         return Block(np.array([self.line]), columns, {self.line: damage})
 

@@ -1,12 +1,27 @@
 -- One row per failure that the board has ruled on, with the ruling that stands.
-WITH addressed AS (
+WITH put_back AS (
+    -- A ruling in a file that was put back is as new as that delivery.
+    SELECT original AS rid, max(versions.rid) AS again
+    FROM versions JOIN deliveries ON delivery = delivery_of(rid)
+    WHERE put_back AND records = 'decisions'
+    GROUP BY original
+),
+rulings AS (
+    SELECT
+        given.* REPLACE (coalesce(source_names.source, failure_source) AS failure_source),
+        greatest(again, rid) AS place
+    FROM current_decisions AS given
+    LEFT JOIN put_back USING (rid)
+    LEFT JOIN source_names ON written = failure_source
+),
+addressed AS (
     SELECT
         failures.rid AS failure,
         rulings.*,
         count(*) OVER (PARTITION BY rulings.rid) > 1 AS ambiguous,
-        max((decided_on, rulings.rid)) FILTER (NOT rulings.quarantined)
+        max((decided_on, place)) FILTER (NOT rulings.quarantined)
             OVER (PARTITION BY failures.rid) AS latest
-    FROM current_decisions AS rulings
+    FROM rulings
     JOIN current_failures AS failures USING (failure_id)
     WHERE failure_source IS NULL OR failure_source = failures.source
 ),
@@ -17,7 +32,7 @@ candidates AS (
         delay_min IS NOT NULL OR coalesce(list_contains(unknown, 'delay_min'), false) AS sets_delay,
         lru IS NOT NULL OR coalesce(list_contains(unknown, 'lru'), false) AS sets_lru
     FROM addressed
-    WHERE latest IS NULL OR decided_on IS NULL OR (decided_on, rid) >= latest
+    WHERE latest IS NULL OR decided_on IS NULL OR (decided_on, place) >= latest
 ),
 weighed AS (
     SELECT
