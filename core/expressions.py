@@ -6,7 +6,7 @@ access would stop files, but not subqueries, `random()` or the clock.
 
 import json
 import re
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cache
 from typing import Any
@@ -16,6 +16,7 @@ import duckdb
 from railram.core.errors import suggest
 from railram.core.sql import connect, quoted
 
+Node = dict[str, Any]
 _NODES = frozenset(
     "BETWEEN CASE CAST COLLATE COLUMN_REF COMPARISON CONJUNCTION CONSTANT FUNCTION OPERATOR "  # noqa: SIM905
     "TYPE".split()
@@ -59,19 +60,35 @@ class Expression:
         if not columns:
             return self.sql
 
-        def collated(node: Any) -> Any:
-            if isinstance(node, list):
-                return [collated(child) for child in node]
-            if not isinstance(node, dict):
-                return node
-            if node.get("class") == "COLUMN_REF" and node["column_names"][0].lower() in columns:
+        def collated(node: Node) -> Node:
+            if node["class"] == "COLUMN_REF" and node["column_names"][0].lower() in columns:
                 return {"class": "COLLATE", "type": "COLLATE", "child": node, "collation": "NOCASE"}
-            return {key: collated(child) for key, child in node.items()}
+            return node
 
-        tree = {"error": False, "statements": [{"node": collated(_statement(self.text))}]}
-        with _parser().cursor() as db:
-            [(sql,)] = db.execute("SELECT json_deserialize_sql(?)", [json.dumps(tree)]).fetchall()
-        return f"({sql.removeprefix('SELECT ')})"
+        return _written(_rebuilt(_statement(self.text), collated))
+
+    def not_knowing(self, columns: Mapping[str, str]) -> "Expression":
+        """The expression with these columns, given with their types, taken as unknown.
+
+        Where it is then true or false, it is so whatever their values; else it is NULL.
+        """
+
+        def open_ended(node: Node) -> Node:
+            aware = {node["type"], node.get("function_name", "").lower()} & _BLANK_AWARE
+            if aware and any(name.lower() in columns for name, _ in _columns(node, tested=False)):
+                return _strict(node)
+            return node
+
+        def blanked(node: Node) -> Node:
+            name = node["column_names"][0].lower() if node["class"] == "COLUMN_REF" else None
+            return _node(f"NULL::{columns[name]}") if name in columns else node
+
+        return expression(_written(_rebuilt(_rebuilt(_statement(self.text), open_ended), blanked)))
+
+    @property
+    def texts(self) -> list[str]:
+        """The texts that it has in quotes."""
+        return [text.replace("''", "'") for text in re.findall(r"'((?:[^']|'')*)'", self.text)]
 
     def type_over(self, columns: Mapping[str, str]) -> str:
         """Return the result's type, given the columns' types; raise ValueError if it won't bind."""
@@ -128,6 +145,46 @@ def _statement(text: str) -> dict[str, Any]:
         raise ValueError("it must be one expression, not a statement")
     node: dict[str, Any] = parsed["statements"][0]["node"]
     return node
+
+
+def _node(text: str) -> Node:
+    node: Node = _statement(text)["select_list"][0]
+    return node
+
+
+def _written(statement: Node) -> str:
+    tree = {"error": False, "statements": [{"node": statement}]}
+    with _parser().cursor() as db:
+        [(sql,)] = db.execute("SELECT json_deserialize_sql(?)", [json.dumps(tree)]).fetchall()
+    return f"({sql.removeprefix('SELECT ')})"
+
+
+def _rebuilt(tree: Any, change: Callable[[Node], Node]) -> Any:
+    """Pass each expression of a tree through `change`, the innermost first."""
+    if isinstance(tree, list):
+        return [_rebuilt(child, change) for child in tree]
+    if not isinstance(tree, dict):
+        return tree
+    node = {key: _rebuilt(child, change) for key, child in tree.items()}
+    return change(node) if "class" in node else node
+
+
+def _strict(node: Node) -> Node:
+    """Rewrite a node that would take an unknown value for a blank, so that it stays unknown."""
+    if node["type"] == "COMPARE_DISTINCT_FROM":
+        return node | {"type": "COMPARE_NOTEQUAL"}
+    if node["type"] == "COMPARE_NOT_DISTINCT_FROM":
+        return node | {"type": "COMPARE_EQUAL"}
+    if node["type"] in ("OPERATOR_COALESCE", "OPERATOR_TRY"):
+        return node | {"children": node["children"][:1]}
+    if node["type"] == "CASE_EXPR":
+        checks = []
+        for check in node["case_checks"]:
+            undecided = _node("a IS NULL") | {"children": [check["when_expr"]]}
+            checks += [{"when_expr": undecided, "then_expr": _node("NULL")}, check]
+        return node | {"case_checks": checks}
+    never = _node("CASE WHEN false THEN a END")
+    return never | {"case_checks": [never["case_checks"][0] | {"then_expr": node}]}
 
 
 def _columns(node: object, tested: bool) -> Iterator[tuple[str, bool]]:

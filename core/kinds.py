@@ -295,3 +295,5 @@ ORIGIN: tuple[Column, ...] = (
     Text("sheet", "The sheet, in a workbook."),
     Count("line", "The line or row number that an editor or Excel shows."),
 )
+# What a condition on a failure sees. On a railway, `Line = 2` would not be meant of a file's line.
+IN_CONDITIONS = {c.name: c.sql_type for c in (*FAILURES.columns, *ORIGIN) if c.name != "line"}

@@ -28,6 +28,7 @@ from railram.ingest.deliveries.ledger import Ledger
 from railram.ingest.deliveries.patrol import Patrol
 from railram.reports.html import write_html
 from railram.reports.pack import latest_report
+from railram.warehouse.queries import value
 
 Step = Callable[[], None]
 
@@ -144,6 +145,8 @@ class Run:
             "settings_sha256": hashlib.sha256(self._text.encode()).hexdigest(),
             "scorecard": self._scorecard,
             "patterns": attention.patterns(self._results.db),
+            "packs": value(self._results.db, "SELECT count(*) FROM signed_packs"),
+            "overturned": attention.overturned(self._results.db),
             "damage": self._damage,
             "unlisted": sorted(losses.unlisted(self.folder, self._ledger)),
             "stale": attention.stale_sources(self.settings, self._ledger, self._now),

@@ -8,11 +8,11 @@ import numpy as np
 from railram.analytics.arrays import Floats
 from railram.core.results.measures import AVAILABILITY, AVAILABILITY_CURVES, TRANSITIONS
 from railram.core.settings import Target
-from railram.core.words import amount, count
+from railram.core.words import count
 from railram.indicators.groups import Groups
 from railram.indicators.service import Chain, Service
 from railram.indicators.verdicts.evidence import Evidence, NoData
-from railram.indicators.verdicts.reasons import tally
+from railram.indicators.verdicts.reasons import spent, tally
 from railram.warehouse.scope import Scope, Warehouse
 from railram.warehouse.tables import store_rows
 
@@ -131,16 +131,20 @@ def evidence(
     service = Service.of(warehouse, scope)
     if not service.clock_h:
         return NoData(_NO_CLOCK, service.counted, service.in_doubt)
+    in_doubt_h = service.clock_h - service.lean[0].clock_h if service.lean else 0
+    hours = spent(service.clock_h, in_doubt_h, "h")
     return Evidence(
         counted=service.without_doubt[0].fit(confidence),
         doubted=(service.with_doubt[0].fit(confidence),),
         failures=service.counted,
         in_doubt=service.in_doubt,
-        seen=f"{tally(service.counted, service.in_doubt)} in {amount(service.clock_h, 'h')}",
+        seen=f"{tally(service.counted, service.in_doubt)} in {hours}",
         exposure=service.clock_h,
+        exposure_in_doubt=in_doubt_h,
+        lean=tuple(chain.fit(confidence) for chain in service.lean),
         exposure_unit="h",
         gaps=unplaced(service.quarantined, service.off_clock),
-        gap_of_doubt=quarantine_gap(service.quarantined),
+        gaps_of_doubt=quarantine_gap(service.quarantined),
     )
 
 
@@ -150,11 +154,11 @@ def unplaced(quarantined: int, off_clock: int) -> tuple[str, ...]:
         f"no asset in service is known for {count(off_clock, 'failure')}; check the asset, "
         "and its dates in the register"
     )
-    return tuple(filter(None, (quarantine_gap(quarantined), adrift if off_clock else None)))
+    return quarantine_gap(quarantined) + (adrift,) * bool(off_clock)
 
 
-def quarantine_gap(failures: int) -> str | None:
+def quarantine_gap(failures: int) -> tuple[str, ...]:
     """The gap left by quarantined failures. They are in doubt, so excusing them closes it."""
     if failures == 1:
-        return "1 failure in scope is quarantined; mend it"
-    return f"{failures:,} failures in scope are quarantined; mend them" if failures else None
+        return ("1 failure in scope is quarantined; mend it",)
+    return (f"{failures:,} failures in scope are quarantined; mend them",) if failures else ()

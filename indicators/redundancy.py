@@ -11,12 +11,14 @@ from numpy.typing import NDArray
 from railram.analytics.redundancy import CommonCause, common_cause_fit
 from railram.core.results.measures import REDUNDANCY
 from railram.core.settings import Redundancy, Target
-from railram.core.words import amount, count
+from railram.core.words import count
 from railram.indicators import repairs
 from railram.indicators.availability import quarantine_gap, unplaced
-from railram.indicators.verdicts.evidence import Evidence, Fit, NoData
-from railram.warehouse.queries import Arrays, arrays, rows, value
-from railram.warehouse.scope import Scope, Warehouse, condition
+from railram.indicators.verdicts.evidence import NO_FIT, Evidence, Fit, NoData
+from railram.indicators.verdicts.reasons import spent
+from railram.warehouse.conditions import condition
+from railram.warehouse.queries import Arrays, arrays, rows
+from railram.warehouse.scope import Scope, Warehouse
 from railram.warehouse.tables import store_rows
 
 
@@ -29,6 +31,8 @@ class Observed:
     in_doubt: int
     events: tuple[tuple[int, int], tuple[int, int]]
     group_h: float
+    # The part of those hours that is in doubt.
+    in_doubt_h: float
 
     def fits(self, confidence: float, mttrs: list[Fit] | None = None) -> list[CommonCause]:
         """Fit each choice of events with each of these repair times, or with no repair."""
@@ -70,9 +74,10 @@ def observe(warehouse: Warehouse, group: Redundancy, scope: Scope) -> Observed:
         ORDER BY 1, moment, rid""",
     )
     sure = {name: column[~failures["doubtful"]] for name, column in failures.items()}
-    group_h = value(
+    hours = f"h * {groups_per_asset(group)}"
+    [(group_h, in_doubt_h)] = rows(
         warehouse.db,
-        f"""SELECT fsum(h * {groups_per_asset(group)})
+        f"""SELECT fsum({hours}), fsum({hours}) FILTER (in_doubt)
         FROM {warehouse.exposure_with_quantity(scope)} WHERE NOT summarised""",
     )
     return Observed(
@@ -84,6 +89,7 @@ def observe(warehouse: Warehouse, group: Redundancy, scope: Scope) -> Observed:
             _events(failures, failures["may_take_all"], group.window_h),
         ),
         group_h=group_h or 0.0,
+        in_doubt_h=in_doubt_h or 0.0,
     )
 
 
@@ -188,17 +194,24 @@ def evidence(
     fits = [_mttf(fit) for fit in seen.fits(confidence, mttrs)]
     # The choices run from all doubt left out to all of it taken in.
     taken_in = len(fits) - (2 if mttrs else 1)
+    order = (0, taken_in, *range(1, len(fits)))
+    lean = [NO_FIT] * len(fits)
+    if 0 < seen.in_doubt_h < seen.group_h * (1 - 1e-12):
+        believed = dataclasses.replace(seen, group_h=seen.group_h - seen.in_doubt_h)
+        lean = [_mttf(fit) for fit in believed.fits(confidence, mttrs)]
     single, common = seen.events[1]
     doubt = f" ({count(seen.in_doubt, 'failure')} in doubt)" if seen.in_doubt else ""
     return Evidence(
         counted=fits[0],
-        doubted=(fits[taken_in], *fits[1:]),
+        doubted=tuple(fits[place] for place in order[1:]),
         failures=seen.counted,
         in_doubt=seen.in_doubt,
         seen=f"{single:,} single and {count(common, 'common-cause event')}{doubt} in "
-        f"{amount(seen.group_h, 'h')}",
+        f"{spent(seen.group_h, seen.in_doubt_h, 'h')}",
         exposure=seen.group_h,
+        exposure_in_doubt=seen.in_doubt_h,
+        lean=tuple(lean[place] for place in order if seen.in_doubt_h),
         exposure_unit="h",
         gaps=gaps,
-        gap_of_doubt=quarantine_gap(quarantined),
+        gaps_of_doubt=quarantine_gap(quarantined),
     )

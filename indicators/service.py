@@ -13,9 +13,10 @@ from railram.analytics.arrays import Floats, Grouped, Ints
 from railram.analytics.availability import Markov
 from railram.analytics.outages import down_time_bounds
 from railram.core.sql import literal
+from railram.indicators.served import served
 from railram.indicators.service_clock import ServiceClock
 from railram.indicators.sweep import HOUR_MS, STATES, Spans, sweep
-from railram.indicators.verdicts.evidence import Fit
+from railram.indicators.verdicts.evidence import NO_FIT, Fit
 from railram.warehouse.queries import arrays, rows
 from railram.warehouse.scope import Scope, Warehouse
 
@@ -61,6 +62,8 @@ class Chain:
 
     def fit(self, confidence: float) -> Fit:
         """The availability, with bounds that carry both how often and how long."""
+        if not self.clock_h:
+            return NO_FIT
         solved = self.solved()
         estimate = self.observed if solved is None else solved.availability or 0
         down = down_time_bounds(Grouped.one(self.spell_h), confidence)
@@ -114,12 +117,18 @@ class Service:
         starts, hours = self._outages.pop("start"), self._outages.pop("outage_h")
         self._spans = Spans(self._clock.at(starts), self._clock.at(starts + hours * HOUR_MS))
         # The hours in service, summed over the assets.
-        self.clock_h = float((self._units.ends - self._units.starts).sum() / HOUR_MS)
+        whole, believed = served(warehouse, scope, "clock", self._units)
+        self.clock_h = float(whole.sum())
         # The whole scope's chain and then each fleet's: with every outage, and with only the
         # counted ones that have a place on the clock.
         sure = ~self._outages["doubtful"] & (self._outages["unit"] >= 0)
-        self.with_doubt = self._chains(np.ones_like(sure))
-        self.without_doubt = self.with_doubt if sure.all() else self._chains(sure)
+        every = np.ones_like(sure)
+        self.with_doubt = self._chains(every, whole)
+        self.without_doubt = self.with_doubt if sure.all() else self._chains(sure, whole)
+        # If any hours are in doubt, the whole scope's two chains without them.
+        self.lean = [
+            self._chains(taken, believed)[0] for taken in (sure, every) if (believed < whole).any()
+        ]
         del self._outages, self._spans
 
     @classmethod
@@ -130,7 +139,7 @@ class Service:
             measured[scope] = cls(warehouse, scope)
         return measured[scope]
 
-    def _chains(self, taken: NDArray[Any]) -> list[Chain]:
+    def _chains(self, taken: NDArray[Any], served_h: Floats) -> list[Chain]:
         unit, state = self._outages["unit"].copy(), self._outages["state"]
         # An outage with no place on the clock gets a clock of its own length, which adds no hours.
         adrift = np.flatnonzero(taken & (unit < 0))
@@ -147,12 +156,12 @@ class Service:
         tally = sweep(clocks, self._spans[keep], unit[keep], state[keep], self._first_down)
 
         fleet_of = np.append(self._fleet_of, self._outages["fleet"][adrift])
-        served = np.append(self._units.ends - self._units.starts, 0 * adrift) / HOUR_MS
+        served_h = np.append(served_h, 0 * adrift)
         spell_fleet, chains = fleet_of[tally.spell_unit], []
         for fleet in (None, *range(len(self.fleets))):
             units = slice(None) if fleet is None else fleet_of == fleet
             spells = tally.spell_h if fleet is None else tally.spell_h[spell_fleet == fleet]
-            clock_h, hours = float(served[units].sum()), tally.hours[units].sum(axis=0)
+            clock_h, hours = float(served_h[units].sum()), tally.hours[units].sum(axis=0)
             hours[0] = max(clock_h - hours.sum(), 0)
             moves = tally.moves[units].sum(axis=0)
             chains.append(Chain(clock_h, hours, moves, spells, self._first_down))

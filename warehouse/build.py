@@ -60,7 +60,7 @@ def build(
         holds_until(settings, facts),
     )
     last = max(days.last for days in (built.window, *built.target_windows.values()))
-    exposure.spread(db, project, facts, last)
+    exposure.spread(db, settings, facts, last)
     warehouse = Warehouse(db, settings, facts)
     store_standings(warehouse, earlier.target_windows if earlier and patched else None)
     return warehouse, built, found + findings.look(warehouse)

@@ -35,7 +35,7 @@ class Loaded:
 
 
 def list_deliveries(db: Connection, settings: Settings, loaded: Sequence[Loaded]) -> None:
-    """Make `source_names` and `deliveries`. Fill `faults` with what the expectations turned down."""
+    """Make `source_names` and `deliveries`. Fill `faults` from the expectations."""
     names = [(name, source.name) for name, source in settings.filed_under.items()]
     attach_rows(db, "source_names", "written VARCHAR, source VARCHAR", names)
     attach_rows(

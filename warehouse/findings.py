@@ -92,6 +92,14 @@ CHECKS = (
         "That running may be counted twice. Give each asset's fleet in the register.",
     ),
     Check(
+        "running_in_doubt",
+        (*_RAN, "totals"),
+        "record",
+        "of running that is far beyond the usual pace, or of an asset that is not in service",
+        "No pass rests on it. See doubtful_running, and correct the record or the register, or "
+        "list the record under its source's confirm.",
+    ),
+    Check(
         "subtotal_row",
         ("usage", "totals"),
         "row",

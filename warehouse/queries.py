@@ -1,5 +1,6 @@
 """The SQL files, and the ways in which their results come back."""
 
+import hashlib
 from functools import cache
 from importlib import resources
 from string import Template
@@ -33,6 +34,13 @@ def value(db: Connection, sql: str) -> Any:
 def exists(db: Connection, sql: str) -> bool:
     """Whether a query has any row."""
     return bool(value(db, f"SELECT EXISTS ({sql})"))
+
+
+def made_once(db: Connection, sql: str) -> str:
+    """Keep a query's rows in a temporary table, unless they are kept already; return its name."""
+    name = f"kept_{hashlib.sha256(sql.encode()).hexdigest()}"
+    db.execute(f"CREATE TEMP TABLE IF NOT EXISTS {name} AS {sql}")
+    return name
 
 
 def arrays(db: Connection, sql: str) -> Arrays:

@@ -7,15 +7,22 @@ import numpy as np
 
 from railram.core.clock import clock as zone_clock
 from railram.core.clock import micros
-from railram.core.columns import Name
 from railram.core.errors import suggest
-from railram.core.expressions import expression
-from railram.core.kinds import FAILURES
 from railram.core.settings import Settings, Target
 from railram.core.sql import Connection, literal
+from railram.warehouse.conditions import condition
 from railram.warehouse.facts import Facts
+from railram.warehouse.narrowing import narrowed, narrows
 from railram.warehouse.queries import exists, query, rows, value
 from railram.warehouse.window import Window, window
+
+
+@dataclass(frozen=True)
+class Recast:
+    """A table that has, by `rid`, other values for these columns of some failures or repairs."""
+
+    table: str
+    columns: tuple[str, ...]
 
 
 @dataclass(frozen=True)
@@ -31,6 +38,20 @@ class Scope:
     # For availability: an earlier outage counts if it reaches into the window, and one of
     # unknown length is in doubt.
     by_outage: bool = False
+    # For trying whether a pass survives: records are taken otherwise than they stand, and a train
+    # is on the clock only between its first and its last record.
+    recast: tuple[Recast, ...] = ()
+    attested: bool = False
+
+    @property
+    def parts(self) -> dict[str, str | None]:
+        """Its subsystem and its LRU."""
+        return {"subsystem": self.subsystem, "lru": self.lru}
+
+    @property
+    def narrows(self) -> bool:
+        """Whether it may leave out train-days of its fleet and window."""
+        return narrows(self.where, self.parts)
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,6 +106,12 @@ class Warehouse:
         """Every failure, or every one of `repairs`, with its `standing` and `why`."""
         midnight = np.array([micros(scope.window.first)])
         opens = int(zone_clock(self.settings.project.timezone).to_utc(midnight)[0])
+        for other in scope.recast:
+            taken = (f"if(other.rid IS NULL, own.{c}, other.{c}) AS {c}" for c in other.columns)
+            events = f"""(
+                SELECT own.* REPLACE ({", ".join(taken)})
+                FROM {events} AS own LEFT JOIN {other.table} AS other USING (rid)
+            )"""
         sql = query(
             "scope/standing",
             events=events,
@@ -100,10 +127,8 @@ class Warehouse:
         if scope.burn_in_days:
             start = literal(self.settings.project.start)
             daily = f"({query('scope/after_burn_in', days=scope.burn_in_days, start=start)})"
-        listed = f"SELECT coalesce(fleet, '') FROM carried WHERE lru = {literal(scope.lru)}"
-        known = scope.lru is not None and exists(self.db, listed)
-        carried = f"coalesce(fleet, '') IN ({listed})" if known else "true"
-        return f"({query('scope/exposure', daily=daily, carried=carried, **_parts(scope))})"
+        daily = narrowed(self.db, daily, scope.window, scope.where, scope.parts)
+        return f"({query('scope/exposure', daily=daily, **_parts(scope))})"
 
     def exposure_with_quantity(self, scope: Scope) -> str:
         """The same, with the `quantity` of the scope's LRU on each asset; NULL if not listed."""
@@ -115,8 +140,8 @@ class Warehouse:
 
     def summaries(self, scope: Scope) -> str:
         """The rows of totals in the scope, with their `unlogged` failures and `standing`."""
-        narrowed = bool(scope.subsystem or scope.lru or scope.where or scope.burn_in_days)
-        return f"({query('scope/summaries', narrowed=narrowed, **_parts(scope))})"
+        in_part = bool(scope.subsystem or scope.lru or scope.where or scope.burn_in_days)
+        return f"({query('scope/summaries', narrowed=in_part, **_parts(scope))})"
 
     @cached_property
     def clock_basis(self) -> str:
@@ -137,6 +162,11 @@ class Warehouse:
         )
         return f"({sql})"
 
+    def clock_days(self, scope: Scope, clock: str) -> str:
+        """Each day in the scope of each unit of `clock`, with any `doubt` that it is."""
+        days = f"({query('scope/clock_days', clock=clock)})"
+        return narrowed(self.db, days, scope.window, scope.where, scope.parts)
+
     def outages(self, scope: Scope, clock: str) -> str:
         """The failures in the scope, each with its `unit` in `clock`, a table of `clock()`."""
         by_fleet = self.clock_basis == "fleet"
@@ -154,21 +184,6 @@ class Warehouse:
     def totals_gaps(self, scope: Scope) -> str:
         """The stretches in the scope that a fleet's totals skip."""
         return f"({query('scope/totals_gaps', **_parts(scope))})"
-
-
-def condition(text: str | None) -> str:
-    """Write a user's condition on a failure so that a bad value makes it unknown, never false."""
-    if text is None:
-        return "true"
-    parsed = expression(text)
-    used = {name.lower() for name in parsed.columns}
-    names = [c.name for c in FAILURES.columns if isinstance(c, Name) and c.name in used]
-    # `lru = 'door'` matches "Door", as every join on a name does.
-    result = f"TRY({parsed.ignoring_case(names)})"
-    if parsed.blank_tested:
-        unreadable = f"list_has_any(unknown, [{', '.join(map(literal, parsed.blank_tested))}])"
-        result = f"if({unreadable}, NULL, {result})"
-    return result
 
 
 def _parts(scope: Scope) -> dict[str, object]:

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 
 from railram.core.settings import INDICATORS
+from railram.core.settings.target import OF_REPAIRS
 from railram.core.sql import literal
 from railram.warehouse.queries import query
 from railram.warehouse.scope import Warehouse
@@ -24,10 +25,14 @@ def store_standings(warehouse: Warehouse, earlier: Mapping[str, Window] | None) 
                 query("patch/standings", target=name, **_edges(earlier[target.name], scope.window))
             )
             events = "unsettled"
+        judged = warehouse.standing(scope, events)
+        if target.indicator in OF_REPAIRS:
+            lone = warehouse.standing(scope, "lone_repairs")
+            judged = f"({query('scope/repair_standing', failures=judged, lone_repairs=lone)})"
         db.execute(f"""
             INSERT INTO target_failures
             SELECT {name}, failure_id, source, file, sheet, line, delivery, standing, why
-            FROM {warehouse.standing(scope, events)}
+            FROM {judged}
         """)
 
 

@@ -90,10 +90,12 @@ def sign(project: Path, until: dt.datetime, names: list[str]) -> None:
 
 @board.command()
 @common.project
-def verify(project: Path) -> None:
+@click.option("--strict", is_flag=True, help="Exit with 1 on corrections since signing too.")
+def verify(project: Path, strict: bool) -> None:
     """Work each signed pack out again from the archive, and say whether it matches.
 
     The exit code is 1 if a figure, an archived file, a signed report or a record has changed.
+    Figures that this version gives otherwise than an earlier one signed are listed as corrections.
 
     \b
       railram board verify line-2
@@ -104,20 +106,37 @@ def verify(project: Path) -> None:
         audit = verify(project, progress)
     for pack in audit.packs:
         record = pack.record
+        state, colour = "matches", "green"
+        if pack.faults:
+            state, colour = "DOES NOT MATCH", "red"
+        elif pack.corrections:
+            state, colour = "whole, with corrections", "yellow"
         click.secho(
             f"Pack {record.pack}, to {record.until}, signed by {printable(listed(record.names))} "
-            f"on {record.signed_at:%Y-%m-%d}: {'DOES NOT MATCH' if pack.faults else 'matches'}",
-            fg="red" if pack.faults else "green",
+            f"on {record.signed_at:%Y-%m-%d}: {state}",
+            fg=colour,
             bold=True,
         )
         click.echo(f"    seal {pack.seal}")
         for fault in pack.faults:
             click.echo(wrapped(fault, indent=4))
+        if pack.corrections:
+            click.echo(f"    Corrections since signing, which was with railram {record.version}:")
+        for correction in pack.corrections:
+            click.echo("    - " + wrapped(correction, indent=6).lstrip())
     for fault in audit.faults:
         click.echo(wrapped(fault))
-    if not audit.matches:
+    if not audit.whole:
         raise RailramError(
             "The project is not as it was signed. Restore the files named above from a backup."
         )
+    if any(pack.corrections for pack in audit.packs):
+        advice = (
+            "Every seal and file is as it was signed, but this version corrects some figures. "
+            "The next pack restates them for the board."
+        )
+        if strict:
+            raise RailramError(advice)
+        click.echo(wrapped(advice))
     if not audit.packs:
         click.echo("No pack has been signed, so there is nothing to verify.")

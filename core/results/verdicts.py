@@ -1,6 +1,6 @@
 """The tables of verdicts."""
 
-from railram.core.columns import Count, Day, Number, Table, Text
+from railram.core.columns import Count, Day, Flag, Number, Table, Text
 from railram.core.kinds import ORIGIN
 from railram.core.results.accounts import RAN_AT, RUN_ID, VERSION
 
@@ -33,6 +33,8 @@ SCORECARD = Table(
         Text("reason", "Why, and what would settle an undecided target."),
         Text("verdict_if_out", "The verdict if every doubtful record were ruled out."),
         Text("verdict_if_counted", "The verdict if every doubtful record were counted."),
+        Number("exposure_in_doubt", "The part of exposure that the cautious fit leaves out."),
+        Text("withheld", "If the figures pass and the target is not met: the gaps, with cures."),
     ),
 )
 
@@ -49,8 +51,41 @@ TARGET_FAILURES = Table(
     ),
 )
 
+COVERAGE = Table(
+    "coverage",
+    "a stretch of days in which a source watched a fleet, or is not shown to have",
+    (
+        Text("records", "The kind of record."),
+        Text("source", "The source; NULL where no one source answers for the stretch."),
+        Text("fleet", "The fleet; NULL for trains of no known fleet."),
+        Text("asset", "The train, where the stretch is of one train only."),
+        Text("clock", "What was to be watched: running, calendar or peak days."),
+        Day("first_day", "The stretch's first day."),
+        Day("last_day", "Its last day."),
+        Flag("covered", "Whether a pass may rest on it."),
+        Text("covered_by", "rows, totals or complete_to; NULL if it is not covered."),
+        Text("gap", "What is missing, if it is not covered."),
+        Text("cure", "What would cover it."),
+    ),
+)
+
+DOUBTFUL_RUNNING = Table(
+    "doubtful_running",
+    "a row of usage or totals, or a meter's step, on which no pass rests",
+    (
+        Text("asset", "The train; NULL for a whole fleet's row."),
+        Text("fleet", "The fleet."),
+        Day("period_start", "The period's first day."),
+        Day("period_end", "Its last day."),
+        Number("distance_km", "The distance as given, in km."),
+        Number("operating_h", "The hours as given."),
+        Text("why", "Why it is in doubt."),
+        *ORIGIN,
+    ),
+)
+
 SCORECARD_HISTORY = Table(
     "scorecard_history", "a target in a run", (RUN_ID, VERSION, RAN_AT, *SCORECARD.columns)
 )
 
-TABLES = (SCORECARD, TARGET_FAILURES, SCORECARD_HISTORY)
+TABLES = (SCORECARD, TARGET_FAILURES, COVERAGE, DOUBTFUL_RUNNING, SCORECARD_HISTORY)

@@ -15,7 +15,7 @@ from pydantic import (
 )
 
 from railram.core.expressions import expression
-from railram.core.kinds import FAILURES, ORIGIN
+from railram.core.kinds import IN_CONDITIONS
 from railram.core.units import Quantity
 
 
@@ -62,12 +62,10 @@ def _confined(text: str) -> str:
 
 
 def _about_a_failure(text: str) -> str:
-    # On a railway, `Line = 2` would not be meant of the line in the file.
-    columns = {c.name: c.sql_type for c in (*FAILURES.columns, *ORIGIN) if c.name != "line"}
     try:
-        expression(text).check_condition(columns)
+        expression(text).check_condition(IN_CONDITIONS)
     except ValueError as error:
-        if {name.lower() for name in expression(text).columns} <= columns.keys():
+        if {name.lower() for name in expression(text).columns} <= IN_CONDITIONS.keys():
             raise
         raise ValueError(
             f"{error} A condition sees the columns of failures, not the export's headings: map "

@@ -40,6 +40,7 @@ class Indicator:
 
 _OF_FAILURES = ("where", "subsystem", "lru", "burn_in_days")
 _OF_RATES = (*_OF_FAILURES, "per", "plan")
+OF_REPAIRS = ("mttr", "mmax")
 INDICATORS = {
     "mdbf": Indicator("mean distance between failures", "km", "at_least", _OF_RATES),
     "mtbf": Indicator("mean time between failures", "h", "at_least", _OF_RATES),

@@ -7,13 +7,14 @@ from typing import Any
 
 from railram.core.errors import RailramError, suggest
 from railram.core.settings import Settings, Target
+from railram.core.settings.target import OF_REPAIRS
 from railram.core.sql import dicts, literal
 from railram.core.units import SIZES
 from railram.core.words import listed
 from railram.flows.board.recompute import held
 from railram.flows.progress import Progress
 from railram.indicators.redundancy import groups_per_asset
-from railram.indicators.review.targets import OF_RATES, OF_REPAIRS, store_reconciliation
+from railram.indicators.review.targets import OF_RATES, store_reconciliation
 from railram.indicators.review.working import Step, working
 from railram.indicators.verdicts.scorecard import METHODS, store_scorecard
 from railram.indicators.verdicts.timelines import measure_of

@@ -44,15 +44,19 @@ def restate(folder: Folder, warehouse: Warehouse, latest_only: bool = False) -> 
     ]
     # Exposure is laid out only as far as this report's own windows go.
     periods = [(record, then) for record, then in periods if _reach(then) <= _reach(warehouse)]
-    for record, then in periods[-1:] if latest_only else periods:
+    version = metadata.version("railram")
+    # Another version's packs may all need correcting, until a pack of this one has restated them.
+    if latest_only and any(record.version == version for record in records):
+        periods = periods[-1:]
+    for record, then in periods:
         if faults := signed.changed_files(folder, record, under=folder.state.name):
             message = f"{faults[0]} Pack {record.pack} can't be restated. {signed.ADVICE}"
             found = {"check_name": "signed_packs_damaged", "records": 0, "message": message}
             store_rows(warehouse.db, FINDINGS, [found])
             continue
         changes = _store_changes(folder, then, record)
-        if changes or record is periods[-1][0] or record.version != metadata.version("railram"):
-            store_rows(warehouse.db, RESTATEMENTS, [*_restated(record, _scorecard(then))])
+        if changes or record is periods[-1][0] or record.version != version:
+            store_rows(warehouse.db, RESTATEMENTS, [*restated(record, _scorecard(then))])
         store_rows(warehouse.db, SIGNED_PACKS, [{"pack": record.pack, "changes": changes}])
 
 
@@ -124,7 +128,8 @@ def _scorecard(warehouse: Warehouse) -> dict[str, dict[str, Any]]:
         warehouse.db.rollback()
 
 
-def _restated(record: signed.Record, now: dict[str, dict[str, Any]]) -> Iterator[dict[str, Any]]:
+def restated(record: signed.Record, now: dict[str, dict[str, Any]]) -> Iterator[dict[str, Any]]:
+    """A row of restatements for each target that a scorecard, by target, gives otherwise."""
     for old in record.scorecard:
         new = now.get(old["target"], {})
         if not all(_same(old.get(name), new.get(name)) for name in _COMPARED):

@@ -1,5 +1,6 @@
 """The audit: works each signed pack out again from the archive's bytes, and compares."""
 
+import re
 import shutil
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -13,7 +14,7 @@ from railram.core.sql import Connection, dicts, parquet, quoted
 from railram.core.words import count
 from railram.flows.board import signed
 from railram.flows.board.recompute import built
-from railram.flows.board.restate import TOLERANCE, store_record_changes
+from railram.flows.board.restate import TOLERANCE, restated, store_record_changes
 from railram.flows.lock import locked
 from railram.flows.progress import Progress
 from railram.ingest.deliveries import archive
@@ -21,7 +22,8 @@ from railram.ingest.deliveries.ledger import Delivery, Ledger
 from railram.warehouse.queries import rows, value
 
 # Wording may change between versions of railram; it follows from the figures.
-_PROSE = ("reason", "note")
+_PROSE = ("reason", "note", "withheld")
+_FIGURES = ("estimate", "lower", "upper", "failures", "in_doubt", "exposure")
 _NAMES = ("target", "name", "pattern", "action_id", "level", "fleet", "lru", "asset", "month")
 
 
@@ -32,6 +34,8 @@ class Checked:
     record: signed.Record
     seal: str
     faults: list[str]
+    # What this version gives otherwise than the earlier one that signed it, verdicts first.
+    corrections: list[str]
 
 
 @dataclass(frozen=True)
@@ -42,8 +46,8 @@ class Audit:
     faults: list[str]
 
     @property
-    def matches(self) -> bool:
-        """Whether nothing is wrong."""
+    def whole(self) -> bool:
+        """Whether nothing has been changed or lost."""
         return not self.faults and not any(pack.faults for pack in self.packs)
 
 
@@ -76,11 +80,24 @@ def verify(root: Path, progress: Progress) -> Audit:
                 for sha in dict.fromkeys(d.sha256 for d in record.deliveries)
                 for f in in_archive[sha]
             ]
+            found, corrections = [], []
             if not damage and not signed.changed_files(folder, record, under=folder.state.name):
-                faults += _differences(folder, record, progress)
-            packs.append(Checked(record, seal, faults + damage))
+                found = _differences(folder, record, progress)
+            version = metadata.version("railram")
+            if _number(record.version) < _number(version):
+                found, corrections = [], found
+            elif found and record.version != version:
+                found.append(
+                    f"It was signed with railram {record.version}, and this is {version}. Verify "
+                    "it with that version too."
+                )
+            packs.append(Checked(record, seal, faults + found + damage, corrections))
         shutil.rmtree(folder.cache, ignore_errors=True)
     return Audit(packs, [*chain.faults])
+
+
+def _number(version: str) -> list[int]:
+    return [int(part) for part in re.findall(r"\d+", version)[:3]]
 
 
 def _damage(folder: Folder, delivery: Delivery) -> list[str]:
@@ -111,17 +128,36 @@ def _differences(folder: Folder, record: signed.Record, progress: Progress) -> l
             store_record_changes(folder, results.warehouse, record)
             doing("Fitting the models")
             results.measure()
-            faults = [*_records(results.db)]
+            faults = [*_targets(results.db, record), *_records(results.db)]
             for path in sorted(signed.store_of(folder, record.pack).glob("result-*.parquet")):
                 faults += _compared(results.db, path.stem.removeprefix("result-"), parquet([path]))
     except RailramError as error:
         faults = [f"It can't be worked out again: {error}"]
-    if faults and record.version != (version := metadata.version("railram")):
-        faults.append(
-            f"It was signed with railram {record.version}, and this is {version}. Verify it with "
-            "that version too."
-        )
     return faults
+
+
+def _targets(db: Connection, record: signed.Record) -> Iterator[str]:
+    """Each verdict that differs, and then each target's figures."""
+    now = {row["target"]: row for row in dicts(db, "FROM scorecard")}
+    changed = [*restated(record, now)]
+    for row in changed:
+        if row["verdict"] != row["signed_verdict"]:
+            yield (
+                f"{row['target']}: the verdict was signed as {row['signed_verdict']} and comes out "
+                f"as {row['verdict']}. {now.get(row['target'], {}).get('reason', '')}"
+            )
+    for row in changed:
+        figures = [
+            f"{name} from {_shown(row[f'signed_{name}'])} to {_shown(row[name])}"
+            for name in _FIGURES
+            if _shown(row[f"signed_{name}"]) != _shown(row[name])
+        ]
+        if figures:
+            yield f"{row['target']}: {'; '.join(figures)}."
+
+
+def _shown(number: float | None) -> str:
+    return "none" if number is None else f"{number:,.7g}"
 
 
 def _records(db: Connection) -> Iterator[str]:

@@ -64,6 +64,10 @@ def worksheet(root: Path, until: dt.date | None, progress: Progress) -> Written:
         progress("Judging the targets")
         store_scorecard(results.warehouse)
         store_doubtful(results.warehouse)
+        # A repair that has no failure can't be ruled on.
+        results.db.execute(
+            "DELETE FROM doubtful_failures WHERE source IN (SELECT source FROM strays)"
+        )
         found = dicts(
             results.db,
             f"""FROM doubtful_failures WHERE failure_id IS NOT NULL

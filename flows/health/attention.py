@@ -45,6 +45,32 @@ def warnings(record: Record) -> list[str]:
     return [*record.get("damage", {}).values(), *record.get("stale", {}).values()]
 
 
+def withheld(record: Record) -> list[str]:
+    """Say of each pass that is withheld what is missing."""
+    return [
+        f"The pass of {row['target']} is withheld. {row['withheld']}"
+        for row in record["scorecard"]
+        if row.get("withheld")
+    ]
+
+
+def overturned(db: Connection) -> dict[str, str]:
+    """Say of each signed verdict that is now another what it has become."""
+    found = dicts(
+        db,
+        """SELECT pack, target, signed_verdict, verdict FROM restatements
+        WHERE verdict <> signed_verdict ORDER BY pack, target""",
+    )
+    return {
+        f"{row['pack']} {row['target']}": (
+            f"Pack {row['pack']} was signed with {row['target']} {_spoken(row['signed_verdict'])}, "
+            f"and for that period it is now {_spoken(row['verdict'])}. Put it before the board: "
+            "the next pack restates it."
+        )
+        for row in found
+    }
+
+
 def news(before: Record, after: Record) -> list[str]:
     """A line for each change between two runs that is worth a message."""
     was = {row["target"]: row["verdict"] for row in before.get("scorecard", ())}
@@ -56,7 +82,7 @@ def news(before: Record, after: Record) -> list[str]:
     ]
     known = set(before.get("patterns", ()))
     lines += [f"New pattern: {name}." for name in after.get("patterns", ()) if name not in known]
-    for sort in ("damage", "stale"):
+    for sort in ("damage", "stale", "overturned"):
         old = before.get(sort, ())
         lines += [text for key, text in after.get(sort, {}).items() if key not in old]
     return lines

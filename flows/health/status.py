@@ -11,6 +11,7 @@ from railram.core.folder import Folder
 from railram.core.settings import parse_settings, read_settings
 from railram.core.words import count
 from railram.flows import history
+from railram.flows.board.signed import read_chain
 from railram.flows.health import attention, notify
 from railram.flows.health.attempts import last_attempt
 from railram.flows.lock import is_locked
@@ -68,6 +69,10 @@ def status(root: Path, overdue_h: float) -> Status:
     record = history.read_run(folder, ledger.runs)
     found.run_id = ledger.runs
     found.verdicts = {row["target"]: row["verdict"] for row in record["scorecard"]}
+    # A pack that was signed since has restated them.
+    if record.get("overturned") and len(read_chain(folder).packs) <= record["packs"]:
+        amiss += record["overturned"].values()
+    amiss += attention.withheld(record)
     if "ran_at" in record:
         found.ran_at = dt.datetime.fromisoformat(record["ran_at"])
         hours = (now - found.ran_at) / dt.timedelta(hours=1)

@@ -6,8 +6,8 @@ from pathlib import Path
 
 from railram.core.columns import Day, Moment
 from railram.core.kinds import FAILURES, KINDS, Kind
+from railram.core.settings.target import OF_REPAIRS
 from railram.core.sql import literal, parquet, quoted
-from railram.indicators.review.targets import OF_REPAIRS
 from railram.indicators.verdicts.scorecard import METHODS
 from railram.warehouse.queries import query, rows
 from railram.warehouse.scope import Warehouse

@@ -10,6 +10,7 @@ from railram.analytics.arrays import Floats, Grouped, Ints, positive, quiet
 from railram.analytics.rates import rates
 from railram.core.results.review import TARGET_CURVES
 from railram.core.settings import Target
+from railram.core.settings.target import OF_REPAIRS
 from railram.core.sql import literal
 from railram.core.threads import all_of
 from railram.core.units import SIZES
@@ -23,7 +24,6 @@ from railram.warehouse.tables import store
 from railram.warehouse.window import Window
 
 OF_RATES = ("mdbf", "mtbf", "mission_reliability")
-OF_REPAIRS = ("mttr", "mmax")
 # Each point of a repair curve is a fit of all the repairs so far, so a long log gets fewer.
 _REPAIRS_FITTED = 1_000_000
 
@@ -56,7 +56,10 @@ def store_reconciliation(warehouse: Warehouse) -> None:
 
 def store_doubtful(warehouse: Warehouse) -> None:
     """List the failures in doubt, with the verdicts that hang on them."""
-    doubtful = query("review/doubtful", standing=warehouse.standing(warehouse.whole))
+    failures, lone = (
+        warehouse.standing(warehouse.whole, of) for of in ("failures", "lone_repairs")
+    )
+    doubtful = query("review/doubtful", standing=failures, lone_repairs=lone)
     warehouse.db.execute(f"INSERT INTO doubtful_failures BY NAME {doubtful}")
 
 
@@ -103,8 +106,9 @@ def _rate_curve(
         + _so_far(totals["last_day"], totals["unlogged"] * (totals["doubtful"] == doubtful), ends)
         for doubtful in (False, True)
     )
-    exposure = line.running.daily[0].cumsum()[ends]
-    cautious, hopeful = (rates(n, exposure, confidence) for n in (counted + in_doubt, counted))
+    exposure, believed = (one.daily[0].cumsum()[ends] for one in (line.running, line.believed))
+    cautious = rates(counted + in_doubt, believed, confidence)
+    hopeful = rates(counted, exposure, confidence)
     means = {"estimate": cautious.mtbf, "lower": cautious.mtbf_lower, "upper": hopeful.mtbf_upper}
     if target.mission_h:
         means = {name: np.exp(-target.mission_h / mean) for name, mean in means.items()}

@@ -12,9 +12,10 @@ from railram.analytics.outages import down_time_bounds
 from railram.analytics.rates import count_lower, count_upper
 from railram.analytics.repairs import repair_fits
 from railram.core.settings import Target
+from railram.core.settings.target import OF_REPAIRS
 from railram.core.units import SIZES
 from railram.indicators import redundancy, repairs
-from railram.indicators.review.targets import OF_RATES, OF_REPAIRS
+from railram.indicators.review.targets import OF_RATES
 from railram.indicators.service import Chain, Service
 from railram.indicators.verdicts.peak_availability import peak_counts
 from railram.warehouse.queries import arrays
@@ -79,26 +80,31 @@ def _rate(target: Target, score: dict[str, Any]) -> Iterator[Step]:
     exposure, unit, level = score["exposure"], score["exposure_unit"], score["confidence"]
     counted, worst = score["failures"], score["failures"] + score["in_doubt"]
     yield Step(f"Exposure ({unit})", exposure, "the sum of the exposure's rows")
+    believed, whole = exposure - score["exposure_in_doubt"], _n(exposure)
+    if believed < exposure:
+        less = f"={whole}-{_n(score['exposure_in_doubt'])}"
+        yield Step(f"Exposure, without that in doubt ({unit})", believed, less)
     yield Step("Failures, with those in doubt", worst, f"={counted}+{score['in_doubt']}")
-    seen, total = np.array([worst, counted], np.float64), _n(exposure)
+    seen, total = np.array([worst, counted], np.float64), _n(believed)
     means = [
         Step(
             "Lower bound",
-            exposure / count_upper(seen, level)[0],
+            believed / count_upper(seen, level)[0],
             f"=2*{total}/CHISQ.INV({level},2*{worst}+2)",
         )
     ]
     if worst:
-        means.insert(0, Step("Estimate", exposure / worst, f"={total}/{worst}"))
+        means.insert(0, Step("Estimate", believed / worst, f"={total}/{worst}"))
     if counted:
-        upper = f"=2*{total}/CHISQ.INV(1-{level},2*{counted})"
+        upper = f"=2*{whole}/CHISQ.INV(1-{level},2*{counted})"
         means.append(Step("Upper bound", exposure / count_lower(seen, level)[1], upper))
     for step in means:
         yield Step(
             f"{step.name}{' of the MTBF' * bool(target.mission_h)} ({unit})", step.value, step.how
         )
     for step in means if target.mission_h else ():
-        assert step.value and target.mission_h
+        if not step.value or not target.mission_h:
+            continue
         chance = 100 * math.exp(-target.mission_h / step.value)
         yield Step(f"{step.name} (%)", chance, f"=100*EXP(-{target.mission_h:g}/{_n(step.value)})")
 
@@ -164,6 +170,9 @@ def _availability(warehouse: Warehouse, target: Target, level: float) -> Iterato
     chains = {"Counted": service.without_doubt[0], "With those in doubt": service.with_doubt[0]}
     if chains["Counted"] is chains["With those in doubt"]:
         del chains["With those in doubt"]
+    if service.lean and service.lean[1].clock_h:
+        yield Step("Hours on the clock, without those in doubt", service.lean[1].clock_h)
+        chains["Without the hours in doubt"] = service.lean[1]
     for name, chain in chains.items():
         for step in _chain(chain, level):
             yield Step(f"{name}: {step.name}", step.value, step.how)

@@ -34,6 +34,10 @@ class Fit:
         return cls(given(estimate, math.nan), given(lower, 0), given(upper, math.inf))
 
 
+# What no exposure shows.
+NO_FIT = Fit(math.nan, 0, math.inf)
+
+
 @dataclass(frozen=True)
 class Evidence:
     """What the records say of one target."""
@@ -50,8 +54,12 @@ class Evidence:
     exposure_unit: str | None = None
     # Missing records that forbid a pass, each as a clause that ends with what to do.
     gaps: tuple[str, ...] = ()
-    # The one of them, if any, that ruling out the doubtful records would close.
-    gap_of_doubt: str | None = None
+    # Those of them that ruling out the doubtful records would close.
+    gaps_of_doubt: tuple[str, ...] = ()
+    # The part of the exposure that is in doubt. If there is any, `lean` has `counted` and each of
+    # `doubted` again, without it.
+    exposure_in_doubt: float = 0
+    lean: tuple[Fit, ...] = ()
     # What would demonstrate the target, where that can be worked out.
     would_settle: str | None = None
     failures_allowed: int | None = None
@@ -63,12 +71,22 @@ class Evidence:
     @property
     def fits(self) -> tuple[Fit, ...]:
         """Every way in which the doubt could fall."""
-        return (self.counted, *self.doubted)
+        return (self.counted, *self.doubted, *self.lean)
+
+    @property
+    def fits_if_out(self) -> tuple[Fit, ...]:
+        """The fits that would be left if every doubtful failure were ruled out."""
+        return (self.counted, *self.lean[:1])
+
+    @property
+    def fits_if_counted(self) -> tuple[Fit, ...]:
+        """Those that would be left if every one were counted."""
+        return (self.doubted[0], *self.lean[1:2])
 
     @property
     def gaps_if_out(self) -> tuple[str, ...]:
         """The gaps that would be left if every doubtful record were ruled out."""
-        return tuple(gap for gap in self.gaps if gap != self.gap_of_doubt)
+        return tuple(gap for gap in self.gaps if gap not in self.gaps_of_doubt)
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,5 @@
 """Evidence for fleet_availability: the share of the trains' time that is free of downtime."""
 
-import datetime as dt
 from collections.abc import Iterator
 from typing import Any
 
@@ -12,7 +11,7 @@ from railram.analytics.outages import down_time_bounds
 from railram.core.settings import Target
 from railram.core.sql import literal
 from railram.core.words import amount, count
-from railram.indicators.quiet_log import FEWEST_ROWS, too_long
+from railram.indicators.served import served
 from railram.indicators.service_clock import ServiceClock
 from railram.indicators.sweep import HOUR_MS, Spans, sweep
 from railram.indicators.verdicts.evidence import Evidence, Fit, NoData
@@ -32,7 +31,7 @@ def evidence(
     units, logged = _fetch(warehouse, scope)
     clock = ServiceClock(warehouse.settings.project, scope.window)
     clocks = Spans(clock.at_midnight(units["first"]), clock.at_midnight(units["after"]))
-    clock_h = float((clocks.ends - clocks.starts).sum() / HOUR_MS)
+    clock_h = float(served(warehouse, scope, "spell_clock", clocks)[0].sum())
     if not clock_h:
         return NoData("No asset is in service in the window.")
 
@@ -63,22 +62,15 @@ def evidence(
         seen=f"{tally(counted, in_doubt, 'spell')} in {amount(clock_h, 'h')}",
         exposure=clock_h,
         exposure_unit="h",
-        gaps=(
-            *_in_rows(spells),
-            *_silence(warehouse, scope, units, logged),
-            *_unlogged(warehouse, scope),
-        ),
+        gaps=(*_in_rows(spells), *_unlogged(warehouse, scope)),
     )
 
 
 def _fetch(warehouse: Warehouse, scope: Scope) -> tuple[Arrays, Arrays]:
     """The trains on the clock, and the spells."""
     db, first = warehouse.db, literal(scope.window.first)
-    db.execute(f"""
-        CREATE OR REPLACE TEMP TABLE spell_clock AS
-        SELECT *, dense_rank() OVER (ORDER BY fleet) - 1 AS fleet_no FROM {warehouse.clock(scope)}
-    """)
-    units = f"""SELECT fleet_no, first_day - {first} AS first, last_day - {first} + 1 AS after
+    db.execute(f"CREATE OR REPLACE TEMP TABLE spell_clock AS FROM {warehouse.clock(scope)}")
+    units = f"""SELECT first_day - {first} AS first, last_day - {first} + 1 AS after
         FROM spell_clock ORDER BY unit"""
     spells = query(
         "contract/spells",
@@ -108,38 +100,6 @@ def _in_rows(spells: Arrays) -> Iterator[str]:
             f"no asset in service is known for {count(adrift, 'spell')} of downtime; mend the "
             "asset or the register"
         )
-
-
-def _silence(warehouse: Warehouse, scope: Scope, units: Arrays, logged: Arrays) -> Iterator[str]:
-    """Test each fleet for a stretch with no spell that is too long, as for the failure log."""
-    window, complete_to = scope.window, warehouse.settings.project.complete_to
-    if complete_to and complete_to >= window.last:
-        return
-    for fleet, number in rows(
-        warehouse.db, "SELECT DISTINCT fleet, fleet_no FROM spell_clock ORDER BY fleet_no"
-    ):
-        days = logged["days"][(logged["fleet"] == number) & (logged["days"] >= 0)]
-        own, n = units["fleet_no"] == number, len(days)
-        joined, left = (
-            np.bincount(units[end][own], minlength=window.days + 1) for end in ("first", "after")
-        )
-        served = np.append(0, (joined - left).cumsum()[:-1].cumsum())
-        moments = np.sort(np.append(days, [0, window.days]))
-        shares = np.diff(np.interp(moments, np.arange(len(served)), served)) / served[-1]
-        longest = int(np.argmax(shares))
-        if n < FEWEST_ROWS:
-            how = f"only {count(n, 'row')} in the window"
-        elif too_long(shares[longest], n):
-            since, until = moments[longest], moments[longest + 1] - 1e-9
-            first, last = (window.first + dt.timedelta(int(day)) for day in (since, until))
-            how = f"no row from {first} to {last}"
-        else:
-            continue
-        yield (
-            f"the downtime log has gone quiet ({f'fleet {fleet}' if fleet else 'it'} has {how}); "
-            "deliver the rest, or vouch for the log with complete_to"
-        )
-        return
 
 
 def _unlogged(warehouse: Warehouse, scope: Scope) -> Iterator[str]:

@@ -1,54 +1,88 @@
 """Missing records never help: the gaps that forbid a pass, whatever the indicator."""
 
-from collections.abc import Iterator
-from functools import cache
+from collections.abc import Iterator, Sequence
 
-from railram.core.findings import Finding
+from railram.core.expressions import expression
+from railram.core.kinds import CUT_SHORT
 from railram.core.settings import Target
 from railram.core.sql import literal
-from railram.core.words import count
-from railram.indicators.quiet_log import silence
+from railram.core.words import count, listed
+from railram.indicators.coverage import Coverage, Need
+from railram.warehouse.conditions import possible, used_by
 from railram.warehouse.queries import exists, query, rows, value
 from railram.warehouse.scope import Scope, Warehouse
-from railram.warehouse.window import asked_end
-
-_VOUCH = "deliver the rest, or vouch for the log with complete_to"
+from railram.warehouse.window import asked_end, settled_to
 
 
 class Gaps:
     """Finds the gaps in one warehouse. Each is a clause: what is missing, and what to do."""
 
-    def __init__(self, warehouse: Warehouse) -> None:
-        self._warehouse = warehouse
-        self._silence = cache(lambda window: silence(warehouse, window))
+    def __init__(self, warehouse: Warehouse, coverage: Coverage) -> None:
+        self._warehouse, self._coverage = warehouse, coverage
 
-    def of(self, target: Target, scope: Scope) -> tuple[str, ...]:
-        """The gaps in a target's scope."""
+    def of(self, target: Target, scope: Scope, needs: Sequence[Need]) -> tuple[str, ...]:
+        """The gaps in a target's scope, given the logs that must have watched it."""
         return (
-            *self._in_log(scope),
+            *(gap for need in needs for gap in self._coverage.gaps(need, scope)),
+            *self._in_files(scope, [records for records, _ in needs]),
+            *self._in_rulings(scope),
             *self._in_usage(target, scope),
             *self._in_totals(scope),
             *self._in_registers(scope),
+            *self._in_condition(scope),
         )
 
-    def findings(self, scopes: list[Scope]) -> list[Finding]:
-        """The finding for a quiet log, in the first of these scopes in which it is quiet."""
-        for scope in scopes:
-            if quiet := self._silence(scope.window):
-                message = (
-                    f"The failure log has gone quiet between {scope.window.first} and "
-                    f"{scope.window.last}: {quiet[1]}. No target can be met there; {_VOUCH}."
+    def in_exposure(self, scope: Scope, on_clock: bool) -> str:
+        """Name what is in doubt in a scope's running, or on its clock."""
+        warehouse, clauses = self._warehouse, []
+        days = warehouse.exposure(scope)
+        if on_clock:
+            days = warehouse.clock_days(scope, warehouse.clock(scope))
+        else:
+            for number, whose, first, last, why, file, line in rows(
+                warehouse.db, query("scope/doubted_running", exposure=days)
+            ):
+                more = f", and {count(number - 1, 'more record')} in doubtful_running" * (
+                    number > 1
                 )
-                return [Finding("log_gone_quiet", quiet[0], message)]
-        return []
+                clauses.append(
+                    f"the running of {whose or 'the fleet'} from {first} to {last} is in doubt, "
+                    f"since {why} ({file} line {line}{more}); correct the record or the register, "
+                    "or list the record under its source's confirm"
+                )
+        for first, last, doubt in rows(
+            warehouse.db,
+            f"""SELECT min(day), max(day), doubt FROM {days}
+            WHERE doubt IS NOT NULL GROUP BY doubt ORDER BY doubt LIMIT 1""",
+        ):
+            clauses.append(f"some exposure from {first} to {last} is in doubt, since {doubt}")
+        return ". Also, ".join(clauses)
 
-    def _in_log(self, scope: Scope) -> Iterator[str]:
+    def _in_files(self, scope: Scope, logs: list[str]) -> Iterator[str]:
+        settings, facts = self._warehouse.settings, self._warehouse.facts
+        if facts.orphans:
+            names = listed([f'"{name}"' for name in facts.orphans])
+            yield (
+                f"the archive has files of {names}, which no source reads; give the name in a "
+                "source's renamed_from or, if they are not to count, in dropped_sources"
+            )
+        of_parts = any(scope.parts.values()) or not used_by(scope.where).isdisjoint(scope.parts)
+        for source in settings.sources_of("assets") + settings.sources_of("parts") * of_parts:
+            if source.name not in facts.heard_from:
+                yield f'source "{source.name}" has had no file; deliver its register'
+        for file, line in rows(
+            self._warehouse.db,
+            f"""SELECT file, line FROM quarantine
+            WHERE list_contains({logs}, records) AND starts_with(reason, {literal(CUT_SHORT)})
+            ORDER BY delivery LIMIT 1""",
+        ):
+            yield (
+                f"{file} stops within line {line}, and may have lost the rows after it; deliver "
+                "the whole file, and forget this one"
+            )
+
+    def _in_rulings(self, scope: Scope) -> Iterator[str]:
         warehouse = self._warehouse
-        if quiet := self._silence(scope.window):
-            yield f"the failure log has gone quiet ({quiet[1]}); {_VOUCH}"
-        if warehouse.facts.has_totals:
-            for source in warehouse.settings.sources_of("failures") * (not warehouse.facts.has_log):
-                yield f'source "{source.name}" has had no file; deliver one, even if it is empty'
         unaddressed = (
             "FROM current_decisions "
             "WHERE failure_id IS NULL AND decision IS DISTINCT FROM 'excused'"
@@ -74,6 +108,12 @@ class Gaps:
                 covered_to = facts.covered_to
         if end and end < facts.today and covered_to and covered_to < end:
             yield f"the records of running stop on {covered_to}, short of {end}; deliver the rest"
+        settled = settled_to(self._warehouse.settings.project, facts)
+        if end and settled < end < facts.today:
+            yield (
+                f"the reports have settled only to {settled}, short of {end}; deliver a later "
+                "export, or lower settle_days"
+            )
         days = scope.window.ends
         mixed = exists(db, "FROM daily WHERE asset IS NULL AND fleet IS NOT NULL")
         if mixed and not scope.fleet and exists(db, query("findings/exposure_maybe_twice", **days)):
@@ -96,13 +136,28 @@ class Gaps:
             ORDER BY rid LIMIT 1""",
         ):
             yield f"a row of totals is quarantined ({file} line {line}); mend it"
-            return
-        for fleet, since, until in rows(db, f"FROM {self._warehouse.totals_gaps(scope)} LIMIT 1"):
-            whose = f"the totals of fleet {fleet}" if fleet else "the totals"
-            yield f"{whose} skip {since} to {until}; deliver that period, with zeros if need be"
 
     def _in_registers(self, scope: Scope) -> Iterator[str]:
         """A quarantined row that has lost its name can no longer keep false exposure out."""
         nameless = query("scope/nameless", lru=literal(scope.lru))
         for what, file, line in rows(self._warehouse.db, nameless):
             yield f"a quarantined row ({file} line {line}) may be {what}; mend or dismiss it"
+
+    def _in_condition(self, scope: Scope) -> Iterator[str]:
+        """A typo in a condition must not mean no failures."""
+        # One that asks for blanks needs no name.
+        of_blanks = expression(scope.where).blank_tested if scope.where else frozenset()
+        for dimension in sorted(used_by(scope.where) & {"subsystem", "lru", "code"} - of_blanks):
+            names = f"SELECT name FROM spellings WHERE dimension = '{dimension}'"
+            if dimension == "code":
+                names = "SELECT code FROM failures UNION SELECT code FROM current_codes"
+            [(known, meeting)] = rows(
+                self._warehouse.db,
+                f"""SELECT count({dimension}), bool_or({possible(scope.where, [dimension])})
+                FROM ({names}) AS names({dimension}) WHERE {dimension} IS NOT NULL""",
+            )
+            if known and not meeting:
+                yield (
+                    f"no record has a {dimension} that meets the condition; check its spelling, "
+                    "or list the name in a register"
+                )

@@ -1,6 +1,5 @@
 """Evidence for peak_availability: the share of the trains required that were offered."""
 
-import datetime as dt
 import math
 from collections.abc import Iterator
 
@@ -10,9 +9,9 @@ from railram.analytics.arrays import Floats, Grouped, Ints, alone
 from railram.analytics.outages import down_time_bounds
 from railram.analytics.rates import count_upper
 from railram.core.settings import Target
-from railram.core.settings.target import WEEKDAYS
 from railram.core.sql import literal
 from railram.core.words import count
+from railram.indicators.coverage.periods import COUNTS_CURE, peak_days
 from railram.indicators.verdicts.evidence import Evidence, Fit, NoData
 from railram.warehouse.queries import Arrays, arrays, query, rows
 from railram.warehouse.scope import Scope, Warehouse
@@ -70,20 +69,12 @@ def shortage_fit(required: Floats, short: Floats, month: Ints, confidence: float
 
 
 def _missing(warehouse: Warehouse, target: Target, scope: Scope) -> Iterator[str]:
-    # Today's peaks may be still to come.
-    last_due = min(scope.window.last, warehouse.facts.today - dt.timedelta(days=1))
-    sql = query(
-        "contract/missing_counts",
-        clock=warehouse.clock(scope),
-        registered=warehouse.clock_basis == "register",
-        last_due=literal(last_due),
-        weekdays=[WEEKDAYS.index(day) + 1 for day in target.peak_days],
-        fleet=literal(scope.fleet),
-        **scope.window.ends,
-    )
-    for fleet, days, first in rows(warehouse.db, sql)[:3]:
+    for fleet, days, first in rows(
+        warehouse.db,
+        f"""SELECT fleet, count(*), min(day) FROM {peak_days(warehouse, scope, target.peak_days)}
+        WHERE NOT is_counted AND NOT vouched GROUP BY fleet ORDER BY fleet LIMIT 3""",
+    ):
         yield (
             f"{f'fleet {fleet} lacks counts' if fleet else 'counts are missing'} on "
-            f"{count(days, 'peak day')}, the first on {first}; deliver them, with required = 0 for "
-            "a day that had no peak"
+            f"{count(days, 'peak day')}, the first on {first}; {COUNTS_CURE}"
         )

@@ -15,8 +15,8 @@ from railram.core.sql import literal
 from railram.core.units import SIZES
 from railram.core.words import amount, figure
 from railram.indicators.growth import TREND_SIGNIFICANCE, intervals
-from railram.indicators.verdicts.evidence import Evidence, Fit, NoData
-from railram.indicators.verdicts.reasons import tally
+from railram.indicators.verdicts.evidence import NO_FIT, Evidence, Fit, NoData
+from railram.indicators.verdicts.reasons import spent, tally
 from railram.indicators.verdicts.timelines import Timeline, exposure_unit, required_mean, timeline
 from railram.indicators.verdicts.trials import Trial
 from railram.warehouse.queries import value
@@ -63,13 +63,18 @@ def evidence(
 
     trial = Trial(target, line, scope.window.first) if target.plan else None
 
-    def fit(*, with_doubt: bool) -> Fit:
+    believed = line.believed_exposure
+
+    def fit(*, with_doubt: bool, lean: bool = False) -> Fit:
+        if lean and not believed:
+            return NO_FIT
         failures = counted + with_doubt * in_doubt
-        found = rates(alone(failures), alone(exposure), confidence)
+        found = rates(alone(failures), alone(believed if lean else exposure), confidence)
         means = (found.mtbf[0] if failures else math.inf, found.mtbf_lower[0], found.mtbf_upper[0])
         mission = target.mission_h
         fitted = Fit.of(*(math.exp(-mission / m) if mission and m < math.inf else m for m in means))
-        return replace(fitted, decision=trial.decision(with_doubt=with_doubt)) if trial else fitted
+        decision = trial.decision(with_doubt=with_doubt, lean=lean) if trial else None
+        return replace(fitted, decision=decision)
 
     unit = exposure_unit(target)
     whose = {"car": " of all the cars", "unit": " of all the units"}.get(target.per or "", "")
@@ -80,21 +85,23 @@ def evidence(
     worst, mean = counted + in_doubt, required_mean(target)
     needed, allowed = math.inf, None
     if mean < math.inf and target.test == "point":
-        needed, allowed = mean * worst, math.floor(exposure / mean * (1 + 1e-9))
+        needed, allowed = mean * worst, math.floor(believed / mean * (1 + 1e-9))
     elif mean < math.inf and not trial:
         needed = exposure_needed(worst, mean, confidence)
-        allowed = failures_allowed(exposure, mean, confidence)
-    more = amount((needed - exposure) / SIZES[unit], unit, "up")
+        allowed = failures_allowed(believed, mean, confidence) if believed else None
+    more = amount((needed - believed) / SIZES[unit], unit, "up")
     trend_p, warning = _trend(line)
     return RateEvidence(
         counted=fit(with_doubt=False),
         doubted=(fit(with_doubt=True),),
         failures=counted,
         in_doubt=in_doubt,
-        seen=f"{tally(counted, in_doubt)} in {amount(exposure / SIZES[unit], unit)}{whose}",
+        seen=f"{tally(counted, in_doubt)} in {spent(exposure, exposure - believed, unit, whose)}",
         exposure=exposure,
+        exposure_in_doubt=exposure - believed,
+        lean=tuple(fit(with_doubt=d, lean=True) for d in (False, True) if believed < exposure),
         exposure_unit=unit,
-        would_settle=f"another {more} without a failure" if exposure < needed < math.inf else None,
+        would_settle=f"another {more} without a failure" if believed < needed < math.inf else None,
         failures_allowed=allowed - worst if allowed is not None and allowed >= worst else None,
         trend_p=trend_p,
         warning=warning,

@@ -20,6 +20,12 @@ def tally(counted: int, in_doubt: int, noun: str = "failure") -> str:
     return count(counted, noun) + (f" and {in_doubt:,} in doubt" if in_doubt else "")
 
 
+def spent(exposure: float, in_doubt: float, unit: str, whose: str = "") -> str:
+    """Write "730,000 km (10,000 km of it in doubt)"."""
+    doubt = f" ({amount(in_doubt / SIZES[unit], unit)} of it in doubt)" if in_doubt else ""
+    return f"{amount(exposure / SIZES[unit], unit)}{whose}{doubt}"
+
+
 def reason(target: Target, evidence: Evidence, decided: Verdict) -> str:
     """Give the reason for a verdict."""
     cautious, hopeful = deciding(target, evidence.fits)
@@ -38,9 +44,10 @@ def reason(target: Target, evidence: Evidence, decided: Verdict) -> str:
         sentence += "".join(f" Also, {gap}." for gap in evidence.gaps[1:])
     else:
         sentence = f"{seen} {_show(target, evidence, cautious, True)}; {_settle(target, evidence)}."
-        if evidence.in_doubt and verdict(target, [evidence.counted], evidence.gaps_if_out) == "met":
+        if_out = verdict(target, evidence.fits_if_out, evidence.gaps_if_out)
+        if evidence.in_doubt and if_out == "met":
             sentence += " It would be met now if those in doubt were ruled out."
-        elif evidence.in_doubt and verdict(target, evidence.doubted[:1]) == "not_met":
+        elif evidence.in_doubt and verdict(target, evidence.fits_if_counted) == "not_met":
             sentence += " It would be missed if those in doubt were counted."
         sentence += "".join(f" Also, {gap}." for gap in evidence.gaps)
     return f"{sentence} {evidence.warning}" if evidence.warning else sentence
@@ -53,7 +60,7 @@ def _of_plan(evidence: Evidence, seen: str, decided: Verdict) -> str:
     if all(fit.decision == "accept" for fit in evidence.fits):
         return f"{evidence.account}, but {evidence.gaps[0]}.{''.join(gaps[1:])}"
     sentence = f"{seen} so far. {evidence.account}."
-    if evidence.counted.decision == "accept" and not gaps:
+    if all(fit.decision == "accept" for fit in evidence.fits_if_out) and not gaps:
         sentence += " It would be met now if those in doubt were ruled out."
     return sentence + "".join(gaps)
 
@@ -62,6 +69,8 @@ def _settle(target: Target, evidence: Evidence) -> str:
     if evidence.would_settle:
         return f"{evidence.would_settle} would demonstrate {target.required}"
     estimate = combined(target, evidence.fits).estimate
+    if evidence.exposure_in_doubt and verdict(target, evidence.doubted) == "met":
+        return f"settling the exposure in doubt would decide {target.required}"
     if not evidence.in_doubt and math.isnan(estimate):
         return f"more timed repairs would decide {target.required}"
     # More records that are all in doubt would show no more than these do.

@@ -11,45 +11,64 @@ from railram.core.settings import INDICATORS, Target
 from railram.core.sql import dicts
 from railram.core.units import SIZES
 from railram.indicators import availability, redundancy, repairs
+from railram.indicators.coverage import Coverage, Need
+from railram.indicators.coverage.watch import Clock
 from railram.indicators.planning.forecasts import store_target_forecast
 from railram.indicators.planning.plans import store_plan
 from railram.indicators.verdicts import fleet_availability, peak_availability, rate_targets
+from railram.indicators.verdicts.challenges import (
+    Challenge,
+    Poser,
+    challenged,
+    of_outages,
+    of_repairs,
+    of_slips,
+    of_the_clock,
+)
 from railram.indicators.verdicts.evidence import Evidence, NoData, combined, verdict
 from railram.indicators.verdicts.gaps import Gaps
 from railram.indicators.verdicts.reasons import reason
 from railram.indicators.verdicts.trials import rules_of
+from railram.warehouse.queries import exists
 from railram.warehouse.scope import Scope, Warehouse
 from railram.warehouse.tables import store_rows
 
 
 @dataclass(frozen=True)
 class Method:
-    """How an indicator gets its evidence, and the kinds of record of which it needs one."""
+    """How an indicator gets its evidence, and what a pass must stand up to."""
 
     evidence: Callable[[Warehouse, Target, Scope, float], Evidence | NoData]
+    # The kinds of record of which it needs one. Each of their sources must cover this clock.
     needs: tuple[str, ...]
+    clock: Clock
+    challenges: tuple[Poser, ...] = ()
 
 
-_RATE = Method(rate_targets.evidence, ("failures", "totals"))
-_REPAIR = Method(repairs.evidence, ("work_orders", "failures"))
+_RATE = Method(rate_targets.evidence, ("failures", "totals"), "running", (of_slips,))
+_REPAIR = Method(repairs.evidence, ("work_orders", "failures"), "calendar", (of_repairs, of_slips))
 METHODS = {
     "mdbf": _RATE,
     "mtbf": _RATE,
     "mission_reliability": _RATE,
     "mttr": _REPAIR,
     "mmax": _REPAIR,
-    "availability": Method(availability.evidence, ("failures",)),
-    "redundant_mttf": Method(redundancy.evidence, ("failures",)),
-    "fleet_availability": Method(fleet_availability.evidence, ("downtime",)),
-    "peak_availability": Method(peak_availability.evidence, ("fleet_counts",)),
+    "availability": Method(
+        availability.evidence, ("failures",), "calendar", (of_outages, of_the_clock, of_slips)
+    ),
+    "redundant_mttf": Method(redundancy.evidence, ("failures",), "running", (of_slips,)),
+    "fleet_availability": Method(
+        fleet_availability.evidence, ("downtime",), "calendar", (of_the_clock,)
+    ),
+    "peak_availability": Method(peak_availability.evidence, ("fleet_counts",), "peak days"),
 }
 
 
 def store_scorecard(warehouse: Warehouse) -> list[Finding]:
     """Judge every target, and return the doubts that doing so raised."""
-    gaps = Gaps(warehouse)
     scopes = {target.name: warehouse.scope_of(target) for target in warehouse.settings.targets}
-    rows, findings = [], gaps.findings([warehouse.whole, *scopes.values()])
+    coverage = Coverage(warehouse, [warehouse.whole, *scopes.values()])
+    gaps, rows, findings = Gaps(warehouse, coverage), [], []
     for target in warehouse.settings.targets:
         scope = scopes[target.name]
         if unknown := warehouse.unknown_name(scope):
@@ -63,7 +82,7 @@ def store_scorecard(warehouse: Warehouse) -> list[Finding]:
             if found.trial:
                 store_plan(warehouse.db, target, found.trial)
     store_rows(warehouse.db, SCORECARD, rows)
-    return findings
+    return coverage.store() + findings
 
 
 def gather(warehouse: Warehouse, target: Target, scope: Scope, gaps: Gaps) -> Evidence | NoData:
@@ -79,10 +98,44 @@ def gather(warehouse: Warehouse, target: Target, scope: Scope, gaps: Gaps) -> Ev
         return NoData(f"The records do not reach the window, which starts on {window.first}.")
     if unknown := warehouse.unknown_name(scope):
         return NoData(unknown)
-    found = method.evidence(warehouse, target, scope, confidence_of(warehouse, target))
+
+    def judge(scope: Scope) -> Evidence | NoData:
+        return method.evidence(warehouse, target, scope, confidence_of(warehouse, target))
+
+    def challenges() -> list[Challenge]:
+        posers = method.challenges + (of_repairs,) * target.repair
+        return [one for pose in posers for one in pose(warehouse, scope, _events(method))]
+
+    found = judge(scope)
     if isinstance(found, NoData):
         return found
-    return dataclasses.replace(found, gaps=found.gaps + gaps.of(target, scope))
+    missing, of_doubt = gaps.of(target, scope, _needs(warehouse, target)), found.gaps_of_doubt
+    if _passes(target, found) and verdict(target, found.fits) != "met":
+        doubted = gaps.in_exposure(scope, on_clock=method.clock == "calendar")
+        missing, of_doubt = (doubted, *missing), (doubted, *of_doubt)
+    found = dataclasses.replace(found, gaps=found.gaps + missing, gaps_of_doubt=of_doubt)
+    return challenged(target, scope, found, challenges, judge)
+
+
+def _needs(warehouse: Warehouse, target: Target) -> list[Need]:
+    """The logs that must have watched a target's scope, each with its clock."""
+    method = METHODS[target.indicator]
+    needs: list[Need] = [] if method is _REPAIR else [(kind, method.clock) for kind in method.needs]
+    if method is _REPAIR or target.repair:
+        needs.append(("work_orders", "calendar"))
+    # With no jobs, the failures' own times stand in.
+    if method is _REPAIR and not exists(warehouse.db, "FROM work_orders"):
+        needs.append(("failures", "calendar"))
+    return needs
+
+
+def _events(method: Method) -> str:
+    return "repairs" if method is _REPAIR else "failures"
+
+
+def _passes(target: Target, found: Evidence) -> bool:
+    """Whether the figures pass, if the records are taken to be whole and the exposure true."""
+    return verdict(target, (found.counted, *found.doubted)) == "met"
 
 
 def confidence_of(warehouse: Warehouse, target: Target) -> float:
@@ -112,11 +165,14 @@ def _row(
         verdicts = dict.fromkeys(("verdict", "verdict_if_out", "verdict_if_counted"), "no_data")
         return row | verdicts | {"reason": found.why}
     fit, decided = combined(target, found.fits), verdict(target, found.fits, found.gaps)
+    size = SIZES.get(found.exposure_unit or "", 1)
+    withheld = ". Also, ".join(found.gaps) if _passes(target, found) else ""
     return row | {
         "estimate": fit.estimate / SIZES[unit],
         "lower": fit.lower / SIZES[unit] if fit.lower or unit == "%" else None,
         "upper": fit.upper / SIZES[unit],
-        "exposure": found.exposure and found.exposure / SIZES.get(found.exposure_unit or "", 1),
+        "exposure": found.exposure and found.exposure / size,
+        "exposure_in_doubt": found.exposure and found.exposure_in_doubt / size,
         "exposure_unit": found.exposure_unit,
         # Where missing records withhold a pass, there is nothing to spare.
         "failures_allowed": found.failures_allowed if decided == "met" else None,
@@ -128,8 +184,9 @@ def _row(
             if decided == "undecided" and found.in_doubt
             else ""
         ),
-        "verdict_if_out": verdict(target, [found.counted], found.gaps_if_out),
-        "verdict_if_counted": verdict(target, found.doubted[:1], found.gaps),
+        "verdict_if_out": verdict(target, found.fits_if_out, found.gaps_if_out),
+        "verdict_if_counted": verdict(target, found.fits_if_counted, found.gaps),
+        "withheld": f"{withheld[0].upper()}{withheld[1:]}." if withheld else None,
     }
 
 
@@ -137,7 +194,7 @@ def _commonest_doubt(warehouse: Warehouse, target: Target, scope: Scope) -> str:
     method = METHODS[target.indicator]
     if "failures" not in method.needs:
         return ""
-    standing = warehouse.standing(scope, "repairs" if method is _REPAIR else "failures")
+    standing = warehouse.standing(scope, _events(method))
     doubts = dicts(
         warehouse.db,
         f"SELECT why, count(*) AS records FROM {standing} WHERE standing = 'in_doubt' "

@@ -18,6 +18,8 @@ class Timeline:
 
     # One row, in km or hours, of assets, cars or units as the target asks.
     running: Running
+    # The same, without what is in doubt.
+    believed: Running
     # Each failure that is not out: `days` since the window's start (NaN if undated), `doubtful`.
     failures: Arrays
     # Each row of totals: its `first_day` and `last_day`, its `unlogged` failures, `doubtful`.
@@ -27,6 +29,11 @@ class Timeline:
     def exposure(self) -> float:
         """The exposure in the window; NaN if its measure is not known."""
         return float(self.running.totals[0])
+
+    @property
+    def believed_exposure(self) -> float:
+        """The part of it that is not in doubt."""
+        return float(self.believed.totals[0])
 
     def count(self, *, doubtful: bool) -> int:
         """The failures that are counted, or those in doubt."""
@@ -40,7 +47,9 @@ def timeline(warehouse: Warehouse, target: Target, scope: Scope) -> Timeline:
     measure, per = measure_of(target)
     ran = arrays(
         db,
-        f"""SELECT day - {first} AS day, fsum({measure} * {per}) AS amount
+        f"""SELECT
+            day - {first} AS day, fsum({measure} * {per}) AS amount,
+            fsum(if(in_doubt, 0, 1) * {measure} * {per}) AS believed
         FROM {warehouse.exposure_with_quantity(scope)} GROUP BY day""",
     )
     failures = arrays(
@@ -55,8 +64,11 @@ def timeline(warehouse: Warehouse, target: Target, scope: Scope) -> Timeline:
             standing = 'in_doubt' AS doubtful
         FROM {warehouse.summaries(scope)}""",
     )
-    running = Running.of(1, window, 0 * ran["day"], ran["day"], ran["amount"])
-    return Timeline(running, failures, summaries)
+    running, believed = (
+        Running.of(1, window, 0 * ran["day"], ran["day"], ran[part])
+        for part in ("amount", "believed")
+    )
+    return Timeline(running, believed, failures, summaries)
 
 
 def measure_of(target: Target) -> tuple[str, str]:

@@ -75,32 +75,38 @@ class Trial:
         is_upper = target.plan.required_is == "theta0"
         self.theta1 = required_mean(target) / (target.plan.ratio if is_upper else 1)
         self.length = line.exposure / self.theta1
-        self.cautious = self._path(with_doubt=True, early=True)
-        self.hopeful = self._path(with_doubt=False, early=False)
+        self.cautious = self._path(with_doubt=True, early=True, lean=True)
+        self.hopeful = self._path(with_doubt=False, early=False, lean=False)
 
-    def _path(self, *, with_doubt: bool, early: bool) -> Path:
-        """Put each failure whose moment is unknown as early, or as late, as it can have been."""
+    def _path(self, *, with_doubt: bool, early: bool, lean: bool) -> Path:
+        """Put each failure whose moment is unknown as early, or as late, as it can have been.
+
+        A `lean` path has none of the exposure that is in doubt.
+        """
+        running = self._line.believed if lean else self._line.running
+        length = float(running.totals[0]) / self.theta1
         failures, totals = self._line.failures, self._line.summaries
         dated = failures["days"][with_doubt | ~failures["doubtful"]]
         unlogged = totals["unlogged"] * (with_doubt | ~totals["doubtful"])
         # No plan looks beyond the failure after its last row.
         most = len(self.rules.accept_at)
         days = np.append(
-            np.nan_to_num(dated, nan=0 if early else self._line.running.daily.shape[1]),
+            np.nan_to_num(dated, nan=0 if early else running.daily.shape[1]),
             np.repeat(
                 totals["first_day"] if early else totals["last_day"] + 1, unlogged.clip(0, most)
             ),
         )
         first = np.sort(np.partition(days, most)[:most] if len(days) > most else days)
-        times = np.minimum(self._line.running.at(0, first) / self.theta1, self.length)
+        times = np.minimum(running.at(0, first) / self.theta1, length)
         # Exposure that equals a length of the plan must not miss it by a rounding error.
-        ran = self.length * (1 + 1e-9)
+        ran = length * (1 + 1e-9)
         return Path(times, first_crossing(times, ran, self.rules.accept_at, self.rules.reject_at))
 
-    def decision(self, *, with_doubt: bool) -> Decision | None:
+    def decision(self, *, with_doubt: bool, lean: bool) -> Decision | None:
         """The decision, if it is the same wherever the failures of unknown moment fell."""
         early, late = (
-            self._path(with_doubt=with_doubt, early=early).crossing for early in (True, False)
+            self._path(with_doubt=with_doubt, early=early, lean=lean).crossing
+            for early in (True, False)
         )
         return early.decision if early.decision == late.decision else None
 
@@ -113,7 +119,8 @@ class Trial:
 
     def day_of(self, crossing: Crossing) -> dt.date:
         """The day on which the exposure reached a crossing."""
-        ran = self._line.running.daily[0].cumsum()
+        running = self._line.believed if crossing is self.cautious.crossing else self._line.running
+        ran = running.daily[0].cumsum()
         day = int(np.searchsorted(ran, crossing.length * self.theta1 * (1 - 2e-9)))
         return self._first_day + dt.timedelta(min(day, len(ran) - 1))
 
@@ -128,13 +135,15 @@ class Trial:
                 f"{', taking those in doubt at their worst' if doubt else ''}"
             )
         if worst.decision is None:
-            more = self._written(self.rules.accept_at[worst.failures] - self.length, up=True)
+            believed = self._line.believed_exposure / self.theta1
+            more = self._written(self.rules.accept_at[worst.failures] - believed, up=True)
             return f"{name} goes on; another {more} without a failure would accept"
+        running = ", or on exposure in doubt" * (self._line.believed_exposure < self._line.exposure)
         best = "accepts" if self.hopeful.crossing.decision else "goes on"
         return (
-            f"{name} hangs on failures that are in doubt, or known only from totals: at worst it "
-            f"rejected on {self.day_of(worst)}, and at best it {best}; rulings and dates would "
-            "settle it"
+            f"{name} hangs on failures that are in doubt, or known only from totals{running}: at "
+            f"worst it rejected on {self.day_of(worst)}, and at best it {best}; rulings and dates "
+            "would settle it"
         )
 
     def _written(self, length: float, *, up: bool = False) -> str:

@@ -12,7 +12,6 @@ ordered AS (
 )
 SELECT
     coalesce(unit, -1) AS unit,
-    coalesce(fleet_no, -1) AS fleet,
     epoch_us(started_at__utc) / 1000 AS start,
     epoch_us(ended_at__utc) / 1000 AS "end",
     $days AS days,

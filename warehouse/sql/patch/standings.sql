@@ -16,3 +16,7 @@ DELETE FROM target_failures
 USING (SELECT delivery, sheet, line FROM unsettled UNION FROM dropped_failures) AS stale
 WHERE target = $target AND target_failures.delivery = stale.delivery
     AND target_failures.line = stale.line AND target_failures.sheet IS NOT DISTINCT FROM stale.sheet;
+
+-- Repairs that have no failure are always judged again.
+DELETE FROM target_failures
+WHERE target = $target AND delivery IN (SELECT delivery FROM deliveries WHERE records = 'work_orders');

@@ -1,4 +1,5 @@
--- One row per failure that is in doubt in some target, or in the project's own scope.
+-- One row per failure that is in doubt in some target, or in the project's own scope; and one per
+-- repair with no failure that is in doubt in some target.
 WITH scores AS (
     SELECT
         target,
@@ -24,10 +25,10 @@ SELECT
     if(standing = 'in_doubt', own.why, in_targets.why) AS why,
     if(quarantined OR end_unreadable, if_quarantined, if_sound) AS deciding,
     targets, source, file, own.sheet, own.line
-FROM $standing AS own
+FROM (FROM $standing UNION ALL FROM $lone_repairs) AS own
 LEFT JOIN in_targets
     ON in_targets.delivery = own.delivery AND in_targets.line = own.line
     AND in_targets.sheet IS NOT DISTINCT FROM own.sheet
     AND in_targets.failure_id IS NOT DISTINCT FROM own.failure_id
-WHERE standing = 'in_doubt' OR targets IS NOT NULL
+WHERE standing = 'in_doubt' AND rid NOT IN (SELECT rid FROM lone_repairs) OR targets IS NOT NULL
 ORDER BY occurred_at, rid

@@ -1,4 +1,4 @@
--- One row per fleet that lacks counts on some of its peak days: how many days, and the first.
+-- One row per fleet and peak day on which it owes counts. Today's peaks may be still to come.
 WITH counted AS (
     SELECT fleet, counted_at::DATE AS day, count(*) AS counts, max(required) = 0 AS no_peak
     FROM current_fleet_counts
@@ -25,15 +25,15 @@ due AS (
         owing.fleet,
         $first + unnest(range(
             coalesce(if($registered, first, NULL), $first) - $first,
-            least(if($registered, last, NULL), $last_due) - $first + 1
+            least(if($registered, last, NULL), $last, $today - 1) - $first + 1
         ))::INTEGER AS day
     FROM owing LEFT JOIN in_service USING (fleet)
 )
-SELECT due.fleet, count(*), min(due.day)
+SELECT
+    due.fleet, due.day,
+    no_peak IS true OR coalesce(counted.counts, 0) >= coalesce(usual.counts, 1) AS is_counted,
+    NOT is_counted AND (due.day <= $complete_to) IS true AS vouched
 FROM due
 LEFT JOIN counted ON counted.fleet IS NOT DISTINCT FROM due.fleet AND counted.day = due.day
 LEFT JOIN usual ON usual.fleet IS NOT DISTINCT FROM due.fleet AND weekday = isodow(due.day)
-WHERE list_contains($weekdays, isodow(due.day)) AND no_peak IS NOT true
-    AND coalesce(counted.counts, 0) < coalesce(usual.counts, 1)
-GROUP BY due.fleet
-ORDER BY due.fleet
+WHERE list_contains($weekdays, isodow(due.day))

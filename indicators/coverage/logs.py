@@ -1,0 +1,201 @@
+"""The stretches that a log of failures, jobs or spells covers. Only its rows show that it does."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from railram.analytics.arrays import Flags, Floats
+from railram.core.settings import Source
+from railram.core.words import count
+from railram.indicators.coverage.silences import (
+    FEWEST_ROWS,
+    silent_days,
+    silent_trains,
+    thin_fleets,
+)
+from railram.indicators.coverage.stretches import (
+    DAYS,
+    Layer,
+    Stretch,
+    between,
+    due,
+    laid_out,
+    vouched,
+)
+from railram.indicators.coverage.watch import Watch
+from railram.warehouse.queries import query, value
+
+_NAMES = {"failures": "failure log", "work_orders": "log of jobs", "downtime": "downtime log"}
+_VOUCH = "deliver the rest, or vouch for the log with complete_to"
+_OWN_VOUCH = "deliver the rest, or vouch for the jobs with their source's own complete_to"
+# A job that names no failure is dated by itself, which may be so many days after the failure.
+_JOBS_LAG = 14
+
+
+class Cover:
+    """One kind of record on one clock, from the sources that have had a file."""
+
+    def __init__(self, watch: Watch, records: str, sources: list[Source]) -> None:
+        self._watch, self._sources, self._window = watch, sources, watch.window
+        self._blank = Stretch(records=records, clock=watch.clock)
+        self._log = watch.log(records, [source.name for source in sources])
+        self._rows = self._log.rows[:, : len(watch.fleets)]
+        self.rows = int(self._log.rows.sum())
+        # Fewer failures or spells flatter a figure. Fewer jobs only may.
+        self._strict = records != "work_orders"
+        self._totals = watch.under_totals() & (records == "failures" and watch.clock == "running")
+        self._weights = watch.weights * ~self._totals
+        held = self._log.rows.sum(axis=2)
+        # A source that mostly names no fleet is taken to watch them all together.
+        self._blind = 2 * held[:, -1] > held.sum(axis=1)
+        self._keeps = (self._rows.sum(axis=2) > 0) | self._blind[:, None]
+        self._due = np.array([due(self._window, source) for source in sources])
+        for_all = watch.warehouse.settings.project.complete_to
+        self._own_word = np.array([vouched(self._window, s.complete_to) for s in sources])
+        self._vouched = np.array([vouched(self._window, s.complete_to, for_all) for s in sources])
+
+    def stretches(self) -> Iterator[Stretch]:
+        """Every fleet's, source by source."""
+        watch, on_clock = self._watch, self._watch.weights > 0
+        # Each fleet is watched from the first day on which it is on the clock to the last.
+        idle = (on_clock.cumsum(axis=1) == 0) | (on_clock[:, ::-1].cumsum(axis=1)[:, ::-1] == 0)
+        silent = self._silences(self._weights)
+        thin = self._thin(self._weights)
+        unlogged = watch.under_totals("unlogged > 0") & (self._blank.records == "failures")
+        jobless, early = self._jobless(), self._before_any_record()
+        for number, fleet in enumerate(watch.fleets):
+            blank = replace(self._blank, fleet=fleet)
+            own = int(self._rows[:, number].sum())
+            few = self.rows < FEWEST_ROWS and self._strict
+            how_many = f"has only {count(self.rows if few else own, 'row')}"
+            summarised = blank.lacking(
+                f"the totals count failures that the log lacks {DAYS}", "deliver those failures"
+            )
+            first: list[Layer] = [
+                (idle[number], None),
+                (self._totals[number], blank.by("totals")),
+                (unlogged[number], summarised),
+            ]
+            for place, source in enumerate(self._sources):
+                empty = self._strict and not self._log.rows[place].any()
+                if not (self._keeps[place, number] or empty):
+                    continue
+                kept = replace(blank, source=source.name)
+                too_few = np.full(self._window.days, empty or few or thin[number])
+                quiet, stopped = silent[place, number], jobless[place, number]
+                word = kept.by("complete_to")
+                layers: list[Layer] = [
+                    (~self._due[place], None),
+                    *first,
+                    ((quiet | stopped | too_few) & self._own_word[place], word),
+                    (stopped, self._quiet(kept, "has failures but no job", _OWN_VOUCH)),
+                    (quiet & early, self._too_early(kept)),
+                    ((quiet | too_few) & self._vouched[place], word),
+                    (too_few, self._quiet(kept, "has no row" if empty else how_many, whole=few)),
+                    (quiet, self._quiet(kept, "has no row")),
+                    (~too_few, kept.by("rows")),
+                ]
+                yield from laid_out(self._window, layers)
+            yield from laid_out(self._window, self._unkept(number, blank, first, jobless))
+        if self._strict:
+            yield from self._trains()
+
+    def _unkept(
+        self, number: int, blank: Stretch, first: list[Layer], jobless: Flags
+    ) -> list[Layer]:
+        """The days on which no source that is kept has any row for a fleet."""
+        empty = ~self._log.rows.any(axis=(1, 2)) & self._strict
+        kept = self._due[self._keeps[:, number] | empty].any(axis=0)
+        unkept = blank.lacking(
+            f"no source of {blank.records} is kept {DAYS}",
+            "add the source that has those days, or correct started_on and retired_on",
+        )
+        layers = [(kept, None), *first, (~self._due.any(axis=0), unkept)]
+        if self._strict or self._keeps[:, number].any():
+            word, cure = self._vouched, _VOUCH
+        elif jobless[:, number].any():
+            word, cure = self._own_word, _OWN_VOUCH
+        else:
+            return layers
+        layers.append(((word | ~self._due).all(axis=0), blank.by("complete_to")))
+        return [*layers, (~kept, self._quiet(blank, "has no row", cure))]
+
+    def _silences(self, weights: Floats, lag: int = 0) -> Flags:
+        """The silent days of each source and fleet: for all its fleets, or for that one."""
+        silent, log = np.zeros(self._rows.shape, np.bool_), self._log
+        for place, keeps in enumerate(self._keeps):
+            own, fleets = weights * self._due[place], np.flatnonzero(keeps)
+            # Each fleet's running weighs as much as it usually brings rows.
+            paces = self._rows[place].sum(axis=1) / own.sum(axis=1).clip(1e-300)
+            pooled = own.sum(axis=0) if self._blind[place] else paces @ own
+            series = [(fleets, slice(None), pooled, 1)]
+            if len(fleets) > 1 and not self._blind[place]:
+                series += [
+                    (fleets[[n]], slice(f, f + 1), own[f], len(fleets))
+                    for n, f in enumerate(fleets)
+                ]
+            for marked, taken, likely, among in series:
+                silent[place, marked] |= silent_days(
+                    log.rows[place, taken].sum(axis=0),
+                    likely,
+                    goes_on=(log.before[place, taken].sum() > 2, log.after[place, taken].sum() > 2),
+                    tests=among * len(self._sources),
+                    lag=lag,
+                )
+        return silent
+
+    def _thin(self, weights: Floats) -> Flags:
+        if self._blind.any() or not self._strict:
+            return np.zeros(len(weights), np.bool_)
+        return thin_fleets(self._rows.sum(axis=(0, 2)), weights.sum(axis=1))
+
+    def _jobless(self) -> Flags:
+        """The failure log is a witness to jobs that are missing."""
+        settings = self._watch.warehouse.settings
+        if self._strict or self.rows < FEWEST_ROWS or not self._watch.warehouse.facts.has_log:
+            return np.zeros(self._rows.shape, np.bool_)
+        log = self._watch.log("failures", [s.name for s in settings.sources_of("failures")])
+        failures = log.rows.sum(axis=0)
+        # Failures of no known fleet may be of any.
+        weights = failures[:-2] + failures[-2:].sum(axis=0) / max(len(self._watch.fleets), 1)
+        jobless = self._silences(weights, _JOBS_LAG)
+        if not self._blind.any():
+            jobless[:, thin_fleets(self._rows.sum(axis=(0, 2)), weights.sum(axis=1))] = True
+        return jobless
+
+    def _before_any_record(self) -> Flags:
+        first = query("coverage/first_record", **self._window.ends)
+        return ~between(self._window, value(self._watch.warehouse.db, first), None) & self._strict
+
+    def _trains(self) -> Iterator[Stretch]:
+        trains, held = self._watch.trains, self._watch.rows_of_trains(self._blank.records)
+        word = (self._vouched | ~self._due).all(axis=0)
+        for number, fleet in enumerate(self._watch.fleets):
+            own = np.flatnonzero(trains.fleet == number)
+            # Rows that name no train may be any train's.
+            if 2 * held[own].sum() < self._log.rows[:, [number, -1]].sum():
+                continue
+            for train in own[silent_trains(held[own], trains.weights[own], len(held))]:
+                blank = replace(self._blank, fleet=fleet, asset=trains.names[train])
+                days = np.arange(self._window.days)
+                idle = (days < trains.first[train]) | (days > trains.last[train])
+                layers: list[Layer] = [
+                    (idle | self._totals[number], None),
+                    (word, blank.by("complete_to")),
+                    (~idle, self._quiet(blank, "has no row")),
+                ]
+                yield from laid_out(self._window, layers)
+
+    def _quiet(self, of: Stretch, how: str, cure: str = _VOUCH, whole: bool = False) -> Stretch:
+        who = of.asset or (f"fleet {of.fleet}" if of.fleet and not whole else "it")
+        where = f' in source "{of.source}"' if of.source and len(self._sources) > 1 else ""
+        gap = f"the {_NAMES[of.records]} has gone quiet ({who} {how}{where * (not whole)} {DAYS})"
+        return of.lacking(gap, cure, quiet=True)
+
+    def _too_early(self, of: Stretch) -> Stretch:
+        return of.lacking(
+            f"there is no record of any kind {DAYS}",
+            "correct start, or vouch for the log with its source's own complete_to",
+            quiet=True,
+        )

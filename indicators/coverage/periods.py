@@ -1,0 +1,101 @@
+"""The stretches that totals and peak counts cover. A row is owed for each period or peak."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import groupby
+
+import numpy as np
+
+from railram.core.settings.target import WEEKDAYS, Weekday
+from railram.core.sql import literal
+from railram.indicators.coverage.silences import silent_periods
+from railram.indicators.coverage.stretches import DAYS, Layer, Stretch, laid_out, vouched
+from railram.warehouse.queries import query, rows
+from railram.warehouse.scope import Scope, Warehouse
+from railram.warehouse.window import Window
+
+COUNTS_CURE = "deliver them, with required = 0 for a day that had no peak"
+
+
+def of_totals(warehouse: Warehouse, window: Window) -> Iterator[Stretch]:
+    """Each fleet's periods, those that it skips, and those whose count of 0 is not believable."""
+    settings, days = warehouse.settings, np.arange(window.days)
+    found = rows(warehouse.db, query("coverage/totals", **window.ends))
+    skips = rows(warehouse.db, f"FROM {warehouse.totals_gaps(Scope(window))}")
+    fleets = {fleet: [*own] for fleet, own in groupby(found, key=lambda row: row[0])}
+    for fleet, own in fleets.items():
+        _, sources, first, last, failures, amount = map(np.array, zip(*own, strict=True))
+        amounts = amount.astype(np.float64)
+        weights = last - first + 1.0 if np.isnan(amounts).any() else amounts
+        silent = silent_periods(failures.astype(np.float64), weights, len(fleets))
+        period = np.searchsorted(first, days, "right") - 1
+        within = (period >= 0) & (days <= last[period])
+        layers: list[Layer] = []
+        for source in settings.sources_of("totals"):
+            blank = _totals(fleet, source.name)
+            its = within & (sources[period] == source.name)
+            word = vouched(window, source.complete_to, settings.project.complete_to)
+            none = blank.lacking(
+                f"{_whose(fleet)} count no failure {DAYS}, which chance can hardly explain",
+                "correct them, or vouch for them with complete_to",
+                regardless=True,
+            )
+            layers += [
+                (its & silent[period] & word, blank.by("complete_to")),
+                (its & silent[period], none),
+                (its, blank.by("rows")),
+            ]
+        yield from laid_out(window, layers)
+    for fleet, since, until in skips:
+        skipped = _totals(fleet).lacking(
+            f"{_whose(fleet)} skip {since} to {until}",
+            "deliver that period, with zeros if need be",
+            regardless=True,
+        )
+        yield replace(skipped, first_day=max(since, window.first), last_day=min(until, window.last))
+
+
+def _totals(fleet: str | None, source: str | None = None) -> Stretch:
+    return Stretch(records="totals", clock="running", source=source, fleet=fleet)
+
+
+def _whose(fleet: str | None) -> str:
+    return f"the totals of fleet {fleet}" if fleet else "the totals"
+
+
+def peak_days(warehouse: Warehouse, scope: Scope, weekdays: Sequence[Weekday]) -> str:
+    """SQL for each day on which a fleet owes counts, and `is_counted` and `vouched`."""
+    ends = [source.complete_to for source in warehouse.settings.sources_of("fleet_counts")]
+    sql = query(
+        "coverage/peak_days",
+        clock=warehouse.clock(scope),
+        registered=warehouse.clock_basis == "register",
+        today=literal(warehouse.facts.today),
+        complete_to=literal(min(filter(None, ends)) if ends and all(ends) else None),
+        weekdays=[WEEKDAYS.index(day) + 1 for day in weekdays],
+        fleet=literal(scope.fleet),
+        **scope.window.ends,
+    )
+    return f"({sql})"
+
+
+def of_counts(warehouse: Warehouse, window: Window) -> Iterator[Stretch]:
+    """Each fleet's runs of peak days with their counts, and without."""
+    targets = [t for t in warehouse.settings.targets if t.indicator == "peak_availability"]
+    weekdays = {day for target in targets for day in target.peak_days} or WEEKDAYS[:5]
+    sources = warehouse.settings.sources_of("fleet_counts")
+    for fleet, counted, word, first, last in rows(
+        warehouse.db,
+        f"""SELECT fleet, is_counted, vouched, min(day), max(day) FROM (
+            SELECT *, row_number() OVER (PARTITION BY fleet ORDER BY day)
+                - row_number() OVER (PARTITION BY fleet, is_counted, vouched ORDER BY day) AS run
+            FROM {peak_days(warehouse, Scope(window), sorted(weekdays))}
+        ) GROUP BY fleet, is_counted, vouched, run ORDER BY fleet, min(day)""",
+    ):
+        source = sources[0].name if len(sources) == 1 else None
+        blank = Stretch(records="fleet_counts", clock="peak days", source=source, fleet=fleet)
+        blank = replace(blank, first_day=first, last_day=last)
+        if counted or word:
+            yield blank.by("rows" if counted else "complete_to")
+        else:
+            yield blank.lacking(f"counts are missing from {first} to {last}", COUNTS_CURE)

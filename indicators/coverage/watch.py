@@ -1,0 +1,146 @@
+"""What a log was to watch, fleet by fleet and day by day, and the rows that it has there."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from railram.analytics.arrays import Flags, Floats, Ints
+from railram.core.sql import literal
+from railram.warehouse.queries import arrays, query, rows
+from railram.warehouse.scope import Scope, Warehouse
+from railram.warehouse.tables import attach_rows
+from railram.warehouse.window import Window
+
+Clock = Literal["running", "calendar", "peak days"]
+
+
+@dataclass(frozen=True)
+class Trains:
+    """Each train's fleet (by its number), its first and last days, and its weight in all."""
+
+    names: list[str]
+    fleet: Ints
+    first: Ints
+    last: Ints
+    weights: Floats
+
+
+@dataclass(frozen=True)
+class Log:
+    """A kind of record's rows, by source, fleet and day."""
+
+    # After the fleets come the rows of any other fleet, and then those that name none.
+    rows: Floats
+    # By source and fleet: the rows before the first day, and those after the last.
+    before: Floats
+    after: Floats
+
+
+class Watch:
+    """The fleets that are on a clock, with a weight for each day: how likely a row is then."""
+
+    def __init__(self, warehouse: Warehouse, window: Window, clock: Clock) -> None:
+        self.warehouse, self.window, self.clock = warehouse, window, clock
+        db, scope, self._first = warehouse.db, Scope(window), literal(window.first)
+        running = f"({query('coverage/running', exposure=warehouse.exposure(scope))})"
+        units = rows(
+            db,
+            f"""SELECT train, fleet, first_day - {self._first}, last_day - {self._first}
+            FROM {warehouse.clock(scope)} WHERE {clock == "calendar"} ORDER BY unit""",
+        )
+        ran = rows(
+            db,
+            f"""SELECT
+                asset, fleet, min(day) - {self._first}, max(day) - {self._first},
+                sum(amount) FILTER (NOT summarised), count(*)
+            FROM {running} GROUP BY ALL ORDER BY ALL""",
+        )
+        on_clock = units if clock == "calendar" else ran
+        self.fleets: list[str | None] = [*dict.fromkeys(fleet for _, fleet, *_ in on_clock)]
+        self.fleets.sort(key=lambda fleet: (fleet is None, fleet))
+        self._numbers = {fleet: number for number, fleet in enumerate(self.fleets)}
+        days = arrays(
+            db,
+            f"""SELECT number, day - {self._first} AS day, amount, trains, whole FROM (
+                SELECT
+                    fleet, day, sum(amount) AS amount, count(asset) AS trains,
+                    bool_or(asset IS NULL) AS whole
+                FROM {running} GROUP BY ALL
+            ) AS days JOIN {self._numbered()} ON watched.fleet IS NOT DISTINCT FROM days.fleet""",
+        )
+        self.weights, recorded = self._blank(), self._blank()
+        self.weights[days["number"], days["day"]] = days["amount"]
+        totals = {(train, fleet): (amount or 0, days) for train, fleet, _, _, amount, days in ran}
+        usual = np.zeros(len(self.fleets))
+        if clock == "calendar":
+            # A train in service whose running is not recorded may have run like the others.
+            serving = self._blank()
+            for _, fleet, first, last in units:
+                serving[self._numbers[fleet], first : last + 1] += 1
+            at = days["number"], days["day"]
+            recorded[at] = np.where(days["whole"], serving[at], days["trains"])
+            usual = self.weights.sum(axis=1) / recorded.sum(axis=1).clip(1)
+            usual[usual == 0] = 1
+            self.weights += (serving - recorded).clip(0) * usual[:, None]
+            self.weights[serving == 0] = 0
+        trains = [unit[:4] for unit in on_clock if unit[0] is not None]
+        fleet = np.array([self._numbers[unit[1]] for unit in trains], np.int64)
+        first, last = (np.array([unit[n] for unit in trains], np.int64) for n in (2, 3))
+        amount, known = np.reshape([totals.get(unit[:2], (0, 0)) for unit in trains], (-1, 2)).T
+        weights = amount + (last - first + 1 - known).clip(0) * usual[fleet]
+        self.trains = Trains([unit[0] for unit in trains], fleet, first, last, weights)
+
+    def log(self, records: str, sources: list[str]) -> Log:
+        """Count the rows of a kind of record."""
+        other, days = len(self.fleets), self.window.days
+        names = f"[{', '.join(map(literal, sources))}]::VARCHAR[]"
+        # Where the running names no fleet, it is that of whichever fleets the log names.
+        found = arrays(
+            self.warehouse.db,
+            f"""SELECT
+                list_position({names}, source) - 1 AS source,
+                coalesce(number, if(
+                    counted.fleet IS NULL, {other + 1}, {self._numbers.get(None, other)}
+                )) AS number,
+                least(greatest(day - {self._first}, -1), {days}) + 1 AS day, held
+            FROM (
+                SELECT source, fleet, day, count(*) AS held FROM ({query(f"coverage/{records}")})
+                WHERE day IS NOT NULL GROUP BY ALL
+            ) AS counted LEFT JOIN {self._numbered()} ON watched.fleet = counted.fleet""",
+        )
+        counts = np.zeros((len(sources), other + 2, days + 2))
+        np.add.at(counts, (found["source"], found["number"], found["day"]), found["held"])
+        return Log(counts[..., 1:-1], counts[..., 0], counts[..., -1])
+
+    def rows_of_trains(self, records: str) -> Floats:
+        """Each train's rows of a kind of record."""
+        held = dict(
+            rows(
+                self.warehouse.db,
+                f"""SELECT train, count(*) FROM ({query(f"coverage/{records}")})
+                WHERE day BETWEEN {self._first} AND {literal(self.window.last)} GROUP BY train""",
+            )
+        )
+        return np.array([held.get(name, 0) for name in self.trains.names], np.float64)
+
+    def under_totals(self, where: str = "true") -> Flags:
+        """The days of each fleet for which there are totals, or totals that meet a condition."""
+        marks = self._blank().astype(np.bool_)
+        for fleet, first, last in rows(
+            self.warehouse.db,
+            f"""SELECT fleet, period_start - {self._first}, period_end - {self._first}
+            FROM summaries WHERE period_end >= {self._first} AND {where}""",
+        ):
+            if fleet is None or fleet in self._numbers:
+                which = slice(None) if fleet is None else self._numbers[fleet]
+                marks[which, max(first, 0) : last + 1] = True
+        return marks
+
+    def _blank(self) -> Floats:
+        return np.zeros((len(self.fleets), self.window.days))
+
+    def _numbered(self) -> str:
+        named = [*self._numbers.items()]
+        attach_rows(self.warehouse.db, "watched", "fleet VARCHAR, number INTEGER", named)
+        return "watched"

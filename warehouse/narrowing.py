@@ -1,0 +1,66 @@
+"""Keeps of some exposure only the train-days on which a failure could count in a scope."""
+
+from collections.abc import Iterator, Mapping
+
+from railram.core.sql import Connection, literal
+from railram.warehouse.conditions import possible, used_by
+from railram.warehouse.queries import made_once, query
+from railram.warehouse.window import Window
+
+_PLACES = ("asset", "fleet", "occurred_at")
+
+
+def narrows(where: str | None, parts: Mapping[str, str | None]) -> bool:
+    """Whether a condition, or a scope's `subsystem` and `lru`, can leave any train-day out."""
+    return any(parts.values()) or not used_by(where).isdisjoint((*_PLACES, *parts))
+
+
+def narrowed(
+    db: Connection, days: str, window: Window, where: str | None, parts: Mapping[str, str | None]
+) -> str:
+    """Narrow rows that have an `asset`, a `fleet` and a `day`.
+
+    Each gains `car_share`, the share of its cars that are in scope, and `doubt`, which says why it
+    is not known to be wholly in scope.
+    """
+    joins, doubts, car_share = [], ["NULL::VARCHAR"], "1"
+    for table, keys in _tables(db, window, where, parts):
+        same = (f"{table}.{key} IS NOT DISTINCT FROM days.{key}" for key in keys)
+        joins.append(f"JOIN {table} ON {' AND '.join(same)}")
+        doubts.append(f"{table}.doubt")
+        car_share = f"{table}.car_share" if "asset" in keys else car_share
+    return f"""(
+        SELECT days.*, {car_share} AS car_share, coalesce({", ".join(doubts)}) AS doubt
+        FROM {days} AS days {" ".join(joins)}
+    )"""
+
+
+def _tables(
+    db: Connection, window: Window, where: str | None, parts: Mapping[str, str | None]
+) -> Iterator[tuple[str, list[str]]]:
+    """Each table of what is in scope, with the columns by which it is known."""
+    used = used_by(where)
+    by_asset, by_fleet, by_day = (place in used for place in _PLACES)
+    if by_asset or by_fleet or by_day:
+        sql = query(
+            "scope/could_count",
+            by_asset=by_asset,
+            by_fleet=by_fleet,
+            by_day=by_day,
+            on_train=possible(where, _PLACES[:2]),
+            at_moment=possible(where, _PLACES[2:]),
+            on_both=possible(where, _PLACES),
+            **window.ends,
+        )
+        keys = ["asset"] * by_asset + ["fleet"] * (by_asset or by_fleet) + ["day"] * by_day
+        yield made_once(db, sql), keys
+    for dimension, name in parts.items():
+        if name or dimension in used:
+            sql = query(
+                "scope/carriers",
+                dimension=dimension,
+                name=literal(name),
+                possible=possible(where, [dimension]),
+                only_listed=dimension == "lru" and name is not None,
+            )
+            yield made_once(db, sql), ["fleet"]

@@ -1,0 +1,92 @@
+-- One row per record of running that is not believable, for the days of it that are not.
+CREATE TEMP TABLE doubted_periods AS
+WITH paces AS MATERIALIZED (
+    SELECT * FROM (
+        UNPIVOT (
+            SELECT
+                origin, asset, fleet, period_start, period_end, rid,
+                distance_km / days AS km, operating_h / days AS h
+            FROM periods
+        ) ON km, h INTO NAME measure VALUE pace
+    )
+    WHERE pace > 0
+),
+-- The upper quartile is a working train's pace even where most stand in store.
+fleets_pace AS (
+    SELECT
+        fleet, asset IS NULL AS whole, measure,
+        if(count(*) >= 4, quantile_disc(pace, 0.75), 2 * max(pace, 2)[2]) AS usual
+    FROM paces
+    GROUP BY ALL
+),
+fast AS MATERIALIZED (
+    SELECT paces.*, usual
+    FROM paces JOIN fleets_pace
+        ON fleets_pace.fleet IS NOT DISTINCT FROM paces.fleet AND whole = (asset IS NULL)
+        AND fleets_pace.measure = paces.measure
+    WHERE pace > 3 * usual
+),
+own_pace AS (
+    SELECT
+        rid, measure,
+        median(pace) OVER (
+            PARTITION BY asset, fleet, measure, origin ORDER BY period_start, rid
+            ROWS BETWEEN 3 PRECEDING AND 3 FOLLOWING EXCLUDE CURRENT ROW
+        ) AS own
+    FROM paces
+    WHERE coalesce(asset, fleet, '') IN (SELECT coalesce(asset, fleet, '') FROM fast)
+),
+-- Trains that speed up together are in a season, unless it is by too much for one.
+outliers AS (
+    SELECT rid, measure, pace / greatest(own, usual) AS times
+    FROM (
+        SELECT *, count(DISTINCT asset) OVER (PARTITION BY fleet, measure, date_trunc('month', period_start)) AS together
+        FROM fast
+    )
+    JOIN own_pace USING (rid, measure)
+    WHERE (pace > 3 * own) IS NOT false AND (together < 3 OR pace > 6 * usual)
+),
+judged AS (
+    SELECT
+        periods.*,
+        -- A train's last month of usage holds the days before it left.
+        retired_on < period_start OR retired_on + 31 < period_end AS after_leaving,
+        CASE
+            WHEN times IS NOT NULL THEN 'it is ' || round(times, 1) || ' times the usual pace'
+            WHEN $has_register AND asset IS NOT NULL
+                AND asset NOT IN (SELECT train FROM register WHERE registered)
+                THEN 'the register lacks the asset'
+            WHEN asset IS NULL AND periods.fleet <> ALL (SELECT fleet FROM register WHERE registered)
+                AND $has_register THEN 'the register lacks the fleet'
+            WHEN after_leaving THEN 'the register has the asset as retired on ' || retired_on
+        END AS why,
+        if(times IS NULL AND after_leaving, greatest(period_start, retired_on + 1), period_start) AS since
+    FROM periods
+    LEFT JOIN register USING (asset)
+    LEFT JOIN (
+        SELECT rid, max(times) AS times, bool_or(measure = 'km') AS of_km, bool_or(measure = 'h') AS of_h
+        FROM outliers GROUP BY rid
+    ) AS outliers
+        ON outliers.rid = periods.rid AND (of_km AND distance_km > 0 OR of_h AND operating_h > 0)
+    WHERE greatest(distance_km, operating_h) > 0
+)
+FROM judged
+WHERE why IS NOT NULL AND since <= $last AND period_end >= $first AND NOT EXISTS (
+    FROM confirmed
+    WHERE confirmed.source = judged.source AND day BETWEEN period_start AND period_end
+        AND folded(confirmed.asset) IS NOT DISTINCT FROM folded(judged.asset)
+        AND (judged.asset IS NOT NULL OR folded(confirmed.fleet) IS NOT DISTINCT FROM folded(judged.fleet))
+);
+
+UPDATE daily SET in_doubt = true
+FROM (
+    SELECT DISTINCT origin, asset, fleet, $first + unnest(days_of(since, period_end))::INTEGER AS day
+    FROM doubted_periods
+) AS doubted
+WHERE doubted.day = daily.day AND doubted.origin = daily.origin
+    AND doubted.asset IS NOT DISTINCT FROM daily.asset AND doubted.fleet IS NOT DISTINCT FROM daily.fleet;
+
+INSERT INTO doubtful_running BY NAME
+SELECT asset, fleet, period_start, period_end, distance_km, operating_h, why, source, file, sheet, line
+FROM doubted_periods
+ORDER BY period_start, rid, distance_km;
