@@ -23,7 +23,8 @@ from railram.commands.printing import wrapped
 def status(project: Path, overdue_hours: float, as_json: bool) -> None:
     """Say when the last good run was, and what needs attention.
 
-    The exit code is 1 if anything does, and 0 if not, whatever the verdicts.
+    The exit code is 1 if anything does, and 0 if not. A pass that is withheld for a gap in the
+    records needs attention; a target that is not met does not.
 
     \b
       railram status line-2

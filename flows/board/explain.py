@@ -109,7 +109,10 @@ class _Lister:
         if target.indicator in ("availability", "fleet_availability"):
             hours = warehouse.settings.project.service_hours or "24 h"
             clock = warehouse.clock(scope)
-            sql = f"SELECT fleet, train, first_day, last_day FROM {clock} ORDER BY unit"
+            sql = f"""SELECT fleet, asset, min(day), max(day), count(*)
+                FROM {warehouse.clock_days(scope, clock)}
+                GROUP BY unit, fleet, asset ORDER BY unit"""
+            columns.append(Column("Days", "count"))
             return self.table("Clock", columns, sql, f"Each is in service for {hours} a day.")
         if target.indicator not in (*OF_RATES, "redundant_mttf") or not score["exposure"]:
             return []
@@ -122,9 +125,13 @@ class _Lister:
             note = "No usage was delivered, so each day in service counts 24 h."
         columns += [Column(f"Ran ({unit})", "figure", rounding="exact")]
         columns += [Column(f"Exposure ({unit})", "figure", rounding="exact")]
+        amounts = [f"fsum({measure})", f"fsum({measure} * {per})"]
+        if score["exposure_in_doubt"]:
+            columns += [Column(f"Of it in doubt ({unit})", "figure", rounding="exact")]
+            amounts += [f"fsum(if(in_doubt, {measure} * {per}, 0))"]
         sql = f"""SELECT
-                fleet, asset, min(day), max(day), fsum({measure}) / {SIZES[unit]},
-                fsum({measure} * {per}) / {SIZES[unit]}
+                fleet, asset, min(day), max(day),
+                {", ".join(f"{amount} / {SIZES[unit]}" for amount in amounts)}
             FROM {warehouse.exposure_with_quantity(scope)} WHERE {measure} IS NOT NULL AND {kept}
             GROUP BY fleet, asset ORDER BY fleet, asset"""
         return self.table("Exposure", columns, sql, note)

@@ -9,7 +9,7 @@ import numpy as np
 from railram.core.settings.target import WEEKDAYS, Weekday
 from railram.core.sql import literal
 from railram.indicators.coverage.silences import silent_periods
-from railram.indicators.coverage.stretches import DAYS, Layer, Stretch, laid_out, vouched
+from railram.indicators.coverage.stretches import DAYS, Layer, Stretch, between, laid_out, vouched
 from railram.warehouse.queries import query, rows
 from railram.warehouse.scope import Scope, Warehouse
 from railram.warehouse.window import Window
@@ -53,6 +53,24 @@ def of_totals(warehouse: Warehouse, window: Window) -> Iterator[Stretch]:
             regardless=True,
         )
         yield replace(skipped, first_day=max(since, window.first), last_day=min(until, window.last))
+    if not warehouse.facts.has_log:
+        yield from _owed(warehouse, window)
+
+
+def _owed(warehouse: Warehouse, window: Window) -> Iterator[Stretch]:
+    """Lost totals take their exposure with them, so only start and the register show the loss."""
+    settings = warehouse.settings
+    ends = [s.complete_to or settings.project.complete_to for s in settings.sources_of("totals")]
+    word = np.all([vouched(window, end) for end in ends], axis=0)
+    for fleet, first, last in rows(warehouse.db, query("coverage/totals_owed", **window.ends)):
+        owed, blank = between(window, first, last), _totals(fleet)
+        lacking = blank.lacking(
+            f"{_whose(fleet)} have no row {DAYS}",
+            f"deliver them, correct {'the register' if fleet else 'start'}, or vouch for them with "
+            "complete_to",
+            regardless=True,
+        )
+        yield from laid_out(window, [(owed & word, blank.by("complete_to")), (owed, lacking)])
 
 
 def _totals(fleet: str | None, source: str | None = None) -> Stretch:

@@ -40,6 +40,7 @@ def silent_days(
     # A long weekend is no silence, however busy the log.
     working = (weights > 0) & (profile > 0.3)
     edges, chance = _chances(rows > 0, rows_at, weights * profile)
+    chance **= _apart(rows_at, weights * profile)
     level, fewest = np.full(len(chance), _IN_BETWEEN / (len(edges) - 2)), np.full(len(chance), 3)
     if not goes_on[0]:
         level[0] = _AT_AN_END
@@ -51,6 +52,8 @@ def silent_days(
 def silent_periods(failures: Floats, weights: Floats, tests: int) -> Flags:
     """Mark the runs of periods that count no failure, where chance can't explain them."""
     edges, chance = _chances(failures > 0, failures * (weights > 0), weights)
+    # Periods are few, so a false zero would pass for dispersion and excuse itself.
+    chance **= _apart(failures, weights * (failures > 0))
     return _marked(edges, chance < _IN_BETWEEN / max(len(edges) - 2, 1) / tests)
 
 
@@ -85,7 +88,7 @@ def _chances(heard: Flags, rows: Floats, weights: Floats) -> tuple[Ints, Floats]
     last = last.clip(max=place[-1])
     around = run[edges[last + 1]] - run[edges[first] + 1]
     share = np.divide(_between(edges, weights), around, out=0.0 * around, where=around > 0)
-    return edges, (1 - share.clip(0, 1)) ** ((so_far[last] - so_far[first]) * _apart(rows, weights))
+    return edges, (1 - share.clip(0, 1)) ** (so_far[last] - so_far[first])
 
 
 def _apart(rows: Floats, weights: Floats) -> float:

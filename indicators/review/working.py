@@ -218,6 +218,10 @@ def _redundancy(warehouse: Warehouse, target: Target, level: float) -> Iterator[
     seen = redundancy.observe(warehouse, group, scope)
     hours = seen.group_h
     yield Step("Hours of the groups", hours, "asset hours, times the groups on each asset")
+    if 0 < seen.in_doubt_h < hours:
+        less = f"={_n(hours)}-{_n(seen.in_doubt_h)}"
+        hours -= seen.in_doubt_h
+        yield Step("Hours of the groups, without those in doubt", hours, less)
     if target.repair:
         means = repairs.sample(warehouse, scope, level).means()
         yield Step("MTTR (h)", means[1].estimate, "the mean of the LRU's timed repairs")

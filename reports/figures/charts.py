@@ -132,6 +132,31 @@ class Intervals(_Chart):
 
 
 @dataclass(frozen=True)
+class Span:
+    """Days from `first` to `last`, both included. Its `label` is for the legend."""
+
+    first: dt.date
+    last: dt.date
+    label: str
+    tone: Tone = "main"
+
+
+@dataclass(frozen=True)
+class Lane:
+    """One row of a timeline. A later span is drawn over an earlier one."""
+
+    label: str
+    spans: Sequence[Span]
+
+
+@dataclass(frozen=True)
+class Timeline(_Chart):
+    """Spans of days, in a lane for each thing. Those in the tone "bad" stand taller."""
+
+    lanes: Sequence[Lane]
+
+
+@dataclass(frozen=True)
 class State:
     """A box of a state diagram, with a line of `detail` under its name."""
 
@@ -163,4 +188,4 @@ class StateDiagram(_Chart):
                 raise ValueError(f"{move} must join two different states of {sorted(names)}.")
 
 
-Chart: TypeAlias = Plot | Ranking | Intervals | StateDiagram
+Chart: TypeAlias = Plot | Ranking | Intervals | Timeline | StateDiagram

@@ -10,10 +10,10 @@ from pathlib import Path
 import numpy as np
 
 from railram.core import words
-from railram.reports.figures.charts import Chart, Intervals, Plot, Ranking
+from railram.reports.figures.charts import Chart, Intervals, Plot, Ranking, Timeline
 from railram.reports.figures.diagrams import draw_states
 from railram.reports.figures.plots import draw_plot
-from railram.reports.figures.rows import draw_intervals, draw_ranking
+from railram.reports.figures.rows import draw_intervals, draw_ranking, draw_timeline
 
 # Half a page or a phone, and a whole page: at these widths the lettering comes out the same size.
 NARROW, WIDE = 400, 828
@@ -27,6 +27,8 @@ def draw(chart: Chart, width: int) -> str:
         return draw_ranking(chart, width)
     if isinstance(chart, Intervals):
         return draw_intervals(chart, width)
+    if isinstance(chart, Timeline):
+        return draw_timeline(chart, width)
     return draw_states(chart, width)
 
 

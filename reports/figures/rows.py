@@ -1,4 +1,4 @@
-"""Drawings with a row for each thing: rankings, intervals and gauges."""
+"""Drawings with a row for each thing: rankings, intervals, timelines and gauges."""
 
 import math
 from collections.abc import Sequence
@@ -9,7 +9,7 @@ from railram.core import words
 from railram.reports import cells
 from railram.reports.document import Column, Gauge
 from railram.reports.figures import svg
-from railram.reports.figures.charts import Intervals, Ranking
+from railram.reports.figures.charts import Axis, Intervals, Ranking, Timeline, Tone
 from railram.reports.figures.scales import Scale, fit, level_axis, numbers
 
 MOST_ROWS = 25  # as many as fit on a page, at two lines each
@@ -72,6 +72,27 @@ def draw_intervals(chart: Intervals, width: float) -> str:
     return _finish([*parts, labels, axis, key], len(chart.rows), below + 2, width)
 
 
+def draw_timeline(chart: Timeline, width: float) -> str:
+    """Draw each lane's spans along one axis of days. A span of one day can still be seen."""
+    lanes = chart.lanes[:MOST_ROWS]
+    ends = [[numbers([s.first, s.last]) + np.array([0, 1]) for s in lane.spans] for lane in lanes]
+    if not any(ends):
+        return svg.picture(width, 40, [svg.write(0, 20, ["Nothing to draw."])])
+    labels, left, middles, bottom = _labels([lane.label for lane in lanes], 2, width)
+    days = np.concatenate([pair for pairs in ends for pair in pairs])
+    scale = fit(Axis(scale="date"), [days], left + 4, width - 10, level=True)
+    parts = [svg.rule(scale.at(at), 2, scale.at(at), bottom, svg.GRID) for at, _ in scale.ticks]
+    for lane, pairs, y in zip(lanes, ends, middles, strict=True):
+        for span, pair in zip(lane.spans, pairs, strict=True):
+            first, after = scale.place(pair).tolist()
+            parts.append(_span(first, max(after - first, 1.5), y, span.tone))
+    axis, below = level_axis(scale, "", bottom, width)
+    tones = {span.label: span.tone for lane in lanes for span in lane.spans}
+    entries = [(label, _span(0, 20, 0, tone)) for label, tone in sorted(tones.items())]
+    key, below = svg.legend(entries, below + 2, width)
+    return _finish([*parts, labels, axis, key], len(chart.lanes), below + 2, width)
+
+
 def draw_gauge(gauge: Gauge) -> str:
     """Draw an interval against its target, always in the middle, with the good side shaded."""
     values = numbers([gauge.estimate, gauge.lower, gauge.upper])
@@ -124,6 +145,11 @@ def _interval(
     if first - 0.5 <= estimate <= last + 0.5:
         parts.append(svg.dots([(estimate, y)], colour, 3.6))
     return "".join(parts)
+
+
+def _span(x: float, length: float, y: float, tone: Tone) -> str:
+    height = 15 if tone == "bad" else 7
+    return svg.tag("rect", x=x, y=y - height / 2, width=length, height=height, fill=svg.TONES[tone])
 
 
 def _marker(x: float, y: float) -> str:

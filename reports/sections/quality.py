@@ -11,6 +11,7 @@ from railram.reports.document import (
     Signer,
     Table,
 )
+from railram.reports.sections.coverage import coverage
 from railram.reports.sections.source import Source
 from railram.reports.wording import conditions, keys, place, requirement
 
@@ -18,10 +19,12 @@ _DEFINITIONS = (
     ("Counted", "A failure in the target's window and scope that meets its condition, unexcused."),
     ("In doubt", "Pending a ruling, quarantined, or lacking a value that would decide it."),
     ("Exposure", "Distance or hours run in the window, by assets that failed and that did not."),
+    ("Covered", "Days on which a log's rows, or complete_to, show that it was being kept."),
     ("Bounds", "One-sided confidence bounds, each taken with the doubt the less helpful way."),
     ("Met", "The cautious bound clears the target, and no missing record could change that."),
     ("Not met", "Even the hopeful bound misses the target."),
     ("Undecided", "The target lies between the bounds, or records are missing."),
+    ("Withheld", "The figures pass, but rest on days not covered or on records in doubt."),
     ("Other tests", 'With test = "point" the estimate decides; with a test plan, the plan does.'),
     ("MDBF, MTBF", "Exposure in distance, or in hours, over the number of failures."),
     (
@@ -31,11 +34,14 @@ _DEFINITIONS = (
     ("MTTF", "Mean hours until a redundant group has too few working units."),
     ("LRU", "A line-replaceable unit: a part that the depot swaps whole."),
 )
+# Only these keys of a source are shown: the others may hold a database's address.
+_OF_A_SOURCE = {"keep", "renamed_from", "complete_to", "started_on", "retired_on", "confirm"}
 
 
 def quality(source: Source) -> Section:
     """Make the section."""
     blocks: list[Block] = [
+        *coverage(source),
         _accounts(source),
         source.table(
             "Findings",
@@ -107,9 +113,13 @@ def _forgotten(source: Source) -> list[Block]:
 def _settings(source: Source) -> list[Block]:
     settings = source.settings
     given = settings.project.model_dump(mode="json", exclude={"name"}, exclude_none=True)
+    given = {key: value for key, value in given.items() if value != []}
     facts = [("Project", keys(given))]
-    # Of a source only this is shown: its other keys may hold a database's address.
-    facts += [(f"Source {one.name}", f"keep: {one.keep}") for one in settings.sources if one.keep]
+    facts += [
+        (f"Source {one.name}", keys(shown))
+        for one in settings.sources
+        if (shown := one.model_dump(mode="json", include=_OF_A_SOURCE, exclude_defaults=True))
+    ]
     facts += [
         (f"Source {one.name}", f"{count(len(one.dismiss), 'bad row')} dismissed")
         for one in settings.sources

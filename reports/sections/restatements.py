@@ -31,6 +31,11 @@ def restatements(source: Source) -> Section:
         f"records and settings: {count(records.total or 0, 'change')} gave "
         f"{count(total, 'restated result')}. What was signed stays as it was.{older}"
     )
+    if earlier := sorted({row["version"] for row in compared} - {source.edition.version}):
+        lead += (
+            f" This is railram {source.edition.version}, and railram {listed(earlier)} made what "
+            "was signed, so a result may be restated though no record has changed."
+        )
     blocks: list[Block] = [Paragraph(lead), _results(results, total), records]
     return Section(_TITLE, blocks)
 

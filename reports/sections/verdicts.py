@@ -106,6 +106,11 @@ def _decisions(source: Source) -> list[str]:
         )
     if missed := [row["target"] for row in source.scores if row["verdict"] == "not_met"]:
         needed.append(f"Act on what is not met: {_some(missed)} (section 2).")
+    if withheld := [row["target"] for row in source.scores if row["withheld"]]:
+        needed.append(
+            f"Have the gaps closed that withhold the pass of {_some(withheld)} (below, and last "
+            "section)."
+        )
     if seen["doubtful"]:
         hang = pick(hanging(source), "target")
         effect = "no verdict hangs on how many count"
@@ -223,8 +228,13 @@ def _headline(row: Row, signed: Row | None) -> list[Cell]:
     ]
 
 
+def _exposure(row: Row, name: str) -> Amount:
+    return Amount(row[name], (row["exposure_unit"] or "").partition(" ")[0])
+
+
 def _figures(source: Source) -> Table:
     own = any(row["confidence"] != source.settings.project.confidence for row in source.scores)
+    doubted = any(row["exposure_in_doubt"] for row in source.scores)
     columns = [
         Column("Target"),
         Column("Window"),
@@ -236,6 +246,7 @@ def _figures(source: Source) -> Table:
         Column("Upper bound", "figure", rounding="up"),
         Column("Confidence", "percent", excel_only=not own),
         Column("Test", excel_only=True),
+        Column("Exposure in doubt", "figure", excel_only=not doubted),
     ]
     rows = [
         [
@@ -243,10 +254,11 @@ def _figures(source: Source) -> Table:
             row["window_end"] and period(row["window_start"], row["window_end"]),
             row["failures"],
             row["in_doubt"],
-            Amount(row["exposure"], (row["exposure_unit"] or "").partition(" ")[0]),
+            _exposure(row, "exposure"),
             *(Amount(row[name], row["unit"]) for name in ("lower", "estimate", "upper")),
             row["confidence"],
             row["test"],
+            _exposure(row, "exposure_in_doubt"),
         ]
         for row in source.scores
     ]

@@ -29,12 +29,16 @@ fast AS MATERIALIZED (
 own_pace AS (
     SELECT
         rid, measure,
-        median(pace) OVER (
-            PARTITION BY asset, fleet, measure, origin ORDER BY period_start, rid
-            ROWS BETWEEN 3 PRECEDING AND 3 FOLLOWING EXCLUDE CURRENT ROW
+        -- A few wrong rows on end must not vouch for each other.
+        least(
+            median(pace) OVER (its ROWS BETWEEN 3 PRECEDING AND 3 FOLLOWING EXCLUDE CURRENT ROW),
+            if(count(*) OVER whole > 1, median(pace) OVER whole, NULL)
         ) AS own
     FROM paces
     WHERE coalesce(asset, fleet, '') IN (SELECT coalesce(asset, fleet, '') FROM fast)
+    WINDOW
+        whole AS (PARTITION BY asset, fleet, measure, origin),
+        its AS (whole ORDER BY period_start, rid)
 ),
 -- Trains that speed up together are in a season, unless it is by too much for one.
 outliers AS (
