@@ -25,6 +25,10 @@ os.environ["COLUMNS"] = "100"
 gc.set_threshold(100_000)
 
 
+def pytest_addoption(parser):
+    parser.addoption("--whole", action="store_true", help="all of tests/sweep, not a sample")
+
+
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
     """A file's tests go to one worker, since they share runs, unless they name a wider group."""

@@ -104,7 +104,7 @@ def test_a_spell_that_is_still_going_on_counts_to_the_end_until_a_later_row_clos
 def test_a_log_that_stops_is_not_a_fleet_that_never_stands(project, judge):
     row = judge(log=weekly(30))
     assert row.verdict == "undecided"
-    assert "fleet A has no row from 2025-07-24 to 2025-12-31" in row.reason
+    assert "fleet A has no row from 2025-07-25 to 2025-12-31" in row.reason
     project.settings["complete_to"] = dt.date(2025, 12, 31)
     assert project.run().score().verdict == "met"
 
@@ -112,7 +112,7 @@ def test_a_log_that_stops_is_not_a_fleet_that_never_stands(project, judge):
 def test_a_fleet_that_is_missing_from_the_log_holds_back_only_its_own_targets(project, judge):
     project.deliver("assets", "asset,fleet\nT3,B", file="b.csv")
     project.target("fleet_availability", name="a", at_least="80 %", fleet="a")
-    assert "fleet B has only 0 rows" in judge().reason
+    assert "fleet B has no row from 2025-01-01 to 2025-12-31" in judge().reason
     assert (project.score("a").verdict, project.score("a").estimate) == ("met", available(312))
 
 

@@ -129,7 +129,7 @@ def test_looking_every_night_risks_what_the_plan_states(test):
         for _ in range(runs):
             days = rng.uniform(0, 500, rng.poisson(50_000 / mtbf))
             failures = {"days": days, "doubtful": np.zeros(len(days), bool)}
-            line = Timeline(running, failures, none | {"doubtful": np.zeros(0, bool)})
+            line = Timeline(running, running, failures, none | {"doubtful": np.zeros(0, bool)})
             followed = Trial(target, line, day("2025-01-01"))
             errors += followed.decided.decision == wrong
         stated = getattr(followed.rules.risks, risk)

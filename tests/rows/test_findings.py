@@ -63,6 +63,7 @@ def suspicious(tmp_path_factory):
 
 EXPECTED = {
     "unknown_asset": (1, "T8"),
+    "running_in_doubt": (5, "T8"),
     "fleet_differs": (1, "T1 in B"),
     "unknown_code": (1, "Z9"),
     "unknown_lru": (1, "Horn"),

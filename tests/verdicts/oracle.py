@@ -154,6 +154,12 @@ class World:
             "asset,read_at,odometer_km,reset",
             [(respelt(t), *vars(r).values()) for t, read in self.readings.items() for r in read],
         )
+        # The paces are random, and all true.
+        periods = [("usage", u.owner, u.first) for u in self.usage]
+        periods += [("readings", t, r.moment.date()) for t, rs in self.readings.items() for r in rs]
+        for source, owner, day in periods:
+            entry = {"fleet" if len(owner) == 1 else "asset": owner, "on": day, "reason": "true"}
+            project.sources[source].setdefault("confirm", []).append(entry)
         send(
             "failures",
             ",".join(vars(self.failures[0])),

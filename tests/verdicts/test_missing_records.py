@@ -23,12 +23,12 @@ def log_with_a_stretch(rows, quiet_days):
     [
         (9, 1, True),
         (10, 1, False),
-        # 21 (1 - g)^20 is 0.001 at g = 143.1 / 365.
-        (20, 142, False),
-        (20, 144, True),
-        # With so many rows any stretch is unlikely, but one under 5 % is let pass.
-        (2000, 18, False),
-        (2000, 19, True),
+        # (1 - g)^20 is 0.001 at g = 106.6 / 365. The last row is on the first of these days.
+        (20, 104, False),
+        (20, 111, True),
+        # With so many rows any silence is unlikely, but one of a single day is let pass.
+        (2000, 2, False),
+        (2000, 3, True),
     ],
 )
 def test_a_log_is_quiet_when_it_is_short_or_has_an_unlikely_stretch(fleet, rows, quiet_days, quiet):
@@ -55,7 +55,7 @@ def test_a_quiet_stretch_is_measured_in_each_fleets_own_exposure(project):
 
     project.deliver("usage", usage.format(27500))
     assert project.run().score().verdict == "undecided"
-    assert "fleet B has no row from 2025-03-30 to 2025-12-31" in project.score().reason
+    assert 'B has no row in source "b" from 2025-03-31 to 2025-12-31' in project.score().reason
 
 
 def test_complete_to_vouches_only_for_windows_that_it_covers_and_a_miss_stays_a_miss(fleet):
@@ -164,7 +164,8 @@ def unplaced(tmp_path_factory):
     project.deliver("assets", "asset,fleet,retired_on\n" + trains)
     failures = "".join(f"{row.format(name)}\n" for name, row in FAULTS.items())
     project.deliver("failures", "occurred_at,asset,fleet,lru,delay_min\n" + failures)
-    jobs = "".join(f"{lru},2025-05-01,{h}\n" for lru, hours in REPAIRS.items() for h in hours)
+    # On the last day, so that a job with no time has not been open for long.
+    jobs = "".join(f"{lru},2025-12-31,{h}\n" for lru, hours in REPAIRS.items() for h in hours)
     project.deliver("work_orders", "lru,started_at,active_h\n" + jobs)
     project.add("redundancy", name="pair", lru="VCU", units=2, needs=1)
     for name in FAULTS:

@@ -1,0 +1,58 @@
+"""The store notices its own loss, and each refusal's way to recover works."""
+
+import shutil
+
+import pytest
+from project import command, even_log
+
+MARCH = "failure_id,occurred_at,asset\nM1,2025-03-01 08:00,T1"
+
+
+@pytest.mark.parametrize("also_old", [(), ("runs",), ("runs", "archive")])
+def test_a_ledger_from_an_older_backup_is_refused(line, tmp_path, also_old):
+    state = line.root / ".railram"
+    old = shutil.copytree(state, tmp_path / "old")
+    path = line.deliver("failures", MARCH, "b.csv")
+    line.run()
+    path.unlink()
+    new = shutil.copytree(state, tmp_path / "new")
+    shutil.copy(old / "ledger.json", state)
+    for name in also_old:
+        shutil.rmtree(state / name)
+        shutil.copytree(old / name, state / name)
+    refusal = line.refusal()
+    assert "is older than" in refusal and "Restore the" in refusal
+    assert command("status", line.root).exit_code == 1
+    shutil.copytree(new, state, dirs_exist_ok=True)
+    assert line.run().count("failures") == 5
+
+
+def test_without_its_store_a_project_runs_only_if_the_inbox_has_everything(line):
+    path = line.root / "inbox" / "failures" / "a.csv"
+    content = path.read_bytes()
+    path.unlink()
+    shutil.rmtree(line.root / ".railram")
+    assert "1 delivery that the inbox lacks (inbox/failures/a.csv)" in line.refusal()
+    assert line.count("failures") == 4
+    path.write_bytes(content)
+    assert line.run().count("failures") == 4
+
+
+@pytest.mark.parametrize("lost_of_its_row", [1, 9], ids=["in its last cell", "in another"])
+def test_a_snapshot_that_is_cut_within_a_row_is_refused(fleet, lost_of_its_row):
+    whole = even_log(40, delay_min=15).encode()
+    fleet.deliver("failures", whole, delivery="snapshot")
+    fleet.run()
+    fleet.deliver("failures", whole[: whole.index(b"\nF38") - lost_of_its_row])
+    refusal = fleet.refusal()
+    assert "a.csv" in refusal and "line 39" in refusal
+    fleet.deliver("failures", whole.rstrip())
+    assert fleet.run().count("failures") == 40
+
+
+def test_a_file_that_is_put_back_over_a_later_one_applies_again(fleet):
+    first, later = (even_log(1, delay_min=minutes) for minutes in (15, 1))
+    for content, delay in ((first, 15), (later, 1), (first, 15), (first, 15)):
+        fleet.deliver("failures", content)
+        assert fleet.run().row("failures").delay_min == delay
+    assert fleet.count("loads") == 4

@@ -1,0 +1,87 @@
+"""No pass rests on running that stands out, or that the register does not know."""
+
+import pytest
+from project import close, day, even_log, lower_bound, upper_bound
+
+MONTHS = [f"2025-{month:02}" for month in range(1, 13)]
+
+
+def usage(km=lambda train, month: 10_000, trains=4):
+    rows = [f"T{t},{MONTHS[m - 1]},{km(t, m)}" for t in range(1, trains + 1) for m in range(1, 13)]
+    return "\n".join(["asset,period_start,distance_km", *rows])
+
+
+@pytest.fixture
+def line(project):
+    """With 12 failures, 480,000 km show 26,994 km and 570,000 km show 32,056 km."""
+    project.deliver("failures", even_log(12))
+    project.target("mdbf", at_least="30000 km")
+    return project
+
+
+def test_a_tenfold_row_is_left_out_until_it_is_confirmed(line):
+    line.deliver("usage", usage(lambda *at: 100_000 if at == (2, 6) else 10_000), period="month")
+    score = line.run().score()
+    assert (score.exposure, score.exposure_in_doubt) == (close(570_000), close(100_000))
+    assert (score.lower, score.upper) == (lower_bound(12, 470_000), upper_bound(12, 570_000))
+    assert score.verdict == "undecided"
+    assert "T2 from 2025-06-01 to 2025-06-30" in score.withheld and "a.csv line 19" in score.reason
+    assert (line.row("doubtful_running").line, line.findings()["running_in_doubt"].records) == (
+        19,
+        1,
+    )
+
+    line.sources["usage"]["confirm"] = [{"asset": "t2", "on": day("2025-06-09"), "reason": "Tests"}]
+    score = line.run().score()
+    assert (score.verdict, score.exposure_in_doubt, score.withheld) == ("met", 0, None)
+
+
+def test_a_pass_that_does_not_need_the_doubtful_row_stands(line):
+    line.deliver("usage", usage(lambda *at: 120_000 if at == (2, 6) else 12_000), period="month")
+    score = line.run().score()
+    assert (score.verdict, score.lower) == ("met", lower_bound(12, 47 * 12_000))
+
+
+@pytest.mark.parametrize(
+    "km",
+    [
+        lambda train, month: 300 if train == 1 and month != 6 else 10_000,
+        lambda train, month: 40_000 if month == 7 else 10_000,
+        lambda train, month: 40_000 if train == 1 else 10_000,
+    ],
+    ids=["out of store for a month", "a season for all", "one train on long runs"],
+)
+def test_running_that_is_usual_for_the_train_or_for_its_fleet_is_believed(line, km):
+    line.deliver("usage", usage(km, trains=8), period="month")
+    assert (line.run().score().exposure_in_doubt, line.count("doubtful_running")) == (0, 0)
+
+
+@pytest.mark.parametrize(("place", "reading"), [(0, 100_000), (11, 410_000)])
+def test_a_meters_first_or_last_step_is_judged_too(line, place, reading):
+    readings = [200_000 + 10_000 * month for month in range(12)]
+    readings[place] = reading
+    rows = [f"T1,{month}-01,{km}" for month, km in zip(MONTHS, readings, strict=True)]
+    line.deliver("readings", "\n".join(["asset,read_at,odometer_km", *rows]))
+    score = line.run().score()
+    assert (score.exposure, score.exposure_in_doubt) == (close(210_000), close(110_000))
+
+
+def test_a_tenfold_month_of_totals_is_in_doubt_and_its_failures_still_count(project):
+    rows = [f"Old,{month},1,{400_000 if month == '2025-05' else 40_000}" for month in MONTHS]
+    text = "\n".join(["fleet,period_start,failures,distance_km", *rows])
+    project.deliver("totals", text, period="month")
+    project.target("mdbf", at_least="30000 km")
+    score = project.run().score()
+    assert (score.verdict, score.lower) == ("undecided", lower_bound(12, 440_000))
+
+
+@pytest.mark.parametrize(
+    ("last", "km", "why"),
+    [("", 120_000, "the register lacks the asset"), ("T4,2025-03-31", 90_000, "as retired on")],
+)
+def test_the_running_of_a_train_that_is_not_in_service_is_in_doubt(line, last, km, why):
+    line.deliver("usage", usage(lambda *at: 12_000), period="month")
+    line.deliver("assets", f"asset,retired_on\nT1,\nT2,\nT3,\n{last}")
+    score = line.run().score()
+    assert (score.verdict, score.exposure_in_doubt) == ("undecided", close(1.2 * km))
+    assert why in score.withheld

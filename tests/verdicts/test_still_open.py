@@ -1,0 +1,59 @@
+"""What is still open counts as far as it has run, and a repair of no time does not help."""
+
+import datetime as dt
+
+import pytest
+from project import close, even_log
+
+HEAD = "work_order_id,asset,started_at,active_h\n"
+
+
+def jobs(hours):
+    days = (dt.date(2025, 1, 1) + dt.timedelta(n * 364 // len(hours)) for n in range(len(hours)))
+    return HEAD + "".join(
+        f"W{day},T1,{day} 08:00,{h}\n" for day, h in zip(days, hours, strict=True)
+    )
+
+
+@pytest.mark.parametrize(
+    ("since", "verdict"), [("2025-12-31 21:00", "met"), ("2025-12-29 00:00", "undecided")]
+)
+def test_a_pass_must_survive_an_open_job_lasting_to_the_end(fleet, since, verdict):
+    """Twenty repairs of 1 h and one of 3 h average 1.1 h; with one of 72 h, 4.4 h."""
+    fleet.deliver("work_orders", jobs([1] * 20) + f"open,T2,{since},")
+    fleet.target("mttr", at_most="2 h", test="point")
+    score = fleet.run().score()
+    assert (score.verdict, score.estimate) == (verdict, close(1))
+    assert fleet.row("mttr", level="all").mttr_h == close(1)
+    assert ("1 open repair (of 2025-12-29" in score.reason) == (verdict != "met")
+
+
+def test_a_pass_must_survive_leaving_out_the_repairs_of_no_time(fleet):
+    fleet.deliver("work_orders", jobs([2, 0] * 10))
+    fleet.target("mttr", at_most="1.5 h", test="point")
+    fleet.target("mttr", "easy", at_most="2 h", test="point")
+    score = fleet.run().score()
+    assert (score.verdict, score.estimate) == ("undecided", close(1))
+    assert "leaving out 10 repairs of no time" in score.withheld
+    assert fleet.score("easy").verdict == "met"
+
+
+@pytest.mark.parametrize(("autumn_km", "verdict"), [(90_000, "met"), (0, "undecided")])
+def test_an_outage_lasts_until_its_train_runs_again(project, autumn_km, verdict):
+    """Open from 30 June, it takes one day of two trains' year, or else 184."""
+    project.settings["open_after_days"] = 1
+    project.deliver(
+        "usage",
+        f"""
+        asset,period_start,period_end,distance_km
+        T1,2025-01-01,2025-12-31,180000
+        T2,2025-01-01,2025-06-30,90000
+        T2,2025-07-01,2025-12-31,{autumn_km}
+        """,
+    )
+    log = even_log(12, delay_min=1, withdrawn="no") + "open,2025-06-30 20:00,T2,40,yes"
+    project.deliver("failures", log)
+    project.target("availability", at_least="99 %", test="point")
+    score = project.run().score()
+    assert (score.verdict, score.estimate) == (verdict, close(100 * (1 - 1 / 730), 1e-5))
+    assert ("1 open outage" in score.reason) == (verdict != "met")
