@@ -80,7 +80,7 @@ class Expression:
             return node
 
         def blanked(node: Node) -> Node:
-            name = node["column_names"][0].lower() if node["class"] == "COLUMN_REF" else None
+            name = node["column_names"][0].lower() if node["class"] == "COLUMN_REF" else ""
             return _node(f"NULL::{columns[name]}") if name in columns else node
 
         return expression(_written(_rebuilt(_rebuilt(_statement(self.text), open_ended), blanked)))

@@ -61,14 +61,12 @@ class Cover:
         # Each fleet is watched from the first day on which it is on the clock to the last.
         idle = (on_clock.cumsum(axis=1) == 0) | (on_clock[:, ::-1].cumsum(axis=1)[:, ::-1] == 0)
         silent = self._silences(self._weights)
-        thin = self._thin(self._weights)
+        thin, dropped = self._thin(self._weights), self._dropped(self._weights)
         unlogged = watch.under_totals("unlogged > 0") & (self._blank.records == "failures")
         jobless, early = self._jobless(), self._before_any_record()
         for number, fleet in enumerate(watch.fleets):
             blank = replace(self._blank, fleet=fleet)
-            own = int(self._rows[:, number].sum())
             few = self.rows < FEWEST_ROWS and self._strict
-            how_many = f"has only {count(self.rows if few else own, 'row')}"
             summarised = blank.lacking(
                 f"the totals count failures that the log lacks {DAYS}", "deliver those failures"
             )
@@ -79,10 +77,13 @@ class Cover:
             ]
             for place, source in enumerate(self._sources):
                 empty = self._strict and not self._log.rows[place].any()
-                if not (self._keeps[place, number] or empty):
+                lacks = empty or dropped[place, number]
+                if not (self._keeps[place, number] or lacks):
                     continue
                 kept = replace(blank, source=source.name)
-                too_few = np.full(self._window.days, empty or few or thin[number])
+                too_few = np.full(self._window.days, lacks or few or thin[number])
+                own = self.rows if few and not empty else int(self._rows[place, number].sum())
+                how_many = f"has only {count(own, 'row')}" if own else "has no row"
                 quiet, stopped = silent[place, number], jobless[place, number]
                 word = kept.by("complete_to")
                 layers: list[Layer] = [
@@ -92,7 +93,7 @@ class Cover:
                     (stopped, self._quiet(kept, "has failures but no job", _OWN_VOUCH)),
                     (quiet & early, self._too_early(kept)),
                     ((quiet | too_few) & self._vouched[place], word),
-                    (too_few, self._quiet(kept, "has no row" if empty else how_many, whole=few)),
+                    (too_few, self._quiet(kept, how_many, whole=few)),
                     (quiet, self._quiet(kept, "has no row")),
                     (~too_few, kept.by("rows")),
                 ]
@@ -106,19 +107,19 @@ class Cover:
     ) -> list[Layer]:
         """The days on which no source that is kept has any row for a fleet."""
         empty = ~self._log.rows.any(axis=(1, 2)) & self._strict
-        kept = self._due[self._keeps[:, number] | empty].any(axis=0)
+        kept = np.asarray(self._due[self._keeps[:, number] | empty].any(axis=0))
         unkept = blank.lacking(
             f"no source of {blank.records} is kept {DAYS}",
             "add the source that has those days, or correct started_on and retired_on",
         )
-        layers = [(kept, None), *first, (~self._due.any(axis=0), unkept)]
+        layers: list[Layer] = [(kept, None), *first, (np.asarray(~self._due.any(axis=0)), unkept)]
         if self._strict or self._keeps[:, number].any():
             word, cure = self._vouched, _VOUCH
         elif jobless[:, number].any():
             word, cure = self._own_word, _OWN_VOUCH
         else:
             return layers
-        layers.append(((word | ~self._due).all(axis=0), blank.by("complete_to")))
+        layers.append((self._by_all(word), blank.by("complete_to")))
         return [*layers, (~kept, self._quiet(blank, "has no row", cure))]
 
     def _silences(self, weights: Floats, lag: int = 0) -> Flags:
@@ -150,6 +151,20 @@ class Cover:
             return np.zeros(len(weights), np.bool_)
         return thin_fleets(self._rows.sum(axis=(0, 2)), weights.sum(axis=1))
 
+    def _dropped(self, weights: Floats) -> Flags:
+        """Mark the fleets that a source has next to no rows for, and that other sources have."""
+        rows = self._rows.sum(axis=2)
+        thin = np.array(
+            [thin_fleets(own, weights @ days) for own, days in zip(rows, self._due, strict=True)]
+        )
+        has = (rows > 0) & ~thin
+        # A source owes no rows for a fleet that it leaves to one with which it has none in common,
+        # nor for any other if its settings name its own.
+        left = ~(has @ has.T) @ has
+        named = ["fleet" in s.columns and bool(s.columns["fleet"].value) for s in self._sources]
+        owes = ~left & ~(self._blind | named)[:, None] & self._strict
+        return np.asarray(thin & owes & has.any(axis=0))
+
     def _jobless(self) -> Flags:
         """The failure log is a witness to jobs that are missing."""
         settings = self._watch.warehouse.settings
@@ -170,7 +185,7 @@ class Cover:
 
     def _trains(self) -> Iterator[Stretch]:
         trains, held = self._watch.trains, self._watch.rows_of_trains(self._blank.records)
-        word = (self._vouched | ~self._due).all(axis=0)
+        word = self._by_all(self._vouched)
         for number, fleet in enumerate(self._watch.fleets):
             own = np.flatnonzero(trains.fleet == number)
             # Rows that name no train may be any train's.
@@ -186,6 +201,10 @@ class Cover:
                     (~idle, self._quiet(blank, "has no row")),
                 ]
                 yield from laid_out(self._window, layers)
+
+    def _by_all(self, word: Flags) -> Flags:
+        """The days that are vouched for in every source that is kept."""
+        return np.asarray((word | ~self._due).all(axis=0))
 
     def _quiet(self, of: Stretch, how: str, cure: str = _VOUCH, whole: bool = False) -> Stretch:
         who = of.asset or (f"fleet {of.fleet}" if of.fleet and not whole else "it")

@@ -9,9 +9,10 @@ from railram.core.sql import literal
 from railram.core.words import count
 from railram.indicators.verdicts.evidence import Evidence, NoData, verdict
 from railram.warehouse.conditions import used_by
-from railram.warehouse.queries import made_once, query, rows
+from railram.warehouse.queries import exists, made_once, query, rows
 from railram.warehouse.scope import Recast, Scope, Warehouse
 
+_UNDONE = "the pass would not survive "
 _PARTS = "SELECT {0} FROM current_parts UNION ALL SELECT {0} FROM current_codes"
 # Where each sort of name is listed, apart from the failure log.
 _LISTED = {
@@ -46,7 +47,8 @@ def challenged(
     if verdict(target, found.fits_if_out) != "met":
         return found
     passes = verdict(target, found.fits) == "met"
-    gaps, of_doubt = [], []
+    gaps: list[str] = []
+    of_doubt: list[str] = []
 
     def attempt(some: Sequence[Challenge]) -> None:
         recast = tuple(other for challenge in some for other in challenge.recast)
@@ -69,31 +71,50 @@ def challenged(
 
 
 def of_repairs(warehouse: Warehouse, scope: Scope, events: str) -> Iterator[Challenge]:
-    """Jobs that are still open, and repairs of no time."""
-    sql = query("challenges/open_jobs", **scope.window.ends)
-    for recast, number, first in _bearing(warehouse, scope, "repairs", sql, "repair_h"):
-        yield Challenge(
-            f"the pass would not survive {count(number, 'open repair')} ({first}) lasting to "
-            f"{scope.window.last}; give the end or the time of each",
-            recast,
-        )
-    sql = query("challenges/no_time")
-    for recast, number, first in _bearing(warehouse, scope, "repairs", sql, "repair_h"):
-        yield Challenge(
-            f"the pass would not survive leaving out {count(number, 'repair')} of no time "
-            f"({first}); give the true times",
-            recast,
-        )
+    """Repairs that are still open, have no start or no time, or are told twice."""
+    settings, last = warehouse.settings, scope.window.last
+    several = any(len(settings.sources_of(kind)) > 1 for kind in ("failures", "work_orders"))
+    for sql, noun, change in (
+        (
+            query("challenges/open_jobs", **scope.window.ends),
+            "open repair",
+            f"{{}} ({{}}) lasting to {last}; give the end or the time of each",
+        ),
+        (
+            query("challenges/no_start"),
+            "untimed repair",
+            "{} ({}) lasting from the failure to the job's end; give the start or the time of each",
+        ),
+        (
+            query("challenges/no_time"),
+            "repair",
+            "leaving out {} of no time ({}); give the true times",
+        ),
+        (
+            query("challenges/repeated", several_sources=several),
+            "repair",
+            "leaving out {} that another source has too ({}); read each from one source",
+        ),
+    ):
+        for recast, number, first in _bearing(warehouse, scope, "repairs", sql, "repair_h"):
+            yield Challenge(_UNDONE + change.format(count(number, noun), first), recast)
 
 
 def of_outages(warehouse: Warehouse, scope: Scope, events: str) -> Iterator[Challenge]:
-    """Outages that are still open."""
+    """Outages that are still open, or of no time."""
     open_after_h = literal(24.0 * warehouse.settings.project.open_after_days)
     sql = query("challenges/open_outages", open_after_h=open_after_h, **scope.window.ends)
     for recast, number, first in _bearing(warehouse, scope, events, sql, "outage_h"):
         yield Challenge(
-            f"the pass would not survive {count(number, 'open outage')} ({first}) lasting until "
-            f"the train ran again, or to {scope.window.last}; give restored_at",
+            f"{_UNDONE}{count(number, 'open outage')} ({first}) lasting until the train ran "
+            f"again, or to {scope.window.last}; give restored_at",
+            recast,
+        )
+    sql = query("challenges/instant_outages", open_after_h=open_after_h)
+    for recast, number, first in _bearing(warehouse, scope, events, sql, "outage_h"):
+        yield Challenge(
+            f"{_UNDONE}{count(number, 'outage')} of no time ({first}) lasting as long as one with "
+            "no end; give the true restored_at",
             recast,
         )
 
@@ -121,7 +142,7 @@ def of_the_clock(warehouse: Warehouse, scope: Scope, events: str) -> Iterator[Ch
 
 
 def of_slips(warehouse: Warehouse, scope: Scope, events: str) -> Iterator[Challenge]:
-    """Failures that a slip in a name or a year may have put out of the scope."""
+    """Failures that a slip in a name, a year or a ruling may have put out of the scope."""
     named = {"fleet": scope.fleet, **scope.parts}
     for dimension, listed in _LISTED.items():
         wanted = [*filter(None, [named.get(dimension)])]
@@ -133,8 +154,8 @@ def of_slips(warehouse: Warehouse, scope: Scope, events: str) -> Iterator[Challe
         sql = query("challenges/suspect_names", dimension=dimension, listed=listed, wanted=words)
         for recast, number, first in _bearing(warehouse, scope, events, sql, dimension, "unknown"):
             yield Challenge(
-                f"the pass would not survive {count(number, 'failure')} whose {dimension} may be "
-                f"named wrongly ({first}); correct the name, or list it in a register",
+                f"{_UNDONE}{count(number, 'failure')} whose {dimension} may be named wrongly "
+                f"({first}); correct the name, or list it in a register",
                 recast,
             )
     start, end = (
@@ -146,8 +167,22 @@ def of_slips(warehouse: Warehouse, scope: Scope, events: str) -> Iterator[Challe
     moved = ("occurred_at", "occurred_at__utc", "age_days")
     for recast, number, first in _bearing(warehouse, scope, events, sql, *moved):
         yield Challenge(
-            f"the pass would not survive {count(number, 'record')} whose year may be mistyped "
-            f"({first}); correct the date or, if it is right, leave the row out with keep",
+            f"{_UNDONE}{count(number, 'record')} whose year may be mistyped ({first}); correct "
+            "the date or, if it is right, leave the row out with keep",
+            recast,
+        )
+    if not exists(warehouse.db, "FROM current_decisions"):
+        return
+    sql = query(
+        "challenges/stray_rulings",
+        unknown=query("findings/ruling_on_unknown_failure"),
+        standing=warehouse.standing(scope, events),
+        weight="repair_h" if events == "repairs" else "outage_h",
+    )
+    for recast, number, first in _bearing(warehouse, scope, events, sql, "decision"):
+        yield Challenge(
+            f"{_UNDONE}{count(number, 'ruling')} on an unknown failure ({first}) being meant for "
+            "one that is excused; correct the failure_id, or deliver that failure",
             recast,
         )
 

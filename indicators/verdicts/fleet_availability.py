@@ -40,9 +40,9 @@ def evidence(
     # A spell with no known end lasts to the window's. One with no known start can't be placed.
     dated, ended = ~np.isnan(spells["start"]), ~np.isnan(spells["end"])
     ends = np.where(ended, clock.at(np.nan_to_num(spells["end"])), closes)
-    # One that begins and ends at the same midnight has a date and no times: it may fill that day.
-    untimed = (spells["start"] == spells["end"]) & (spells["days"] % 1 == 0)
-    ends[untimed] = clock.at_midnight(spells["days"][untimed] + 1)
+    # One that ends as it begins has no true end, or no times at all: it may fill that day.
+    untimed = spells["start"] == spells["end"]
+    ends[untimed] = clock.at_midnight(spells["days"][untimed] // 1 + 1)
     spans = Spans(clock.at(np.nan_to_num(spells["start"])), ends)
     doubtful = spells["quarantined"] | spells["off_clock"] | ~ended | untimed
 

@@ -13,6 +13,9 @@ from railram.warehouse.queries import exists, query, rows, value
 from railram.warehouse.scope import Scope, Warehouse
 from railram.warehouse.window import asked_end, settled_to
 
+# The kinds of record, beside the logs, of which a lost row can help a verdict.
+_LISTS = ["assets", "parts", "codes", "decisions"]
+
 
 class Gaps:
     """Finds the gaps in one warehouse. Each is a clause: what is missing, and what to do."""
@@ -29,6 +32,7 @@ class Gaps:
             *self._in_usage(target, scope),
             *self._in_totals(scope),
             *self._in_registers(scope),
+            *self._in_cars(target, scope),
             *self._in_condition(scope),
         )
 
@@ -73,7 +77,8 @@ class Gaps:
         for file, line in rows(
             self._warehouse.db,
             f"""SELECT file, line FROM quarantine
-            WHERE list_contains({logs}, records) AND starts_with(reason, {literal(CUT_SHORT)})
+            WHERE list_contains({logs + _LISTS}, records)
+                AND starts_with(reason, {literal(CUT_SHORT)})
             ORDER BY delivery LIMIT 1""",
         ):
             yield (
@@ -142,6 +147,16 @@ class Gaps:
         nameless = query("scope/nameless", lru=literal(scope.lru))
         for what, file, line in rows(self._warehouse.db, nameless):
             yield f"a quarantined row ({file} line {line}) may be {what}; mend or dismiss it"
+
+    def _in_cars(self, target: Target, scope: Scope) -> Iterator[str]:
+        """A train's cars multiply its running."""
+        if target.per == "car":
+            sql = query("scope/overlong_trains", exposure=self._warehouse.exposure(scope))
+            for train, cars, most in rows(self._warehouse.db, sql):
+                yield (
+                    f"{train} has {cars} cars, and no other train of its fleet has over {most}; "
+                    "correct the register, or give the train a fleet of its own"
+                )
 
     def _in_condition(self, scope: Scope) -> Iterator[str]:
         """A typo in a condition must not mean no failures."""

@@ -29,8 +29,8 @@ def evidence(
         return NoData("No accepted count in this scope and window requires a train.", 0, in_doubt)
     gaps = [*_missing(warehouse, target, scope)]
     if in_doubt:
-        held = count(in_doubt, "count")
-        gaps.insert(0, f"{held} of trains can't be used (quarantined, or of no fleet); mend them")
+        held, why = count(in_doubt, "count"), "quarantined, of no fleet, or far too high"
+        gaps.insert(0, f"{held} of trains can't be used ({why}); mend them")
     short_peaks = int(np.count_nonzero(short[sure]))
     return Evidence(
         counted=shortage_fit(required[sure], short[sure], month[sure], confidence),

@@ -46,6 +46,11 @@ def test_overlaps_count_once_and_spells_are_clipped_to_the_window(judge):
     assert 97 < row.lower < row.estimate < row.upper < 99
 
 
+def test_a_spell_that_ends_as_it_begins_may_fill_the_rest_of_its_day(judge):
+    row = judge("T2,2025-06-01 08:00,2025-06-01 08:00,unplanned,")
+    assert (row.estimate, row.in_doubt) == (available(312 + 16), 1)
+
+
 def test_service_hours_narrow_the_clock_and_the_spells(project, judge):
     project.settings["service_hours"] = "10:00-20:00"
     row = judge(at_least="99 %")

@@ -26,6 +26,7 @@ FLEETS = {
     "stopped": peaks() | {f"{day} 08:00": None for day in WEEKDAYS[-3:]},
     "evening": TWICE | {"2025-03-03 17:00": None},
     "unreadable": peaks() | {"2025-03-03 08:00": "10,few"},
+    "tenfold": peaks() | {"2025-03-03 08:00": "10,70"},
     "undated": peaks() | {"Monday": "10,10"},
 }
 
@@ -72,6 +73,7 @@ def test_a_shortage_that_never_lifts_misses_the_target(counted):
         ("evening", "on 1 peak day"),
         ("saturday", "on 52 peak days, the first on 2025-01-04"),
         ("unreadable", "1 count of trains can't be used"),
+        ("tenfold", "1 count of trains can't be used"),
         ("undated", "1 count of trains can't be used"),
         ("all", "fleet added lacks counts on 2 peak days, the first on 2025-12-30"),
     ],

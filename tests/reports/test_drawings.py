@@ -119,6 +119,20 @@ def test_ranked_bars_are_in_proportion_and_the_rows_left_out_are_counted():
     assert {"5,000", "4,900", "Not drawn: 15 more rows."} <= set(labels(drawing))
 
 
+def test_a_timeline_gives_each_span_its_days_and_makes_a_gap_stand_out():
+    first = dt.date(2025, 1, 1)
+    days = [(0, 29, "Rows", "main"), (30, 39, "Gap", "bad"), (40, 99, "Rows", "main")]
+    spans = [c.Span(first + dt.timedelta(a), first + dt.timedelta(b), *how) for a, b, *how in days]
+    drawing = draw(c.Timeline("Title", [c.Lane("Log <A>", spans)], alt="Alt"), WIDE)
+    boxes = elements(drawing, "rect")[:3]
+    x, width, height = (
+        np.array([float(b.get(n)) for b in boxes]) for n in ("x", "width", "height")
+    )
+    assert width / width.sum() == pytest.approx([0.3, 0.1, 0.6], abs=1e-3)
+    assert x[1:] == pytest.approx((x + width)[:2], abs=0.2)
+    assert height[1] > height[0] and {"Log <A>", "Rows", "Gap"} <= set(labels(drawing))
+
+
 @pytest.mark.parametrize("at_least", [True, False])
 def test_a_gauge_shades_the_side_that_meets_the_target(at_least):
     drawing = draw_gauge(Gauge(100, 130, 90, 200, at_least))

@@ -107,7 +107,7 @@ def _fail(rows, asset, fleet, day, rng):
     at = dt.datetime.combine(day, dt.time(6)) + dt.timedelta(minutes=int(rng.integers(900)))
     started = at + dt.timedelta(minutes=int(rng.integers(10, 120)))
     finished = started + dt.timedelta(minutes=1 + int(rng.lognormal(4.3, 0.6)))
-    name, delay = f"F{len(rows['failures']) + 1}", int(rng.lognormal(1.8, 1))
+    name, delay = f"F{len(rows['failures']) + 1}", 1 + int(rng.lognormal(1.8, 1))
     withdrawn, ruled = rng.random() < 0.3, rng.random() < 0.1
     rows["failures"].append(
         {

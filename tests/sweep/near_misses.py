@@ -11,6 +11,7 @@ import railram
 # Of the figure or, for a percentage, of what it lacks of 100.
 MISS = 0.01
 SEED = 11
+LAYOUTS = {"depot": depot, "meters": meters, "totals": totals}
 _NARROW = {
     "birch": {"fleet": "Birch"},
     "ramps": {"subsystem": "Ramps"},
@@ -23,7 +24,7 @@ _NARROW = {
 
 @cache
 def _easy(name):
-    railway = {"depot": depot, "meters": meters, "totals": totals}[name](records(Shape(), SEED))
+    railway = LAYOUTS[name](records(Shape(), SEED))
     narrow = {"depot": _NARROW, "meters": ["one-train"], "totals": ["birch"]}[name]
     railway.targets |= {target: EASY["mdbf"] | _NARROW[target] for target in narrow}
     return railway

@@ -144,3 +144,48 @@ def test_settle_days_ends_the_window_before_the_newest_export(project):
     score = project.run().score()
     assert (score.verdict, score.window_end) == ("met", days[-15])
     assert (score.failures, score.exposure) == (86, close(86_000))
+
+
+@pytest.mark.parametrize(
+    ("third", "keys", "verdict"),
+    [
+        (None, {}, "undecided"),
+        (None, {"columns": {"fleet": {"value": "Old"}}}, "met"),
+        (None, {"complete_to": day("2025-12-31")}, "met"),
+        ("T2", {}, "met"),
+    ],
+    ids=["dropped", "named", "vouched for", "left to another"],
+)
+def test_a_source_owes_rows_for_every_fleet_unless_it_is_shown_not_to(line, third, keys, verdict):
+    line.deliver("assets", "asset,fleet\nT1,Old\nT2,New")
+    line.deliver("failures", log())
+    line.deliver("failures", log(asset="T2"), "b.csv")
+    line.deliver("failures", log(name="D").replace("12:00", "18:00"), source="depot", **keys)
+    if third:
+        line.deliver("failures", log(asset=third, name="E").replace("12:00", "18:00"), source="new")
+    score = line.run().score()
+    assert score.verdict == verdict
+    assert ('fleet New has no row in source "depot"' in score.reason) == (verdict != "met")
+
+
+def monthly(failures):
+    rows = [f"A,2025-{month:02},{n},100000" for month, n in enumerate(failures, 1) if n is not None]
+    return "\n".join(["fleet,period_start,failures,distance_km", *rows])
+
+
+@pytest.mark.parametrize(
+    ("failures", "gap"),
+    [
+        ([1] * 5 + [0] + [1] * 6, None),
+        ([30] * 5 + [0] + [30] * 6, "count no failure from 2025-06-01 to 2025-06-30"),
+        ([30] * 9 + [0] * 3, "count no failure from 2025-10-01 to 2025-12-31"),
+        ([None] * 3 + [30] * 9, "have no row from 2025-01-01 to 2025-03-31"),
+    ],
+)
+def test_totals_are_owed_from_the_start_and_a_zero_must_be_likely(project, failures, gap):
+    """At 1 failure a month, a month has none with a chance of 0.37; at 30, of 1e-13."""
+    del project.settings["complete_to"]
+    project.deliver("totals", monthly(failures), period="month")
+    project.target("mdbf", at_least="10 km")
+    score = project.run().score()
+    assert gap in score.withheld if gap else score.verdict == "met"

@@ -85,3 +85,20 @@ def test_the_running_of_a_train_that_is_not_in_service_is_in_doubt(line, last, k
     score = line.run().score()
     assert (score.verdict, score.exposure_in_doubt) == ("undecided", close(1.2 * km))
     assert why in score.withheld
+
+
+def test_two_tenfold_months_together_do_not_vouch_for_each_other(line):
+    line.deliver(
+        "usage", usage(lambda t, m: 100_000 if t == 1 and m > 10 else 10_000), period="month"
+    )
+    score = line.run().score()
+    assert (score.verdict, score.exposure_in_doubt) == ("undecided", close(200_000))
+
+
+@pytest.mark.parametrize(("cars", "verdict"), [(8, "met"), (40, "undecided")])
+def test_a_train_far_longer_than_the_rest_withholds_a_pass_by_the_car(line, cars, verdict):
+    line.deliver("usage", usage(), period="month")
+    line.deliver("assets", f"asset,fleet,cars\nT1,A,4\nT2,A,4\nT3,A,4\nT4,A,{cars}")
+    line.target("mdbf", "cars", at_least="30000 km", per="car")
+    score = line.run().score("cars")
+    assert (score.verdict, "T4 has 40 cars" in score.reason) == (verdict, verdict != "met")

@@ -35,4 +35,9 @@ SELECT
 FROM failures
 WHERE $dimension IN (FROM suspects) OR '$dimension' = 'fleet' AND EXISTS (
     FROM register WHERE register.asset = failures.asset AND register.fleet <> failures.fleet
+) OR '$dimension' = 'subsystem' AND EXISTS (
+    FROM carried
+    WHERE carried.lru = failures.lru AND carried.fleet IS NOT DISTINCT FROM failures.fleet
+        AND carried.subsystem <> failures.subsystem
+        AND folded(carried.subsystem) IN (SELECT folded(word) FROM wanted)
 )
