@@ -99,8 +99,7 @@ class Cover:
                 ]
                 yield from laid_out(self._window, layers)
             yield from laid_out(self._window, self._unkept(number, blank, first, jobless))
-        if self._strict:
-            yield from self._trains()
+        yield from self._trains()
 
     def _unkept(
         self, number: int, blank: Stretch, first: list[Layer], jobless: Flags

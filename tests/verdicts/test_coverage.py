@@ -189,3 +189,14 @@ def test_totals_are_owed_from_the_start_and_a_zero_must_be_likely(project, failu
     project.target("mdbf", at_least="10 km")
     score = project.run().score()
     assert gap in score.withheld if gap else score.verdict == "met"
+
+
+def test_a_train_with_no_job_where_its_like_have_many_withholds_a_repair_target(line):
+    trains = [f"T{number}" for number in range(1, 6)]
+    line.deliver("assets", "\n".join(["asset", *trains]))
+    usage = [f"{train},2025-01-01,2025-12-31,365000" for train in trains]
+    line.deliver("usage", "\n".join(["asset,period_start,period_end,distance_km", *usage]))
+    jobs = [f"{train},{one} 12:00,1" for train in trains[:4] for one in YEAR[::4]]
+    line.deliver("work_orders", "\n".join(["asset,started_at,active_h", *jobs]))
+    line.target("mttr", "repair", at_most="5 h")
+    assert "T5 has no row from 2025-01-01 to 2025-12-31" in line.run().score("repair").withheld

@@ -88,3 +88,15 @@ def test_a_repair_target_lists_what_its_scorecard_counts(fleet):
     assert (score.failures, score.in_doubt) == (listed["counted"], listed["in_doubt"]) == (3, 1)
     assert fleet.values("SELECT failure_id FROM doubtful_failures") == ["P"]
     assert fleet.row("target_failures", failure_id="F2").why == "has no repair"
+
+
+@pytest.mark.parametrize(("listed", "in_doubt"), [("New", 3 * 365_000), ("", 0)])
+def test_a_part_that_a_list_by_fleet_lacks_runs_only_where_it_has_failed(project, listed, in_doubt):
+    project.deliver("usage", USAGE)
+    project.deliver("assets", "asset,fleet\nT1,Old\nT2,Old\nT4,New")
+    project.deliver("parts", f"lru,subsystem,fleet\nMotor,Doors,{listed}")
+    project.deliver("failures", even_log(12, asset="T4", subsystem="Tilt"))
+    project.target("mdbf", at_least="150000 km", test="point", subsystem="Tilt")
+    score = project.run().score()
+    assert score.exposure_in_doubt == close(in_doubt)
+    assert score.verdict == ("undecided" if in_doubt else "met")
