@@ -4,6 +4,7 @@ import datetime as dt
 
 from railram.core.settings import Settings
 from railram.core.sql import Connection, dicts
+from railram.core.words import listed
 from railram.flows.history import Record
 from railram.ingest.deliveries.ledger import Ledger
 
@@ -46,12 +47,12 @@ def warnings(record: Record) -> list[str]:
 
 
 def withheld(record: Record) -> list[str]:
-    """Say of each pass that is withheld what is missing."""
-    return [
-        f"The pass of {row['target']} is withheld. {row['withheld']}"
-        for row in record["scorecard"]
-        if row.get("withheld")
-    ]
+    """Say what is missing for each pass that is withheld, once for all that lack the same."""
+    lacking: dict[str, list[str]] = {}
+    for row in record["scorecard"]:
+        if row.get("withheld"):
+            lacking.setdefault(row["withheld"], []).append(row["target"])
+    return [f"The pass of {listed(names)} is withheld. {why}" for why, names in lacking.items()]
 
 
 def overturned(db: Connection) -> dict[str, str]:

@@ -21,7 +21,7 @@ _DEFINITIONS = (
     ("Exposure", "Distance or hours run in the window, by assets that failed and that did not."),
     ("Covered", "Days on which a log's rows, or complete_to, show that it was being kept."),
     ("Bounds", "One-sided confidence bounds, each taken with the doubt the less helpful way."),
-    ("Met", "The cautious bound clears the target, and no missing record could change that."),
+    ("Met", "The cautious bound clears the target, on days that every log covers."),
     ("Not met", "Even the hopeful bound misses the target."),
     ("Undecided", "The target lies between the bounds, or records are missing."),
     ("Withheld", "The figures pass, but rest on days not covered or on records in doubt."),
