@@ -16,6 +16,8 @@ from railram.flows import history
 from railram.flows.board import signed
 from railram.ingest.deliveries.ledger import Ledger
 
+_RESTORE = "Restore the hidden folder .railram from the newest backup"
+
 
 def check_ledger(folder: Folder, ledger: Ledger) -> None:
     """Refuse a ledger that is older than the runs, the archive or the signed packs."""
@@ -26,6 +28,23 @@ def check_ledger(folder: Folder, ledger: Ledger) -> None:
             ".railram from one backup. If there is none, put the later exports back in the inbox "
             "(zstd -d unpacks a file of the archive), and move away the files named here."
         )
+
+
+def check_last_run(folder: Folder, ledger: Ledger) -> None:
+    """Refuse to take the ledger for that of the last run, if anything beside it is newer."""
+    check_ledger(folder, ledger)
+    known = {delivery.sha256 for delivery in ledger.deliveries}
+    if lost := [file for file, sha256, _ in _published(folder, must=False) if sha256 not in known]:
+        raise RailramError(
+            f".railram is older than railram.duckdb: it does not know {_some(lost)}.\n{_RESTORE}, "
+            "or put those files back in the inbox and run again."
+        )
+
+
+def former_order(folder: Folder, ledger: Ledger) -> dict[str, int]:
+    """The place of each file among the database's deliveries, by SHA-256."""
+    published = _published(folder, must=not ledger.deliveries)
+    return {sha256: place for place, (_, sha256, _) in enumerate(published)}
 
 
 def unlisted(folder: Folder, ledger: Ledger) -> set[str]:
@@ -50,18 +69,17 @@ def check_database(folder: Folder, ledger: Ledger, known: int) -> None:
     )
     published = _published(folder, must=not known)
     state = ".railram is older than railram.duckdb" if known else ".railram is gone"
-    restore = "Restore the hidden folder .railram from the newest backup"
     if lost := [file for file, sha256, counts in published if counts and sha256 not in now]:
         raise RailramError(
             f"{state}: the database holds {count(len(lost), 'delivery', 'deliveries')} that the "
-            f"inbox lacks ({_some(lost)}).\n{restore}, or put those files back in the inbox. To "
+            f"inbox lacks ({_some(lost)}).\n{_RESTORE}, or put those files back in the inbox. To "
             "go on without them, move railram.duckdb away."
         )
     counted = {sha256 for _, sha256, counts in published if counts}
     if back := [file for file, sha256, _ in published if sha256 in now - before - counted]:
         raise RailramError(
             f"{state}, so what was taken back with railram forget would count again "
-            f"({_some(back)}).\n{restore}, or take those files out of the inbox."
+            f"({_some(back)}).\n{_RESTORE}, or take those files out of the inbox."
         )
 
 
@@ -107,9 +125,10 @@ def _deliveries_in(database: Path) -> list[tuple[str, str, bool]]:
     with connect(threads="1") as db:
         db.execute(f"ATTACH {literal(database)} AS published (READ_ONLY, TYPE duckdb)")
         return db.execute("""
-            SELECT file, sha256, true FROM published.loads
-            UNION SELECT file, sha256, false FROM published.forgotten
-            ORDER BY ALL
+            SELECT file, sha256, counts FROM (
+                SELECT file, sha256, true AS counts, delivery FROM published.loads
+                UNION ALL SELECT file, sha256, false, delivery FROM published.forgotten
+            ) GROUP BY ALL ORDER BY max(delivery)
         """).fetchall()
 
 

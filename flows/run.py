@@ -92,7 +92,9 @@ class Run:
         self._progress("Looking for new files")
         losses.check_ledger(self.folder, self._ledger)
         self._known = len(self._ledger.deliveries)
-        self._inbox = inbox.collect(self.folder, self.settings, self._ledger, self._now)
+        # Later files correct earlier ones, so those that a lost ledger knew keep their order.
+        order = losses.former_order(self.folder, self._ledger)
+        self._inbox = inbox.collect(self.folder, self.settings, self._ledger, self._now, order)
         for source in self.settings.sources:
             if source.query:
                 from railram.ingest.deliveries.pull import pull

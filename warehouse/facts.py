@@ -26,9 +26,7 @@ class Facts:
     covered_to: dt.date | None
     last_event: dt.date | None
     has_future_events: bool
-    # Rows of usage or readings whose date can't be read.
-    undated_usage: int
-    # The day of the newest delivery of records that happen in time.
+    # The day of the newest delivery of failures or, with none, of any records that happen in time.
     exported_on: dt.date | None
     # The sources that have had a file, and former ones whose files nothing reads any more.
     heard_from: frozenset[str]
@@ -56,20 +54,21 @@ class Facts:
     ) -> "Facts":
         """Look at the records."""
         reach = rows(db, query("records/reach"))
-        dated = [d for d in loaded if d.source.records in (*LOGS, *OF_RUNNING)]
+        # It is the reports of failures that lag, so a later file of mileage settles nothing.
+        dated = [d for d in loaded if d.source.records == "failures"]
+        dated = dated or [d for d in loaded if d.source.records in (*LOGS, *OF_RUNNING)]
         [(last_event, future)] = rows(db, query("records/last_event", today=literal(today)))
         # A usage file that has not come yet must not turn into 24 h a day for every train.
-        measured = any(settings.sources_of(kind) for kind, _, _ in reach)
+        measured = any(settings.sources_of(kind) for kind, _ in reach)
         return cls(
             today=today,
             until=until,
             delivered=frozenset(delivery.source.records for delivery in loaded),
             has_register=exists(db, "FROM register WHERE registered AND NOT is_car"),
             basis="usage" if measured else "calendar",
-            covered_to=max((last for _, last, _ in reach if last), default=None),
+            covered_to=max((last for _, last in reach if last), default=None),
             last_event=last_event,
             has_future_events=future,
-            undated_usage=sum(undated for _, _, undated in reach),
             exported_on=max((d.delivered_at.date() for d in dated), default=None),
             heard_from=frozenset(delivery.source.name for delivery in loaded),
             orphans=tuple(orphans),

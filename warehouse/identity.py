@@ -6,7 +6,7 @@ The row is called `delivered`, and is joined to its `faults`.
 from collections.abc import Iterable
 
 from railram.core.columns import Moment, Name, typed_as, utc
-from railram.core.kinds import Kind
+from railram.core.kinds import AHEAD, Kind
 from railram.core.sql import quoted
 
 
@@ -39,6 +39,8 @@ def key(kind: Kind) -> str:
         return "NULL::UHUGEINT"
     given = f"{kind.key[0]} IS NOT NULL" if kind.has_id else "true"
     readable = f"list_has_any(faults.unknown, {list(kind.key)}) IS NOT true"
+    # A row that came before its time is replaced when it comes again.
+    readable = f"({readable} OR contains(faults.reason, '{AHEAD}'))"
     if kind.periodic:
         # An end before its start makes both unknown, but the row is still for that start.
         readable = f"period_start IS NOT NULL AND ({readable} OR period_end < period_start)"

@@ -1,7 +1,7 @@
 """Quarantines what can't be true: a record from after its delivery, a ruling before its failure."""
 
 from railram.core.columns import typed_as
-from railram.core.kinds import RULINGS, Kind
+from railram.core.kinds import AHEAD, RULINGS, Kind
 from railram.core.sql import Connection, literal
 from railram.warehouse.queries import exists, query
 
@@ -33,7 +33,7 @@ def dates_of(kind: Kind) -> list[str]:
 def quarantine_impossible(db: Connection, kind: Kind) -> None:
     """Add such rows to `faults`. Their dates are then unknown, so they extend no window."""
     for name, test in _OF_THE_PAST.get(kind.name, ()):
-        reason = f"'{name} is after the file was delivered, on ' || delivered_at::DATE"
+        reason = f"'{name} {AHEAD}, on ' || delivered_at::DATE"
         _hold(db, kind, name, test, reason, among_others=False)
     if kind is RULINGS:
         db.execute(f"CREATE TEMP TABLE early_rulings AS {query('rows/early_rulings')}")

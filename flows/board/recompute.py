@@ -12,7 +12,7 @@ from railram.core.settings import Settings, parse_settings, read_settings
 from railram.core.words import count, listed
 from railram.flows.intake import Intake
 from railram.flows.lock import locked
-from railram.flows.losses import check_ledger
+from railram.flows.losses import check_last_run
 from railram.flows.progress import Progress
 from railram.flows.results import Results
 from railram.ingest.deliveries import inbox
@@ -47,13 +47,13 @@ def held(root: Path) -> Iterator[Held]:
     settings = parse_settings(text)
     with locked(folder):
         ledger, now = Ledger.read(folder), settings.project.now()
-        check_ledger(folder, ledger)
+        check_last_run(folder, ledger)
         if not ledger.runs:
             raise RailramError(
                 f"No run has loaded the files of {folder.root} yet.\nFirst: railram run {root}"
             )
         trial = ledger.model_copy(deep=True)
-        inbox.collect(folder, settings, trial, now)
+        inbox.collect(folder, settings, trial, now, {})
         loaded = set(ledger.deliveries)
         waiting = [*dict.fromkeys(d.file for d in trial.deliveries if d not in loaded)]
         warning = (

@@ -15,7 +15,7 @@ from railram.flows.board.signed import read_chain
 from railram.flows.health import attention, notify
 from railram.flows.health.attempts import last_attempt
 from railram.flows.lock import is_locked
-from railram.flows.losses import check_ledger
+from railram.flows.losses import check_last_run
 from railram.ingest.deliveries.ledger import Ledger
 from railram.ingest.deliveries.patrol import Patrol
 
@@ -58,7 +58,7 @@ def status(root: Path, overdue_h: float) -> Status:
     if not found.running:
         try:
             # Read again: a run may have ended since.
-            check_ledger(folder, Ledger.read(folder))
+            check_last_run(folder, Ledger.read(folder))
         except RailramError as error:
             if not any(str(error) in item for item in amiss):
                 amiss.append(str(error))

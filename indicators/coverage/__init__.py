@@ -9,6 +9,7 @@ from railram.core.kinds import LOGS
 from railram.core.results.verdicts import COVERAGE
 from railram.core.words import count
 from railram.indicators.coverage.logs import Cover
+from railram.indicators.coverage.matches import gaps_in_matches
 from railram.indicators.coverage.periods import of_counts, of_totals
 from railram.indicators.coverage.stretches import DAYS, Stretch, due, laid_out
 from railram.indicators.coverage.watch import Clock, Watch
@@ -50,6 +51,8 @@ class Coverage:
         yield from clauses[:_MOST_NAMED]
         if (more := len(clauses) - _MOST_NAMED) > 0:
             yield f"the table coverage has {count(more, 'more gap')} in {need[0]}; close those too"
+        if need[0] == "failures" and not found:
+            yield from gaps_in_matches(self._warehouse, scope)
 
     def store(self) -> list[Finding]:
         """Publish every log's stretches, and return the finding for a quiet failure log."""

@@ -5,14 +5,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from railram.analytics.arrays import Flags, Floats
+from railram.analytics.arrays import Flags, Floats, Ints
 from railram.core.settings import Source
 from railram.core.words import count
 from railram.indicators.coverage.silences import (
     FEWEST_ROWS,
     silent_days,
-    silent_trains,
     thin_fleets,
+    trickles,
 )
 from railram.indicators.coverage.stretches import (
     DAYS,
@@ -23,6 +23,7 @@ from railram.indicators.coverage.stretches import (
     laid_out,
     vouched,
 )
+from railram.indicators.coverage.trains import lost_sight
 from railram.indicators.coverage.watch import Watch
 from railram.warehouse.queries import query, value
 
@@ -31,6 +32,8 @@ _VOUCH = "deliver the rest, or vouch for the log with complete_to"
 _OWN_VOUCH = "deliver the rest, or vouch for the jobs with their source's own complete_to"
 # A job that names no failure is dated by itself, which may be so many days after the failure.
 _JOBS_LAG = 14
+# With fewer rows than this, no silence of one source could be told from chance.
+_FEWEST_OF_ONE = 3
 
 
 class Cover:
@@ -44,12 +47,16 @@ class Cover:
         self.rows = int(self._log.rows.sum())
         # Fewer failures or spells flatter a figure. Fewer jobs only may.
         self._strict = records != "work_orders"
-        self._totals = watch.under_totals() & (records == "failures" and watch.clock == "running")
-        self._weights = watch.weights * ~self._totals
+        witnessed = records == "failures" and watch.clock == "running"
+        self._totals = watch.under_totals("is_witness") & witnessed
+        # A day with no outage counts as time up, so a fleet that stood still was to be watched too.
+        self._on_clock = watch.weights + watch.parked * self._strict
+        self._weights = self._on_clock * ~self._totals
         held = self._log.rows.sum(axis=2)
         # A source that mostly names no fleet is taken to watch them all together.
         self._blind = 2 * held[:, -1] > held.sum(axis=1)
         self._keeps = (self._rows.sum(axis=2) > 0) | self._blind[:, None]
+        self._empty = (held.sum(axis=1) == 0) & (self._strict or len(sources) > 1)
         self._due = np.array([due(self._window, source) for source in sources])
         for_all = watch.warehouse.settings.project.complete_to
         self._own_word = np.array([vouched(self._window, s.complete_to) for s in sources])
@@ -57,10 +64,11 @@ class Cover:
 
     def stretches(self) -> Iterator[Stretch]:
         """Every fleet's, source by source."""
-        watch, on_clock = self._watch, self._watch.weights > 0
+        watch, on_clock = self._watch, self._on_clock > 0
         # Each fleet is watched from the first day on which it is on the clock to the last.
         idle = (on_clock.cumsum(axis=1) == 0) | (on_clock[:, ::-1].cumsum(axis=1)[:, ::-1] == 0)
         silent = self._silences(self._weights)
+        faint = self._trickles(silent)
         thin, dropped = self._thin(self._weights), self._dropped(self._weights)
         unlogged = watch.under_totals("unlogged > 0") & (self._blank.records == "failures")
         jobless, early = self._jobless(), self._before_any_record()
@@ -76,8 +84,10 @@ class Cover:
                 (unlogged[number], summarised),
             ]
             for place, source in enumerate(self._sources):
-                empty = self._strict and not self._log.rows[place].any()
-                lacks = empty or dropped[place, number]
+                held = self._log.rows[place].sum()
+                scant = held < _FEWEST_OF_ONE and len(self._sources) > 1
+                empty = self._empty[place]
+                lacks = empty or dropped[place, number] or (scant and self._keeps[place, number])
                 if not (self._keeps[place, number] or lacks):
                     continue
                 kept = replace(blank, source=source.name)
@@ -85,16 +95,19 @@ class Cover:
                 own = self.rows if few and not empty else int(self._rows[place, number].sum())
                 how_many = f"has only {count(own, 'row')}" if own else "has no row"
                 quiet, stopped = silent[place, number], jobless[place, number]
+                trickle = faint[place, number]
+                doubted = quiet | too_few | trickle
                 word = kept.by("complete_to")
                 layers: list[Layer] = [
                     (~self._due[place], None),
                     *first,
-                    ((quiet | stopped | too_few) & self._own_word[place], word),
+                    ((doubted | stopped) & self._own_word[place], word),
                     (stopped, self._quiet(kept, "has failures but no job", _OWN_VOUCH)),
                     (quiet & early, self._too_early(kept)),
-                    ((quiet | too_few) & self._vouched[place], word),
+                    (doubted & self._vouched[place], word),
                     (too_few, self._quiet(kept, how_many, whole=few)),
                     (quiet, self._quiet(kept, "has no row")),
+                    (trickle, self._quiet(kept, "has next to no rows")),
                     (~too_few, kept.by("rows")),
                 ]
                 yield from laid_out(self._window, layers)
@@ -105,8 +118,7 @@ class Cover:
         self, number: int, blank: Stretch, first: list[Layer], jobless: Flags
     ) -> list[Layer]:
         """The days on which no source that is kept has any row for a fleet."""
-        empty = ~self._log.rows.any(axis=(1, 2)) & self._strict
-        kept = np.asarray(self._due[self._keeps[:, number] | empty].any(axis=0))
+        kept = np.asarray(self._due[self._keeps[:, number] | self._empty].any(axis=0))
         unkept = blank.lacking(
             f"no source of {blank.records} is kept {DAYS}",
             "add the source that has those days, or correct started_on and retired_on",
@@ -121,29 +133,42 @@ class Cover:
         layers.append((self._by_all(word), blank.by("complete_to")))
         return [*layers, (~kept, self._quiet(blank, "has no row", cure))]
 
-    def _silences(self, weights: Floats, lag: int = 0) -> Flags:
-        """The silent days of each source and fleet: for all its fleets, or for that one."""
-        silent, log = np.zeros(self._rows.shape, np.bool_), self._log
+    def _series(self, weights: Floats) -> Iterator[tuple[int, Ints, slice, Floats, int]]:
+        """Each source's rows are tested for all its fleets together, and for each.
+
+        Gives the source, the fleets at stake, the rows to take, their weights and how many tests.
+        """
         for place, keeps in enumerate(self._keeps):
             own, fleets = weights * self._due[place], np.flatnonzero(keeps)
             # Each fleet's running weighs as much as it usually brings rows.
             paces = self._rows[place].sum(axis=1) / own.sum(axis=1).clip(1e-300)
             pooled = own.sum(axis=0) if self._blind[place] else paces @ own
-            series = [(fleets, slice(None), pooled, 1)]
+            yield place, fleets, slice(None), pooled, len(self._sources)
             if len(fleets) > 1 and not self._blind[place]:
-                series += [
-                    (fleets[[n]], slice(f, f + 1), own[f], len(fleets))
-                    for n, f in enumerate(fleets)
-                ]
-            for marked, taken, likely, among in series:
-                silent[place, marked] |= silent_days(
-                    log.rows[place, taken].sum(axis=0),
-                    likely,
-                    goes_on=(log.before[place, taken].sum() > 2, log.after[place, taken].sum() > 2),
-                    tests=among * len(self._sources),
-                    lag=lag,
-                )
+                for f in fleets:
+                    tests = len(fleets) * len(self._sources)
+                    yield place, np.array([f]), slice(f, f + 1), own[f], tests
+
+    def _silences(self, weights: Floats, lag: int = 0) -> Flags:
+        """The silent days of each source and fleet."""
+        silent, log = np.zeros(self._rows.shape, np.bool_), self._log
+        for place, fleets, taken, likely, tests in self._series(weights):
+            silent[place, fleets] |= silent_days(
+                log.rows[place, taken].sum(axis=0),
+                likely,
+                goes_on=(log.before[place, taken].sum() > 2, log.after[place, taken].sum() > 2),
+                tests=tests,
+                lag=lag,
+            )
         return silent
+
+    def _trickles(self, silent: Flags) -> Flags:
+        """The days, beside the silent ones, on which each source has all but stopped."""
+        faint = np.zeros_like(silent)
+        for place, fleets, taken, likely, tests in self._series(self._weights):
+            heard = likely * ~silent[place, fleets].any(axis=0)
+            faint[place, fleets] |= trickles(self._log.rows[place, taken].sum(axis=0), heard, tests)
+        return faint
 
     def _thin(self, weights: Floats) -> Flags:
         if self._blind.any() or not self._strict:
@@ -167,7 +192,7 @@ class Cover:
     def _jobless(self) -> Flags:
         """The failure log is a witness to jobs that are missing."""
         settings = self._watch.warehouse.settings
-        if self._strict or self.rows < FEWEST_ROWS or not self._watch.warehouse.facts.has_log:
+        if self._strict or not self.rows or not self._watch.warehouse.facts.has_log:
             return np.zeros(self._rows.shape, np.bool_)
         log = self._watch.log("failures", [s.name for s in settings.sources_of("failures")])
         failures = log.rows.sum(axis=0)
@@ -183,23 +208,17 @@ class Cover:
         return ~between(self._window, value(self._watch.warehouse.db, first), None) & self._strict
 
     def _trains(self) -> Iterator[Stretch]:
-        trains, held = self._watch.trains, self._watch.rows_of_trains(self._blank.records)
-        word = self._by_all(self._vouched)
-        for number, fleet in enumerate(self._watch.fleets):
-            own = np.flatnonzero(trains.fleet == number)
-            # Rows that name no train may be any train's.
-            if 2 * held[own].sum() < self._log.rows[:, [number, -1]].sum():
-                continue
-            for train in own[silent_trains(held[own], trains.weights[own], len(held))]:
-                blank = replace(self._blank, fleet=fleet, asset=trains.names[train])
-                days = np.arange(self._window.days)
-                idle = (days < trains.first[train]) | (days > trains.last[train])
-                layers: list[Layer] = [
-                    (idle | self._totals[number], None),
-                    (word, blank.by("complete_to")),
-                    (~idle, self._quiet(blank, "has no row")),
-                ]
-                yield from laid_out(self._window, layers)
+        watch, days = self._watch, np.arange(self._window.days)
+        word, logged = self._by_all(self._vouched), self._log.rows.sum(axis=0)
+        for train, first, last in lost_sight(watch, self._blank.records, logged, self._weights):
+            fleet = watch.trains.fleet[train]
+            blank = replace(self._blank, fleet=watch.fleets[fleet], asset=watch.trains.names[train])
+            lost = (days >= first) & (days <= last) & ~self._totals[fleet]
+            layers = [
+                (lost & word, blank.by("complete_to")),
+                (lost, self._quiet(blank, "has no row")),
+            ]
+            yield from laid_out(self._window, layers)
 
     def _by_all(self, word: Flags) -> Flags:
         """The days that are vouched for in every source that is kept."""

@@ -3,13 +3,23 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import groupby
+from typing import Any
 
 import numpy as np
 
+from railram.analytics.arrays import Flags
 from railram.core.settings.target import WEEKDAYS, Weekday
 from railram.core.sql import literal
-from railram.indicators.coverage.silences import silent_periods
-from railram.indicators.coverage.stretches import DAYS, Layer, Stretch, between, laid_out, vouched
+from railram.indicators.coverage.silences import silent_periods, thin_fleets
+from railram.indicators.coverage.stretches import (
+    DAYS,
+    Layer,
+    Stretch,
+    between,
+    due,
+    laid_out,
+    vouched,
+)
 from railram.warehouse.queries import query, rows
 from railram.warehouse.scope import Scope, Warehouse
 from railram.warehouse.window import Window
@@ -23,11 +33,14 @@ def of_totals(warehouse: Warehouse, window: Window) -> Iterator[Stretch]:
     found = rows(warehouse.db, query("coverage/totals", **window.ends))
     skips = rows(warehouse.db, f"FROM {warehouse.totals_gaps(Scope(window))}")
     fleets = {fleet: [*own] for fleet, own in groupby(found, key=lambda row: row[0])}
-    for fleet, own in fleets.items():
+    sums = [[sum(row[n] or 0 for row in own) for own in fleets.values()] for n in (4, 5)]
+    thin = thin_fleets(*np.array(sums, np.float64))
+    for (fleet, own), too_few in zip(fleets.items(), thin, strict=True):
         _, sources, first, last, failures, amount = map(np.array, zip(*own, strict=True))
         amounts = amount.astype(np.float64)
         weights = last - first + 1.0 if np.isnan(amounts).any() else amounts
         silent = silent_periods(failures.astype(np.float64), weights, len(fleets))
+        silent |= too_few & (failures == 0)
         period = np.searchsorted(first, days, "right") - 1
         within = (period >= 0) & (days <= last[period])
         layers: list[Layer] = []
@@ -55,6 +68,7 @@ def of_totals(warehouse: Warehouse, window: Window) -> Iterator[Stretch]:
         yield replace(skipped, first_day=max(since, window.first), last_day=min(until, window.last))
     if not warehouse.facts.has_log:
         yield from _owed(warehouse, window)
+        yield from _of_each_source(warehouse, window, found)
 
 
 def _owed(warehouse: Warehouse, window: Window) -> Iterator[Stretch]:
@@ -71,6 +85,38 @@ def _owed(warehouse: Warehouse, window: Window) -> Iterator[Stretch]:
             regardless=True,
         )
         yield from laid_out(window, [(owed & word, blank.by("complete_to")), (owed, lacking)])
+
+
+def _of_each_source(
+    warehouse: Warehouse, window: Window, found: Sequence[tuple[Any, ...]]
+) -> Iterator[Stretch]:
+    """The days on which one source is silent while another goes on, if nothing explains it."""
+    settings, days = warehouse.settings, np.arange(window.days)
+    held: dict[str | None, Flags] = {}
+    for fleet, _, first, last, *_ in found:
+        held[fleet] = held.get(fleet, False) | (days >= first) & (days <= last)
+    registered = rows(warehouse.db, "SELECT DISTINCT fleet FROM register WHERE registered")
+    for source in settings.sources_of("totals"):
+        own = [row for row in found if row[1] == source.name]
+        fleets = {row[0] for row in own} - {fleet for (fleet,) in registered}
+        if source.name not in warehouse.facts.heard_from or (own and not fleets) or not held:
+            continue
+        silent = due(window, source) & np.any([*held.values()], axis=0)
+        if own:
+            silent &= (days < min(row[2] for row in own)) | (days > max(row[3] for row in own))
+            silent &= ~np.any([held[fleet] for fleet in fleets], axis=0)
+        blank = _totals(fleets.pop() if len(fleets) == 1 else None, source.name)
+        word = vouched(window, source.complete_to, settings.project.complete_to)
+        layers = [(silent & word, blank.by("complete_to")), (silent, _silent(blank))]
+        yield from laid_out(window, layers)
+
+
+def _silent(of: Stretch) -> Stretch:
+    return of.lacking(
+        f'source "{of.source}" has no row {DAYS}',
+        "deliver the rest, give its started_on or retired_on, or vouch for it with complete_to",
+        regardless=True,
+    )
 
 
 def _totals(fleet: str | None, source: str | None = None) -> Stretch:
@@ -102,6 +148,15 @@ def of_counts(warehouse: Warehouse, window: Window) -> Iterator[Stretch]:
     targets = [t for t in warehouse.settings.targets if t.indicator == "peak_availability"]
     weekdays = {day for target in targets for day in target.peak_days} or WEEKDAYS[:5]
     sources = warehouse.settings.sources_of("fleet_counts")
+    held = {
+        name for (name,) in rows(warehouse.db, "SELECT DISTINCT source FROM current_fleet_counts")
+    }
+    for one in sources:
+        # Which fleets it would have counted is not known.
+        if held and one.name in warehouse.facts.heard_from - held:
+            blank = Stretch(records="fleet_counts", clock="peak days", source=one.name)
+            silent = due(window, one) & ~vouched(window, one.complete_to)
+            yield from laid_out(window, [(silent, _silent(blank))])
     for fleet, counted, word, first, last in rows(
         warehouse.db,
         f"""SELECT fleet, is_counted, vouched, min(day), max(day) FROM (

@@ -4,9 +4,10 @@ The levels are the chances that a whole log which is sound raises each kind of a
 """
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
-from scipy.special import bdtr
+from scipy.special import betainc
 
 from railram.analytics.arrays import Flags, Floats, Ints
 
@@ -19,6 +20,8 @@ _OF_A_TRAIN = 0.005
 _NEAR_ROWS, _NEAR_DAYS = 100, 7
 # A fleet may be so many times more reliable than the others.
 _BETTER = 5
+# A fall in a log's pace is looked for between the so many days before and after.
+_SPANS = (28, 91)
 # Trains differ by at least a seventh: the shape of the gamma distribution of their rates.
 _MOST_ALIKE = 50
 
@@ -49,6 +52,50 @@ def silent_days(
     return _marked(edges, (chance < level / tests) & (_between(edges, working) >= fewest))
 
 
+def trickles(rows: Floats, weights: Floats, tests: int) -> Flags:
+    """Mark the days before or after a sudden step in a log's pace, on which it all but stops."""
+    rows, marks = rows * (weights > 0), np.zeros(len(rows), np.bool_)
+    if rows.sum() < FEWEST_ROWS:
+        return marks
+    # A storm or a campaign is not the usual pace.
+    rows = rows.clip(max=np.quantile(rows[rows > 0], 0.75)) * _apart(rows, weights)
+    level = _AT_AN_END / tests / len(rows)
+    for way in (slice(None), slice(None, None, -1)):
+        for span in _SPANS:
+            marks[way] |= _after_falls(rows[way], weights[way], span, level)
+    return marks
+
+
+def _after_falls(rows: Floats, weights: Floats, span: int, level: float) -> Flags:
+    day = np.arange(len(rows))
+    edges = np.array([(day - span).clip(0), day, (day + span).clip(max=len(day))])
+    (before, after), (ran, runs) = (
+        np.diff(np.append(0, one.cumsum())[edges], axis=0) for one in (rows, weights)
+    )
+    chance, marks = _as_few(after, before, runs, ran), np.zeros(len(day), np.bool_)
+    for fall in np.argsort(chance, kind="stable")[: np.count_nonzero(chance < level)]:
+        if not marks[max(fall - span, 0) : fall + span].any():
+            # It lasts for as long as the log stays under half of its former pace.
+            short = weights[fall:] * before[fall] / ran[fall] / 2 - rows[fall:]
+            marks[fall : fall + short.cumsum().argmax() + 1] = True
+    return marks
+
+
+def unmatched(logged: Floats, matched: Floats) -> Iterator[tuple[int, int, int]]:
+    """The runs of days in which none of a fleet's rows is of a kind that is common elsewhere.
+
+    The counts are by fleet and day. Each run is given by its fleet, first day and last day.
+    """
+    for fleet, (own, hits) in enumerate(zip(logged, matched, strict=True)):
+        edges = np.concatenate([[-1], np.flatnonzero(hits), [len(hits)]])
+        within = _between(edges, own)
+        # A fleet that has such rows is compared with itself. They count by the day, as bunches.
+        among, some = (own, hits) if hits.any() else (logged, matched)
+        chance = _as_few(0 * within, int((some > 0).sum()), within, among.sum() - within)
+        for run in np.flatnonzero(chance < _OF_A_FLEET / len(logged) / len(within)):
+            yield fleet, edges[run] + 1, edges[run + 1] - 1
+
+
 def silent_periods(failures: Floats, weights: Floats, tests: int) -> Flags:
     """Mark the runs of periods that count no failure, where chance can't explain them."""
     edges, chance = _chances(failures > 0, failures * (weights > 0), weights)
@@ -61,8 +108,7 @@ def thin_fleets(rows: Floats, weights: Floats) -> Flags:
     """Mark the fleets that have next to no rows beside the others."""
     if not weights.sum():
         return np.zeros(len(rows), np.bool_)
-    share = weights / (weights + _BETTER * (weights.sum() - weights))
-    chance = bdtr(rows, int(rows.sum()), share)
+    chance = _as_few(rows, rows.sum() - rows, weights, weights.sum() - weights)
     return np.asarray((rows < FEWEST_ROWS) & (chance < _OF_A_FLEET / len(rows)))
 
 
@@ -76,6 +122,23 @@ def silent_trains(rows: Floats, weights: Floats, trains: int) -> Flags:
     spread = (np.square(rows[heard] - own) - rows[heard]).sum() / np.square(own).sum()
     shape = 1 / max(spread, 1 / _MOST_ALIKE)
     return np.asarray(~heard & ((shape / (shape + expected)) ** shape < _OF_A_TRAIN / trains))
+
+
+def train_went_silent(days_heard: int, share: float, expected: float, trains: int) -> bool:
+    """Whether a silence is too long both for a train's own pace, and for its fleet's at the time.
+
+    `share` is of the train's running, and `expected` its rows at the fleet's pace.
+    """
+    chance = max((1 - share) ** days_heard, math.exp(-expected))
+    return chance * (days_heard + 1) < _AT_AN_END / trains
+
+
+def _as_few(rows: Floats, others: Floats | int, weights: Floats, elsewhere: Floats) -> Floats:
+    """The chance of so few rows beside the others, even at a pace that is `_BETTER` than theirs."""
+    known = (weights > 0) & (elsewhere > 0) & (others > 0)
+    share = np.divide(weights, weights + _BETTER * elsewhere, out=0.0 * weights, where=known)
+    # The binomial distribution, for counts that need not be whole.
+    return np.where(known, betainc(np.where(known, others, 1), rows + 1, 1 - share), 1)
 
 
 def _chances(heard: Flags, rows: Floats, weights: Floats) -> tuple[Ints, Floats]:

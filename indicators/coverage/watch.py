@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
+from scipy.ndimage import binary_opening
 
 from railram.analytics.arrays import Flags, Floats, Ints
 from railram.core.sql import literal
@@ -13,6 +14,7 @@ from railram.warehouse.tables import attach_rows
 from railram.warehouse.window import Window
 
 Clock = Literal["running", "calendar", "peak days"]
+_PARKED_DAYS = 21
 
 
 @dataclass(frozen=True)
@@ -44,6 +46,7 @@ class Watch:
         self.warehouse, self.window, self.clock = warehouse, window, clock
         db, scope, self._first = warehouse.db, Scope(window), literal(window.first)
         running = f"({query('coverage/running', exposure=warehouse.exposure(scope))})"
+        self.running = running
         units = rows(
             db,
             f"""SELECT train, fleet, first_day - {self._first}, last_day - {self._first}
@@ -73,6 +76,8 @@ class Watch:
         self.weights[days["number"], days["day"]] = days["amount"]
         totals = {(train, fleet): (amount or 0, days) for train, fleet, _, _, amount, days in ran}
         usual = np.zeros(len(self.fleets))
+        # What it would weigh, had a fleet that stood still for weeks in service run as usual.
+        self.parked = self._blank()
         if clock == "calendar":
             # A train in service whose running is not recorded may have run like the others.
             serving = self._blank()
@@ -84,6 +89,8 @@ class Watch:
             usual[usual == 0] = 1
             self.weights += (serving - recorded).clip(0) * usual[:, None]
             self.weights[serving == 0] = 0
+            still = binary_opening(self.weights == 0, np.ones((1, _PARKED_DAYS), np.bool_))
+            self.parked = still * serving * usual[:, None]
         trains = [unit[:4] for unit in on_clock if unit[0] is not None]
         fleet = np.array([self._numbers[unit[1]] for unit in trains], np.int64)
         first, last = (np.array([unit[n] for unit in trains], np.int64) for n in (2, 3))

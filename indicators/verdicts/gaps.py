@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from railram.core.expressions import expression
-from railram.core.kinds import CUT_SHORT
+from railram.core.kinds import AHEAD, CUT_SHORT
 from railram.core.settings import Target
 from railram.core.sql import literal
 from railram.core.words import count, listed
@@ -101,10 +101,14 @@ class Gaps:
 
     def _in_usage(self, target: Target, scope: Scope) -> Iterator[str]:
         db, facts = self._warehouse.db, self._warehouse.facts
-        if facts.undated_usage:
-            undated = count(facts.undated_usage, "row")
-            yield f"the date of {undated} of usage or readings can't be read; see the quarantine"
-        end = asked_end(self._warehouse.settings.project, facts, target)
+        end, last = asked_end(self._warehouse.settings.project, facts, target), scope.window.last
+        ends_early = last != end and (facts.last_event or last) > last
+        sql = query("scope/undated_running", ahead=literal(AHEAD), ends_early=ends_early)
+        for number, file, line in rows(db, sql):
+            yield (
+                f"the date of {count(number, 'row')} of usage or readings can't be read, or can't "
+                f"be true ({file} line {line}); mend or dismiss what is in the quarantine"
+            )
         covered_to = facts.covered_to
         if scope.fleet and facts.has_totals:
             of_fleet = f"FROM current_totals WHERE fleet = {literal(scope.fleet)}"
@@ -131,10 +135,13 @@ class Gaps:
         if not self._warehouse.facts.has_totals:
             return
         db, window = self._warehouse.db, scope.window
+        # A month that is still to come, and was filled in with zeros.
+        ahead = f"rid IN (SELECT rid FROM faults WHERE contains(reason, {literal(AHEAD)}))"
         for file, line in rows(
             db,
             f"""SELECT file, line FROM current_totals
-            WHERE quarantined AND coalesce(fleet = {literal(scope.fleet)}, true) AND (
+            WHERE quarantined AND NOT (failures IS NOT DISTINCT FROM 0 AND {ahead})
+            AND coalesce(fleet = {literal(scope.fleet)}, true) AND (
                 period_start >= {literal(window.first)} AND period_end <= {literal(window.last)}
                 AND period_start <= {literal(window.last)} AND period_end >= {literal(window.first)}
             ) IS NOT false

@@ -7,7 +7,7 @@ import json
 import os
 import time
 import unicodedata
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -64,9 +64,12 @@ def settle(folder: Folder, settings: Settings, seconds: float, say: Callable[[st
 
 
 def collect(
-    folder: Folder, settings: Settings, ledger: Ledger, now: dt.datetime
+    folder: Folder, settings: Settings, ledger: Ledger, now: dt.datetime, order: Mapping[str, int]
 ) -> dict[str, Found]:
-    """Enter new files in the ledger, in order of name. Return all that were found, by SHA-256."""
+    """Enter new files in the ledger. Return all that were found, by SHA-256.
+
+    Those whose SHA-256 has a place in `order` come first, and the rest in order of name.
+    """
     matches = sorted(
         (file, place, path)
         for place, source in enumerate(settings.sources)
@@ -75,6 +78,8 @@ def collect(
     known = {delivery.sha256 for delivery in ledger.deliveries}
     found = _hashed(folder, {file: path for file, _, path in matches}, known)
     new = {one.path: one.file for one in found.values() if one.sha256 not in known}
+    places = {sha256: place for sha256, place in order.items() if sha256 not in known}
+    matches.sort(key=lambda match: places.get(found[match[0]].sha256, len(order)))
     if path := being_written(new):
         raise _unfinished(new[path], "is still open for writing in another program")
     filed = {name: source.name for name, source in settings.filed_under.items()}

@@ -70,8 +70,8 @@ def test_every_example_of_settings_is_accepted(code, tmp_path):
         (tmp_path / "plan.toml").write_text(code)
         assert "discerning" in call(["calc", "fixed_length_plan", str(tmp_path / "plan.toml")])
         return
-    if "dismiss" in written or isinstance(written.get("source"), dict):
-        code = SOURCE + code
+    if {"dismiss", "confirm"} & {*written} or isinstance(written.get("source"), dict):
+        code = SOURCE.replace("failures", "usage" if "confirm" in written else "failures") + code
     if "project" not in written:
         code = "[project]\nstart = 2025-01-01\n" + code
     settings = parse_settings(code)

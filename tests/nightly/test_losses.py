@@ -56,3 +56,34 @@ def test_a_file_that_is_put_back_over_a_later_one_applies_again(fleet):
         fleet.deliver("failures", content)
         assert fleet.run().row("failures").delay_min == delay
     assert fleet.count("loads") == 4
+
+
+def test_a_snapshot_that_is_cut_within_its_very_last_cell_is_refused(fleet):
+    whole = even_log(40, delay_min=15).encode()
+    fleet.deliver("failures", whole, delivery="snapshot")
+    fleet.run()
+    fleet.deliver("failures", whole[:-2])
+    assert "line 41" in fleet.refusal()
+
+
+def test_nothing_is_signed_from_a_store_that_is_older_than_the_database(fleet, tmp_path):
+    fleet.deliver("failures", even_log(12))
+    fleet.target("mdbf", at_least="1 km")
+    store = fleet.run().root / ".railram"
+    shutil.copytree(store, tmp_path / "backup")
+    later = fleet.deliver("failures", MARCH, "b.csv")
+    fleet.run()
+    later.unlink()
+    shutil.rmtree(store)
+    shutil.copytree(tmp_path / "backup", store)
+    sign = ("board", "sign", fleet.root, "--until", "2025-12-31", "--by", "Chair")
+    for done in (command("status", fleet.root), command(*sign)):
+        assert done.exit_code == 1 and "inbox/failures/b.csv" in done.output
+
+
+def test_corrections_keep_their_order_when_the_store_is_lost(fleet):
+    for file, minutes in (("march.csv", 1), ("april.csv", 15)):
+        fleet.deliver("failures", even_log(1, delay_min=minutes), file)
+        fleet.run()
+    shutil.rmtree(fleet.root / ".railram")
+    assert fleet.run().row("failures").delay_min == 15

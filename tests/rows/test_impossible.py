@@ -1,6 +1,7 @@
 """What can't be true is quarantined, and never extends the window."""
 
 import datetime as dt
+import shutil
 
 import pytest
 from project import day, even_log
@@ -47,3 +48,42 @@ def test_a_ruling_dated_before_its_failure_excuses_nothing(fleet, on, standing):
     fleet.target("mdbf", at_least="1 km")
     assert fleet.run().standings() == {"F1": standing}
     assert fleet.count("quarantine") == (standing == "in_doubt")
+
+
+def delivered_on(project, when):
+    """Make it as if the files so far had come on an earlier day."""
+    ledger = project.run().root / ".railram" / "ledger.json"
+    ledger.write_text(ledger.read_text().replace(str(dt.datetime.now(dt.UTC).date()), when))
+    shutil.rmtree(project.root / ".railram" / "cache")
+
+
+def test_usage_that_came_before_its_time_counts_when_it_comes_again(project):
+    months = ["asset,period_start,distance_km", "T1,2025-11,900", "T1,2025-12,900"]
+    project.deliver("usage", "\n".join(months), period="month")
+    delivered_on(project, "2025-11-20")
+    assert project.run().count("quarantine") == 1
+    project.deliver("usage", "\n".join(months[::2]), "b.csv")
+    assert (project.run().count("quarantine"), project.count("usage")) == (0, 2)
+
+
+@pytest.mark.parametrize(("after", "verdict"), [("", "met"), ("X,2026-01-09,T1", "undecided")])
+def test_usage_dated_ahead_withholds_a_pass_only_if_it_may_hide_later_failures(
+    fleet, after, verdict
+):
+    ahead = "asset,period_start,period_end,distance_km\nT1,2062-01-01,2062-01-31,900"
+    fleet.deliver("usage", ahead, "b.csv")
+    fleet.deliver("failures", even_log(12) + after)
+    fleet.target("mdbf", at_least="1 km")
+    score = fleet.run().score()
+    assert (score.verdict, "b.csv line 2" in score.reason) == (verdict, verdict != "met")
+
+
+def test_a_later_file_of_mileage_does_not_settle_the_reports(fleet):
+    fleet.settings["settle_days"] = 30
+    fleet.deliver("failures", even_log(12))
+    fleet.target("mdbf", at_least="1 km")
+    delivered_on(fleet, "2026-01-01")
+    fleet.deliver(
+        "usage", "asset,period_start,period_end,distance_km\nT3,2025-01-01,2025-01-31,9", "b.csv"
+    )
+    assert fleet.run().score().window_end == day("2025-12-02")

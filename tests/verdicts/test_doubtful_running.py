@@ -102,3 +102,8 @@ def test_a_train_far_longer_than_the_rest_withholds_a_pass_by_the_car(line, cars
     line.target("mdbf", "cars", at_least="30000 km", per="car")
     score = line.run().score("cars")
     assert (score.verdict, "T4 has 40 cars" in score.reason) == (verdict, verdict != "met")
+
+
+def test_tenfold_rows_are_in_doubt_even_where_they_are_a_third_of_all(line):
+    line.deliver("usage", usage(lambda t, m: 100_000 if m > 8 else 10_000), period="month")
+    assert line.run().score().exposure_in_doubt == close(1_600_000)

@@ -15,16 +15,18 @@ WITH paces AS MATERIALIZED (
 fleets_pace AS (
     SELECT
         fleet, asset IS NULL AS whole, measure,
-        if(count(*) >= 4, quantile_disc(pace, 0.75), 2 * max(pace, 2)[2]) AS usual
+        if(count(*) >= 4, quantile_disc(pace, 0.75), 2 * max(pace, 2)[2]) AS usual,
+        median(pace) AS middle
     FROM paces
     GROUP BY ALL
 ),
 fast AS MATERIALIZED (
-    SELECT paces.*, usual
+    -- Many wrong rows lift the quartile, so a pace that few trains could keep is judged by the median.
+    SELECT paces.*, if(paces.measure = 'km' AND NOT whole AND pace > 2000 AND pace > 6 * middle, middle, usual) AS usual
     FROM paces JOIN fleets_pace
         ON fleets_pace.fleet IS NOT DISTINCT FROM paces.fleet AND whole = (asset IS NULL)
         AND fleets_pace.measure = paces.measure
-    WHERE pace > 3 * usual
+    WHERE pace > 3 * fleets_pace.usual OR paces.measure = 'km' AND NOT whole AND pace > greatest(2000, 6 * middle)
 ),
 own_pace AS (
     SELECT

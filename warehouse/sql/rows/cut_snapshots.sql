@@ -1,5 +1,6 @@
 -- One row per new snapshot that stops within its last row: that row lacks cells or, if the cut is
--- in its last cell, it is not as it was and the row that used to be last has gone.
+-- in its last cell, it is not as it was, and two of three signs are there: the row that used to be
+-- last has gone, the row's record was there before, and the snapshot before had its last line break.
 WITH ends AS (
     SELECT delivery, max(rid) AS rid, arg_max(line, rid) AS line, max(sheet) AS sheet,
         bool_or(starts_with(damage, $cut_short)) AS lacks_cells
@@ -19,9 +20,10 @@ WHERE now.is_new AND now.snapshot AND now.newest AND now.unended
     AND (
         ends.lacks_cells
         OR ends.sheet IS NULL AND now.file NOT ILIKE '%.parquet' AND last.repeated IS NOT true
-            AND (NOT before.unended OR last.key IN (
-                SELECT identity FROM held WHERE delivery = now.previous
-            ))
-            AND was_last.identity NOT IN (SELECT identity FROM held WHERE delivery = now.delivery)
+            AND list_sum([
+                was_last.identity NOT IN (SELECT identity FROM held WHERE delivery = now.delivery),
+                last.key IN (SELECT identity FROM held WHERE delivery = now.previous),
+                NOT before.unended
+            ]::INTEGER[]) >= 2
     )
 ORDER BY 1

@@ -1,0 +1,48 @@
+"""Whether a log that goes on has stopped saying what a target asks of it.
+
+A name may have changed, or an export lost a column; or the condition may rule out days or a fleet
+in a way that can't be read from its text.
+"""
+
+import datetime as dt
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from railram.core.words import count
+from railram.indicators.coverage.silences import unmatched
+from railram.warehouse.queries import query, rows
+from railram.warehouse.scope import Scope, Warehouse
+from railram.warehouse.window import Window
+
+
+def gaps_in_matches(warehouse: Warehouse, scope: Scope) -> Iterator[str]:
+    """Name the first stretch of a scope, or fleet, in which unlikely many failures miss it."""
+    settings = warehouse.settings
+    ends = [s.complete_to or settings.project.complete_to for s in settings.sources_of("failures")]
+    vouched_to = min((end or dt.date.min for end in ends), default=dt.date.max)
+    if not (scope.where or any(scope.parts.values())) or vouched_to >= scope.window.last:
+        return
+    # The days before a target's own start show what is usual.
+    whole = replace(scope, window=Window(settings.project.start, scope.window.last))
+    tables = {"standing": warehouse.standing(whole), "exposure": warehouse.exposure(whole)}
+    found = rows(warehouse.db, query("coverage/matches", **tables, **whole.window.ends))
+    if not found:
+        return
+    fleets = [*dict.fromkeys(fleet for fleet, *_ in found)]
+    counts = np.zeros((2, len(fleets), whole.window.days))
+    places = {fleet: place for place, fleet in enumerate(fleets)}
+    for fleet, day, logged, matched in found:
+        counts[:, places[fleet], day] = logged, matched
+    for place, first, last in unmatched(*counts):
+        since, until = (whole.window.first + dt.timedelta(int(day)) for day in (first, last))
+        if until >= scope.window.first and until > vouched_to:
+            many = count(int(counts[0, place, first : last + 1].sum()), "failure")
+            whose = f" of fleet {fleets[place]}" * (fleets[place] is not None)
+            yield (
+                f"none of the {many}{whose} from {since} to {until} is of the kind that the "
+                "target counts, though many others are; check those rows' names and values, "
+                "narrow the target, or vouch for the log with complete_to"
+            )
+            return

@@ -1,0 +1,42 @@
+"""The trains of which a log has lost sight, though it goes on for the rest of their fleet."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from railram.analytics.arrays import Floats
+from railram.indicators.coverage.silences import silent_trains, train_went_silent
+from railram.indicators.coverage.watch import Watch
+from railram.warehouse.queries import query, rows
+
+
+def lost_sight(
+    watch: Watch, records: str, logged: Floats, weights: Floats
+) -> Iterator[tuple[int, int, int]]:
+    """Each such train's number, with its first and last day without a row.
+
+    `logged` has the rows by fleet and day, as a `Log` does, and `weights` how likely they are.
+    """
+    trains, held = watch.trains, watch.rows_of_trains(records)
+    named = np.zeros(len(watch.fleets), np.bool_)
+    for fleet in range(len(watch.fleets)):
+        own = np.flatnonzero(trains.fleet == fleet)
+        # Rows that name no train may be any train's.
+        named[fleet] = len(own) > 1 and 2 * held[own].sum() >= logged[[fleet, -1]].sum()
+        if named[fleet]:
+            for train in own[silent_trains(held[own], trains.weights[own], len(held))]:
+                yield train, trains.first[train], trains.last[train]
+    if not named.any():
+        return
+    numbers = {name: number for number, name in enumerate(trains.names)}
+    log = query(f"coverage/{records}")
+    sql = query("coverage/train_silences", log=log, running=watch.running, **watch.window.ends)
+    for name, first, last, days_heard, ran in rows(watch.warehouse.db, sql):
+        if (train := numbers.get(name)) is None or not named[trains.fleet[train]]:
+            continue
+        then = trains.fleet[train], slice(first, last + 1)
+        # Where rows come in bunches, the others' pace is that of their bunches.
+        pace = logged[then].sum() / max(weights[then].sum(), ran) * days_heard / held[train]
+        share = ran / max(trains.weights[train], ran)
+        if train_went_silent(days_heard, share, pace * ran, len(held)):
+            yield train, max(first, trains.first[train]), min(last, trains.last[train])
