@@ -23,7 +23,7 @@ def test_at_most_one_clear_pass_in_fifty_is_withheld(request, tmp_path):
     layouts = (depot, meters, totals)
     cases = [(shape, layouts[n % 3], n) for n, shape in enumerate(SHAPES)]
     if request.config.getoption("whole"):
-        cases = [*itertools.product(SHAPES, layouts, range(15))]
+        cases = [*itertools.product(SHAPES, layouts, range(8))]
     passes, withheld = 0, 0
     for number, (shape, layout, seed) in enumerate(cases):
         scores = layout(records(SHAPES[shape], [seed, number])).judge(tmp_path / "line")

@@ -77,3 +77,10 @@ def test_a_register_that_stops_in_the_middle_of_a_row_withholds_the_pass(fleet):
     fleet.deliver("parts", b"lru,subsystem,quantity\nMotor,Doors,2\nVal")
     fleet.target("mdbf", at_least="10 km")
     assert "a.csv" in fleet.run().score().withheld
+
+
+def test_a_name_with_two_letters_swapped_is_a_slip_however_often_it_comes(fleet):
+    slips = "".join(f"X{n},2025-06-0{n},T1,Mtoor\n" for n in range(1, 6))
+    fleet.deliver("failures", even_log(12, lru="Motor") + slips)
+    fleet.target("mdbf", at_least="60000 km", test="point", lru="Motor")
+    assert "5 failures whose lru may be named wrongly" in fleet.run().score().withheld

@@ -22,7 +22,12 @@ suspects AS (
     WHERE one = other AND NOT (is_listed AND known)
         OR damerau_levenshtein(one, other) <= 1 + (length(other) >= 8)::INTEGER AND CASE
             -- Door 1 is like Door 2, and often no slip for it.
-            WHEN known THEN NOT is_listed AND (held <= 2 OR length(one) <> length(other))
+            WHEN known THEN NOT is_listed AND (
+                held <= 2 OR length(one) <> length(other)
+                -- Two letters have changed places.
+                OR levenshtein(one, other) > damerau_levenshtein(one, other)
+                    AND regexp_replace(one, '\d', '', 'g') <> regexp_replace(other, '\d', '', 'g')
+            )
             ELSE regexp_replace(one, '\d', '', 'g') <> regexp_replace(other, '\d', '', 'g')
         END AND ('$dimension' <> 'code' OR EXISTS (FROM listed))
         -- The log may have another name altogether for a fleet or a train.
