@@ -11,7 +11,8 @@ LIMITS = {
         r"depot, project: service_hours = .*: fleet",
     ],
     "A source that was never set up": [
-        r"\w+, (drivers|control|usage|readings|work_orders|decisions|parts): not in the settings: .*"
+        r"\w+, (drivers|control|usage|readings): not in the settings: .*",
+        r"\w+, (work_orders|decisions|parts): not in the settings: .*",
     ],
     "A whole source misread": [
         r"\w+, \w+: columns = .*('unit': '(mi|s)'|'operating_h': 'distance_km').*",
