@@ -181,7 +181,7 @@ def _row(
         "reason": reason(target, found, decided)
         + (
             _commonest_doubt(warehouse, target, scope)
-            if decided == "undecided" and found.in_doubt
+            if decided == "undecided" and found.in_doubt and not withheld
             else ""
         ),
         "verdict_if_out": verdict(target, found.fits_if_out, found.gaps_if_out),

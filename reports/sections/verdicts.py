@@ -107,10 +107,7 @@ def _decisions(source: Source) -> list[str]:
     if missed := [row["target"] for row in source.scores if row["verdict"] == "not_met"]:
         needed.append(f"Act on what is not met: {_some(missed)} (section 2).")
     if withheld := [row["target"] for row in source.scores if row["withheld"]]:
-        needed.append(
-            f"Have the gaps closed that withhold the pass of {_some(withheld)} (below, and last "
-            "section)."
-        )
+        needed.append(f"Close the gaps that withhold a pass from {_some(withheld)} (below).")
     if seen["doubtful"]:
         hang = pick(hanging(source), "target")
         effect = "no verdict hangs on how many count"

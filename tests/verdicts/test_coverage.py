@@ -50,6 +50,15 @@ def test_a_silence_withholds_the_pass_and_is_named_with_its_dates(line, first, l
         assert f"from {first} to {last}" in text and "complete_to" in text
 
 
+def test_the_reason_names_a_doubt_only_where_settling_it_could_help(line):
+    line.deliver("failures", log(lambda one: one.month != 6))
+    line.deliver("decisions", "failure_id,decided_on,decision\nFT12025-03-01,2025-04-01,pending")
+    score = line.run().score()
+    assert score.in_doubt == 1 and score.withheld and "Commonest doubt" not in score.reason
+    line.target("mdbf", "close", at_least=f"{score.estimate} km")
+    assert "Commonest doubt" in line.run().score("close").reason
+
+
 def test_complete_to_covers_a_silence_only_as_far_as_it_goes(line):
     line.deliver("failures", log(lambda one: one.month < 11), complete_to=day("2025-11-30"))
     line.settings["complete_to"] = day("2025-12-31")
