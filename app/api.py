@@ -18,8 +18,8 @@ def run(
     bookkeeping and start-up time. Whatever a user can mend raises `RailramError`, and leaves what
     was published as it was.
     """
+    from railram.core.progress import silent
     from railram.flows.job import run_project
-    from railram.flows.progress import silent
 
     return run_project(Path(project), _day(until), tracked, silent)
 
@@ -34,8 +34,8 @@ def run_many(
 
     A project that fails raises nothing and stops no other: look in the result's `errors`.
     """
+    from railram.core.progress import silent
     from railram.flows.many import run_projects
-    from railram.flows.progress import silent
 
     if isinstance(projects, str | os.PathLike):
         raise RailramError(f"projects is {projects!r}; give a list of folders.")

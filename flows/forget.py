@@ -4,9 +4,9 @@ from pathlib import Path
 
 from railram.core.folder import Folder
 from railram.core.settings import parse_settings, read_settings
-from railram.flows.lock import locked
-from railram.ingest.deliveries.inbox import name_of
-from railram.ingest.deliveries.ledger import Delivery, Ledger
+from railram.ingest.sources.inbox import name_of
+from railram.storage.ledger import Delivery, Ledger
+from railram.storage.lock import locked
 
 
 def forget(root: Path, file: str, reason: str | None, undo: bool) -> list[Delivery]:

@@ -1,42 +1,10 @@
-"""The run history: a small file for each run that ended well, with its scorecard."""
+"""The tables of past runs."""
 
-import json
-from pathlib import Path
-from typing import Any
-
-from railram.core.errors import RailramError
-from railram.core.folder import Folder, write_whole
 from railram.core.results.accounts import RUNS
 from railram.core.results.verdicts import SCORECARD_HISTORY
 from railram.core.sql import Connection
+from railram.storage.history import Record
 from railram.warehouse.tables import store_rows
-
-Record = dict[str, Any]
-
-
-def read_run(folder: Folder, run_id: int) -> Record:
-    """A run's row of `runs`, with its rows of `scorecard` under that key. Dates are text."""
-    path = _path(folder, run_id)
-    try:
-        record: Record = json.loads(path.read_bytes())
-        if record["run_id"] != run_id or not isinstance(record["scorecard"], list):
-            raise ValueError
-    except (OSError, ValueError, KeyError, TypeError):
-        raise RailramError(
-            f"{path}, the record of run {run_id}, is missing or damaged.\nRestore it from a "
-            f'backup or, to go on without it, write {{"run_id": {run_id}, "scorecard": []}} there.'
-        ) from None
-    return record
-
-
-def write_run(folder: Folder, record: Record) -> None:
-    """Store a run. It counts once the ledger says so; until then the next run writes over it."""
-    write_whole(_path(folder, record["run_id"]), as_json(record))
-
-
-def as_json(record: object) -> str:
-    """Write results, with dates in ISO form."""
-    return json.dumps(record, indent=1, ensure_ascii=False, default=lambda day: day.isoformat())
 
 
 def store_history(db: Connection, records: list[Record]) -> None:
@@ -49,7 +17,3 @@ def store_history(db: Connection, records: list[Record]) -> None:
         for row in record["scorecard"]
     ]
     store_rows(db, SCORECARD_HISTORY, scores)
-
-
-def _path(folder: Folder, run_id: int) -> Path:
-    return folder.history / f"{run_id:06}.json"

@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING
 from railram.core.errors import PassingFault, RailramError
 from railram.core.folder import Folder
 from railram.core.outcomes import Result
-from railram.flows.health.attempts import record_attempt
-from railram.flows.progress import Progress
+from railram.core.progress import Progress
+from railram.storage.attempts import record_attempt
 
 if TYPE_CHECKING:
     from railram.flows.run import Run
@@ -52,8 +52,8 @@ def carry_out(
     root: Path, until: dt.date | None, perform: Perform, progress: Progress, unattended: bool
 ) -> Result:
     """Hold the project while `perform` calls its steps. A refusal is never tried again."""
-    from railram.flows.lock import Busy
     from railram.flows.run import Run
+    from railram.storage.lock import Busy
 
     folder = Folder(root.expanduser().absolute())
     pauses = list(PAUSES_S) if unattended else []

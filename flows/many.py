@@ -7,8 +7,8 @@ from pathlib import Path
 
 from railram.core.errors import RailramError
 from railram.core.outcomes import ManyResults, Result
+from railram.core.progress import Progress
 from railram.flows.job import run_project
-from railram.flows.progress import Progress
 from railram.flows.tracking.server import temporary_server, without_logins
 
 

@@ -9,26 +9,28 @@ from functools import partial
 from importlib import metadata
 from pathlib import Path
 
+from railram.board.register import store_signed
 from railram.core.errors import RailramError
 from railram.core.folder import Folder, move_into_place
 from railram.core.outcomes import Result
+from railram.core.progress import Progress
 from railram.core.settings import parse_settings, read_settings
 from railram.core.sql import dicts
 from railram.core.threads import all_of
-from railram.flows import history, losses, publish
-from railram.flows.board.signed import store_signed
 from railram.flows.health import attention, notify
-from railram.flows.health.attempts import record_attempt
-from railram.flows.intake import Intake
-from railram.flows.lock import locked
-from railram.flows.progress import Progress
-from railram.flows.results import Results
-from railram.ingest.deliveries import archive, inbox
-from railram.ingest.deliveries.ledger import Ledger
-from railram.ingest.deliveries.patrol import Patrol
+from railram.flows.history import store_history
+from railram.indicators.results import Results
+from railram.ingest.sources import inbox
+from railram.ingest.sources.intake import Intake
 from railram.reports.html import write_html
 from railram.reports.pack import latest_report
+from railram.storage import archive, history, losses, publish
+from railram.storage.attempts import record_attempt
+from railram.storage.ledger import Ledger
+from railram.storage.lock import locked
+from railram.storage.patrol import Patrol
 from railram.warehouse.queries import value
+from railram.warehouse.scope import Warehouse
 
 Step = Callable[[], None]
 
@@ -97,7 +99,7 @@ class Run:
         self._inbox = inbox.collect(self.folder, self.settings, self._ledger, self._now, order)
         for source in self.settings.sources:
             if source.query:
-                from railram.ingest.deliveries.pull import pull
+                from railram.ingest.sources.pull import pull
 
                 self._progress(f"Pulling {source.name}")
                 found = pull(self.folder, source, self._ledger, self._now)
@@ -132,7 +134,7 @@ class Run:
     def indicators(self) -> None:
         """Fit the models and judge the targets."""
         self._progress("Fitting the models")
-        self._results.measure()
+        self._results.measure(self._restate)
         window = self._results.window
         store_signed(self.folder, self._results.db)
         self._scorecard = dicts(self._results.db, "FROM scorecard")
@@ -155,7 +157,7 @@ class Run:
         }
         self._record: history.Record = json.loads(history.as_json(record))
         earlier = [history.read_run(self.folder, run + 1) for run in range(self._ledger.runs)]
-        history.store_history(self._results.db, [*earlier, self._record])
+        store_history(self._results.db, [*earlier, self._record])
 
     def report(self) -> None:
         """Write the report."""
@@ -199,6 +201,11 @@ class Run:
             report=report,
             warnings=warnings,
         )
+
+    def _restate(self, warehouse: Warehouse) -> None:
+        from railram.board.restate import restate
+
+        restate(self.folder, warehouse, latest_only=True)
 
     def _pack(self, sha256: str) -> None:
         found = self._inbox[sha256]

@@ -10,6 +10,8 @@ from project import Project, Published
 import railram
 from railram.data.demo import write_demo
 
+pytest_plugins = ["nightly"]
+
 # Tests never use a developer's own Prefect server or history. A new home takes Prefect seconds to
 # set up, so it is kept between runs, one for each worker.
 for name in [name for name in os.environ if name.startswith("PREFECT_")]:
@@ -26,7 +28,9 @@ gc.set_threshold(100_000)
 
 
 def pytest_addoption(parser):
-    parser.addoption("--whole", action="store_true", help="all of tests/sweep, not a sample")
+    parser.addoption(
+        "--whole", action="store_true", help="all of tests/scenarios/sweep, not a sample"
+    )
 
 
 @pytest.hookimpl(tryfirst=True)

@@ -8,8 +8,9 @@ from railram.core.findings import Finding
 from railram.core.kinds import KINDS
 from railram.core.settings import Settings
 from railram.core.sql import Connection
+from railram.storage.loaded import Loaded
 from railram.warehouse import exposure, findings, rows, tables
-from railram.warehouse.deliveries import Loaded, list_deliveries
+from railram.warehouse.deliveries import list_deliveries
 from railram.warehouse.facts import Facts
 from railram.warehouse.patch import Basis
 from railram.warehouse.queries import query

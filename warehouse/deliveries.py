@@ -1,37 +1,16 @@
 """Lays the cached deliveries out as SQL relations, one for each kind of record."""
 
-import datetime as dt
 from collections.abc import Sequence
-from dataclasses import dataclass
-from pathlib import Path
 
 from railram.core.columns import Moment, typed_as, utc
 from railram.core.kinds import Kind
-from railram.core.settings import Settings, Source
+from railram.core.settings import Settings
 from railram.core.sql import Connection, literal, parquet, quoted
+from railram.storage.loaded import Loaded
 from railram.warehouse.queries import query
 from railram.warehouse.tables import attach_rows
 
 LARGE = 100_000
-
-
-@dataclass(frozen=True)
-class Loaded:
-    """A delivery whose rows have been parsed and judged."""
-
-    number: int
-    source: Source
-    file: str
-    sha256: str
-    delivered_at: dt.datetime
-    is_new: bool
-    # Its last line has no end. Only a run needs to know this.
-    unended: bool
-    rows_read: int
-    rows: Path
-    faults: Path | None
-    # A file that has its rows among those of other deliveries, and is read in place of `rows`.
-    bundle: Path | None = None
 
 
 def list_deliveries(db: Connection, settings: Settings, loaded: Sequence[Loaded]) -> None:

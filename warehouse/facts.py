@@ -8,7 +8,7 @@ from typing import Literal
 from railram.core.kinds import LOGS, OF_RUNNING
 from railram.core.settings import Settings
 from railram.core.sql import Connection, literal
-from railram.warehouse.deliveries import Loaded
+from railram.storage.loaded import Loaded
 from railram.warehouse.queries import exists, query, rows
 
 

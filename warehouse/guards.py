@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from railram.core.errors import RailramError
 from railram.core.kinds import CUT_SHORT, Kind
 from railram.core.sql import Connection, literal
-from railram.warehouse.deliveries import Loaded
+from railram.storage.loaded import Loaded
 from railram.warehouse.queries import query, rows
 
 

@@ -7,7 +7,8 @@ from railram.core.kinds import FAILURES, KINDS, STEPS, WORK_ORDERS, Kind
 from railram.core.results import TABLES
 from railram.core.settings import Project
 from railram.core.sql import Connection, literal, quoted
-from railram.warehouse.deliveries import Loaded, is_large
+from railram.storage.loaded import Loaded
+from railram.warehouse.deliveries import is_large
 from railram.warehouse.patch import Basis, write_or_patch
 from railram.warehouse.queries import exists, query, rows, value
 from railram.warehouse.tables import BUILT_IN_PLACE

@@ -8,8 +8,9 @@ from railram.core.kinds import FAILURES, READINGS, Kind
 from railram.core.settings import Settings
 from railram.core.sql import Connection, literal, quoted
 from railram.core.words import count, listed
+from railram.storage.loaded import Loaded
 from railram.warehouse import guards, identity, impossible, meters, overlaps
-from railram.warehouse.deliveries import Loaded, lay_out
+from railram.warehouse.deliveries import lay_out
 from railram.warehouse.hashes import list_repeated
 from railram.warehouse.queries import exists, query, rows
 

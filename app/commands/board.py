@@ -29,7 +29,7 @@ def worksheet(project: Path, until: dt.date | None) -> None:
       railram board worksheet line-2
     """
     with common.progress() as progress:
-        from railram.flows.board.worksheet import worksheet
+        from railram.board.worksheet import worksheet
 
         written = worksheet(project, until, progress)
     warn(written.warnings)
@@ -78,7 +78,7 @@ def sign(project: Path, until: dt.datetime, names: list[str]) -> None:
       railram board sign line-2 --until 2025-06-30 --by "The chair"
     """
     with common.progress() as progress:
-        from railram.flows.board.packs import sign
+        from railram.board.packs import sign
 
         pack = sign(project, until.date(), names, progress)
     show(pack)
@@ -101,7 +101,7 @@ def verify(project: Path, strict: bool) -> None:
       railram board verify line-2
     """
     with common.progress() as progress:
-        from railram.flows.board.verify import verify
+        from railram.board.verify import verify
 
         audit = verify(project, progress)
     for pack in audit.packs:

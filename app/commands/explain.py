@@ -35,7 +35,7 @@ def explain(project: Path, target: str, until: dt.date | None, excel: Path | Non
     if excel and excel.suffix.lower() != ".xlsx":
         raise click.BadParameter("give a file name that ends in .xlsx", param_hint="--excel")
     with common.progress() as progress:
-        from railram.flows.board.explain import explain
+        from railram.board.explain import explain
         from railram.reports.document import Note, Table
         from railram.reports.excel import write_excel
 

@@ -33,7 +33,7 @@ def init(folder: Path, files: tuple[Path, ...], records: str | None) -> None:
       railram init line-2 faults.xlsx mileage.csv
     """
     from railram.core.errors import RailramError
-    from railram.ingest.drafting.starter import start_project
+    from railram.ingest.init.starter import start_project
 
     if folder.is_file():
         raise RailramError(

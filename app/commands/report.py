@@ -12,7 +12,7 @@ from railram.commands.printing import warn
 from railram.core.words import count, listed
 
 if TYPE_CHECKING:
-    from railram.flows.board.packs import Pack
+    from railram.board.packs import Pack
 
 
 @click.command()
@@ -27,7 +27,7 @@ def report(project: Path, until: dt.date | None) -> None:
       railram report line-2 --until 2025-06-30
     """
     with common.progress() as progress:
-        from railram.flows.board.packs import draft
+        from railram.board.packs import draft
 
         pack = draft(project, until, progress)
     show(pack)

@@ -5,8 +5,8 @@ import datetime as dt
 from railram.core.settings import Settings
 from railram.core.sql import Connection, dicts
 from railram.core.words import listed
-from railram.flows.history import Record
-from railram.ingest.deliveries.ledger import Ledger
+from railram.storage.history import Record
+from railram.storage.ledger import Ledger
 
 
 def stale_sources(settings: Settings, ledger: Ledger, now: dt.datetime) -> dict[str, str]:

@@ -12,8 +12,8 @@ from railram.core.folder import Folder, write_whole
 from railram.core.settings import Settings, read_settings
 from railram.core.settings.variables import check_variable
 from railram.core.words import count
-from railram.flows import history
 from railram.flows.health import attention
+from railram.storage import history
 
 if TYPE_CHECKING:
     import apprise

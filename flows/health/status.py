@@ -10,14 +10,14 @@ from railram.core.errors import RailramError
 from railram.core.folder import Folder
 from railram.core.settings import parse_settings, read_settings
 from railram.core.words import count
-from railram.flows import history
-from railram.flows.board.signed import read_chain
 from railram.flows.health import attention, notify
-from railram.flows.health.attempts import last_attempt
-from railram.flows.lock import is_locked
-from railram.flows.losses import check_last_run
-from railram.ingest.deliveries.ledger import Ledger
-from railram.ingest.deliveries.patrol import Patrol
+from railram.storage import history
+from railram.storage.attempts import last_attempt
+from railram.storage.ledger import Ledger
+from railram.storage.lock import is_locked
+from railram.storage.losses import check_last_run
+from railram.storage.patrol import Patrol
+from railram.storage.signed import read_chain
 
 
 @dataclass

@@ -21,11 +21,11 @@ from railram.core.folder import Folder
 from railram.core.settings import Project, parse_settings, read_settings
 from railram.core.words import count, listed
 from railram.flows.health import notify
-from railram.flows.health.attempts import record_attempt
 from railram.flows.tracking import scheduled, tracked
 from railram.flows.tracking.server import Server, start_module, stop
 from railram.flows.tracking.tracked_many import require_dask
-from railram.ingest.deliveries.ledger import Ledger
+from railram.storage.attempts import record_attempt
+from railram.storage.ledger import Ledger
 
 # isort: split
 # Only now: importing `tracked` has turned the telemetry off.

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 from uuid import UUID
 
 from railram.core.errors import RailramError
-from railram.flows.progress import Progress
+from railram.core.progress import Progress
 from railram.flows.tracking.server import Server, quieten, without_logins
 
 quieten()

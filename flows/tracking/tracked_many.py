@@ -10,10 +10,10 @@ from uuid import UUID
 
 from railram.core.errors import RailramError
 from railram.core.outcomes import ManyResults, Result
+from railram.core.progress import Progress
 from railram.core.words import count
 from railram.flows.job import carry_out, plainly
 from railram.flows.many import enter
-from railram.flows.progress import Progress
 from railram.flows.tracking import tracked
 from railram.flows.tracking.server import Server, quieten
 

@@ -9,8 +9,8 @@ import pytest
 from board.meeting import done, sheet_rows, text_of
 from project import Project, command, even_log
 
-from railram.flows.board import signed as chain
-from railram.ingest.deliveries import archive
+from railram.storage import archive
+from railram.storage import signed as chain
 
 USAGE = """
     asset,period_start,period_end,distance_km

@@ -8,7 +8,7 @@ import pytest
 
 from railram.core.errors import RailramError
 from railram.core.settings import Project, Source
-from railram.ingest.parse import Reading, parse
+from railram.ingest.table.parse import Reading, parse
 
 
 @dataclass

@@ -13,9 +13,9 @@ from railram.commands.init import init
 from railram.core.errors import RailramError
 from railram.core.kinds import KINDS
 from railram.core.settings import parse_settings
-from railram.ingest.drafting.settings_schema import settings_schema
-from railram.ingest.drafting.survey import vocabulary
-from railram.ingest.parse import parse
+from railram.ingest.init.settings_schema import settings_schema
+from railram.ingest.init.survey import vocabulary
+from railram.ingest.table.parse import parse
 
 FAULTS = """No,Date,Time,Vehicle,Delay (s),Notes
 1,25/02/2025,08:05,T1,90,door

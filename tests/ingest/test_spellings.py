@@ -14,8 +14,10 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from railram.core.errors import RailramError
-from railram.ingest import amounts, arrays, dates, layout, moments
+from railram.ingest import arrays
 from railram.ingest.readers import delimited, encodings
+from railram.ingest.table import layout
+from railram.ingest.values import amounts, dates, moments
 
 quick = settings(derandomize=True, database=None, deadline=None, max_examples=100)
 EPOCH = dt.datetime(1970, 1, 1)

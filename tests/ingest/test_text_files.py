@@ -12,7 +12,7 @@ import pytest
 from railram.core.kinds import KINDS
 from railram.ingest import limits
 from railram.ingest.readers import encodings
-from railram.ingest.schema import row_schema
+from railram.ingest.table.schema import row_schema
 
 HEAD = "failure_id,occurred_at,delay_min,description\n"
 ROW = "F{},2025-02-03 08:05,12,door\n"
@@ -232,7 +232,7 @@ def test_json_lines(read):
 def test_reading_does_not_import_pandas(tmp_path):
     (tmp_path / "a.csv").write_text("Date,Delay,Note\n" + "03/25/2025 08:05,1.5,x\n" * 300)
     script = """import sys, pathlib
-from railram.ingest.drafting.starter import start_project
+from railram.ingest.init.starter import start_project
 start_project(pathlib.Path("p"), [pathlib.Path("a.csv")])
 assert "pandas" not in sys.modules"""
     assert subprocess.run([sys.executable, "-c", script], cwd=tmp_path).returncode == 0

@@ -1,0 +1,160 @@
+"""Makes a board pack for a period, as a draft or signed."""
+
+import datetime as dt
+import hashlib
+import shutil
+from collections.abc import Sequence
+from dataclasses import dataclass
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+from railram.board.recompute import Held, held
+from railram.board.restate import restate
+from railram.core.errors import RailramError
+from railram.core.folder import Folder, move_into_place
+from railram.core.progress import Progress
+from railram.core.sql import dicts, literal
+from railram.indicators.results import Results
+from railram.indicators.review.changes import freeze
+from railram.reports.excel import write_excel
+from railram.reports.files import save
+from railram.reports.html import write_html
+from railram.reports.pack import pack
+from railram.reports.pdf import write_pdf
+from railram.reports.sections.source import Edition, Signing
+from railram.storage import archive, signed
+
+
+@dataclass(frozen=True)
+class Pack:
+    """What was written. A signed pack has a number and a seal."""
+
+    files: list[Path]
+    scorecard: list[dict[str, Any]]
+    restated: int
+    warnings: list[str]
+    number: int | None = None
+    seal: str | None = None
+
+
+def draft(root: Path, until: dt.date | None, progress: Progress) -> Pack:
+    """Write a draft pack under reports/."""
+    with held(root) as project, project.built(until, progress) as results:
+        _check_period(results)
+        stem = f"pack-{until or results.window.last}-draft"
+        made = _write(project, results, stem, None, progress)
+        placed = [project.folder.reports / file.name for file in made.files]
+        for file, place in zip(made.files, placed, strict=True):
+            save(place, file.read_bytes())
+        return Pack(placed, made.scorecard, made.restated, made.warnings)
+
+
+def sign(root: Path, until: dt.date, names: Sequence[str], progress: Progress) -> Pack:
+    """Write a signed pack under reports/, and freeze all that it was worked out from."""
+    with held(root) as project:
+        folder, chain = project.folder, signed.read_chain(project.folder)
+        _check_signable(project, chain, until)
+        progress("Checking the archive")
+        for delivery in project.ledger.standing:
+            archive.check(folder, delivery)
+        number, frozen = len(chain.packs) + 1, folder.scratch / "frozen"
+        frozen.mkdir()
+        with project.built(until, progress) as results:
+            _check_period(results)
+            freeze(results.warehouse, frozen)
+            signing = Signing(number, tuple(names))
+            made = _write(project, results, signed.report_stem(until, number), signing, progress)
+            for table in signed.FROZEN_RESULTS:
+                path = literal(frozen / f"result-{table}.parquet")
+                results.db.execute(f"COPY {table} TO {path} (FORMAT parquet, COMPRESSION zstd)")
+        places = {file: folder.reports / file.name for file in made.files}
+        places |= {f: signed.store_of(folder, number) / f.name for f in sorted(frozen.iterdir())}
+        record = signed.Record(
+            pack=number,
+            previous=chain.packs[-1][1] if chain.packs else None,
+            names=signing.names,
+            signed_at=project.now,
+            version=metadata.version("railram"),
+            until=until,
+            window_start=results.window.first,
+            window_end=results.window.last,
+            settings=project.text,
+            deliveries=tuple(project.ledger.deliveries),
+            scorecard=tuple(made.scorecard),
+            files={
+                place.relative_to(folder.root).as_posix(): archive.digest(file)
+                for file, place in places.items()
+            },
+        )
+        seal = _commit(folder, places, record)
+        files = [places[file] for file in made.files]
+        return Pack(files, made.scorecard, made.restated, made.warnings, number, seal)
+
+
+def _check_period(results: Results) -> None:
+    if not results.window.days:
+        raise RailramError(
+            f"The period is empty: the project starts on {results.window.first}, and --until, end "
+            "or the records stop before that.\nGive a later --until, or deliver the records."
+        )
+
+
+def _check_signable(project: Held, chain: signed.Chain, until: dt.date) -> None:
+    if until > project.now.date():
+        fault = f"{until} is still to come.\nGive --until a day that has come."
+    elif project.warnings:
+        fault = f"{project.warnings[0]}\nRun railram run first, or take them out of the inbox."
+    elif chain.faults:
+        fault = "\n".join([*chain.faults, signed.ADVICE])
+    else:
+        return
+    raise RailramError(f"{fault}\nNothing was signed.")
+
+
+def _write(
+    project: Held, results: Results, stem: str, signing: Signing | None, progress: Progress
+) -> Pack:
+    """Measure, and write the three files in the scratch folder."""
+    folder, db = project.folder, results.db
+    progress("Comparing the signed periods")
+    restate(folder, results.warehouse)
+    progress("Fitting the models")
+    results.measure()
+    signed.store_signed(folder, db)
+    progress("Writing the pack")
+    edition = Edition(
+        results.window.first,
+        results.window.last,
+        project.now.date(),
+        metadata.version("railram"),
+        project.ledger.runs,
+        hashlib.sha256(project.text.encode()).hexdigest(),
+        is_pack=True,
+        signing=signing,
+        warnings=project.warnings,
+    )
+    document = pack(db, project.settings, edition)
+    html, pdf, excel = (folder.scratch / f"{stem}.{ending}" for ending in ("html", "pdf", "xlsx"))
+    write_html(document, html)
+    warnings = write_pdf(document, pdf)
+    write_excel(document, excel)
+    damaged = "SELECT message FROM findings WHERE check_name = 'signed_packs_damaged'"
+    warnings += [row["message"] for row in dicts(db, damaged)]
+    restated = len(dicts(db, "SELECT pack FROM restatements"))
+    scorecard = dicts(db, "FROM scorecard")
+    return Pack([html, pdf, excel], scorecard, restated, [*project.warnings, *warnings])
+
+
+def _commit(folder: Folder, places: dict[Path, Path], record: signed.Record) -> str:
+    """Put the files in place and seal them, or leave none of them."""
+    try:
+        for file, place in places.items():
+            move_into_place(file, place)
+        return signed.commit(folder, record)
+    except BaseException:
+        if len(signed.read_chain(folder).packs) < record.pack:
+            shutil.rmtree(signed.store_of(folder, record.pack), ignore_errors=True)
+            for place in places.values():
+                place.unlink(missing_ok=True)
+        raise

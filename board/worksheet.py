@@ -1,0 +1,198 @@
+"""Writes the open failures as a sheet that the project's own source of decisions can read back."""
+
+import datetime as dt
+import fnmatch
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import count as counting
+from pathlib import Path, PurePosixPath
+from typing import Any
+
+from railram.board.recompute import held
+from railram.core.kinds import DECISIONS, RULINGS
+from railram.core.progress import Progress
+from railram.core.settings import Settings, Source
+from railram.core.sql import dicts
+from railram.core.words import count
+from railram.indicators.review.targets import store_doubtful
+from railram.indicators.verdicts.scorecard import store_scorecard
+from railram.ingest.table.layout import Wanted
+from railram.reports.document import Column, Kind
+from railram.reports.wording import place
+from railram.reports.worksheet import Field, Worksheet, write_worksheet
+
+MOST_ROWS = 20_000
+# The sheet from left to right: a column of decisions or of the open failures, and its width.
+_ASKED = {
+    "decision": 13,
+    "decided_on": 13,
+    "reason": 34,
+    "decided_by": 14,
+    "delay_min": 11,
+    "lru": 16,
+}
+_BEFORE: tuple[tuple[str, str, Kind, int], ...] = (
+    ("occurred_at", "Occurred", "time", 17),
+    ("asset", "Vehicle", "text", 9),
+    ("lru", "LRU as logged", "text", 16),
+    ("description", "What was reported", "text", 30),
+    ("delay_min", "Delay as logged (min)", "figure", 12),
+    ("why", "Why it is open", "text", 24),
+    ("deciding", "Verdicts that hang on it", "text", 24),
+)
+_AFTER: tuple[tuple[str, str, Kind, int], ...] = (
+    ("code", "Code as logged", "text", 11),
+    ("place", "Row in the log", "text", 44),
+)
+
+
+@dataclass(frozen=True)
+class Written:
+    """The worksheet, if any failure can be ruled on, and what its user should know."""
+
+    path: Path | None
+    failures: int
+    # Where to drop it; None if no source can read it, and `new_source` must be added first.
+    inbox: str | None
+    new_source: str
+    warnings: list[str]
+
+
+def worksheet(root: Path, until: dt.date | None, progress: Progress) -> Written:
+    """Write the sheet under reports/, never over one that may have been filled in."""
+    with held(root) as project, project.built(until, progress) as results:
+        progress("Judging the targets")
+        store_scorecard(results.warehouse)
+        store_doubtful(results.warehouse)
+        # A repair that has no failure can't be ruled on.
+        results.db.execute(
+            "DELETE FROM doubtful_failures WHERE source IN (SELECT source FROM strays)"
+        )
+        found = dicts(
+            results.db,
+            f"""FROM doubtful_failures WHERE failure_id IS NOT NULL
+            ORDER BY deciding IS NULL, occurred_at, file, sheet, line LIMIT {MOST_ROWS}""",
+        )
+        [seen] = dicts(
+            results.db, "SELECT count(*) AS open, count(failure_id) AS named FROM doubtful_failures"
+        )
+        held_back = dicts(results.db, "FROM quarantine WHERE records = 'decisions' ORDER BY ALL")
+        warnings = [*project.warnings, *_warnings(seen["open"], seen["named"], held_back)]
+
+        today = project.now.date()
+        delivered = {PurePosixPath(delivery.file).name for delivery in project.ledger.deliveries}
+        names = (f"worksheet-{today}{f'-{n}' * (n > 1)}.xlsx" for n in counting(1))
+        # Under an earlier delivery's name it would pass for a correction of that one.
+        name = next(
+            n for n in names if n not in delivered and not (project.folder.reports / n).exists()
+        )
+        source, inbox = _reader(project.settings, name)
+        path = project.folder.reports / name if found else None
+        if path:
+            title = f"{project.settings.project.name}: open failures on {today}"
+            write_worksheet(_laid_out(title, source, found, today), path)
+        return Written(path, len(found), inbox, _as_toml(source), warnings)
+
+
+def _warnings(doubtful: int, named: int, held_back: list[dict[str, Any]]) -> Iterator[str]:
+    if doubtful > named:
+        yield (
+            f"Left out for lack of a failure_id, which a ruling needs: "
+            f"{count(doubtful - named, 'open failure')}. Map failure_id, or correct them in the "
+            "log. The table doubtful_failures gives their files and lines."
+        )
+    if named > MOST_ROWS:
+        yield f"The sheet has {MOST_ROWS:,} of {named:,}; those that decide a verdict come first."
+    if held_back:
+        yield (
+            f"The quarantine holds {count(len(held_back), 'ruling')}, such as "
+            f"{place(held_back[0])}: "
+            f"{held_back[0]['reason']}. Such a failure stays pending, whatever a new sheet says, "
+            "until that row is mended in the same file."
+        )
+
+
+def _reader(settings: Settings, file: str) -> tuple[Source, str | None]:
+    """A source that can read the sheet, and the folder where it looks; else a source to add."""
+    for source in settings.sources_of("decisions"):
+        for pattern in map(PurePosixPath, source.files) if _can_read(source) else ():
+            plain = not any(mark in str(pattern.parent).replace("**", "") for mark in "*?[")
+            if plain and fnmatch.fnmatch(file, pattern.name):
+                return source, "/".join(p for p in pattern.parent.parts if p != "**") or "."
+            if not pattern.suffix and not any(mark in str(pattern) for mark in "*?["):
+                return source, str(pattern)
+    taken = {source.name for source in settings.sources}
+    name = next(name for n in counting(1) if (name := f"board{f'-{n}' * (n > 1)}") not in taken)
+    given = {"name": name, "records": "decisions", "files": f"inbox/{name}/*.xlsx"}
+    return Source.model_validate(given), None
+
+
+def _can_read(source: Source) -> bool:
+    """Whether a sheet with the source's headings would be read as the board means it."""
+    simple = all(
+        len(mapped.headings or ()) <= 1
+        and mapped.sql is None
+        and mapped.unit in (None, "min")
+        and (name == "decided_by" or (mapped.value is None and mapped.default is None))
+        and (name == "decision" or (not mapped.values and mapped.unlisted is None))
+        for name, mapped in source.columns.items()
+    )
+    headings = {Wanted(source).key(_heading(source, name)) for name in RULINGS.names}
+    # As a snapshot, one sheet would retire every ruling before it.
+    return (
+        simple
+        and source.delivery == "append"
+        and source.keep is None
+        and len(headings) == len(RULINGS.names)
+        and {"chargeable", "excused"} <= _words(source).keys()
+    )
+
+
+def _words(source: Source) -> dict[str, str]:
+    """The word to offer for each decision: its own, unless the mapping takes that for another."""
+    mapped = source.columns.get("decision")
+    meanings = (
+        {word.casefold(): str(to).lower() for word, to in mapped.values.items()} if mapped else {}
+    )
+    words = {}
+    for decision in DECISIONS:
+        otherwise = mapped.unlisted if mapped and mapped.unlisted is not None else decision
+        theirs = (
+            [w for w, to in mapped.values.items() if str(to).lower() == decision] if mapped else []
+        )
+        if meanings.get(decision, str(otherwise).lower()) == decision:
+            words[decision] = decision
+        elif offered := [word for word in theirs if "," not in word and len(word) < 80]:
+            words[decision] = offered[0]
+    return words
+
+
+def _heading(source: Source, name: str) -> str:
+    mapped = source.columns.get(name)
+    return mapped.headings[0] if mapped and mapped.headings else name
+
+
+def _laid_out(title: str, source: Source, found: list[dict[str, Any]], today: dt.date) -> Worksheet:
+    wanted = Wanted(source)
+
+    def context(key: str, heading: str, kind: Kind, width: int) -> tuple[str | None, Field]:
+        while wanted.key(heading) in wanted.known:
+            heading += " (log)"
+        return key, Field(Column(heading, kind), width)
+
+    columns = [
+        ("failure_id", Field(Column(_heading(source, "failure_id")), 13)),
+        *(context(*column) for column in _BEFORE),
+        *((None, Field(Column(_heading(source, n)), width, n)) for n, width in _ASKED.items()),
+        *(context(*column) for column in _AFTER),
+        ("source", Field(Column(_heading(source, "failure_source")), 15)),
+    ]
+    placed = (row | {"place": place(row)} for row in found)
+    rows = [[row[key] if key else None for key, _ in columns] for row in placed]
+    sheet = source.sheet[0] if source.sheet else "Rulings"
+    fields = [field for _, field in columns]
+    return Worksheet(title, sheet, fields, rows, [*_words(source).values()], today)
+
+
+def _as_toml(source: Source) -> str:
+    return f'[[source]]\nname = "{source.name}"\nrecords = "decisions"\nfiles = "{source.files[0]}"'

@@ -1,1 +1,0 @@
-"""What has been delivered: the inbox and databases, the ledger and the archive."""

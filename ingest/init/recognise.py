@@ -1,0 +1,257 @@
+"""Which kind of record a table holds, and which heading is which column."""
+
+import re
+from collections import defaultdict
+from dataclasses import dataclass
+from itertools import pairwise
+
+from railram.core.columns import Choice, Column, Day, Flag, Moment, Number
+from railram.core.kinds import KINDS, Kind
+from railram.ingest.init.survey import Sample, Table, bare, phrases, vocabulary, words_of
+from railram.ingest.table.layout import fold
+from railram.ingest.values import dates
+from railram.ingest.values.amounts import UNIT_WORDS
+from railram.ingest.values.columns import NO, YES
+
+# How well a heading fits a column.
+OWN, USUAL, HINT, SHAPE = 4, 3, 2, 1
+
+# A kind needs one of these beside its required columns, and is the likelier for each.
+_TELLING = {
+    "work_orders": ("work_order_id", "work_type", "active_h"),
+    "usage": ("distance_km", "operating_h"),
+    "readings": ("odometer_km", "hour_meter_h"),
+    "totals": ("failures",),
+    "decisions": ("decided_on",),
+    "actions": ("action_id",),
+    "fleet_counts": ("available",),
+}
+_REGISTERS = {"assets": "asset", "parts": "lru", "codes": "code"}
+_ROW_NUMBERS = phrases(
+    "row, row id, row no, row number, rownames, index, line, seq, s/n, sr no, 순번, 연번"
+)
+_IDS = phrases("id, no, number, nr, ref, reference, key, record id, 번호, 관리번호")
+_OTHER_THING = {
+    *("planned", "scheduled", "sched", "target", "estimated", "due", "basic", "required", "next"),
+    *("average", "avg", "mean", "per", "between", "max", "code", "id", "no", "cost", "gap"),
+}
+_DATE_WORDS = re.compile(r"date|datum|day|time|tme|zeit|uhrzeit|일자|일시|일|시각|시간|날짜")
+_SAP_TIMES = {"ausvn": "auztv", "ausbs": "auztb", "qmdat": "mzeit", "gstri": "gsuzi"} | {
+    "getri": "geuzi",
+    "idate": "itime",
+    "aedat": "aezeit",
+}
+
+
+@dataclass(frozen=True)
+class Match:
+    """The headings that feed a column, and how sure that is."""
+
+    names: tuple[str, ...]
+    fit: int
+
+
+@dataclass(frozen=True)
+class Recognised:
+    """A table's kind and mapping. `counter` is a would-be id that only numbers the rows."""
+
+    table: Table
+    kind: Kind
+    matches: dict[str, Match]
+    counter: str | None = None
+
+
+def recognise(table: Table, records: str | None = None) -> Recognised | None:
+    """Pick the kind that accounts for the table best, or map it as the kind given."""
+    path, sheet = table.sheets[0]
+    label = f"{path.stem} {sheet or ''}".casefold()
+    best, most = None, 0.0
+    for kind in [KINDS[records]] if records else KINDS.values():
+        found = _as_kind(table, kind, told=bool(records))
+        if found is None:
+            continue
+        score = sum(match.fit for match in found.matches.values()) + 0.0
+        score += sum(
+            found.matches[name].fit for name in _TELLING.get(kind.name, ()) if name in found.matches
+        )
+        if kind.name == "failures":  # the commonest export, and its date tells most
+            score += 1 + 2 * (found.matches["occurred_at"].fit >= USUAL)
+        score += 2 * any(word in label for word in vocabulary()[kind.name]["names"].split())
+        if score > most:
+            best, most = found, score
+    return best
+
+
+def _as_kind(table: Table, kind: Kind, told: bool) -> Recognised | None:
+    fits = [
+        (fit, -order, -at, column.name)
+        for order, column in enumerate(kind.columns)
+        for at, sample in enumerate(table.columns)
+        if (fit := _fit(kind, column, sample))
+    ]
+    matches: dict[str, Match] = {}
+    for fit, _, at, name in sorted(fits, reverse=True):
+        if name not in matches and table.columns[-at] in _spare(table, matches):
+            matches[name] = Match((table.columns[-at].name,), fit)
+    _fall_back(table, kind, matches, told)
+    for name, match in matches.items():
+        if isinstance(kind[name], Moment) and (time := _time_of(table, matches, name)):
+            matches[name] = Match((*match.names, time.name), match.fit)
+    counter = _identify(table, kind, matches)
+    needed = {c.name for c in kind.columns if c.required} - {"period_end"}
+    telling = _TELLING.get(kind.name)
+    if not matches or not needed <= matches.keys():
+        return None
+    if not told:
+        told_by = [matches[name].fit for name in telling or () if name in matches]
+        # A job needs no date, so a mere "Duration" must not make one of any event.
+        if telling and max(told_by, default=0) < (USUAL if kind.name == "work_orders" else SHAPE):
+            return None
+        key = _REGISTERS.get(kind.name)
+        if key and not _is_register(table, matches, key):
+            return None
+        if kind.name == "usage" and _cumulative(table, matches, "period_start", "distance_km"):
+            return None
+    return Recognised(table, kind, {n: matches[n] for n in kind.names if n in matches}, counter)
+
+
+def _spare(table: Table, matches: dict[str, Match]) -> list[Sample]:
+    taken = {name for match in matches.values() for name in match.names}
+    return [sample for sample in table.columns if sample.name not in taken]
+
+
+def _fit(kind: Kind, column: Column, sample: Sample) -> int:
+    # The run would take such a heading whatever its cells hold.
+    if fold(sample.heading) == fold(column.name) and _has_shape(kind, column, sample):
+        return OWN
+    listing = vocabulary()[kind.name].get(column.name) or vocabulary()["any"].get(column.name, "")
+    stem = re.sub(r"_(min|km|h|days)$", "", column.name)
+    usual, _, hints = f"{column.name}, {stem}, {listing}".partition("|")
+    words = words_of(sample.heading[:200])
+    forms = {bare(sample.heading), "".join(words)}
+    if isinstance(column, Number):
+        forms.add("".join(word for word in words if word not in UNIT_WORDS and word != "in"))
+    elif isinstance(column, Moment | Day):
+        forms.add(re.sub("(date|datetime)$", "", bare(sample.heading)))
+    fit = USUAL if forms & phrases(usual) else HINT if forms & phrases(hints) else 0
+    if not fit and not _OTHER_THING & set(words):
+        runs = {"".join(words[a:b]) for b in range(len(words) + 1) for a in range(b)}
+        if isinstance(column, Number | Moment | Day) and sample.values:
+            fit = SHAPE * any(len(run) > 4 or not run.isascii() for run in runs & phrases(usual))
+    if not fit and kind.name == "codes" and words[-1:] == [column.name]:
+        fit = SHAPE
+    return fit if fit and _has_shape(kind, column, sample) else 0
+
+
+def _has_shape(kind: Kind, column: Column, sample: Sample) -> bool:
+    if isinstance(column, Moment | Day):
+        span: dates.Span = "year" if kind.periodic else ""
+        return sample.dated or sample.mostly(
+            lambda v: (
+                max(dates.day(v[:80], span)[:3]) != dates.NO_DAY
+                or re.fullmatch(r"[34]\d{4}([.,]\d+)?", v)
+            )
+        )
+    if isinstance(column, Number):
+        return sample.numeric
+    if isinstance(column, Flag):
+        return sample.mostly(lambda v: v.casefold() in YES | NO | {"x", "o"})
+    return not isinstance(column, Choice) or len(set(sample.values)) <= 30
+
+
+def _fall_back(table: Table, kind: Kind, matches: dict[str, Match], told: bool) -> None:
+    """Go by the cells where no heading says enough."""
+    for column in kind.columns:
+        lacking = column.required and column.name not in (*matches, "period_end")
+        if (
+            lacking
+            and isinstance(column, Moment | Day)
+            and (told or kind.name not in ("decisions", "downtime"))
+        ):
+            days = [s for s in _spare(table, matches) if s.values and s.dated]
+            if days:
+                fullest = max(days, key=lambda sample: len(sample.values))
+                matches[column.name] = Match((fullest.name,), SHAPE)
+    if kind.name == "readings" and "odometer_km" not in matches:
+        usage = KINDS["usage"]
+        for sample in _spare(table, matches):
+            trial = matches | {"odometer_km": Match((sample.name,), HINT)}
+            if _fit(usage, usage["distance_km"], sample) and (
+                told or _cumulative(table, trial, "read_at", "odometer_km")
+            ):
+                matches |= trial
+                break
+
+
+def _time_of(table: Table, matches: dict[str, Match], name: str) -> Sample | None:
+    """Find the time that goes with a column of days: by its heading, else as its neighbour."""
+    day = table[matches[name].names[0]]
+    if day.timed:
+        return None
+    stem = _DATE_WORDS.sub("", bare(day.heading))
+    clocks = [sample for sample in _spare(table, matches) if sample.clock]
+    for sample in clocks:
+        heading = bare(sample.heading)
+        if _DATE_WORDS.sub("", heading) == stem or _SAP_TIMES.get(bare(day.heading)) == heading:
+            return sample
+    after = table.columns[table.columns.index(day) + 1 :][:1]
+    plain = [s for s in after if s in clocks and s.mostly(lambda value: ":" in value)]
+    lengths = {"delay", "duration", "down", "downtime", "repair"}
+    return next((s for s in plain if not lengths & set(words_of(s.heading))), None)
+
+
+def _identify(table: Table, kind: Kind, matches: dict[str, Match]) -> str | None:
+    """Keep an id only if it will mean the same in the next export; return one passed over."""
+    if not kind.has_id:
+        return None
+    [key] = kind.key
+    if key in matches:
+        sample = table[matches[key].names[0]]
+        versions = "updated_at" in matches
+        if matches[key].fit == OWN or (
+            sample.counting not in (0, 1) and (sample.unique or versions)
+        ):
+            return None
+        del matches[key]
+        return sample.name if sample.counting in (0, 1) else None
+    counter = None
+    for sample in _spare(table, matches):
+        heading = bare(sample.heading)
+        is_first = sample is table.columns[0] and words_of(sample.heading)[-1:] == ["id"]
+        if heading in _ROW_NUMBERS or sample.heading in ("_id", "#"):
+            counter = counter or (sample.name if sample.counting is not None else None)
+        elif (heading in _IDS or is_first) and sample.values:
+            if sample.counting is not None:
+                counter = counter or sample.name
+            elif len(set(sample.values)) == len(sample.values) >= 0.9 * len(sample.cells):
+                matches[key] = Match((sample.name,), SHAPE)
+                return None
+    return counter
+
+
+def _is_register(table: Table, matches: dict[str, Match], key: str) -> bool:
+    """Whether each thing has one row, and the rows are not events."""
+    columns = [table[matches[n].names[0]].cells for n in (key, "fleet") if n in matches]
+    rows = [row for row in zip(*columns, strict=True) if row[0]]
+    events = any(
+        sample.values and sample.dated and sample.timed for sample in _spare(table, matches)
+    )
+    return len(set(rows)) >= 0.9 * len(rows) and not events
+
+
+def _cumulative(table: Table, matches: dict[str, Match], when: str, amount: str) -> bool:
+    """Whether each asset's distance only ever grows, as an odometer's does."""
+    if not {"asset", when, amount} <= matches.keys() or matches[amount].fit == OWN:
+        return False
+    columns = [table[matches[name].names[0]].cells for name in ("asset", when, amount)]
+    for order in range(len(dates.ORDERS)):
+        series = defaultdict(list)
+        for asset, text, value in zip(*columns, strict=True):
+            day, number = dates.moment(text, "month")[0][order], Sample.number(value)
+            if day != dates.NO_DAY and number is not None:
+                series[asset].append((day, number))
+        steps = [b[1] - a[1] for rows in series.values() for a, b in pairwise(sorted(rows))]
+        rising, falling = sum(step > 0 for step in steps), sum(step < 0 for step in steps)
+        if rising >= max(6, len(steps) / 2) and falling <= 0.02 * rising:
+            return True
+    return False

@@ -1,0 +1,186 @@
+"""A first look at an export whose columns are not known: its headings and some of their cells."""
+
+import re
+import tomllib
+import unicodedata
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from functools import cache, cached_property
+from importlib import resources
+from itertools import islice, pairwise
+from math import isnan
+from pathlib import Path
+from typing import Any
+
+from railram.core.kinds import KINDS
+from railram.ingest import limits, readers
+from railram.ingest.readers.sheet import Header, Request, Row
+from railram.ingest.remarks import Remarks
+from railram.ingest.table.layout import fold, named
+from railram.ingest.values import amounts, dates
+from railram.ingest.values.mapping import BLANK_WORDS
+
+_ROWS = 5000
+_ENOUGH = 0.7  # of a column's cells must have a shape for the column to have it
+
+
+@cache
+def vocabulary() -> dict[str, Any]:
+    """The usual headings and words."""
+    text = resources.files(__package__).joinpath("headings.toml").read_text(encoding="utf-8")
+    return tomllib.loads(text)
+
+
+def words_of(heading: str) -> list[str]:
+    """Split a heading into words.
+
+    >>> words_of("DelayTime (min)"), words_of("지연시간(분)")
+    (['delay', 'time', 'min'], ['지연시간', '분'])
+    """
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", unicodedata.normalize("NFKC", heading))
+    return re.findall(r"[^\W_]+|%", spaced.casefold())
+
+
+def bare(heading: str) -> str:
+    """A heading's letters and digits, without what is in brackets."""
+    return "".join(words_of(re.sub(r"\(.*?\)|\[.*?\]", " ", heading[:200])))
+
+
+@cache
+def phrases(listing: str) -> frozenset[str]:
+    """The bare forms of a list in the vocabulary."""
+    return frozenset(map(bare, re.split("[,|]", listing))) - {""}
+
+
+@dataclass(frozen=True)
+class Sample:
+    """A column: the name that a mapping finds it by, its heading, and its first cells."""
+
+    name: str
+    heading: str
+    cells: list[str]
+
+    @cached_property
+    def values(self) -> list[str]:
+        """The cells that are not blank."""
+        return [cell for cell in self.cells if cell and cell.lower() not in BLANK_WORDS]
+
+    def mostly(self, test: Callable[[str], object]) -> bool:
+        """Whether most values pass a test. With none, nothing speaks against it."""
+        some = self.values[:: len(self.values) // 200 + 1]
+        return sum(bool(test(value)) for value in some) >= _ENOUGH * len(some)
+
+    @cached_property
+    def dated(self) -> bool:
+        """Whether it holds days, with or without times."""
+        return self.mostly(lambda v: dates.is_day(v) or not v.strip("0.-/: "))
+
+    @cached_property
+    def timed(self) -> bool:
+        """Whether its days have times of their own."""
+        return any(dates.moment(value)[1].micros for value in self.values[:200])
+
+    @cached_property
+    def clock(self) -> bool:
+        """Whether it holds times of day alone."""
+        return bool(self.values) and self.mostly(dates.time)
+
+    @cached_property
+    def numeric(self) -> bool:
+        """Whether it holds numbers or lengths of time."""
+        return self.mostly(
+            lambda v: any(self.number(v, unit) is not None for unit in (None, "h", "km", "%"))
+        )
+
+    @cached_property
+    def unique(self) -> bool:
+        """Whether hardly any value comes twice."""
+        return len(set(self.values)) >= 0.9 * len(self.values)
+
+    @cached_property
+    def counting(self) -> int | None:
+        """The least value, if the column only counts up or down by one, or restarts from one."""
+        whole = [int(value) for value in self.values if value.isdecimal() and len(value) < 19]
+        if not whole or len(whole) < 0.9 * len(self.values):
+            return None
+        steps = sum(abs(b - a) == 1 or b <= 1 for a, b in pairwise(whole))
+        filled = max(whole) - min(whole) < len(set(whole))
+        return min(whole) if filled or steps == len(whole) - 1 else None
+
+    @staticmethod
+    def number(value: str, unit: str | None = None) -> float | None:
+        """One reading of a number, for comparing sizes."""
+        return next((n for n in amounts.number(value[:80], unit, unit) if not isnan(n)), None)
+
+
+@dataclass(frozen=True)
+class Table:
+    """Sheets that have the same headings, by file and name, and a sample of each column."""
+
+    sheets: list[tuple[Path, str | None]]
+    columns: list[Sample]
+
+    def __getitem__(self, name: str) -> Sample:
+        return next(column for column in self.columns if column.name == name)
+
+    def plus(self, other: "Table") -> "Table":
+        """Pool with another table; a heading that one lacks is blank there."""
+        theirs = {fold(column.name): column.cells for column in other.columns}
+        none = [""] * len(other.columns[0].cells)
+        columns = [
+            Sample(c.name, c.heading, c.cells + theirs.get(fold(c.name), none))
+            for c in self.columns
+        ]
+        return Table(self.sheets + other.sheets, columns)
+
+
+def tables(path: Path) -> list[Table]:
+    """Sample each sheet of a file, pooling those with the same headings."""
+    found: dict[frozenset[str], Table] = {}
+    for sheet in readers.sheets(Request(path, str(path), _header, Remarks(str(path)))):
+        headings = sheet.header.row.cells
+        rows: list[tuple[str, ...]] = []
+        for block in sheet.blocks:
+            cells = (column.trimmed().text[:_ROWS].to_pylist() for column in block.columns)
+            rows += [row for row in zip(*cells, strict=True) if any(row) and list(row) != headings]
+            if len(rows) >= _ROWS:
+                break
+        folded = [fold(heading) for heading in headings]
+        columns = []
+        for at, (name, heading) in enumerate(zip(named(headings), headings, strict=True)):
+            if heading:
+                first_of_two = name == heading and folded.count(folded[at]) > 1
+                name = f"{name} (1)" if first_of_two else name
+                columns.append(Sample(name, heading, [row[at] for row in rows]))
+        table, key = Table([(path, sheet.name)], columns), frozenset(folded) - {""}
+        found[key] = found[key].plus(table) if key in found else table
+    return list(found.values())
+
+
+@cache
+def _known() -> frozenset[str]:
+    listings = [
+        listing
+        for name, table in vocabulary().items()
+        for column, listing in table.items()
+        if name != "words" and column != "names"
+    ]
+    own = {bare(name) for kind in KINDS.values() for name in kind.names}
+    return frozenset(own.union(*map(phrases, listings)))
+
+
+def _header(rows: Iterable[Row]) -> Header | None:
+    """Pick the first row of words that is about as full as any, or one with more usual headings."""
+    top = list(islice(rows, limits.TITLE_ROWS + 1))
+    widest = max((sum(map(bool, row.cells)) for row in top), default=0)
+    best = None
+    for at, row in enumerate(top):
+        filled = [cell for cell in row.cells[: limits.COLUMNS] if cell]
+        data = sum(not any(map(str.isalpha, c)) or dates.is_day(c) for c in filled)
+        plausible = 2 * len(filled) > widest and 4 * data <= len(filled)
+        merit = (plausible, len({bare(cell) for cell in filled} & _known()), widest)
+        if best is None or merit > best.merit:
+            best = Header(row, top[:at], merit)
+        if best.merit[0] and any(map(dates.is_day, filled)):
+            break  # The records have begun.
+    return best and Header(best.row, best.above, (best.merit[1], widest))

@@ -1,0 +1,226 @@
+"""Which files in the inbox are new."""
+
+import datetime as dt
+import glob
+import hashlib
+import json
+import os
+import time
+import unicodedata
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+
+from railram.core.errors import PassingFault
+from railram.core.folder import Folder, write_whole
+from railram.core.settings import Settings, Source
+from railram.core.threads import all_of
+from railram.ingest.sources.writers import being_written
+from railram.storage import archive
+from railram.storage.ledger import Delivery, Ledger
+
+_LITTER = frozenset({"thumbs.db", "ehthumbs.db", "desktop.ini"})
+_UNFINISHED = (".tmp", ".part", ".partial", ".filepart", ".crdownload")
+# Some file systems keep times to two seconds, so a younger file could change and not show it.
+_COARSEST_TICK_NS = 2_000_000_000
+_LINE_ENDS, _CHUNK = (b"\r", b"\n"), 1 << 20
+
+Stamp = tuple[int, int, int, int]
+
+
+@dataclass(frozen=True)
+class Found:
+    """A file in the inbox, as it was when we hashed it."""
+
+    file: str
+    path: Path
+    stamp: Stamp
+    sha256: str
+
+    def check_unchanged(self) -> None:
+        """Refuse a file that is being written while we read it."""
+        if not self.path.exists() or _stamp(self.path) != self.stamp:
+            raise _unfinished(self.file, "changed while it was being read")
+
+    @classmethod
+    def at(cls, file: str, path: Path) -> "Found":
+        """A file of our own making."""
+        return cls(file, path, _stamp(path), archive.digest(path))
+
+
+def settle(folder: Folder, settings: Settings, seconds: float, say: Callable[[str], None]) -> None:
+    """Wait until no file has changed for so long: a copy from another machine may have paused."""
+    stamps = _stamps(folder, settings)
+    youngest = max((max(stamp[1:3]) for stamp in stamps.values()), default=0)
+    # Another machine's clock may be ahead of ours.
+    wait = min(seconds, youngest / 1e9 + seconds - time.time())
+    if wait > 0:
+        say(f"Waiting {wait:.0f} s for the inbox to settle")
+        time.sleep(wait)
+        for file, stamp in _stamps(folder, settings).items():
+            if stamps.get(file) != stamp:
+                raise _unfinished(file, "is still arriving")
+
+
+def collect(
+    folder: Folder, settings: Settings, ledger: Ledger, now: dt.datetime, order: Mapping[str, int]
+) -> dict[str, Found]:
+    """Enter new files in the ledger. Return all that were found, by SHA-256.
+
+    Those whose SHA-256 has a place in `order` come first, and the rest in order of name.
+    """
+    matches = sorted(
+        (file, place, path)
+        for place, source in enumerate(settings.sources)
+        for file, path in dict(_matching(folder, source)).items()
+    )
+    known = {delivery.sha256 for delivery in ledger.deliveries}
+    found = _hashed(folder, {file: path for file, _, path in matches}, known)
+    new = {one.path: one.file for one in found.values() if one.sha256 not in known}
+    places = {sha256: place for sha256, place in order.items() if sha256 not in known}
+    matches.sort(key=lambda match: places.get(found[match[0]].sha256, len(order)))
+    if path := being_written(new):
+        raise _unfinished(new[path], "is still open for writing in another program")
+    filed = {name: source.name for name, source in settings.filed_under.items()}
+    ours = [(filed[d.source], d) for d in ledger.deliveries if d.source in filed]
+    last = {(name, d.file): d for name, d in ours if not d.forgotten_at}
+    held = {(name, d.sha256): d for name, d in ours}
+    forgotten = {(name, d.sha256) for name, d in ours if d.forgotten_at}
+    newest = {name: d.sha256 for name, d in ours if not d.forgotten_at}
+    for source in settings.sources:
+        for former in source.renamed_from:
+            ledger.seen[source.name] = ledger.seen.pop(former, {}) | ledger.seen.get(
+                source.name, {}
+            )
+    for file, place, _ in matches:
+        source, sha256 = settings.sources[place], found[file].sha256
+        seen, content = ledger.seen.setdefault(source.name, {}), (source.name, sha256)
+        written_over = seen.get(file, sha256) != sha256 and content not in forgotten
+        seen[file] = sha256
+        if content in held and not written_over:
+            continue
+        earlier = last.get((source.name, file))
+        # The whole file need not be new: it may have been copied in again, and caught halfway.
+        cut = earlier if earlier and _was_cut(ledger, earlier, found[file]) else None
+        put_back = earlier is not None and earlier.sha256 != sha256 and not cut
+        applies_again = newest.get(source.name) != sha256 and (
+            put_back or source.delivery == "snapshot"
+        )
+        if applies_again or content not in held:
+            held[content] = ledger.add(source.name, file, sha256, now)
+            newest[source.name] = sha256
+            _note_end(ledger, found[file])
+        if cut:
+            whole = held[content].number
+            reason = f"It was cut short in the middle of a line; delivery {whole} goes on."
+            ledger.take_back(cut, now, reason)
+    return {one.sha256: one for one in found.values()}
+
+
+def name_of(folder: Folder, path: Path) -> str:
+    """Write a path as the tables show it: from the project folder, with forward slashes."""
+    try:
+        path = Path(os.path.relpath(path, folder.root))
+    except ValueError:  # another drive
+        path = path.absolute()
+    # macOS spells Korean names in parts, and a name from another locale need not be UTF-8.
+    text = os.fsencode(path.as_posix()).decode("utf-8", "backslashreplace")
+    return unicodedata.normalize("NFC", text)
+
+
+def is_litter(path: Path) -> bool:
+    """Whether a file is hidden, an office's own, or a copy that has not ended."""
+    name = path.name.lower()
+    return name in _LITTER or name.startswith((".", "~$")) or name.endswith(_UNFINISHED)
+
+
+def _unfinished(file: str, sign: str) -> PassingFault:
+    return PassingFault(f"{file} {sign}.\nRun again when it has been copied in.")
+
+
+def _note_end(ledger: Ledger, found: Found) -> None:
+    """Remember a file that stops in the middle of a line. In UTF-16 a line's end has a zero."""
+    size = found.stamp[0]
+    with found.path.open("rb") as file:
+        file.seek(max(size - 2, 0))
+        if not file.read(2).rstrip(b"\0").endswith(_LINE_ENDS):
+            ledger.unended[found.sha256] = size
+
+
+def _was_cut(ledger: Ledger, earlier: Delivery, found: Found) -> bool:
+    """Whether a file begins with an earlier delivery, and has more of that one's last line."""
+    cut = ledger.unended.get(earlier.sha256, 0)
+    if not 0 < cut < found.stamp[0]:
+        return False
+    start = hashlib.sha256()
+    with found.path.open("rb") as file:
+        for left in range(cut, 0, -_CHUNK):
+            start.update(file.read(min(left, _CHUNK)))
+        line_ends = file.read(2).lstrip(b"\0").startswith(_LINE_ENDS)
+    return start.hexdigest() == earlier.sha256 and not line_ends
+
+
+def _stamps(folder: Folder, settings: Settings) -> dict[str, Stamp]:
+    return {f: _stamp(path) for source in settings.sources for f, path in _matching(folder, source)}
+
+
+def _matching(folder: Folder, source: Source) -> Iterator[tuple[str, Path]]:
+    for pattern in source.files:
+        whole = folder.root / pattern
+        if whole.is_file():  # even if it is called "log [1].csv"
+            matches = [pattern]
+        else:
+            wanted = f"{pattern}/*" if whole.is_dir() else _either_case(pattern)
+            matches = glob.glob(wanted, root_dir=folder.root, recursive=True)  # noqa: PTH207
+        for match in matches:
+            path = folder.root / match
+            name = path.name.lower()
+            ours = path.parent == folder.root and (
+                name.startswith("railram.") or path.match("railram-*.duckdb")
+            )
+            if not (ours or is_litter(path) or path.parent == folder.reports) and path.is_file():
+                yield name_of(folder, path), path
+
+
+def _either_case(pattern: str) -> str:
+    """Let *.csv find MARCH.CSV on every system, as it does on Windows."""
+    stem, dot, ending = pattern.rpartition(".")
+    if not (dot and ending.isalpha()):
+        return pattern
+    return stem + dot + "".join(f"[{letter.lower()}{letter.upper()}]" for letter in ending)
+
+
+def _stamp(path: Path) -> Stamp:
+    stat = path.stat()
+    return stat.st_size, stat.st_mtime_ns, stat.st_ctime_ns, stat.st_ino
+
+
+def _hashed(folder: Folder, paths: dict[str, Path], held: set[str]) -> dict[str, Found]:
+    """Hash the files, but for those whose size and times are as they were last time."""
+    store = folder.cache / "inbox.json"
+    try:
+        known = {tuple(stamp): str(sha256) for stamp, sha256 in json.loads(store.read_bytes())}
+    except (OSError, ValueError, TypeError):
+        known = {}
+    settled = time.time_ns() - _COARSEST_TICK_NS
+
+    def look(file: str, path: Path) -> Found:
+        try:
+            stamp = _stamp(path)
+            sha256 = known.get((file, *stamp), "")
+            # A damaged cache must not give a new file the wrong name in the archive.
+            if sha256 not in held:
+                sha256 = archive.digest(path)
+        except OSError as error:
+            raise PassingFault(
+                f"{file} can't be read: {error.strerror}.\n"
+                "Close any program that holds it, and check its permissions."
+            ) from None
+        return Found(file, path, stamp, sha256)
+
+    found = {one.file: one for one in all_of([partial(look, *each) for each in paths.items()])}
+    keep = {(f.file, *f.stamp): f.sha256 for f in found.values() if max(f.stamp[1:3]) < settled}
+    if keep != known:
+        write_whole(store, json.dumps(list(keep.items())))
+    return found

@@ -1,0 +1,205 @@
+"""Which row holds the headings, and which heading feeds which column."""
+
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import lru_cache
+from itertools import islice
+
+from railram.core.columns import Day, Moment
+from railram.core.errors import RailramError, suggest
+from railram.core.expressions import expression
+from railram.core.settings import Mapped, Source
+from railram.core.words import listed
+from railram.ingest import limits
+from railram.ingest.readers.sheet import SPACES, Header, Row, column_letters
+from railram.ingest.remarks import place, shown
+from railram.ingest.values import dates
+
+_GAPS = re.compile(f"[\\s_\\-{SPACES}]+")
+
+
+@lru_cache(maxsize=1 << 14)
+def fold(heading: str) -> str:
+    """What is left of a heading without case, spaces, underscores and hyphens.
+
+    >>> fold(" Failure_ID ") == fold("failure id")
+    True
+    """
+    return _GAPS.sub("", unicodedata.normalize("NFKC", heading)).casefold() or heading
+
+
+def named(cells: list[str]) -> list[str]:
+    """Give each column a name of its own: a second "X" is "X (2)", and a blank one "column C"."""
+    seen: Counter[str] = Counter()
+    names = []
+    for at, cell in enumerate(cells):
+        name = first = cell or f"column {column_letters(at)}"
+        while seen[fold(name)]:
+            seen[fold(first)] += 1
+            name = f"{first} ({seen[fold(first)]})"
+        seen[fold(name)] += 1
+        names.append(name)
+    return names
+
+
+@dataclass(frozen=True)
+class Layout:
+    """Where one sheet has what a source needs. Columns are counted from zero."""
+
+    names: list[str]
+    # For each of the kind's columns that the sheet supplies, its cells by their mapped headings.
+    inputs: dict[str, dict[str, int]]
+    # The headings that `keep` sees as text.
+    tested: dict[str, int]
+    unmapped: list[int]
+    # Where the date is that every record must have, if the kind has one.
+    dated: int | None
+
+    @property
+    def used(self) -> set[int]:
+        """The columns that decide anything."""
+        return {at for found in (*self.inputs.values(), self.tested) for at in found.values()}
+
+
+class Wanted:
+    """The headings that a source looks for."""
+
+    def __init__(self, source: Source) -> None:
+        self.source, kind = source, source.kind
+        self._aliases = {fold(old): fold(new) for old, new in source.aliases.items()}
+        self._columns = {
+            c.name: _headings(c.name, source.columns.get(c.name)) for c in kind.columns
+        }
+        self._required = [
+            column.name
+            for column in kind.columns
+            if column.name in source.columns
+            or (column.required and not (column.name == "period_end" and source.period))
+        ]
+        tested = sorted(expression(source.keep).columns) if source.keep else []
+        self._tested = [name for name in tested if name.lower() not in kind.names]
+        self.needed = {self.key(h) for name in self._required for h in self._columns[name]}
+        self.needed |= set(map(self.key, self._tested))
+        self.known = self.needed | {self.key(h) for hs in self._columns.values() for h in hs}
+
+    def key(self, heading: str) -> str:
+        """What a heading is matched by, once aliases are applied."""
+        folded = fold(heading)
+        return self._aliases.get(folded, folded)
+
+    def find(self, rows: Iterable[Row]) -> Header | None:
+        """Pick the first row that has every needed heading or, failing that, the nearest."""
+        seen: list[Row] = []
+        best: Header | None = None
+        for row in islice(rows, limits.TITLE_ROWS + 1):
+            filled = [cell for cell in row.cells if cell]
+            keys = {self.key(cell) for cell in filled if len(cell) < 500}
+            if keys & self.known and not self.needed <= keys:
+                keys |= set(map(self.key, named(row.cells[: limits.COLUMNS + 1])))
+            hits = len(keys & self.known)
+            merit = (hits > 0 and self.needed <= keys, hits, len(filled))
+            if (
+                best is None
+                or merit[:2] > best.merit[:2]
+                or (not best.merit[1] and merit > best.merit)
+            ):
+                best = Header(row, seen.copy(), merit)
+            # A title such as "Date, 2025-01-31" may have the one heading that is needed.
+            if merit[0] and hits > 1 and not any(map(dates.is_day, filled)):
+                break
+            seen.append(row)
+        return best
+
+    def layout(self, header: Header, file: str, sheet: str | None) -> Layout:
+        """Match a sheet's headings; refuse it if one is missing or comes twice."""
+        cells, names = header.row.cells, named(header.row.cells)
+        where = f"{file}, {place(sheet, header.row.line)}" if header.row.line else file
+
+        def position(heading: str) -> int | None:
+            return self._position(heading, cells, names, where)
+
+        inputs = {}
+        for name, headings in self._columns.items():
+            found = {heading: position(heading) for heading in headings}
+            missing = [heading for heading, at in found.items() if at is None]
+            if missing and name in self._required:
+                raise self._missing(where, missing[0], name, cells, sheet)
+            if not missing:
+                inputs[name] = {heading: at for heading, at in found.items() if at is not None}
+        tested = {}
+        for heading in self._tested:
+            if (at := position(heading)) is None:
+                raise self._missing(where, heading, "keep", cells, sheet)
+            tested[heading] = at
+        if not any(inputs.values()):
+            name = self.source.kind.names[0]
+            raise self._missing(where, name, name, cells, sheet)
+        # What `sql` or `values` boils down is kept as well, since it can't be had back.
+        taken = {
+            at
+            for name, found in inputs.items()
+            if not (mapped := self.source.columns.get(name))
+            or (mapped.sql is None and not mapped.values and mapped.unlisted is None)
+            for at in found.values()
+        }
+        dated = [
+            next(iter(inputs[column.name].values()))
+            for column in self.source.kind.columns
+            if column.required and isinstance(column, Moment | Day) and inputs.get(column.name)
+        ]
+        unmapped = [at for at in range(len(cells)) if at not in taken]
+        return Layout(names, inputs, tested, unmapped, dated[0] if dated else None)
+
+    def _position(self, heading: str, cells: list[str], names: list[str], where: str) -> int | None:
+        key = self.key(heading)
+        found = [at for at, cell in enumerate(cells) if cell and self.key(cell) == key]
+        if len(found) > 1:
+            # Headings that differ only in case are told apart by spelling one exactly.
+            exact = [at for at in found if cells[at] == heading]
+            if len(exact) == 1 and any(heading in (m.headings or ()) for m in self._mapped()):
+                return exact[0]
+            letters = listed([column_letters(at) for at in found])
+            raise RailramError(
+                f"{where}: columns {letters} are each headed {shown(heading)}.\nRename one, or map "
+                f"{shown(cells[found[0]] + ' (1)')} or {shown(cells[found[0]] + ' (2)')} under "
+                f'[source.columns] for source "{self.source.name}" in railram.toml.'
+            )
+        found = found or [at for at, name in enumerate(names) if self.key(name) == key]
+        if not found and (nth := re.fullmatch(r"(.+)\(([1-9]\d{0,3})\)", key)):
+            same = [at for at, cell in enumerate(cells) if self.key(cell) == self.key(nth[1])]
+            found = same[int(nth[2]) - 1 :]
+        return found[0] if found else None
+
+    def _mapped(self) -> Iterable[Mapped]:
+        return self.source.columns.values()
+
+    def _missing(
+        self, where: str, heading: str, purpose: str, cells: list[str], sheet: str | None
+    ) -> RailramError:
+        filled = [cell for cell in cells if cell]
+        have = listed([shown(cell, 30) for cell in filled[:12]] + ["more"] * (len(filled) > 12))
+        spare = [cell for cell in filled if self.key(cell) not in self.known and len(cell) < 100]
+        need = "" if heading == purpose else f", which {purpose} needs"
+        steps = [f'add "its heading" = {shown(heading)} under [source.aliases]']
+        if purpose == "period_end":
+            steps.insert(0, 'set period = "day", "month" or "year"')
+        elif purpose != "keep":
+            steps.insert(0, f'set {purpose} = "its heading" under [source.columns]')
+        if sheet is not None:
+            steps.append('name the sheets to read with sheet = "..."')
+        return RailramError(
+            f"{where}: there is no column {shown(heading)}{need}.{suggest(heading, spare)} The "
+            f'headings are {have}.\nFor source "{self.source.name}" in railram.toml, '
+            f"{', or '.join(steps)}."
+        )
+
+
+def _headings(name: str, mapped: Mapped | None) -> tuple[str, ...]:
+    if mapped and mapped.sql:
+        return tuple(sorted(expression(mapped.sql).columns))
+    if mapped and mapped.value is not None:
+        return ()
+    return mapped.headings if mapped and mapped.headings else (name,)

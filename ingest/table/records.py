@@ -1,0 +1,267 @@
+"""A block of cells to a batch of typed rows."""
+
+from collections import Counter
+from dataclasses import dataclass, field
+
+import numpy as np
+import pyarrow as pa
+
+from railram.core.columns import Day, Moment, Number, Text, typed_as, utc
+from railram.core.expressions import expression
+from railram.core.kinds import RULINGS
+from railram.ingest import arrays, row_sql
+from railram.ingest.arrays import Array, Integers, Mask
+from railram.ingest.readers.sheet import Block, Damage
+from railram.ingest.remarks import Doubt, Remarks, place, shown
+from railram.ingest.table import extra
+from railram.ingest.table.layout import Layout
+from railram.ingest.table.schema import row_schema
+from railram.ingest.values import dates, mapping, moments
+from railram.ingest.values.amounts import MARKS
+from railram.ingest.values.columns import Context, Values, typed
+from railram.ingest.values.conventions import Poll
+
+_TOTALS = (
+    *("total", "totals", "grand total", "Grand total", "subtotal", "sub-total", "sub total"),
+    *("summe", "gesamt", "gesamtergebnis", "totaal", "totale", "합계", "총계", "소계", "총합계"),
+)
+_TOTAL_NAMES = arrays.spellings(*_TOTALS, *(f"{word}:" for word in _TOTALS))
+_FOOTER = (
+    rf"(?i:(?:{'|'.join(_TOTALS)})(?: rows| records)?[ :(]*[\d,. ]*(?:rows?|records?|건)?\)?"
+    r"|\(?\d+ (?:rows?|records?|row\(s\))(?: affected| selected)?[.)]?)"
+)
+_IDS = {"failure_id", "work_order_id", "action_id", "cause_id", "asset", "parent"}
+_REWRITTEN = r"\d+\.0|\d[.,]\d+E\+\d\d|[1-9]\d{0,2}(?:,\d{3})+"
+_NUMBERED = Doubt(
+    "ids_as_numbers",
+    "id",
+    "{count} looked as if rewritten as a number ({examples}). An id is text, so 1001.0 and 1,001 "
+    "do not match 1001; export the column as text.",
+)
+_RULING = ("decision", "decided_on", "delay_min", "lru", "reason")
+_TOTAL_ROW = Doubt(
+    "total_row",
+    "row",
+    "{count} with a total and no date ({examples}) counted as filtered. If a record is meant, "
+    "give it its date.",
+)
+_SWAPPED = Doubt(
+    "dates_swapped",
+    "date",
+    "{count} may have day and month the wrong way round ({examples}). Days up to the 12th are date "
+    "cells and later ones are text, as when Excel opens a file in the other date order. Check one, "
+    "and deliver the export as it came from its system.",
+)
+_MID_MONTH = Doubt(
+    "period_mid_month",
+    "period",
+    "{count} had a date within a month ({examples}), and each was taken to start on that day. If "
+    "the calendar's month or year is meant, write its first day.",
+)
+
+
+@dataclass
+class Evidence:
+    """What a file's values say about how they are written."""
+
+    date_order: Poll = field(default_factory=lambda: Poll(dates.ORDERS, "date"))
+    decimal: Poll = field(default_factory=lambda: Poll(MARKS, "number"))
+    filled: Counter[str] = field(default_factory=Counter)
+    serials: Counter[str] = field(default_factory=Counter)
+
+
+@dataclass(frozen=True)
+class Records:
+    """Types the rows of one sheet."""
+
+    sheet: str | None
+    layout: Layout
+    context: Context
+    timezone: str
+    evidence: Evidence
+    remarks: Remarks
+
+    def batch(self, block: Block) -> pa.RecordBatch:
+        """Return the block's rows, with the columns of `row_schema`."""
+        source, rows = self.context.source, len(block.lines)
+        schema = row_schema(source.kind)
+        nothing = {sort: pa.nulls(rows, sort) for sort in set(schema.types)}
+        out = {name: nothing[sort] for name, sort in zip(schema.names, schema.types, strict=True)}
+        read = {name: self._column(name, block, out) for name in self.layout.inputs}
+        if source.period:
+            self._periods(source.period, block, out)
+        damage = {
+            at: block.damage[line]
+            for at in np.flatnonzero(np.isin(block.lines, list(block.damage))).tolist()
+            for line in [int(block.lines[at])]
+        }
+        kept = self._kept(block, out)
+        kept[list(damage)] = True
+        self._totals(block, out, kept, damage)
+        self._identifiers(block, out)
+        sound = np.ones(rows, bool)
+        sound[list(damage)] = False
+        self._weigh(read, block, kept, sound)
+        unmapped = {self.layout.names[at]: block.columns[at] for at in self.layout.unmapped}
+        out["extra"] = arrays.only(extra.as_json(unmapped, rows), sound)
+        out["line"], out["kept"] = arrays.arrow(block.lines), arrays.arrow(kept)
+        if self.sheet is not None:
+            out["sheet"] = pa.repeat(arrays.scalar(self.sheet), rows)
+        if damage:
+            self._damaged(out, damage, sound)
+        return pa.RecordBatch.from_arrays(list(out.values()), schema=schema)
+
+    def _column(self, name: str, block: Block, out: dict[str, Array]) -> tuple[Array, Values]:
+        source = self.context.source
+        column = source.kind[name]
+        inputs = {heading: block.columns[at] for heading, at in self.layout.inputs[name].items()}
+        cells = mapping.shaped(
+            column, source.columns.get(name), inputs, len(block.lines), self.timezone
+        )
+        found = typed(column, cells, self.context)
+        out[name] = found.values
+        if found.swapped is not None and found.swapped.any():
+            at = int(found.swapped.argmax())
+            where = f"{place(self.sheet, block.lines[at])}: {cells.text[at].as_py()}"
+            self.remarks.add(_SWAPPED, where, int(found.swapped.sum()))
+        if found.instants is not None:
+            out[utc(name)] = found.instants
+        if not isinstance(column, Text):
+            # A default that can't be read must show as unreadable, not as blank.
+            unfit = (arrays.sizes(cells.typed) == 0) & ~arrays.present(found.values)
+            unfit &= arrays.sizes(cells.text) > 0
+            text = arrays.replaced(cells.typed, unfit, cells.text)
+            out[typed_as(name)] = arrays.only(text, arrays.sizes(text) > 0)
+        elif cells.failed.any():
+            out[typed_as(name)] = arrays.only(cells.typed, cells.failed)
+        return cells.text, found
+
+    def _periods(self, period: str, block: Block, out: dict[str, Array]) -> None:
+        """Give an end to each period that has none of its own."""
+        start, end = out["period_start"], out["period_end"]
+        open_ended = arrays.present(start) & _blank(out, "period_end")
+        label = np.where(open_ended, arrays.numbers(start, np.int32), 0).astype(np.int64)
+        first, last, tidy = moments.period_of(label, period)
+        for name, old, days in (("period_start", start, first), ("period_end", end, last)):
+            new = arrays.arrow(days.astype(np.int32), pa.date32())
+            out[name] = arrays.replaced(old, open_ended, new)
+        if not tidy.all():
+            where = place(self.sheet, block.lines[np.argmin(tidy)])
+            self.remarks.add(_MID_MONTH, where, int((~tidy).sum()))
+
+    def _kept(self, block: Block, out: dict[str, Array]) -> Mask:
+        source = self.context.source
+        kept = np.ones(len(block.lines), bool)
+        if source.keep:
+            keep = expression(source.keep)
+            cells = {name: block.columns[at] for name, at in self.layout.tested.items()}
+            columns = {n: out[n] for n in source.kind.names if n in map(str.lower, keep.columns)}
+            columns = columns | mapping.as_text(cells) or {"line": arrays.arrow(block.lines)}
+            [dropped] = row_sql.select([f"TRY(NOT {keep.sql})"], columns, self.timezone)
+            kept = ~arrays.truths(dropped)
+            # An unreadable value is not a blank one, so a test for blanks says nothing about it.
+            for name in keep.blank_tested & set(source.kind.names):
+                kept |= ~arrays.present(out[name]) & ~_blank(out, name)
+            if "period_end" in keep.blank_tested and source.period:
+                kept |= ~arrays.present(out["period_start"]) & ~_blank(out, "period_start")
+            for name, column in cells.items():
+                if name.lower() in keep.blank_tested:
+                    kept |= mapping.failed(column)
+        if source.kind is RULINGS:  # The board's worksheet lists failures that it has not ruled on.
+            own = [name for name in _RULING if self.layout.inputs.get(name)]
+            if own:
+                kept &= ~np.logical_and.reduce([self._untyped(name, out) for name in own])
+        return kept
+
+    def _untyped(self, name: str, out: dict[str, Array]) -> Mask:
+        """Where nothing was typed, whatever default stands in for it."""
+        if isinstance(self.context.source.kind[name], Text):
+            return _blank(out, name)
+        return ~arrays.present(out[typed_as(name)])
+
+    def _totals(
+        self, block: Block, out: dict[str, Array], kept: Mask, damage: dict[int, Damage]
+    ) -> None:
+        """Filter out a total with no date; hold back one that could pass for a record."""
+        kind = self.context.source.kind
+        if self.layout.dated is not None:
+            cells = block.columns[self.layout.dated]
+            name = next(c.name for c in kind.columns if c.required and isinstance(c, Moment | Day))
+            undated = np.flatnonzero(kept & ~arrays.present(out[name]))
+            for at, label in _labels(block, undated):
+                if at not in damage and cells.text[at].as_py() in ("", label):
+                    kept[at] = False
+                    where = place(self.sheet, block.lines[at])
+                    self.remarks.add(_TOTAL_ROW, f"{where}: {shown(label)}")
+        for name in kind.key:
+            if isinstance(kind[name], Text) and self.layout.inputs.get(name):
+                # With no date to go by, a footer's other spellings could pass as well.
+                named = (
+                    arrays.matching(out[name], _FOOTER)
+                    if self.layout.dated is None
+                    else arrays.among(out[name], _TOTAL_NAMES)
+                )
+                for at in np.flatnonzero(kept & named).tolist():
+                    reason = f"{name} is {shown(out[name][at].as_py())}: a total, not a record"
+                    damage.setdefault(at, Damage(reason, ", ".join(block.row(at))))
+
+    def _identifiers(self, block: Block, out: dict[str, Array]) -> None:
+        """Remark on ids that a spreadsheet or a script has rewritten as numbers."""
+        for name in sorted(_IDS & self.layout.inputs.keys()):
+            if arrays.matching(out[name][:100], _REWRITTEN).any():
+                found = arrays.matching(out[name], _REWRITTEN)
+                at = int(found.argmax())
+                where = f"{place(self.sheet, block.lines[at])}: {shown(out[name][at].as_py())}"
+                self.remarks.add(_NUMBERED, where, int(found.sum()))
+
+    def _weigh(
+        self, read: dict[str, tuple[Array, Values]], block: Block, kept: Mask, sound: Mask
+    ) -> None:
+        source, evidence = self.context.source, self.evidence
+        tested = set(map(str.lower, expression(source.keep).columns)) if source.keep else set()
+        for name, (text, found) in read.items():
+            column = source.kind[name]
+            if isinstance(column, Moment | Day):
+                evidence.filled[name] += int(np.count_nonzero(arrays.sizes(text)))
+                evidence.serials[name] += found.serials
+            if found.signs is not None:
+                poll = evidence.decimal if isinstance(column, Number) else evidence.date_order
+                heading = next(
+                    (self.layout.names[at] for at in self.layout.inputs[name].values()), name
+                )
+                # A value that decides whether its row is kept matters either way.
+                matters = kept | (name in tested)
+                poll.add(found.signs * sound, matters, text, block.lines, self.sheet, heading)
+
+    def _damaged(self, out: dict[str, Array], damage: dict[int, Damage], sound: Mask) -> None:
+        """Say what is wrong with these rows, and blank each value that can't be vouched for."""
+        rows = sorted(damage)
+        which = arrays.arrow(np.cumsum(~sound) - 1, valid=~sound)
+        out["damage"] = arrays.strings([damage[at].reason for at in rows]).take(which)
+        out["raw"] = arrays.strings([damage[at].raw for at in rows]).take(which)
+        intact = np.full(len(sound), len(self.layout.names))
+        intact[rows] = [damage[at].intact for at in rows]
+        inputs = self.layout.inputs
+        for name in self.context.source.kind.names:
+            cells = list(inputs.get(name, {}).values())
+            if self.context.source.period and name in ("period_start", "period_end"):
+                cells = [
+                    at for n in ("period_start", "period_end") for at in inputs.get(n, {}).values()
+                ]
+            for each in out.keys() & {name, typed_as(name), utc(name)}:
+                out[each] = arrays.only(out[each], intact > max(cells, default=0))
+
+
+def _blank(out: dict[str, Array], name: str) -> Mask:
+    return ~arrays.present(out[name]) & ~arrays.present(out[typed_as(name)])
+
+
+def _labels(block: Block, rows: Integers) -> list[tuple[int, str]]:
+    """Those of these rows whose first filled cell says that they are a total, with that cell."""
+    if not len(rows):
+        return []
+    first = arrays.blanks(len(rows))
+    for cells in reversed(block.take(rows).columns):
+        first = arrays.replaced(first, cells.filled, cells.text)
+    found = np.flatnonzero(arrays.matching(first, _FOOTER))
+    return [(int(rows[at]), first[at].as_py()) for at in found.tolist()]

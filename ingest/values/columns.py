@@ -1,0 +1,153 @@
+"""Mapped text to a column's own type."""
+
+import datetime as dt
+import unicodedata
+from dataclasses import dataclass
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from railram.core.clock import Clock
+from railram.core.columns import Choice, Column, Count, Day, Flag, Moment, Number
+from railram.core.settings import Source
+from railram.ingest import arrays
+from railram.ingest.arrays import Array, Mask
+from railram.ingest.values import moments
+from railram.ingest.values.amounts import read_numbers
+from railram.ingest.values.conventions import Signs
+from railram.ingest.values.dates import Span
+from railram.ingest.values.mapping import Shaped
+
+YES = frozenset(
+    "y yes t true 1 1.0 -1 on checked j ja wahr oui vrai si sí sim "  # noqa: SIM905
+    "예 네 유 있음 참 是 はい ✓ ✔ ☑ ○".split()
+)
+NO = frozenset(
+    "n no f false 0 0.0 off unchecked nein nee falsch non faux não "  # noqa: SIM905
+    "아니오 아니요 무 거짓 否 いいえ ☐ ×".split()
+)
+# How a no-break space starts in UTF-8, and the accents and jamo that macOS stores apart.
+_UNUSUAL = (b"\xc2\xa0", b"\xcc", b"\xcd", b"\xe1\x85", b"\xe3\x82\x99", b"\xe3\x82\x9a")
+
+
+@dataclass(frozen=True)
+class Habits:
+    """How a file is taken to write its values. Its own evidence may call for a second reading."""
+
+    date_order: str = "dmy"
+    decimal: str = "."
+    # Columns of Excel's day numbers.
+    serials: frozenset[str] = frozenset()
+
+
+@dataclass(frozen=True)
+class Context:
+    """What reading a sheet's values depends on."""
+
+    source: Source
+    clock: Clock
+    habits: Habits
+    dotted: bool
+    epoch: dt.date
+    korean: bool
+    workbook: bool
+
+
+@dataclass(frozen=True)
+class Values:
+    """A column's values, NULL where blank or unreadable, and what they say about the file."""
+
+    values: Array
+    instants: Array | None = None
+    signs: Signs | None = None
+    # How many cells look like Excel's day numbers.
+    serials: int = 0
+    swapped: Mask | None = None
+
+
+def typed(column: Column, cells: Shaped, context: Context) -> Values:
+    """Read a column."""
+    usable = (arrays.sizes(cells.text) > 0) & ~cells.failed
+    if isinstance(column, Moment | Day):
+        return _times(column, cells, usable, context)
+    if isinstance(column, Number):
+        return _numbers(column, cells, usable, context)
+    if isinstance(column, Flag):
+        return _flags(cells, usable, context)
+    text = cells.text
+    if isinstance(column, Choice):
+        text = pc.utf8_lower(text)
+        usable &= arrays.among(text, arrays.strings(column.words))
+    else:
+        text = _text(text)
+    return Values(arrays.only(text, usable))
+
+
+def _text(text: Array) -> Array:
+    """Spell alike what only the saving program made different."""
+    data = arrays.content(text)
+    if not len(data):
+        return text
+    if data.min() <= 13 and (data == 13).any():
+        text = pc.replace_substring_regex(text, "\r\n?", "\n")
+    if data.max() > 127 and any(map(data.tobytes().__contains__, _UNUSUAL)):
+        values, which = arrays.distinct(text)
+        plain = [unicodedata.normalize("NFC", v).replace("\xa0", " ") for v in values.to_pylist()]
+        text = arrays.strings(plain).take(arrays.arrow(which))
+    return text
+
+
+def _times(column: Column, cells: Shaped, usable: Mask, context: Context) -> Values:
+    found = moments.read_moments(cells.text, context.habits.date_order, _span(column, context))
+    serials = moments.serials(cells.text, usable & ~found.valid)
+    if column.name in context.habits.serials and serials.any():
+        found = moments.with_serials(found, cells.text, serials, context.epoch)
+    valid = usable & found.valid
+    signs = None if found.signs is None else found.signs * usable
+    if isinstance(column, Day):
+        days = found.whole_days(context.clock).astype(np.int32)
+        values, instants = arrays.arrow(days, pa.date32(), valid), None
+    else:
+        true = found.instants(context.clock)
+        values = arrays.arrow(context.clock.to_wall(true), pa.timestamp("us"), valid)
+        instants = arrays.arrow(true, pa.timestamp("us"), valid)
+    swapped = moments.swapped(found) if context.workbook else None
+    return Values(values, instants, signs, int(serials.sum()), swapped)
+
+
+def _span(column: Column, context: Context) -> Span:
+    period = context.source.period
+    if column.name == "period_start" and period != "day":
+        return "year" if period == "year" else "month"
+    return "month end" if column.name == "period_end" else ""
+
+
+def _numbers(column: Number, cells: Shaped, usable: Mask, context: Context) -> Values:
+    mapped = context.source.columns.get(column.name)
+    unit = (mapped and mapped.unit) or column.unit
+    found, signs = read_numbers(
+        cells.text, cells.exact, context.habits.decimal, unit, column.unit, context.dotted
+    )
+    valid = usable & ~np.isnan(found)
+    if isinstance(column, Count):
+        valid &= (found == np.trunc(found)) & (np.abs(found) < 2**53)
+        found = np.where(valid, found, 0).astype(np.int64)
+    return Values(arrays.arrow(found, valid=valid), signs=signs * usable)
+
+
+def _flags(cells: Shaped, usable: Mask, context: Context) -> Values:
+    values, which = arrays.distinct(cells.text)
+    words = [value.casefold() for value in values.to_pylist()]
+    meanings = dict.fromkeys(YES, 1) | dict.fromkeys(NO, 0)
+    # X is a tick in SAP, and no beside a Korean O. Where it could be either, it is unreadable.
+    if "o" not in words and "○" not in words:
+        if not context.korean:
+            meanings["x"] = 1
+    elif set(words) <= {"", "o", "○", "x", "×"}:
+        meanings["o"] = 1
+        noughts = np.array([word in ("o", "○") for word in words])[which]
+        if noughts.sum() > (~usable).sum():
+            meanings["x"] = 0
+    found = np.array([meanings.get(word, -1) for word in words], np.int8)[which]
+    return Values(arrays.arrow(found == 1, valid=usable & (found >= 0)))

@@ -1,0 +1,71 @@
+"""Every delivered file, byte for byte: compressed with Zstandard and named by its SHA-256."""
+
+import hashlib
+from collections.abc import Iterator
+from pathlib import Path
+from typing import BinaryIO
+
+import pyarrow as pa
+
+from railram.core.errors import RailramError
+from railram.core.folder import Folder
+from railram.storage.ledger import Delivery
+
+_CHUNK = 4 << 20
+
+
+def archived(folder: Folder, sha256: str) -> Path:
+    """Where the file with these bytes is kept. `zstd -d` unpacks it."""
+    return folder.archive / f"{sha256}.zst"
+
+
+def digest(path: Path) -> str:
+    """The SHA-256 of a file."""
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def pack(path: Path, into: Path) -> None:
+    """Compress a file for the archive."""
+    with path.open("rb") as file, into.open("wb") as packed:
+        # A frame to a chunk, and one even for an empty file.
+        packed.write(pa.compress(file.read(_CHUNK), "zstd"))
+        for chunk in _chunks(file):
+            packed.write(pa.compress(chunk, "zstd"))
+
+
+def unpack(folder: Folder, delivery: Delivery, into: Path) -> None:
+    """Write out a delivery as it came, or refuse if the archive no longer has those bytes."""
+    with into.open("wb") as file:
+        for chunk in _checked(folder, delivery):
+            file.write(chunk)
+
+
+def check(folder: Folder, delivery: Delivery) -> None:
+    """Refuse unless the archive has a delivery's very bytes."""
+    for _ in _checked(folder, delivery):
+        pass
+
+
+def _chunks(file: BinaryIO) -> Iterator[bytes]:
+    return iter(lambda: file.read(_CHUNK), b"")
+
+
+def _checked(folder: Folder, delivery: Delivery) -> Iterator[bytes]:
+    path, found = archived(folder, delivery.sha256), hashlib.sha256()
+    try:
+        with path.open("rb") as packed, pa.CompressedInputStream(packed, "zstd") as file:
+            for chunk in _chunks(file):
+                found.update(chunk)
+                yield chunk
+        fault = None if found.hexdigest() == delivery.sha256 else "has been changed"
+    except FileNotFoundError:
+        fault = "is missing"
+    except (OSError, pa.ArrowException):
+        fault = "is damaged"
+    if fault:
+        raise RailramError(
+            f"{path.relative_to(folder.root).as_posix()}, the archive's copy of {delivery.file} "
+            f"(delivery {delivery.number}), {fault}.\nRestore it from a backup, or put the "
+            "original file back in the inbox."
+        )

@@ -1,0 +1,26 @@
+"""A delivery as the warehouse takes it."""
+
+import datetime as dt
+from dataclasses import dataclass
+from pathlib import Path
+
+from railram.core.settings import Source
+
+
+@dataclass(frozen=True)
+class Loaded:
+    """A delivery whose rows have been parsed and judged."""
+
+    number: int
+    source: Source
+    file: str
+    sha256: str
+    delivered_at: dt.datetime
+    is_new: bool
+    # Its last line has no end. Only a run needs to know this.
+    unended: bool
+    rows_read: int
+    rows: Path
+    faults: Path | None
+    # A file that has its rows among those of other deliveries, and is read in place of `rows`.
+    bundle: Path | None = None

@@ -1,0 +1,135 @@
+"""Notices that the ledger has lost deliveries, from what lies beside it."""
+
+import contextlib
+import json
+import shutil
+from collections.abc import Collection, Iterator
+from pathlib import Path
+
+import duckdb
+
+from railram.core.errors import RailramError
+from railram.core.folder import Folder, write_whole
+from railram.core.sql import connect, literal
+from railram.core.words import count, listed
+from railram.storage import history, signed
+from railram.storage.ledger import Ledger
+
+_RESTORE = "Restore the hidden folder .railram from the newest backup"
+
+
+def check_ledger(folder: Folder, ledger: Ledger) -> None:
+    """Refuse a ledger that is older than the runs, the archive or the signed packs."""
+    if signs := [*_newer(folder, ledger)]:
+        raise RailramError(
+            f"{folder.ledger} is older than what lies beside it: it does not know "
+            f"{listed(signs)}. Deliveries would be lost.\nRestore the newest ledger, or all of "
+            ".railram from one backup. If there is none, put the later exports back in the inbox "
+            "(zstd -d unpacks a file of the archive), and move away the files named here."
+        )
+
+
+def check_last_run(folder: Folder, ledger: Ledger) -> None:
+    """Refuse to take the ledger for that of the last run, if anything beside it is newer."""
+    check_ledger(folder, ledger)
+    known = {delivery.sha256 for delivery in ledger.deliveries}
+    if lost := [file for file, sha256, _ in _published(folder, must=False) if sha256 not in known]:
+        raise RailramError(
+            f".railram is older than railram.duckdb: it does not know {_some(lost)}.\n{_RESTORE}, "
+            "or put those files back in the inbox and run again."
+        )
+
+
+def former_order(folder: Folder, ledger: Ledger) -> dict[str, int]:
+    """The place of each file among the database's deliveries, by SHA-256."""
+    published = _published(folder, must=not ledger.deliveries)
+    return {sha256: place for place, (_, sha256, _) in enumerate(published)}
+
+
+def unlisted(folder: Folder, ledger: Ledger) -> set[str]:
+    """The files in the archive that the ledger does not list, by SHA-256."""
+    archived = {path.stem for path in folder.archive.glob("*.zst")}
+    return archived - {delivery.sha256 for delivery in ledger.deliveries}
+
+
+def announce(folder: Folder, run_id: int, files: Collection[str]) -> None:
+    """Say what is about to be stored, before the ledger knows it."""
+    left = _announced(folder)[1]
+    write_whole(folder.uncommitted, json.dumps({"run": run_id, "files": sorted({*files, *left})}))
+
+
+def check_database(folder: Folder, ledger: Ledger, known: int) -> None:
+    """Refuse to replace a database that holds deliveries which neither ledger nor inbox has.
+
+    `ledger` has this run's deliveries, after the `known` ones.
+    """
+    before, now = (
+        {d.sha256 for d in part} for part in (ledger.deliveries[:known], ledger.deliveries)
+    )
+    published = _published(folder, must=not known)
+    state = ".railram is older than railram.duckdb" if known else ".railram is gone"
+    if lost := [file for file, sha256, counts in published if counts and sha256 not in now]:
+        raise RailramError(
+            f"{state}: the database holds {count(len(lost), 'delivery', 'deliveries')} that the "
+            f"inbox lacks ({_some(lost)}).\n{_RESTORE}, or put those files back in the inbox. To "
+            "go on without them, move railram.duckdb away."
+        )
+    counted = {sha256 for _, sha256, counts in published if counts}
+    if back := [file for file, sha256, _ in published if sha256 in now - before - counted]:
+        raise RailramError(
+            f"{state}, so what was taken back with railram forget would count again "
+            f"({_some(back)}).\n{_RESTORE}, or take those files out of the inbox."
+        )
+
+
+def _newer(folder: Folder, ledger: Ledger) -> Iterator[str]:
+    run, files = _announced(folder)
+    last = ledger.runs + (run == ledger.runs + 1)
+    runs = [p for p in folder.history.glob("*.json") if p.stem.isdecimal() and int(p.stem) > last]
+    if runs:
+        yield _some(sorted(f".railram/runs/{path.name}" for path in runs))
+    if strays := unlisted(folder, ledger) - files:
+        # A run lists what those that were cut off had left. Version 0.1.0 kept no such list.
+        record = history.read_run(folder, ledger.runs) if ledger.runs else {"unlisted": ()}
+        if strays := strays - set(record.get("unlisted", strays)):
+            yield _some(sorted(f".railram/archive/{sha256}.zst" for sha256 in strays))
+    for pack, _ in signed.read_chain(folder).packs:
+        if len(pack.deliveries) > len(ledger.deliveries):
+            yield f"all the deliveries of signed pack {pack.pack}"
+            break
+
+
+def _announced(folder: Folder) -> tuple[int, set[str]]:
+    try:
+        stored = json.loads(folder.uncommitted.read_bytes())
+        return int(stored["run"]), set(stored["files"])
+    except (OSError, ValueError, KeyError, TypeError):
+        return 0, set()
+
+
+def _published(folder: Folder, *, must: bool) -> list[tuple[str, str, bool]]:
+    """Each delivery in the database: its file, its SHA-256, and whether it counts."""
+    if not folder.database.is_file():
+        return []
+    with contextlib.suppress(duckdb.Error):
+        return _deliveries_in(folder.database)
+    # An analyst may be holding it. A copy takes time, so it is made only if the ledger is empty.
+    with contextlib.suppress(duckdb.Error, OSError):
+        if must:
+            return _deliveries_in(Path(shutil.copyfile(folder.database, folder.scratch / "old.db")))
+    return []
+
+
+def _deliveries_in(database: Path) -> list[tuple[str, str, bool]]:
+    with connect(threads="1") as db:
+        db.execute(f"ATTACH {literal(database)} AS published (READ_ONLY, TYPE duckdb)")
+        return db.execute("""
+            SELECT file, sha256, counts FROM (
+                SELECT file, sha256, true AS counts, delivery FROM published.loads
+                UNION ALL SELECT file, sha256, false, delivery FROM published.forgotten
+            ) GROUP BY ALL ORDER BY max(delivery)
+        """).fetchall()
+
+
+def _some(names: list[str]) -> str:
+    return listed(names[:3] + [f"{len(names) - 3:,} more"] * (len(names) > 3))

@@ -1,0 +1,109 @@
+"""Each delivery's parsed rows and their faults, kept so that a file is read and judged once."""
+
+import hashlib
+import json
+import zlib
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+
+from railram.core.findings import Finding
+from railram.core.fingerprint import of_code
+from railram.core.folder import Folder
+from railram.core.settings import Project, Source
+
+# The keys of a source that have no say in how one of its files is read.
+_NOT_READING = {
+    "name",
+    "files",
+    "delivery",
+    "max_retired",
+    "dismiss",
+    "query",
+    "url_env",
+    "incremental",
+    "stale_after_days",
+    "renamed_from",
+    "complete_to",
+    "started_on",
+    "retired_on",
+    "confirm",
+}
+
+
+@dataclass(frozen=True)
+class Summary:
+    """What reading a file showed, beside its rows."""
+
+    rows: int
+    columns: tuple[str, ...]
+    findings: tuple[Finding, ...]
+
+
+@dataclass(frozen=True)
+class Entry:
+    """The cache's files for one file, as one source reads it."""
+
+    stem: Path
+
+    @property
+    def rows(self) -> Path:
+        """The typed rows."""
+        return self.stem.with_suffix(".rows")
+
+    @property
+    def faults(self) -> Path:
+        """The rows that the expectations turned down; absent if there are none."""
+        return self.stem.with_suffix(".faults")
+
+    def summary(self) -> Summary | None:
+        """The stored summary, or None if any part of the entry is missing or damaged."""
+        try:
+            checksum, _, text = self.stem.with_suffix(".json").read_text("utf-8").partition("\n")
+            if checksum != self._checksum(text):
+                return None
+        except (OSError, ValueError):
+            return None
+        rows, columns, findings = json.loads(text)
+        return Summary(rows, tuple(columns), tuple(Finding(*finding) for finding in findings))
+
+    def seal(self, summary: Summary) -> None:
+        """Mark the entry as whole, once its rows and faults are written."""
+        findings = [(f.check_name, f.records, f.message) for f in summary.findings]
+        text = json.dumps([summary.rows, summary.columns, findings])
+        self.stem.with_suffix(".json").write_text(f"{self._checksum(text)}\n{text}", "utf-8")
+
+    def _checksum(self, text: str) -> str:
+        checksum = zlib.crc32(text.encode())
+        for path in (self.rows, self.faults) if self.faults.exists() else (self.rows,):
+            with path.open("rb") as file:
+                while chunk := file.read(1 << 20):
+                    checksum = zlib.crc32(chunk, checksum)
+        return str(checksum)
+
+
+class Cache:
+    """Finds entries by the file's bytes, the way that it is read, and the code that reads it."""
+
+    def __init__(self, folder: Folder, project: Project) -> None:
+        self._root = folder.cache / "rows"
+        self._root.mkdir(parents=True, exist_ok=True)
+        code = of_code(
+            ("core", "ingest", "expectations", "storage"), ("pyarrow", "python-calamine", "tzdata")
+        )
+        self._common = f"{code} {project.timezone} {project.max_km_per_day}"
+        self._readings: dict[str, str] = {}
+
+    def entry(self, source: Source, file: str, sha256: str) -> Entry:
+        """The entry for a file, whether or not it has been made."""
+        if source.name not in self._readings:
+            self._readings[source.name] = repr(source.model_dump(exclude=_NOT_READING))
+        key = f"{self._common} {self._readings[source.name]} {file} {sha256}"
+        return Entry(self._root / hashlib.sha256(key.encode()).hexdigest()[:32])
+
+    def keep_only(self, entries: Iterable[Entry]) -> None:
+        """Remove what today's settings and deliveries have no use for."""
+        wanted = {entry.stem.name for entry in entries}
+        for path in self._root.iterdir():
+            if path.stem not in wanted:
+                path.unlink(missing_ok=True)

@@ -1,0 +1,166 @@
+"""The record of signed packs: a chain in which each record holds the seal of the one before."""
+
+import datetime as dt
+import hashlib
+import json
+import re
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from pydantic import BaseModel, ConfigDict
+
+from railram.core.errors import RailramError
+from railram.core.folder import Folder, write_whole
+from railram.core.words import listed
+from railram.storage import archive
+from railram.storage.ledger import Delivery
+
+FORMAT = 1
+ADVICE = "Restore .railram/signed and the signed reports from a backup."
+# The results that a sign-off freezes. Every other figure of a pack follows from the same records.
+FROZEN_RESULTS = (
+    "scorecard",
+    "target_reconciliation",
+    "failure_rates",
+    "monthly_rates",
+    "growth",
+    "mttr",
+    "availability",
+    "transitions",
+    "redundancy",
+    "patterns",
+    "action_results",
+)
+_SIGNED_REPORT = re.compile(r"pack-[\d-]{10}-signed-(\d+)\.(?:html|pdf|xlsx)")
+
+
+class Record(BaseModel):
+    """All that it takes to work a signed pack out again, and to know its files."""
+
+    model_config = ConfigDict(frozen=True)
+
+    format: int = FORMAT
+    pack: int
+    previous: str | None
+    names: tuple[str, ...]
+    signed_at: dt.datetime
+    version: str
+    until: dt.date
+    window_start: dt.date
+    window_end: dt.date
+    settings: str
+    deliveries: tuple[Delivery, ...]
+    scorecard: tuple[dict[str, Any], ...]
+    # Each file's SHA-256, by its path from the project folder.
+    files: dict[str, str]
+
+
+@dataclass(frozen=True)
+class Chain:
+    """The records that can be trusted, each with its seal, and what is wrong with the rest."""
+
+    packs: tuple[tuple[Record, str], ...]
+    faults: tuple[str, ...]
+
+
+def store_of(folder: Folder, pack: int) -> Path:
+    """Where a pack's record and frozen tables are."""
+    return _root(folder) / f"{pack:04}"
+
+
+def report_stem(until: dt.date, pack: int) -> str:
+    """The name of a signed pack's files under reports/, without their endings."""
+    return f"pack-{until}-signed-{pack}"
+
+
+def read_chain(folder: Folder) -> Chain:
+    """Follow the seals back from the newest record."""
+    faults: list[str] = []
+    packs: list[tuple[Record, str]] = []
+    signed, expected = 0, None
+    try:
+        head = _stored(_head(folder).read_bytes())
+        signed, expected = int(head["packs"]), str(head["seal"])
+    except FileNotFoundError:
+        pass
+    except (OSError, ValueError, KeyError, TypeError):
+        faults.append(f"{_shown(folder, _head(folder))} is damaged.")
+    for pack in range(signed, 0, -1):
+        path = store_of(folder, pack) / "record.json"
+        try:
+            content = path.read_bytes()
+        except OSError:
+            content = b""
+        seal = hashlib.sha256(content).hexdigest()
+        if seal != expected:
+            # The seals of the earlier records were in this one.
+            earlier = " The packs before it can't be checked without it." * (pack > 1)
+            state = "has been changed" if content else "is missing"
+            faults.append(f"{_shown(folder, path)}, the record of pack {pack}, {state}.{earlier}")
+            break
+        try:
+            record = Record.model_validate(_stored(content))
+        except (ValueError, KeyError, TypeError):
+            faults.append(f"{_shown(folder, path)}, the record of pack {pack}, is damaged.")
+            break
+        packs.insert(0, (record, seal))
+        expected = record.previous
+    if strays := _strays(folder, signed):
+        faults.append(
+            f"The chain of seals does not reach {listed(strays[:4])}: a record was removed, or a "
+            "sign-off was cut short before it printed its seal. In that case move them away."
+        )
+    return Chain(tuple(packs), tuple(faults))
+
+
+def commit(folder: Folder, record: Record) -> str:
+    """Add a record to the chain, and return its seal. Replacing the head is what signs it."""
+    text = record.model_dump_json(indent=1)
+    seal = hashlib.sha256(text.encode()).hexdigest()
+    write_whole(store_of(folder, record.pack) / "record.json", text)
+    write_whole(_head(folder), json.dumps({"format": FORMAT, "packs": record.pack, "seal": seal}))
+    return seal
+
+
+def changed_files(folder: Folder, record: Record, under: str = "") -> list[str]:
+    """Say which of a pack's files, or of those `under` a folder, are not as they were signed."""
+    faults = []
+    for file, sha256 in record.files.items():
+        try:
+            if file.startswith(under) and archive.digest(folder.root / file) != sha256:
+                faults.append(f"{file} has been changed.")
+        except FileNotFoundError:
+            faults.append(f"{file} is missing.")
+    return faults
+
+
+def _root(folder: Folder) -> Path:
+    return folder.state / "signed"
+
+
+def _head(folder: Folder) -> Path:
+    return _root(folder) / "head.json"
+
+
+def _shown(folder: Folder, path: Path) -> str:
+    return path.relative_to(folder.root).as_posix()
+
+
+def _stored(content: bytes) -> dict[str, Any]:
+    stored: dict[str, Any] = json.loads(content)
+    if stored["format"] > FORMAT:
+        raise RailramError(
+            f"A pack here was signed by a newer railram: its record is in format "
+            f"{stored['format']}, and this version reads up to {FORMAT}.\nUpgrade railram."
+        )
+    return stored
+
+
+def _strays(folder: Folder, signed: int) -> list[str]:
+    """Records and signed reports that are numbered past the head."""
+    numbered = [(path.name, path) for path in _root(folder).glob("[0-9]*")]
+    for path in folder.reports.glob("pack-*"):
+        if found := _SIGNED_REPORT.fullmatch(path.name):
+            numbered.append((found[1], path))
+    return sorted(_shown(folder, path) for n, path in numbered if n.isdecimal() and int(n) > signed)

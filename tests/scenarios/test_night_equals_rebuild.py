@@ -1,0 +1,166 @@
+"""What a run takes over from the last one never shows in its results."""
+
+import datetime as dt
+import random
+import shutil
+
+import duckdb
+import pytest
+from project import Published, day
+
+import railram
+from railram.core.settings import Project as ProjectSettings
+from railram.storage import bundles
+from railram.warehouse import deliveries, patch
+
+FAILURES = "failure_id,occurred_at,asset,lru,delay_min,withdrawn,restored_at,decision\n"
+JOBS = "work_order_id,failure_id,lru,started_at,finished_at,active_h\n"
+
+
+def tables_of(published):
+    """Every table but the run history, with its rows in order and its figures rounded."""
+
+    def rounded(row):
+        return repr([f"{v:.9g}" if isinstance(v, float) else v for v in row])
+
+    with duckdb.connect(published.root / "railram.duckdb", read_only=True) as db:
+        return {
+            name: sorted(map(rounded, db.sql(f'FROM "{name}"').fetchall()))
+            for (name,) in db.sql("SHOW TABLES").fetchall()
+            if name not in ("runs", "scorecard_history")
+        }
+
+
+def rebuilt(project, folder):
+    """The same project, run from its archive alone."""
+    shutil.rmtree(folder, ignore_errors=True)
+    shutil.copytree(project.root, folder, ignore=shutil.ignore_patterns("cache", "inbox"))
+    railram.run(folder, tracked=False)
+    return Published(folder)
+
+
+class Depot:
+    """Makes up untidy records: corrected, garbled, without ids, and with ids used twice."""
+
+    def __init__(self, seed):
+        self.random = random.Random(seed)
+        self.days = {}
+
+    def pick(self, *choices):
+        return self.random.choice(choices)
+
+    def failure(self, number, last_day):
+        days = self.days.setdefault(number, self.random.uniform(0, last_day))
+        at = dt.datetime(2025, 1, 1) + dt.timedelta(days)
+        restored = self.pick("", "", f"{at + dt.timedelta(self.pick(0.1, 9)):%Y-%m-%d %H:%M}")
+        return (
+            f"{self.pick(*[f'F{number}'] * 9, '')},{at:%Y-%m-%d %H:%M},"
+            f"{self.pick(*['T1', 'T2'] * 6, 'test')},{self.pick('Door', 'Brake', '')},"
+            f"{self.pick(*[1, 7, 12, 40] * 3, '', 'ten')},{self.pick('', '', 'yes')},{restored},"
+            f"{self.pick('', '', '', 'excused', 'pending')}\n"
+        )
+
+    def job(self, number):
+        return (
+            f"W{number},{self.pick(*[f'F{self.random.randrange(330)}'] * 9, '')},"
+            f"{self.pick('Door', 'Brake', '')},2025-04-01 08:00,"
+            f"{self.pick('2025-04-01 13:00', '')},"
+            f"{self.pick(*[0.5, 1, 3] * 3, '', 'long')}\n"
+        )
+
+    def some(self, count, among):
+        return [self.random.randrange(among) for _ in range(count)]
+
+
+@pytest.mark.parametrize("seed", [1])
+@pytest.mark.slow
+def test_patching_night_after_night_gives_what_a_rebuild_gives(
+    project, tmp_path, monkeypatch, seed
+):
+    monkeypatch.setattr(deliveries, "LARGE", 0)
+    patched, few_changes = [], patch._few_changes
+    monkeypatch.setattr(
+        patch, "_few_changes", lambda *a: patched.append(few_changes(*a)) or patched[-1]
+    )
+    depot = Depot(seed)
+    usage = "asset,period_start,period_end,distance_km,operating_h\n"
+    project.deliver("assets", "asset,fleet\nT1,A\nT2,B")
+    project.deliver(
+        "usage", usage + "T1,2025-01-01,2025-03-31,9e4,2e3\nT2,2025-01-01,2025-03-31,8e4,2e3"
+    )
+    first = "".join(depot.failure(n, 110) for n in range(300))
+    project.deliver("failures", FAILURES + first, keep="asset <> 'test'")
+    project.deliver("work_orders", JOBS + "".join(map(depot.job, range(200))))
+    project.deliver("decisions", "failure_id,decided_on,decision,delay_min,lru")
+    project.target("mdbf", "delays", at_least="900 km", where="delay_min >= 5", rolling_months=2)
+    project.target("mttr", "doors", at_most="2 h", lru="Door")
+    project.target("availability", "service", at_least="50 %", rolling_months=1)
+    project.run()
+
+    for night in range(1, 4):
+        file, days = f"night{night}.csv", f"2025-04-{7 * night - 6:02},2025-04-{7 * night:02}"
+        project.deliver("usage", f"{usage}T1,{days},7000,150\nT2,{days},6000,140", file)
+        failures = [*depot.some(12, 330), 7, 7]
+        project.deliver(
+            "failures", FAILURES + "".join(depot.failure(n, 120) for n in failures), file
+        )
+        project.deliver("work_orders", JOBS + "".join(map(depot.job, depot.some(12, 230))), file)
+        rulings = "".join(
+            f"F{n},2025-05-0{night},{depot.pick('excused', 'chargeable', 'chargeable', 'maybe')},"
+            f"{depot.pick('', 3)},{depot.pick('', 'Door')}\n"
+            for n in depot.some(8, 330)
+        )
+        project.deliver(
+            "decisions", "failure_id,decided_on,decision,delay_min,lru\n" + rulings, file
+        )
+
+        assert tables_of(project.run()) == tables_of(rebuilt(project, tmp_path / "copy"))
+    assert patched == [True] * 3
+
+
+@pytest.mark.slow
+def test_a_kept_database_that_is_damaged_is_made_again(fleet):
+    fleet.deliver("failures", "failure_id,occurred_at,asset\nF1,2025-03-01 08:00,T1")
+    fleet.target("mdbf", at_least="1 km")
+    before = tables_of(fleet.run())
+    kept = fleet.root / ".railram/cache/results/last.db"
+    content = kept.read_bytes()
+    assert b"chargeable" in content
+    kept.write_bytes(content.replace(b"chargeable", b"chargeably"))
+
+    assert tables_of(fleet.run()) == before
+
+
+@pytest.mark.slow
+def test_with_nothing_new_the_results_still_follow_the_calendar(fleet, monkeypatch):
+    def on(today):
+        monkeypatch.setattr(ProjectSettings, "now", lambda _: dt.datetime.fromisoformat(today))
+        score = fleet.run().score()
+        return score.window_end, score.verdict
+
+    fleet.settings["end"] = day("2026-01-31")
+    fleet.deliver("failures", "failure_id,occurred_at,asset\nF1,2025-03-01 08:00,T1")
+    fleet.target("mdbf", at_least="1 km")
+
+    assert on("2025-12-30") == (day("2025-12-30"), "met")
+    assert on("2026-01-02") == (day("2025-12-31"), "met")
+    assert on("2026-01-31") == (day("2025-12-31"), "met")
+    # The end has now passed, and the usage stops short of it.
+    assert on("2026-02-01") == (day("2025-12-31"), "undecided")
+
+
+@pytest.mark.slow
+def test_deliveries_that_are_bundled_in_the_cache_give_the_same_tables(
+    project, tmp_path, monkeypatch
+):
+    depot = Depot(3)
+    for night in range(7):
+        rows = "".join(depot.failure(n, 100) for n in depot.some(night, 20))
+        project.deliver("failures", FAILURES + rows, f"night{night}.csv")
+    apart = tables_of(project.run())
+
+    monkeypatch.setattr(bundles, "FILES", 3)
+    bundled = rebuilt(project, tmp_path / "copy")
+
+    assert len(list(bundled.root.glob(".railram/cache/rows/*.rows"))) == 7 + 2
+    assert tables_of(bundled) == apart

@@ -1,0 +1,278 @@
+"""The inbox, the archive and the caches under harm, and the stored format."""
+
+import hashlib
+import json
+import os
+import shutil
+import sqlite3
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import pytest
+from project import Published, close, command, even_log, lower_bound
+
+import railram
+from railram.core.errors import PassingFault
+from railram.core.folder import Folder
+from railram.flows import job
+from railram.storage import patrol
+from railram.storage.ledger import Ledger
+from railram.storage.lock import locked
+
+HEAD = "occurred_at,asset,delay_min\n"
+
+
+def archived(project, path):
+    name = hashlib.sha256(path.read_bytes()).hexdigest()
+    return project.root / ".railram" / "archive" / f"{name}.zst"
+
+
+def flip(path):
+    """Change one byte, and leave the size and the modification time as they were."""
+    stat, content = path.stat(), bytearray(path.read_bytes())
+    content[len(content) // 2] ^= 0xFF
+    path.write_bytes(content)
+    os.utime(path, ns=(stat.st_atime_ns, stat.st_mtime_ns))
+
+
+def unattended(project, on_progress):
+    return job.run_project(project.save(), None, False, on_progress, unattended=True)
+
+
+@pytest.mark.skipif(sys.platform == "darwin", reason="macOS does not list a file's writers.")
+def test_a_file_that_is_open_for_writing_is_not_loaded_but_one_being_read_is(line):
+    path = line.deliver("failures", b"", "b.csv")
+    with path.open("w") as copying:
+        print(HEAD + "2025-03-01 08:00,T1,1", end="", file=copying, flush=True)
+        assert "b.csv is still open for writing" in line.refusal()
+        print("5", file=copying)
+    with path.open():
+        assert line.run().values("SELECT max(delay_min) FROM failures") == [15]
+
+
+def test_a_file_that_grows_while_it_is_read_is_not_loaded(line):
+    path = line.deliver("failures", HEAD + "2025-03-01 08:00,T1,1", "b.csv")
+
+    def grow(doing):
+        if doing.startswith("Reading"):
+            path.write_text(path.read_text() + "2025-03-02 08:00,T1,1\n")
+
+    with pytest.raises(PassingFault, match=r"b\.csv changed while"):
+        job.run_project(line.root, None, False, grow)
+    assert line.count("loads") == 2
+
+
+@pytest.mark.slow
+def test_an_unattended_run_waits_for_a_copy_that_had_paused(line, monkeypatch):
+    path = line.deliver("failures", HEAD + "2025-03-01 08:00,T1,1", "b.csv")
+    rest, waits = ["2025-03-02 08:00,T1,1\n"], []
+
+    def sleep(seconds):
+        waits.append(seconds)
+        if rest:
+            path.write_text(path.read_text() + rest.pop())
+
+    monkeypatch.setattr(time, "sleep", sleep)
+    result = unattended(line, lambda doing: None)
+    assert (result.new_deliveries, line.count("failures")) == (1, 6)
+    assert [wait > 0 for wait in waits] == [True] * 3 and waits[1] == job.PAUSES_S[0]
+
+
+def test_a_file_that_was_loaded_half_copied_is_replaced_by_the_whole(line):
+    whole = (HEAD + "2025-03-01 08:00,T1,9\n2025-03-02 08:00,T1,15\n").encode()
+    line.deliver("failures", whole[:-2], "b.csv")
+    line.run().deliver("failures", whole, "b.csv")
+    assert line.run().values("SELECT delay_min FROM failures WHERE delay_min > 0 ORDER BY 1") == [
+        9,
+        15,
+    ]
+    assert "cut short" in line.row("forgotten").reason
+
+
+@pytest.mark.slow
+def test_a_second_copy_that_was_cut_short_does_not_outlast_the_whole(line):
+    whole = (HEAD + "2025-03-01 08:00,T1,9\n2025-03-02 08:00,T1,15\n").encode()
+    for content in (whole, whole[:-2]):
+        line.deliver("failures", content, "b.csv")
+        line.run()
+    line.deliver("failures", whole, "b.csv")
+    refused = command("board", "sign", line.root, "--until", "2025-06-30", "--by", "The chair")
+    assert refused.exit_code == 1 and "b.csv" in refused.output
+    line.run()
+    assert line.values("SELECT delay_min FROM failures WHERE delay_min > 0 ORDER BY 1") == [9, 15]
+    assert "cut short" in line.row("forgotten").reason
+    assert command("forget", line.root, "inbox/failures/b.csv", "--undo").exit_code == 0
+    assert line.run().count("forgotten") == 0
+
+
+@pytest.mark.parametrize("order", ["le", "be"])
+@pytest.mark.parametrize(("first", "more"), [("\r\n", ""), ("", "\r\n")])
+@pytest.mark.slow
+def test_a_log_in_utf_16_may_grow(line, order, first, more):
+    text = f"\ufeff{HEAD}2025-03-01 08:00,T1,9{first}"
+    line.deliver("failures", text.encode(f"utf-16-{order}"), "b.csv")
+    grown = f"{text}{more}2025-03-02 08:00,T1,15".encode(f"utf-16-{order}")
+    line.run().deliver("failures", grown, "b.csv")
+    assert (line.run().count("failures"), line.count("forgotten")) == (6, 0)
+
+
+@pytest.mark.slow
+def test_a_log_with_no_final_line_end_may_grow(line):
+    first = (HEAD + "2025-03-01 08:00,T1,9").encode()
+    line.deliver("failures", first, "b.csv")
+    line.run().deliver("failures", first + b"\n2025-03-02 08:00,T1,15", "b.csv")
+    assert (line.run().count("failures"), line.count("forgotten")) == (6, 0)
+
+
+@pytest.mark.slow
+def test_a_second_run_is_turned_away_unless_it_is_unattended(line, monkeypatch):
+    monkeypatch.setattr(job, "SETTLE_S", 0)
+    monkeypatch.setattr(job, "PAUSES_S", (0,))
+    other = locked(Folder(line.root))
+    other.__enter__()
+    assert "Another railram command" in line.refusal()
+    assert command("status", line.root).exit_code == 0
+    result = unattended(line, lambda doing: "again" in doing and other.__exit__(None, None, None))
+    assert result.run_id == 2
+
+
+def test_a_refusal_is_not_tried_again(line, monkeypatch):
+    monkeypatch.setattr(job, "SETTLE_S", 0)
+    line.deliver("failures", "name,age\nx,3", "b.csv")
+    said = []
+    with pytest.raises(railram.RailramError, match=r"b\.csv"):
+        unattended(line, said.append)
+    assert said.count("Looking for new files") == 1
+
+
+@pytest.mark.slow
+def test_an_analysts_unsaved_changes_do_not_reach_the_new_database(line):
+    script = (
+        "import duckdb, sys; db = duckdb.connect(sys.argv[1]);"
+        "db.execute('DELETE FROM failures'); print(flush=True); input()"
+    )
+    words = [sys.executable, "-c", script, line.root / "railram.duckdb"]
+    with subprocess.Popen(words, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as analyst:
+        analyst.stdout.readline()
+        try:
+            railram.run(line.root, tracked=False)
+        finally:
+            analyst.kill()
+    assert (line.count("failures"), line.count("runs")) == (4, 2)
+
+
+@pytest.mark.slow
+def test_where_an_open_database_cannot_be_replaced_one_dated_copy_is_kept(line, monkeypatch):
+    replace = Path.replace
+
+    def as_on_windows(path, target):
+        if target.name == "railram.duckdb":
+            raise PermissionError(13, "Access is denied")
+        return replace(path, target)
+
+    (line.root / "railram-2020-01-01-020000.duckdb").touch()
+    monkeypatch.setattr(Path, "replace", as_on_windows)
+    said = command("run", line.root, "--untracked").stdout
+    [dated] = line.root.glob("railram-*.duckdb")
+    assert dated.name in said and dated.stat().st_size and line.count("runs") == 1
+
+
+@pytest.mark.slow
+def test_a_damaged_cache_is_rebuilt_and_what_is_of_no_more_use_is_removed(line):
+    cache = line.root / ".railram" / "cache"
+    files = len(list((cache / "rows").iterdir()))
+    for path in cache.rglob("*"):
+        if path.is_file():
+            flip(path)
+    shutil.rmtree(line.root / "inbox")
+    line.sources["failures"]["keep"] = "asset <> 'test'"
+    assert line.run().score().lower == lower_bound(4, 730_000)
+    assert (line.result.warnings, len(list((cache / "rows").iterdir()))) == ([], files)
+
+
+@pytest.mark.slow
+def test_a_damaged_archive_file_is_named_and_then_mended_from_the_inbox(line):
+    path = line.root / "inbox" / "failures" / "a.csv"
+    copy, content = archived(line, path), path.read_bytes()
+    path.unlink()
+    flip(copy)
+    [warning] = line.run().result.warnings
+    assert copy.name in warning and "inbox/failures/a.csv" in warning
+    assert line.count("failures") == 4  # from the cache
+    assert copy.name in command("status", line.root).stdout
+    shutil.rmtree(line.root / ".railram" / "cache")
+    assert copy.name in line.refusal()
+
+    line.deliver("failures", content, "another name.csv")
+    assert (line.run().result.warnings, line.count("loads")) == ([], 2)
+    assert command("status", line.root).exit_code == 0
+    copy.unlink()
+    assert "is missing" in command("status", line.root).stdout
+
+
+@pytest.mark.slow
+def test_the_archive_is_read_in_turn_and_not_whole_each_night(line, monkeypatch):
+    folder, read = Folder(line.root), []
+
+    def night():
+        looking = patrol.Patrol(folder)
+        assert looking.damage(Ledger.read(folder).deliveries) == {}
+        looking.save(())
+        return list(read)
+
+    night()
+    monkeypatch.setattr(patrol.archive, "check", lambda _, delivery: read.append(delivery.number))
+    assert night() == []
+    later = time.time() + 31 * 86_400
+    monkeypatch.setattr(time, "time", lambda: later)
+    monkeypatch.setattr(patrol, "_BYTES_A_RUN", 1)
+    assert [len(night()), len(night()), sorted(night())] == [1, 2, [1, 2]]
+
+
+def test_the_archive_is_compressed(line):
+    path = line.deliver("failures", even_log(2000).replace("F", "G"), "b.csv")
+    assert archived(line.run(), path).stat().st_size < path.stat().st_size / 3
+
+
+def test_a_project_from_a_newer_version_is_refused_as_such_and_left_alone(line):
+    ledger = line.root / ".railram" / "ledger.json"
+    ledger.write_text(json.dumps({"format": 2, "laid_out": "otherwise"}))
+    line.settings["a_later_setting"] = True
+    line.save()
+    for words in (["run", "--untracked"], ["status"], ["forget", "1"]):
+        said = command(words[0], line.root, *words[1:])
+        assert said.exit_code == 1 and "newer railram" in said.stderr
+    assert json.loads(ledger.read_text())["format"] == 2
+
+
+@pytest.mark.parametrize("content", [None, "", "[]", '{"format": 1, "runs": "x"}'])
+def test_a_lost_ledger_is_not_taken_for_a_new_project(line, content):
+    ledger = line.root / ".railram" / "ledger.json"
+    ledger.unlink() if content is None else ledger.write_text(content)
+    assert "backup" in line.refusal()
+
+
+def test_a_stored_project_of_format_1_still_opens(tmp_path, monkeypatch):
+    """Never write the stored project again: it stands for those on users' disks."""
+    root = shutil.copytree(Path(__file__).with_name("format-1"), tmp_path / "line")
+    (root / "dot-railram").rename(root / ".railram")
+    monkeypatch.setenv("STORED_URL", f"sqlite:///{tmp_path / 'jobs.db'}")
+    with sqlite3.connect(tmp_path / "jobs.db") as db:
+        db.execute("CREATE TABLE jobs (work_order_id, active_h, updated_at)")
+        # Older than the stored mark, so an incremental pull does not ask for it.
+        db.execute("INSERT INTO jobs VALUES ('W0', 9, '2025-01-01 08:00')")
+    db.close()
+    result, stored = railram.run(root, tracked=False), Published(root)
+    assert (result.run_id, result.warnings) == (3, [])
+    # F1 to F3, with F3 corrected to 1 minute; F9 was forgotten.
+    assert stored.tuples("SELECT failure_id, delay_min FROM failures ORDER BY 1") == [
+        ("F1", 9),
+        ("F2", 12),
+        ("F3", 1),
+    ]
+    assert stored.tuples("SELECT work_order_id, active_h FROM work_orders") == [("W1", 1.5)]
+    assert stored.row("forgotten").reason == "a test export"
+    estimates = stored.values("SELECT estimate FROM scorecard_history ORDER BY run_id")
+    assert estimates == [close(120_000 / 3), close(120_000 / 3), close(120_000 / 2)]
