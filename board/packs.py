@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from railram.board.recompute import Held, held
+from railram.board.register import store_signed
 from railram.board.restate import restate
 from railram.core.errors import RailramError
 from railram.core.folder import Folder, move_into_place
@@ -121,7 +122,7 @@ def _write(
     restate(folder, results.warehouse)
     progress("Fitting the models")
     results.measure()
-    signed.store_signed(folder, db)
+    store_signed(folder, db)
     progress("Writing the pack")
     edition = Edition(
         results.window.first,
