@@ -16,14 +16,7 @@ def period(first: dt.date, last: dt.date | None) -> str:
 def requirement(target: Target) -> str:
     """Write what a target asks for: "MDBF at least 9,000 km"."""
     own = INDICATORS[target.indicator]
-    return f"{indicator_name(target)} {own.limit.replace('_', ' ')} {target.required}"
-
-
-def indicator_name(target: Target) -> str:
-    """The short name of what a target measures."""
-    short = {"mdbf": "MDBF", "mtbf": "MTBF", "mttr": "MTTR", "mmax": "Mmax"}
-    title = (short | {"redundant_mttf": "MTTF"}).get(target.indicator)
-    return title or INDICATORS[target.indicator].title.capitalize()
+    return f"{own.label} {own.limit.replace('_', ' ')} {target.required}"
 
 
 def conditions(target: Target) -> str:

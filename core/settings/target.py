@@ -1,6 +1,5 @@
 """The [[target]] and [[redundancy]] tables."""
 
-from dataclasses import dataclass
 from typing import Annotated, Literal, Self, get_args
 
 from pydantic import Field, field_validator, model_validator
@@ -17,53 +16,13 @@ from railram.core.settings.base import (
     Whole,
     Word,
 )
+from railram.core.settings.indicators import INDICATORS
 from railram.core.settings.plan import OWN_TABLE, Plan
 from railram.core.words import listed
 
 Weekday = Literal["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
 WEEKDAYS: tuple[Weekday, ...] = get_args(Weekday)
-
-
-@dataclass(frozen=True)
-class Indicator:
-    """What a target can be set on."""
-
-    title: str
-    # The unit in which it is worked out: h, km or share.
-    unit: str
-    # Which way is good. A target the other way round would let doubt help.
-    limit: Literal["at_least", "at_most"]
-    # Keys of a target that only some indicators take, and those of them that this one needs.
-    takes: tuple[str, ...] = ()
-    needs: tuple[str, ...] = ()
-
-
-_OF_FAILURES = ("where", "subsystem", "lru", "burn_in_days")
-_OF_RATES = (*_OF_FAILURES, "per", "plan")
 OF_REPAIRS = ("mttr", "mmax")
-INDICATORS = {
-    "mdbf": Indicator("mean distance between failures", "km", "at_least", _OF_RATES),
-    "mtbf": Indicator("mean time between failures", "h", "at_least", _OF_RATES),
-    "mttr": Indicator("mean time to repair", "h", "at_most", _OF_FAILURES),
-    "mmax": Indicator("maximum repair time", "h", "at_most", (*_OF_FAILURES, "percentile")),
-    "availability": Indicator("service availability", "share", "at_least", _OF_FAILURES),
-    "mission_reliability": Indicator(
-        "mission reliability",
-        "share",
-        "at_least",
-        (*_OF_RATES, "mission_h"),
-        needs=("mission_h",),
-    ),
-    "redundant_mttf": Indicator(
-        "mean time to failure of a redundant group",
-        "h",
-        "at_least",
-        ("where", "burn_in_days", "redundancy", "repair"),
-        needs=("redundancy",),
-    ),
-    "fleet_availability": Indicator("fleet availability", "share", "at_least"),
-    "peak_availability": Indicator("peak availability", "share", "at_least", ("peak_days",)),
-}
 
 
 class Redundancy(Model):
@@ -101,7 +60,7 @@ class Target(Model):
     at_least: Measured | None = None
     """The required value with its unit, such as "150000 km"."""
     at_most: Measured | None = None
-    """The required value for mttr and mmax, such as "2 h"."""
+    """The required value where less is better, such as "2 h"."""
     clause: Word | None = None
     """Where the contract says so."""
     confidence: Confidence | None = None

@@ -1,5 +1,6 @@
 """Data quality, and the appendix: definitions, settings, file hashes and the place to sign."""
 
+from railram.core.settings import INDICATORS
 from railram.core.words import count
 from railram.reports.document import (
     Block,
@@ -26,12 +27,6 @@ _DEFINITIONS = (
     ("Undecided", "The target lies between the bounds, or records are missing."),
     ("Withheld", "The figures pass, but rest on days not covered or on records in doubt."),
     ("Other tests", 'With test = "point" the estimate decides; with a test plan, the plan does.'),
-    ("MDBF, MTBF", "Exposure in distance, or in hours, over the number of failures."),
-    (
-        "MTTR, Mmax",
-        "A repair's mean time, and the time within which 95 % (or a set share) end.",
-    ),
-    ("MTTF", "Mean hours until a redundant group has too few working units."),
     ("LRU", "A line-replaceable unit: a part that the depot swaps whole."),
 )
 # Only these keys of a source are shown: the others may hold a database's address.
@@ -54,13 +49,21 @@ def quality(source: Source) -> Section:
         _quarantine(source),
         *_forgotten(source),
         Heading("Definitions"),
-        Facts(_DEFINITIONS),
+        Facts([*_DEFINITIONS, *_indicator_definitions()]),
         Heading("Settings"),
         *_settings(source),
         *_hashes(source),
         *_signatures(source),
     ]
     return Section("Data quality and appendix", blocks)
+
+
+def _indicator_definitions() -> list[tuple[str, str]]:
+    return [
+        (one.label, one.definition or f"The {one.title}.")
+        for one in INDICATORS.values()
+        if one.abbreviation or one.definition
+    ]
 
 
 def _accounts(source: Source) -> Table:

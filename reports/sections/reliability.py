@@ -3,6 +3,7 @@
 from collections import Counter, defaultdict
 from itertools import groupby
 
+from railram.core.settings import INDICATORS
 from railram.reports.cells import VERDICTS, day
 from railram.reports.document import Block, Cell, Column, Heading, Paragraph, Section, Table
 from railram.reports.figures.charts import (
@@ -17,7 +18,7 @@ from railram.reports.figures.charts import (
 )
 from railram.reports.sections.months import by_month
 from railram.reports.sections.source import Row, Source, pick
-from railram.reports.wording import indicator_name, requirement
+from railram.reports.wording import requirement
 
 _MOST_CHARTS = 40
 # A target with a test plan is judged on the plan's own chart.
@@ -82,7 +83,7 @@ def _curve(source: Source, score: Row, points: list[Row]) -> Plot:
     else:
         usual = [v for v in (*estimate[settled:], lower[-1]) if v is not None]
         low, high = 0, 1.2 * min(most, 3 * max([required, *usual]))
-    name = indicator_name(target)
+    name = INDICATORS[target.indicator].label
     return Plot(
         _title(score),
         Axis(scale="date"),
@@ -115,7 +116,7 @@ def _standing(source: Source, score: Row, signed: list[Row]) -> Intervals:
     labelled = [(f"Pack {row['pack']}", row) for row in same[-6:]]
     labelled.append((f"To {day(score['window_end'])}", score))
     figures = ("estimate", "lower", "upper", "required")
-    name = indicator_name(target)
+    name = INDICATORS[target.indicator].label
     return Intervals(
         _title(score),
         Axis(name, "percent") if share else Axis(f"{name} ({score['unit']})", low=0),

@@ -8,7 +8,7 @@ from typing import Any
 
 from railram.core.settings import Settings, Target
 from railram.core.sql import Connection, dicts, literal
-from railram.core.units import SIZES
+from railram.core.units import DISTANCE, SIZES
 from railram.core.words import amount, figure
 from railram.reports.document import Amount, Cell, Column, Note, Table
 
@@ -131,7 +131,7 @@ class Source:
         """Distance where it is known, in miles if the contract is; else hours."""
         if not self.whole.get("distance_km"):
             return Measure("mtbf", "h", "h", "operating_h")
-        units = {t.required.unit for t in self.settings.targets if t.indicator == "mdbf"}
+        units = {t.required.unit for t in self.settings.targets} & DISTANCE.keys()
         return Measure("mdbf", "mi" if units == {"mi"} else "km", "km", "distance_km")
 
     def shown_in(self, unit: str) -> tuple[str, float]:

@@ -27,8 +27,6 @@ from railram.reports.wording import period, requirement
 
 NO_TARGETS = "There are no targets to judge. Add a [[target]] to railram.toml."
 _WORST_FIRST = ("not_met", "undecided", "no_data", "met")
-# These have doubtful records too, but no ruling on a failure settles them.
-_NOT_ON_FAILURES = ("fleet_availability", "peak_availability")
 _NAMED = 3  # of a long list, in a decision
 _IN_FULL = 8  # targets whose reasons all fit on page one
 # Apart, since DuckDB takes longer to plan them as one query than to run them all.
@@ -147,7 +145,8 @@ def hanging(source: Source) -> list[Row]:
     return [
         row
         for row in source.scores
-        if row["indicator"] not in _NOT_ON_FAILURES and len({row[key] for key in verdicts}) > 1
+        if INDICATORS[row["indicator"]].rests_on_failures
+        and len({row[key] for key in verdicts}) > 1
     ]
 
 

@@ -1,0 +1,83 @@
+"""The indicators that a target can be set on, with their keys and their wording."""
+
+from dataclasses import KW_ONLY, dataclass
+from typing import Literal
+
+
+@dataclass(frozen=True)
+class Indicator:
+    """What the settings and the reports know about one indicator."""
+
+    title: str
+    # The unit in which it is worked out: h, km or share.
+    unit: str
+    # Which way is good. A target the other way round would let doubt help.
+    limit: Literal["at_least", "at_most"]
+    # Keys of a target that only some indicators take, and those of them that this one needs.
+    takes: tuple[str, ...] = ()
+    needs: tuple[str, ...] = ()
+    _: KW_ONLY
+    # Printed in place of the title, and explained in the report's list of definitions.
+    abbreviation: str = ""
+    # A sentence for that list, where the title does not say enough.
+    definition: str = ""
+
+    @property
+    def label(self) -> str:
+        """The name to print: "MDBF", or "Fleet availability"."""
+        return self.abbreviation or self.title[0].upper() + self.title[1:]
+
+    @property
+    def rests_on_failures(self) -> bool:
+        """Whether a ruling on a failure can change its value."""
+        return "where" in self.takes
+
+
+_OF_FAILURES = ("where", "subsystem", "lru", "burn_in_days")
+_OF_RATES = (*_OF_FAILURES, "per", "plan")
+INDICATORS = {
+    "mdbf": Indicator(
+        "mean distance between failures",
+        "km",
+        "at_least",
+        _OF_RATES,
+        abbreviation="MDBF",
+        definition="The distance run, divided by the number of failures.",
+    ),
+    "mtbf": Indicator(
+        "mean time between failures",
+        "h",
+        "at_least",
+        _OF_RATES,
+        abbreviation="MTBF",
+        definition="The hours run, divided by the number of failures.",
+    ),
+    "mttr": Indicator("mean time to repair", "h", "at_most", _OF_FAILURES, abbreviation="MTTR"),
+    "mmax": Indicator(
+        "maximum repair time",
+        "h",
+        "at_most",
+        (*_OF_FAILURES, "percentile"),
+        abbreviation="Mmax",
+        definition="The time within which 95 % (or a set share) of repairs end.",
+    ),
+    "availability": Indicator("service availability", "share", "at_least", _OF_FAILURES),
+    "mission_reliability": Indicator(
+        "mission reliability",
+        "share",
+        "at_least",
+        (*_OF_RATES, "mission_h"),
+        needs=("mission_h",),
+    ),
+    "redundant_mttf": Indicator(
+        "mean time to failure of a redundant group",
+        "h",
+        "at_least",
+        ("where", "burn_in_days", "redundancy", "repair"),
+        needs=("redundancy",),
+        abbreviation="MTTF",
+        definition="Mean hours until a redundant group has too few working units.",
+    ),
+    "fleet_availability": Indicator("fleet availability", "share", "at_least"),
+    "peak_availability": Indicator("peak availability", "share", "at_least", ("peak_days",)),
+}
