@@ -8,7 +8,7 @@ import numpy as np
 from scipy.special import ndtr, ndtri
 
 from railram.analytics import check
-from railram.analytics.arrays import Floats, Ints, Result, T, plain, positive, quiet, single
+from railram.analytics.arrays import Floats, Ints, MethodResult, T, plain, positive, quiet, single
 from railram.analytics.roots import crossings
 from railram.core.errors import RailramError
 
@@ -35,7 +35,7 @@ class Systems:
 
 
 @dataclass(frozen=True)
-class PowerLaw(Result, Generic[T]):
+class PowerLaw(MethodResult, Generic[T]):
     beta: T
     beta_lower: T
     beta_upper: T
@@ -44,7 +44,7 @@ class PowerLaw(Result, Generic[T]):
 
 
 @dataclass(frozen=True)
-class Cumulative(Result, Generic[T]):
+class Cumulative(MethodResult, Generic[T]):
     mcf: T
     standard_error: T
     mcf_lower: T

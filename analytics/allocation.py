@@ -8,7 +8,7 @@ from typing import Any, Literal
 import numpy as np
 
 from railram.analytics import check
-from railram.analytics.arrays import Floats, Result, quiet
+from railram.analytics.arrays import Floats, MethodResult, quiet
 from railram.analytics.design_search import Search
 from railram.analytics.designs import Choices, Component, CostModel
 from railram.core.errors import RailramError
@@ -27,7 +27,7 @@ _money = check.Range("a cost from 0 to 1e50", lambda x: (x >= 0) & (x <= 1e50))
 
 
 @dataclass(frozen=True)
-class Allocation(Result):
+class Allocation(MethodResult):
     cost: float
     reliability: float
     units: tuple[int, ...]

@@ -15,14 +15,14 @@ Ints = NDArray[np.int64]
 Flags = NDArray[np.bool_]
 
 T = TypeVar("T")
-R = TypeVar("R", bound="Result")
+R = TypeVar("R", bound="MethodResult")
 P = ParamSpec("P")
 
 _BLOCK = 32_768
 
 
 @dataclass(frozen=True)
-class Result:
+class MethodResult:
     """What every method returns. `note` says why a field is None, or what to beware of."""
 
     note: str | None = field(default=None, kw_only=True)
@@ -157,7 +157,7 @@ def plain(value: Any) -> float | None:
     return float(value) if math.isfinite(value) else None
 
 
-def single(kind: type[R], fits: Result, note: str | None = None) -> R:
+def single(kind: type[R], fits: MethodResult, note: str | None = None) -> R:
     """Turn the fit of a single group into plain floats, with `note` if any of them is missing."""
     values: dict[str, Any] = {
         f.name: plain(getattr(fits, f.name)[0]) for f in fields(fits) if f.name != "note"

@@ -8,14 +8,14 @@ from typing import Any
 import numpy as np
 
 from railram.analytics import chains, check
-from railram.analytics.arrays import Floats, Result, plain, quiet
+from railram.analytics.arrays import Floats, MethodResult, plain, quiet
 from railram.core.errors import RailramError, suggest
 
 State = str | int
 
 
 @dataclass(frozen=True)
-class Markov(Result):
+class Markov(MethodResult):
     availability: float | None
     unavailability: float | None
     mean_up: float | None

@@ -10,7 +10,7 @@ from railram.analytics import check, crow_bounds
 from railram.analytics.arrays import (
     Floats,
     Grouped,
-    Result,
+    MethodResult,
     T,
     alone,
     in_blocks,
@@ -27,7 +27,7 @@ _CRITICAL = {2: 0.162, 3: 0.154, 4: 0.155, 5: 0.160, 7: 0.165, 10: 0.167, 20: 0.
 
 
 @dataclass(frozen=True)
-class Crow(Result, Generic[T]):
+class Crow(MethodResult, Generic[T]):
     beta: T
     beta_unbiased: T
     beta_lower: T
@@ -42,13 +42,13 @@ class Crow(Result, Generic[T]):
 
 
 @dataclass(frozen=True)
-class Duane(Result, Generic[T]):
+class Duane(MethodResult, Generic[T]):
     alpha: T
     k: T
 
 
 @dataclass(frozen=True)
-class Trend(Result, Generic[T]):
+class Trend(MethodResult, Generic[T]):
     statistic: T
     p_value: T
 

@@ -8,7 +8,7 @@ from typing import Any, Literal
 import numpy as np
 
 from railram.analytics import check
-from railram.analytics.arrays import Grouped, Result, plain, positive, quiet
+from railram.analytics.arrays import Grouped, MethodResult, plain, positive, quiet
 from railram.analytics.growth import off_zero
 from railram.core.errors import RailramError
 from railram.core.words import listed
@@ -24,14 +24,14 @@ _TAKES = {
 
 
 @dataclass(frozen=True)
-class GrowthTime(Result):
+class GrowthTime(MethodResult):
     time: float | None = None
     rate: float | None = None
     failures: float | None = None
 
 
 @dataclass(frozen=True)
-class Projection(Result):
+class Projection(MethodResult):
     mtbf_demonstrated: float | None
     mtbf_projected: float | None
     mtbf_potential: float | None

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import chdtrc, gammainccinv, gammaincinv
 
 from railram.analytics import check, crow_bounds
-from railram.analytics.arrays import Floats, Result, alone, plain, quiet
+from railram.analytics.arrays import Floats, MethodResult, alone, plain, quiet
 from railram.analytics.growth import FIT_SIGNIFICANCE, power_scale
 from railram.analytics.roots import crossing
 from railram.core.errors import RailramError
@@ -17,7 +17,7 @@ _LEAST_EXPECTED = 5
 
 
 @dataclass(frozen=True)
-class CrowGrouped(Result):
+class CrowGrouped(MethodResult):
     beta: float | None = None
     beta_lower: float | None = None
     beta_upper: float | None = None

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import gammaincc, gammaln
 
 from railram.analytics import check
-from railram.analytics.arrays import Floats, Result, plain, quiet
+from railram.analytics.arrays import Floats, MethodResult, plain, quiet
 from railram.analytics.roots import crossing
 
 # The bounds integrate over the shapes whose log density is within this of its value at the fit.
@@ -16,7 +16,7 @@ _NODES = 401
 
 
 @dataclass(frozen=True)
-class Weibull(Result):
+class Weibull(MethodResult):
     shape: float | None = None
     shape_lower: float | None = None
     shape_upper: float | None = None

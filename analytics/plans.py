@@ -5,19 +5,19 @@ from dataclasses import dataclass
 from scipy.special import gammainc, gammaincc, gammainccinv
 
 from railram.analytics import check
-from railram.analytics.arrays import Result, alone
+from railram.analytics.arrays import MethodResult, alone
 from railram.analytics.roots import least_counts
 from railram.core.errors import RailramError
 
 
 @dataclass(frozen=True)
-class Risks(Result):
+class Risks(MethodResult):
     producer_risk: float
     consumer_risk: float
 
 
 @dataclass(frozen=True)
-class FixedPlan(Result):
+class FixedPlan(MethodResult):
     length: float
     accept_failures: int
     producer_risk: float

@@ -8,7 +8,17 @@ import numpy as np
 from scipy.special import betainccinv, betaincinv, gammainccinv, gammaincinv
 
 from railram.analytics import check
-from railram.analytics.arrays import Flags, Floats, Result, T, alone, plain, positive, quiet, single
+from railram.analytics.arrays import (
+    Flags,
+    Floats,
+    MethodResult,
+    T,
+    alone,
+    plain,
+    positive,
+    quiet,
+    single,
+)
 from railram.analytics.roots import least_counts
 from railram.core.errors import RailramError
 
@@ -16,7 +26,7 @@ Ending = Literal["time", "failure"]
 
 
 @dataclass(frozen=True)
-class Rate(Result, Generic[T]):
+class Rate(MethodResult, Generic[T]):
     rate: T
     mtbf: T
     mtbf_lower: T
@@ -24,14 +34,14 @@ class Rate(Result, Generic[T]):
 
 
 @dataclass(frozen=True)
-class Series(Result):
+class Series(MethodResult):
     rate: float | None
     mtbf: float | None
     reliability: float | None
 
 
 @dataclass(frozen=True)
-class RateChange(Result, Generic[T]):
+class RateChange(MethodResult, Generic[T]):
     ratio: T
     ratio_lower: T
     ratio_upper: T

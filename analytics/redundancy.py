@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 
 from railram.analytics import chains, check
-from railram.analytics.arrays import Flags, Floats, Result, alone, plain, quiet
+from railram.analytics.arrays import Flags, Floats, MethodResult, alone, plain, quiet
 from railram.analytics.rates import count_lower, count_upper, odds_upper
 from railram.core.errors import RailramError
 
@@ -17,13 +17,13 @@ _NEVER_FAILS = "The group never fails, or too seldom for its MTTF to be written 
 
 
 @dataclass(frozen=True)
-class HotStandby(Result):
+class HotStandby(MethodResult):
     mttf: float | None
     reliability_at: tuple[float, ...]
 
 
 @dataclass(frozen=True)
-class KOutOfN(Result):
+class KOutOfN(MethodResult):
     mttf: float | None
     unavailability: float | None
 

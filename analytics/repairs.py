@@ -8,14 +8,23 @@ import numpy as np
 from scipy.special import gammainccinv, gammaincinv, nctdtrit, ndtri, stdtrit
 
 from railram.analytics import check
-from railram.analytics.arrays import Floats, Grouped, Result, T, plain, positive, quiet, single
+from railram.analytics.arrays import (
+    Floats,
+    Grouped,
+    MethodResult,
+    T,
+    plain,
+    positive,
+    quiet,
+    single,
+)
 
 # Above this many repairs the non-central t is slow to invert, and its expansion is as good.
 _LARGE_SAMPLE = 2000
 
 
 @dataclass(frozen=True)
-class Repairs(Result, Generic[T]):
+class Repairs(MethodResult, Generic[T]):
     mean: T
     mean_lower: T
     mean_upper: T
@@ -28,7 +37,7 @@ class Repairs(Result, Generic[T]):
 
 
 @dataclass(frozen=True)
-class SystemMttr(Result):
+class SystemMttr(MethodResult):
     mttr: float | None
     rate: float | None
 

@@ -10,7 +10,7 @@ import numpy as np
 from scipy.special import gammainc, gammainccinv, gammaincinv, gammaln, xlogy
 
 from railram.analytics import check
-from railram.analytics.arrays import Floats, Result
+from railram.analytics.arrays import Floats, MethodResult
 from railram.analytics.plans import Risks, fixed_length_plan, terms
 from railram.analytics.roots import crossing
 from railram.core.errors import RailramError
@@ -23,7 +23,7 @@ _MOST_FAILURES = 2000
 
 
 @dataclass(frozen=True)
-class SequentialPlan(Result):
+class SequentialPlan(MethodResult):
     accept_at: tuple[float, ...]
     reject_at: tuple[float | None, ...]
     producer_risk: float

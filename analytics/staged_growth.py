@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 
 from railram.analytics import check
-from railram.analytics.arrays import Floats, Result
+from railram.analytics.arrays import Floats, MethodResult
 from railram.core.errors import RailramError
 
 Fit = Literal["mle", "least_squares"]
@@ -16,7 +16,7 @@ _EDGE = 1e-14  # The likelihood has no slope at a reliability of exactly 0 or 1.
 
 
 @dataclass(frozen=True)
-class LloydLipow(Result):
+class LloydLipow(MethodResult):
     limit: float | None = None
     alpha: float | None = None
 

@@ -6,20 +6,20 @@ import numpy as np
 from scipy.special import betainc, gamma, gammainc, gammaincc, gammaln
 
 from railram.analytics import check
-from railram.analytics.arrays import Floats, Result, alone, plain, positive, quiet
+from railram.analytics.arrays import Floats, MethodResult, alone, plain, positive, quiet
 from railram.analytics.roots import crossing, least_counts
 from railram.core.errors import RailramError
 
 
 @dataclass(frozen=True)
-class Replacement(Result):
+class Replacement(MethodResult):
     interval: float | None
     cost_rate: float | None
     saving: float
 
 
 @dataclass(frozen=True)
-class Spares(Result):
+class Spares(MethodResult):
     stock: int
     demand: float
     protection: float

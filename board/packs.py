@@ -57,7 +57,7 @@ def sign(root: Path, until: dt.date, names: Sequence[str], progress: Progress) -
         folder, chain = project.folder, signed.read_chain(project.folder)
         _check_signable(project, chain, until)
         progress("Checking the archive")
-        for delivery in project.ledger.standing:
+        for delivery in project.ledger.active_deliveries:
             archive.check(folder, delivery)
         number, frozen = len(chain.packs) + 1, folder.scratch / "frozen"
         frozen.mkdir()
@@ -71,7 +71,7 @@ def sign(root: Path, until: dt.date, names: Sequence[str], progress: Progress) -
                 results.db.execute(f"COPY {table} TO {path} (FORMAT parquet, COMPRESSION zstd)")
         places = {file: folder.reports / file.name for file in made.files}
         places |= {f: signed.store_of(folder, number) / f.name for f in sorted(frozen.iterdir())}
-        record = signed.Record(
+        record = signed.SignedPack(
             pack=number,
             previous=chain.packs[-1][1] if chain.packs else None,
             names=signing.names,
@@ -101,7 +101,7 @@ def _check_period(results: Results) -> None:
         )
 
 
-def _check_signable(project: Held, chain: signed.Chain, until: dt.date) -> None:
+def _check_signable(project: Held, chain: signed.SealChain, until: dt.date) -> None:
     if until > project.now.date():
         fault = f"{until} is still to come.\nGive --until a day that has come."
     elif project.warnings:
@@ -147,7 +147,7 @@ def _write(
     return Pack([html, pdf, excel], scorecard, restated, [*project.warnings, *warnings])
 
 
-def _commit(folder: Folder, places: dict[Path, Path], record: signed.Record) -> str:
+def _commit(folder: Folder, places: dict[Path, Path], record: signed.SignedPack) -> str:
     """Put the files in place and seal them, or leave none of them."""
     try:
         for file, place in places.items():

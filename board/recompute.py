@@ -15,8 +15,8 @@ from railram.indicators.results import Results
 from railram.ingest.sources import inbox
 from railram.ingest.sources.intake import Intake
 from railram.storage.ledger import Delivery, Ledger
+from railram.storage.ledger_check import check_last_run
 from railram.storage.lock import locked
-from railram.storage.losses import check_last_run
 
 
 @dataclass(frozen=True)

@@ -66,7 +66,7 @@ def _reach(warehouse: Warehouse) -> int:
     return max(one.last.toordinal() for one in windows)
 
 
-def store_record_changes(folder: Folder, warehouse: Warehouse, record: signed.Record) -> None:
+def store_record_changes(folder: Folder, warehouse: Warehouse, record: signed.SignedPack) -> None:
     """Compare the records with those that a pack froze. `warehouse` ends where the pack did."""
     store_changes(
         warehouse,
@@ -77,7 +77,7 @@ def store_record_changes(folder: Folder, warehouse: Warehouse, record: signed.Re
     )
 
 
-def _store_changes(folder: Folder, warehouse: Warehouse, record: signed.Record) -> int:
+def _store_changes(folder: Folder, warehouse: Warehouse, record: signed.SignedPack) -> int:
     before, now = _tables(record.settings), _tables(read_settings(folder.settings))
     changes = []
     for name in before | now:
@@ -128,7 +128,7 @@ def _scorecard(warehouse: Warehouse) -> dict[str, dict[str, Any]]:
         warehouse.db.rollback()
 
 
-def restated(record: signed.Record, now: dict[str, dict[str, Any]]) -> Iterator[dict[str, Any]]:
+def restated(record: signed.SignedPack, now: dict[str, dict[str, Any]]) -> Iterator[dict[str, Any]]:
     """A row of restatements for each target that a scorecard, by target, gives otherwise."""
     for old in record.scorecard:
         new = now.get(old["target"], {})

@@ -30,7 +30,7 @@ _NAMES = ("target", "name", "pattern", "action_id", "level", "fleet", "lru", "as
 class Checked:
     """One signed pack, and how it fails to match, if it does."""
 
-    record: signed.Record
+    record: signed.SignedPack
     seal: str
     faults: list[str]
     # What this version gives otherwise than the earlier one that signed it, verdicts first.
@@ -107,7 +107,7 @@ def _damage(folder: Folder, delivery: Delivery) -> list[str]:
     return []
 
 
-def _unlisted(record: signed.Record, ledger: Ledger) -> list[str]:
+def _unlisted(record: signed.SignedPack, ledger: Ledger) -> list[str]:
     """A delivery may be forgotten, on the record, but never struck out of the ledger."""
     known = {(d.number, d.source, d.file, d.sha256) for d in ledger.deliveries}
     return [
@@ -117,7 +117,7 @@ def _unlisted(record: signed.Record, ledger: Ledger) -> list[str]:
     ]
 
 
-def _differences(folder: Folder, record: signed.Record, progress: Progress) -> list[str]:
+def _differences(folder: Folder, record: signed.SignedPack, progress: Progress) -> list[str]:
     def doing(step: str) -> None:
         progress(f"Pack {record.pack}: {step}")
 
@@ -135,7 +135,7 @@ def _differences(folder: Folder, record: signed.Record, progress: Progress) -> l
     return faults
 
 
-def _targets(db: Connection, record: signed.Record) -> Iterator[str]:
+def _targets(db: Connection, record: signed.SignedPack) -> Iterator[str]:
     """Each verdict that differs, and then each target's figures."""
     now = {row["target"]: row for row in dicts(db, "FROM scorecard")}
     changed = [*restated(record, now)]

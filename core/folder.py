@@ -70,7 +70,7 @@ class Folder:
         return self.state / "attempt.json"
 
     @property
-    def told(self) -> Path:
+    def last_notified(self) -> Path:
         """The last run of whose news the user has been told."""
         return self.state / "told.json"
 

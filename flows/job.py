@@ -53,7 +53,7 @@ def carry_out(
 ) -> Result:
     """Hold the project while `perform` calls its steps. A refusal is never tried again."""
     from railram.flows.run import Run
-    from railram.storage.lock import Busy
+    from railram.storage.lock import ProjectBusy
 
     folder = Folder(root.expanduser().absolute())
     pauses = list(PAUSES_S) if unattended else []
@@ -67,10 +67,10 @@ def carry_out(
             ours = isinstance(error, RailramError)
             message = str(error) if ours else f"railram itself failed: {error!r}"
             # The record belongs to the command that holds the project.
-            if not isinstance(error, Busy):
+            if not isinstance(error, ProjectBusy):
                 _record_failure(folder, message)
             if not (isinstance(error, PassingFault) and pauses):
-                if unattended or not isinstance(error, Busy):
+                if unattended or not isinstance(error, ProjectBusy):
                     _tell(folder, message, error)
                 raise
         progress(f"{message.splitlines()[0]} Trying again in {pauses[0]:.0f} s")

@@ -24,11 +24,11 @@ from railram.ingest.sources import inbox
 from railram.ingest.sources.intake import Intake
 from railram.reports.html import write_html
 from railram.reports.pack import latest_report
-from railram.storage import archive, history, losses, publish
+from railram.storage import archive, ledger_check, publish, run_history
+from railram.storage.archive_check import ArchiveCheck
 from railram.storage.attempts import record_attempt
 from railram.storage.ledger import Ledger
 from railram.storage.lock import locked
-from railram.storage.patrol import Patrol
 from railram.warehouse.queries import value
 from railram.warehouse.scope import Warehouse
 
@@ -92,10 +92,10 @@ class Run:
         if self._settle_s:
             inbox.settle(self.folder, self.settings, self._settle_s, self._progress)
         self._progress("Looking for new files")
-        losses.check_ledger(self.folder, self._ledger)
+        ledger_check.check_ledger(self.folder, self._ledger)
         self._known = len(self._ledger.deliveries)
         # Later files correct earlier ones, so those that a lost ledger knew keep their order.
-        order = losses.former_order(self.folder, self._ledger)
+        order = ledger_check.former_order(self.folder, self._ledger)
         self._inbox = inbox.collect(self.folder, self.settings, self._ledger, self._now, order)
         for source in self.settings.sources:
             if source.query:
@@ -104,8 +104,8 @@ class Run:
                 self._progress(f"Pulling {source.name}")
                 found = pull(self.folder, source, self._ledger, self._now)
                 self._inbox[found.sha256] = found
-        losses.check_database(self.folder, self._ledger, self._known)
-        standing, unended = self._ledger.standing, self._ledger.unended
+        ledger_check.check_database(self.folder, self._ledger, self._known)
+        standing, unended = self._ledger.active_deliveries, self._ledger.unended
         self._intake = Intake(
             self.folder, self.settings, standing, self._inbox, self._known + 1, unended
         )
@@ -116,7 +116,7 @@ class Run:
 
     def validate(self) -> None:
         """Accept or quarantine each new row, and pack the files for the archive."""
-        self._patrol = Patrol(self.folder)
+        self._patrol = ArchiveCheck(self.folder)
         self._damage = self._patrol.damage(self._ledger.deliveries)
         self._packed: dict[str, Path] = {}
         # Great Expectations keeps only one core busy.
@@ -152,11 +152,11 @@ class Run:
             "packs": value(self._results.db, "SELECT count(*) FROM signed_packs"),
             "overturned": attention.overturned(self._results.db),
             "damage": self._damage,
-            "unlisted": sorted(losses.unlisted(self.folder, self._ledger)),
+            "unlisted": sorted(ledger_check.unlisted(self.folder, self._ledger)),
             "stale": attention.stale_sources(self.settings, self._ledger, self._now),
         }
-        self._record: history.Record = json.loads(history.as_json(record))
-        earlier = [history.read_run(self.folder, run + 1) for run in range(self._ledger.runs)]
+        self._record: run_history.RunRecord = json.loads(run_history.as_json(record))
+        earlier = [run_history.read_run(self.folder, run + 1) for run in range(self._ledger.runs)]
         store_history(self._results.db, [*earlier, self._record])
 
     def report(self) -> None:
@@ -176,11 +176,11 @@ class Run:
 
         if not self.folder.ledger.exists():
             Ledger().write(self.folder)
-        losses.announce(self.folder, self._ledger.runs + 1, self._packed)
+        ledger_check.announce(self.folder, self._ledger.runs + 1, self._packed)
         for sha256, packed in self._packed.items():
             move_into_place(packed, archive.archived(self.folder, sha256))
         self._patrol.save(vouched=self._packed)
-        history.write_run(self.folder, self._record)
+        run_history.write_run(self.folder, self._record)
         self._ledger.runs += 1
         self._ledger.write(self.folder)
         self._committed = True

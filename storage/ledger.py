@@ -75,7 +75,7 @@ class Ledger(BaseModel):
         write_whole(folder.ledger, self.model_dump_json(indent=1, exclude_none=True))
 
     @property
-    def standing(self) -> list[Delivery]:
+    def active_deliveries(self) -> list[Delivery]:
         """The deliveries that have not been taken back."""
         return [delivery for delivery in self.deliveries if delivery.forgotten_at is None]
 

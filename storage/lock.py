@@ -11,7 +11,7 @@ from railram.core.errors import PassingFault
 from railram.core.folder import Folder
 
 
-class Busy(PassingFault):
+class ProjectBusy(PassingFault):
     """Another command holds the project."""
 
 
@@ -38,7 +38,7 @@ def locked(folder: Folder) -> Iterator[None]:
             finally:
                 shutil.rmtree(folder.scratch, ignore_errors=True)
     except filelock.Timeout:
-        raise Busy(
+        raise ProjectBusy(
             f"Another railram command is at work in {folder.root}.\nTry again when it has ended."
         ) from None
     except (OSError, duckdb.IOException, duckdb.FatalException) as error:

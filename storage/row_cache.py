@@ -32,7 +32,7 @@ _NOT_READING = {
 
 
 @dataclass(frozen=True)
-class Summary:
+class FileSummary:
     """What reading a file showed, beside its rows."""
 
     rows: int
@@ -41,7 +41,7 @@ class Summary:
 
 
 @dataclass(frozen=True)
-class Entry:
+class CacheEntry:
     """The cache's files for one file, as one source reads it."""
 
     stem: Path
@@ -56,7 +56,7 @@ class Entry:
         """The rows that the expectations turned down; absent if there are none."""
         return self.stem.with_suffix(".faults")
 
-    def summary(self) -> Summary | None:
+    def summary(self) -> FileSummary | None:
         """The stored summary, or None if any part of the entry is missing or damaged."""
         try:
             checksum, _, text = self.stem.with_suffix(".json").read_text("utf-8").partition("\n")
@@ -65,9 +65,9 @@ class Entry:
         except (OSError, ValueError):
             return None
         rows, columns, findings = json.loads(text)
-        return Summary(rows, tuple(columns), tuple(Finding(*finding) for finding in findings))
+        return FileSummary(rows, tuple(columns), tuple(Finding(*finding) for finding in findings))
 
-    def seal(self, summary: Summary) -> None:
+    def seal(self, summary: FileSummary) -> None:
         """Mark the entry as whole, once its rows and faults are written."""
         findings = [(f.check_name, f.records, f.message) for f in summary.findings]
         text = json.dumps([summary.rows, summary.columns, findings])
@@ -82,7 +82,7 @@ class Entry:
         return str(checksum)
 
 
-class Cache:
+class RowCache:
     """Finds entries by the file's bytes, the way that it is read, and the code that reads it."""
 
     def __init__(self, folder: Folder, project: Project) -> None:
@@ -94,14 +94,14 @@ class Cache:
         self._common = f"{code} {project.timezone} {project.max_km_per_day}"
         self._readings: dict[str, str] = {}
 
-    def entry(self, source: Source, file: str, sha256: str) -> Entry:
+    def entry(self, source: Source, file: str, sha256: str) -> CacheEntry:
         """The entry for a file, whether or not it has been made."""
         if source.name not in self._readings:
             self._readings[source.name] = repr(source.model_dump(exclude=_NOT_READING))
         key = f"{self._common} {self._readings[source.name]} {file} {sha256}"
-        return Entry(self._root / hashlib.sha256(key.encode()).hexdigest()[:32])
+        return CacheEntry(self._root / hashlib.sha256(key.encode()).hexdigest()[:32])
 
-    def keep_only(self, entries: Iterable[Entry]) -> None:
+    def keep_only(self, entries: Iterable[CacheEntry]) -> None:
         """Remove what today's settings and deliveries have no use for."""
         wanted = {entry.stem.name for entry in entries}
         for path in self._root.iterdir():

@@ -35,7 +35,7 @@ FROZEN_RESULTS = (
 _SIGNED_REPORT = re.compile(r"pack-[\d-]{10}-signed-(\d+)\.(?:html|pdf|xlsx)")
 
 
-class Record(BaseModel):
+class SignedPack(BaseModel):
     """All that it takes to work a signed pack out again, and to know its files."""
 
     model_config = ConfigDict(frozen=True)
@@ -57,10 +57,10 @@ class Record(BaseModel):
 
 
 @dataclass(frozen=True)
-class Chain:
+class SealChain:
     """The records that can be trusted, each with its seal, and what is wrong with the rest."""
 
-    packs: tuple[tuple[Record, str], ...]
+    packs: tuple[tuple[SignedPack, str], ...]
     faults: tuple[str, ...]
 
 
@@ -74,10 +74,10 @@ def report_stem(until: dt.date, pack: int) -> str:
     return f"pack-{until}-signed-{pack}"
 
 
-def read_chain(folder: Folder) -> Chain:
+def read_chain(folder: Folder) -> SealChain:
     """Follow the seals back from the newest record."""
     faults: list[str] = []
-    packs: list[tuple[Record, str]] = []
+    packs: list[tuple[SignedPack, str]] = []
     signed, expected = 0, None
     try:
         head = _stored(_head(folder).read_bytes())
@@ -100,21 +100,21 @@ def read_chain(folder: Folder) -> Chain:
             faults.append(f"{_shown(folder, path)}, the record of pack {pack}, {state}.{earlier}")
             break
         try:
-            record = Record.model_validate(_stored(content))
+            record = SignedPack.model_validate(_stored(content))
         except (ValueError, KeyError, TypeError):
             faults.append(f"{_shown(folder, path)}, the record of pack {pack}, is damaged.")
             break
         packs.insert(0, (record, seal))
         expected = record.previous
-    if strays := _strays(folder, signed):
+    if orphans := _orphan_packs(folder, signed):
         faults.append(
-            f"The chain of seals does not reach {listed(strays[:4])}: a record was removed, or a "
+            f"The chain of seals does not reach {listed(orphans[:4])}: a record was removed, or a "
             "sign-off was cut short before it printed its seal. In that case move them away."
         )
-    return Chain(tuple(packs), tuple(faults))
+    return SealChain(tuple(packs), tuple(faults))
 
 
-def commit(folder: Folder, record: Record) -> str:
+def commit(folder: Folder, record: SignedPack) -> str:
     """Add a record to the chain, and return its seal. Replacing the head is what signs it."""
     text = record.model_dump_json(indent=1)
     seal = hashlib.sha256(text.encode()).hexdigest()
@@ -123,7 +123,7 @@ def commit(folder: Folder, record: Record) -> str:
     return seal
 
 
-def changed_files(folder: Folder, record: Record, under: str = "") -> list[str]:
+def changed_files(folder: Folder, record: SignedPack, under: str = "") -> list[str]:
     """Say which of a pack's files, or of those `under` a folder, are not as they were signed."""
     faults = []
     for file, sha256 in record.files.items():
@@ -157,7 +157,7 @@ def _stored(content: bytes) -> dict[str, Any]:
     return stored
 
 
-def _strays(folder: Folder, signed: int) -> list[str]:
+def _orphan_packs(folder: Folder, signed: int) -> list[str]:
     """Records and signed reports that are numbered past the head."""
     numbered = [(path.name, path) for path in _root(folder).glob("[0-9]*")]
     for path in folder.reports.glob("pack-*"):

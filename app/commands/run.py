@@ -119,6 +119,6 @@ def _plain(result: Result) -> dict[str, Any]:
 
 
 def _print_json(content: dict[str, Any]) -> None:
-    from railram.storage.history import as_json
+    from railram.storage.run_history import as_json
 
     click.echo(as_json(content))

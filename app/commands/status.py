@@ -30,7 +30,7 @@ def status(project: Path, overdue_hours: float, as_json: bool) -> None:
       railram status line-2
     """
     from railram.flows.health.status import status
-    from railram.storage.history import as_json as written
+    from railram.storage.run_history import as_json as written
 
     found = status(project, overdue_hours)
     if as_json:

@@ -5,14 +5,16 @@ import datetime as dt
 from railram.core.settings import Settings
 from railram.core.sql import Connection, dicts
 from railram.core.words import listed
-from railram.storage.history import Record
 from railram.storage.ledger import Ledger
+from railram.storage.run_history import RunRecord
 
 
 def stale_sources(settings: Settings, ledger: Ledger, now: dt.datetime) -> dict[str, str]:
     """Say of each source whose deliveries are overdue how long it has been, by name."""
     filed = settings.filed_under
-    last = {filed[d.source].name: d.delivered_at for d in ledger.standing if d.source in filed}
+    last = {
+        filed[d.source].name: d.delivered_at for d in ledger.active_deliveries if d.source in filed
+    }
     stale = {}
     for source in settings.sources:
         retired = source.retired_on and source.retired_on < now.date()
@@ -41,12 +43,12 @@ def patterns(db: Connection) -> list[str]:
     ]
 
 
-def warnings(record: Record) -> list[str]:
+def warnings(record: RunRecord) -> list[str]:
     """All that is amiss in the running of the project."""
     return [*record.get("damage", {}).values(), *record.get("stale", {}).values()]
 
 
-def withheld(record: Record) -> list[str]:
+def withheld(record: RunRecord) -> list[str]:
     """Say what is missing for each pass that is withheld, once for all that lack the same."""
     lacking: dict[str, list[str]] = {}
     for row in record["scorecard"]:
@@ -72,7 +74,7 @@ def overturned(db: Connection) -> dict[str, str]:
     }
 
 
-def news(before: Record, after: Record) -> list[str]:
+def news(before: RunRecord, after: RunRecord) -> list[str]:
     """A line for each change between two runs that is worth a message."""
     was = {row["target"]: row["verdict"] for row in before.get("scorecard", ())}
     lines = [

@@ -13,7 +13,7 @@ from railram.core.settings import Settings, read_settings
 from railram.core.settings.variables import check_variable
 from railram.core.words import count
 from railram.flows.health import attention
-from railram.storage import history
+from railram.storage import run_history
 
 if TYPE_CHECKING:
     import apprise
@@ -27,20 +27,20 @@ def prepare(folder: Folder, settings: Settings, runs: int) -> None:
         told = _told(folder)
         wanted = {"run_id": min(told.get("run_id", runs), runs), "notify_env": variable}
         if wanted != told:
-            write_whole(folder.told, json.dumps(wanted))
+            write_whole(folder.last_notified, json.dumps(wanted))
     else:
-        folder.told.unlink(missing_ok=True)
+        folder.last_notified.unlink(missing_ok=True)
 
 
-def untold(folder: Folder, record: history.Record) -> list[str]:
+def untold(folder: Folder, record: run_history.RunRecord) -> list[str]:
     """What has changed between the last run that the user was told of and this one."""
     run_id = _told(folder).get("run_id", record["run_id"])
     if run_id >= record["run_id"]:
         return []
-    return attention.news(history.read_run(folder, run_id) if run_id else {}, record)
+    return attention.news(run_history.read_run(folder, run_id) if run_id else {}, record)
 
 
-def tell_news(folder: Folder, settings: Settings, record: history.Record) -> list[str]:
+def tell_news(folder: Folder, settings: Settings, record: run_history.RunRecord) -> list[str]:
     """Send any news. If it can't be sent, return a warning; the next run will send it."""
     project = settings.project
     if not project.notify_env:
@@ -53,7 +53,7 @@ def tell_news(folder: Folder, settings: Settings, record: history.Record) -> lis
         return [f"{error} The next run will try again."]
     told = {"run_id": record["run_id"], "notify_env": project.notify_env}
     with contextlib.suppress(OSError):  # At worst, the message is sent twice.
-        write_whole(folder.told, json.dumps(told))
+        write_whole(folder.last_notified, json.dumps(told))
     return []
 
 
@@ -111,7 +111,7 @@ def _send(variable: str, title: str, lines: list[str], folder: Folder, sort: str
 
 def _told(folder: Folder) -> dict[str, Any]:
     try:
-        told = json.loads(folder.told.read_bytes())
+        told = json.loads(folder.last_notified.read_bytes())
         return {"run_id": max(int(told["run_id"]), 0), "notify_env": str(told["notify_env"])}
     except (OSError, ValueError, KeyError, TypeError):
         return {}

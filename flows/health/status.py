@@ -11,12 +11,12 @@ from railram.core.folder import Folder
 from railram.core.settings import parse_settings, read_settings
 from railram.core.words import count
 from railram.flows.health import attention, notify
-from railram.storage import history
+from railram.storage import run_history
+from railram.storage.archive_check import ArchiveCheck
 from railram.storage.attempts import last_attempt
 from railram.storage.ledger import Ledger
+from railram.storage.ledger_check import check_last_run
 from railram.storage.lock import is_locked
-from railram.storage.losses import check_last_run
-from railram.storage.patrol import Patrol
 from railram.storage.signed import read_chain
 
 
@@ -66,7 +66,7 @@ def status(root: Path, overdue_h: float) -> Status:
         amiss.append("No run has ended well yet.")
         return found
 
-    record = history.read_run(folder, ledger.runs)
+    record = run_history.read_run(folder, ledger.runs)
     found.run_id = ledger.runs
     found.verdicts = {row["target"]: row["verdict"] for row in record["scorecard"]}
     # A pack that was signed since has restated them.
@@ -80,7 +80,7 @@ def status(root: Path, overdue_h: float) -> Status:
             amiss.append(f"The last good run was {count(int(hours), 'hour')} ago.")
     if not folder.database.exists():
         amiss.append("railram.duckdb is missing. The next run makes it again.")
-    amiss += Patrol(folder).damage(ledger.deliveries).values()
+    amiss += ArchiveCheck(folder).damage(ledger.deliveries).values()
     if settings:
         amiss += attention.stale_sources(settings, ledger, now).values()
     if not found.running and (lines := notify.untold(folder, record)):

@@ -8,11 +8,11 @@ from railram.core.findings import Finding
 from railram.core.settings import Settings
 from railram.core.words import count, listed
 from railram.storage.ledger import Delivery
-from railram.storage.row_cache import Summary
+from railram.storage.row_cache import FileSummary
 
 
 def about_deliveries(
-    settings: Settings, deliveries: Sequence[Delivery], summaries: Mapping[Delivery, Summary]
+    settings: Settings, deliveries: Sequence[Delivery], summaries: Mapping[Delivery, FileSummary]
 ) -> list[Finding]:
     """Gather the readers' remarks, and look at which files each source has had."""
     return [
@@ -23,7 +23,7 @@ def about_deliveries(
     ]
 
 
-def _merged(summaries: Mapping[Delivery, Summary]) -> Iterator[Finding]:
+def _merged(summaries: Mapping[Delivery, FileSummary]) -> Iterator[Finding]:
     """One finding for each check, or a thousand nightly files would make a thousand."""
     by_check = defaultdict(list)
     for summary in summaries.values():
@@ -37,7 +37,7 @@ def _merged(summaries: Mapping[Delivery, Summary]) -> Iterator[Finding]:
 
 
 def _missing_columns(
-    settings: Settings, summaries: Mapping[Delivery, Summary]
+    settings: Settings, summaries: Mapping[Delivery, FileSummary]
 ) -> Iterator[Finding]:
     # A ruling gives only what it changes, and the board's worksheet has every column.
     rulings = {name for source in settings.sources_of("decisions") for name in source.names}
@@ -61,7 +61,7 @@ def _missing_columns(
 
 
 def _never_withdrawn(
-    settings: Settings, summaries: Mapping[Delivery, Summary]
+    settings: Settings, summaries: Mapping[Delivery, FileSummary]
 ) -> Iterator[Finding]:
     """Any other blank puts a failure in doubt, but a blank `withdrawn` is no."""
     asking = [

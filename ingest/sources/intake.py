@@ -18,7 +18,7 @@ from railram.storage import archive
 from railram.storage.bundles import bundles
 from railram.storage.ledger import Delivery
 from railram.storage.loaded import Loaded
-from railram.storage.row_cache import Cache, Entry, Summary
+from railram.storage.row_cache import CacheEntry, FileSummary, RowCache
 
 
 class Intake:
@@ -36,7 +36,7 @@ class Intake:
         self._folder, self._settings, self._inbox = folder, settings, inbox or {}
         self._first_new, self._unended = first_new, unended
         self._sources = settings.filed_under
-        self._cache = Cache(folder, settings.project)
+        self._cache = RowCache(folder, settings.project)
         self._entries = {
             delivery: self._cache.entry(
                 self._sources[delivery.source], delivery.file, delivery.sha256
@@ -52,9 +52,9 @@ class Intake:
                 - {*settings.project.dropped_sources}
             )
         )
-        self._summaries: dict[Entry, Summary] = {}
-        self._bundles: dict[int, Entry] = {}
-        self._unjudged: dict[Entry, Delivery] = {}
+        self._summaries: dict[CacheEntry, FileSummary] = {}
+        self._bundles: dict[int, CacheEntry] = {}
+        self._unjudged: dict[CacheEntry, Delivery] = {}
         # A workbook is unpacked whole in memory, so only one is read at a time.
         self._one_workbook = threading.Lock()
 
@@ -69,7 +69,7 @@ class Intake:
         if not self._unjudged:
             return
 
-        def read(place: int, entry: Entry, delivery: Delivery) -> None:
+        def read(place: int, entry: CacheEntry, delivery: Delivery) -> None:
             progress(f"Reading {delivery.file} ({place} of {len(self._unjudged)})")
             self._summaries[entry] = self._parse(delivery, entry)
 
@@ -125,7 +125,7 @@ class Intake:
             for delivery, entry in self._entries.items()
         ]
 
-    def summaries(self) -> dict[Delivery, Summary]:
+    def summaries(self) -> dict[Delivery, FileSummary]:
         """What reading each delivery showed."""
         return {delivery: self._summaries[entry] for delivery, entry in self._entries.items()}
 
@@ -136,7 +136,7 @@ class Intake:
     def _is_new(self, delivery: Delivery) -> bool:
         return self._first_new is not None and delivery.number >= self._first_new
 
-    def _parse(self, delivery: Delivery, entry: Entry) -> Summary:
+    def _parse(self, delivery: Delivery, entry: CacheEntry) -> FileSummary:
         from railram.ingest.readers import is_workbook
         from railram.ingest.table.parse import parse
 
@@ -160,7 +160,7 @@ class Intake:
             copy.unlink(missing_ok=True)
             if found:
                 found.check_unchanged()
-        return Summary(reading.rows, reading.columns, reading.remarks)
+        return FileSummary(reading.rows, reading.columns, reading.remarks)
 
 
 def _import_expectations() -> None:

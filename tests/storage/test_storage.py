@@ -17,7 +17,7 @@ import railram
 from railram.core.errors import PassingFault
 from railram.core.folder import Folder
 from railram.flows import job
-from railram.storage import patrol
+from railram.storage import archive_check
 from railram.storage.ledger import Ledger
 from railram.storage.lock import locked
 
@@ -217,17 +217,19 @@ def test_the_archive_is_read_in_turn_and_not_whole_each_night(line, monkeypatch)
     folder, read = Folder(line.root), []
 
     def night():
-        looking = patrol.Patrol(folder)
+        looking = archive_check.ArchiveCheck(folder)
         assert looking.damage(Ledger.read(folder).deliveries) == {}
         looking.save(())
         return list(read)
 
     night()
-    monkeypatch.setattr(patrol.archive, "check", lambda _, delivery: read.append(delivery.number))
+    monkeypatch.setattr(
+        archive_check.archive, "check", lambda _, delivery: read.append(delivery.number)
+    )
     assert night() == []
     later = time.time() + 31 * 86_400
     monkeypatch.setattr(time, "time", lambda: later)
-    monkeypatch.setattr(patrol, "_BYTES_A_RUN", 1)
+    monkeypatch.setattr(archive_check, "_BYTES_A_RUN", 1)
     assert [len(night()), len(night()), sorted(night())] == [1, 2, [1, 2]]
 
 

@@ -12,7 +12,7 @@ from railram.core.errors import RailramError
 from railram.core.folder import Folder, write_whole
 from railram.core.sql import connect, literal
 from railram.core.words import count, listed
-from railram.storage import history, signed
+from railram.storage import run_history, signed
 from railram.storage.ledger import Ledger
 
 _RESTORE = "Restore the hidden folder .railram from the newest backup"
@@ -88,11 +88,11 @@ def _newer(folder: Folder, ledger: Ledger) -> Iterator[str]:
     runs = [p for p in folder.history.glob("*.json") if p.stem.isdecimal() and int(p.stem) > last]
     if runs:
         yield _some(sorted(f".railram/runs/{path.name}" for path in runs))
-    if strays := unlisted(folder, ledger) - files:
+    if unknown := unlisted(folder, ledger) - files:
         # A run lists what those that were cut off had left. Version 0.1.0 kept no such list.
-        record = history.read_run(folder, ledger.runs) if ledger.runs else {"unlisted": ()}
-        if strays := strays - set(record.get("unlisted", strays)):
-            yield _some(sorted(f".railram/archive/{sha256}.zst" for sha256 in strays))
+        record = run_history.read_run(folder, ledger.runs) if ledger.runs else {"unlisted": ()}
+        if unknown := unknown - set(record.get("unlisted", unknown)):
+            yield _some(sorted(f".railram/archive/{sha256}.zst" for sha256 in unknown))
     for pack, _ in signed.read_chain(folder).packs:
         if len(pack.deliveries) > len(ledger.deliveries):
             yield f"all the deliveries of signed pack {pack.pack}"

@@ -14,7 +14,7 @@ _TURN_S = 30 * 86_400
 _BYTES_A_RUN = 32 << 20
 
 
-class Patrol:
+class ArchiveCheck:
     """Remembers when each archived file was last found sound, and its size and times then."""
 
     def __init__(self, folder: Folder) -> None:

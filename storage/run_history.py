@@ -7,14 +7,14 @@ from typing import Any
 from railram.core.errors import RailramError
 from railram.core.folder import Folder, write_whole
 
-Record = dict[str, Any]
+RunRecord = dict[str, Any]
 
 
-def read_run(folder: Folder, run_id: int) -> Record:
+def read_run(folder: Folder, run_id: int) -> RunRecord:
     """A run's row of `runs`, with its rows of `scorecard` under that key. Dates are text."""
     path = _path(folder, run_id)
     try:
-        record: Record = json.loads(path.read_bytes())
+        record: RunRecord = json.loads(path.read_bytes())
         if record["run_id"] != run_id or not isinstance(record["scorecard"], list):
             raise ValueError
     except (OSError, ValueError, KeyError, TypeError):
@@ -25,7 +25,7 @@ def read_run(folder: Folder, run_id: int) -> Record:
     return record
 
 
-def write_run(folder: Folder, record: Record) -> None:
+def write_run(folder: Folder, record: RunRecord) -> None:
     """Store a run. It counts once the ledger says so; until then the next run writes over it."""
     write_whole(_path(folder, record["run_id"]), as_json(record))
 
