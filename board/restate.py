@@ -12,6 +12,7 @@ from railram.core.folder import Folder
 from railram.core.results.accounts import FINDINGS
 from railram.core.results.review import RESTATED_RECORDS, RESTATEMENTS, SIGNED_PACKS
 from railram.core.settings import read_settings
+from railram.core.settings.source import Affects, Source
 from railram.core.sql import dicts
 from railram.indicators.review.changes import store_changes
 from railram.indicators.verdicts.scorecard import store_scorecard
@@ -25,9 +26,7 @@ from railram.warehouse.window import window
 TOLERANCE = 1e-7
 _COMPARED = [n.removeprefix("signed_") for n in RESTATEMENTS.names if n.startswith("signed_")]
 # The keys of a source that bear on its records. The others may hold a database's address.
-_READING = {"records", "keep", "columns", "aliases", "dismiss", "delivery", "period", "sheet"}
-_READING |= {"date_order", "decimal", "encoding", "confirm", "renamed_from"}
-_READING |= {"complete_to", "started_on", "retired_on"}
+_READING = Source.keys_affecting(Affects.PARSING, Affects.RECORDS)
 
 
 def restate(folder: Folder, warehouse: Warehouse, latest_only: bool = False) -> None:

@@ -11,24 +11,7 @@ from railram.core.findings import Finding
 from railram.core.fingerprint import of_code
 from railram.core.folder import Folder
 from railram.core.settings import Project, Source
-
-# The keys of a source that have no say in how one of its files is read.
-_NOT_READING = {
-    "name",
-    "files",
-    "delivery",
-    "max_retired",
-    "dismiss",
-    "query",
-    "url_env",
-    "incremental",
-    "stale_after_days",
-    "renamed_from",
-    "complete_to",
-    "started_on",
-    "retired_on",
-    "confirm",
-}
+from railram.core.settings.source import Affects
 
 
 @dataclass(frozen=True)
@@ -97,7 +80,8 @@ class RowCache:
     def entry(self, source: Source, file: str, sha256: str) -> CacheEntry:
         """The entry for a file, whether or not it has been made."""
         if source.name not in self._readings:
-            self._readings[source.name] = repr(source.model_dump(exclude=_NOT_READING))
+            parsing = Source.keys_affecting(Affects.PARSING)
+            self._readings[source.name] = repr(source.model_dump(include=parsing))
         key = f"{self._common} {self._readings[source.name]} {file} {sha256}"
         return CacheEntry(self._root / hashlib.sha256(key.encode()).hexdigest()[:32])
 

@@ -2,6 +2,7 @@
 
 import codecs
 import datetime as dt
+import enum
 from typing import Annotated, Literal, Self
 
 from pydantic import BeforeValidator, Field, field_validator, model_validator
@@ -78,32 +79,40 @@ class Confirmation(Model):
     """Why it is true, for the record."""
 
 
+class Affects(enum.Enum):
+    """What a key of a source can change. A key with no such mark affects the parsing."""
+
+    PARSING = "how one file becomes rows, and so the records too"
+    RECORDS = "which rows count, or what they prove, but not how a file is parsed"
+    DELIVERY = "only how files arrive"
+
+
 class Source(Model):
     """Where one kind of record comes from."""
 
-    name: Word
+    name: Annotated[Word, Affects.DELIVERY]
     """The source's name, under which the archive files its deliveries."""
-    renamed_from: Words = ()
+    renamed_from: Annotated[Words, Affects.RECORDS] = ()
     """Its former names, whose deliveries still count."""
     records: Annotated[Word, Field(json_schema_extra={"enum": [*KINDS]})]
     """The kind of record."""
-    files: Words = ()
+    files: Annotated[Words, Affects.DELIVERY] = ()
     """A glob, or a list of globs, from the project folder."""
-    query: Word | None = None
+    query: Annotated[Word | None, Affects.DELIVERY] = None
     """In place of files: a SELECT, in the database's own SQL."""
-    url_env: Word | None = None
+    url_env: Annotated[Word | None, Affects.DELIVERY] = None
     """The environment variable that holds that database's SQLAlchemy URL."""
-    incremental: bool = False
+    incremental: Annotated[bool, Affects.DELIVERY] = False
     """Whether to pull only the rows whose updated_at is new since the last pull."""
-    stale_after_days: Positive | None = None
+    stale_after_days: Annotated[Positive | None, Affects.DELIVERY] = None
     """A source that has delivered nothing new for longer than this needs attention."""
-    complete_to: Date | None = None
+    complete_to: Annotated[Date | None, Affects.RECORDS] = None
     """Vouches that this log is complete to this day, in place of the project's complete_to."""
-    started_on: Date | None = None
+    started_on: Annotated[Date | None, Affects.RECORDS] = None
     """The day from which this log was kept, if another source has the days before."""
-    retired_on: Date | None = None
+    retired_on: Annotated[Date | None, Affects.RECORDS] = None
     """The last day on which this log was kept, if another source has the days after."""
-    confirm: tuple[Confirmation, ...] = ()
+    confirm: Annotated[tuple[Confirmation, ...], Affects.RECORDS] = ()
     """Running that is in doubt for its pace, and is true."""
     keep: Sql | None = None
     """A row for which this SQL condition is false is filtered out."""
@@ -117,11 +126,11 @@ class Source(Model):
     """Read only this sheet, or these, of a workbook."""
     period: Literal["day", "month", "year"] | None = None
     """How long each row's period is, where there is no period_end."""
-    delivery: Literal["append", "snapshot"] = "append"
+    delivery: Annotated[Literal["append", "snapshot"], Affects.RECORDS] = "append"
     """Whether each file adds to the records, or the newest is the whole truth."""
-    max_retired: Share = units.Quantity(10, "%")
+    max_retired: Annotated[Share, Affects.DELIVERY] = units.Quantity(10, "%")
     """The share of the records that one snapshot may retire."""
-    dismiss: tuple[Dismissal, ...] = ()
+    dismiss: Annotated[tuple[Dismissal, ...], Affects.RECORDS] = ()
     """Quarantined rows to filter out."""
     columns: dict[
         str,
@@ -132,6 +141,16 @@ class Source(Model):
     """How columns are read, where the heading is not the column's own name."""
     aliases: dict[str, Word] = Field(default_factory=dict)
     """Headings that changed over the years: the other spelling, and the one that is mapped."""
+
+    @classmethod
+    def keys_affecting(cls, *wanted: Affects) -> set[str]:
+        """Return the names of the keys that have one of these effects."""
+        return {
+            name
+            for name, field in cls.model_fields.items()
+            if next((m for m in field.metadata if isinstance(m, Affects)), Affects.PARSING)
+            in wanted
+        }
 
     @property
     def kind(self) -> Kind:
