@@ -72,7 +72,8 @@ class RowCache:
         self._root = folder.cache / "rows"
         self._root.mkdir(parents=True, exist_ok=True)
         code = of_code(
-            ("core", "ingest", "expectations", "storage"), ("pyarrow", "python-calamine", "tzdata")
+            ("core", "ingest", "expectations", "storage"),
+            ("charset-normalizer", "pyarrow", "python-calamine", "tzdata"),
         )
         self._common = f"{code} {project.timezone} {project.max_km_per_day}"
         self._readings: dict[str, str] = {}

@@ -14,6 +14,7 @@ from railram.core.columns import Day, Moment, typed_as
 from railram.core.settings import Project, Source
 from railram.core.words import count, listed
 from railram.ingest.init.draft import Draft, Line
+from railram.ingest.readers import encodings
 from railram.ingest.remarks import shown
 from railram.ingest.table.parse import Reading, TwoWays, parse
 from railram.ingest.values import dates
@@ -34,7 +35,7 @@ class Trial:
     unreadable: Counter[str] = field(default_factory=Counter)
     found: dict[str, set[str]] = field(default_factory=lambda: {key: set() for key in _SETTLED})
     open: dict[str, list[str]] = field(default_factory=dict)
-    western: bool = False
+    encoding: encodings.Encoding | None = None
 
 
 def tried(draft: Draft, paths: list[Path]) -> Trial:
@@ -53,8 +54,9 @@ def tried(draft: Draft, paths: list[Path]) -> Trial:
             choices = listed([shown(way) for way in ways], "or")
             note = draft.check(f"the values read two ways; the run stops until {key} is {choices}")
             draft.settings.append(Line(key, ways[0], note, active=False))
-    if trial.western:
-        draft.settings.append(Line("encoding", "cp1252", "guess: not UTF-8, so Western European"))
+    if trial.encoding:
+        note = draft.check(f"is {shown(trial.encoding.example)} right? If not, change encoding")
+        draft.settings.append(Line("encoding", trial.encoding.name, note))
     for name, rows in trial.unreadable.items():
         if rows:
             draft.check(f"{count(rows, 'value')} of {name} can't be read, and will be quarantined")
@@ -74,6 +76,8 @@ def _read(draft: Draft, path: Path, into: Path, trial: Trial, assumed: dict[str,
         trial.open.setdefault(error.key, ways)
         known = [way for way in ways if way in trial.found[error.key]]
         return _read(draft, path, into, trial, assumed | {error.key: (known or ways)[0]})
+    if any(remark.check_name == "encoding_guessed" for remark in reading.remarks):
+        trial.encoding = encodings.detect(path)
     _note(trial, reading, assumed)
     _count(trial, source, into)
 
@@ -94,7 +98,6 @@ def _likely_orders(draft: Draft, ways: list[str]) -> list[str]:
 
 def _note(trial: Trial, reading: Reading, assumed: dict[str, str]) -> None:
     trial.rows += reading.rows
-    trial.western |= any(remark.check_name == "encoding_guessed" for remark in reading.remarks)
     for key, found in trial.found.items():
         if key not in assumed and (way := getattr(reading, key)):
             found.add(way)

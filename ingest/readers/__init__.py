@@ -1,5 +1,6 @@
 """A file's bytes to sheets of text cells."""
 
+import codecs
 import re
 from collections.abc import Iterator
 from itertools import chain
@@ -8,8 +9,10 @@ from pathlib import Path
 from railram.ingest import limits
 from railram.ingest.readers import delimited, encodings
 from railram.ingest.readers.sheet import Request, Sheet
+from railram.ingest.remarks import Doubt
 
 _ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_BOMS = codecs.BOM_UTF8, codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE
 _UNREAD = {
     b"%PDF-": "a PDF",
     b"\x1f\x8b": "a gzip archive",
@@ -19,6 +22,11 @@ _UNREAD = {
     b"\xff\xd8\xff": "a picture",
     b"SQLite format 3": "an SQLite database",
 }
+_GUESSED = Doubt(
+    "encoding_guessed",
+    "file",
+    "it is not UTF-8, and was read as {examples}; if not, set the encoding that it has.",
+)
 _FORMATS = "Deliver the records as CSV, a workbook, Parquet or JSON Lines."
 
 
@@ -49,12 +57,15 @@ def sheets(request: Request) -> Iterator[Sheet]:
     for start, what in _UNREAD.items():
         if head.startswith(start):
             raise request.refusal(f"it is {what}, which railram does not read.\n{_FORMATS}")
-    controls = len(re.findall(rb"[\0-\x08\x0e-\x19]", head))
-    if controls > len(head) / 50 + 1 and not encodings.declared(head) and not request.encoding:
+    encoding, example = encodings.detect(request.path, request.encoding)
+    controls = len(re.findall(r"[\0-\x08\x0e-\x19]", head.decode(encoding, "replace")))
+    if controls > len(head) / 50 + 1 and not (request.encoding or head.startswith(_BOMS)):
         raise request.refusal(
             f"it is not text or a workbook; it may be damaged or encrypted.\n{_FORMATS}"
         )
-    encoding = encodings.encoding_of(request, head)
+    if example:
+        advice = f'If that is right, set encoding = "{encoding}" for its source'
+        request.remarks.add(_GUESSED, f'{encoding}, which gives "{example}". {advice}')
     pieces = encodings.pieces(request, encoding)
     first = next(pieces, b"")
     top, pieces = first[:4096].lstrip(), chain([first], pieces)

@@ -1,69 +1,62 @@
-"""Which encoding a text file has, and its text as UTF-8 with plain line ends."""
+"""A text file's encoding, and its text as UTF-8 with plain line ends."""
 
 import codecs
 import re
 from collections.abc import Iterator
+from math import inf
 from pathlib import Path
+from typing import NamedTuple
+
+from charset_normalizer import CharsetMatch, from_bytes
 
 from railram.ingest.readers.sheet import Request
-from railram.ingest.remarks import Doubt
 
 PIECE = 1 << 23
-_SAMPLE = 1 << 16
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF8, "utf-8"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
-_ASCII = bytes(range(128))
-_GUESSED = Doubt(
-    "encoding_guessed",
-    "file",
-    "it is not UTF-8, and was read as Western European text: {examples}. If that is right, set "
-    'encoding = "cp1252" for its source; if not, set the encoding that it has.',
-)
+_SAMPLE, _BLOCK = 1 << 16, 128
+_UNICODE = ("utf-8", "utf-16", "utf-32", "utf-16-le", "utf-16-be")
+# Of those that fit equally well, the first is taken. euc_kr is the everyday part of cp949, whose
+# other part would make a syllable of "°C".
+_CODE_PAGES = ("euc_kr", "cp1252", "cp949")
+_MOST_CHAOS = 0.8  # Above this, the library's measure of garbled text rules out a guess.
+_CHINESE = "CJK Unified Ideographs"
 
 
-def declared(head: bytes) -> str | None:
-    """The encoding that a file's first bytes give away."""
-    for mark, name in _MARKS:
-        if head.startswith(mark):
-            return name
-    even, odd = head[:400:2].count(0), head[1:400:2].count(0)
-    if max(even, odd) > max(len(head[:400]) / 16, 4 * min(even, odd)):
-        return "utf-16-le" if odd > even else "utf-16-be"
-    return None
+class Encoding(NamedTuple):
+    """A codec's name. If it is only a guess, `example` is a word for the user to check."""
+
+    name: str
+    example: str = ""
 
 
-def encoding_of(request: Request, head: bytes) -> str:
-    """Tell the encoding. A source's files need not all have the one that it sets."""
-    given = request.encoding
-    if found := declared(head):
-        return found
-    if given and b"a,\n".decode(given, "replace") != "a,\n":
-        return given
-    sample, is_utf8 = _survey(request.path)
-    if is_utf8:
-        # A syllable or two of a double-byte encoding can pass for UTF-8 by chance.
-        double = given and len(b"\xc8\xab".decode(given, "replace")) == 1
-        few = len(sample.translate(None, _ASCII)) < 12
-        return given if given and double and few and _decoded(sample, given) else "utf-8"
-    if given:
-        return given
-    if _korean(sample):
-        return "cp949"
-    as_utf8 = sample.decode("utf-8", "replace")
-    wrong = as_utf8.count("\ufffd")
-    runs = sum(map(len, re.findall(rb"[\x80-\xff]{4,}", sample)))
-    if len(re.findall(r"[^\0-\x7f]", as_utf8)) >= 2 * wrong or (
-        2 * runs > len(sample.translate(None, _ASCII))
-    ):
-        return "utf-8"  # Damaged, or not Western text: reading it will name the line.
-    if word := re.search(r"\w{0,20}[^\0-\x7f]\w{0,20}", sample.decode("cp1252", "replace")):
-        request.remarks.add(_GUESSED, f'"{word[0]}"')
-    return "cp1252"
+def detect(path: Path, given: str | None = None) -> Encoding:
+    """Return a file's encoding. A Unicode file is read as such, whatever is `given`."""
+    sample = _sample(path)
+    allowed = [*_UNICODE, *([given] if given else _CODE_PAGES)]
+
+    def name(match: CharsetMatch) -> str:
+        fitting = {codecs.lookup(each).name for each in match.could_be_from_charset}
+        return next(each for each in allowed if each in fitting)
+
+    def rank(match: CharsetMatch) -> tuple[float, ...]:
+        own = name(match)
+        # Finnish "ää" is also a Chinese character, which Korean text does not use alone.
+        odd = _CHINESE in match.alphabets and "Hangul Syllables" not in match.alphabets
+        return own != "utf-8", own != given, odd, round(match.chaos, 2), allowed.index(own)
+
+    # With a threshold, valid UTF-8 that is full of codes or symbols would be ruled out.
+    matches = from_bytes(sample, cp_isolation=allowed, threshold=inf, preemptive_behaviour=False)
+    best = min((m for m in matches if m.bom or _is_table(str(m))), key=rank, default=None)
+    if not best or (not given and name(best) in _CODE_PAGES and best.chaos > _MOST_CHAOS):
+        return Encoding(given or "utf-8")  # If that is wrong, reading the file will name the line.
+    # A few syllables of cp949, such as 호, are also letters of UTF-8. The setting decides those.
+    if given and len(sample.decode(given, "replace")) == len(str(best)):
+        return Encoding(given)
+    if given or name(best) in _UNICODE:
+        return Encoding(name(best))
+    if name(best) == "euc_kr" and _CHINESE not in best.alphabets:
+        return Encoding("cp949")
+    word = re.search(r"\w{0,20}[^\0-\x7f]\w{0,20}", str(best))
+    return Encoding(name(best).replace("euc_kr", "cp949"), word[0] if word else "")
 
 
 def pieces(request: Request, encoding: str) -> Iterator[bytes]:
@@ -97,38 +90,23 @@ def pieces(request: Request, encoding: str) -> Iterator[bytes]:
         yield "\ufffd".encode()  # The file stops within a character.
 
 
-def _survey(path: Path) -> tuple[bytes, bool]:
-    """Return some lines that are not ASCII, and whether all of the file is UTF-8."""
-    decoder = codecs.getincrementaldecoder("utf-8")()
-    sample = b""
+def _sample(path: Path) -> bytes:
+    """Return the start of a file and its stretches that are not ASCII, wherever they are."""
     with path.open("rb") as file:
-        while raw := file.read(PIECE):
-            if raw.isascii() and not decoder.getstate()[0]:
-                continue
-            if len(sample) < _SAMPLE:
-                lines = (line for line in raw.splitlines(keepends=True) if not line.isascii())
-                sample = (sample + b"".join(lines))[:_SAMPLE]
-            try:
-                decoder.decode(raw)
-            except UnicodeDecodeError:
-                return sample, False
-    # One letter of another encoding at the very end looks like the start of a UTF-8 character.
-    unfinished = decoder.getstate()[0]
-    return sample, not unfinished or sample.translate(None, _ASCII) != unfinished
+        sample = file.read(_BLOCK)
+        while len(sample) < _SAMPLE and (raw := file.read(_SAMPLE)):
+            if not (raw.isascii() and sample[-1:].isascii()):
+                for at in range(0, len(raw), _BLOCK):
+                    if not (sample[-1:] + raw[at : at + _BLOCK]).isascii():
+                        sample += raw[at : at + _BLOCK]
+    # It must not end within a character: in every encoding, one ends at such a place.
+    whole = re.match(rb"(?s)(?:....)*...[\0-/]", sample)
+    return whole[0] if whole and whole[0].isascii() == sample.isascii() else sample
 
 
-def _decoded(sample: bytes, encoding: str) -> str:
-    try:
-        return codecs.getincrementaldecoder(encoding)().decode(sample)
-    except UnicodeError:
-        return ""
-
-
-def _korean(sample: bytes) -> bool:
-    """Whether this reads as everyday Hangul; other text gives rare syllables and Hanja."""
-    letters = [c for c in _decoded(sample, "cp949") if not c.isascii() and c.isalpha()]
-    common = sum("가" <= c <= "힣" and min(c.encode("cp949")) > 0xA0 for c in letters)
-    return bool(letters) and common >= 0.85 * len(letters)
+def _is_table(text: str) -> bool:
+    """Whether text has some ASCII and few zeros. A mistake about UTF-16 breaks one or the other."""
+    return 16 * text.count("\0") < len(text) and min(text).isascii()
 
 
 def _line_at(path: Path, encoding: str, offset: int) -> int:

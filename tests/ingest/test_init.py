@@ -259,3 +259,9 @@ def test_the_schema_stands_beside_the_draft_and_knows_each_kinds_columns(desk):
             editor.is_valid({"project": {"start": "2025-01-01"}, "source": [source | extra]})
             == valid
         )
+
+
+def test_a_guessed_encoding_is_written_down_with_a_word_to_check(desk):
+    said = desk.init(**{"faults.csv": FAULTS.replace("door", "Türstörung").encode("cp1252")})
+    assert 'Check: is "Türstörung" right?' in said
+    assert desk.sources[0]["encoding"] == "cp1252"

@@ -44,25 +44,6 @@ def test_encodings_delimiters_and_line_ends(read, encoding, delimiter, end):
     assert not found.remarks
 
 
-@pytest.mark.parametrize("word", ["Tür", "Größe", "café"])
-def test_western_text_is_a_guess_until_the_source_says_so(read, word):
-    content = f"{HEAD}1,2025-02-03,1,{word}".encode("cp1252")
-    assert read(content)["description"] == [word]
-    assert word in read(content).remarks["encoding_guessed"].message
-    assert not read(content, encoding="cp1252").remarks
-
-
-def test_a_set_encoding_does_not_garble_a_utf8_file(read):
-    assert read(HEAD + "1,2025-02-03,1,Tür\n", encoding="cp1252")["description"] == ["Tür"]
-
-
-@pytest.mark.parametrize("encoding, words", [("cp1251", "Отказ двери"), ("cp932", "ドア故障です")])
-def test_another_script_is_refused_until_its_encoding_is_set(read, encoding, words):
-    content = f"{HEAD}{log(1)}2,2025-02-03,1,{words}\n".encode(encoding)
-    assert "line 3" in read.refusal(content) and "encoding" in read.refusal(content)
-    assert read(content, encoding=encoding)["description"][1] == words
-
-
 def test_titles_rules_and_repeated_headings_are_not_rows(read):
     page = "Failure log, page {}\n\n" + HEAD + "----,----,---,---\n"
     found = read("sep=,\n" + page.format(1) + log(1) + ",,,\n \n" + page.format(12) + log(2))
