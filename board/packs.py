@@ -23,7 +23,7 @@ from railram.reports.files import save
 from railram.reports.html import write_html
 from railram.reports.pack import pack
 from railram.reports.pdf import write_pdf
-from railram.reports.sections.source import Edition, Signing
+from railram.reports.sections.data import Edition, Signing
 from railram.storage import archive, signed
 
 

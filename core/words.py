@@ -1,18 +1,29 @@
-"""Numbers and lists as people read them."""
+"""Numbers and lists formatted as text."""
 
 import math
 from collections.abc import Sequence
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_UP, Decimal
-from typing import Literal
+from typing import Literal, NamedTuple
 
 Rounding = Literal["nearest", "down", "up"]
 _MODES = {"nearest": ROUND_HALF_UP, "down": ROUND_FLOOR, "up": ROUND_CEILING}
 
 
-def figure(value: float, digits: int = 3, rounding: Rounding = "nearest") -> str:
-    """Write a number to so many significant digits, with thousands marks.
+class Limit(NamedTuple):
+    """A target's required value: the least that passes if `at_least`, else the most."""
 
-    A bound is rounded away from the claim that it supports: a lower one down, an upper one up.
+    value: float
+    at_least: bool
+
+    def allows(self, number: float) -> bool:
+        """Whether the number passes."""
+        return number >= self.value if self.at_least else number <= self.value
+
+
+def figure(value: float, digits: int = 3, rounding: Rounding = "nearest") -> str:
+    """Write a number to `digits` significant digits, with thousands marks.
+
+    Round a lower bound down and an upper bound up, so that it never claims too much.
 
     >>> figure(78_709.3), figure(661_203, rounding="up"), figure(0.50612), figure(2.5e-6)
     ('78,700', '662,000', '0.506', '2.5e-06')
@@ -28,7 +39,7 @@ def figure(value: float, digits: int = 3, rounding: Rounding = "nearest") -> str
 
 
 def percent(value: float, rounding: Rounding = "nearest") -> str:
-    """Write a percentage with three digits of its distance from 100, so that nines are kept.
+    """Write a percentage with enough digits to show how far it is from 100.
 
     >>> percent(99.98765), percent(87.654), percent(100)
     ('99.9877', '87.7', '100')
@@ -38,13 +49,25 @@ def percent(value: float, rounding: Rounding = "nearest") -> str:
     return figure(value, 3 + extra, rounding)
 
 
-def amount(value: float, unit: str, rounding: Rounding = "nearest") -> str:
+def amount(
+    value: float, unit: str, rounding: Rounding = "nearest", against: Limit | None = None
+) -> str:
     """Write a figure with its unit.
+
+    Digits are added until the written figure passes `against` if the true one does, and only then.
 
     >>> amount(182_500, "km"), amount(99.95, "%")
     ('183,000 km', '99.95 %')
+    >>> amount(149_960, "km"), amount(149_960, "km", against=Limit(150_000, at_least=True))
+    ('150,000 km', '149,960 km')
     """
-    return f"{percent(value, rounding) if unit == '%' else figure(value, 3, rounding)} {unit}"
+    text = percent(value, rounding) if unit == "%" else figure(value, 3, rounding)
+    exact = float(f"{value:.12g}")
+    for digits in range(4, 13):
+        if not against or against.allows(float(text.replace(",", ""))) == against.allows(exact):
+            break
+        text = figure(value, digits, rounding)
+    return f"{text} {unit}"
 
 
 def count(number: int, noun: str, plural: str | None = None) -> str:

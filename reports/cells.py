@@ -1,4 +1,4 @@
-"""A table's values as people read them."""
+"""Table cells formatted as text."""
 
 import datetime as dt
 import math
@@ -14,12 +14,12 @@ from railram.reports.text import clean
 VERDICTS = {"met": "Met", "not_met": "Not met", "undecided": "Undecided", "no_data": "No data"}
 NUMBERS = ("count", "figure", "percent", "change")
 BLANK = "–"
-# Spelt out, because strftime follows the machine's language.
+# Written out, because strftime follows the machine's language.
 MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 
 
 def plain(cell: Cell) -> Value:
-    """Give a cell's value in Python's own types, with None for every way of being blank."""
+    """Return a cell's value in Python's own types, or None if it is blank, NaN or masked."""
     value: Any = cell.value if isinstance(cell, Marked) else cell
     if isinstance(value, np.datetime64):
         value = value.astype("datetime64[us]")
@@ -37,17 +37,17 @@ def plain(cell: Cell) -> Value:
 
 
 def day(value: dt.date) -> str:
-    """Write a date so that it can't be read two ways."""
+    """Return a date as "4 Mar 2025", which can be read only one way."""
     return f"{value.day} {month(value)}"
 
 
 def month(value: dt.date) -> str:
-    """Write a date's month and year."""
+    """Return a date's month, such as "Mar 2025", in English."""
     return f"{MONTHS[value.month - 1]} {value.year}"
 
 
 def shown(cell: Cell, column: Column) -> str:
-    """Write a cell for the page."""
+    """Return a cell's text, formatted for its column."""
     match value := plain(cell):
         case None:
             return BLANK
@@ -65,17 +65,16 @@ def shown(cell: Cell, column: Column) -> str:
             return describe(value)
         case Amount(value=int() | float() as number):
             rounding = value.rounding or column.rounding
-            text = _figure(number, rounding, value.unit == "%")
-            if value.against is not None and rounding != "exact" and 0 < number < math.inf:
-                text = _on_its_side(text, number, value.against, rounding)
-            return f"{text} {clean(value.unit)}".rstrip()
+            if value.against and rounding != "exact" and 0 < number < math.inf:
+                return words.amount(number, clean(value.unit), rounding, value.against)
+            return f"{_figure(number, rounding, value.unit == '%')} {clean(value.unit)}".rstrip()
         case int() | float():
             return _number(value, column)
     return clean(str(value))
 
 
 def describe(gauge: Gauge) -> str:
-    """Say in words what a gauge draws."""
+    """Return a gauge's figures as text."""
     parts: list[tuple[str, float | None, words.Rounding]] = [
         ("Required at least" if gauge.at_least else "Required at most", gauge.target, "nearest"),
         ("estimate", gauge.estimate, "nearest"),
@@ -89,17 +88,17 @@ def describe(gauge: Gauge) -> str:
     )
 
 
-def left_out(table: Table, held: int) -> str:
-    """Say that only `held` of a table's rows are here, and where the rest are."""
+def left_out(table: Table, printed: int) -> str:
+    """Return a note on where the other rows are, if only `printed` of them are here."""
     total = max(table.total or 0, len(table.rows))
-    if held >= total:
+    if printed >= total:
         return ""
     rest = f" All are in the table {table.source} of railram.duckdb." if table.source else ""
     if table.in_pack and len(table.rows) == total:
         rest = " The workbook has them all."
     elif table.in_pack and rest:
         rest = f" A run to the same day puts all in the table {table.source} of railram.duckdb."
-    return f"The first {held:,} of {total:,} rows.{rest}"
+    return f"The first {printed:,} of {total:,} rows.{rest}"
 
 
 def _number(value: float, column: Column) -> str:
@@ -112,18 +111,6 @@ def _number(value: float, column: Column) -> str:
     if column.kind == "count" and float(value).is_integer():
         return f"{int(value):,}".replace("-", "−")
     return _figure(value, column.rounding)
-
-
-def _on_its_side(text: str, value: float, target: float, rounding: words.Rounding) -> str:
-    """Add digits until a figure as written is on the same side of its target as the figure is."""
-    for digits in range(4, 13):
-        written = float(text.replace(",", ""))
-        # A bound that was rounded back to its target has cleared it, and reads so.
-        cleared = written == target and rounding != "nearest"
-        if cleared or np.sign(written - target) == np.sign(value - target):
-            break
-        text = words.figure(value, digits, rounding)
-    return text
 
 
 def _figure(value: float, rounding: Rounding, percent: bool = False) -> str:

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
 from typing import Literal, TypeAlias
 
+from railram.core.words import Limit
 from railram.reports.figures.charts import Chart
 
 Verdict: TypeAlias = Literal["met", "not_met", "undecided", "no_data"]
@@ -30,6 +31,8 @@ Rounding: TypeAlias = Literal["nearest", "down", "up", "exact"]
 
 @dataclass(frozen=True)
 class Paragraph:
+    """A paragraph of text."""
+
     text: str
 
 
@@ -55,7 +58,7 @@ class Bullets:
 
 
 @dataclass(frozen=True)
-class Facts:
+class FactList:
     """Labels and their values, a pair to a line."""
 
     items: Sequence[tuple[str, str]]
@@ -63,7 +66,7 @@ class Facts:
 
 @dataclass(frozen=True)
 class Gauge:
-    """An estimate and its bounds, drawn against a target that is a floor or else a ceiling."""
+    """An estimate and its bounds, drawn against a target's minimum or maximum."""
 
     target: float
     estimate: float | None
@@ -74,7 +77,7 @@ class Gauge:
 
 @dataclass(frozen=True)
 class Outcome:
-    """The verdict on one target, with what the target requires and why the verdict fell so."""
+    """The verdict on one target, with what the target requires and the verdict's reason."""
 
     target: str
     verdict: Verdict
@@ -84,7 +87,7 @@ class Outcome:
 
 @dataclass(frozen=True)
 class Verdicts:
-    """The answer on page one: a tally, then each target's outcome."""
+    """The verdicts on page one: a count of each, then each target's outcome."""
 
     outcomes: Sequence[Outcome]
 
@@ -96,7 +99,7 @@ class Amount:
     value: float | None
     unit: str
     rounding: Rounding | None = None  # its column's, unless given
-    against: float | None = None  # a target, which rounding must not carry the figure across
+    against: Limit | None = None  # a target; rounding never makes the figure pass or miss it
 
 
 Value: TypeAlias = str | float | dt.date | Amount | Gauge | None
@@ -130,7 +133,7 @@ class Table:
     The page has the first `show` rows and the workbook has all of `rows`. Where `rows` is itself
     the top of a longer table, `total` is that table's length. `source` names the table in
     railram.duckdb that holds them all. With no rows, the table shrinks to its title and `empty`.
-    A table `in_pack` has a workbook beside it, and a period that railram.duckdb may not share.
+    A table `in_pack` has a workbook beside it, and may be for another period than railram.duckdb.
     """
 
     title: str
@@ -162,12 +165,14 @@ class Signer:
 
 @dataclass(frozen=True)
 class Signatures:
+    """The places to sign, under a statement of what is signed."""
+
     signers: Sequence[Signer]
     statement: str = ""
 
 
 Block: TypeAlias = (
-    Paragraph | Heading | Note | Bullets | Facts | Verdicts | Table | Chart | Signatures
+    Paragraph | Heading | Note | Bullets | FactList | Verdicts | Table | Chart | Signatures
 )
 
 

@@ -14,7 +14,7 @@ from railram.reports.document import Cell, Column, Document, Note, Table
 from railram.reports.figures import svg
 from railram.reports.files import save
 from railram.reports.outline import STATUS
-from railram.reports.sheets import LONGEST_TEXT, Pen, clip
+from railram.reports.sheets import LONGEST_TEXT, CellWriter, clip
 from railram.reports.text import clean, shorten, width
 
 HEADER_ROW = 2  # counted from 0; the title and the note stand above it
@@ -36,23 +36,23 @@ def write_excel(document: Document, path: Path) -> None:
     status = STATUS[document.status]
     title = shorten(clean(document.title), 250)
     book.set_properties({"title": title, "created": created, "status": status})
-    pen = Pen(book)
+    writer = CellWriter(book)
     contents = _add_sheet(book, "Contents", status)
-    row = _front(pen, contents, document)
+    row = _write_front(writer, contents, document)
 
     names = {"contents", "history"}  # Excel keeps the second for itself
     for number, section in enumerate(document.sections, 1):
         place = f"{number}  {section.title}"
         if not section.blocks:
-            row = _list(pen, contents, row, place, "", section.empty)
+            row = _write_entry(writer, contents, row, place, "", section.empty)
         for table in (block for block in section.blocks if isinstance(block, Table)):
             for start in range(0, max(len(table.rows), 1), SHEET_ROWS):
                 name = _sheet_name(table.title, names)
                 rows = table.rows[start : start + SHEET_ROWS]
-                note = _fill(pen, _add_sheet(book, name, status), table, rows, start)
+                note = _write_table(writer, _add_sheet(book, name, status), table, rows, start)
                 contents.write_url(row, 1, "internal:'{}'!A1".format(name.replace("'", "''")))
-                contents.write_number(row, 2, len(rows), pen.style(num_format="#,##0", **_RIGHT))
-                row = _list(pen, contents, row, place, table.title.strip() or name, note)
+                contents.write_number(row, 2, len(rows), writer.style(num_format="#,##0", **_RIGHT))
+                row = _write_entry(writer, contents, row, place, table.title.strip() or name, note)
     book.close()
     save(path, content.getvalue())
 
@@ -77,50 +77,59 @@ def _sheet_name(title: str, taken: set[str]) -> str:
     return name
 
 
-def _front(pen: Pen, sheet: Any, document: Document) -> int:
-    """Write the top of the contents, and give the row on which the list of tables begins."""
+def _write_front(writer: CellWriter, sheet: Any, document: Document) -> int:
+    """Write the top of the contents, and return the row on which the list of tables begins."""
     sheet.hide_gridlines(2)
     for at, size in enumerate(_CONTENTS_WIDTHS):
         sheet.set_column(at, at, size)
     sheet.set_row(0, 27)
     sheet.set_row(1, 18)
-    pen.text(sheet, 0, 0, document.title, bold=True, font_size=18, font_color=_NAVY)
-    pen.text(sheet, 1, 0, document.subtitle, font_size=12, font_color=svg.GREY)
-    lines = [("Status", STATUS[document.status])] if document.status else []
-    lines += document.facts
+    writer.text(sheet, 0, 0, document.title, bold=True, font_size=18, font_color=_NAVY)
+    writer.text(sheet, 1, 0, document.subtitle, font_size=12, font_color=svg.GREY)
+    facts = [("Status", STATUS[document.status])] if document.status else []
+    facts += document.facts
     blocks = (block for section in document.sections for block in section.blocks)
-    lines += [("Warning", one.text) for one in blocks if isinstance(one, Note) and one.warning]
+    warnings = [("Warning", one.text) for one in blocks if isinstance(one, Note) and one.warning]
+    lines = facts + warnings
     for row, (label, text) in enumerate(lines, 3):
-        warning = {"bg_color": "#fdf4e5"} if label == "Warning" else {}
-        pen.text(sheet, row, 0, label, bold=True, **warning)
-        _across(pen, sheet, row, 1, _CONTENTS_WIDTHS[1:], text, **warning)
+        warning = {"bg_color": "#fdf4e5"} if row - 3 >= len(facts) else {}
+        writer.text(sheet, row, 0, label, bold=True, **warning)
+        _write_across(writer, sheet, row, 1, _CONTENTS_WIDTHS[1:], text, **warning)
     row = len(lines) + 4
     for at, heading in enumerate(("Section", "Table", "Rows", "Notes")):
-        pen.text(sheet, row, at, heading, **(_RIGHT if at == 2 else {}), **_HEADER)
+        writer.text(sheet, row, at, heading, **(_RIGHT if at == 2 else {}), **_HEADER)
     return row + 1
 
 
-def _list(pen: Pen, sheet: Any, row: int, section: str, table: str, note: str) -> int:
-    pen.text(sheet, row, 0, section, text_wrap=True)
-    pen.text(sheet, row, 1, table, text_wrap=True, underline=1, font_color=svg.TONES["main"])
-    pen.text(sheet, row, 3, note, text_wrap=True, font_color=svg.GREY)
-    _heighten(sheet, row, list(zip((section, table, "", note), _CONTENTS_WIDTHS, strict=True)))
+def _write_entry(
+    writer: CellWriter, sheet: Any, row: int, section: str, table: str, note: str
+) -> int:
+    writer.text(sheet, row, 0, section, text_wrap=True)
+    writer.text(sheet, row, 1, table, text_wrap=True, underline=1, font_color=svg.TONES["main"])
+    writer.text(sheet, row, 3, note, text_wrap=True, font_color=svg.GREY)
+    _fit_height(sheet, row, list(zip((section, table, "", note), _CONTENTS_WIDTHS, strict=True)))
     return row + 1
 
 
-def _across(
-    pen: Pen, sheet: Any, row: int, at: int, widths: Sequence[float], text: str, **style: Any
+def _write_across(
+    writer: CellWriter,
+    sheet: Any,
+    row: int,
+    at: int,
+    widths: Sequence[float],
+    text: str,
+    **style: Any,
 ) -> None:
     """Write text across several columns."""
     style["text_wrap"] = True
     if len(widths) > 1:
-        sheet.merge_range(row, at, row, at + len(widths) - 1, "", pen.style(**style))
-    _heighten(sheet, row, [(text, sum(widths))])
-    pen.text(sheet, row, at, text, **style)
+        sheet.merge_range(row, at, row, at + len(widths) - 1, "", writer.style(**style))
+    _fit_height(sheet, row, [(text, sum(widths))])
+    writer.text(sheet, row, at, text, **style)
 
 
-def _heighten(sheet: Any, row: int, wrapped: Sequence[tuple[str, float]]) -> None:
-    """Make a row tall enough for texts in columns of these widths: not every viewer does."""
+def _fit_height(sheet: Any, row: int, wrapped: Sequence[tuple[str, float]]) -> None:
+    """Make a row tall enough for its wrapped texts, as some viewers do not do this."""
     lines = max(
         sum(math.ceil(_digits(line) / room) or 1 for line in text[:2000].split("\n"))
         for text, room in wrapped
@@ -129,8 +138,10 @@ def _heighten(sheet: Any, row: int, wrapped: Sequence[tuple[str, float]]) -> Non
         sheet.set_row(row, 15 * min(lines, 12) + 1)
 
 
-def _fill(pen: Pen, sheet: Any, table: Table, rows: Sequence[Sequence[Cell]], start: int) -> str:
-    """Write some of a table's rows, and give the note that says what the sheet lacks."""
+def _write_table(
+    writer: CellWriter, sheet: Any, table: Table, rows: Sequence[Sequence[Cell]], start: int
+) -> str:
+    """Write some of a table's rows, and return the sheet's note."""
     widths = [
         _width(column, [row[at] for row in rows[:200]]) for at, column in enumerate(table.columns)
     ]
@@ -138,17 +149,19 @@ def _fill(pen: Pen, sheet: Any, table: Table, rows: Sequence[Sequence[Cell]], st
         sheet.set_column(at, at, size)
         # The filter's button covers the right of a heading.
         side = {"align": "right", "indent": 2} if column.kind in cells.NUMBERS else {}
-        pen.text(sheet, HEADER_ROW, at, column.heading, **_HEADER, **side)
+        writer.text(sheet, HEADER_ROW, at, column.heading, **_HEADER, **side)
     headings = (column.heading for column in table.columns)
-    _heighten(sheet, HEADER_ROW, [(x, size - 4) for x, size in zip(headings, widths, strict=True)])
+    _fit_height(
+        sheet, HEADER_ROW, [(x, size - 4) for x, size in zip(headings, widths, strict=True)]
+    )
     prose = [at for at, size in enumerate(widths) if size == _WIDEST]
-    pen.cut = 0
+    writer.cut = 0
     for number, row in enumerate(rows, HEADER_ROW + 1):
         for at, column in enumerate(table.columns):
-            pen.cell(sheet, number, at, row[at], column, at in prose)
+            writer.cell(sheet, number, at, row[at], column, at in prose)
         if prose:
             texts = [(cells.shown(row[at], table.columns[at]), _WIDEST) for at in prose]
-            _heighten(sheet, number, texts)
+            _fit_height(sheet, number, texts)
 
     notes = [table.note if table.rows else table.empty, cells.left_out(table, len(table.rows))]
     if len(rows) < len(table.rows):
@@ -156,15 +169,15 @@ def _fill(pen: Pen, sheet: Any, table: Table, rows: Sequence[Sequence[Cell]], st
             f"This sheet has rows {start + 1:,} to {start + len(rows):,} of {len(table.rows):,}, "
             "as one sheet can't hold them all."
         )
-    if pen.cut:
+    if writer.cut:
         notes.append(
             f"Cut short at Excel's limit of {LONGEST_TEXT:,} characters: "
-            f"{words.count(pen.cut, 'cell')}."
+            f"{words.count(writer.cut, 'cell')}."
         )
     note = " ".join(filter(None, notes))
     sheet.set_row(0, 22)
-    pen.text(sheet, 0, 0, table.title, bold=True, font_size=14, font_color=_NAVY)
-    _across(pen, sheet, 1, 0, [*widths, *[9] * 6][:7], note, font_color=svg.GREY)
+    writer.text(sheet, 0, 0, table.title, bold=True, font_size=14, font_color=_NAVY)
+    _write_across(writer, sheet, 1, 0, [*widths, *[9] * 6][:7], note, font_color=svg.GREY)
     sheet.freeze_panes(HEADER_ROW + 1, 0)
     sheet.repeat_rows(HEADER_ROW)
     sheet.autofilter(HEADER_ROW, 0, HEADER_ROW + len(rows), len(table.columns) - 1)

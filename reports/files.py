@@ -1,4 +1,4 @@
-"""Putting a finished report in its place."""
+"""Saves a finished report."""
 
 import contextlib
 from pathlib import Path
@@ -8,7 +8,7 @@ from railram.core.folder import move_into_place
 
 
 def save(path: Path, content: bytes) -> None:
-    """Write a file that is never seen half-written."""
+    """Write a file in one step, so that no reader sees a part of it."""
     draft = path.with_name(f".{path.name}.part")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)

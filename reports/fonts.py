@@ -1,4 +1,4 @@
-"""The fonts that a PDF is set in, and warnings about text that none of them can draw."""
+"""The fonts of a PDF, and warnings about text that none of them can draw."""
 
 import importlib.util
 import unicodedata
@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     import typst
 
 # The first three have the widths that the charts are laid out for. Typst carries the last, which is
-# narrower, so that a bare server still writes a sound report.
+# narrower, so that a server with no fonts still writes a good report.
 _LATIN = ("Liberation Sans", "Arial", "Helvetica", "Libertinus Serif")
 _KOREAN = ("Noto Sans CJK KR", "Malgun Gothic", "Apple SD Gothic Neo", "Noto Sans CJK JP")
 _EAST_ASIAN = {"HANGUL": "Korean", "CJK": "Han", "HIRAGANA": "Japanese", "KATAKANA": "Japanese"}
@@ -19,17 +19,17 @@ _PROBE = b"#set document(date: datetime(year: 2000, month: 1, day: 1))\n#sys.inp
 
 
 def find_fonts() -> tuple["typst.Fonts", list[str]]:
-    """Give the machine's fonts with the `korean` extra's, and the families to prefer."""
+    """Return the machine's fonts with the `korean` extra's, and the families to prefer."""
     import typst
 
     extra = importlib.util.find_spec("noto_cjk_sans_jp_regular")
     fonts = typst.Fonts(font_paths=list(extra.submodule_search_locations or []) if extra else [])
-    held = set(fonts.families())
-    return fonts, [family for family in (*_LATIN, *_KOREAN) if family in held]
+    installed = set(fonts.families())
+    return fonts, [family for family in (*_LATIN, *_KOREAN) if family in installed]
 
 
 def missing_fonts(text: str, fonts: "typst.Fonts") -> list[str]:
-    """Warn of the characters that no font has: Typst itself draws boxes and says nothing."""
+    """Return warnings about characters that no font has. Typst draws boxes with no warning."""
     unusual = "".join(
         one for one in sorted(set(text)) if not one.isascii() and unicodedata.category(one) != "Cf"
     )

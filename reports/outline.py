@@ -1,4 +1,4 @@
-"""A document as plain data, every value in words and every chart drawn, for a template to set."""
+"""A document as plain data for the templates, with values formatted and charts drawn."""
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -39,7 +39,7 @@ ICONS = {
 
 
 def outline(document: Document, drawings: Drawings, *, phone: bool) -> dict[str, Any]:
-    """Set out a document. With `phone`, a chart that stands alone is also drawn narrow."""
+    """Return the templates' data. With `phone`, a full-width chart is also drawn narrow."""
     return {
         "title": clean(document.title),
         "subtitle": clean(document.subtitle),
@@ -59,8 +59,8 @@ def outline(document: Document, drawings: Drawings, *, phone: bool) -> dict[str,
     }
 
 
-def _blocks(held: Sequence[Block], drawings: Drawings, phone: bool) -> Iterator[dict[str, Any]]:
-    for _, run in groupby(held, key=lambda block: isinstance(block, Chart)):
+def _blocks(content: Sequence[Block], drawings: Drawings, phone: bool) -> Iterator[dict[str, Any]]:
+    for _, run in groupby(content, key=lambda block: isinstance(block, Chart)):
         charts = []
         for block in run:
             if isinstance(block, Chart):
@@ -96,12 +96,12 @@ def _block(block: Block) -> dict[str, Any]:
         case blocks.Bullets():
             lines = [clean(item) for item in block.items]
             return {"type": "bullets", "lines": lines, "numbered": block.numbered}
-        case blocks.Facts():
+        case blocks.FactList():
             return {"type": "facts", "facts": _pairs(block.items)}
         case blocks.Verdicts():
             return _verdicts(block)
         case blocks.Table():
-            return tables.set_out(block)
+            return tables.lay_out(block)
         case blocks.Signatures():
             signers = [
                 {

@@ -10,6 +10,7 @@ from railram.reports.document import Document, Section, Table
 from railram.reports.sections.allocation import allocation
 from railram.reports.sections.availability import availability
 from railram.reports.sections.causes import causes
+from railram.reports.sections.data import Edition, ReportData
 from railram.reports.sections.doubts import doubts
 from railram.reports.sections.growth import growth
 from railram.reports.sections.outlook import outlook
@@ -19,16 +20,15 @@ from railram.reports.sections.redundancy import redundancy
 from railram.reports.sections.reliability import reliability
 from railram.reports.sections.repairs import repairs
 from railram.reports.sections.restatements import restatements
-from railram.reports.sections.source import Edition, Source
+from railram.reports.sections.scorecard import scorecard
 from railram.reports.sections.spares import spares
+from railram.reports.sections.summary import SectionNumbers, summary
 from railram.reports.sections.trials import trials
-from railram.reports.sections.verdicts import scorecard, summary
 from railram.reports.sections.wear_out import wear_out
 from railram.reports.wording import period
 
-# The summary refers to these by their numbers, and to the appendix as the last section.
+# These follow the summary, which is section 1.
 _SECTIONS = (
-    summary,
     scorecard,
     restatements,
     reliability,
@@ -44,11 +44,12 @@ _SECTIONS = (
     wear_out,
     spares,
     allocation,
+    quality,
 )
 
 
 def latest_report(db: Connection, settings: Settings) -> Document:
-    """The report of the last run in `runs`."""
+    """Return the report of the last run."""
     [run] = dicts(db, "FROM runs ORDER BY run_id DESC LIMIT 1")
     edition = Edition(
         run["window_start"],
@@ -62,15 +63,16 @@ def latest_report(db: Connection, settings: Settings) -> Document:
 
 
 def pack(db: Connection, settings: Settings, edition: Edition) -> Document:
-    """The board's pack."""
-    source = Source(db, settings, edition)
-    sections = [make(source) for make in (*_SECTIONS, quality)]
+    """Return the whole report: the summary, then every other section."""
+    data = ReportData(db, settings, edition)
+    numbers: SectionNumbers = {make: number for number, make in enumerate(_SECTIONS, 2)}
+    sections = [summary(data, numbers), *(make(data) for make in _SECTIONS)]
     return Document(
         settings.project.name,
         [*map(_in_pack, sections)] if edition.is_pack else sections,
         subtitle="Reliability, availability and maintainability report",
         status="signed" if edition.signing else "draft",
-        facts=_facts(source),
+        facts=_facts(data),
         dated=edition.made_on,
     )
 
@@ -80,9 +82,9 @@ def _in_pack(section: Section) -> Section:
     return replace(section, blocks=blocks)
 
 
-def _facts(source: Source) -> list[tuple[str, str]]:
-    edition = source.edition
-    loads = source.row("SELECT count(*) AS files, max(delivered_at) AS last FROM loads")
+def _facts(data: ReportData) -> list[tuple[str, str]]:
+    edition = data.edition
+    loads = data.row("SELECT count(*) AS files, max(delivered_at) AS last FROM loads")
     cut_off = "No file has been delivered"
     if loads["files"]:
         cut_off = f"{count(loads['files'], 'file')}, to {day(loads['last'])} {loads['last']:%H:%M}"

@@ -15,7 +15,7 @@ _DATES = {"date": "yyyy-mm-dd", "month": "mmm yyyy", "time": "yyyy-mm-dd hh:mm"}
 _FIRST_DAY = dt.date(1900, 3, 1).toordinal()  # Excel's calendar is wrong or missing before it
 
 
-class Pen:
+class CellWriter:
     """Writes the cells of one workbook, and counts the texts that were too long for theirs."""
 
     def __init__(self, book: Any) -> None:
@@ -24,7 +24,7 @@ class Pen:
         self.cut = 0
 
     def style(self, **style: Any) -> Any:
-        """Give the workbook's format with these properties."""
+        """Return the workbook's format with these properties."""
         key = tuple(style.items())
         if key not in self._formats:
             self._formats[key] = self._book.add_format({"valign": "top", **style})

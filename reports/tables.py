@@ -1,4 +1,4 @@
-"""A table as the page shows it: its first rows in words, and the room that its columns need."""
+"""A table as the page shows it: its first rows as text, and the widths of its columns."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -15,21 +15,21 @@ _LONG_WORD = 14  # ems; a longer word may be broken
 
 
 @dataclass(frozen=True)
-class Room:
-    """The ems that a column needs: at least, and to set every cell on one line."""
+class ColumnWidth:
+    """A column's width in ems: the least it needs, and enough to put every cell on one line."""
 
     least: float
     most: float
 
 
-def set_out(table: Table) -> dict[str, Any]:
-    """Give what both the HTML and the PDF need to set a table."""
+def lay_out(table: Table) -> dict[str, Any]:
+    """Return what both the HTML and the PDF need to print a table."""
     on_page = [(at, column) for at, column in enumerate(table.columns) if not column.excel_only]
     rows = [[_cell(row[at], column) for at, column in on_page] for row in table.rows[: table.show]]
     columns = []
     for at, (_, column) in enumerate(on_page):
         heading = shorten(clean(column.heading), 120)
-        room = _room(heading, column, [row[at] for row in rows])
+        room = _width_of(heading, column, [row[at] for row in rows])
         columns.append(
             {
                 "heading": heading,
@@ -74,11 +74,11 @@ def _prose(cell: dict[str, Any]) -> bool:
     return not (cell["whole"] or cell["gauge"] or cell["verdict"])
 
 
-def _room(heading: str, column: Column, held: list[dict[str, Any]]) -> Room:
+def _width_of(heading: str, column: Column, content: list[dict[str, Any]]) -> ColumnWidth:
     bold = 1.1
     least = min(bold * max(map(width, heading.split()), default=1), _LONG_WORD)
     most = min(bold * width(heading), max(least, 9))
-    for cell in held:
+    for cell in content:
         text, extra = cell["text"], bold if cell["marked"] else 1
         line = extra * max(text_width(part, column.kind) for part in text.split("\n"))
         if cell["gauge"]:
@@ -92,4 +92,4 @@ def _room(heading: str, column: Column, held: list[dict[str, Any]]) -> Room:
             # Prose in a column only one word wide would run on for pages.
             word = min(max(extra * longest, min(line / 4, 10)), _LONG_WORD)
         least, most = max(least, word), max(most, line)
-    return Room(least + PADDING, max(least, most) + PADDING)
+    return ColumnWidth(least + PADDING, max(least, most) + PADDING)

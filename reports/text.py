@@ -59,7 +59,7 @@ def _ems(character: str) -> float:
 
 
 def width(text: str) -> float:
-    """Estimate the width of one line in ems, erring on the wide side."""
+    """Estimate the width of one line in ems, too wide rather than too narrow."""
     return sum(map(_ems, text))
 
 

@@ -1,4 +1,4 @@
-"""How windows, targets, settings and rows are written, wherever a document names them."""
+"""The text that every document uses for windows, targets, settings and rows."""
 
 import datetime as dt
 from collections.abc import Mapping
@@ -9,25 +9,25 @@ from railram.reports.cells import day
 
 
 def period(first: dt.date, last: dt.date | None) -> str:
-    """Write a window's days."""
+    """Return a window's first and last days as text."""
     return f"{day(first)} to {day(last)}" if last else f"From {day(first)}; no record reaches it"
 
 
 def requirement(target: Target) -> str:
-    """Write what a target asks for: "MDBF at least 9,000 km"."""
+    """Return what a target asks for: "MDBF at least 9,000 km"."""
     own = INDICATORS[target.indicator]
     return f"{own.label} {own.limit.replace('_', ' ')} {target.required}"
 
 
 def conditions(target: Target) -> str:
-    """Write whatever a target sets beyond its name and its figure, as railram.toml has it."""
+    """Return a target's scope and options on one line, with the keys of railram.toml."""
     shown = {"name", "clause", "indicator", "at_least", "at_most"}
     given = target.model_dump(mode="json", exclude=shown, exclude_defaults=True)
     return keys(given)
 
 
 def keys(given: dict[str, Any]) -> str:
-    """Write some settings on one line."""
+    """Return settings as "key: value; key: value", on one line."""
     return "; ".join(f"{key}: {_setting(value)}" for key, value in given.items())
 
 
@@ -45,7 +45,7 @@ def _setting(value: object) -> str:
 
 
 def place(row: Mapping[str, Any]) -> str | None:
-    """Write where a record's row is."""
+    """Return a record's file, sheet and line, or None if it has no file."""
     if not row["file"]:
         return None
     sheet = f", sheet {row['sheet']}" if row["sheet"] else ""

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from railram.reports.document import Cell, Column
 from railram.reports.files import save
-from railram.reports.sheets import Pen
+from railram.reports.sheets import CellWriter
 
 _HEADER_ROW = 2
 _NAVY, _CREAM, _RED = "#16385c", "#fff9e5", "#f8c9c4"
@@ -16,7 +16,7 @@ _NAVY, _CREAM, _RED = "#16385c", "#fff9e5", "#f8c9c4"
 
 @dataclass(frozen=True)
 class Field:
-    """A column of the sheet. One that `asks` for a column of decisions is the board's to fill."""
+    """A column of the sheet. The board fills it in if `asks` names a column of decisions."""
 
     column: Column
     width: float
@@ -36,20 +36,20 @@ class Worksheet:
 
 
 def write_worksheet(worksheet: Worksheet, path: Path) -> None:
-    """Write it with one sheet only, so that reading it back leaves nothing unread."""
+    """Write the workbook. It has one sheet only, so that a run reads all of it back."""
     import xlsxwriter
     from xlsxwriter.utility import xl_rowcol_to_cell
 
     content = io.BytesIO()
     book = xlsxwriter.Workbook(content, {"in_memory": True})
     book.set_properties({"created": dt.datetime.combine(worksheet.dated, dt.time())})
-    sheet, pen = book.add_worksheet(worksheet.sheet), Pen(book)
-    pen.text(sheet, 0, 0, worksheet.title, bold=True, font_size=14, font_color=_NAVY)
+    sheet, writer = book.add_worksheet(worksheet.sheet), CellWriter(book)
+    writer.text(sheet, 0, 0, worksheet.title, bold=True, font_size=14, font_color=_NAVY)
     advice = (
         "Fill in the cream cells, and drop this file into the inbox. A ruling needs its decision "
         "and its date: a cell that turns red is missing. Rows left blank are ignored."
     )
-    pen.text(sheet, 1, 0, advice)
+    writer.text(sheet, 1, 0, advice)
     first, last = _HEADER_ROW + 1, _HEADER_ROW + len(worksheet.rows)
     asked = {field.asks: at for at, field in enumerate(worksheet.fields) if field.asks}
     ruling = [at for name, at in asked.items() if name != "decided_by"]
@@ -57,14 +57,16 @@ def write_worksheet(worksheet: Worksheet, path: Path) -> None:
     for at, field in enumerate(worksheet.fields):
         sheet.set_column(at, at, field.width)
         colours = {"font_color": "#ffffff", "bg_color": "#8f5a00" if field.asks else _NAVY}
-        pen.text(sheet, _HEADER_ROW, at, field.column.heading, bold=True, text_wrap=True, **colours)
+        writer.text(
+            sheet, _HEADER_ROW, at, field.column.heading, bold=True, text_wrap=True, **colours
+        )
         shape = {"decided_on": "yyyy-mm-dd", "delay_min": "General"}.get(field.asks or "", "@")
-        empty = pen.style(bg_color=_CREAM, border=1, border_color="#d9d2bd", num_format=shape)
+        empty = writer.style(bg_color=_CREAM, border=1, border_color="#d9d2bd", num_format=shape)
         for number, row in enumerate(worksheet.rows, first):
             if field.asks:
                 sheet.write_blank(number, at, None, empty)
             else:
-                pen.cell(sheet, number, at, row[at], field.column, field.width >= 24)
+                writer.cell(sheet, number, at, row[at], field.column, field.width >= 24)
         if rule := _rule(field.asks, worksheet):
             sheet.data_validation(first, at, last, at, rule)
         if field.asks in ("decision", "decided_on"):

@@ -9,7 +9,7 @@ GROUP: tuple[Column, ...] = (
     Text("lru", "The LRU, at level lru."),
     Text("asset", "The train, at level asset."),
 )
-NOTE = Text("note", "Why a figure is NULL, or what to beware of.")
+NOTE = Text("note", "Why a figure is NULL, or a warning about it.")
 _COUNTS = (
     Count("failures", "Counted failures."),
     Count("in_doubt", "Failures in doubt: pending, quarantined or undated."),
@@ -55,7 +55,7 @@ MONTHLY_RATES = Table(
     ),
 )
 
-_AXIS = Text("axis", "operating_h or distance_km: the group's total exposure, which times it.")
+_AXIS = Text("axis", "operating_h or distance_km: the measure of exposure that the fit uses.")
 
 GROWTH = Table(
     "growth",
@@ -86,7 +86,7 @@ GROWTH = Table(
 
 GROWTH_POINTS = Table(
     "growth_points",
-    "a point of a growth plot (levels all and fleet; a long curve is thinned)",
+    "a point of a growth plot (levels all and fleet; a long curve keeps only some points)",
     (
         *GROUP,
         _AXIS,
@@ -103,7 +103,7 @@ MTTR = Table(
         Count("repairs", "Timed repairs, counted or in doubt."),
         Count("in_doubt", "Those of them that are in doubt."),
         Count("untimed", "Repairs with a job that has no time; they are left out of the figures."),
-        Count("by_elapsed_time", "Timed repairs for which elapsed time stands in for active time."),
+        Count("by_elapsed_time", "Timed repairs for which elapsed time is used as active time."),
         Number("mttr_h", "Mean hours to repair, with doubtful repairs taken the worse way."),
         Number("mttr_lower_h", "Its lower bound."),
         Number("mttr_upper_h", "Its upper bound."),
@@ -111,7 +111,7 @@ MTTR = Table(
         Number("mmax_h", "Hours within which 95 % of repairs end, by the lognormal fit."),
         Number("mmax_upper_h", "Its upper bound."),
         Number("log_mean", "The mean of the natural logs of the hours."),
-        Number("log_sd", "Their sample deviation."),
+        Number("log_sd", "Their sample standard deviation."),
         Number("waiting_h", "Mean hours from report to finish in which no work was done."),
         Number("labour_h", "Mean hours of work times crew."),
         Number("predicted_mttr_h", "The supplier's prediction; above level lru, weighted by rate."),
@@ -132,7 +132,7 @@ AVAILABILITY = Table(
         Number("mean_up_h", "Mean hours up between outages."),
         Number("mean_down_h", "Mean hours of an outage."),
         Number("mttf_h", "Mean hours from normal service to the first outage."),
-        Count("outages", "Spells in a down state; overlapping failures make one."),
+        Count("outages", "Periods in a down state; overlapping failures make one."),
         Number("down_h", "Hours in a down state."),
         Number("clock_h", "Hours in service, summed over the assets."),
         NOTE,
@@ -172,8 +172,8 @@ REDUNDANCY = Table(
         Count("units", "Units in the group."),
         Count("needs", "Units that must work."),
         *_COUNTS,
-        Count("single_events", "Events that took one unit."),
-        Count("common_events", "Events that took every unit."),
+        Count("single_events", "Events that stopped one unit."),
+        Count("common_events", "Events that stopped every unit."),
         Number("group_h", "Hours run, summed over all such groups."),
         Number("rate_per_h", "One unit's failure rate, from all causes."),
         Number("beta", "The share of that rate that is common cause."),

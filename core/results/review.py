@@ -54,7 +54,7 @@ DOUBTFUL_FAILURES = Table(
         Text("decision", "The decision as it stands."),
         Text("why", "Why it is in doubt."),
         Text("targets", "The targets in which it is in doubt."),
-        Text("deciding", "Those of them whose verdict hangs on their doubtful records."),
+        Text("deciding", "Those of them whose verdict depends on their doubtful records."),
         *ORIGIN,
     ),
 )
@@ -81,8 +81,8 @@ ASSET_OUTLIERS = Table(
         _AXIS,
         Number("exposure", "What it ran in the project's window, on the axis."),
         Number("expected", "The failures that it would have had at the rate of the rest."),
-        Number("ratio", "Its failures over those."),
-        Number("p_value", "The chance of so many or more, if it were like the rest."),
+        Number("ratio", "failures divided by expected."),
+        Number("p_value", "The chance of this many or more, if it were like the rest."),
         Number("p_adjusted", "The same, times the number of trains tested in the project."),
         Flag("rogue", "Whether it fails more often than chance explains."),
     ),
@@ -98,14 +98,14 @@ PATTERNS = Table(
         Text("code", "The failure code, where it is by code."),
         Day("first_met_on", "The first day on which the pattern held."),
         Day("last_met_on", "The last day on which it held, at a failure or the window's end."),
-        Flag("current", "Whether it holds in the stretch that ends with the window."),
+        Flag("current", "Whether it holds in the period that ends with the window."),
         Flag("confirmed", "Whether it was ever met without the failures in doubt."),
-        Day("peak_start", "The first day of the stretch that passes a threshold by most."),
-        Day("peak_end", "That stretch's last day."),
-        Count("failures", "The failures in that stretch, counted or in doubt."),
+        Day("peak_start", "The first day of the period that passes a threshold by most."),
+        Day("peak_end", "That period's last day."),
+        Count("failures", "The failures in that period, counted or in doubt."),
         Count("assets", "The trains that had them."),
         Count("fleet_size", "The fleet's trains that were in service during it, if known."),
-        Number("share_of_fleet", "The one over the other, from 0 to 1."),
+        Number("share_of_fleet", "assets divided by fleet_size, from 0 to 1."),
     ),
 )
 
@@ -145,7 +145,7 @@ NO_FAULT_FOUND = Table(
         Text("lru", "The LRU; NULL for reports that have none."),
         Count("reports", "Its accepted reports in the window, excused ones included."),
         Count("no_fault_found", "Those in which the depot found nothing wrong."),
-        Number("share", "The one over the other, from 0 to 1."),
+        Number("share", "no_fault_found divided by reports, from 0 to 1."),
     ),
 )
 
@@ -156,7 +156,7 @@ ACTION_RESULTS = Table(
         Text("action_id", "The action's id."),
         Text("code", "The failure code that it addresses."),
         Text("lru", "The LRU that it addresses."),
-        Text("owner", "Who answers for it."),
+        Text("owner", "Who is responsible for it."),
         Text("status", "done, open or overdue."),
         Day("due_on", "When it is due; of a retrofit, the earliest date that is still open."),
         Day("started_on", "When it was first carried out."),
@@ -221,7 +221,7 @@ SIGNED_PACKS = Table(
         Day("window_end", "The last day of its window."),
         Text("signed_by", "The names given."),
         Moment("signed_at", "When it was signed."),
-        Text("version", "The version of railram that worked it out."),
+        Text("version", "The version of railram that calculated it."),
         Text("report", "Its PDF, from the project folder; the page and workbook are beside it."),
         Text("seal", "The SHA-256 of its record, which holds the seal before it."),
         Count("changes", "Its rows in restated_records; NULL if it was not compared this time."),
@@ -239,7 +239,7 @@ def _twice(kind: type[Column], name: str, what: str) -> tuple[Column, Column]:
 
 RESTATEMENTS = Table(
     "restatements",
-    "a target of a signed pack that today's records and settings give otherwise for its period",
+    "a target of a signed pack that today's records and settings change for its period",
     (
         PACK,
         TARGET,

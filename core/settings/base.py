@@ -56,26 +56,26 @@ def _share(value: object) -> Quantity:
     return quantity
 
 
-def _confined(text: str) -> str:
+def _safe_sql(text: str) -> str:
     expression(text)
     return text
 
 
-def _about_a_failure(text: str) -> str:
+def _failure_condition(text: str) -> str:
     try:
         expression(text).check_condition(IN_CONDITIONS)
     except ValueError as error:
         if {name.lower() for name in expression(text).columns} <= IN_CONDITIONS.keys():
             raise
         raise ValueError(
-            f"{error} A condition sees the columns of failures, not the export's headings: map "
+            f"{error} A condition uses the columns of failures, not the export's headings: map "
             "the heading, or filter with the source's keep"
         ) from None
     return text
 
 
 def as_list(value: object) -> object:
-    """Let one value stand for a list of one."""
+    """Return a list as it is, and a single value as a list of one."""
     return value if isinstance(value, list | tuple) else [value]
 
 
@@ -95,5 +95,5 @@ Measured = Annotated[
 Share = Annotated[
     Quantity, PlainValidator(_share, json_schema_input_type=str), PlainSerializer(str)
 ]
-Sql = Annotated[Word, AfterValidator(_confined)]
-FailureCondition = Annotated[Word, AfterValidator(_about_a_failure)]
+Sql = Annotated[Word, AfterValidator(_safe_sql)]
+FailureCondition = Annotated[Word, AfterValidator(_failure_condition)]

@@ -55,26 +55,26 @@ class Settings(Model):
 
     @property
     def filed_under(self) -> dict[str, Source]:
-        """Each source, by every name that the ledger may know it by."""
+        """Each source, under its name and under each of its former names."""
         return {name: source for source in self.sources for name in source.names}
 
     def sources_of(self, records: str) -> list[Source]:
-        """The sources of one kind of record."""
+        """Return the sources of one kind of record."""
         return [source for source in self.sources if source.records == records]
 
     def redundancy(self, name: str | None) -> Redundancy:
-        """The redundant group of that name."""
+        """Return the redundant group of that name."""
         return next(group for group in self.redundancies if group.name == name)
 
 
 def decoded(content: bytes) -> str:
-    """Read UTF-8 or, as Notepad and PowerShell can write it, UTF-16."""
+    """Return the text of UTF-8 bytes, or of the UTF-16 that Notepad and PowerShell can write."""
     wide = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
     return content.decode("utf-16" if wide else "utf-8-sig")
 
 
 def read_settings(path: Path) -> str:
-    """Return the file's text, as Notepad or any other editor saved it."""
+    """Return the file's text, from UTF-8 or UTF-16."""
     try:
         content = path.read_bytes()
     except (FileNotFoundError, NotADirectoryError):
@@ -90,7 +90,7 @@ def read_settings(path: Path) -> str:
 
 
 def parse_settings(text: str) -> Settings:
-    """Check the text of a railram.toml, naming every mistake in it."""
+    """Return the settings in a railram.toml's text, or raise an error that lists each mistake."""
     try:
         written = tomllib.loads(text.replace("\r\n", "\n").replace("\r", "\n"))
     except tomllib.TOMLDecodeError as error:

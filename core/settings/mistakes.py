@@ -13,7 +13,7 @@ Place = tuple[int | str, ...]
 
 
 def describe(error: ValidationError, root: type[BaseModel], written: dict[str, Any]) -> str:
-    """Return one line for each mistake: the table, the key, the cause and the nearest cure."""
+    """Return one line for each mistake: the table, the key, the cause and how to fix it."""
     mistakes = error.errors()
     # A misspelt key is also a missing one; say it once.
     misspelt = {m["loc"][:-1] for m in mistakes if m["type"] == "extra_forbidden"}

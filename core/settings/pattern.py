@@ -8,18 +8,18 @@ from railram.core.settings.base import FailureCondition, Model, Share, Whole, Wo
 
 
 class Pattern(Model):
-    """The same LRU or code so many times, or on such a share of a fleet, within so many months."""
+    """Failures of one LRU or code that reach a count, or a share of a fleet, within a period."""
 
     name: Word
     """The name in the report."""
     by: Literal["lru", "code"] = "lru"
     """What the failures have in common."""
     months: Annotated[Whole, Field(le=1200)]
-    """The length of the stretch in which they fall."""
+    """The length of the period, in months."""
     failures: Whole | None = None
-    """So many failures make a pattern."""
+    """This many failures make a pattern."""
     share_of_fleet: Share | None = None
-    """Failures on such a share of the fleet's assets make a pattern, such as "20 %"."""
+    """Failures on this share of the fleet's assets make a pattern, such as "20 %"."""
     where: FailureCondition | None = None
     """Only failures that meet this SQL condition count."""
 

@@ -15,7 +15,7 @@ _HOURS = re.compile(r"([01]?\d|2[0-4]):([0-5]\d)\s*[-–]\s*([01]?\d|2[0-4]):([0
 
 
 class Project(Model):
-    """What holds for the whole project."""
+    """Settings for the whole project."""
 
     name: Word = "Unnamed project"
     """The name on the report."""
@@ -24,11 +24,11 @@ class Project(Model):
     end: Date | None = None
     """The last day that counts."""
     complete_to: Date | None = None
-    """Vouches that the logs are complete to this day, however quiet. A source may set its own."""
+    """Confirms that the logs are complete to this day, even if quiet. A source may set its own."""
     settle_days: Annotated[int, Field(ge=0, le=3650, strict=True)] = 0
-    """Ends the window this long before the newest export, since reports lag mileage."""
+    """Ends the window this many days before the newest export, as failures are reported late."""
     dropped_sources: tuple[Word, ...] = ()
-    """Former sources whose archived files are meant not to count."""
+    """Former sources whose archived files should not count."""
     timezone: Word = "UTC"
     """The zone of the wall clock in the records, such as Asia/Seoul."""
     mean_speed_kmh: Positive | None = None
@@ -36,17 +36,17 @@ class Project(Model):
     confidence: Confidence = 0.9
     """The level of every one-sided bound."""
     max_km_per_day: Positive = 5000
-    """More than this for one asset is taken for a mistake, and quarantined."""
+    """More than this for one asset is treated as a mistake, and quarantined."""
     open_after_days: Annotated[Positive, Field(le=36_500)] = 30
-    """How long an outage with no known end is taken to last."""
+    """How long an outage with no known end is assumed to last."""
     service_hours: Word | None = None
-    """Narrows the availability clock to these hours of each day, such as "05:00-01:00"."""
+    """Limits the availability clock to these hours of each day, such as "05:00-01:00"."""
     state_delays_min: tuple[Positive, Positive, Positive] = (2, 10, 30)
     """The delays from which a failure is minor (state 1), major (2) and significant (3)."""
     up_states: tuple[Literal[0, 1, 2], ...] = (0, 1)
     """The service states that count as available."""
     notify_env: Word | None = None
-    """The environment variable that holds the Apprise URLs to tell of failures and changes."""
+    """The environment variable that holds the Apprise URLs for news of failures and changes."""
 
     @field_validator("timezone")
     @classmethod
@@ -85,5 +85,5 @@ class Project(Model):
         return opens % 1440, (closes - opens) % 1440 or 1440
 
     def now(self) -> dt.datetime:
-        """What the project's wall clock shows."""
+        """Return the local time in the project's time zone."""
         return dt.datetime.now(zoneinfo.ZoneInfo(self.timezone)).replace(tzinfo=None, microsecond=0)

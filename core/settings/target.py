@@ -26,7 +26,7 @@ OF_REPAIRS = ("mttr", "mmax")
 
 
 class Redundancy(Model):
-    """A group of like units, of which only some are needed."""
+    """A group of identical units, of which only some are needed."""
 
     name: Word
     """The name by which targets and tables know the group."""
@@ -41,7 +41,7 @@ class Redundancy(Model):
     window_h: Annotated[float, Field(ge=0, strict=True)] = 1
     """Failures this close together on one asset share a cause."""
     common_when: FailureCondition | None = None
-    """One failure that meets this SQL condition takes every unit."""
+    """One failure that meets this SQL condition stops every unit."""
 
     @model_validator(mode="after")
     def _enough_units(self) -> Self:
@@ -78,11 +78,11 @@ class Target(Model):
     end: Date | None = None
     """The last day that counts, if not the project's."""
     rolling_months: Annotated[Whole, Field(le=1200)] | None = None
-    """Only the window's last so many months count."""
+    """Only this many months at the end of the window count."""
     burn_in_days: Annotated[int, Field(ge=0, le=36_500, strict=True)] = 0
-    """Each asset's first so many days count for nothing, failures and exposure alike."""
+    """Leaves out each asset's failures and exposure for this many days after it enters service."""
     per: Literal["asset", "car", "unit"] | None = None
-    """Whose exposure: each asset's, each car's, or each unit's of the LRU."""
+    """Whether exposure is counted for each asset, each car, or each unit of the LRU."""
     test: Literal["bound", "point", "fixed_length", "sequential"] = "bound"
     """Whether the bounds decide, the estimates, or a demonstration test with a plan."""
     plan: Plan | None = None
@@ -94,13 +94,13 @@ class Target(Model):
     redundancy: Word | None = None
     """The [[redundancy]] group, for redundant_mttf."""
     repair: bool = False
-    """Whether redundant_mttf takes credit for repair, at the measured rate."""
+    """Whether redundant_mttf includes repair, at the measured rate."""
     peak_days: Annotated[tuple[Weekday, ...], Field(min_length=1)] = WEEKDAYS[:5]
     """The days of the week on which peak_availability must have a count."""
 
     @property
     def required(self) -> units.Quantity:
-        """The required value, whichever way it is written."""
+        """The required value, from at_least or at_most."""
         required = self.at_least or self.at_most
         assert required
         return required
@@ -117,7 +117,7 @@ class Target(Model):
     def _fits_its_indicator(self) -> Self:
         own = INDICATORS[self.indicator]
         if getattr(self, own.limit) is None or (self.at_least and self.at_most):
-            raise ValueError(f"give the required {self.indicator} as {own.limit}, and only so")
+            raise ValueError(f"give the required {self.indicator} as {own.limit} only")
         allowed = [unit for unit in units.kin(own.unit) if unit != "share"]
         if self.required.unit not in allowed:
             raise ValueError(f"{own.limit} for {self.indicator} is in {listed(allowed, 'or')}")

@@ -4,7 +4,7 @@ import re
 
 
 def check_variable(key: str, name: str | None) -> None:
-    """Refuse anything but a name. Call it from a table's validator, which won't echo the value."""
+    """Raise ValueError unless it is a name. Call it from a model validator, to hide the value."""
     if name is not None and not re.fullmatch(r"[A-Za-z_][A-Za-z0-9_]*", name):
         raise ValueError(
             f"{key} is the name of an environment variable, such as LINE2_URL, and not the URL "

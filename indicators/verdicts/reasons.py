@@ -4,7 +4,7 @@ import math
 
 from railram.core.settings import Target
 from railram.core.units import SIZES
-from railram.core.words import Rounding, amount, count, figure
+from railram.core.words import Limit, Rounding, amount, count
 from railram.indicators.verdicts.evidence import (
     Evidence,
     Verdict,
@@ -93,19 +93,13 @@ def _show(target: Target, evidence: Evidence, value: float, cautious: bool) -> s
         return f"{verb} a failure rate of zero"
     if math.isinf(value) or value == 0 and floor:  # noqa: RUF021
         return f"{verb} no {'lower' if floor else 'upper'} bound"
-    written = _written(target, value, "down" if floor else "up")
     if target.test == "point":
-        return f"{verb} {written}"
+        return f"{verb} {_written(target, value, 'nearest')}"
+    written = _written(target, value, "down" if floor else "up")
     return f"{verb} {'at least' if floor else 'at most'} {written}"
 
 
 def _written(target: Target, value: float, rounding: Rounding) -> str:
-    """Write a figure with enough digits to stay on its own side of the target."""
-    unit = target.required.unit
-    text = amount(value / SIZES[unit], unit, rounding)
-    for digits in range(4, 13):
-        shown = float(text.split()[0].replace(",", "")) * SIZES[unit]
-        if clears(target, shown) == clears(target, value):
-            break
-        text = f"{figure(value / SIZES[unit], digits, rounding)} {unit}"
-    return text
+    """Write a figure in the target's unit, as the report's tables do."""
+    unit, limit = target.required.unit, Limit(target.required.value, bool(target.at_least))
+    return amount(value / SIZES[unit], unit, rounding, limit)

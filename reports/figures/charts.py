@@ -29,7 +29,7 @@ class Axis:
 
 
 @dataclass(frozen=True, eq=False)
-class Series:
+class DataSeries:
     """Values of y against x. With no label it stays out of the legend.
 
     A step holds its value until the next x. Bars at the same x are stacked.
@@ -87,7 +87,7 @@ class Plot(_Chart):
 
     x: Axis
     y: Axis
-    series: Sequence[Series | Band | Reference]
+    series: Sequence[DataSeries | Band | Reference]
 
 
 @dataclass(frozen=True)
@@ -150,7 +150,7 @@ class Lane:
 
 
 @dataclass(frozen=True)
-class Timeline(_Chart):
+class TimelineChart(_Chart):
     """Spans of days, in a lane for each thing. Those in the tone "bad" stand taller."""
 
     lanes: Sequence[Lane]
@@ -188,4 +188,4 @@ class StateDiagram(_Chart):
                 raise ValueError(f"{move} must join two different states of {sorted(names)}.")
 
 
-Chart: TypeAlias = Plot | Ranking | Intervals | Timeline | StateDiagram
+Chart: TypeAlias = Plot | Ranking | Intervals | TimelineChart | StateDiagram

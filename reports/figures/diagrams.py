@@ -18,7 +18,7 @@ class _Box:
         return abs(apart.real) < reach.real and abs(apart.imag) < reach.imag
 
     def leave(self, start: complex, way: complex) -> complex:
-        """Give the point just past where a line from inside the box leaves it."""
+        """Return the point just past where a line from inside the box leaves it."""
         inside = start - self.middle
         sides = ((way.real, inside.real, self.half.real), (way.imag, inside.imag, self.half.imag))
         far = min((half - at * d / abs(d)) / abs(d) for d, at, half in sides if abs(d) > 1e-9)
@@ -78,7 +78,7 @@ def draw_states(chart: StateDiagram, width: float) -> str:
 
 
 def _arrange(states: int, size: complex, width: float) -> tuple[list[complex], float]:
-    """Give the middle of each box, going down the right side and back up the left."""
+    """Return the middle of each box, going down the right side and back up the left."""
     inset = size.real / 2 + max(0.08 * width if width > 600 else 0, 2)
     left, right, top = inset, width - inset, size.imag / 2 + 10
     pitch = size.imag + 105

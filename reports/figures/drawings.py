@@ -1,4 +1,4 @@
-"""Charts as SVG, each drawn once and kept until it goes out of use."""
+"""Charts as SVG, with a cache so that an unchanged chart is not drawn again."""
 
 import contextlib
 import dataclasses
@@ -10,12 +10,12 @@ from pathlib import Path
 import numpy as np
 
 from railram.core import words
-from railram.reports.figures.charts import Chart, Intervals, Plot, Ranking, Timeline
+from railram.reports.figures.charts import Chart, Intervals, Plot, Ranking, TimelineChart
 from railram.reports.figures.diagrams import draw_states
 from railram.reports.figures.plots import draw_plot
 from railram.reports.figures.rows import draw_intervals, draw_ranking, draw_timeline
 
-# Half a page or a phone, and a whole page: at these widths the lettering comes out the same size.
+# Half a page or a phone, and a whole page: at these widths the text comes out the same size.
 NARROW, WIDE = 400, 828
 
 
@@ -27,7 +27,7 @@ def draw(chart: Chart, width: int) -> str:
         return draw_ranking(chart, width)
     if isinstance(chart, Intervals):
         return draw_intervals(chart, width)
-    if isinstance(chart, Timeline):
+    if isinstance(chart, TimelineChart):
         return draw_timeline(chart, width)
     return draw_states(chart, width)
 
@@ -45,7 +45,7 @@ class Drawings:
                 self._kept = {key: svg for key, svg in kept.items() if svg.endswith("</svg>")}
 
     def get(self, chart: Chart, *widths: int) -> list[str]:
-        """Give a chart at each width."""
+        """Return a chart at each width."""
         if not self._file:
             return [draw(chart, width) for width in widths]
         digest = hashlib.sha256(_code())

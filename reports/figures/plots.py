@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from railram.reports.figures import svg, thinning
-from railram.reports.figures.charts import Band, Plot, Reference, Series
-from railram.reports.figures.scales import Floats, Scale, fit, level_axis, numbers
+from railram.reports.figures.charts import Band, DataSeries, Plot, Reference
+from railram.reports.figures.scales import Floats, Scale, fit, horizontal_axis, numbers
 
 _TONES = ("main", "second", "third", "ink", "muted", "good", "bad")
 _DASHES = ("5 3", "1.5 2.5", "9 3 2 3")
@@ -49,7 +49,7 @@ def draw_plot(plot: Plot, width: float) -> str:
     for value, label in y.ticks:
         parts.append(svg.rule(left, y.at(value), x.end, y.at(value), svg.GRID))
         parts.append(svg.write(left - 7, y.at(value), [label], "end"))
-    axis, below = level_axis(x, plot.x.label, bottom, width)
+    axis, below = horizontal_axis(x, plot.x.label, bottom, width)
     marks = [
         _marks(one, x, y, pitch) for one in sorted(layers, key=lambda one: _DEPTH.get(one.kind, 4))
     ]
@@ -63,7 +63,7 @@ def draw_plot(plot: Plot, width: float) -> str:
 
 def _layers(plot: Plot) -> list[_Layer]:
     log_x, log_y = plot.x.scale == "log", plot.y.scale == "log"
-    taken = {one.tone for one in plot.series if isinstance(one, Series)}
+    taken = {one.tone for one in plot.series if isinstance(one, DataSeries)}
     free = [tone for tone in _TONES if tone not in taken] or list(_TONES)
     layers: list[_Layer] = []
     seen: Counter[str] = Counter()
@@ -88,7 +88,7 @@ def _layers(plot: Plot) -> list[_Layer]:
 
 
 def _stack(bars: Sequence[_Layer], log: bool) -> float:
-    """Stand each layer of bars on those before it, and give the distance between bars."""
+    """Stand each layer of bars on those before it, and return the distance between bars."""
     places = np.unique(np.concatenate([np.empty(0), *(one.x[np.isfinite(one.x)] for one in bars)]))
     reached = np.zeros((2, len(places)))  # upwards and downwards
     for one in bars:

@@ -9,8 +9,8 @@ from railram.core import words
 from railram.reports import cells
 from railram.reports.document import Column, Gauge
 from railram.reports.figures import svg
-from railram.reports.figures.charts import Axis, Intervals, Ranking, Timeline, Tone
-from railram.reports.figures.scales import Scale, fit, level_axis, numbers
+from railram.reports.figures.charts import Axis, Intervals, Ranking, TimelineChart, Tone
+from railram.reports.figures.scales import Scale, fit, horizontal_axis, numbers
 
 MOST_ROWS = 25  # as many as fit on a page, at two lines each
 GAUGE_WIDTH = 110
@@ -63,7 +63,7 @@ def draw_intervals(chart: Intervals, width: float) -> str:
         parts.append(_interval(estimate, lower, upper, y, scale, svg.TONES[row.tone]))
         if not math.isnan(marker):
             parts.append(_marker(min(max(marker, scale.start), scale.end), y))
-    axis, below = level_axis(scale, chart.axis.label, bottom, width)
+    axis, below = horizontal_axis(scale, chart.axis.label, bottom, width)
     sample = _interval(10, 1, 19, 0, Scale(0, 1, False, 0, 20, []), svg.TONES["main"])
     entries = [(chart.label, sample)]
     if any(np.isfinite(held[3]) for held in values):
@@ -72,7 +72,7 @@ def draw_intervals(chart: Intervals, width: float) -> str:
     return _finish([*parts, labels, axis, key], len(chart.rows), below + 2, width)
 
 
-def draw_timeline(chart: Timeline, width: float) -> str:
+def draw_timeline(chart: TimelineChart, width: float) -> str:
     """Draw each lane's spans along one axis of days. A span of one day can still be seen."""
     lanes = chart.lanes[:MOST_ROWS]
     ends = [[numbers([s.first, s.last]) + np.array([0, 1]) for s in lane.spans] for lane in lanes]
@@ -86,7 +86,7 @@ def draw_timeline(chart: Timeline, width: float) -> str:
         for span, pair in zip(lane.spans, pairs, strict=True):
             first, after = scale.place(pair).tolist()
             parts.append(_span(first, max(after - first, 1.5), y, span.tone))
-    axis, below = level_axis(scale, "", bottom, width)
+    axis, below = horizontal_axis(scale, "", bottom, width)
     tones = {span.label: span.tone for lane in lanes for span in lane.spans}
     entries = [(label, _span(0, 20, 0, tone)) for label, tone in sorted(tones.items())]
     key, below = svg.legend(entries, below + 2, width)
@@ -116,7 +116,7 @@ def draw_gauge(gauge: Gauge) -> str:
 def _labels(
     names: Sequence[str], top: float, width: float
 ) -> tuple[str, float, list[float], float]:
-    """Set the rows' names; give also their right edge, each row's middle and the last's bottom."""
+    """Return the row labels, their right edge, the middle of each row, and the bottom."""
     wrapped = [svg.wrap(name, 0.38 * width) for name in names]
     right = max((svg.span(line) for lines in wrapped for line in lines), default=0) + 3
     parts, middles = [], []

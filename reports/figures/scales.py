@@ -22,7 +22,7 @@ _VAST = 1e150  # beyond this, an axis's own arithmetic would overflow
 
 
 def numbers(values: Values, log: bool = False) -> Floats:
-    """Give values as floats, dates as days since 1970, and every gap as NaN."""
+    """Return values as floats, dates as days since 1970, and every gap as NaN."""
     array = np.asarray(values)
     if array.dtype.kind == "M":
         array = (array.astype("datetime64[s]") - np.datetime64(0, "s")) / np.timedelta64(1, "D")
@@ -55,7 +55,7 @@ class Scale:
     ticks: Ticks
 
     def place(self, values: Floats) -> Floats:
-        """Give each value's coordinate."""
+        """Return each value's coordinate."""
         low, high = self.low, self.high
         if self.log:
             values, low, high = np.log(values), math.log(low), math.log(high)
@@ -64,7 +64,7 @@ class Scale:
         return self.start + share * (self.end - self.start)
 
     def at(self, value: float) -> float:
-        """Give one value's coordinate."""
+        """Return one value's coordinate."""
         return float(self.place(np.array([value]))[0])
 
 
@@ -195,8 +195,8 @@ def _date_ticks(low: float, high: float, monthly: bool) -> Iterator[Ticks]:
             ]
 
 
-def level_axis(scale: Scale, label: str, y: float, width: float) -> tuple[str, float]:
-    """Draw an axis across the page, with its ticks and label below. Also give its bottom."""
+def horizontal_axis(scale: Scale, label: str, y: float, width: float) -> tuple[str, float]:
+    """Draw an axis across the page, with its ticks and label below. Also return its bottom."""
     parts = [svg.rule(scale.start, y, scale.end, y, svg.RULE)]
     for value, words in scale.ticks:
         x, half = scale.at(value), svg.span(words) / 2 + 1

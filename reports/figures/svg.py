@@ -1,4 +1,4 @@
-"""The strokes that every drawing is made of.
+"""The SVG elements that every drawing is made of.
 
 A drawing uses attributes alone: no style sheet, id or link. So it can stand inline in a page with a
 strict content policy, any number of times, and Typst draws it as a browser does.
@@ -9,7 +9,7 @@ from html import escape
 
 from railram.reports import text
 
-SIZE = 12  # of all lettering
+SIZE = 12  # of all text
 LINE = 15  # from one line of it to the next
 FAMILY = "'Liberation Sans', Arial, Helvetica, sans-serif"
 INK, GREY, RULE, GRID = "#1b2530", "#566270", "#9aa4b0", "#e3e7ec"
@@ -55,12 +55,12 @@ def picture(width: float, height: float, parts: Sequence[str]) -> str:
 
 
 def span(words: str) -> float:
-    """Give the width of a line of lettering."""
+    """Return the width of a line of text."""
     return text.width(words) * SIZE
 
 
 def wrap(words: str, room: float, most: int = 2) -> list[str]:
-    """Break lettering into lines that fit."""
+    """Break text into lines that fit."""
     return text.wrap(words, room / SIZE, most)
 
 
@@ -72,7 +72,7 @@ def write(
     fill: str = GREY,
     weight: str | None = None,
 ) -> str:
-    """Set lines of lettering with their middle at the height `y`."""
+    """Set lines of text with their middle at the height `y`."""
     first = y - (len(lines) - 1) * LINE / 2 + 0.35 * SIZE
     return "".join(
         tag(
@@ -127,7 +127,7 @@ def tint(colour: str, strength: float) -> str:
 
 
 def legend(entries: Sequence[tuple[str, str]], top: float, width: float) -> tuple[str, float]:
-    """Set labels in rows, each after its sample (20 wide, about y = 0). Also give the bottom."""
+    """Set labels in rows, each after its sample (20 wide, about y = 0). Also return the bottom."""
     parts, x, bottom = [], 0.0, top
     for label, sample in entries:
         if not (lines := wrap(label, width - 28)):

@@ -3,41 +3,52 @@
 from itertools import groupby
 
 from railram.core.words import amount, count, figure, percent
-from railram.reports.document import Block, Cell, Column, Marked, Paragraph, Section, Table
-from railram.reports.figures.charts import Axis, Move, Plot, Reference, Series, State, StateDiagram
-from railram.reports.sections.source import Row, Source, pick
+from railram.reports.document import Block, Cell, Column, Paragraph, Section, Table
+from railram.reports.figures.charts import (
+    Axis,
+    DataSeries,
+    Move,
+    Plot,
+    Reference,
+    State,
+    StateDiagram,
+)
+from railram.reports.sections.data import ReportData
+from railram.reports.sections.fields import (
+    Field,
+    Row,
+    marked_if,
+    name_in,
+    pick,
+    tabulate,
+)
 
 _TITLE = "Availability"
 _STATES = ("0 Normal", "1 Minor", "2 Major", "3 Significant")
 
 
-def availability(source: Source) -> Section:
-    """Make the section."""
-    whole = source.row("FROM availability WHERE level = 'all' AND observed IS NOT NULL")
+def availability(data: ReportData) -> Section:
+    """Return the measured availability, with its states, curves and grid."""
+    whole = data.row("FROM availability WHERE level = 'all' AND observed IS NOT NULL")
     if not whole:
         return Section(_TITLE, empty="This needs a log of failures, with delays or times restored.")
     blocks: list[Block] = [Paragraph(_lead(whole))]
-    if moves := source.rows("FROM transitions WHERE level = 'all' ORDER BY from_state, to_state"):
-        blocks.append(_diagram(source, moves, whole))
-    if curve := source.rows("FROM availability_curves WHERE level = 'all' ORDER BY hours"):
+    if moves := data.rows("FROM transitions WHERE level = 'all' ORDER BY from_state, to_state"):
+        blocks.append(_diagram(data, moves, whole))
+    if curve := data.rows("FROM availability_curves WHERE level = 'all' ORDER BY hours"):
         blocks += _curves(curve, whole)
-    blocks += _grid(source)
+    blocks += _grid(data)
     if moves:
-        columns = [Column("From"), Column("To"), Column("Moves", "count")]
-        columns += [Column("Hours in the state left", "figure"), Column("Rate per hour", "figure")]
-        rows = [
-            [
-                _STATES[m["from_state"]],
-                _STATES[m["to_state"]],
-                m["events"],
-                m["hours"],
-                m["rate_per_h"],
-            ]
-            for m in moves
+        fields = [
+            Field("From", of=lambda r: _STATES[r["from_state"]]),
+            Field("To", of=lambda r: _STATES[r["to_state"]]),
+            Field("Moves", "count", of="events"),
+            Field("Hours in the state left", "figure", of="hours"),
+            Field("Rate per hour", "figure", of="rate_per_h"),
         ]
-        blocks.append(Table("Moves between states", columns, rows))
-    if source.many_fleets:
-        blocks.append(_by_fleet(source))
+        blocks.append(tabulate("Moves between states", fields, moves))
+    if data.many_fleets:
+        blocks.append(_by_fleet(data))
     return Section(_TITLE, blocks)
 
 
@@ -55,14 +66,14 @@ def _lead(whole: Row) -> str:
     if whole["inherent"]:
         inherent = percent(100 * whole["inherent"])
         text += (
-            f" Inherent availability is {inherent} %: it sets the repair time of every failure, "
-            "with no waiting, against operating hours."
+            f" Inherent availability is {inherent} %: it compares the repair time of every "
+            "failure, with no waiting, to the operating hours."
         )
     return f"{text} {whole['note']}" if whole["note"] else text
 
 
-def _diagram(source: Source, moves: list[Row], whole: Row) -> StateDiagram:
-    project = source.settings.project
+def _diagram(data: ReportData, moves: list[Row], whole: Row) -> StateDiagram:
+    project = data.settings.project
     hours = {row["from_state"]: row["hours"] for row in moves}
     states = []
     for number, name in enumerate(_STATES):
@@ -79,7 +90,7 @@ def _diagram(source: Source, moves: list[Row], whole: Row) -> StateDiagram:
         ],
         alt=f"The four service states, and the {count(len(moves), 'kind')} of move between them.",
         note=f"A delay is minor from {minor:g} min, major from {major:g} and significant from "
-        f"{significant:g}, as is any withdrawal.",
+        f"{significant:g}. Any withdrawal is significant.",
     )
 
 
@@ -90,7 +101,7 @@ def _curves(curve: list[Row], whole: Row) -> list[Block]:
             "R(t): no outage so far",
             x,
             Axis("Chance", "percent", 0, 1),
-            [Series("line", "", hours, pick(curve, "reliability"), "main")],
+            [DataSeries("line", "", hours, pick(curve, "reliability"), "main")],
             alt=f"R(t); the first outage comes after {amount(whole['mttf_h'], 'h')} on average.",
         ),
         Plot(
@@ -98,7 +109,7 @@ def _curves(curve: list[Row], whole: Row) -> list[Block]:
             x,
             Axis("Chance", "percent", high=1),
             [
-                Series("line", "", hours, pick(curve, "availability"), "main"),
+                DataSeries("line", "", hours, pick(curve, "availability"), "main"),
                 Reference("Long run", y=whole["availability"]),
             ],
             alt=f"A(t), which settles at {percent(100 * whole['availability'])} %.",
@@ -106,49 +117,38 @@ def _curves(curve: list[Row], whole: Row) -> list[Block]:
     ]
 
 
-def _grid(source: Source) -> list[Block]:
-    grid = source.rows("FROM availability_grid ORDER BY failure_factor, repair_factor")
+def _grid(data: ReportData) -> list[Block]:
+    grid = data.rows("FROM availability_grid ORDER BY failure_factor, repair_factor")
     if not grid:
         return []
     rows: list[list[Cell]] = [
         [
             f"× {often:g}",
-            *(
-                Marked(row["availability"])
-                if often == row["repair_factor"] == 1
-                else row["availability"]
-                for row in cells
-            ),
+            *(marked_if(often == r["repair_factor"] == 1, r["availability"]) for r in cells),
         ]
         for often, cells in groupby(grid, lambda row: row["failure_factor"])
     ]
-    longs = sorted(set(pick(grid, "repair_factor")))
+    lengths = sorted(set(pick(grid, "repair_factor")))
     columns = [
         Column("Failure rate"),
-        *(Column(f"Outage length × {f:g}", "percent") for f in longs),
+        *(Column(f"Outage length × {f:g}", "percent") for f in lengths),
     ]
     note = (
-        "The measured chain, solved again with failures so many times as often (down) and outages "
-        "so many times as long (across). The measured point is marked. These are not demonstrated."
+        "The measured model, solved again with the failure rate (rows) and the outage length "
+        "(columns) multiplied. The measured point is marked. These are not demonstrated."
     )
     return [Table("Availability against failure rate and repair time", columns, rows, note=note)]
 
 
-def _by_fleet(source: Source) -> Table:
-    return source.table(
-        "Availability by fleet",
-        [
-            Column("Fleet"),
-            Column("Outages", "count"),
-            Column("Lower bound", "percent", rounding="down"),
-            Column("Availability", "percent"),
-            Column("Upper bound", "percent", rounding="up"),
-            Column("Mean up (h)", "figure"),
-            Column("Mean down (h)", "figure"),
-        ],
-        """SELECT
-            coalesce(fleet, 'Not given'), outages, lower, a.availability, upper, mean_up_h,
-            mean_down_h
-        FROM availability AS a WHERE level = 'fleet' ORDER BY a.availability, fleet""",
-        source="availability",
-    )
+def _by_fleet(data: ReportData) -> Table:
+    fields = [
+        Field("Fleet", of=name_in("fleet")),
+        Field("Outages", "count", of="outages"),
+        Field("Lower bound", "percent", rounding="down", of="lower"),
+        Field("Availability", "percent", of="availability"),
+        Field("Upper bound", "percent", rounding="up", of="upper"),
+        Field("Mean up (h)", "figure", of="mean_up_h"),
+        Field("Mean down (h)", "figure", of="mean_down_h"),
+    ]
+    sql = "FROM availability AS a WHERE level = 'fleet' ORDER BY a.availability, fleet"
+    return data.table("Availability by fleet", fields, sql, source="availability")

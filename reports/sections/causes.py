@@ -1,27 +1,36 @@
 """Where the failures are: the Pareto charts, measured against predicted, and the worst trains."""
 
+import math
+
 from railram.core.words import count, figure
 from railram.reports.document import (
     Block,
     Cell,
-    Column,
     Heading,
     Marked,
     Paragraph,
     Section,
-    Table,
 )
 from railram.reports.figures.charts import Axis, Bar, Interval, Intervals, Ranking
-from railram.reports.sections.source import AXIS_UNITS, Row, Source
+from railram.reports.sections.data import AXIS_UNITS, ReportData
+from railram.reports.sections.fields import (
+    Field,
+    Row,
+    lower_bound,
+    marked_if,
+    name_in,
+    tabulate,
+    upper_bound,
+)
 
 _BARS = 12
 _NAMES = {"lru": "LRU", "code": "code", "subsystem": "subsystem", "fleet": "fleet"}
 
 
-def causes(source: Source) -> Section:
-    """Make the section."""
-    predicted, trains = _against_prediction(source), _worst_trains(source)
-    blocks = [*_pareto(source), *predicted, *trains]
+def causes(data: ReportData) -> Section:
+    """Return the Pareto charts, each LRU against its prediction, and the worst trains."""
+    predicted, trains = _against_prediction(data), _worst_trains(data)
+    blocks = [*_pareto(data), *predicted, *trains]
     lacking = [] if predicted else ["a log, operating hours, and parts with predicted rates"]
     lacking += [] if trains else ["failures of trains that have their own usage, or are registered"]
     if blocks and lacking:
@@ -30,7 +39,7 @@ def causes(source: Source) -> Section:
     return Section("Where the failures are", blocks, empty)
 
 
-def _pareto(source: Source) -> list[Block]:
+def _pareto(data: ReportData) -> list[Block]:
     tallies = {
         key: f"""(
             SELECT
@@ -42,15 +51,15 @@ def _pareto(source: Source) -> list[Block]:
         for key in _NAMES
     }
     # The finest thing that most of the failures name, else whatever the most of them do.
-    half = (source.whole["failures"] + source.whole["in_doubt"]) / 2
-    named = source.row(
+    half = (data.whole["failures"] + data.whole["in_doubt"]) / 2
+    named = data.row(
         "SELECT "
         + ", ".join(
             f"(SELECT coalesce(sum(failures), 0) FROM {tally} WHERE name IS NOT NULL) AS {key}"
             for key, tally in tallies.items()
         )
     )
-    key = max(_NAMES if source.many_fleets else [*_NAMES][:-1], key=lambda k: min(named[k], half))
+    key = max(_NAMES if data.many_fleets else [*_NAMES][:-1], key=lambda k: min(named[k], half))
     if not named[key]:
         return []
     shares = f"""SELECT
@@ -62,29 +71,28 @@ def _pareto(source: Source) -> list[Block]:
         ("failures", "Failures", "Failures counted or in doubt, and their share"),
         ("delay_min", "Delay", "Minutes of delay, and their share"),
     ):
-        rows = source.rows(
+        rows = data.rows(
             f"FROM ({shares}) WHERE {column} > 0 ORDER BY -{column}, name LIMIT {_BARS}"
         )
         if rows:
             blocks.append(_ranking(f"{title} by {_NAMES[key]}", measure, rows, column))
     meaning = "(SELECT min(description) FROM code_counts WHERE code = name)"
-    described = key == "code" and source.row("FROM code_counts WHERE description IS NOT NULL")
-    columns = [
-        Column("LRU" if key == "lru" else key.capitalize()),
-        Column("Meaning", excel_only=not described),
-        Column("Failures", "count"),
-        Column("Share", "percent"),
-        Column("Cumulative", "percent"),
-        Column("Delay (min)", "figure", excel_only=not source.whole["delay_min"]),
-        Column("Share of delay", "percent", excel_only=not source.whole["delay_min"]),
+    described = key == "code" and data.row("FROM code_counts WHERE description IS NOT NULL")
+    no_delay = not data.whole["delay_min"]
+    fields = [
+        Field("LRU" if key == "lru" else key.capitalize(), of=name_in("name")),
+        Field("Meaning", excel_only=not described, of="description"),
+        Field("Failures", "count", of="failures"),
+        Field("Share", "percent", of="failures_share"),
+        Field("Cumulative", "percent", of="cumulative_share"),
+        Field("Delay (min)", "figure", excel_only=no_delay, of="delay_min"),
+        Field("Share of delay", "percent", excel_only=no_delay, of="delay_min_share"),
     ]
-    table = source.table(
+    table = data.table(
         f"Pareto by {_NAMES[key]}",
-        columns,
-        f"""SELECT
-            coalesce(name, 'Not given'), {meaning if described else "NULL"}, failures,
-            failures_share, round(sum(failures_share) OVER (ORDER BY -failures, name), 9),
-            delay_min, delay_min_share
+        fields,
+        f"""SELECT *, {meaning if described else "NULL"} AS description,
+            round(sum(failures_share) OVER (ORDER BY -failures, name), 9) AS cumulative_share
         FROM ({shares}) ORDER BY -failures, name""",
         note="Failures are those counted or in doubt. A blank delay adds nothing.",
         show=10,
@@ -106,97 +114,73 @@ def _ranking(title: str, measure: str, rows: list[Row], column: str) -> Ranking:
     return Ranking(title, measure, bars, alt=f"{title}; first is {bars[0].label}, {bars[0].text}.")
 
 
-def _against_prediction(source: Source) -> list[Block]:
-    found, total = source.top("""
-        SELECT *, mtbf_upper_h < predicted_mtbf_h AS worse
+def _against_prediction(data: ReportData) -> list[Block]:
+    found, total = data.top("""
         FROM failure_rates WHERE level = 'lru' AND predicted_mtbf_h > 0 AND mtbf_lower_h > 0
         ORDER BY mtbf_upper_h / predicted_mtbf_h, fleet, lru""")
     if not found:
         return []
     drawn = [
         Interval(
-            source.named(row, "lru"),
+            data.named(row, "lru"),
             *(row[key] for key in ("mtbf_h", "mtbf_lower_h", "mtbf_upper_h", "predicted_mtbf_h")),
         )
         for row in found[:15]
     ]
-    columns = [
-        source.fleet,
-        Column("LRU"),
-        Column("Failures", "count"),
-        Column("Predicted MTBF (h)", "figure"),
-        Column("Lower bound (h)", "figure", rounding="down"),
-        Column("Measured MTBF (h)", "figure"),
-        Column("Upper bound (h)", "figure", rounding="up"),
-        Column("Against prediction"),
-    ]
-    rows: list[list[Cell]] = [
-        [
-            *(row["fleet"], row["lru"], row["failures"] + row["in_doubt"], row["predicted_mtbf_h"]),
-            *(row["mtbf_lower_h"], row["mtbf_h"], row["mtbf_upper_h"]),
-            Marked("Worse")
-            if row["worse"]
-            else (
-                "Better" if (row["mtbf_lower_h"] or 0) > row["predicted_mtbf_h"] else "Consistent"
-            ),
-        ]
-        for row in found
+    fields = [
+        data.fleet,
+        Field("LRU", of="lru"),
+        Field("Failures", "count", of=lambda r: r["failures"] + r["in_doubt"]),
+        Field("Predicted MTBF (h)", "figure", of="predicted_mtbf_h"),
+        lower_bound("Lower bound (h)", "mtbf_lower_h"),
+        Field("Measured MTBF (h)", "figure", of="mtbf_h"),
+        upper_bound("Upper bound (h)", "mtbf_upper_h"),
+        Field("Against prediction", of=_compared),
     ]
     return [
         Heading("Measured against predicted"),
         Intervals(
-            "MTBF of the LRUs that fall furthest short",
+            "MTBF of the LRUs that are furthest below prediction",
             Axis("MTBF of one unit (h)", "log"),
             drawn,
             alt="Each LRU's measured MTBF and its bounds, beside the supplier's prediction.",
         ),
-        Table(
+        tabulate(
             "MTBF per unit",
-            columns,
-            rows,
+            fields,
+            found,
             note="Failures include those in doubt; the upper bound is without them. Worse or "
             "better only where the prediction lies outside the bounds. Of LRUs that match their "
-            f"prediction, chance marks up to {source.risk} as worse.",
+            f"prediction, chance marks up to {data.risk} as worse.",
             total=total,
             source="failure_rates",
         ),
     ]
 
 
-def _worst_trains(source: Source) -> list[Block]:
-    found, total = source.top(
-        "FROM asset_outliers WHERE p_value IS NOT NULL AND failures > 0 ORDER BY p_value, asset"
-    )
-    if not found:
-        return []
-    columns = [
-        source.fleet,
-        Column("Train"),
-        Column("Exposure", "figure"),
-        Column("Failures", "count"),
-        Column("Expected", "figure"),
-        Column("Times the rest", "figure"),
-        Column("Beyond chance"),
-        Column("Adjusted p", "figure", excel_only=True),
+def _compared(row: Row) -> Cell:
+    if (row["mtbf_upper_h"] or math.inf) < row["predicted_mtbf_h"]:
+        return Marked("Worse")
+    return "Better" if row["mtbf_lower_h"] > row["predicted_mtbf_h"] else "Consistent"
+
+
+def _worst_trains(data: ReportData) -> list[Block]:
+    fields = [
+        data.fleet,
+        Field("Train", of=lambda r: marked_if(r["rogue"], r["asset"])),
+        Field("Exposure", "figure", of=lambda r: data.amount(r["exposure"], AXIS_UNITS[r["axis"]])),
+        Field("Failures", "count", of="failures"),
+        Field("Expected", "figure", of="expected"),
+        Field("Times the rest", "figure", of="ratio"),
+        Field("Beyond chance", of=lambda r: Marked("Yes") if r["rogue"] else "No"),
+        Field("Adjusted p", "figure", excel_only=True, of="p_adjusted"),
     ]
-    rows: list[list[Cell]] = [
-        [
-            row["fleet"],
-            Marked(row["asset"]) if row["rogue"] else row["asset"],
-            source.amount(row["exposure"], AXIS_UNITS[row["axis"]]),
-            *(row["failures"], row["expected"], row["ratio"]),
-            Marked("Yes") if row["rogue"] else "No",
-            row["p_adjusted"],
-        ]
-        for row in found
-    ]
-    rogues = source.row("SELECT count(*) FILTER (rogue) AS n FROM asset_outliers")["n"]
+    rogues = data.row("SELECT count(*) FILTER (rogue) AS n FROM asset_outliers")["n"]
     note = (
         "Expected is the train's exposure at the rate of the rest of its fleet. Some train is "
-        f"always the worst: if none truly differs, the chance of any mark is {source.risk} at "
+        f"always the worst: if none truly differs, the chance of any mark is {data.risk} at "
         f"most. Marked here: {count(rogues, 'train')}."
     )
-    table = Table(
-        "Worst trains", columns, rows, note=note, show=10, total=total, source="asset_outliers"
-    )
-    return [table]
+    sql = "FROM asset_outliers WHERE p_value IS NOT NULL AND failures > 0 ORDER BY p_value, asset"
+    table = data.table("Worst trains", fields, sql, note=note, show=10, source="asset_outliers")
+    return [table] if table.rows else []

@@ -1,24 +1,28 @@
-"""Pending and doubtful failures, and the verdicts that hang on them."""
+"""Pending and doubtful failures, and the verdicts that depend on them."""
 
 from railram.core.words import count, listed
-from railram.reports.document import Block, Cell, Column, Marked, Paragraph, Section, Table
-from railram.reports.sections.source import Source
-from railram.reports.sections.verdicts import hanging
+from railram.reports.document import Marked, Paragraph, Section, Table
+from railram.reports.sections.data import ReportData
+from railram.reports.sections.fields import (
+    Field,
+    lru_or_code,
+    tabulate,
+)
 from railram.reports.wording import place
 
 _TITLE = "Failures in doubt"
 
 
-def doubts(source: Source) -> Section:
-    """Make the section."""
-    found, total = source.top("""
+def doubts(data: ReportData) -> Section:
+    """Return the failures in doubt, and the verdicts that a ruling could change."""
+    found, total = data.top("""
         FROM doubtful_failures
         ORDER BY deciding IS NULL, delay_min DESC NULLS LAST, occurred_at, file, sheet, line""")
     if not found:
-        logged = "failures" in source.delivered
+        logged = "failures" in data.delivered
         empty = "No failure is pending or in doubt." if logged else "This needs a log of failures."
         return Section(_TITLE, empty=empty)
-    reasons = source.rows(
+    reasons = data.rows(
         "SELECT why, count(*) AS n FROM doubtful_failures GROUP BY 1 ORDER BY -n, 1"
     )
     split = listed([f"{row['why']} ({row['n']:,})" for row in reasons])
@@ -27,57 +31,34 @@ def doubts(source: Source) -> Section:
         "it passes with them, and missed only if it fails without them. The command railram board "
         "worksheet lists them for ruling."
     )
-    columns = [
-        Column("Failure"),
-        Column("When", "date"),
-        Column("Asset"),
-        Column("LRU or code"),
-        Column("Delay (min)", "figure"),
-        Column("Why in doubt"),
-        Column("Decides", excel_only=not found[0]["deciding"]),
-        Column("Row", "code", excel_only=any(row["failure_id"] for row in found)),
-        Column("Description", excel_only=True),
-        Column("In doubt in", excel_only=True),
+    fields = [
+        Field("Failure", of="failure_id"),
+        Field("When", "date", of="occurred_at"),
+        Field("Asset", of="asset"),
+        Field("LRU or code", of=lru_or_code),
+        Field("Delay (min)", "figure", of="delay_min"),
+        Field("Why in doubt", of="why"),
+        Field("Decides", excel_only=not found[0]["deciding"], of="deciding"),
+        Field("Row", "code", excel_only=any(row["failure_id"] for row in found), of=place),
+        Field("Description", excel_only=True, of="description"),
+        Field("In doubt in", excel_only=True, of="targets"),
     ]
-    rows = [
-        [
-            *(row["failure_id"], row["occurred_at"], row["asset"], row["lru"] or row["code"]),
-            *(row["delay_min"], row["why"], row["deciding"], place(row)),
-            *(row["description"], row["targets"]),
-        ]
-        for row in found
-    ]
-    blocks: list[Block] = [
-        Paragraph(lead),
-        _hanging(source),
-        Table(
-            "Open failures",
-            columns,
-            rows,
-            note="Those that decide a verdict come first, then the longest delays.",
-            total=total,
-            source="doubtful_failures",
-        ),
-    ]
-    return Section(_TITLE, blocks)
+    note = "Those that decide a verdict come first, then the longest delays."
+    table = tabulate(
+        "Open failures", fields, found, note=note, total=total, source="doubtful_failures"
+    )
+    return Section(_TITLE, [Paragraph(lead), _sensitive_verdicts(data), table])
 
 
-def _hanging(source: Source) -> Table:
-    rows: list[list[Cell]] = [
-        [
-            Marked(row["target"]),
-            *(row[key] for key in ("failures", "in_doubt", "verdict")),
-            *(row[key] for key in ("verdict_if_out", "verdict_if_counted")),
-        ]
-        for row in hanging(source)
+def _sensitive_verdicts(data: ReportData) -> Table:
+    fields = [
+        Field("Target", of=lambda r: Marked(r["target"])),
+        Field("Counted", "count", of="failures"),
+        Field("In doubt", "count", of="in_doubt"),
+        Field("Now", "verdict", of="verdict"),
+        Field("If all are ruled out", "verdict", of="verdict_if_out"),
+        Field("If all are counted", "verdict", of="verdict_if_counted"),
     ]
-    columns = [
-        Column("Target"),
-        Column("Counted", "count"),
-        Column("In doubt", "count"),
-        Column("Now", "verdict"),
-        Column("If all are ruled out", "verdict"),
-        Column("If all are counted", "verdict"),
-    ]
-    empty = "None hangs on how many of them count. A quarantined one can still withhold a pass."
-    return Table("Verdicts that hang on them", columns, rows, show=len(rows), empty=empty)
+    rows = data.sensitive_to_doubt
+    empty = "None depends on how many of them count. A quarantined one can still withhold a pass."
+    return tabulate("Verdicts that depend on them", fields, rows, show=len(rows), empty=empty)

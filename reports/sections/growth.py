@@ -3,46 +3,56 @@
 import numpy as np
 
 from railram.core.words import amount, count, figure
-from railram.reports.document import Block, Cell, Column, Heading, Marked, Paragraph, Section, Table
-from railram.reports.figures.charts import Axis, Plot, Series
-from railram.reports.sections.source import AXIS_UNITS, Row, Source, pick
+from railram.reports.document import Block, Cell, Heading, Paragraph, Section, Table
+from railram.reports.figures.charts import Axis, DataSeries, Plot
+from railram.reports.sections.data import AXIS_UNITS, ReportData
+from railram.reports.sections.fields import (
+    Field,
+    Row,
+    lower_bound,
+    marked_if,
+    pick,
+    upper_bound,
+)
 
 _OUTCOMES = {"worked": "Worked", "worse": "Worse", "not_shown": "No change shown"}
 
 
-def growth(source: Source) -> Section:
-    """Make the section."""
-    blocks, actions = _growth(source), _actions(source)
+def growth(data: ReportData) -> Section:
+    """Return the growth plots, the groups with a trend, and the corrective actions."""
+    blocks, actions = _growth(data), _actions(data)
     if blocks and not actions:
         actions = [Paragraph("A source of actions would list them here, and test each one.")]
     if actions:
         blocks += [Heading("Corrective actions"), *actions]
     if blocks:
-        blocks[:0] = source.quiet_log
+        blocks[:0] = data.quiet_log
     empty = "This needs dated failures with their exposure, or a source of actions."
     return Section("Growth and corrective actions", blocks, empty)
 
 
-def _growth(source: Source) -> list[Block]:
-    fit = source.row("FROM growth WHERE level = 'all' AND beta IS NOT NULL")
-    points = source.rows("FROM growth_points WHERE level = 'all' ORDER BY exposure, failures")
+def _growth(data: ReportData) -> list[Block]:
+    fit = data.row("FROM growth WHERE level = 'all' AND beta IS NOT NULL")
+    points = data.rows("FROM growth_points WHERE level = 'all' ORDER BY exposure, failures")
     if not fit or not points:
         return []
-    unit, size = source.shown_in(AXIS_UNITS[fit["axis"]])
+    unit, size = data.shown_in(AXIS_UNITS[fit["axis"]])
     name = "MTBF" if unit == "h" else "MDBF"
     at, seen = (np.array(pick(points, key), np.float64) for key in ("exposure", "failures"))
     line = np.geomspace(at[0], fit["exposure"], 2)
     x = Axis(f"Exposure ({unit})", "log")
     expected = fit["failures"] * (line / fit["exposure"]) ** fit["beta"]
     blocks: list[Block] = [
-        Paragraph(_verdict(fit, name, unit, size)),
+        Paragraph(_lead(fit, name, unit, size)),
         Plot(
             "Crow-AMSAA",
             x,
             Axis("Failures so far", "log"),
             [
-                Series("points", "Observed", at / size, seen, "main"),
-                Series("line", f"Fit, β = {figure(fit['beta'])}", line / size, expected, "second"),
+                DataSeries("points", "Observed", at / size, seen, "main"),
+                DataSeries(
+                    "line", f"Fit, β = {figure(fit['beta'])}", line / size, expected, "second"
+                ),
             ],
             alt="Cumulative failures against exposure on log axes, with the fitted power law.",
         ),
@@ -56,16 +66,16 @@ def _growth(source: Source) -> list[Block]:
                 x,
                 Axis(f"{name} so far ({unit})", "log"),
                 [
-                    Series("points", "Observed", at / size, at / seen / size, "main"),
-                    Series("line", label, line / size, mean, "second"),
+                    DataSeries("points", "Observed", at / size, at / seen / size, "main"),
+                    DataSeries("line", label, line / size, mean, "second"),
                 ],
                 alt=f"Cumulative {name} against exposure on log axes; a rising line is growth.",
             )
         )
-    return [*blocks, *_trends(source)]
+    return [*blocks, *_trends(data)]
 
 
-def _verdict(fit: Row, name: str, unit: str, size: float) -> str:
+def _lead(fit: Row, name: str, unit: str, size: float) -> str:
     p = fit["trend_p"]
     chance = "" if p is None else " (p < 0.001)" if p < 0.001 else f" (p = {figure(p, 2)})"
     trend = {"improving": "Reliability is improving", "worsening": "Reliability is worsening"}
@@ -84,30 +94,29 @@ def _verdict(fit: Row, name: str, unit: str, size: float) -> str:
     return f"{text} {fit['note']}" if fit["note"] else text
 
 
-def _trends(source: Source) -> list[Block]:
+def _trends(data: ReportData) -> list[Block]:
     tested = f"""FROM growth WHERE trend IS NOT NULL AND (
         level = 'lru' AND lru IS NOT NULL OR level = 'subsystem' AND subsystem IS NOT NULL
-        OR level = 'fleet' AND {source.many_fleets}
+        OR level = 'fleet' AND {data.many_fleets}
     )"""
-    groups = source.row(f"SELECT count(*) AS n {tested}")["n"]
+    groups = data.row(f"SELECT count(*) AS n {tested}")["n"]
     if not groups:
         return []
-    table = source.table(
+    fields = [
+        Field("Group", of="name"),
+        data.fleet,
+        Field("Failures", "count", of="failures"),
+        Field("Trend", of=lambda r: r["trend"].capitalize()),
+        lower_bound("Lower β", "beta_lower"),
+        Field("β", "figure", of="beta"),
+        upper_bound("Upper β", "beta_upper"),
+        Field("Fit passes", of="fit_passes"),
+        Field("p", "figure", excel_only=True, of="trend_p"),
+    ]
+    table = data.table(
         "Groups with a trend",
-        [
-            Column("Group"),
-            source.fleet,
-            Column("Failures", "count"),
-            Column("Trend"),
-            Column("Lower β", "figure", rounding="down"),
-            Column("β", "figure"),
-            Column("Upper β", "figure", rounding="up"),
-            Column("Fit passes"),
-            Column("p", "figure", excel_only=True),
-        ],
-        f"""SELECT
-            coalesce(lru, subsystem || ' (all)', 'Whole fleet') AS name, fleet, failures,
-            upper(trend[1]) || trend[2:], beta_lower, beta, beta_upper, fit_passes, trend_p
+        fields,
+        f"""SELECT *, coalesce(lru, subsystem || ' (all)', 'Whole fleet') AS name
         {tested} AND trend <> 'none' ORDER BY trend DESC, trend_p, fleet, name""",
         note=f"Of {count(groups, 'group')} tested at 5 %; chance alone would list about "
         f"{figure(groups / 20, 2)}. The worsening ones come first.",
@@ -118,78 +127,57 @@ def _trends(source: Source) -> list[Block]:
     return [table]
 
 
-def _actions(source: Source) -> list[Block]:
-    found, total = source.top("""
-        FROM action_results
-        ORDER BY list_position(['overdue', 'open', 'done'], status), due_on, action_id""")
-    if not found:
-        return []
-    columns = [
-        Column("Action"),
-        Column("Addresses"),
-        Column("Owner"),
-        Column("Status"),
-        Column("Due", "date"),
-        Column("Done", "date"),
-        Column("Assets done"),
+def _actions(data: ReportData) -> list[Block]:
+    fields = [
+        Field("Action", of="action_id"),
+        Field("Addresses", of=lambda r: ", ".join(filter(None, (r["lru"], r["code"]))) or None),
+        Field("Owner", of="owner"),
+        Field("Status", of=lambda r: marked_if(r["status"] == "overdue", r["status"].capitalize())),
+        Field("Due", "date", of="due_on"),
+        Field("Done", "date", of="completed_on"),
+        Field("Assets done", of=_assets_done),
     ]
-    rows: list[list[Cell]] = [
-        [
-            row["action_id"],
-            ", ".join(filter(None, (row["lru"], row["code"]))) or None,
-            row["owner"],
-            Marked("Overdue") if row["status"] == "overdue" else row["status"].capitalize(),
-            *(row["due_on"], row["completed_on"]),
-            f"{row['assets_done']:,} of {row['assets']:,}" if row["assets"] else None,
-        ]
-        for row in found
-    ]
-    listing = Table(
-        "Actions at the period's end", columns, rows, total=total, source="action_results"
-    )
-    return [listing, _effects(source)]
+    sql = """FROM action_results
+        ORDER BY list_position(['overdue', 'open', 'done'], status), due_on, action_id"""
+    table = data.table("Actions at the period's end", fields, sql, source="action_results")
+    return [table, _effects(data)] if table.rows else []
 
 
-def _effects(source: Source) -> Table:
-    found, total = source.top(
-        "FROM action_results WHERE started_on IS NOT NULL ORDER BY started_on DESC, action_id"
-    )
-    columns = [
-        Column("Action"),
-        Column("Failures before", "count"),
-        Column("Failures after", "count"),
-        Column("Lower bound", "figure", rounding="down"),
-        Column("Rate after ÷ before", "figure"),
-        Column("Upper bound", "figure", rounding="up"),
-        Column("Promised", "figure"),
-        Column("Outcome"),
-        Column("Exposure before", "figure", excel_only=True),
-        Column("Exposure after", "figure", excel_only=True),
+def _assets_done(row: Row) -> str | None:
+    return f"{row['assets_done']:,} of {row['assets']:,}" if row["assets"] else None
+
+
+def _effects(data: ReportData) -> Table:
+    def exposure(row: Row, key: str) -> Cell:
+        return data.amount(row[key], AXIS_UNITS.get(row["axis"], ""))
+
+    fields = [
+        Field("Action", of="action_id"),
+        Field("Failures before", "count", of="failures_before"),
+        Field("Failures after", "count", of="failures_after"),
+        lower_bound("Lower bound", "ratio_lower"),
+        Field("Rate after ÷ before", "figure", of="ratio"),
+        upper_bound("Upper bound", "ratio_upper"),
+        Field("Promised", "figure", of="promised"),
+        Field("Outcome", of=lambda r: _OUTCOMES.get(r["outcome"], r["note"])),
+        Field(
+            "Exposure before",
+            "figure",
+            excel_only=True,
+            of=lambda r: exposure(r, "exposure_before"),
+        ),
+        Field(
+            "Exposure after", "figure", excel_only=True, of=lambda r: exposure(r, "exposure_after")
+        ),
     ]
-    rows = [
-        [
-            *(row[key] for key in ("action_id", "failures_before", "failures_after")),
-            *(row[key] for key in ("ratio_lower", "ratio", "ratio_upper")),
-            None if row["effectiveness"] is None else 1 - row["effectiveness"],
-            _OUTCOMES.get(row["outcome"], row["note"]),
-            *(
-                source.amount(row[key], AXIS_UNITS.get(row["axis"], ""))
-                for key in ("exposure_before", "exposure_after")
-            ),
-        ]
-        for row in found
-    ]
-    note = (
-        "An action worked if the upper bound is under 1. Promised is the ratio that its stated "
-        "effectiveness implies. In a retrofit each train changes sides on its own day. A bad spell "
-        "tends to end by itself, which flatters an action taken after one."
-    )
-    return Table(
+    return data.table(
         "Whether they worked",
-        columns,
-        rows,
-        note=note,
-        total=total,
+        fields,
+        """SELECT *, 1 - effectiveness AS promised FROM action_results
+        WHERE started_on IS NOT NULL ORDER BY started_on DESC, action_id""",
+        note="An action worked if the upper bound is under 1. Promised is the ratio that its "
+        "stated effectiveness implies. In a retrofit each train is split at its own day. A bad "
+        "period often ends by itself, so an action taken after one can look too good.",
         source="action_results",
         empty="None had been carried out by the period's end.",
     )

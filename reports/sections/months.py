@@ -2,18 +2,27 @@
 
 from railram.core.sql import literal
 from railram.core.words import amount, count
-from railram.reports.document import Block, Column, Table
-from railram.reports.figures.charts import Axis, Plot, Series
-from railram.reports.sections.source import Row, Source, pick
+from railram.reports.document import Block, Table
+from railram.reports.figures.charts import Axis, DataSeries, Plot
+from railram.reports.sections.data import ReportData
+from railram.reports.sections.fields import (
+    Field,
+    Row,
+    lower_bound,
+    name_in,
+    pick,
+    tabulate,
+    upper_bound,
+)
 
 
-def by_month(source: Source) -> list[Block]:
-    """Make the charts and tables."""
-    name, unit, months = source.measure.mean.upper(), source.measure.unit, _months(source)
+def by_month(data: ReportData) -> list[Block]:
+    """Return the monthly charts and table, and a table of the fleets if there are several."""
+    name, unit, months = data.measure.mean.upper(), data.measure.unit, _months(data)
     x = pick(months, "month")
-    bars = [Series("bars", "Counted", x, pick(months, "counted"), "main")]
+    bars = [DataSeries("bars", "Counted", x, pick(months, "counted"), "main")]
     if any(pick(months, "doubtful")):
-        bars.append(Series("bars", "In doubt", x, pick(months, "doubtful"), "second"))
+        bars.append(DataSeries("bars", "In doubt", x, pick(months, "doubtful"), "second"))
     blocks: list[Block] = [
         Plot(
             "Failures by month",
@@ -31,47 +40,43 @@ def by_month(source: Source) -> list[Block]:
                 Axis(scale="date"),
                 Axis(f"{name} ({unit})", low=0),
                 [
-                    Series("points", "Month", x, pick(months, "mean"), "muted"),
-                    Series("line", "Pooled over 12 months", x, pick(months, "pooled"), "main"),
+                    DataSeries("points", "Month", x, pick(months, "mean"), "muted"),
+                    DataSeries("line", "Pooled over 12 months", x, pick(months, "pooled"), "main"),
                 ],
                 alt=f"Each month's {name}, and a line pooled over twelve months"
                 + (f" that ends at {amount(now, unit)}." if now else "."),
             )
         )
-    columns = [
-        Column("Month", "month"),
-        Column("Counted", "count"),
-        Column("In doubt", "count"),
-        Column(f"Exposure ({unit})", "figure"),
-        Column(f"{name} ({unit})", "figure"),
-        Column(f"Pooled {name} ({unit})", "figure"),
-        Column("Months pooled", "count"),
+    fields = [
+        Field("Month", "month", of="month"),
+        Field("Counted", "count", of="counted"),
+        Field("In doubt", "count", of="doubtful"),
+        Field(f"Exposure ({unit})", "figure", of="ran"),
+        Field(f"{name} ({unit})", "figure", of="mean"),
+        Field(f"Pooled {name} ({unit})", "figure", of="pooled"),
+        Field("Months pooled", "count", of="months_pooled"),
     ]
-    keys = ("month", "counted", "doubtful", "ran", "mean", "pooled", "months_pooled")
-    rows = [[row[key] for key in keys] for row in reversed(months)]
-    note = _months_note(source, months)
-    blocks.append(
-        Table("Months, latest first", columns, rows, note=note, show=12, source="monthly_rates")
-    )
-    if source.many_fleets:
-        blocks.append(_by_fleet(source))
+    title, note = "Months, latest first", _months_note(data, months)
+    blocks.append(tabulate(title, fields, months[::-1], note=note, show=12, source="monthly_rates"))
+    if data.many_fleets:
+        blocks.append(_by_fleet(data))
     return blocks
 
 
-def _months(source: Source) -> list[Row]:
-    """The project's months, with a blank for whatever its totals can't say of one."""
-    measure = source.measure
-    months = source.rows(f"""
+def _months(data: ReportData) -> list[Row]:
+    """The project's months, with a blank for whatever the totals do not tell."""
+    measure = data.measure
+    months = data.rows(f"""
         SELECT
             month, last_day(month) AS last, failures AS counted, in_doubt AS doubtful,
             {measure.exposure} / {measure.size} AS ran,
             nullif(ran, 0) / nullif(failures + in_doubt, 0) AS mean,
             {measure.mean}_12m_{measure.stored} / {measure.size} AS pooled, months_pooled
         FROM monthly_rates WHERE level = 'all' ORDER BY month""")
-    if "totals" not in source.delivered:
+    if "totals" not in data.delivered:
         return months
-    first, last = literal(source.edition.first), literal(source.edition.last)
-    long = source.rows(f"""
+    first, last = literal(data.edition.first), literal(data.edition.last)
+    long = data.rows(f"""
         SELECT DISTINCT period_start, period_end FROM totals
         WHERE period_end - period_start >= 31 AND period_start >= {first} AND period_end <= {last}
     """)
@@ -83,7 +88,7 @@ def _months(source: Source) -> list[Row]:
         ]
         # Until a long row ends, its months have their share of its exposure but no failures.
         unfinished = any(end > row["last"] for end in ends)
-        skipped = "failures" not in source.delivered and not row["ran"]
+        skipped = "failures" not in data.delivered and not row["ran"]
         if ends:
             row["mean"] = None
         if (unfinished or skipped) and not row["counted"] + row["doubtful"]:
@@ -91,43 +96,43 @@ def _months(source: Source) -> list[Row]:
     return months
 
 
-def _months_note(source: Source, months: list[Row]) -> str:
+def _months_note(data: ReportData, months: list[Row]) -> str:
     said = []
-    if "failures" in source.delivered:
+    if "failures" in data.delivered:
         said.append("Every logged failure that is not excused, whatever its delay.")
-    if "totals" in source.delivered:
+    if "totals" in data.delivered:
         said.append(
             "A row of totals has its failures in the month in which it ends; a dash is what the "
             "totals do not tell."
         )
     said.append("Pooled is total exposure over total failures.")
     if any(pick(months, "doubtful")):
-        said.append(f"Each {source.measure.mean.upper()} includes those in doubt.")
+        said.append(f"Each {data.measure.mean.upper()} includes those in doubt.")
     dated = sum((row["counted"] or 0) + (row["doubtful"] or 0) for row in months)
-    if undated := source.whole["failures"] + source.whole["in_doubt"] - dated:
-        said.append(f"Left out for want of a date: {count(undated, 'failure')}.")
-    if source.whole["basis"] == "calendar":
+    if undated := data.whole["failures"] + data.whole["in_doubt"] - dated:
+        said.append(f"Left out for having no date: {count(undated, 'failure')}.")
+    if data.whole["basis"] == "calendar":
         said.append("No usage was delivered, so exposure is calendar time.")
     return " ".join(said)
 
 
-def _by_fleet(source: Source) -> Table:
-    measure = source.measure
+def _by_fleet(data: ReportData) -> Table:
+    measure = data.measure
     mean, stored, size, unit = measure.mean, measure.stored, measure.size, measure.unit
-    return source.table(
+    fields = [
+        Field("Fleet", of=name_in("fleet")),
+        Field("Counted", "count", of="failures"),
+        Field("In doubt", "count", of="in_doubt"),
+        Field(f"Exposure ({unit})", "figure", of="ran"),
+        lower_bound(f"Lower bound ({unit})", "lower"),
+        Field(f"{mean.upper()} ({unit})", "figure", of="mean"),
+        upper_bound(f"Upper bound ({unit})", "upper"),
+    ]
+    return data.table(
         "Fleets over the whole period",
-        [
-            Column("Fleet"),
-            Column("Counted", "count"),
-            Column("In doubt", "count"),
-            Column(f"Exposure ({unit})", "figure"),
-            Column(f"Lower bound ({unit})", "figure", rounding="down"),
-            Column(f"{mean.upper()} ({unit})", "figure"),
-            Column(f"Upper bound ({unit})", "figure", rounding="up"),
-        ],
-        f"""SELECT
-            coalesce(fleet, 'Not given'), failures, in_doubt, {measure.exposure} / {size},
-            {mean}_lower_{stored} / {size}, {mean}_{stored} / {size}, {mean}_upper_{stored} / {size}
+        fields,
+        f"""SELECT *, {measure.exposure} / {size} AS ran, {mean}_{stored} / {size} AS mean,
+            {mean}_lower_{stored} / {size} AS lower, {mean}_upper_{stored} / {size} AS upper
         FROM failure_rates WHERE level = 'fleet' ORDER BY {mean}_{stored}, fleet""",
         note="The least reliable first.",
         source="failure_rates",

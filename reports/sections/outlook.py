@@ -1,35 +1,40 @@
-"""Where growth leads: next quarter's failures, when targets should be reached, and open actions."""
+"""Forecasts: next quarter's failures, when targets should be reached, and open actions."""
 
 from railram.core.sql import literal
 from railram.core.words import percent
-from railram.reports.document import Block, Column, Paragraph, Section, Table
-from railram.reports.figures.charts import Axis, Plot, Reference, Series
-from railram.reports.sections.listings import Field, exposure, fleet_name, listing
-from railram.reports.sections.source import Row, Source, pick
+from railram.reports.document import Block, Paragraph, Section, Table
+from railram.reports.figures.charts import Axis, DataSeries, Plot, Reference
+from railram.reports.sections.data import ReportData
+from railram.reports.sections.fields import (
+    Field,
+    Row,
+    fleet_name,
+    pick,
+)
 
 _OUTLOOKS = {"reached": "There now", "out_of_reach": "Not in 30 years"}
 _MOST_CHARTS = 2
 
 
-def outlook(source: Source) -> Section:
-    """Make the section."""
-    if not source.row("FROM forecasts WHERE expected IS NOT NULL"):
+def outlook(data: ReportData) -> Section:
+    """Return the forecasts for fleets and targets, and what open actions should bring."""
+    if not data.row("FROM forecasts WHERE expected IS NOT NULL"):
         return Section("Outlook", empty="A forecast needs five dated failures, and their exposure.")
     lead = Paragraph(
         "These figures assume that growth goes on as fitted and that the fleet runs as in its "
         "last 91 days. They include the failures in doubt, and they decide no verdict."
     )
-    tables = [make(source) for make in (_fleets, _targets, _projections)]
-    blocks: list[Block] = [lead, *source.quiet_log, *(table for table in tables if table.rows)]
-    return Section("Outlook", [*blocks, *_stages(source)])
+    tables = [make(data) for make in (_fleets, _targets, _projections)]
+    blocks: list[Block] = [lead, *data.quiet_log, *(table for table in tables if table.rows)]
+    return Section("Outlook", [*blocks, *_stages(data)])
 
 
-def _next_quarter(source: Source) -> list[Field]:
+def _next_quarter(data: ReportData) -> list[Field]:
     return [
-        (Column("Growth β", "figure"), "beta"),
-        exposure(source, "Between failures now", "mtbf_instant"),
-        (Column("Failures next quarter", "figure"), "expected"),
-        (Column("Likely range"), _range),
+        Field("Growth β", "figure", of="beta"),
+        data.exposure("Between failures now", "mtbf_instant"),
+        Field("Failures next quarter", "figure", of="expected"),
+        Field("Likely range", of=_range),
     ]
 
 
@@ -38,50 +43,50 @@ def _range(row: Row) -> str | None:
     return None if lower is None or upper is None else f"{lower:,} to {upper:,}"
 
 
-def _fleets(source: Source) -> Table:
-    fields: list[Field] = [
-        (Column("Fleet"), fleet_name),
-        *_next_quarter(source),
-        (Column("Levels off", "month"), "levels_off_on"),
-        (Column("Rate halved", "month", excel_only=True), "halved_on"),
+def _fleets(data: ReportData) -> Table:
+    fields = [
+        Field("Fleet", of=fleet_name),
+        *_next_quarter(data),
+        Field("Levels off", "month", of="levels_off_on"),
+        Field("Rate halved", "month", excel_only=True, of="halved_on"),
     ]
     note = (
-        f"A quarter is 91 days. Each end of the range is one-sided at {source.level}. Growth "
+        f"A quarter is 91 days. Each end of the range is one-sided at {data.level}. Growth "
         "levels off when another quarter cuts the rate by under 1 %."
     )
     clauses = """
         WHERE level = 'fleet'
             OR level = 'all' AND (SELECT count(*) FROM forecasts WHERE level = 'fleet') > 1
         ORDER BY level, expected DESC, fleet"""
-    return listing(source, "Failures to expect, by fleet", "forecasts", clauses, fields, note)
+    return data.short_list("Failures to expect, by fleet", fields, "forecasts", clauses, note)
 
 
-def _targets(source: Source) -> Table:
-    fields: list[Field] = [
-        (Column("Target"), "target"),
-        exposure(source, "Required", "required"),
-        *_next_quarter(source),
-        (Column("Reached", "month"), lambda r: r["reached_on"] or _OUTLOOKS.get(r["outlook"])),
+def _targets(data: ReportData) -> Table:
+    fields = [
+        Field("Target", of="target"),
+        data.exposure("Required", "required"),
+        *_next_quarter(data),
+        Field("Reached", "month", of=lambda r: r["reached_on"] or _OUTLOOKS.get(r["outlook"])),
     ]
     note = (
         "Reached is when the fitted rate of the day gets to the required one. It is not a pass: a "
-        "verdict rests on the whole window, and on its bound."
+        "verdict uses the whole window, and its bound."
     )
-    if any(target.mission_h for target in source.settings.targets):
+    if any(target.mission_h for target in data.settings.targets):
         note += " For a mission, Required is the MTBF that its target implies."
     title = "The targets at present growth"
-    return listing(source, title, "forecasts", "WHERE level = 'target'", fields, note)
+    return data.short_list(title, fields, "forecasts", "WHERE level = 'target'", note)
 
 
-def _projections(source: Source) -> Table:
-    fields: list[Field] = [
-        (Column("Fleet"), fleet_name),
-        (Column("Open actions", "count"), "actions"),
-        (Column("Failures", "count"), "failures"),
-        (Column("Addressed", "count"), "addressed"),
-        exposure(source, "Measured", "mtbf_demonstrated"),
-        exposure(source, "Projected", "mtbf_projected"),
-        exposure(source, "Potential", "mtbf_potential"),
+def _projections(data: ReportData) -> Table:
+    fields = [
+        Field("Fleet", of=fleet_name),
+        Field("Open actions", "count", of="actions"),
+        Field("Failures", "count", of="failures"),
+        Field("Addressed", "count", of="addressed"),
+        data.exposure("Measured", "mtbf_demonstrated"),
+        data.exposure("Projected", "mtbf_projected"),
+        data.exposure("Potential", "mtbf_potential"),
     ]
     note = (
         "Mean exposure between failures over the whole window, as it was and as the actions' "
@@ -89,23 +94,23 @@ def _projections(source: Source) -> Table:
         "Potential does not."
     )
     title, order = "What the open actions should bring", "ORDER BY addressed DESC, fleet"
-    return listing(source, title, "growth_projections", order, fields, note)
+    return data.short_list(title, fields, "growth_projections", order, note)
 
 
-def _stages(source: Source) -> list[Block]:
-    fleets = source.rows(
+def _stages(data: ReportData) -> list[Block]:
+    fleets = data.rows(
         "SELECT fleet FROM growth_stages GROUP BY fleet ORDER BY sum(trials) DESC, fleet"
     )
-    blocks: list[Block] = [_clean_days(source, fleet) for fleet in fleets[:_MOST_CHARTS]]
+    blocks: list[Block] = [_clean_days(data, fleet) for fleet in fleets[:_MOST_CHARTS]]
     if len(fleets) > _MOST_CHARTS:
         drawn = f"The {_MOST_CHARTS} largest of {len(fleets):,} fleets are drawn"
         blocks.append(Paragraph(f"{drawn}; the table growth_stages has them all."))
     return blocks
 
 
-def _clean_days(source: Source, fleet: Row) -> Plot:
+def _clean_days(data: ReportData, fleet: Row) -> Plot:
     own = f"fleet IS NOT DISTINCT FROM {literal(fleet['fleet'])}"
-    stages = source.rows(
+    stages = data.rows(
         f"SELECT *, successes / trials AS share FROM growth_stages WHERE {own} ORDER BY stage"
     )
     quarters, limit = pick(stages, "quarter"), stages[0]["reliability_limit"]
@@ -115,8 +120,8 @@ def _clean_days(source: Source, fleet: Row) -> Plot:
         Axis("Quarter", "date"),
         Axis("Share of the trains' days", "percent"),
         [
-            Series("points", "Measured", quarters, pick(stages, "share")),
-            Series("line", "Lloyd-Lipow fit", quarters, pick(stages, "fitted")),
+            DataSeries("points", "Measured", quarters, pick(stages, "share")),
+            DataSeries("line", "Lloyd-Lipow fit", quarters, pick(stages, "fitted")),
             Reference("Limit", y=limit),
         ],
         alt=f"The share of days with no failure, quarter by quarter. {says}",

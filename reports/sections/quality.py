@@ -5,7 +5,7 @@ from railram.core.words import count
 from railram.reports.document import (
     Block,
     Column,
-    Facts,
+    FactList,
     Heading,
     Section,
     Signatures,
@@ -13,47 +13,44 @@ from railram.reports.document import (
     Table,
 )
 from railram.reports.sections.coverage import coverage
-from railram.reports.sections.source import Source
+from railram.reports.sections.data import ReportData
+from railram.reports.sections.fields import (
+    Field,
+)
 from railram.reports.wording import conditions, keys, place, requirement
 
 _DEFINITIONS = (
-    ("Counted", "A failure in the target's window and scope that meets its condition, unexcused."),
-    ("In doubt", "Pending a ruling, quarantined, or lacking a value that would decide it."),
+    ("Counted", "In the target's window and scope, meets its condition, and is not excused."),
+    ("In doubt", "Waiting for a ruling, quarantined, or missing a value that would decide it."),
     ("Exposure", "Distance or hours run in the window, by assets that failed and that did not."),
     ("Covered", "Days on which a log's rows, or complete_to, show that it was being kept."),
-    ("Bounds", "One-sided confidence bounds, each taken with the doubt the less helpful way."),
-    ("Met", "The cautious bound clears the target, on days that every log covers."),
-    ("Not met", "Even the hopeful bound misses the target."),
+    ("Bounds", "One-sided confidence bounds, each with the records in doubt taken the worse way."),
+    ("Met", "Even the worse bound meets the target, on days that every log covers."),
+    ("Not met", "Even the better bound misses the target."),
     ("Undecided", "The target lies between the bounds, or records are missing."),
-    ("Withheld", "The figures pass, but rest on days not covered or on records in doubt."),
+    ("Withheld", "The figures pass, but depend on days not covered or on records in doubt."),
     ("Other tests", 'With test = "point" the estimate decides; with a test plan, the plan does.'),
     ("LRU", "A line-replaceable unit: a part that the depot swaps whole."),
 )
+_NO_FILES = "No file has been delivered."
 # Only these keys of a source are shown: the others may hold a database's address.
 _OF_A_SOURCE = {"keep", "renamed_from", "complete_to", "started_on", "retired_on", "confirm"}
 
 
-def quality(source: Source) -> Section:
-    """Make the section."""
+def quality(data: ReportData) -> Section:
+    """Return the last section: gaps and faults in the data, then the appendix."""
     blocks: list[Block] = [
-        *coverage(source),
-        _accounts(source),
-        source.table(
-            "Findings",
-            [Column("Check", "code"), Column("Records", "count"), Column("What was found")],
-            "SELECT check_name, records, message FROM findings ORDER BY -records, check_name, "
-            "message",
-            source="findings",
-            empty="No check raised a doubt.",
-        ),
-        _quarantine(source),
-        *_forgotten(source),
+        *coverage(data),
+        _accounts(data),
+        _findings(data),
+        _quarantine(data),
+        *_forgotten(data),
         Heading("Definitions"),
-        Facts([*_DEFINITIONS, *_indicator_definitions()]),
+        FactList([*_DEFINITIONS, *_indicator_definitions()]),
         Heading("Settings"),
-        *_settings(source),
-        *_hashes(source),
-        *_signatures(source),
+        *_settings(data),
+        *_hashes(data),
+        *_signatures(data),
     ]
     return Section("Data quality and appendix", blocks)
 
@@ -66,55 +63,61 @@ def _indicator_definitions() -> list[tuple[str, str]]:
     ]
 
 
-def _accounts(source: Source) -> Table:
-    fates = ("read", "accepted", "repeated", "filtered", "quarantined")
-    return source.table(
+def _accounts(data: ReportData) -> Table:
+    outcomes = ("read", "accepted", "repeated", "filtered", "quarantined")
+    fields = [
+        Field("Source", of="source"),
+        Field("Files", "count", of="files"),
+        Field("Last delivery", "date", of="last"),
+        *(Field(name.capitalize(), "count", of=f"rows_{name}") for name in outcomes),
+    ]
+    return data.table(
         "Every row accounted for",
-        [
-            Column("Source"),
-            Column("Files", "count"),
-            Column("Last delivery", "date"),
-            *(Column(fate.capitalize(), "count") for fate in fates),
-        ],
-        f"""SELECT
-            source, count(*), max(delivered_at)::DATE,
-            {", ".join(f"sum(rows_{fate})" for fate in fates)}
+        fields,
+        """SELECT source, count(*) AS files, max(delivered_at)::DATE AS last, sum(COLUMNS('^rows_'))
         FROM loads GROUP BY source ORDER BY source""",
-        note="Rows read are the sum of the other four. Quarantined includes rows mended since.",
+        note="Rows read are the sum of the other four. Quarantined includes rows fixed since.",
         source="loads",
-        empty="No file has been delivered.",
+        empty=_NO_FILES,
     )
 
 
-def _quarantine(source: Source) -> Table:
-    found, total = source.top("FROM quarantine ORDER BY -delivery, sheet, line")
-    return Table(
-        "Rows in quarantine",
-        [Column("Row", "code"), Column("Column"), Column("Value"), Column("What is wrong")],
-        [[place(row), row["column_name"], row["value"], row["reason"]] for row in found],
-        note="Delivering a corrected row releases it.",
-        total=total,
-        source="quarantine",
-    )
+def _findings(data: ReportData) -> Table:
+    fields = [
+        Field("Check", "code", of="check_name"),
+        Field("Records", "count", of="records"),
+        Field("What was found", of="message"),
+    ]
+    sql = "FROM findings ORDER BY -records, check_name, message"
+    return data.table("Findings", fields, sql, source="findings", empty="No check found a problem.")
 
 
-def _forgotten(source: Source) -> list[Block]:
-    table = source.table(
-        "Deliveries taken back",
-        [
-            Column("File", "code"),
-            Column("Delivered", "date"),
-            Column("Taken back", "date"),
-            Column("Why"),
-        ],
-        "SELECT file, delivered_at, forgotten_at, reason FROM forgotten ORDER BY -delivery",
-        source="forgotten",
-    )
+def _quarantine(data: ReportData) -> Table:
+    fields = [
+        Field("Row", "code", of=place),
+        Field("Column", of="column_name"),
+        Field("Value", of="value"),
+        Field("What is wrong", of="reason"),
+    ]
+    sql = "FROM quarantine ORDER BY -delivery, sheet, line"
+    note = "Delivering a corrected row releases it."
+    return data.table("Rows in quarantine", fields, sql, note=note, source="quarantine")
+
+
+def _forgotten(data: ReportData) -> list[Block]:
+    fields = [
+        Field("File", "code", of="file"),
+        Field("Delivered", "date", of="delivered_at"),
+        Field("Taken back", "date", of="forgotten_at"),
+        Field("Why", of="reason"),
+    ]
+    sql = "FROM forgotten ORDER BY -delivery"
+    table = data.table("Deliveries taken back", fields, sql, source="forgotten")
     return [table] if table.rows else []
 
 
-def _settings(source: Source) -> list[Block]:
-    settings = source.settings
+def _settings(data: ReportData) -> list[Block]:
+    settings = data.settings
     given = settings.project.model_dump(mode="json", exclude={"name"}, exclude_none=True)
     given = {key: value for key, value in given.items() if value != []}
     facts = [("Project", keys(given))]
@@ -128,48 +131,39 @@ def _settings(source: Source) -> list[Block]:
         for one in settings.sources
         if one.dismiss
     ]
-    facts.append(("SHA-256 of their text", source.edition.settings_sha256))
+    facts.append(("SHA-256 of their text", data.edition.settings_sha256))
     rows = [[t.name, requirement(t), conditions(t) or None] for t in settings.targets]
     columns = [Column("Target"), Column("Requires"), Column("Scope and options")]
     return [
-        Facts(facts),
+        FactList(facts),
         *([Table("Targets as set", columns, rows, show=len(rows))] if rows else []),
     ]
 
 
-def _hashes(source: Source) -> list[Block]:
-    files = source.table(
-        "Delivered files",
-        [
-            Column("Delivery", "count", excel_only=True),
-            Column("File", "code"),
-            Column("SHA-256", "code"),
-            Column("Rows", "count", excel_only=True),
-            Column("Source", excel_only=True),
-            Column("Delivered", "time", excel_only=True),
-        ],
-        """SELECT delivery, file, sha256, rows_read, source, delivered_at
-        FROM loads ORDER BY -delivery""",
-        note="The latest first.",
-        source="loads",
-        empty="No file has been delivered.",
-    )
-    packs = source.table(
-        "Packs signed before",
-        [
-            Column("Pack", "count"),
-            Column("To", "date"),
-            Column("Signed by"),
-            Column("Seal", "code"),
-        ],
-        "SELECT pack, window_end, signed_by, seal FROM signed_packs ORDER BY -pack",
-        source="signed_packs",
-    )
+def _hashes(data: ReportData) -> list[Block]:
+    fields = [
+        Field("Delivery", "count", excel_only=True, of="delivery"),
+        Field("File", "code", of="file"),
+        Field("SHA-256", "code", of="sha256"),
+        Field("Rows", "count", excel_only=True, of="rows_read"),
+        Field("Source", excel_only=True, of="source"),
+        Field("Delivered", "time", excel_only=True, of="delivered_at"),
+    ]
+    sql, note = "FROM loads ORDER BY -delivery", "The latest first."
+    files = data.table("Delivered files", fields, sql, note=note, source="loads", empty=_NO_FILES)
+    fields = [
+        Field("Pack", "count", of="pack"),
+        Field("To", "date", of="window_end"),
+        Field("Signed by", of="signed_by"),
+        Field("Seal", "code", of="seal"),
+    ]
+    sql = "FROM signed_packs ORDER BY -pack"
+    packs = data.table("Packs signed before", fields, sql, source="signed_packs")
     return [files, packs] if packs.rows else [files]
 
 
-def _signatures(source: Source) -> list[Block]:
-    edition = source.edition
+def _signatures(data: ReportData) -> list[Block]:
+    edition = data.edition
     if not edition.is_pack:
         return []
     if not edition.signing:
@@ -177,7 +171,7 @@ def _signatures(source: Source) -> list[Block]:
         return [Heading("Sign-off"), Signatures([Signer("For the board")] * 2, draft)]
     statement = (
         f"The board accepts pack {edition.signing.pack} as the record of this period. The command "
-        "railram board verify works it out again from the archived files."
+        "railram board verify calculates it again from the archived files."
     )
     signers = [Signer("For the board", name, edition.made_on) for name in edition.signing.names]
     return [Heading("Sign-off"), Signatures(signers, statement)]

@@ -2,35 +2,36 @@
 
 from railram.analytics import k_out_of_n
 from railram.core.words import amount, count, figure
-from railram.reports.document import Block, Column, Paragraph, Section, Table
-from railram.reports.sections.source import Row, Source
+from railram.reports.document import Block, Paragraph, Section
+from railram.reports.sections.data import ReportData
+from railram.reports.sections.fields import (
+    Field,
+    Row,
+    tabulate,
+    upper_bound,
+)
 
 
-def redundancy(source: Source) -> Section:
-    """Make the section."""
-    groups = source.rows("FROM redundancy ORDER BY name")
+def redundancy(data: ReportData) -> Section:
+    """Return a paragraph on each redundant group, and a table of them all."""
+    groups = data.rows("FROM redundancy ORDER BY name")
     if not groups:
         return Section("Redundancy", empty="This needs a [[redundancy]] group in railram.toml.")
-    columns = [
-        Column("Group"),
-        Column("Single events", "count"),
-        Column("Common events", "count"),
-        Column("β", "figure"),
-        Column("β at most", "figure", rounding="up"),
-        Column("MTTF (h)", "figure"),
-        Column("If independent (h)", "figure"),
-        Column("With repair (h)", "figure"),
-        Column("MTTF at least (h)", "figure", excel_only=True, rounding="down"),
-        Column("Hours run", "figure", excel_only=True),
+    fields = [
+        Field("Group", of="name"),
+        Field("Single events", "count", of="single_events"),
+        Field("Common events", "count", of="common_events"),
+        Field("β", "figure", of="beta"),
+        upper_bound("β at most", "beta_upper"),
+        Field("MTTF (h)", "figure", of="mttf_h"),
+        Field("If independent (h)", "figure", of="mttf_independent_h"),
+        Field("With repair (h)", "figure", of="mttf_with_repair_h"),
+        Field("MTTF at least (h)", "figure", excel_only=True, rounding="down", of="mttf_lower_h"),
+        Field("Hours run", "figure", excel_only=True, of="group_h"),
     ]
-    keys = (
-        *("name", "single_events", "common_events", "beta", "beta_upper", "mttf_h"),
-        *("mttf_independent_h", "mttf_with_repair_h", "mttf_lower_h", "group_h"),
-    )
-    note = "β is the share of a unit's failures that take every unit of its group at once."
+    note = "β is the share of a unit's failures that stop every unit of its group at once."
     blocks: list[Block] = [Paragraph(_finding(group)) for group in groups[:25]]
-    rows = [[group[key] for key in keys] for group in groups]
-    blocks.append(Table("Redundant groups", columns, rows, note=note, source="redundancy"))
+    blocks.append(tabulate("Redundant groups", fields, groups, note=note, source="redundancy"))
     return Section("Redundancy", blocks)
 
 

@@ -10,14 +10,18 @@ from railram.reports.figures.charts import (
     Axis,
     Band,
     Chart,
+    DataSeries,
     Interval,
     Intervals,
     Plot,
     Reference,
-    Series,
+)
+from railram.reports.sections.data import ReportData
+from railram.reports.sections.fields import (
+    Row,
+    pick,
 )
 from railram.reports.sections.months import by_month
-from railram.reports.sections.source import Row, Source, pick
 from railram.reports.wording import requirement
 
 _MOST_CHARTS = 40
@@ -34,54 +38,54 @@ _STEP_OF = {
 }
 
 
-def reliability(source: Source) -> Section:
-    """Make the section."""
+def reliability(data: ReportData) -> Section:
+    """Return the monthly figures, a chart for each target, and the reconciliation."""
     blocks: list[Block] = []
-    if source.delivered & {"failures", "totals"} and source.edition.last:
-        blocks += [*source.quiet_log, *by_month(source)]
-    if charts := _demonstrations(source):
+    if data.delivered & {"failures", "totals"} and data.edition.last:
+        blocks += [*data.quiet_log, *by_month(data)]
+    if charts := _demonstrations(data):
         lead = (
             "Each curve gives the figure from the start of the target's window to that day, "
             "between its bounds. To be met, a target needs the whole band to end on its good side."
         )
-        if any(row["test"] == "point" for row in source.scores):
+        if any(row["test"] == "point" for row in data.scores):
             lead += ' With test = "point" the estimate decides instead.'
         if len(charts) > _MOST_CHARTS:
             lead += f" The first {_MOST_CHARTS} are drawn; the table target_curves has the rest."
         blocks += [Heading("Demonstration"), Paragraph(lead), *charts[:_MOST_CHARTS]]
-    blocks += _reconciliation(source)
+    blocks += _reconciliation(data)
     return Section("Reliability", blocks, "This needs a source of failures, or of totals.")
 
 
-def _demonstrations(source: Source) -> list[Chart]:
-    points = source.rows("FROM target_curves ORDER BY target, day")
+def _demonstrations(data: ReportData) -> list[Chart]:
+    points = data.rows("FROM target_curves ORDER BY target, day")
     curves = {name: list(rows) for name, rows in groupby(points, lambda row: row["target"])}
-    judged = [r for r in source.scores if r["verdict"] != "no_data" and r["test"] not in _PLANNED]
+    judged = [r for r in data.scores if r["verdict"] != "no_data" and r["test"] not in _PLANNED]
     drawn = [row for row in judged if len(curves.get(row["target"], ())) > 1]
-    signed = source.rows("""
+    signed = data.rows("""
         SELECT signed_scorecard.* FROM signed_scorecard JOIN signed_packs USING (pack)
         ORDER BY until, pack""")
-    within = {row["pack"] for row in source.signed}
+    within = {row["pack"] for row in data.signed}
     signed = [row for row in signed if row["pack"] in within]
     return [
-        *(_curve(source, row, curves[row["target"]]) for row in drawn),
-        *(_standing(source, row, signed) for row in judged if row not in drawn),
+        *(_curve(data, row, curves[row["target"]]) for row in drawn),
+        *(_latest_figures(data, row, signed) for row in judged if row not in drawn),
     ]
 
 
-def _curve(source: Source, score: Row, points: list[Row]) -> Plot:
-    target, share = source.target(score["target"]), score["unit"] == "%"
+def _curve(data: ReportData, score: Row, points: list[Row]) -> Plot:
+    target, share = data.target(score["target"]), score["unit"] == "%"
     size, x = (100 if share else 1), pick(points, "day")
     required = score["required"] / size
     estimate, lower, upper = (pick(points, key, size) for key in ("estimate", "lower", "upper"))
     # The first months' bounds are so wide that they would flatten the rest.
-    settled = len(points) // 4
-    seen = [v for curve in (estimate, lower, upper) for v in curve[settled:] if v is not None]
+    skipped = len(points) // 4
+    seen = [v for curve in (estimate, lower, upper) for v in curve[skipped:] if v is not None]
     least, most = min([required, *seen]), max([required, *seen])
     if share:
         low, high = max(least - 0.3 * (1 - least), 0), 1.0
     else:
-        usual = [v for v in (*estimate[settled:], lower[-1]) if v is not None]
+        usual = [v for v in (*estimate[skipped:], lower[-1]) if v is not None]
         low, high = 0, 1.2 * min(most, 3 * max([required, *usual]))
     name = INDICATORS[target.indicator].label
     return Plot(
@@ -100,7 +104,7 @@ def _curve(source: Source, score: Row, points: list[Row]) -> Plot:
                 [low if v is None else min(max(v, low), high) for v in lower],
                 [high if v is None else min(max(v, low), high) for v in upper],
             ),
-            Series("line", "Estimate", x, estimate, "main"),
+            DataSeries("line", "Estimate", x, estimate, "main"),
             Reference(
                 f"{score['direction'].replace('_', ' ').capitalize()} {target.required}", y=required
             ),
@@ -109,9 +113,9 @@ def _curve(source: Source, score: Row, points: list[Row]) -> Plot:
     )
 
 
-def _standing(source: Source, score: Row, signed: list[Row]) -> Intervals:
-    """A target with no curve: where it stands now, and where it stood in the last signed packs."""
-    target, share = source.target(score["target"]), score["unit"] == "%"
+def _latest_figures(data: ReportData, score: Row, signed: list[Row]) -> Intervals:
+    """Return a chart for a target with no curve: its figures now and in the last signed packs."""
+    target, share = data.target(score["target"]), score["unit"] == "%"
     same = [r for r in signed if (r["target"], r["unit"]) == (score["target"], score["unit"])]
     labelled = [(f"Pack {row['pack']}", row) for row in same[-6:]]
     labelled.append((f"To {day(score['window_end'])}", score))
@@ -134,16 +138,16 @@ def _title(score: Row) -> str:
     return f"{score['target']}: {VERDICTS[score['verdict']].lower()}"
 
 
-def _reconciliation(source: Source) -> list[Block]:
+def _reconciliation(data: ReportData) -> list[Block]:
     steps: dict[str, Counter[str]] = defaultdict(Counter)
     names = {}
-    for row in source.rows("FROM target_reconciliation"):
+    for row in data.rows("FROM target_reconciliation"):
         step = _STEP_OF.get(row["standing"]) or _STEP_OF.get(row["why"], "Outside scope")
         steps[row["target"]][step] += row["records"]
         names[row["target"]] = row["target"] + " (repairs)" * (row["counts"] == "repairs")
     rows: list[list[Cell]] = [
         [names[name], steps[name].total(), *(steps[name][step] for step in _STEPS)]
-        for name in pick(source.scores, "target")
+        for name in pick(data.scores, "target")
         if name in steps
     ]
     columns = [Column("Target"), *(Column(h, "count") for h in ("Reported", *_STEPS))]
@@ -152,7 +156,7 @@ def _reconciliation(source: Source) -> list[Block]:
         "Outside scope is another fleet, subsystem or LRU, or burn-in. The table target_failures "
         "gives every failure's standing, with its file and line."
     )
-    if "totals" in source.delivered:
+    if "totals" in data.delivered:
         note += " Totals appear only if their whole period is in the target's window and scope."
     table = Table("From reported to chargeable", columns, rows, note=note, show=len(rows))
     return [table] if rows else []

@@ -5,23 +5,32 @@ from statistics import NormalDist
 
 from railram.core.kinds import STEPS
 from railram.core.words import amount, count, figure
-from railram.reports.document import Block, Cell, Column, Heading, Marked, Paragraph, Section, Table
-from railram.reports.figures.charts import Axis, Bar, Interval, Intervals, Plot, Ranking, Series
-from railram.reports.sections.source import Row, Source, pick
+from railram.reports.document import Block, Heading, Paragraph, Section
+from railram.reports.figures.charts import Axis, Bar, DataSeries, Interval, Intervals, Plot, Ranking
+from railram.reports.sections.data import ReportData
+from railram.reports.sections.fields import (
+    Field,
+    Row,
+    marked_if,
+    pick,
+    tabulate,
+    upper_bound,
+)
 
 _TITLE = "Repair times"
 _SHORT = ("Prepare", "Isolate", "Take apart", "Swap", "Refit", "Align", "Check", "Start up")
-_DOUBT = "Repairs in doubt are taken the worse way, so an MTTR can exceed the plain mean."
+_HEADINGS = dict(zip(STEPS, _SHORT, strict=True))
+_DOUBT = "Repairs in doubt are taken the worse way, so an MTTR can be above the plain mean."
 
 
-def repairs(source: Source) -> Section:
-    """Make the section."""
-    whole = source.row("FROM mttr WHERE level = 'all' AND mttr_h IS NOT NULL AND repairs > 0")
+def repairs(data: ReportData) -> Section:
+    """Return the project's repair times, then those of each LRU and each step."""
+    whole = data.row("FROM mttr WHERE level = 'all' AND mttr_h IS NOT NULL AND repairs > 0")
     if not whole:
         empty = "This needs work orders with their times, or failures with restored_at."
         return Section(_TITLE, empty=empty)
-    steps = source.rows("FROM repair_steps WHERE level = 'all' ORDER BY step_no")
-    blocks: list[Block] = [Paragraph(_lead(whole)), _maintainability(source, whole)]
+    steps = data.rows("FROM repair_steps WHERE level = 'all' ORDER BY step_no")
+    blocks: list[Block] = [Paragraph(_lead(whole)), _maintainability(data, whole)]
     if steps:
         bars = [
             Bar(row["step"].capitalize(), row["mean_min"], amount(row["mean_min"], "min"))
@@ -31,7 +40,7 @@ def repairs(source: Source) -> Section:
         longest = max(steps, key=lambda row: row["mean_min"])
         alt = f"Mean minutes of each step; the longest is {longest['step']}."
         blocks.append(Ranking("The eight steps", measure, bars, alt=alt))
-    return Section(_TITLE, blocks + _by_lru(source) + (_steps_by_lru(source) if steps else []))
+    return Section(_TITLE, blocks + _by_lru(data) + (_steps_by_lru(data) if steps else []))
 
 
 def _lead(whole: Row) -> str:
@@ -56,14 +65,16 @@ def _lead(whole: Row) -> str:
     return f"{text} {whole['note']}" if whole["note"] else text
 
 
-def _maintainability(source: Source, whole: Row) -> Plot:
-    points = source.rows("FROM maintainability ORDER BY share")
-    series = [Series("points", "Observed", pick(points, "hours"), pick(points, "share"), "main")]
+def _maintainability(data: ReportData, whole: Row) -> Plot:
+    points = data.rows("FROM maintainability ORDER BY share")
+    series = [
+        DataSeries("points", "Observed", pick(points, "hours"), pick(points, "share"), "main")
+    ]
     if whole["log_sd"]:
         shares = [0.005, *(n / 50 for n in range(1, 50)), 0.99, 0.995]
         logs = NormalDist(whole["log_mean"], whole["log_sd"])
         hours = [math.exp(logs.inv_cdf(share)) for share in shares]
-        series.append(Series("line", "Lognormal fit", hours, shares, "second"))
+        series.append(DataSeries("line", "Lognormal fit", hours, shares, "second"))
     return Plot(
         "M(t): repairs done within a time",
         Axis("Hours", "log"),
@@ -73,37 +84,26 @@ def _maintainability(source: Source, whole: Row) -> Plot:
     )
 
 
-def _by_lru(source: Source) -> list[Block]:
-    found, total = source.top("""
+def _by_lru(data: ReportData) -> list[Block]:
+    found, total = data.top("""
         FROM mttr WHERE level = 'lru' AND lru IS NOT NULL AND repairs > 0
         ORDER BY -mttr_h, fleet, lru""")
     if not found:
         return []
     figures = ("mttr_h", "mttr_lower_h", "mttr_upper_h", "predicted_mttr_h")
-    drawn = [Interval(source.named(row, "lru"), *(row[k] for k in figures)) for row in found[:15]]
-    columns = [
-        source.fleet,
-        Column("LRU"),
-        Column("Repairs", "count"),
-        Column("Predicted (h)", "figure"),
-        Column("MTTR (h)", "figure"),
-        Column("Upper bound (h)", "figure", rounding="up"),
-        Column("Median (h)", "figure"),
-        Column("Mmax (h)", "figure"),
-        Column("Untimed", "count", excel_only=True),
-        Column("Waiting (h)", "figure", excel_only=True),
-        Column("Labour (h)", "figure", excel_only=True),
-    ]
-    rows: list[list[Cell]] = [
-        [
-            *(row[key] for key in ("fleet", "lru", "repairs", "predicted_mttr_h")),
-            Marked(row["mttr_h"])
-            if (row["mttr_lower_h"] or 0) > (row["predicted_mttr_h"] or math.inf)
-            else row["mttr_h"],
-            *(row[key] for key in ("mttr_upper_h", "median_h", "mmax_h")),
-            *(row[key] for key in ("untimed", "waiting_h", "labour_h")),
-        ]
-        for row in found
+    drawn = [Interval(data.named(row, "lru"), *(row[k] for k in figures)) for row in found[:15]]
+    fields = [
+        data.fleet,
+        Field("LRU", of="lru"),
+        Field("Repairs", "count", of="repairs"),
+        Field("Predicted (h)", "figure", of="predicted_mttr_h"),
+        Field("MTTR (h)", "figure", of=lambda r: marked_if(_slower_than_predicted(r), r["mttr_h"])),
+        upper_bound("Upper bound (h)", "mttr_upper_h"),
+        Field("Median (h)", "figure", of="median_h"),
+        Field("Mmax (h)", "figure", of="mmax_h"),
+        Field("Untimed", "count", excel_only=True, of="untimed"),
+        Field("Waiting (h)", "figure", excel_only=True, of="waiting_h"),
+        Field("Labour (h)", "figure", excel_only=True, of="labour_h"),
     ]
     # A few repairs give a bound so long that it would flatten every other row.
     longest = max(max(row.estimate or 0, row.marker or 0) for row in drawn)
@@ -119,17 +119,23 @@ def _by_lru(source: Source) -> list[Block]:
             drawn,
             alt="Each LRU's measured MTTR and its bounds, beside the supplier's prediction.",
         ),
-        Table("Repair times per LRU", columns, rows, note=note, total=total, source="mttr"),
+        tabulate("Repair times per LRU", fields, found, note=note, total=total, source="mttr"),
     ]
 
 
-def _steps_by_lru(source: Source) -> list[Block]:
-    means = ", ".join(f"round(max(mean_min) FILTER (step = '{step}'), 1)" for step in STEPS)
-    name = "lru || coalesce(' (' || fleet || ')', '')" if source.many_fleets else "lru"
-    table = source.table(
+def _slower_than_predicted(row: Row) -> bool:
+    return (row["mttr_lower_h"] or 0) > (row["predicted_mttr_h"] or math.inf)
+
+
+def _steps_by_lru(data: ReportData) -> list[Block]:
+    means = ", ".join(
+        f"round(max(mean_min) FILTER (step = '{step}'), 1) AS {step}" for step in STEPS
+    )
+    name = "lru || coalesce(' (' || fleet || ')', '')" if data.many_fleets else "lru"
+    table = data.table(
         "Mean minutes of each step",
-        [Column("LRU"), *(Column(step, "figure") for step in _SHORT)],
-        f"""SELECT {name}, {means} FROM repair_steps WHERE lru IS NOT NULL
+        [Field("LRU", of="name"), *(Field(h, "figure", of=step) for step, h in _HEADINGS.items())],
+        f"""SELECT {name} AS name, {means} FROM repair_steps WHERE lru IS NOT NULL
         GROUP BY fleet, lru ORDER BY -sum(mean_min), fleet, lru""",
         show=12,
         source="repair_steps",

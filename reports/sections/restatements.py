@@ -2,38 +2,44 @@
 
 from railram.core.words import count, listed
 from railram.reports.cells import VERDICTS, day
-from railram.reports.document import Amount, Block, Cell, Column, Marked, Paragraph, Section, Table
-from railram.reports.sections.source import Row, Source
+from railram.reports.document import Amount, Block, Paragraph, Section, Table
+from railram.reports.sections.data import ReportData
+from railram.reports.sections.fields import (
+    Field,
+    Row,
+    marked_if,
+    tabulate,
+)
 from railram.reports.wording import place
 
 _TITLE = "Restatements"
 
 
-def restatements(source: Source) -> Section:
-    """Set each signed period, as today's records give it, beside what was signed."""
-    compared = source.rows("FROM signed_packs WHERE changes IS NOT NULL ORDER BY pack")
+def restatements(data: ReportData) -> Section:
+    """Return each signed result that today's records change, and the records that change it."""
+    compared = data.rows("FROM signed_packs WHERE changes IS NOT NULL ORDER BY pack")
     if not compared:
         return Section(_TITLE, empty="No pack signed before ends within this period.")
     scope = f"pack {compared[-1]['pack']}, to {day(compared[-1]['window_end'])}"
     if compared[1:]:
         scope = f"the {len(compared)} signed packs"
     older = ""
-    if len(compared) < len(source.signed):
+    if len(compared) < len(data.signed):
         older = " The command railram report compares the earlier packs too."
-    results, total = source.top(
+    results, total = data.top(
         "FROM restatements ORDER BY verdict IS NOT DISTINCT FROM signed_verdict, -pack, target"
     )
-    records = _records(source)
+    records = _records(data)
     if not results and not records.rows:
         return Section(_TITLE, empty=f"Nothing has changed in the period of {scope}.{older}")
     lead = (
-        f"The period of {scope}{',' * (not compared[1:])} was worked out again from today's "
+        f"The period of {scope}{',' * (not compared[1:])} was calculated again from today's "
         f"records and settings: {count(records.total or 0, 'change')} gave "
         f"{count(total, 'restated result')}. What was signed stays as it was.{older}"
     )
-    if earlier := sorted({row["version"] for row in compared} - {source.edition.version}):
+    if earlier := sorted({row["version"] for row in compared} - {data.edition.version}):
         lead += (
-            f" This is railram {source.edition.version}, and railram {listed(earlier)} made what "
+            f" This is railram {data.edition.version}, and railram {listed(earlier)} made what "
             "was signed, so a result may be restated though no record has changed."
         )
     blocks: list[Block] = [Paragraph(lead), _results(results, total), records]
@@ -41,31 +47,23 @@ def restatements(source: Source) -> Section:
 
 
 def _results(results: list[Row], total: int) -> Table:
-    columns = [
-        Column("Target"),
-        Column("Pack"),
-        Column("As signed", "verdict"),
-        Column("Now", "verdict"),
-        Column("Estimate as signed", "figure"),
-        Column("Estimate now", "figure"),
-        Column("What moved"),
+    fields = [
+        Field("Target", of=lambda r: marked_if(r["verdict"] != r["signed_verdict"], r["target"])),
+        Field("Pack", of="pack"),
+        Field("As signed", "verdict", of="signed_verdict"),
+        Field("Now", "verdict", of="verdict"),
+        Field(
+            "Estimate as signed",
+            "figure",
+            of=lambda r: Amount(r["signed_estimate"], r["signed_unit"] or ""),
+        ),
+        Field("Estimate now", "figure", of=lambda r: Amount(r["estimate"], r["unit"] or "")),
+        Field("What changed", of=_what_changed),
     ]
-    rows: list[list[Cell]] = [
-        [
-            row["target"] if row["verdict"] == row["signed_verdict"] else Marked(row["target"]),
-            row["pack"],
-            row["signed_verdict"],
-            row["verdict"],
-            Amount(row["signed_estimate"], row["signed_unit"] or ""),
-            Amount(row["estimate"], row["unit"] or ""),
-            _moved(row),
-        ]
-        for row in results
-    ]
-    return Table(
+    return tabulate(
         "Restated results",
-        columns,
-        rows,
+        fields,
+        results,
         total=total,
         source="restatements",
         note="Targets whose verdict changed come first, and are marked.",
@@ -73,7 +71,7 @@ def _results(results: list[Row], total: int) -> Table:
     )
 
 
-def _moved(row: Row) -> str:
+def _what_changed(row: Row) -> str:
     if row["verdict"] not in VERDICTS:
         return "The target has been removed."
     names = {"failures": "counted", "in_doubt": "in doubt"}
@@ -90,8 +88,8 @@ def _figure(value: float | None) -> str:
     return "none" if value is None else f"{value:,.0f}" if value >= 1e4 else f"{value:,.6g}"
 
 
-def _records(source: Source) -> Table:
-    found, total = source.top("""
+def _records(data: ReportData) -> Table:
+    sql = """
         FROM (
             SELECT * EXCLUDE (pack), list(pack ORDER BY pack) AS packs FROM restated_records
             GROUP BY ALL
@@ -99,29 +97,15 @@ def _records(source: Source) -> Table:
         -- The rarer kinds come first, or one row of usage would be lost among many rulings.
         ORDER BY
             -packs[-1], count(*) OVER (PARTITION BY records), records, effect IS NULL, record, line
-    """)
-    columns = [
-        Column("Record"),
-        Column("Packs"),
-        Column("Change"),
-        Column("Standing"),
-        Column("Row that changed it", "code"),
+    """
+    fields = [
+        Field(
+            "Record", of=lambda r: f"{r['records'].replace('_', ' ').capitalize()}: {r['record']}"
+        ),
+        Field("Packs", of=lambda r: ", ".join(map(str, r["packs"]))),
+        Field("Change", of=lambda r: r["detail"] or r["change"].capitalize()),
+        Field("Standing", of="effect"),
+        Field("Row that changed it", "code", of=place),
     ]
-    rows = [
-        [
-            f"{row['records'].replace('_', ' ').capitalize()}: {row['record']}",
-            ", ".join(map(str, row["packs"])),
-            row["detail"] or row["change"].capitalize(),
-            row["effect"],
-            place(row),
-        ]
-        for row in found
-    ]
-    return Table(
-        "Records that changed",
-        columns,
-        rows,
-        total=total,
-        source="restated_records",
-        empty="None: the difference comes from another version of railram, or a longer window.",
-    )
+    empty = "None: the difference comes from another version of railram, or a longer window."
+    return data.table("Records that changed", fields, sql, source="restated_records", empty=empty)

@@ -1,34 +1,37 @@
-"""Demonstration tests: each plan's terms, how it stands, and its failures between its two lines."""
+"""Demonstration tests: each plan's terms and state, and a chart of its failures."""
 
 import math
 
 from railram.core.sql import literal
 from railram.core.words import amount, count
 from railram.reports.cells import day
-from railram.reports.document import Block, Column, Paragraph, Section
-from railram.reports.figures.charts import Axis, Band, Plot, Series
-from railram.reports.sections.listings import Field, exposure, listing
-from railram.reports.sections.source import Row, Source
+from railram.reports.document import Block, Paragraph, Section
+from railram.reports.figures.charts import Axis, Band, DataSeries, Plot
+from railram.reports.sections.data import ReportData
+from railram.reports.sections.fields import (
+    Field,
+    Row,
+)
 
 _TITLE = "Demonstration tests"
-_STANDING = {"accept": "Accepted", "reject": "Rejected", None: "Open"}
+_STATES = {"accept": "Accepted", "reject": "Rejected", None: "Open"}
 
 
-def trials(source: Source) -> Section:
-    """Make the section."""
-    plans = source.rows("FROM test_plans")
+def trials(data: ReportData) -> Section:
+    """Return the test plans, and a chart of each test's progress."""
+    plans = data.rows("FROM test_plans")
     if not plans:
         return Section(_TITLE, empty="No target with records has a test plan.")
-    fields: list[Field] = [
-        (Column("Target"), "target"),
-        (Column("Test"), lambda r: r["test"].replace("_", " ")),
-        exposure(source, "Should pass", "theta0"),
-        exposure(source, "Should fail", "theta1"),
-        (Column("Supplier's risk", "percent"), "producer_risk"),
-        (Column("Buyer's risk", "percent"), "consumer_risk"),
-        exposure(source, "Longest", "longest", excel_only=True),
-        (Column("Standing"), lambda r: _STANDING[r["decision"]]),
-        (Column("Decided on", "date"), "decided_on"),
+    fields = [
+        Field("Target", of="target"),
+        Field("Test", of=lambda r: r["test"].replace("_", " ")),
+        data.exposure("Should pass", "theta0"),
+        data.exposure("Should fail", "theta1"),
+        Field("Supplier's risk", "percent", of="producer_risk"),
+        Field("Buyer's risk", "percent", of="consumer_risk"),
+        data.exposure("Longest", "longest", excel_only=True),
+        Field("State", of=lambda r: _STATES[r["decision"]]),
+        Field("Decided on", "date", of="decided_on"),
     ]
     note = (
         "The risks are the true ones: of rejecting a design that should pass, and of accepting one "
@@ -36,15 +39,15 @@ def trials(source: Source) -> Section:
     )
     blocks: list[Block] = [
         Paragraph("The first line that a test crosses decides it; later failures change nothing."),
-        listing(source, "Test plans", "test_plans", "", fields, note),
-        *(_staircase(source, plan) for plan in plans),
+        data.short_list("Test plans", fields, "test_plans", "", note),
+        *(_staircase(data, plan) for plan in plans),
     ]
     return Section(_TITLE, blocks)
 
 
-def _staircase(source: Source, plan: Row) -> Plot:
+def _staircase(data: ReportData, plan: Row) -> Plot:
     target = literal(plan["target"])
-    steps = source.rows(f"FROM test_plan_steps WHERE target = {target} ORDER BY failures")
+    steps = data.rows(f"FROM test_plan_steps WHERE target = {target} ORDER BY failures")
     most, end = len(steps) - 1, plan["longest"]
     # The most failures that accept, and the fewest that reject, at each exposure.
     accept = [(s["accept_at"], s["failures"]) for s in steps if s["accept_at"]]
@@ -64,19 +67,19 @@ def _staircase(source: Source, plan: Row) -> Plot:
 
     counted, doubted = path("counted_at"), path("with_doubt_at")
     top = most + math.ceil(most / 10)
-    series: list[Series | Band] = [
+    series: list[DataSeries | Band] = [
         Band("Accept", accept_x, [0] * len(accept_x), accept_y, "good", step=True),
         Band("Reject", reject_x, reject_y, [top] * len(reject_x), "bad", step=True),
-        Series("step", "", accept_x, accept_y, "good"),
-        Series("step", "", reject_x, reject_y, "bad"),
+        DataSeries("step", "", accept_x, accept_y, "good"),
+        DataSeries("step", "", reject_x, reject_y, "bad"),
     ]
     if doubted != counted:
-        series.append(Series("step", "At worst, with doubt", *doubted, "second"))
-    series.append(Series("step", "Counted failures", *counted, "ink"))
+        series.append(DataSeries("step", "At worst, with doubt", *doubted, "second"))
+    series.append(DataSeries("step", "Counted failures", *counted, "ink"))
     so_far = f"{count(int(counted[1][-1]), 'counted failure')} in {amount(stop, plan['unit'])}"
     if plan["decision"]:
-        series.append(Series("points", "Decision", [stop], [plan["failures_then"]], "ink"))
-        so_far = f"{_STANDING[plan['decision']]} on {day(plan['decided_on'])}, with {so_far}."
+        series.append(DataSeries("points", "Decision", [stop], [plan["failures_then"]], "ink"))
+        so_far = f"{_STATES[plan['decision']]} on {day(plan['decided_on'])}, with {so_far}."
     else:
         so_far = f"Open, with {so_far}."
     return Plot(

@@ -37,8 +37,8 @@ def charts():
             c.Axis(scale="date"),
             c.Axis("Failures", "count"),
             [
-                c.Series("bars", "Counted", MONTHS, counts),
-                c.Series("bars", "In doubt", MONTHS, [0] * 20 + [1, 0, 2, 3]),
+                c.DataSeries("bars", "Counted", MONTHS, counts),
+                c.DataSeries("bars", "In doubt", MONTHS, [0] * 20 + [1, 0, 2, 3]),
             ],
             alt="Failures fall from about 14 a month to 7.",
         ),
@@ -48,8 +48,8 @@ def charts():
             c.Axis("MDBF (km)", low=0),
             [
                 c.Band("90 % bounds", MONTHS, pooled * 0.86, pooled * 1.17),
-                c.Series("points", "Month", MONTHS, 1.3e6 / counts, "muted"),
-                c.Series("line", "Pooled over 12 months", MONTHS, pooled),
+                c.DataSeries("points", "Month", MONTHS, 1.3e6 / counts, "muted"),
+                c.DataSeries("line", "Pooled over 12 months", MONTHS, pooled),
                 c.Reference("Target", y=150_000),
             ],
             alt="The pooled distance rises past the target.",
@@ -62,7 +62,7 @@ def charts():
             [
                 c.Band("Met", run, [0, 0], [-2, 207], "good"),
                 c.Band("Not met", run, [30, 275], [300, 300], "bad"),
-                c.Series("step", "Counted and doubtful failures", times, number, "ink"),
+                c.DataSeries("step", "Counted and doubtful failures", times, number, "ink"),
             ],
             alt="The count of failures ends between the two regions.",
         ),
@@ -71,8 +71,8 @@ def charts():
             c.Axis("Distance run (km)", "log"),
             c.Axis("Cumulative MDBF (km)", "log"),
             [
-                c.Series("points", "Observed", times, times / number),
-                c.Series("dashed", "Fit, α = 0.29", times, 950 * times**0.286),
+                c.DataSeries("points", "Observed", times, times / number),
+                c.DataSeries("dashed", "Fit, α = 0.29", times, 950 * times**0.286),
                 c.Reference("Retrofit", x=9e6),
             ],
             alt="Cumulative MDBF grows.",
@@ -82,8 +82,8 @@ def charts():
             c.Axis("Hours"),
             c.Axis("Finished", "percent"),
             [
-                c.Series("line", "Measured", hours, 1 - np.exp(-hours / 1.3)),
-                c.Series("dashed", "Predicted", hours, 1 - np.exp(-hours)),
+                c.DataSeries("line", "Measured", hours, 1 - np.exp(-hours / 1.3)),
+                c.DataSeries("dashed", "Predicted", hours, 1 - np.exp(-hours)),
             ],
             alt="Nine repairs in ten finish in three hours.",
         ),
@@ -91,7 +91,7 @@ def charts():
             "Availability from a sound start, A(t)",
             c.Axis("Hours"),
             c.Axis("Available", "percent"),
-            [c.Series("line", "", hours, 0.9993 + 0.0007 * np.exp(-hours))],
+            [c.DataSeries("line", "", hours, 0.9993 + 0.0007 * np.exp(-hours))],
             alt="Availability settles at 99.93 %.",
         ),
         "count": c.Ranking(
@@ -231,7 +231,9 @@ def pack(status="draft"):
         d.Note("3 rows of usage are quarantined, so distance is understated.", warning=True),
     ]
     appendix = [
-        d.Facts([("MDBF", "Mean distance between failures."), ("Confidence", "90 %, one-sided")]),
+        d.FactList(
+            [("MDBF", "Mean distance between failures."), ("Confidence", "90 %, one-sided")]
+        ),
         d.Note("The figures in this sample are made up."),
         hashes,
         d.Table("Quarantined rows", [d.Column("File")], [], empty="No row is held back."),
@@ -272,7 +274,7 @@ def awkward():
         d.Heading(every),
         d.Note(every, warning=True),
         d.Bullets(AWKWARD),
-        d.Facts([(text, text) for text in AWKWARD]),
+        d.FactList([(text, text) for text in AWKWARD]),
         d.Verdicts([d.Outcome(every, "met", every, every)]),
         d.Table(
             every,
@@ -285,7 +287,7 @@ def awkward():
             every,
             c.Axis(every),
             c.Axis(every),
-            [c.Series("line", text, [0, 1], [n, 2 * n]) for n, text in enumerate(AWKWARD)],
+            [c.DataSeries("line", text, [0, 1], [n, 2 * n]) for n, text in enumerate(AWKWARD)],
             alt=every,
             note=every,
         ),

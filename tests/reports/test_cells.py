@@ -8,6 +8,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from railram.core.words import Limit
 from railram.reports.cells import shown
 from railram.reports.document import Amount, Column, Marked
 from railram.reports.text import clean, width, wrap
@@ -58,12 +59,14 @@ def test_a_bound_just_short_of_its_target_is_not_rounded_onto_it():
 @pytest.mark.parametrize(
     ("amount", "expected"),
     [
-        (Amount(12_380, "km", "down", against=12_345), "12,380 km"),
-        (Amount(12_380, "km", "down", against=12_300), "12,300 km"),
-        (Amount(12_340, "km", "down", against=12_345), "12,300 km"),
-        (Amount(1.2341, "h", "up", against=1.2345), "1.2341 h"),
-        (Amount(149_960, "km", against=150_000), "149,960 km"),
-        (Amount(0, "%", "down", against=98), "0 %"),
+        (Amount(12_380, "km", "down", against=Limit(12_345, at_least=True)), "12,380 km"),
+        (Amount(12_380, "km", "down", against=Limit(12_300, at_least=True)), "12,300 km"),
+        (Amount(12_340, "km", "down", against=Limit(12_345, at_least=True)), "12,300 km"),
+        (Amount(1.2341, "h", "up", against=Limit(1.2345, at_least=False)), "1.2341 h"),
+        (Amount(149_990, "km", "up", against=Limit(150_000, at_least=True)), "149,990 km"),
+        (Amount(2.001, "h", "down", against=Limit(2, at_least=False)), "2.001 h"),
+        (Amount(149_960, "km", against=Limit(150_000, at_least=True)), "149,960 km"),
+        (Amount(0, "%", "down", against=Limit(98, at_least=True)), "0 %"),
     ],
 )
 def test_a_figure_has_the_digits_that_keep_it_on_its_side_of_a_target(amount, expected):

@@ -61,12 +61,12 @@ def tick(drawing, label):
     ],
 )
 def test_a_value_is_drawn_level_with_the_tick_that_names_it(axis, values, label):
-    drawing = draw(plot(c.Series("line", "", [0.1, 0.2, 0.3], values), y=axis), NARROW)
+    drawing = draw(plot(c.DataSeries("line", "", [0.1, 0.2, 0.3], values), y=axis), NARROW)
     assert points(line(drawing))[1, 1] == pytest.approx(tick(drawing, label)[1], abs=0.11)
 
 
 def test_a_log_axis_puts_the_geometric_mean_half_way():
-    chart = plot(c.Series("line", "", [1, 2, 3], [4, 40, 400]), y=c.Axis(scale="log"))
+    chart = plot(c.DataSeries("line", "", [1, 2, 3], [4, 40, 400]), y=c.Axis(scale="log"))
     low, middle, high = points(line(draw(chart, NARROW)))[:, 1]
     assert middle == pytest.approx((low + high) / 2, abs=0.11)
 
@@ -74,7 +74,7 @@ def test_a_log_axis_puts_the_geometric_mean_half_way():
 @pytest.mark.parametrize("unit", [None, "datetime64[D]", "datetime64[ns]"])
 def test_a_date_is_drawn_over_its_tick(unit):
     days = [dt.date(2024, 1, 15), dt.date(2024, 7, 1), dt.date(2025, 3, 9)]
-    series = c.Series("line", "", np.array(days, unit) if unit else days, [1, 2, 3])
+    series = c.DataSeries("line", "", np.array(days, unit) if unit else days, [1, 2, 3])
     drawing = draw(plot(series, x=c.Axis(scale="date")), WIDE)
     assert points(line(drawing))[1, 0] == pytest.approx(tick(drawing, "Jul 2024")[0], abs=0.11)
 
@@ -82,17 +82,19 @@ def test_a_date_is_drawn_over_its_tick(unit):
 @pytest.mark.parametrize("gap", [None, np.nan, np.inf, 0, -1, "masked"])
 def test_a_gap_breaks_the_line(gap):
     y = np.ma.masked_equal([1, 2, 9, 4, 5], 9) if gap == "masked" else [1, 2, gap, 4, 5]
-    drawing = draw(plot(c.Series("line", "", range(5), y), y=c.Axis(scale="log")), NARROW)
+    drawing = draw(plot(c.DataSeries("line", "", range(5), y), y=c.Axis(scale="log")), NARROW)
     assert [len(points(run)) for run in line(drawing).split("M")[1:]] == [2, 2]
 
 
 def test_a_step_holds_its_value_until_the_next_x():
-    first, corner, last = points(line(draw(plot(c.Series("step", "", [0, 1], [5, 9])), NARROW)))
+    first, corner, last = points(line(draw(plot(c.DataSeries("step", "", [0, 1], [5, 9])), NARROW)))
     assert corner.tolist() == [last[0], first[1]]
 
 
 def test_bars_at_the_same_x_are_stacked_from_zero():
-    drawing = draw(plot(c.Series("bars", "", [70], [4]), c.Series("bars", "", [70], [6])), NARROW)
+    drawing = draw(
+        plot(c.DataSeries("bars", "", [70], [4]), c.DataSeries("bars", "", [70], [6])), NARROW
+    )
     bars = [one.get("d") for one in elements(drawing, "path") if "V" in one.get("d")]
     ends = [float(end) for bar in bars for end in re.findall(NUMBER, bar)[1:3]]
     assert ends == pytest.approx([tick(drawing, n)[1] for n in ("0", "4", "4", "10")], abs=0.11)
@@ -103,7 +105,7 @@ def test_a_million_points_stay_small_and_keep_their_spike():
     y = np.random.default_rng(0).uniform(0, 10, len(x))
     y[654_321] = 100
     for kind in ("line", "step", "points", "bars"):
-        drawing = draw(plot(c.Series(kind, "", x, y)), WIDE)
+        drawing = draw(plot(c.DataSeries(kind, "", x, y)), WIDE)
         assert len(drawing) < 100_000
         paths = " ".join(one.get("d") for one in elements(drawing, "path"))
         # One is the grid line's two ends; the spike is a third point at that height.
@@ -123,7 +125,7 @@ def test_a_timeline_gives_each_span_its_days_and_makes_a_gap_stand_out():
     first = dt.date(2025, 1, 1)
     days = [(0, 29, "Rows", "main"), (30, 39, "Gap", "bad"), (40, 99, "Rows", "main")]
     spans = [c.Span(first + dt.timedelta(a), first + dt.timedelta(b), *how) for a, b, *how in days]
-    drawing = draw(c.Timeline("Title", [c.Lane("Log <A>", spans)], alt="Alt"), WIDE)
+    drawing = draw(c.TimelineChart("Title", [c.Lane("Log <A>", spans)], alt="Alt"), WIDE)
     boxes = elements(drawing, "rect")[:3]
     x, width, height = (
         np.array([float(b.get(n)) for b in boxes]) for n in ("x", "width", "height")
@@ -163,7 +165,11 @@ kinds = st.sampled_from(["line", "dashed", "step", "points", "bars"])
 @given(axes, axes, kinds, text, st.lists(st.tuples(value, value, value), max_size=5))
 def test_any_values_and_text_give_a_sound_drawing(x, y, kind, label, rows):
     a, b, z = ([row[at] for row in rows] for at in range(3))
-    marks = [c.Series(kind, label, a, b), c.Band(label, a, b, z, "bad"), c.Reference(label, y=1)]
+    marks = [
+        c.DataSeries(kind, label, a, b),
+        c.Band(label, a, b, z, "bad"),
+        c.Reference(label, y=1),
+    ]
     drawn = [
         draw(plot(*marks, x=x, y=y), NARROW),
         draw(c.Ranking("", label, [c.Bar(label, one) for one in a], alt=""), NARROW),
@@ -178,7 +184,7 @@ def test_any_values_and_text_give_a_sound_drawing(x, y, kind, label, rows):
 @quick
 @given(st.lists(st.dates(), min_size=1, max_size=3))
 def test_any_dates_give_an_axis_with_a_tick(days):
-    series = c.Series("bars", "", days, [1] * len(days))
+    series = c.DataSeries("bars", "", days, [1] * len(days))
     drawing = draw(plot(series, x=c.Axis(scale="date")), NARROW)
     assert elements(drawing, "text", **{"text-anchor": "middle"})
 
@@ -199,7 +205,9 @@ def night(tmp_path, monkeypatch):
 
 
 def long(middle):
-    return plot(c.Series("line", "", np.arange(3001), np.r_[np.ones(1500), middle, np.ones(1500)]))
+    return plot(
+        c.DataSeries("line", "", np.arange(3001), np.r_[np.ones(1500), middle, np.ones(1500)])
+    )
 
 
 def test_only_a_changed_chart_is_drawn_again_and_unused_ones_are_dropped(night, tmp_path):

@@ -99,7 +99,7 @@ def test_users_text_stays_text_and_no_column_of_a_wide_table_is_lost(tmp_path):
 
 
 def test_a_document_with_nothing_in_its_blocks_is_still_written(tmp_path):
-    empty = [d.Verdicts([]), d.Bullets([]), d.Facts([]), d.Signatures([]), d.Paragraph("")]
+    empty = [d.Verdicts([]), d.Bullets([]), d.FactList([]), d.Signatures([]), d.Paragraph("")]
     empty += [
         c.Plot("", c.Axis(), c.Axis(), [], alt=""),
         d.Table("", [d.Column("")], [[""]], show=0),

@@ -60,16 +60,16 @@ def test_a_quiet_log_is_named_wherever_it_would_look_like_improvement(fleet):
     report = report_of(fleet.run())
     for title in ("Summary", "Reliability", "Growth and corrective actions", "Outlook"):
         assert "log has gone quiet" in report.prose(title)
-    assert "Have the records mended: 1 finding" in report.prose("Summary")
+    assert "Fix the records: 1 finding" in report.prose("Summary")
 
 
 def test_an_undated_failure_is_said_to_be_in_no_month_and_to_withhold_a_pass(fleet):
     fleet.deliver("failures", even_log(12, delay_min=3) + "F99,??,T1,3")
     fleet.target("availability", at_least="50 %")
     report = report_of(fleet.run())
-    assert "for want of a date: 1 failure." in report.titled(MONTHS).note
+    assert "for having no date: 1 failure." in report.titled(MONTHS).note
     assert fleet.score().verdict == "undecided"
-    [row] = report.rows("Verdicts that hang on them")
+    [row] = report.rows("Verdicts that depend on them")
     assert (row["Now"], row["If all are ruled out"]) == ("Undecided", "Met")
 
 
@@ -77,8 +77,32 @@ def test_a_figure_that_meets_its_target_is_not_written_below_it(fleet):
     fleet.deliver("failures", even_log(12))
     # 2 × 730,000 km over the table's chi2(0.9; 26) of 35.563 is 41,054 km.
     fleet.target("mdbf", at_least="41025 km")
-    [score] = report_of(fleet.run()).rows("Scorecard by clause")
+    report = report_of(fleet.run())
+    [score] = report.rows("Scorecard by clause")
     assert (score["Verdict"], score["Demonstrated"]) == ("Met", "41,050 km")
+    assert report.rows("The figures behind the verdicts")[0]["Lower bound"] == "41,050 km"
+    assert "at least 41,050 km" in fleet.score().reason
+
+
+@pytest.mark.parametrize(("required", "verdict"), [("50000 km", "Met"), ("70000 km", "Not met")])
+def test_an_estimate_that_decides_is_written_one_way_everywhere(fleet, required, verdict):
+    fleet.deliver("failures", even_log(11))
+    fleet.target("mdbf", at_least=required, test="point")
+    report = report_of(fleet.run())
+    [score], [figures] = map(
+        report.rows, ("Scorecard by clause", "The figures behind the verdicts")
+    )
+    # 730,000 km over 11 is 66,364 km, which is 66,300 km if it is rounded down.
+    assert (score["Verdict"], score["Demonstrated"]) == (verdict, "66,400 km")
+    assert figures["Estimate"] == "66,400 km"
+    assert "show 66,400 km" in fleet.score().reason
+
+
+def test_the_summary_refers_to_a_section_by_its_place_in_the_report(fleet):
+    fleet.deliver("failures", even_log(12, decision="pending"))
+    report = report_of(fleet.run())
+    number = report.sections.index(report.section("Failures in doubt")) + 1
+    assert f"how many count (section {number})." in report.prose("Summary")
 
 
 def test_a_targets_own_confidence_is_on_the_page(fleet):
@@ -87,7 +111,7 @@ def test_a_targets_own_confidence_is_on_the_page(fleet):
     assert report_of(fleet.run()).rows("The figures behind the verdicts")[0]["Confidence"] == "60 %"
 
 
-def test_a_verdict_hangs_on_repairs_of_which_only_some_would_fail_it(fleet):
+def test_a_verdict_depends_on_repairs_of_which_only_some_would_fail_it(fleet):
     hours = [1] * 6 + [30] + [0.1] * 20
     log, jobs = ["failure_id,occurred_at,asset,decision"], ["work_order_id,failure_id,active_h"]
     for n, taken in enumerate(hours):
@@ -99,9 +123,9 @@ def test_a_verdict_hangs_on_repairs_of_which_only_some_would_fail_it(fleet):
     # The mean is 1 h with none of them, 38 / 27 h with all, and 36 / 7 h with the long one alone.
     fleet.target("mttr", at_most="2 h", test="point")
     report = report_of(fleet.run())
-    [row] = report.rows("Verdicts that hang on them")
+    [row] = report.rows("Verdicts that depend on them")
     assert list(row.values())[-3:] == ["Undecided", "Met", "Met"]
-    assert "t hangs on" in report.prose("Summary")
+    assert "t depends on" in report.prose("Summary")
     assert "MTTR is 5.14 h" in report.prose("Repair times")
     assert "taken the worse way" in report.prose("Repair times")
 

@@ -6,15 +6,16 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from railram.core.settings import Settings, Target
+from railram.core.settings import INDICATORS, Settings, Target
 from railram.core.sql import Connection, dicts, literal
 from railram.core.units import DISTANCE, SIZES
 from railram.core.words import amount, figure
-from railram.reports.document import Amount, Cell, Column, Note, Table
+from railram.reports.document import Amount, Note, Table
+from railram.reports.sections.fields import Field, Row, tabulate
 
-Row = dict[str, Any]
 # The unit of each axis that a published table can name.
 AXIS_UNITS = {"operating_h": "h", "distance_km": "km"}
+_SHORT_LIST = 12  # rows on the page
 
 
 @dataclass(frozen=True)
@@ -27,10 +28,10 @@ class Signing:
 
 @dataclass(frozen=True)
 class Edition:
-    """One making of the report. `last` is None if the window is empty."""
+    """Which report this is: its period, its run, and whether it is signed."""
 
     first: dt.date
-    last: dt.date | None
+    last: dt.date | None  # None if the window is empty
     made_on: dt.date
     version: str
     run: int
@@ -43,9 +44,9 @@ class Edition:
 
 @dataclass(frozen=True)
 class Measure:
-    """What the project's failure rates are shown in."""
+    """The mean and the unit in which the report shows failure rates, such as MDBF in miles."""
 
-    mean: str
+    mean: str  # as the columns of failure_rates name it
     unit: str
     # The columns' own unit, and their name for the exposure.
     stored: str
@@ -53,12 +54,12 @@ class Measure:
 
     @property
     def size(self) -> float:
-        """What a stored figure is divided by."""
+        """The number to divide a stored figure by, to give it in `unit`."""
         return SIZES[self.unit]
 
 
 @dataclass(frozen=True, eq=False)
-class Source:
+class ReportData:
     """Reads the published tables for the sections."""
 
     db: Connection
@@ -66,34 +67,56 @@ class Source:
     edition: Edition
 
     def rows(self, sql: str) -> list[Row]:
-        """Run a query for a few rows."""
+        """Return every row of a small query."""
         return dicts(self.db, sql)
 
     def row(self, sql: str) -> Row:
-        """Run a query for its first row; with none, the row is empty."""
+        """Return a query's first row, or an empty dict if it has none."""
         return next(iter(self.rows(f"FROM ({sql}) LIMIT 1")), {})
 
     def top(self, sql: str, order: str = "") -> tuple[list[Row], int]:
-        """As many of an ordered query's rows as the edition can hold, and how many there are.
+        """Return as many of an ordered query's rows as the edition holds, and the full count.
 
-        Give a long table's `order` apart, or it is sorted only to be counted.
+        Pass a long table's ORDER BY as `order`, so that counting does not sort it again.
         """
         most = 5000 if self.edition.is_pack else 25
         rows = self.rows(f"{sql} {order} LIMIT {most}")
         whole = len(rows) < most
         return rows, len(rows) if whole else self.row(f"SELECT count(*) AS n FROM ({sql})")["n"]
 
-    def table(self, title: str, columns: Sequence[Column], sql: str, **options: Any) -> Table:
-        """Make a table of an ordered query, whose columns are in the order of `columns`."""
+    def table(self, title: str, fields: Sequence[Field], sql: str, **options: Any) -> Table:
+        """Return an ordered query as a table. `options` are those of `Table`."""
         rows, total = self.top(sql)
-        cells: list[list[Cell]] = [list(row.values()) for row in rows]
-        return Table(title, columns, cells, total=total, **options)
+        return tabulate(title, fields, rows, total=total, **options)
+
+    def short_list(
+        self, title: str, fields: Sequence[Field], table: str, clauses: str, note: str
+    ) -> Table:
+        """Return a published table, filtered and ordered by `clauses`, with few rows on the page.
+
+        The rows' own notes are the last column. It is on the page if a row there has a note.
+        """
+        rows, total = self.top(f"FROM {table} {clauses}")
+        if rows and "note" in rows[0]:
+            noted = any(row["note"] for row in rows[:_SHORT_LIST])
+            fields = [*fields, Field("Note", excel_only=not noted, of="note")]
+        return tabulate(title, fields, rows, note=note, show=_SHORT_LIST, total=total, source=table)
 
     @cached_property
     def scores(self) -> list[Row]:
-        """The scorecard, in the order of the settings."""
+        """The scorecard's rows, in the order of the settings."""
         found = {row["target"]: row for row in self.rows("FROM scorecard")}
         return [found[target.name] for target in self.settings.targets]
+
+    @cached_property
+    def sensitive_to_doubt(self) -> list[Row]:
+        """The scorecard's rows whose verdict a ruling on failures in doubt could change."""
+        return [
+            row
+            for row in self.scores
+            if INDICATORS[row["indicator"]].rests_on_failures
+            and len({row["verdict"], row["verdict_if_out"], row["verdict_if_counted"]}) > 1
+        ]
 
     def target(self, name: str) -> Target:
         """The target of that name."""
@@ -106,19 +129,19 @@ class Source:
 
     @cached_property
     def delivered(self) -> set[str]:
-        """The kinds of record of which a file has come."""
+        """The kinds of record for which a file has been delivered."""
         return {row["records"] for row in self.rows("SELECT DISTINCT records FROM loads")}
 
     @cached_property
     def many_fleets(self) -> bool:
-        """Whether a name needs its fleet beside it."""
+        """Whether the project has more than one fleet."""
         fleets = "SELECT count(fleet) AS n FROM failure_rates WHERE level = 'fleet'"
         return bool(self.row(fleets)["n"] > 1)
 
     @property
-    def fleet(self) -> Column:
+    def fleet(self) -> Field:
         """A column of fleets, which is on the page only if there are several."""
-        return Column("Fleet", excel_only=not self.many_fleets)
+        return Field("Fleet", excel_only=not self.many_fleets, of="fleet")
 
     def named(self, row: Row, key: str) -> str:
         """A row's LRU, asset or the like, with its fleet if there are several."""
@@ -128,24 +151,28 @@ class Source:
 
     @cached_property
     def measure(self) -> Measure:
-        """Distance where it is known, in miles if the contract is; else hours."""
+        """Distance if it is known, else hours. Miles if every target on distance uses them."""
         if not self.whole.get("distance_km"):
             return Measure("mtbf", "h", "h", "operating_h")
         units = {t.required.unit for t in self.settings.targets} & DISTANCE.keys()
         return Measure("mdbf", "mi" if units == {"mi"} else "km", "km", "distance_km")
 
     def shown_in(self, unit: str) -> tuple[str, float]:
-        """The unit in which to show an exposure published in `unit`, and what to divide it by."""
+        """Return the unit to show for an exposure published in `unit`, and the divisor."""
         measure = self.measure
         return (measure.unit, measure.size) if unit == measure.stored else (unit, 1)
 
     def amount(self, value: float | None, unit: str) -> Amount:
-        """A published exposure as a cell, in miles if the contract is."""
+        """Return a published exposure as a cell, in the report's unit."""
         shown, size = self.shown_in(unit)
         return Amount(None if value is None else value / size, shown)
 
+    def exposure(self, heading: str, key: str, *, excel_only: bool = False) -> Field:
+        """Return a column for an exposure that is published in its row's `unit`."""
+        return Field(heading, "figure", excel_only, of=lambda r: self.amount(r[key], r["unit"]))
+
     def written(self, value: float, unit: str) -> str:
-        """A published exposure in a sentence, in miles if the contract is."""
+        """Return a published exposure as text, in the report's unit."""
         shown, size = self.shown_in(unit)
         return amount(value / size, shown)
 
@@ -162,7 +189,7 @@ class Source:
     @cached_property
     def quiet_log(self) -> list[Note]:
         """A note for the sections in which missing failures would look like improvement."""
-        text = "The failure log has gone quiet, so rates, trends and forecasts may be too hopeful."
+        text = "The failure log has gone quiet, so rates, trends and forecasts may look too good."
         quiet = self.row("FROM findings WHERE check_name = 'log_gone_quiet'")
         return [Note(text)] if quiet else []
 
@@ -171,8 +198,3 @@ class Source:
         """The signed packs that end within this report's period, oldest first."""
         last = literal(self.edition.last)
         return self.rows(f"FROM signed_packs WHERE window_end <= {last} ORDER BY window_end, pack")
-
-
-def pick(rows: Sequence[Row], key: str, size: float = 1) -> list[Any]:
-    """One column of some rows, its figures divided by `size`."""
-    return [row[key] if size == 1 or row[key] is None else row[key] / size for row in rows]
