@@ -6,7 +6,6 @@ from functools import cache
 import pyarrow as pa
 
 from railram.core.sql import Connection, connect, literal
-from railram.ingest import arrays
 from railram.ingest.arrays import Array
 
 
@@ -21,7 +20,7 @@ def select(
             db.execute(f"SET TimeZone = {literal(timezone)}")
         db.register("block", table)
         found = db.sql(f"SELECT {values} FROM block").to_arrow_table()
-    return [arrays.whole(column) for column in found.columns]
+    return [column.combine_chunks() for column in found.columns]
 
 
 @cache

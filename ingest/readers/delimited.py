@@ -189,7 +189,7 @@ class _Body:
                 column_types=dict.fromkeys(names, pa.string()), check_utf8=False
             ),
         )
-        return [arrays.whole(column) for column in table.columns], odd
+        return [column.combine_chunks() for column in table.columns], odd
 
     def _assembled(self, columns: list[Array], odd: dict[int, str], unended: bool) -> Block:
         """Number the rows, put the odd ones back, and give each one cell for each heading."""
@@ -208,13 +208,13 @@ class _Body:
 
         damage: dict[int, Damage] = {}
         self._judge_usual(columns, lines[is_usual], damage)
-        columns = (columns + [arrays.blanks(rows - len(odd))] * width)[:width]
+        columns = (columns + [pa.repeat("", rows - len(odd))] * width)[:width]
         if odd:
             mended = [
                 self._mended(text, int(lines[at]), unended and at == rows - 1, damage)
                 for at, text in odd.items()
             ]
-            order = arrays.arrow(np.argsort(np.argsort(~is_usual, kind="stable")))
+            order = np.argsort(np.argsort(~is_usual, kind="stable"))
             columns = [
                 pa.concat_arrays([column, arrays.strings(cells)]).take(order)
                 for column, cells in zip(columns, zip(*mended, strict=True), strict=True)
@@ -232,7 +232,7 @@ class _Body:
                 self.request.remarks.add(_SHORT, f"line {filled[0]}", len(filled))
         if self.usual > width:
             spilt = np.any([Cells(column).trimmed().filled for column in columns[width:]], axis=0)
-            cells = [column.filter(arrays.arrow(spilt)) for column in columns]
+            cells = [column.filter(spilt) for column in columns]
             texts = arrays.joined(*cells, between=self.delimiter).to_pylist()
             for line, text in zip(lines[spilt].tolist(), texts, strict=True):
                 damage[line] = Damage(self._spilt(self.usual), text)

@@ -62,9 +62,9 @@ def _blocks(request: Request, pieces: Iterator[bytes], keys: list[str]) -> Itera
                 ],
                 {"text": text},
             )
-            cells = pc.coalesce(values.flatten(), arrays.scalar(""))
+            cells = pc.coalesce(values.flatten(), "")
             sorts = sorts.flatten()
-            exact = arrays.among(sorts, arrays.strings(["DOUBLE"]))
+            exact = arrays.among(sorts, ["DOUBLE"])
             # An id that was written as 1001.0 is 1001.
             cells = arrays.replaced(cells, exact, _whole(cells) if exact.any() else cells)
             table = Cells(cells, (exact * EXACT).astype(np.int8))

@@ -71,13 +71,13 @@ def _cells(values: Array) -> Cells:
             text = arrays.only(arrays.joined(text, "Z"), arrays.present(values))
     elif pa.types.is_duration(sort):
         seconds = arrays.numbers(values, np.int64) / _PER_SECOND[sort.unit]
-        text = arrays.joined(pc.cast(arrays.arrow(seconds), pa.string()), " s")
+        text = arrays.joined(pc.cast(pa.array(seconds), pa.string()), " s")
         text, exact = arrays.only(text, arrays.present(values)), True
     elif pa.types.is_floating(sort):
         # An id that pandas turned into a float must not become 1e+10.
         number = arrays.numbers(pc.cast(values, pa.float64()), np.float64)
         is_whole = (np.abs(number) < 2**63) & (number == np.trunc(number))
-        integers = arrays.arrow(np.where(is_whole, number, 0).astype(np.int64))
+        integers = pa.array(np.where(is_whole, number, 0).astype(np.int64))
         text = arrays.replaced(
             pc.cast(values, pa.string()), is_whole, pc.cast(integers, pa.string())
         )
@@ -88,7 +88,7 @@ def _cells(values: Array) -> Cells:
             text = pc.cast(values, pa.string())
         except (pa.ArrowNotImplementedError, pa.ArrowInvalid):  # lists, structs and raw bytes
             text = arrays.strings(["" if v is None else str(v) for v in values.to_pylist()])
-    text = pc.coalesce(text, arrays.scalar(""))
+    text = pc.coalesce(text, "")
     return Cells(text, np.full(len(text), EXACT, np.int8) if exact else None)
 
 

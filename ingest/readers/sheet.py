@@ -26,8 +26,6 @@ SPACES = (
     " \t\n\r\v\f\x1a\x85\xa0\u2002\u2003\u2007\u2009\u200b\u200e\u200f\u202a\u202c\u202d\u202f"
     "\u2060\u3000\ufeff"
 )
-_EDGE = np.zeros(256, bool)
-_EDGE[[space.encode()[end] for space in SPACES for end in (0, -1)]] = True
 
 
 @dataclass(frozen=True)
@@ -49,17 +47,11 @@ class Cells:
     def take(self, rows: Integers) -> "Cells":
         """The cells of these rows."""
         marks = None if self.marks is None else self.marks[rows]
-        return Cells(self.text.take(arrays.arrow(rows)), marks)
+        return Cells(self.text.take(rows), marks)
 
     def trimmed(self) -> "Cells":
         """The cells without spaces at either end, visible or not."""
-        data, ends = arrays.content(self.text), arrays.offsets(self.text)
-        # Most columns have none, and looking at two bytes of each cell is quicker than a copy.
-        if len(data) and any(
-            _EDGE.take(data.take(at, mode="clip")).any() for at in (ends[:-1], ends[1:] - 1)
-        ):
-            return Cells(pc.utf8_trim(self.text, SPACES), self.marks)
-        return self
+        return Cells(pc.utf8_trim(self.text, SPACES), self.marks)
 
 
 @dataclass(frozen=True)

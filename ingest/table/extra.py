@@ -24,9 +24,7 @@ def as_json(columns: dict[str, Cells], rows: int) -> Array:
         openings = ["", f'{{{key}:"', f'",{key}:"']
         which = filled * (1 + started.astype(np.int8))
         same = which.min() == which.max()
-        parts.append(
-            openings[which[0]] if same else arrays.strings(openings).take(arrays.arrow(which))
-        )
+        parts.append(openings[which[0]] if same else arrays.strings(openings).take(which))
         parts.append(_escaped(cells.text))
         started |= filled
     if not parts:

@@ -104,9 +104,9 @@ class Records:
         self._weigh(read, block, kept, sound)
         unmapped = {self.layout.names[at]: block.columns[at] for at in self.layout.unmapped}
         out["extra"] = arrays.only(extra.as_json(unmapped, rows), sound)
-        out["line"], out["kept"] = arrays.arrow(block.lines), arrays.arrow(kept)
+        out["line"], out["kept"] = pa.array(block.lines), pa.array(kept)
         if self.sheet is not None:
-            out["sheet"] = pa.repeat(arrays.scalar(self.sheet), rows)
+            out["sheet"] = pa.repeat(self.sheet, rows)
         if damage:
             self._damaged(out, damage, sound)
         return pa.RecordBatch.from_arrays(list(out.values()), schema=schema)
@@ -143,7 +143,7 @@ class Records:
         label = np.where(open_ended, arrays.numbers(start, np.int32), 0).astype(np.int64)
         first, last, tidy = moments.period_of(label, period)
         for name, old, days in (("period_start", start, first), ("period_end", end, last)):
-            new = arrays.arrow(days.astype(np.int32), pa.date32())
+            new = pa.array(days.astype(np.int32), pa.date32())
             out[name] = arrays.replaced(old, open_ended, new)
         if not tidy.all():
             where = place(self.sheet, block.lines[np.argmin(tidy)])
@@ -156,7 +156,7 @@ class Records:
             keep = expression(source.keep)
             cells = {name: block.columns[at] for name, at in self.layout.tested.items()}
             columns = {n: out[n] for n in source.kind.names if n in map(str.lower, keep.columns)}
-            columns = columns | mapping.as_text(cells) or {"line": arrays.arrow(block.lines)}
+            columns = columns | mapping.as_text(cells) or {"line": pa.array(block.lines)}
             [dropped] = row_sql.select([f"TRY(NOT {keep.sql})"], columns, self.timezone)
             kept = ~arrays.truths(dropped)
             # An unreadable value is not a blank one, so a test for blanks says nothing about it.
@@ -236,7 +236,7 @@ class Records:
     def _damaged(self, out: dict[str, Array], damage: dict[int, Damage], sound: Mask) -> None:
         """Say what is wrong with these rows, and blank each value that can't be vouched for."""
         rows = sorted(damage)
-        which = arrays.arrow(np.cumsum(~sound) - 1, valid=~sound)
+        which = pa.array(np.cumsum(~sound) - 1, mask=sound)
         out["damage"] = arrays.strings([damage[at].reason for at in rows]).take(which)
         out["raw"] = arrays.strings([damage[at].raw for at in rows]).take(which)
         intact = np.full(len(sound), len(self.layout.names))
@@ -260,7 +260,7 @@ def _labels(block: Block, rows: Integers) -> list[tuple[int, str]]:
     """Those of these rows whose first filled cell says that they are a total, with that cell."""
     if not len(rows):
         return []
-    first = arrays.blanks(len(rows))
+    first = pa.repeat("", len(rows))
     for cells in reversed(block.take(rows).columns):
         first = arrays.replaced(first, cells.filled, cells.text)
     found = np.flatnonzero(arrays.matching(first, _FOOTER))

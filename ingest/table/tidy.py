@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 
 import numpy as np
+import pyarrow as pa
 import pyarrow.compute as pc
 
 from railram.core.columns import Number, Text
@@ -36,7 +37,7 @@ def rows_of(sheet: Sheet, layout: Layout, wanted: Wanted, request: Request) -> I
     for row in sheet.header.above:
         if _is_record(row, sheet.header.row, layout):
             damage = Damage("the row stands above the headings", ", ".join(row.cells))
-            columns = [Cells(arrays.blanks(1))] * len(layout.names)
+            columns = [Cells(pa.repeat("", 1))] * len(layout.names)
             yield Block(np.array([row.line]), columns, {row.line: damage})
         elif any(map(str.isalpha, "".join(row.cells))):
             titles.add(_outline(row.cells))
@@ -54,8 +55,8 @@ def rows_of(sheet: Sheet, layout: Layout, wanted: Wanted, request: Request) -> I
         # A row with a date or a number in its place is not a heading, and that is nearly every row.
         suspect = is_row.copy()
         for column in figures if layout.dated is None else [layout.dated]:
-            first = arrays.initials(block.columns[column].text)
-            suspect &= (first < ord("0")) | (first > ord("9"))
+            text = block.columns[column].text
+            suspect &= arrays.truths(pc.or_(pc.less(text, "0"), pc.greater_equal(text, ":")))
         if block.damage:
             is_row |= np.isin(block.lines, list(block.damage))
         if suspect.any():
@@ -77,10 +78,7 @@ def _note_unheaded(block: Block, is_row: Mask, sheet: Sheet, request: Request) -
 def _check_lengths(block: Block, sheet: Sheet, request: Request) -> None:
     """Refuse a cell that is over the limit."""
     for heading, cells in zip(sheet.header.row.cells, block.columns, strict=True):
-        ends = arrays.offsets(cells.text)
-        if ends[-1] - ends[0] > limits.CELL_CHARACTERS and (
-            arrays.sizes(cells.text).max() > limits.CELL_CHARACTERS
-        ):
+        if arrays.sizes(cells.text).max() > limits.CELL_CHARACTERS:
             lengths = arrays.numbers(pc.utf8_length(cells.text), np.int32)
             if lengths.max() > limits.CELL_CHARACTERS:
                 raise request.refusal(
@@ -143,19 +141,18 @@ def _furniture(
     found = arrays.matching(whole, _RULE)
     if titles:
         outlines = pc.replace_substring_regex(whole, r"\d+", "0")
-        repeated = arrays.among(outlines, arrays.strings(sorted(titles)))
+        repeated = arrays.among(outlines, sorted(titles))
         if layout.dated is None:  # With no date to tell them apart, T1 may be a title or a record.
             repeated &= np.sum([block.columns[at].filled for at in layout.used], axis=0) < 2
             repeated &= ~arrays.matching(whole, r"\S+")
         found |= repeated
     headings = sheet.header.row.cells
     keys = wanted.known | {fold(h) for h in (*headings, *wanted.source.aliases) if h}
-    words = arrays.strings(sorted(keys))
     hits = np.zeros(len(block.lines), np.int64)
     for cells in block.columns:
         values, which = arrays.distinct(cells.text)
         folded = pc.utf8_lower(pc.replace_substring_regex(values, r"[\s_\-\x{a0}]+", ""))
-        hits += (arrays.among(folded, words) | arrays.among(values, arrays.strings(headings)))[
+        hits += (arrays.among(folded, sorted(keys)) | arrays.among(values, headings))[
             which
         ] & cells.filled
     for at in np.flatnonzero(hits >= min(2, sum(map(bool, headings)))).tolist():

@@ -66,10 +66,10 @@ def read_numbers(
     if len(values) > _FEW:
         for at, each in enumerate(MARKS):
             fits = arrays.matching(values, _SHAPES[each].pattern)
-            both[fits, at] = _converted(_cast(values.filter(arrays.arrow(fits)), each), unit, own)
+            both[fits, at] = _converted(_cast(values.filter(fits), each), unit, own)
     left = np.flatnonzero(np.isnan(both).all(axis=1))
     if len(left):
-        words = values.take(arrays.arrow(left)).to_pylist()
+        words = values.take(left).to_pylist()
         both[left] = [number(word, unit, own) if len(word) <= 80 else _NONE for word in words]
     both[~np.isfinite(both)] = np.nan
     signs = conventions.signs(both, ~np.isnan(both))

@@ -78,7 +78,7 @@ def typed(column: Column, cells: Shaped, context: Context) -> Values:
     text = cells.text
     if isinstance(column, Choice):
         text = pc.utf8_lower(text)
-        usable &= arrays.among(text, arrays.strings(column.words))
+        usable &= arrays.among(text, column.words)
     else:
         text = _text(text)
     return Values(arrays.only(text, usable))
@@ -94,7 +94,7 @@ def _text(text: Array) -> Array:
     if data.max() > 127 and any(map(data.tobytes().__contains__, _UNUSUAL)):
         values, which = arrays.distinct(text)
         plain = [unicodedata.normalize("NFC", v).replace("\xa0", " ") for v in values.to_pylist()]
-        text = arrays.strings(plain).take(arrays.arrow(which))
+        text = arrays.strings(plain).take(which)
     return text
 
 
@@ -107,11 +107,11 @@ def _times(column: Column, cells: Shaped, usable: Mask, context: Context) -> Val
     signs = None if found.signs is None else found.signs * usable
     if isinstance(column, Day):
         days = found.whole_days(context.clock).astype(np.int32)
-        values, instants = arrays.arrow(days, pa.date32(), valid), None
+        values, instants = pa.array(days, pa.date32(), mask=~valid), None
     else:
         true = found.instants(context.clock)
-        values = arrays.arrow(context.clock.to_wall(true), pa.timestamp("us"), valid)
-        instants = arrays.arrow(true, pa.timestamp("us"), valid)
+        values = pa.array(context.clock.to_wall(true), pa.timestamp("us"), mask=~valid)
+        instants = pa.array(true, pa.timestamp("us"), mask=~valid)
     swapped = moments.swapped(found) if context.workbook else None
     return Values(values, instants, signs, int(serials.sum()), swapped)
 
@@ -133,7 +133,7 @@ def _numbers(column: Number, cells: Shaped, usable: Mask, context: Context) -> V
     if isinstance(column, Count):
         valid &= (found == np.trunc(found)) & (np.abs(found) < 2**53)
         found = np.where(valid, found, 0).astype(np.int64)
-    return Values(arrays.arrow(found, valid=valid), signs=signs * usable)
+    return Values(pa.array(found, mask=~valid), signs=signs * usable)
 
 
 def _flags(cells: Shaped, usable: Mask, context: Context) -> Values:
@@ -150,4 +150,4 @@ def _flags(cells: Shaped, usable: Mask, context: Context) -> Values:
         if noughts.sum() > (~usable).sum():
             meanings["x"] = 0
     found = np.array([meanings.get(word, -1) for word in words], np.int8)[which]
-    return Values(arrays.arrow(found == 1, valid=usable & (found >= 0)))
+    return Values(pa.array(found == 1, mask=~usable | (found < 0)))

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
+import pyarrow as pa
 import pyarrow.compute as pc
 
 from railram.core.columns import Column, Day, Moment, Number, Text
@@ -24,7 +25,7 @@ _BLANKS = arrays.spellings(*BLANK_WORDS)
 _BLANK_DAYS = arrays.spellings(
     *BLANK_WORDS, "NaT", *(day + time for day in _ZERO_DAYS for time in ("", " 00:00", " 00:00:00"))
 )
-_NO_TIME = arrays.strings(["", "00:00", "00:00:00", "000000"])
+_NO_TIME = ("", "00:00", "00:00:00", "000000")
 _ERRORS = (
     r"#(?:N/A|NV|REF!|BEZUG!|VALUE!|WERT!|DIV/0!|NAME\?|NUM!|ZAHL!|NULL!|SPILL!|CALC!|ERROR!|####+)"
 )
@@ -47,7 +48,7 @@ def shaped(
     """Apply a column's mapping to the cells that feed it."""
     mapped = mapped or _AS_IT_IS
     if mapped.value is not None:
-        text = arrays.replaced(arrays.blanks(rows), np.ones(rows, bool), _spelt(mapped.value))
+        text = pa.repeat(_spelt(mapped.value), rows)
         found = Shaped(text, text, np.ones(rows, bool), np.zeros(rows, bool))
     elif mapped.sql:
         found = _worked_out(expression(mapped.sql), inputs, rows, timezone)
@@ -62,7 +63,7 @@ _AS_IT_IS = Mapped.model_validate({})
 def failed(cells: Cells) -> Mask:
     """Where a cell is a spreadsheet's error, in a workbook or saved from one as text."""
     found = cells.marked(FAILED)
-    if (arrays.initials(cells.text) == ord("#")).any():
+    if pc.starts_with(cells.text, "#").true_count:
         found |= arrays.matching(cells.text, _ERRORS)
     return found
 
@@ -98,20 +99,20 @@ def _joined(column: Column, mapped: Mapped, parts: list[Cells]) -> Shaped:
 
 def _unwrapped(text: Array) -> Array:
     """Take 007 out of ="007", which exports write to stop Excel from making a number of it."""
-    if (arrays.initials(text) == ord("=")).any():
+    if pc.starts_with(text, "=").true_count:
         return Cells(pc.replace_substring_regex(text, r'^="([^"]*)"$', r"\1")).trimmed().text
     return text
 
 
 def _worked_out(sql: Expression, inputs: Mapping[str, Cells], rows: int, timezone: str) -> Shaped:
-    columns = as_text(inputs) or {"nothing": arrays.blanks(rows)}
+    columns = as_text(inputs) or {"nothing": pa.repeat("", rows)}
     # The mark in front tells a NULL result from an error, which TRY also turns into NULL.
     [marked, sort] = row_sql.select(
         [f"TRY('.' || coalesce(CAST({sql.sql} AS VARCHAR), ''))", f"typeof({sql.sql})"],
         columns,
         timezone,
     )
-    text = pc.utf8_slice_codeunits(pc.coalesce(marked, arrays.scalar("")), 1)
+    text = pc.utf8_slice_codeunits(pc.coalesce(marked, ""), 1)
     exact = bool(_NUMERIC.fullmatch(sort[0].as_py()))
     text = pc.replace_substring_regex(text, r"\.0+$", "") if exact else Cells(text).trimmed().text
     broken = np.logical_or.reduce([~arrays.present(marked), *map(failed, inputs.values())])
@@ -129,7 +130,7 @@ def _translated(column: Column, mapped: Mapped, found: Shaped) -> Shaped:
         which = _places(typed, list(mapped.values))
         listed = (which >= 0) & ~blank
         meanings = arrays.strings([_spelt(value) for value in mapped.values.values()])
-        text = arrays.replaced(typed, listed, meanings.take(arrays.arrow(np.maximum(which, 0))))
+        text = arrays.replaced(typed, listed, meanings.take(np.maximum(which, 0)))
         blank |= listed & (arrays.sizes(text) == 0)
         found = replace(found, text=text, exact=found.exact | listed)
     blank |= ~listed & (_blank(column, typed) | (arrays.sizes(typed) == 0))
@@ -167,8 +168,7 @@ def _places(text: Array, words: list[str]) -> arrays.Integers:
         pc.index_in(values, value_set=known),
         pc.index_in(_folded(values), value_set=_folded(known)),
     )
-    places = np.where(arrays.present(found), arrays.numbers(found, np.int32), -1)
-    return places.astype(np.int64)[which]
+    return arrays.numbers(found.fill_null(-1), np.int32).astype(np.int64)[which]
 
 
 def _folded(text: Array) -> Array:

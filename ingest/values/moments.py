@@ -57,7 +57,7 @@ def read_moments(text: Array, order: str, span: Span = "") -> Moments:
     if len(text) > _FEW:
         left = np.flatnonzero(~_in_halves(text, span, found))
     if len(left):
-        values, which = arrays.distinct(text.take(arrays.arrow(left)))
+        values, which = arrays.distinct(text.take(left))
         read = [dates.moment(value, span) for value in values.to_pylist()]
         found[left] = np.array([(*days, *time) for days, time in read], np.int64)[which]
     signs = None
@@ -91,7 +91,7 @@ def serials(text: Array, unread: Mask) -> Mask:
 
 def with_serials(found: Moments, text: Array, where: Mask, epoch: dt.date) -> Moments:
     """Read the marked cells as Excel's day numbers, to the second."""
-    plain = pc.replace_substring(text.filter(arrays.arrow(where)), ",", ".")
+    plain = pc.replace_substring(text.filter(where), ",", ".")
     seconds = np.rint(arrays.numbers(pc.cast(plain, pa.float64()), np.float64) * 86_400)
     days, times = found.days.copy(), found.times.copy()
     days[where], times[where] = np.divmod(seconds.astype(np.int64) * SECOND + micros(epoch), DAY)

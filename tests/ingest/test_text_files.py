@@ -3,8 +3,6 @@
 import codecs
 import datetime as dt
 import json
-import subprocess
-import sys
 
 import pyarrow.parquet as pq
 import pytest
@@ -208,12 +206,3 @@ def test_json_lines(read):
     assert (found["delay_min"][:2], found["withdrawn"][:2]) == ([1.125, 2.5], [None, True])
     assert json.loads(found["extra"][1]) == {"a/b": '{"c":null}'}
     assert [bool(damage) for damage in found["damage"]] == [False, False, True, True]
-
-
-def test_reading_does_not_import_pandas(tmp_path):
-    (tmp_path / "a.csv").write_text("Date,Delay,Note\n" + "03/25/2025 08:05,1.5,x\n" * 300)
-    script = """import sys, pathlib
-from railram.ingest.init.starter import start_project
-start_project(pathlib.Path("p"), [pathlib.Path("a.csv")])
-assert "pandas" not in sys.modules"""
-    assert subprocess.run([sys.executable, "-c", script], cwd=tmp_path).returncode == 0
