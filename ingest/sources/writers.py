@@ -1,15 +1,13 @@
 """Whether another program is still writing a file, where the system can tell."""
 
-import contextlib
 import os
-import stat
 import sys
 from collections.abc import Collection
 from pathlib import Path
 
 
 def being_written(paths: Collection[Path]) -> Path | None:
-    """One of these files that is open for writing. None proves nothing: writers may be unseen."""
+    """Return one of these files that is open for writing, or None if no writer can be seen."""
     if not paths:
         return None
     if sys.platform == "win32":
@@ -23,18 +21,12 @@ def being_written(paths: Collection[Path]) -> Path | None:
             except OSError as error:
                 if error.winerror == sharing_violation:
                     return path
-        return None
-    else:
-        return _open_in_proc({os.path.realpath(path): path for path in paths})
+    elif sys.platform == "linux":  # Only there does psutil say how a file was opened.
+        import psutil
 
-
-def _open_in_proc(paths: dict[str, Path]) -> Path | None:
-    """Linux lists each process's open files as links, whose mode says how they were opened."""
-    for process in Path("/proc").glob("[0-9]*"):
-        with contextlib.suppress(OSError):  # It has ended, or is another user's.
-            for link in (process / "fd").iterdir():
-                with contextlib.suppress(OSError):
-                    path = paths.get(str(link.readlink()))
-                    if path and link.lstat().st_mode & stat.S_IWUSR:
-                        return path
+        real = {os.path.realpath(path): path for path in paths}
+        for process in psutil.process_iter(["open_files"]):
+            for file in process.info["open_files"] or ():
+                if file.path in real and file.mode != "r":
+                    return real[file.path]
     return None
