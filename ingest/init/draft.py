@@ -1,11 +1,13 @@
 """A recognised table to the lines of its [[source]], each guess marked."""
 
 import datetime as dt
-import json
 import re
+import textwrap
 from collections import Counter
 from dataclasses import dataclass, field
 from itertools import pairwise
+
+import tomlkit
 
 from railram.core import units
 from railram.core.columns import Choice, Column, Flag, Moment, Number
@@ -24,26 +26,6 @@ _CAUTIOUS = {"decision": "pending", "work_type": "corrective", "kind": "unplanne
 _GROUPS = re.compile(r"(?i).*(total|division|overall|합계|전체).*|fleet|all|all fleets|system|sum")
 
 
-def toml(value: object) -> str:
-    """Write a value as TOML.
-
-    >>> toml({"from": ["Date", "Time"], "values": {"A b": True}})
-    '{ from = ["Date", "Time"], values = { "A b" = true } }'
-    """
-    if isinstance(value, dict):
-        keys = [key if re.fullmatch(r"[A-Za-z]\w*", key, re.ASCII) else toml(key) for key in value]
-        return (
-            "{ "
-            + ", ".join(f"{k} = {toml(v)}" for k, v in zip(keys, value.values(), strict=True))
-            + " }"
-        )
-    if isinstance(value, list):
-        return "[" + ", ".join(map(toml, value)) + "]"
-    if isinstance(value, dt.date):
-        return value.isoformat()
-    return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")
-
-
 @dataclass(frozen=True)
 class Line:
     """A setting and its comment. One that is not `active` is written as a comment itself."""
@@ -54,9 +36,19 @@ class Line:
     active: bool = True
 
     def __str__(self) -> str:
-        setting = f"{'' if self.active else '# '}{self.key} = {toml(self.value)}"
+        setting = tomlkit.dumps({self.key: _inline(self.value)}).rstrip()
+        setting = setting if self.active else f"# {setting}"
         comment = re.sub(r"[\x00-\x1f\x7f]", " ", self.comment)
         return f"{setting:<38}  # {comment}" if comment else setting
+
+
+def _inline(value: object) -> object:
+    """Return a value with its tables marked to be written on one line."""
+    if not isinstance(value, dict):
+        return value
+    table = tomlkit.inline_table()
+    table.update({key: _inline(each) for key, each in value.items()})
+    return table
 
 
 @dataclass
@@ -111,12 +103,9 @@ class Draft:
 
 def comment(text: str) -> str:
     """Write a comment over as many lines as it needs."""
-    lines = [""]
-    for word in re.sub(r"[\x00-\x1f\x7f]", " ", text).split():
-        if len(lines[-1]) + len(word) > 96 and lines[-1]:
-            lines.append("")
-        lines[-1] += f" {word}"
-    return "\n".join(f"#{line}" for line in lines)
+    words = " ".join(re.sub(r"[\x00-\x1f\x7f]", " ", text).split())
+    lines = textwrap.wrap(words, 96, break_long_words=False, break_on_hyphens=False)
+    return "\n".join(f"# {line}" for line in lines)
 
 
 def drafted(found: Recognised) -> Draft:

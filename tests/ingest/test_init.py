@@ -265,3 +265,10 @@ def test_a_guessed_encoding_is_written_down_with_a_word_to_check(desk):
     said = desk.init(**{"faults.csv": FAULTS.replace("door", "Türstörung").encode("cp1252")})
     assert 'Check: is "Türstörung" right?' in said
     assert desk.sources[0]["encoding"] == "cp1252"
+
+
+def test_any_heading_or_word_can_be_written_in_the_draft(desk):
+    words = ['"a" b', "c\\d", "e\x1bf", "면책", "1"]
+    rows = "".join(f'2025-02-03,"{word.replace(chr(34), chr(34) * 2)}"\n' for word in words)
+    desk.init(**{"faults.csv": "occurred_at,Decision\n" + rows})
+    assert set(desk.sources[0]["columns"]["decision"]["values"]) == set(words)
