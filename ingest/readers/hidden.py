@@ -21,6 +21,7 @@ class Hidden:
     failed: dict[Spot, str] = field(default_factory=dict)
     # Number formats that `meaning` picked out.
     formats: dict[Spot, str] = field(default_factory=dict)
+    # Only for OpenDocument; calamine finds Excel's.
     merged: list[tuple[Spot, Spot]] = field(default_factory=list)
     epoch: dt.date = EXCEL_EPOCH
 

@@ -133,7 +133,7 @@ def _rows(sheet: CalamineSheet, unseen: Hidden) -> Iterator[tuple[int, list[Any]
     width = max([width, *(column + 1 for _, column in unseen.failed)])
     height = max([height, *(at + 1 for at in failed)])
     merges: dict[int, list[tuple[int, int]]] = defaultdict(list)
-    for (first, column), (last, _) in unseen.merged:
+    for (first, column), (last, _) in sheet.merged_cell_ranges or unseen.merged:
         if last > first and column < width:
             merges[first].append((column, last))
     carried: dict[int, tuple[str, int]] = {}

@@ -36,6 +36,5 @@ class Xls:
                     shown := self._formats[cells.cell_xf_index(row, column)]
                 ):
                     found.formats[row, column] = shown
-        found.merged = [((a, c), (b - 1, d - 1)) for a, b, c, d in cells.merged_cells]
         self._book.unload_sheet(sheet)
         return found

@@ -16,7 +16,6 @@ _PART_BYTES = 50_000_000
 _FILLED = re.compile(rb'<c r="([A-Z]+)(\d+)"[^>]*(?<!/)>')
 _CELL = re.compile(rb'<c r="([A-Z]+)(\d+)"([^>]*)(?<!/)>(.*?)</c>', re.DOTALL)
 _TAG = re.compile(rb"<(row|c)(?=[\s/>])([^>]*)>")
-_MERGE = re.compile(rb'<mergeCell ref="([A-Z]+)(\d+):([A-Z]+)(\d+)"')
 _VALUE = re.compile(rb"<v[^>/]*>([^<]+)")
 _FORMULA = re.compile(rb"<f(?:\s[^>]*)?/?>([^<]*)")
 _STYLE = re.compile(rb'\bs="(\d+)"')
@@ -71,7 +70,6 @@ class Xlsx:
             if any(sign in xml for sign in signs):
                 for letters, row, attributes, inner in _CELL.findall(xml):
                     self._note(found, _spot(letters, row), attributes, inner)
-            found.merged += [(_spot(a, b), _spot(c, d)) for a, b, c, d in _MERGE.findall(xml)]
         return found
 
     def _note(self, found: Hidden, spot: Spot, attributes: bytes, inner: bytes) -> None:
@@ -120,7 +118,7 @@ class Xlsx:
                     raise self._request.refusal(
                         f'sheet "{sheet}" has a row beyond the limits.\nSave it as CSV.'
                     )
-                if b":row" in xml or b":mergeCell" in xml:
+                if b":row" in xml:
                     xml = re.sub(rb"(</?)\w+:", rb"\1", xml)
                 if b"<c>" in xml or xml.count(b"<c ") != xml.count(b'<c r="') or counter.row:
                     xml = _TAG.sub(counter.addressed, xml)

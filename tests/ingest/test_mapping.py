@@ -309,3 +309,8 @@ def test_decimal_marks(read, delimiter, cells, meant):
         assert read(text)["delay_min"] == meant
     else:
         assert "Set decimal" in read.refusal(text)
+
+
+def test_the_text_of_extra_never_changes_as_signed_packs_compare_it(read):
+    found = read('occurred_at,"a ""b""",c,d\n2025-02-03,"x\x0b\\\n한",,1\n2025-02-03,,,\n')
+    assert found["extra"] == [r'{"a \"b\"":"x\u000b\\\n한","d":"1"}', None]

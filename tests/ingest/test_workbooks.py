@@ -27,11 +27,11 @@ def formatted(**formats):
     return change
 
 
-def rewritten(content, change):
+def rewritten(content, change, part="sheet1"):
     out = io.BytesIO()
     with zipfile.ZipFile(io.BytesIO(content)) as old, zipfile.ZipFile(out, "w") as new:
         for name in old.namelist():
-            new.writestr(name, change(old.read(name)) if "sheet1" in name else old.read(name))
+            new.writestr(name, change(old.read(name)) if part in name else old.read(name))
     return out.getvalue()
 
 
@@ -80,7 +80,7 @@ def test_formats_that_change_a_cells_meaning(read, book):
     assert (found["action_id"], found["effectiveness"]) == (["007"], [0.8])
 
 
-@pytest.mark.parametrize(
+XML_SPELLINGS = pytest.mark.parametrize(
     "change",
     [
         lambda xml: xml,
@@ -90,11 +90,30 @@ def test_formats_that_change_a_cells_meaning(read, book):
     ],
     ids=["plain", "address last", "no addresses", "prefixed"],
 )
+
+
+@XML_SPELLINGS
 def test_errors_and_formulas_with_no_result_are_unreadable_not_blank(read, book, change):
     content = rewritten(book([HEAD, ["#N/A", WHEN, "#DIV/0!"], ["F2", WHEN, "=1+1"]]), change)
     found = read(content, columns={"delay_min": {"default": 0}})
     assert (found["delay_min"], found["delay_min__text"]) == ([None] * 2, ["#DIV/0!", "=1+1"])
     assert (found["failure_id"], found["failure_id__text"]) == ([None, "F2"], ["#N/A", None])
+
+
+@pytest.mark.parametrize(
+    "usual, odd",
+    [
+        (b"schemas.openxmlformats.org/spreadsheetml/2006/", b"purl.oclc.org/ooxml/spreadsheetml/"),
+        (b"<fill><patternFill /></fill>", b"<fill/>"),
+        (b"builtinId", b"biltinId"),
+    ],
+    ids=["strict", "empty fill", "misspelt style"],
+)
+def test_workbooks_in_strict_form_or_with_faulty_styles_are_read(read, book, usual, odd):
+    content = book([HEAD, [1, WHEN, "#N/A"]])
+    changed = rewritten(content, lambda xml: xml.replace(usual, odd), "xl/")
+    assert odd in changed
+    assert read(changed)["delay_min__text"] == ["#N/A"]
 
 
 def test_the_zero_that_stands_for_an_uncalculated_formula_is_not_a_delay(read):
@@ -109,12 +128,13 @@ def test_the_zero_that_stands_for_an_uncalculated_formula_is_not_a_delay(read):
     assert read(file.getvalue())["delay_min"] == [None, 12]
 
 
-def test_a_merged_date_holds_for_each_row_but_a_merged_amount_does_not(read, book):
+@XML_SPELLINGS
+def test_a_merged_date_holds_for_each_row_but_a_merged_amount_does_not(read, book, change):
     def merge(sheet):
         sheet.merge_cells("B2:B3")
         sheet.merge_cells("C2:C3")
 
-    found = read(book([HEAD, [1, WHEN, 9], [2], [3]], change=merge))
+    found = read(rewritten(book([HEAD, [1, WHEN, 9], [2], [3]], change=merge), change))
     assert found["occurred_at"] == [WHEN, WHEN, None]
     assert (found["delay_min"], found["delay_min__text"]) == ([9, None, None], ["9", "9", None])
 
@@ -157,6 +177,17 @@ def test_xls(read):
     out.save(file)
     [row] = read(file.getvalue()).rows
     assert [row[n] for n in ("line", *HEAD, "asset__text")] == [3, "007", WHEN, 1.125, "#REF!"]
+
+
+def test_merged_cells_in_xls(read):
+    out, file = xlwt.Workbook(), io.BytesIO()
+    sheet = out.add_sheet("Log")
+    for row, value in enumerate(["failure_id", "F1", "F2", "F3"]):
+        sheet.write(row, 0, value)
+    sheet.write(0, 1, "occurred_at")
+    sheet.write_merge(1, 2, 1, 1, "2025-02-03 08:05")
+    out.save(file)
+    assert read(file.getvalue())["occurred_at"] == [WHEN, WHEN, None]
 
 
 def ods(*rows, repeats=1):
