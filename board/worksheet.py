@@ -16,7 +16,7 @@ from railram.core.sql import dicts
 from railram.core.words import count
 from railram.indicators.review.targets import store_doubtful
 from railram.indicators.verdicts.scorecard import store_scorecard
-from railram.ingest.table.layout import Wanted
+from railram.ingest.table.layout import ExpectedHeadings
 from railram.reports.document import Column, Kind
 from railram.reports.wording import place
 from railram.reports.worksheet import Field, Worksheet, write_worksheet
@@ -137,7 +137,7 @@ def _can_read(source: Source) -> bool:
         and (name == "decision" or (not mapped.values and mapped.unlisted is None))
         for name, mapped in source.columns.items()
     )
-    headings = {Wanted(source).key(_heading(source, name)) for name in RULINGS.names}
+    headings = {ExpectedHeadings(source).key(_heading(source, name)) for name in RULINGS.names}
     # As a snapshot, one sheet would retire every ruling before it.
     return (
         simple
@@ -173,7 +173,7 @@ def _heading(source: Source, name: str) -> str:
 
 
 def _laid_out(title: str, source: Source, found: list[dict[str, Any]], today: dt.date) -> Worksheet:
-    wanted = Wanted(source)
+    wanted = ExpectedHeadings(source)
 
     def context(key: str, heading: str, kind: Kind, width: int) -> tuple[str | None, Field]:
         while wanted.key(heading) in wanted.known:

@@ -90,7 +90,7 @@ class Run:
     def collect(self) -> None:
         """Find the new files in the inbox, and pull from the databases."""
         if self._settle_s:
-            inbox.settle(self.folder, self.settings, self._settle_s, self._progress)
+            inbox.wait_for_inbox(self.folder, self.settings, self._settle_s, self._progress)
         self._progress("Looking for new files")
         ledger_check.check_ledger(self.folder, self._ledger)
         self._known = len(self._ledger.deliveries)

@@ -1,4 +1,4 @@
-"""A recognised table to the lines of its [[source]], each guess marked."""
+"""Drafts the [[source]] for a recognised table, with each guess marked."""
 
 import datetime as dt
 import re
@@ -13,21 +13,21 @@ from railram.core import units
 from railram.core.columns import Choice, Column, Flag, Moment, Number
 from railram.core.sql import literal
 from railram.core.words import listed
-from railram.ingest.init.recognise import OWN, SHAPE, Recognised
-from railram.ingest.init.survey import Sample, bare, phrases, vocabulary, words_of
-from railram.ingest.remarks import shown
+from railram.ingest.init.recognise import OWN, SHAPE, RecognisedTable
+from railram.ingest.init.samples import ColumnSample, bare, phrases, vocabulary, words_of
+from railram.ingest.readers.messages import quoted
 from railram.ingest.table.layout import fold
 from railram.ingest.values import dates
 from railram.ingest.values.amounts import UNIT_WORDS
 
 _UNIT_WORDS = UNIT_WORDS | {"kilometres": "km", "kilometers": "km", "percent": "%"}
-# For a word that is not known, the choice that can't flatter a verdict unseen.
+# For a word that is not known, the choice that can't make a verdict look better than it is.
 _CAUTIOUS = {"decision": "pending", "work_type": "corrective", "kind": "unplanned"}
 _GROUPS = re.compile(r"(?i).*(total|division|overall|합계|전체).*|fleet|all|all fleets|system|sum")
 
 
 @dataclass(frozen=True)
-class Line:
+class SettingLine:
     """A setting and its comment. One that is not `active` is written as a comment itself."""
 
     key: str
@@ -55,9 +55,9 @@ def _inline(value: object) -> object:
 class Draft:
     """A source's settings but for its name and files."""
 
-    found: Recognised
-    settings: list[Line] = field(default_factory=list)
-    columns: list[Line] = field(default_factory=list)
+    found: RecognisedTable
+    settings: list[SettingLine] = field(default_factory=list)
+    columns: list[SettingLine] = field(default_factory=list)
     # What the user must look at before trusting a figure.
     checks: list[str] = field(default_factory=list)
 
@@ -67,7 +67,7 @@ class Draft:
         return f"CHECK: {text}"
 
     def as_table(self, name: str) -> dict[str, object]:
-        """The settings as they would be read."""
+        """Return the active settings, as if read from railram.toml."""
         return {
             "name": name,
             "records": self.found.kind.name,
@@ -77,11 +77,11 @@ class Draft:
         }
 
     def text(self, name: str) -> str:
-        """The [[source]] table."""
+        """Return the [[source]] table as TOML, with its comments."""
         found = self.found
         used = {heading for match in found.matches.values() for heading in match.names}
         own = [n for n in found.matches if n not in (line.key for line in self.columns)]
-        spare = [shown(sample.name) for sample in found.table.columns if sample.name not in used]
+        spare = [quoted(sample.name) for sample in found.table.columns if sample.name not in used]
         free = [n for n in found.kind.names if n not in found.matches and n != "period_end"]
         notes = [
             ("Found under their own names", own),
@@ -90,9 +90,9 @@ class Draft:
         ]
         lines: list[object] = [
             "[[source]]",
-            Line("name", name),
-            Line("records", found.kind.name, f"guess: each row is {found.kind.row}"),
-            Line("files", f"inbox/{name}/*", "put later exports in this folder"),
+            SettingLine("name", name),
+            SettingLine("records", found.kind.name, f"guess: each row is {found.kind.row}"),
+            SettingLine("files", f"inbox/{name}/*", "put later exports in this folder"),
             *self.settings,
             "[source.columns]",
             *self.columns,
@@ -102,37 +102,37 @@ class Draft:
 
 
 def comment(text: str) -> str:
-    """Write a comment over as many lines as it needs."""
+    """Return text as a TOML comment, over as many lines as it needs."""
     words = " ".join(re.sub(r"[\x00-\x1f\x7f]", " ", text).split())
     lines = textwrap.wrap(words, 96, break_long_words=False, break_on_hyphens=False)
     return "\n".join(f"# {line}" for line in lines)
 
 
-def drafted(found: Recognised) -> Draft:
-    """Work out the units, words, period and filter that a table seems to need."""
+def draft_source(found: RecognisedTable) -> Draft:
+    """Return a draft with the units, words, period and filter that a table seems to need."""
     draft = Draft(found)
     if found.counter:
         why = "it may only number the rows; use it if a record keeps it in every export"
-        draft.columns.append(Line(found.kind.key[0], found.counter, why, active=False))
+        draft.columns.append(SettingLine(found.kind.key[0], found.counter, why, active=False))
     for column in found.kind.columns:
         if column.name in found.matches:
             _map(draft, column)
         elif clash := [s for s in found.table.columns if fold(s.heading) == fold(column.name)]:
             why = draft.check(
-                f"{shown(clash[0].name)} is left out, as it does not read as {column.name}"
+                f"{quoted(clash[0].name)} is left out, as it does not read as {column.name}"
             )
-            draft.columns.append(Line(column.name, {"value": ""}, why))
+            draft.columns.append(SettingLine(column.name, {"value": ""}, why))
     if found.kind.periodic:
         if "period_end" not in found.matches:
             _period(draft)
         _subtotals(draft)
     if found.kind.name == "failures" and "code" in found.matches:
         why = "if only some rows are failures of the trains"
-        draft.settings.append(Line("keep", "code LIKE 'E%'", why, active=False))
+        draft.settings.append(SettingLine("keep", "code LIKE 'E%'", why, active=False))
     twice = [sample.heading for sample in found.table.columns if sample.name.endswith(" (1)")]
     if twice:
         draft.check(
-            f"{shown(twice[0])} heads two columns; a second table needs a source of its own"
+            f"{quoted(twice[0])} is the heading of two columns; a second table needs its own source"
         )
     return draft
 
@@ -145,9 +145,9 @@ def _map(draft: Draft, column: Column) -> None:
     }
     parts = [draft.found.table[name].cells for name in match.names]
     examples = (" ".join(row) for row in zip(*parts, strict=True) if row[0] not in ("", "0"))
-    note = f"guess, such as {shown(example, 30)}" if (example := next(examples, "")) else "guess"
+    note = f"guess, such as {quoted(example, 30)}" if (example := next(examples, "")) else "guess"
     if match.fit == SHAPE:
-        note = draft.check(f"is {column.name} the column {shown(sample.name)}?")
+        note = draft.check(f"is {column.name} the column {quoted(sample.name)}?")
     if isinstance(column, Number) and column.unit and match.fit != OWN:
         note = _unit(draft, column, sample, mapping) or note
     elif isinstance(column, Choice):
@@ -155,7 +155,7 @@ def _map(draft: Draft, column: Column) -> None:
     elif isinstance(column, Flag) and "x" in (marks := set(map(str.lower, sample.values))):
         mapping["values"] = {"O": True, "X": False} if "o" in marks else {"X": True}
         note = draft.check(
-            f"does X mean {'no' if 'o' in marks else 'yes'} in {shown(sample.name)}?"
+            f"does X mean {'no' if 'o' in marks else 'yes'} in {quoted(sample.name)}?"
         )
     elif column.name == "asset" and sample.values.count("0") > 0.05 * len(sample.values):
         if len(set(sample.values)) > 20:
@@ -172,11 +172,13 @@ def _map(draft: Draft, column: Column) -> None:
         or sample.name != sample.heading
     ):
         draft.columns.append(
-            Line(column.name, mapping if len(mapping) > 1 else mapping["from"], note)
+            SettingLine(column.name, mapping if len(mapping) > 1 else mapping["from"], note)
         )
 
 
-def _unit(draft: Draft, column: Number, sample: Sample, mapping: dict[str, object]) -> str | None:
+def _unit(
+    draft: Draft, column: Number, sample: ColumnSample, mapping: dict[str, object]
+) -> str | None:
     assert column.unit
     kin = units.kin(column.unit)
     named = [_UNIT_WORDS.get(word, "") for word in words_of(sample.heading)]
@@ -186,19 +188,21 @@ def _unit(draft: Draft, column: Number, sample: Sample, mapping: dict[str, objec
         unit = "%" if over else "share"
     elif column.unit in units.TIME and any(re.fullmatch(r"\d+:\d\d", v) for v in sample.values):
         mapping["unit"] = "h"
-        return draft.check(f"{shown(sample.name)} is taken as hours:minutes")
+        return draft.check(f"{quoted(sample.name)} is taken as hours:minutes")
     elif unit is None and not sample.mostly(lambda value: sample.number(value) is None):
         mapping["unit"] = column.unit
-        others = listed([shown(other) for other in kin if other != column.unit], "or")
+        others = listed([quoted(other) for other in kin if other != column.unit], "or")
         return draft.check(
-            f"{shown(sample.name)} names no unit; if not {column.unit}, set {others}"
+            f"{quoted(sample.name)} names no unit; if not {column.unit}, set {others}"
         )
     if unit not in (None, column.unit):
         mapping["unit"] = unit
     return None
 
 
-def _words(draft: Draft, column: Choice, sample: Sample, mapping: dict[str, object]) -> str | None:
+def _words(
+    draft: Draft, column: Choice, sample: ColumnSample, mapping: dict[str, object]
+) -> str | None:
     known = {
         word: choice
         for choice, listing in vocabulary()["words"][column.name].items()
@@ -209,7 +213,7 @@ def _words(draft: Draft, column: Choice, sample: Sample, mapping: dict[str, obje
         return None
     mapping["values"] = {v: known.get(bare(v), _CAUTIOUS[column.name]) for v in others}
     return draft.check(
-        f"what each word of {shown(sample.name)} stands for ({listed(column.words, 'or')})"
+        f"what each word of {quoted(sample.name)} stands for ({listed(column.words, 'or')})"
     )
 
 
@@ -232,11 +236,11 @@ def _period(draft: Draft) -> None:
     gap = min((b - a for days in numbers for a, b in pairwise(days)), default=0)
     if not 0 < gap <= {"day": 1, "month": 31, "year": 366}[period]:
         note = draft.check(f"is each row one {period}? If not, change period or map period_end")
-    draft.settings.append(Line("period", period, note))
+    draft.settings.append(SettingLine("period", period, note))
 
 
 def _subtotals(draft: Draft) -> None:
-    """Filter out rows that sum up others, where the arithmetic bears out their names."""
+    """Add a `keep` for rows named like totals. It is active only if their sums agree."""
     matches, table = draft.found.matches, draft.found.table
     amount = next((n for n in ("distance_km", "operating_h", "failures") if n in matches), None)
     name = next((n for n in ("asset", "fleet") if n in matches), None)
@@ -246,7 +250,7 @@ def _subtotals(draft: Draft) -> None:
     for label, value in zip(
         *(table[matches[n].names[0]].cells for n in (name, amount)), strict=True
     ):
-        sums[label] += round(Sample.number(value) or 0)
+        sums[label] += round(ColumnSample.number(value) or 0)
     groups = sorted(label for label in sums if _GROUPS.fullmatch(label))
     rest = sum(total for label, total in sums.items() if label not in groups)
     if groups and rest:
@@ -254,5 +258,7 @@ def _subtotals(draft: Draft) -> None:
         tiers = sum(sums[label] for label in groups) / rest
         sure = tiers > 0.5 and abs(tiers - round(tiers)) < 0.1
         condition = f"{name} NOT IN ({', '.join(map(literal, groups))})"
-        note = draft.check(f"{listed(groups)} seem to sum up other rows, which would count twice")
-        draft.settings.append(Line("keep", condition, note, active=sure))
+        note = draft.check(
+            f"{listed(groups)} seem to be totals of other rows, which would count twice"
+        )
+        draft.settings.append(SettingLine("keep", condition, note, active=sure))

@@ -7,7 +7,14 @@ from itertools import pairwise
 
 from railram.core.columns import Choice, Column, Day, Flag, Moment, Number
 from railram.core.kinds import KINDS, Kind
-from railram.ingest.init.survey import Sample, Table, bare, phrases, vocabulary, words_of
+from railram.ingest.init.samples import (
+    ColumnSample,
+    SampledTable,
+    bare,
+    phrases,
+    vocabulary,
+    words_of,
+)
 from railram.ingest.table.layout import fold
 from railram.ingest.values import dates
 from railram.ingest.values.amounts import UNIT_WORDS
@@ -16,8 +23,8 @@ from railram.ingest.values.columns import NO, YES
 # How well a heading fits a column.
 OWN, USUAL, HINT, SHAPE = 4, 3, 2, 1
 
-# A kind needs one of these beside its required columns, and is the likelier for each.
-_TELLING = {
+# A kind needs one of these beside its required columns, and each makes it more likely.
+_TYPICAL = {
     "work_orders": ("work_order_id", "work_type", "active_h"),
     "usage": ("distance_km", "operating_h"),
     "readings": ("odometer_km", "hour_meter_h"),
@@ -44,7 +51,7 @@ _SAP_TIMES = {"ausvn": "auztv", "ausbs": "auztb", "qmdat": "mzeit", "gstri": "gs
 
 
 @dataclass(frozen=True)
-class Match:
+class HeadingMatch:
     """The headings that feed a column, and how sure that is."""
 
     names: tuple[str, ...]
@@ -52,27 +59,27 @@ class Match:
 
 
 @dataclass(frozen=True)
-class Recognised:
-    """A table's kind and mapping. `counter` is a would-be id that only numbers the rows."""
+class RecognisedTable:
+    """A table's kind and mapping. `counter` is a column like an id that only numbers the rows."""
 
-    table: Table
+    table: SampledTable
     kind: Kind
-    matches: dict[str, Match]
+    matches: dict[str, HeadingMatch]
     counter: str | None = None
 
 
-def recognise(table: Table, records: str | None = None) -> Recognised | None:
-    """Pick the kind that accounts for the table best, or map it as the kind given."""
+def recognise(table: SampledTable, records: str | None = None) -> RecognisedTable | None:
+    """Return the table mapped as `records`, or as the kind that fits best; None if none fits."""
     path, sheet = table.sheets[0]
     label = f"{path.stem} {sheet or ''}".casefold()
     best, most = None, 0.0
     for kind in [KINDS[records]] if records else KINDS.values():
-        found = _as_kind(table, kind, told=bool(records))
+        found = _as_kind(table, kind, kind_given=bool(records))
         if found is None:
             continue
         score = sum(match.fit for match in found.matches.values()) + 0.0
         score += sum(
-            found.matches[name].fit for name in _TELLING.get(kind.name, ()) if name in found.matches
+            found.matches[name].fit for name in _TYPICAL.get(kind.name, ()) if name in found.matches
         )
         if kind.name == "failures":  # the commonest export, and its date tells most
             score += 1 + 2 * (found.matches["occurred_at"].fit >= USUAL)
@@ -82,45 +89,49 @@ def recognise(table: Table, records: str | None = None) -> Recognised | None:
     return best
 
 
-def _as_kind(table: Table, kind: Kind, told: bool) -> Recognised | None:
+def _as_kind(table: SampledTable, kind: Kind, kind_given: bool) -> RecognisedTable | None:
     fits = [
         (fit, -order, -at, column.name)
         for order, column in enumerate(kind.columns)
         for at, sample in enumerate(table.columns)
         if (fit := _fit(kind, column, sample))
     ]
-    matches: dict[str, Match] = {}
+    matches: dict[str, HeadingMatch] = {}
     for fit, _, at, name in sorted(fits, reverse=True):
         if name not in matches and table.columns[-at] in _spare(table, matches):
-            matches[name] = Match((table.columns[-at].name,), fit)
-    _fall_back(table, kind, matches, told)
+            matches[name] = HeadingMatch((table.columns[-at].name,), fit)
+    _fall_back(table, kind, matches, kind_given)
     for name, match in matches.items():
         if isinstance(kind[name], Moment) and (time := _time_of(table, matches, name)):
-            matches[name] = Match((*match.names, time.name), match.fit)
+            matches[name] = HeadingMatch((*match.names, time.name), match.fit)
     counter = _identify(table, kind, matches)
     needed = {c.name for c in kind.columns if c.required} - {"period_end"}
-    telling = _TELLING.get(kind.name)
+    typical = _TYPICAL.get(kind.name)
     if not matches or not needed <= matches.keys():
         return None
-    if not told:
-        told_by = [matches[name].fit for name in telling or () if name in matches]
+    if not kind_given:
+        typical_fits = [matches[name].fit for name in typical or () if name in matches]
         # A job needs no date, so a mere "Duration" must not make one of any event.
-        if telling and max(told_by, default=0) < (USUAL if kind.name == "work_orders" else SHAPE):
+        if typical and max(typical_fits, default=0) < (
+            USUAL if kind.name == "work_orders" else SHAPE
+        ):
             return None
         key = _REGISTERS.get(kind.name)
         if key and not _is_register(table, matches, key):
             return None
         if kind.name == "usage" and _cumulative(table, matches, "period_start", "distance_km"):
             return None
-    return Recognised(table, kind, {n: matches[n] for n in kind.names if n in matches}, counter)
+    return RecognisedTable(
+        table, kind, {n: matches[n] for n in kind.names if n in matches}, counter
+    )
 
 
-def _spare(table: Table, matches: dict[str, Match]) -> list[Sample]:
+def _spare(table: SampledTable, matches: dict[str, HeadingMatch]) -> list[ColumnSample]:
     taken = {name for match in matches.values() for name in match.names}
     return [sample for sample in table.columns if sample.name not in taken]
 
 
-def _fit(kind: Kind, column: Column, sample: Sample) -> int:
+def _fit(kind: Kind, column: Column, sample: ColumnSample) -> int:
     # The run would take such a heading whatever its cells hold.
     if fold(sample.heading) == fold(column.name) and _has_shape(kind, column, sample):
         return OWN
@@ -143,7 +154,7 @@ def _fit(kind: Kind, column: Column, sample: Sample) -> int:
     return fit if fit and _has_shape(kind, column, sample) else 0
 
 
-def _has_shape(kind: Kind, column: Column, sample: Sample) -> bool:
+def _has_shape(kind: Kind, column: Column, sample: ColumnSample) -> bool:
     if isinstance(column, Moment | Day):
         span: dates.Span = "year" if kind.periodic else ""
         return sample.dated or sample.mostly(
@@ -159,32 +170,36 @@ def _has_shape(kind: Kind, column: Column, sample: Sample) -> bool:
     return not isinstance(column, Choice) or len(set(sample.values)) <= 30
 
 
-def _fall_back(table: Table, kind: Kind, matches: dict[str, Match], told: bool) -> None:
-    """Go by the cells where no heading says enough."""
+def _fall_back(
+    table: SampledTable, kind: Kind, matches: dict[str, HeadingMatch], kind_given: bool
+) -> None:
+    """Add matches by what the cells hold, for columns that no heading names."""
     for column in kind.columns:
         lacking = column.required and column.name not in (*matches, "period_end")
         if (
             lacking
             and isinstance(column, Moment | Day)
-            and (told or kind.name not in ("decisions", "downtime"))
+            and (kind_given or kind.name not in ("decisions", "downtime"))
         ):
             days = [s for s in _spare(table, matches) if s.values and s.dated]
             if days:
                 fullest = max(days, key=lambda sample: len(sample.values))
-                matches[column.name] = Match((fullest.name,), SHAPE)
+                matches[column.name] = HeadingMatch((fullest.name,), SHAPE)
     if kind.name == "readings" and "odometer_km" not in matches:
         usage = KINDS["usage"]
         for sample in _spare(table, matches):
-            trial = matches | {"odometer_km": Match((sample.name,), HINT)}
+            trial = matches | {"odometer_km": HeadingMatch((sample.name,), HINT)}
             if _fit(usage, usage["distance_km"], sample) and (
-                told or _cumulative(table, trial, "read_at", "odometer_km")
+                kind_given or _cumulative(table, trial, "read_at", "odometer_km")
             ):
                 matches |= trial
                 break
 
 
-def _time_of(table: Table, matches: dict[str, Match], name: str) -> Sample | None:
-    """Find the time that goes with a column of days: by its heading, else as its neighbour."""
+def _time_of(
+    table: SampledTable, matches: dict[str, HeadingMatch], name: str
+) -> ColumnSample | None:
+    """Return the column of times that goes with a column of days: by heading, else the next one."""
     day = table[matches[name].names[0]]
     if day.timed:
         return None
@@ -200,8 +215,8 @@ def _time_of(table: Table, matches: dict[str, Match], name: str) -> Sample | Non
     return next((s for s in plain if not lengths & set(words_of(s.heading))), None)
 
 
-def _identify(table: Table, kind: Kind, matches: dict[str, Match]) -> str | None:
-    """Keep an id only if it will mean the same in the next export; return one passed over."""
+def _identify(table: SampledTable, kind: Kind, matches: dict[str, HeadingMatch]) -> str | None:
+    """Match an id only if it will be the same in the next export. Return a row counter's name."""
     if not kind.has_id:
         return None
     [key] = kind.key
@@ -224,12 +239,12 @@ def _identify(table: Table, kind: Kind, matches: dict[str, Match]) -> str | None
             if sample.counting is not None:
                 counter = counter or sample.name
             elif len(set(sample.values)) == len(sample.values) >= 0.9 * len(sample.cells):
-                matches[key] = Match((sample.name,), SHAPE)
+                matches[key] = HeadingMatch((sample.name,), SHAPE)
                 return None
     return counter
 
 
-def _is_register(table: Table, matches: dict[str, Match], key: str) -> bool:
+def _is_register(table: SampledTable, matches: dict[str, HeadingMatch], key: str) -> bool:
     """Whether each thing has one row, and the rows are not events."""
     columns = [table[matches[n].names[0]].cells for n in (key, "fleet") if n in matches]
     rows = [row for row in zip(*columns, strict=True) if row[0]]
@@ -239,7 +254,9 @@ def _is_register(table: Table, matches: dict[str, Match], key: str) -> bool:
     return len(set(rows)) >= 0.9 * len(rows) and not events
 
 
-def _cumulative(table: Table, matches: dict[str, Match], when: str, amount: str) -> bool:
+def _cumulative(
+    table: SampledTable, matches: dict[str, HeadingMatch], when: str, amount: str
+) -> bool:
     """Whether each asset's distance only ever grows, as an odometer's does."""
     if not {"asset", when, amount} <= matches.keys() or matches[amount].fit == OWN:
         return False
@@ -247,7 +264,7 @@ def _cumulative(table: Table, matches: dict[str, Match], when: str, amount: str)
     for order in range(len(dates.ORDERS)):
         series = defaultdict(list)
         for asset, text, value in zip(*columns, strict=True):
-            day, number = dates.moment(text, "month")[0][order], Sample.number(value)
+            day, number = dates.moment(text, "month")[0][order], ColumnSample.number(value)
             if day != dates.NO_DAY and number is not None:
                 series[asset].append((day, number))
         steps = [b[1] - a[1] for rows in series.values() for a, b in pairwise(sorted(rows))]

@@ -15,7 +15,7 @@ SCHEMA_FILE = "railram.schema.json"
 
 
 class _ForToml(GenerateJsonSchema):
-    """TOML has no null, and its editors know draft 7 best."""
+    """Writes JSON Schema draft 7, which TOML editors know best, and no nulls, which TOML lacks."""
 
     schema_dialect = "http://json-schema.org/draft-07/schema#"
 
@@ -36,7 +36,7 @@ class _ForToml(GenerateJsonSchema):
 
 
 def settings_schema() -> dict[str, Any]:
-    """Describe the settings, with each kind of record's own columns."""
+    """Return the JSON Schema of the settings, with each kind of record's own columns."""
     schema = Settings.model_json_schema(schema_generator=_ForToml)
     source = schema["$defs"]["Source"]
     schema["$defs"]["Column"] = source["properties"]["columns"].pop("additionalProperties")

@@ -14,20 +14,20 @@ from railram.core.errors import RailramError
 from railram.core.folder import Folder, write_whole
 from railram.core.settings import Settings, Source, parse_settings, read_settings
 from railram.core.words import listed
-from railram.ingest.init import survey
-from railram.ingest.init.draft import Draft, Line, comment, drafted
-from railram.ingest.init.recognise import USUAL, Recognised, recognise
+from railram.ingest.init import samples
+from railram.ingest.init.draft import Draft, SettingLine, comment, draft_source
+from railram.ingest.init.dry_run import DryRun, dry_run
+from railram.ingest.init.recognise import USUAL, RecognisedTable, recognise
 from railram.ingest.init.settings_schema import SCHEMA_FILE, write_schema
-from railram.ingest.init.trial import Trial, tried
-from railram.ingest.remarks import shown
-from railram.ingest.sources.inbox import is_litter
-from railram.ingest.table.layout import Wanted, fold
+from railram.ingest.readers.messages import quoted
+from railram.ingest.sources.inbox import is_ignored
+from railram.ingest.table.layout import ExpectedHeadings, fold
 
 _EXPOSURE = ("usage", "readings", "totals")
 
 
 @dataclass(frozen=True)
-class Added:
+class AddedSource:
     """Files that went to one source, and what its settings leave to be checked."""
 
     source: str
@@ -39,15 +39,15 @@ class Added:
 
 
 @dataclass(frozen=True)
-class Started:
+class InitResult:
     """What `start_project` did. `skipped` says why each file or sheet was left out."""
 
-    added: list[Added]
+    added: list[AddedSource]
     skipped: list[str]
     is_new: bool
 
 
-def start_project(root: Path, exports: Sequence[Path], records: str | None = None) -> Started:
+def start_project(root: Path, exports: Sequence[Path], records: str | None = None) -> InitResult:
     """Copy the exports into the inbox and draft their sources. Nothing is written on a refusal."""
     folder = Folder(root)
     before = read_settings(folder.settings) if folder.settings.exists() else None
@@ -60,10 +60,10 @@ def start_project(root: Path, exports: Sequence[Path], records: str | None = Non
         )
     taken = {source.name.casefold() for source in settings.sources} if settings else set()
     kinds = {source.records for source in settings.sources} if settings else set()
-    added, tables, trials = [], [], []
+    added, tables, results = [], [], []
     for draft in drafts:
         paths = list(dict.fromkeys(path for path, _ in draft.found.table.sheets))
-        trial, kind = tried(draft, paths), draft.found.kind.name
+        result, kind = dry_run(draft, paths), draft.found.kind.name
         name = _existing(settings, draft) if settings else None
         is_new = name is None
         if name is None:
@@ -74,10 +74,12 @@ def start_project(root: Path, exports: Sequence[Path], records: str | None = Non
             tables.append(_source_text(draft, name))
         taken.add(name.casefold())
         kinds.add(kind)
-        trials.append((draft, trial))
-        added.append(Added(name, kind, paths, trial.rows, draft.checks if is_new else [], is_new))
+        results.append((draft, result))
+        added.append(
+            AddedSource(name, kind, paths, result.rows, draft.checks if is_new else [], is_new)
+        )
     head = (
-        _project(root, trials) if before is None else before.replace("\r\n", "\n").rstrip() + "\n"
+        _project(root, results) if before is None else before.replace("\r\n", "\n").rstrip() + "\n"
     )
     text = "\n".join([head, *tables, *([_target(drafts)] if before is None else [])])
     parse_settings(text)
@@ -92,14 +94,14 @@ def start_project(root: Path, exports: Sequence[Path], records: str | None = Non
         raise RailramError(
             f"{error.filename or root} can't be written: {error.strerror}.\nChoose another folder."
         ) from None
-    return Started(added, skipped, before is None)
+    return InitResult(added, skipped, before is None)
 
 
 def _files(exports: Sequence[Path]) -> list[Path]:
     files: list[Path] = []
     for export in exports:
         inside = sorted(export.iterdir()) if export.is_dir() else []
-        found = [path for path in inside if path.is_file() and not is_litter(path)]
+        found = [path for path in inside if path.is_file() and not is_ignored(path)]
         if not found and not export.is_file():
             what = "has no files in it" if export.is_dir() else "is not a file"
             raise RailramError(f"{export} {what}.\nGive the project's folder, then your exports.")
@@ -108,12 +110,12 @@ def _files(exports: Sequence[Path]) -> list[Path]:
 
 
 def _drafts(files: list[Path], records: str | None) -> tuple[list[Draft], list[str]]:
-    """One draft for each way of reading; files that are read alike share it."""
-    groups: dict[object, tuple[Recognised, list[str]]] = {}
+    """Return a draft for each group of files that are read alike, and why others were left out."""
+    groups: dict[object, tuple[RecognisedTable, list[str]]] = {}
     skipped = []
     for path in files:
         try:
-            tables = survey.tables(path)
+            tables = samples.tables(path)
         except OSError as error:
             raise RailramError(f"{path} can't be read: {error.strerror}.") from None
         if not tables:
@@ -122,50 +124,52 @@ def _drafts(files: list[Path], records: str | None) -> tuple[list[Draft], list[s
             found = recognise(table, records)
             if found is None:
                 sheet = table.sheets[0][1]
-                where = f"{path}, sheet {shown(sheet)}" if sheet and len(tables) > 1 else path
-                headings = listed([shown(sample.heading, 30) for sample in table.columns[:8]])
+                where = f"{path}, sheet {quoted(sheet)}" if sheet and len(tables) > 1 else path
+                headings = listed([quoted(sample.heading, 30) for sample in table.columns[:8]])
                 what = f"the columns that {records} need" if records else "a kind of record"
-                skipped.append(f"{where}: {what} could not be made out from {headings}.")
+                skipped.append(f"{where}: {what} could not be recognised in {headings}.")
                 continue
             sheets = _sheets(found, [other for other in tables if other is not table])
             mapping = [(n, *map(fold, match.names)) for n, match in found.matches.items()]
             key = (found.kind.name, *mapping, *sheets)
             if key in groups:
                 first = groups[key][0]
-                found = Recognised(
+                found = RecognisedTable(
                     first.table.plus(table), first.kind, first.matches, first.counter
                 )
             groups[key] = found, sheets
     drafts = []
     for found, sheets in groups.values():
-        drafts.append(draft := drafted(found))
+        drafts.append(draft := draft_source(found))
         if sheets:
             only = sheets[0] if len(sheets) == 1 else sheets
-            draft.settings.insert(0, Line("sheet", only, "other sheets are not read"))
+            draft.settings.insert(0, SettingLine("sheet", only, "other sheets are not read"))
     return drafts, skipped
 
 
-def _sheets(found: Recognised, others: list[survey.Table]) -> list[str]:
-    """Name the sheets only if others would be mistaken for them, so that a new month is read."""
-    wanted = Wanted(Source.model_validate(drafted(found).as_table("trial")))
-    clash = any(wanted.key(c.heading) in wanted.known for table in others for c in table.columns)
+def _sheets(found: RecognisedTable, others: list[samples.SampledTable]) -> list[str]:
+    """Return the sheets to name in `sheet`: none, unless other sheets could be taken for them."""
+    expected = ExpectedHeadings(Source.model_validate(draft_source(found).as_table("trial")))
+    clash = any(
+        expected.key(c.heading) in expected.known for table in others for c in table.columns
+    )
     return [sheet for _, sheet in found.table.sheets if sheet and clash]
 
 
 def _existing(settings: Settings, draft: Draft) -> str | None:
-    """The source that already reads such files, if its folder is one that was drafted."""
+    """Return the name of the source that already reads such files from a drafted folder."""
     headings = {fold(sample.name) for sample in draft.found.table.columns}
     new = Source.model_validate(draft.as_table("trial"))
     for source in settings.sources_of(new.records):
-        wanted = Wanted(source)
+        expected = ExpectedHeadings(source)
         if (
             source.files == (f"inbox/{source.name}/*",)
             and source.sheet == new.sheet
             and len({source.date_order, new.date_order} - {None}) < 2
             and len({source.decimal, new.decimal} - {None}) < 2
-            and wanted.needed <= set(map(wanted.key, headings))
+            and expected.needed <= set(map(expected.key, headings))
             and all(
-                wanted.key(n) in wanted.known
+                expected.key(n) in expected.known
                 for m in draft.found.matches.values()
                 for n in m.names[:1]
                 if m.fit >= USUAL
@@ -176,12 +180,12 @@ def _existing(settings: Settings, draft: Draft) -> str | None:
 
 
 def _free_name(root: Path, kind: str, taken: set[str], paths: list[Path]) -> str:
-    """A name that no source has, and whose folder holds no other files."""
+    """Return a name that no source has, and whose folder holds no other files."""
     ours = {path.name for path in paths}
     for number in count(1):
         name = kind if number == 1 else f"{kind}-{number}"
         inbox = root / "inbox" / name
-        there = {p.name for p in inbox.glob("*") if not is_litter(p)}
+        there = {p.name for p in inbox.glob("*") if not is_ignored(p)}
         if name not in taken and there <= ours and not inbox.is_file():
             break
     return name
@@ -193,7 +197,7 @@ def _check_alone(settings: Settings | None, name: str, paths: list[Path]) -> Non
             deep = "**" in glob or glob.count("/") == 2
             if deep and fnmatch(f"inbox/{name}/{path.name}", glob.replace("**/", "*")):
                 raise RailramError(
-                    f'{path}: source "{source.name}" would read it too, by files = {shown(glob)}.\n'
+                    f'{path}: source "{source.name}" also reads it, by files = {quoted(glob)}.\n'
                     "Narrow that setting in railram.toml. Nothing was changed."
                 )
 
@@ -217,30 +221,32 @@ def _copy(path: Path, inbox: Path) -> None:
             return
 
 
-def _project(root: Path, trials: list[tuple[Draft, Trial]]) -> str:
-    start, why = _start(trials)
+def _project(root: Path, results: list[tuple[Draft, DryRun]]) -> str:
+    start, why = _start(results)
     lines = [
         f"#:schema ./{SCHEMA_FILE}",
         comment(
-            "Drafted by railram init. Each line marked guess or CHECK was inferred from the "
+            "Drafted by railram init. Each line marked guess or CHECK was worked out from the "
             "exports: read it before you rely on a figure."
         ),
         "",
         "[project]",
-        Line("name", root.resolve().name.strip() or "Unnamed project"),
-        "# The first day for which the records are complete. Too early a day flatters every rate.",
-        Line("start", start, f"guess: {why}"),
-        Line("timezone", "Asia/Seoul", "the zone of the records' clock; UTC without it", False),
-        Line("mean_speed_kmh", 30, "gives hours from distance, or the reverse", False),
+        SettingLine("name", root.resolve().name.strip() or "Unnamed project"),
+        "# The first day of complete records. If it is too early, every rate looks too good.",
+        SettingLine("start", start, f"guess: {why}"),
+        SettingLine(
+            "timezone", "Asia/Seoul", "the zone of the records' clock; UTC without it", False
+        ),
+        SettingLine("mean_speed_kmh", 30, "gives hours from distance, or the reverse", False),
     ]
     return "\n".join(map(str, lines)) + "\n"
 
 
-def _start(trials: list[tuple[Draft, Trial]]) -> tuple[dt.date, str]:
-    """The first day that both the failures and the running cover."""
+def _start(results: list[tuple[Draft, DryRun]]) -> tuple[dt.date, str]:
+    """Return the first day that both the failures and the running cover, and why it was chosen."""
 
     def days(*kinds: str) -> Counter[dt.date]:
-        return sum((t.days for d, t in trials if d.found.kind.name in kinds), Counter())
+        return sum((t.days for d, t in results if d.found.kind.name in kinds), Counter())
 
     failures, exposure = days("failures"), days(*_EXPOSURE)
     if failures and exposure:
@@ -257,7 +263,7 @@ def _start(trials: list[tuple[Draft, Trial]]) -> tuple[dt.date, str]:
 
 
 def _first(days: Counter[dt.date]) -> dt.date:
-    """The first day, passing over a stray few that are years before the rest."""
+    """Return the first day, ignoring a few outliers that are years before the rest."""
     ordered = sorted(days)
     first, before = ordered[0], 0
     for day, following in pairwise(ordered):
@@ -273,11 +279,13 @@ def _target(drafts: list[Draft]) -> str:
     columns = {name for draft in drafts for name in draft.found.matches}
     by_distance = bool(columns & {"distance_km", "odometer_km"})
     lines = [
-        Line("name", "service-reliability", active=False),
-        Line("indicator", "mdbf" if by_distance else "mtbf", active=False),
-        Line("at_least", "150000 km" if by_distance else "500 h", "the contract's figure", False),
+        SettingLine("name", "service-reliability", active=False),
+        SettingLine("indicator", "mdbf" if by_distance else "mtbf", active=False),
+        SettingLine(
+            "at_least", "150000 km" if by_distance else "500 h", "the contract's figure", False
+        ),
     ]
     if "delay_min" in columns:
-        lines.append(Line("where", "delay_min >= 5", "which failures count", False))
+        lines.append(SettingLine("where", "delay_min >= 5", "which failures count", False))
     head = "# For a verdict, write each of the contract's targets like this one, without the #.\n"
     return head + "\n".join(["# [[target]]", *map(str, lines)]) + "\n"

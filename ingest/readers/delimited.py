@@ -1,4 +1,4 @@
-"""CSV and its kin, with the line number that an editor shows for each row."""
+"""CSV and other delimited text, with the line number that an editor shows for each row."""
 
 import csv
 import io
@@ -14,31 +14,31 @@ import pyarrow.compute as pc
 import pyarrow.csv
 
 from railram.core.kinds import CUT_SHORT
-from railram.ingest import arrays, limits
-from railram.ingest.arrays import Array
+from railram.ingest.readers import arrays, limits
+from railram.ingest.readers.arrays import Array
+from railram.ingest.readers.messages import FindingType
 from railram.ingest.readers.quotes import Quotes
 from railram.ingest.readers.sheet import SPACES, Block, Cells, Damage, Header, Request, Row, Sheet
-from railram.ingest.remarks import Doubt
 
 _DELIMITERS = ",;\t|"
 _HEAD = 1 << 20
 _BLOCK_CELLS = 4_000_000
-_SHORT = Doubt(
+_SHORT = FindingType(
     "short_rows",
     "row",
     "{count} had fewer cells than there are headings ({examples}). The last cells were taken as "
     "blank; check that none was lost from the middle.",
 )
-_LONG = Doubt(
+_LONG = FindingType(
     "long_rows",
     "row",
-    "{count} had spare empty cells at the end ({examples}). Check that a stray separator has not "
-    "moved the other cells along.",
+    "{count} had extra empty cells at the end ({examples}). Check that an extra separator has not "
+    "moved the other cells to the right.",
 )
 
 
 def sheets(request: Request, pieces: Iterator[bytes]) -> Iterator[Sheet]:
-    """Find the delimiter that gives the best header, and read by it."""
+    """Yield the file's one sheet, split by the delimiter that gives the best row of headings."""
     first = b""
     while len(first) < _HEAD and (piece := next(pieces, None)) is not None:
         first += piece
@@ -53,14 +53,14 @@ def sheets(request: Request, pieces: Iterator[bytes]) -> Iterator[Sheet]:
                 "quote that is never closed.\nExport the records again, as CSV."
             )
         return
-    header, delimiter = max(found, key=lambda pair: pair[0].merit)
+    header, delimiter = max(found, key=lambda pair: pair[0].score)
     request.check_width(len(header.row.cells), header.row.line)
     start = 0
     for _ in range(header.row.line - 1):
         start = first.index(b"\n", start) + 1
     body = _Body.under(request, header, delimiter, first[start : start + 65_536])
     blocks = body.blocks(chain([first[start:]], pieces))
-    yield Sheet(None, header, blocks, dotted=delimiter == ",")
+    yield Sheet(None, header, blocks, prefers_point=delimiter == ",")
 
 
 def _rows(text: str, delimiter: str) -> Iterator[Row]:
@@ -78,12 +78,12 @@ def _rows(text: str, delimiter: str) -> Iterator[Row]:
 
 
 def _line_ends(data: bytes) -> int:
-    """Count them several times as fast as `bytes.count`, and let other threads run meanwhile."""
+    """Count line feeds, several times as fast as `bytes.count`, and let other threads run."""
     return int(np.count_nonzero(np.frombuffer(data, np.uint8) == ord("\n")))
 
 
 def _halved(piece: bytes, lines: int) -> Iterator[bytes]:
-    """Cut a piece down to so many lines, since even a blank one takes a cell in each column."""
+    """Yield parts of at most `lines` lines, since even a blank line takes a cell in each column."""
     if len(piece) <= lines or _line_ends(piece) <= lines:
         yield piece
     else:
@@ -140,20 +140,20 @@ class _Body:
             yield self._cut_in_quotes(rest.decode().strip())
 
     def _block(self, data: bytes, last: bool, unended: bool) -> tuple[Block | None, bytes]:
-        """Read the whole rows in `data`, and return what is left of it."""
+        """Return the whole rows in `data` as a block, and the bytes that are left."""
         if self.quotes.padded and b'"' in data:
             data = self._unpadded(data)
         rest = b""
         if not self.multiline:
-            columns, odd = self._split(data)
-            self.multiline = len(columns[0]) + len(odd) != _line_ends(data) + 1
+            columns, uneven = self._split(data)
+            self.multiline = len(columns[0]) + len(uneven) != _line_ends(data) + 1
         if self.multiline:
             end = self.quotes.whole_rows(data, self.line, last)
             data, rest = data[:end], data[end:]
-            columns, odd = self._split(data)
+            columns, uneven = self._split(data)
         if not data:
             return None, rest
-        return self._assembled(columns, odd, unended and not rest), rest
+        return self._assembled(columns, uneven, unended and not rest), rest
 
     def _unpadded(self, data: bytes) -> bytes:
         """Drop the spaces before an opening quote, which Arrow would take for the cell's text."""
@@ -163,12 +163,12 @@ class _Body:
     def _split(self, data: bytes) -> tuple[list[Array], dict[int, str]]:
         """Return the columns of the usual rows, and the text of the others by their place.
 
-        A blank row is added at the end: a quote that is still open there swallows it.
+        A blank row is added at the end: a quote that is still open there takes it in.
         """
-        odd: dict[int, str] = {}
+        uneven: dict[int, str] = {}
 
         def set_aside(row: pyarrow.csv.InvalidRow) -> str:
-            odd[row.number - 1] = row.text
+            uneven[row.number - 1] = row.text
             return "skip"
 
         names = [str(at) for at in range(self.usual)]
@@ -189,71 +189,73 @@ class _Body:
                 column_types=dict.fromkeys(names, pa.string()), check_utf8=False
             ),
         )
-        return [column.combine_chunks() for column in table.columns], odd
+        return [column.combine_chunks() for column in table.columns], uneven
 
-    def _assembled(self, columns: list[Array], odd: dict[int, str], unended: bool) -> Block:
-        """Number the rows, put the odd ones back, and give each one cell for each heading."""
-        width, rows = len(self.header.cells), len(columns[0]) + len(odd) - 1
+    def _assembled(self, columns: list[Array], uneven: dict[int, str], unended: bool) -> Block:
+        """Return a block of all rows in order, with line numbers and a cell for each heading."""
+        width, rows = len(self.header.cells), len(columns[0]) + len(uneven) - 1
         columns = [column[:-1] for column in columns]
         is_usual = np.ones(rows, bool)
-        is_usual[list(odd)] = False
+        is_usual[list(uneven)] = False
         spans = np.ones(rows, np.int64)
         if self.multiline:
             for column in columns:
                 if (arrays.content(column) == 10).any():
                     spans[is_usual] += arrays.numbers(pc.count_substring(column, "\n"), np.int32)
-            spans[~is_usual] += np.array([text.count("\n") for text in odd.values()], np.int64)
+            spans[~is_usual] += np.array([text.count("\n") for text in uneven.values()], np.int64)
         lines = self.line + np.cumsum(spans) - spans
         self.line += int(spans.sum())
 
         damage: dict[int, Damage] = {}
-        self._judge_usual(columns, lines[is_usual], damage)
-        columns = (columns + [pa.repeat("", rows - len(odd))] * width)[:width]
-        if odd:
-            mended = [
-                self._mended(text, int(lines[at]), unended and at == rows - 1, damage)
-                for at, text in odd.items()
+        self._check_usual(columns, lines[is_usual], damage)
+        columns = (columns + [pa.repeat("", rows - len(uneven))] * width)[:width]
+        if uneven:
+            fitted = [
+                self._fitted(text, int(lines[at]), unended and at == rows - 1, damage)
+                for at, text in uneven.items()
             ]
             order = np.argsort(np.argsort(~is_usual, kind="stable"))
             columns = [
                 pa.concat_arrays([column, arrays.strings(cells)]).take(order)
-                for column, cells in zip(columns, zip(*mended, strict=True), strict=True)
+                for column, cells in zip(columns, zip(*fitted, strict=True), strict=True)
             ]
         skip = int(lines[0] == self.header.line)
         return Block(lines[skip:], [Cells(column[skip:]) for column in columns], damage)
 
-    def _judge_usual(
+    def _check_usual(
         self, columns: list[Array], lines: arrays.Integers, damage: dict[int, Damage]
     ) -> None:
         width = len(self.header.cells)
         if any(self.header.cells[self.usual :]):
             filled = lines[np.any([Cells(column).filled for column in columns], axis=0)]
             if len(filled):
-                self.request.remarks.add(_SHORT, f"line {filled[0]}", len(filled))
+                self.request.findings.add(_SHORT, f"line {filled[0]}", len(filled))
         if self.usual > width:
-            spilt = np.any([Cells(column).trimmed().filled for column in columns[width:]], axis=0)
-            cells = [column.filter(spilt) for column in columns]
+            overflowing = np.any(
+                [Cells(column).trimmed().filled for column in columns[width:]], axis=0
+            )
+            cells = [column.filter(overflowing) for column in columns]
             texts = arrays.joined(*cells, between=self.delimiter).to_pylist()
-            for line, text in zip(lines[spilt].tolist(), texts, strict=True):
-                damage[line] = Damage(self._spilt(self.usual), text)
+            for line, text in zip(lines[overflowing].tolist(), texts, strict=True):
+                damage[line] = Damage(self._too_many_cells(self.usual), text)
 
-    def _mended(self, text: str, line: int, unended: bool, damage: dict[int, Damage]) -> list[str]:
-        """Give a row of an odd length one cell for each heading."""
+    def _fitted(self, text: str, line: int, unended: bool, damage: dict[int, Damage]) -> list[str]:
+        """Return one cell for each heading from a row that is too long or too short."""
         cells, headings = self._cells(text, line), self.header.cells
         width = len(headings)
         if line != self.header.line and text.strip(SPACES + self.delimiter):
             if len(cells) > width:
                 named = max(at for at, heading in enumerate(headings) if heading) + 1
                 if "".join(cells[named:]).strip(SPACES):
-                    damage[line] = Damage(self._spilt(len(cells)), text)
+                    damage[line] = Damage(self._too_many_cells(len(cells)), text)
                 else:
-                    self.request.remarks.add(_LONG, f"line {line}")
+                    self.request.findings.add(_LONG, f"line {line}")
             elif any(headings[len(cells) :]):
                 if unended and len(cells) < self.usual and len(cells) not in self.short_widths:
                     damage[line] = Damage(f"{CUT_SHORT} this row", text, len(cells) - 1)
                 elif len(cells) > 1:  # One cell alone is a title or a note, and can't have moved.
                     self.short_widths.add(len(cells))
-                    self.request.remarks.add(_SHORT, f"line {line}")
+                    self.request.findings.add(_SHORT, f"line {line}")
         return (cells + [""] * width)[:width]
 
     def _cut_in_quotes(self, text: str) -> Block:
@@ -273,7 +275,7 @@ class _Body:
         except csv.Error:
             raise self._too_long(line) from None
 
-    def _spilt(self, cells: int) -> str:
+    def _too_many_cells(self, cells: int) -> str:
         return f"the row has {cells} cells, but there are {len(self.header.cells)} headings"
 
     def _too_long(self, line: int) -> Exception:

@@ -7,8 +7,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from railram.core.sql import literal
-from railram.ingest import arrays, limits, row_sql
-from railram.ingest.arrays import Array, Integers
+from railram.ingest.readers import arrays, limits, row_sql
+from railram.ingest.readers.arrays import Array, Integers
 from railram.ingest.readers.sheet import EXACT, SPACES, Block, Cells, Damage, Request, Row, Sheet
 
 _OBJECT = "CASE WHEN starts_with(text, '{') AND json_valid(text) THEN text END"
@@ -16,7 +16,7 @@ _BLOCK_CELLS = 1_000_000
 
 
 def sheets(request: Request, pieces: Callable[[], Iterator[bytes]]) -> Iterator[Sheet]:
-    """Read the file twice: for its keys, since any line may bring a new one, and for its rows."""
+    """Yield the file's one sheet. A first pass finds the keys, as any line may bring a new one."""
     keys: dict[str, None] = {}
     for lines, text in _lines(request, pieces()):
         [found] = row_sql.select([f"json_keys({_OBJECT})"], {"text": text})
@@ -28,7 +28,7 @@ def sheets(request: Request, pieces: Callable[[], Iterator[bytes]]) -> Iterator[
             "no line of it is a whole JSON object with keys.\nExport one record on each line."
         )
     if header := request.find([Row(0, names)]):
-        yield Sheet(None, header, _blocks(request, pieces(), list(keys)), dotted=True)
+        yield Sheet(None, header, _blocks(request, pieces(), list(keys)), prefers_point=True)
 
 
 def _lines(request: Request, pieces: Iterator[bytes]) -> Iterator[tuple[Integers, Array]]:
@@ -53,11 +53,11 @@ def _blocks(request: Request, pieces: Iterator[bytes], keys: list[str]) -> Itera
     for all_lines, all_text in _lines(request, pieces):
         for start in range(0, len(all_lines), step):
             lines, text = all_lines[start : start + step], all_text[start : start + step]
-            sound = f"coalesce({_OBJECT}, '{{}}')"
+            valid_json = f"coalesce({_OBJECT}, '{{}}')"
             values, sorts, names = row_sql.select(
                 [
-                    f"json_extract_string({sound}, [{pointers}])",
-                    f"json_type({sound}, [{pointers}])",
+                    f"json_extract_string({valid_json}, [{pointers}])",
+                    f"json_type({valid_json}, [{pointers}])",
                     f"json_keys({_OBJECT})",
                 ],
                 {"text": text},

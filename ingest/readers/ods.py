@@ -5,8 +5,8 @@ import zipfile
 from itertools import product
 from xml.parsers import expat
 
-from railram.ingest.readers import hidden
-from railram.ingest.readers.hidden import Hidden
+from railram.ingest.readers import cell_details
+from railram.ingest.readers.cell_details import CellDetails
 from railram.ingest.readers.sheet import Request
 
 _CELLS = ("table:table-cell", "table:covered-table-cell")
@@ -17,7 +17,7 @@ class Ods:
 
     def __init__(self, request: Request, book: zipfile.ZipFile) -> None:
         self._request = request
-        self._sheets: dict[str, Hidden] = {}
+        self._sheets: dict[str, CellDetails] = {}
         self._name, self._text = "", ""
         self._row = self._column = self._width = self._area = self._earlier = 0
         self._repeats = 1
@@ -30,8 +30,8 @@ class Ods:
         with book.open("content.xml") as part:
             parser.ParseFile(part)
 
-    def look(self, sheet: str) -> Hidden:
-        """A sheet's errors, telling formats and merged cells."""
+    def details_of(self, sheet: str) -> CellDetails:
+        """Return a sheet's errors, significant number formats and merged cells."""
         return self._sheets[sheet]
 
     def _start(self, tag: str, attributes: dict[str, str]) -> None:
@@ -43,7 +43,7 @@ class Ods:
         elif tag == "table:table":
             self._name, self._row, self._width = attributes.get("table:name", ""), 0, 0
             self._earlier, self._area = self._earlier + self._area, 0
-            self._sheets[self._name] = Hidden()
+            self._sheets[self._name] = CellDetails()
 
     def _characters(self, text: str) -> None:
         self._text = (self._text + text)[:100]
@@ -62,8 +62,8 @@ class Ods:
         row, column = self._row, self._column
         self._width = max(self._width, column + across)
         self._area = (row + self._repeats) * self._width
-        hidden.check_extent(self._request, self._name, row + self._repeats, self._width)
-        hidden.check_unpacked(self._request, 32 * (self._earlier + self._area))
+        cell_details.check_extent(self._request, self._name, row + self._repeats, self._width)
+        cell_details.check_unpacked(self._request, 32 * (self._earlier + self._area))
         spots = product(range(row, row + self._repeats), range(column, column + across))
         sort = cell.get("office:value-type")
         if cell.get("calcext:value-type") == "error" or (

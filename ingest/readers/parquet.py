@@ -7,8 +7,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
-from railram.ingest import arrays, limits
-from railram.ingest.arrays import Array
+from railram.ingest.readers import arrays, limits
+from railram.ingest.readers.arrays import Array
 from railram.ingest.readers.sheet import EXACT, SPACES, Block, Cells, Request, Row, Sheet
 
 _BLOCK_CELLS = 800_000
@@ -29,7 +29,7 @@ def sheets(request: Request) -> Iterator[Sheet]:
             raise _damaged(request) from error
         request.check_width(len(names))
         if any(names) and (header := request.find([Row(0, names)])):
-            yield Sheet(None, header, _blocks(request, file, len(names)), dotted=True)
+            yield Sheet(None, header, _blocks(request, file, len(names)), prefers_point=True)
 
 
 def _blocks(request: Request, file: pq.ParquetFile, width: int) -> Iterator[Block]:

@@ -1,10 +1,10 @@
-"""Quoted cells that run over several lines, and the stray quotes that look like them."""
+"""Tells a quoted cell of several lines from a quote that was never closed."""
 
 import re
 from dataclasses import dataclass
 
 from railram.core.errors import RailramError
-from railram.ingest import limits
+from railram.ingest.readers import limits
 from railram.ingest.readers.sheet import Request
 
 _QUOTED = re.compile(rb'"[^"]*+(?:""[^"]*+)*"(?!")')
@@ -12,7 +12,7 @@ _QUOTED = re.compile(rb'"[^"]*+(?:""[^"]*+)*"(?!")')
 
 @dataclass(frozen=True)
 class Quotes:
-    """Follows the quotes of a file whose rows have `width` cells."""
+    """Checks the quotes of a file whose rows have `width` cells."""
 
     request: Request
     delimiter: bytes
@@ -21,7 +21,7 @@ class Quotes:
     padded: bool
 
     def whole_rows(self, data: bytes, line: int, last: bool) -> int:
-        """Return where the last whole row ends; refuse a quote that swallows other rows.
+        """Return where the last whole row ends; refuse a quoted cell that takes in other rows.
 
         `data` starts with a row, on `line`, and ends with a line feed.
         """
@@ -43,10 +43,10 @@ class Quotes:
                 alone = not data[data.index(b"\n", at) :].strip()
                 if alone or (not last and len(data) - at <= 4 * limits.CELL_CHARACTERS):
                     return row
-                raise self._stray(data, line, at, "is never closed")
+                raise self._unclosed(data, line, at, "is never closed")
             if not closing.match(data, cell.end()) or self._holds_rows(data, at, cell.end()):
                 end = line + data.count(b"\n", 0, cell.end())
-                raise self._stray(data, line, at, f"is not closed until line {end}")
+                raise self._unclosed(data, line, at, f"is not closed until line {end}")
             at = after = cell.end()
         return len(data)
 
@@ -62,9 +62,9 @@ class Quotes:
         full = [line.count(self.delimiter) >= self.width - 1 for line in lines if line]
         return full[0] and 2 * sum(full[1:]) >= len(full) - 1
 
-    def _stray(self, data: bytes, line: int, at: int, what: str) -> RailramError:
+    def _unclosed(self, data: bytes, line: int, at: int, what: str) -> RailramError:
         return self.request.refusal(
-            f'a quote (") opens a cell and {what}, so it would swallow the rows after it.\n'
+            f'a quote (") opens a cell and {what}, so the cell would take in the next rows.\n'
             "Close or remove the quote, or export the file again.",
             line + data.count(b"\n", 0, at),
         )

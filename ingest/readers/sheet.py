@@ -11,9 +11,9 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from railram.core.errors import RailramError
-from railram.ingest import arrays, limits
-from railram.ingest.arrays import Array, Integers, Mask
-from railram.ingest.remarks import Remarks, place
+from railram.ingest.readers import arrays, limits
+from railram.ingest.readers.arrays import Array, Integers, Mask
+from railram.ingest.readers.messages import FileFindings, place
 
 # What the text of a cell does not tell.
 EXACT = 1  # a number as the machine held it, so its mark is a decimal point
@@ -37,20 +37,20 @@ class Cells:
 
     @cached_property
     def filled(self) -> Mask:
-        """Where there is any text."""
+        """Return where a cell has any text."""
         return arrays.sizes(self.text) > 0
 
     def marked(self, mark: int) -> Mask:
-        """Where cells have that mark."""
+        """Return where a cell has this mark: EXACT, FAILED or MERGED."""
         return np.zeros(len(self.text), bool) if self.marks is None else self.marks == mark
 
     def take(self, rows: Integers) -> "Cells":
-        """The cells of these rows."""
+        """Return only these rows."""
         marks = None if self.marks is None else self.marks[rows]
         return Cells(self.text.take(rows), marks)
 
     def trimmed(self) -> "Cells":
-        """The cells without spaces at either end, visible or not."""
+        """Return the cells without spaces at either end, visible or not."""
         return Cells(pc.utf8_trim(self.text, SPACES), self.marks)
 
 
@@ -72,11 +72,11 @@ class Block:
     damage: dict[int, Damage] = field(default_factory=dict)
 
     def take(self, rows: Integers) -> "Block":
-        """These rows alone."""
+        """Return only these rows."""
         return Block(self.lines[rows], [cells.take(rows) for cells in self.columns], self.damage)
 
     def row(self, at: int) -> list[str]:
-        """One row's cells."""
+        """Return the text of one row's cells."""
         return [cells.text[at].as_py() for cells in self.columns]
 
 
@@ -90,11 +90,11 @@ class Row:
 
 @dataclass(frozen=True)
 class Header:
-    """The row of headings, and the filled rows above it. A higher `merit` is a likelier find."""
+    """The row of headings, and the filled rows above it. A higher `score` is a better match."""
 
     row: Row
     above: list[Row]
-    merit: tuple[int, ...]
+    score: tuple[int, ...]
 
 
 @dataclass(frozen=True)
@@ -104,8 +104,8 @@ class Sheet:
     name: str | None
     header: Header
     blocks: Iterator[Block]
-    # Whether 1.250 is a little over one, as it is where commas separate the cells.
-    dotted: bool = False
+    # Whether the mark in 1.250 is taken for a decimal point, as where commas separate the cells.
+    prefers_point: bool = False
     epoch: dt.date = EXCEL_EPOCH
     hidden: bool = False
 
@@ -117,17 +117,17 @@ class Request:
     path: Path
     file: str
     find: Callable[[Iterable[Row]], Header | None]
-    remarks: Remarks
+    findings: FileFindings
     encoding: str | None = None
     sheets: tuple[str, ...] | None = None
 
     def refusal(self, cause: str, line: int = 0, sheet: str | None = None) -> RailramError:
-        """Make the error that refuses this file."""
+        """Return the error that refuses this file, with its name and the place."""
         where = f"{self.file}, {place(sheet, line)}" if line else self.file
         return RailramError(f"{where}: {cause}")
 
     def check_width(self, columns: int, line: int = 0, sheet: str | None = None) -> None:
-        """Refuse too many columns."""
+        """Refuse a file that has more columns than the limit."""
         if columns > limits.COLUMNS:
             raise self.refusal(
                 f"{columns:,} columns are more than the limit of {limits.COLUMNS:,}.\n"
@@ -138,7 +138,7 @@ class Request:
 
 
 def column_letters(index: int) -> str:
-    """Name a column as Excel does.
+    """Return a column's name in Excel, from its index.
 
     >>> column_letters(0), column_letters(27)
     ('A', 'AB')

@@ -1,4 +1,4 @@
-"""Excel and OpenDocument workbooks. A cell's text is the plainest spelling of its value."""
+"""Excel and OpenDocument workbooks. Each cell's value is written as plain text."""
 
 import datetime as dt
 import zipfile
@@ -13,9 +13,9 @@ from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum, Shee
 
 from railram.core.errors import RailramError, suggest
 from railram.core.words import listed
-from railram.ingest import arrays, limits
-from railram.ingest.readers import hidden
-from railram.ingest.readers.hidden import Hidden
+from railram.ingest.readers import arrays, cell_details, limits
+from railram.ingest.readers.cell_details import CellDetails
+from railram.ingest.readers.messages import quoted
 from railram.ingest.readers.sheet import (
     EXACT,
     FAILED,
@@ -27,7 +27,6 @@ from railram.ingest.readers.sheet import (
     Row,
     Sheet,
 )
-from railram.ingest.remarks import shown
 
 _BLOCK_CELLS = 500_000
 
@@ -57,20 +56,20 @@ def sheets(request: Request, zipped: bool) -> Iterator[Sheet]:
     """Yield the sheets that the source asks for, or all of them."""
     with request.path.open("rb") as file, request.path.open("rb") as again:
         with _readable(request):
-            look = _looker(request, zipfile.ZipFile(again) if zipped else None)
+            details_of = _details_reader(request, zipfile.ZipFile(again) if zipped else None)
             book = CalamineWorkbook.from_filelike(file)
         about = {s.name: s for s in book.sheets_metadata if s.typ == SheetTypeEnum.WorkSheet}
         for name in _chosen(request, list(about)):
             with _readable(request):
-                unseen = look(name)
-                rows = _rows(book.get_sheet_by_name(name), unseen)
+                details = details_of(name)
+                rows = _rows(book.get_sheet_by_name(name), details)
                 top = list(islice(rows, limits.TITLE_ROWS + 1))
             texts = (Row(line, [_text(v).strip(SPACES) for v in row]) for line, row in top)
             if header := request.find(row for row in texts if any(row.cells)):
-                concealed = about[name].visible != SheetVisibleEnum.Visible
+                is_hidden = about[name].visible != SheetVisibleEnum.Visible
                 below = chain((row for row in top if row[0] > header.row.line), rows)
                 blocks = _blocks(request, below, len(header.row.cells))
-                yield Sheet(name, header, blocks, epoch=unseen.epoch, hidden=concealed)
+                yield Sheet(name, header, blocks, epoch=details.epoch, hidden=is_hidden)
 
 
 @contextmanager
@@ -86,22 +85,22 @@ def _readable(request: Request) -> Iterator[None]:
         ) from error
 
 
-def _looker(request: Request, book: zipfile.ZipFile | None) -> Callable[[str], Hidden]:
+def _details_reader(request: Request, book: zipfile.ZipFile | None) -> Callable[[str], CellDetails]:
     if book is None:
         from railram.ingest.readers.xls import Xls
 
-        hidden.check_unpacked(request, request.path.stat().st_size)
-        return Xls(request).look
-    hidden.check_unpacked(request, sum(part.file_size for part in book.infolist()))
-    if hidden.member(book, "xl/workbook.xml"):
+        cell_details.check_unpacked(request, request.path.stat().st_size)
+        return Xls(request).details_of
+    cell_details.check_unpacked(request, sum(part.file_size for part in book.infolist()))
+    if cell_details.member(book, "xl/workbook.xml"):
         from railram.ingest.readers.xlsx import Xlsx
 
-        return Xlsx(request, book).look
-    if hidden.member(book, "content.xml"):
+        return Xlsx(request, book).details_of
+    if cell_details.member(book, "content.xml"):
         from railram.ingest.readers.ods import Ods
 
-        return Ods(request, book).look
-    if hidden.member(book, "xl/workbook.bin"):
+        return Ods(request, book).details_of
+    if cell_details.member(book, "xl/workbook.bin"):
         raise request.refusal("railram does not read binary workbooks (xlsb).\nSave it as xlsx.")
     raise request.refusal("it is a zip archive, not a workbook.\nUnpack it into the inbox.")
 
@@ -112,49 +111,51 @@ def _chosen(request: Request, names: list[str]) -> list[str]:
     known = {name.strip().casefold() for name in names}
     for name in request.sheets:
         if name.casefold() not in known:
-            hint = suggest(name, names) or f" It has {listed([shown(n) for n in names[:20]])}."
+            hint = suggest(name, names) or f" It has {listed([quoted(n) for n in names[:20]])}."
             raise request.refusal(
-                f"there is no sheet {shown(name)}.{hint}\nChange the source's sheet setting."
+                f"there is no sheet {quoted(name)}.{hint}\nChange the source's sheet setting."
             )
     wanted = {name.casefold() for name in request.sheets}
     return [name for name in names if name.strip().casefold() in wanted]
 
 
-def _rows(sheet: CalamineSheet, unseen: Hidden) -> Iterator[tuple[int, list[Any]]]:
+def _rows(sheet: CalamineSheet, details: CellDetails) -> Iterator[tuple[int, list[Any]]]:
     """Yield each row's number and values, from column A, with what calamine left out."""
     if sheet.start is None or sheet.end is None:
         return
     width, height = sheet.end[1] + 1, sheet.end[0] + 1
     failed: dict[int, list[int]] = defaultdict(list)
     formats: dict[int, list[int]] = defaultdict(list)
-    for found, spots in ((failed, unseen.failed), (formats, unseen.formats)):
+    for found, spots in ((failed, details.failed), (formats, details.formats)):
         for at, column in spots:
             found[at].append(column)
-    width = max([width, *(column + 1 for _, column in unseen.failed)])
+    width = max([width, *(column + 1 for _, column in details.failed)])
     height = max([height, *(at + 1 for at in failed)])
     merges: dict[int, list[tuple[int, int]]] = defaultdict(list)
-    for (first, column), (last, _) in sheet.merged_cell_ranges or unseen.merged:
+    for (first, column), (last, _) in sheet.merged_cell_ranges or details.merged:
         if last > first and column < width:
             merges[first].append((column, last))
-    carried: dict[int, tuple[str, int]] = {}
+    merged_above: dict[int, tuple[str, int]] = {}
     left, given = [""] * sheet.start[1], sheet.iter_rows()
     for at in range(height):
         row: list[Any] = left + next(given, [])
         row += [""] * (width - len(row))
         for column in formats.get(at, ()):
             if column < width:
-                row[column] = _formatted(row[column], unseen.formats[at, column])
+                row[column] = _formatted(row[column], details.formats[at, column])
         for column in failed.get(at, ()):
-            row[column] = _Failed(unseen.failed[at, column])
-        if carried:
-            carried = {column: merge for column, merge in carried.items() if merge[1] >= at}
+            row[column] = _Failed(details.failed[at, column])
+        if merged_above:
+            merged_above = {
+                column: merge for column, merge in merged_above.items() if merge[1] >= at
+            }
             # A row that is only the lower half of merged cells is not a record.
             if row.count("") < width:
-                for column, (text, _) in carried.items():
+                for column, (text, _) in merged_above.items():
                     row[column] = text
         for column, last in merges.get(at, ()):
             value = row[column]
-            carried[column] = value if type(value) is _Failed else _Merged(_text(value)), last
+            merged_above[column] = value if type(value) is _Failed else _Merged(_text(value)), last
         if row.count("") < width:
             yield at + 1, row
 
@@ -179,7 +180,7 @@ def _cells(values: tuple[Any, ...]) -> Cells:
 
 
 def _formatted(value: Any, number_format: str) -> Any:
-    if number_format == hidden.CLOCK:
+    if number_format == cell_details.CLOCK:
         # A length of over a day, in a format made for times of day, arrives as an early date.
         if isinstance(value, dt.date) and (value.year, value.month) in ((1900, 1), (1904, 1)):
             first = dt.datetime(1899, 12, 31) if value.year == 1900 else dt.datetime(1904, 1, 1)

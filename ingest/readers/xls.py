@@ -4,8 +4,8 @@ import io
 
 import xlrd
 
-from railram.ingest.readers import hidden
-from railram.ingest.readers.hidden import Hidden
+from railram.ingest.readers import cell_details
+from railram.ingest.readers.cell_details import CellDetails
 from railram.ingest.readers.sheet import EXCEL_EPOCH, Request
 
 
@@ -21,12 +21,15 @@ class Xls:
             logfile=io.StringIO(),
         )
         codes = {key: found.format_str or "" for key, found in self._book.format_map.items()}
-        self._formats = [hidden.meaning(codes.get(xf.format_key, "")) for xf in self._book.xf_list]
+        self._formats = [
+            cell_details.significant_format(codes.get(xf.format_key, ""))
+            for xf in self._book.xf_list
+        ]
 
-    def look(self, sheet: str) -> Hidden:
-        """Find a sheet's errors, telling formats and merged cells."""
+    def details_of(self, sheet: str) -> CellDetails:
+        """Return a sheet's errors and significant number formats."""
         cells = self._book.sheet_by_name(sheet)
-        found = Hidden(epoch=hidden.MAC_EPOCH if self._book.datemode else EXCEL_EPOCH)
+        found = CellDetails(epoch=cell_details.MAC_EPOCH if self._book.datemode else EXCEL_EPOCH)
         for row in range(cells.nrows):
             for column, sort in enumerate(cells.row_types(row)):
                 if sort == xlrd.XL_CELL_ERROR:

@@ -1,4 +1,8 @@
-"""One quick look through an xlsx sheet's XML, for its size and for what calamine leaves out."""
+"""One quick pass through an xlsx sheet's XML, for its size and for what calamine leaves out.
+
+openpyxl could tell the same, but it is four times as slow and fails on strict workbooks and on
+the faulty styles that some systems write.
+"""
 
 import html
 import re
@@ -7,9 +11,8 @@ from collections.abc import Iterator
 from functools import cache
 from xml.etree import ElementTree
 
-from railram.ingest import limits
-from railram.ingest.readers import hidden
-from railram.ingest.readers.hidden import Hidden, Spot
+from railram.ingest.readers import cell_details, limits
+from railram.ingest.readers.cell_details import CellDetails, Spot
 from railram.ingest.readers.sheet import EXCEL_EPOCH, Request, column_letters
 
 _PART_BYTES = 50_000_000
@@ -40,7 +43,7 @@ class Xlsx:
             if key.endswith("}id")
         }
         mac = _is_set(workbook, "workbookPr", "date1904")
-        self._epoch = hidden.MAC_EPOCH if mac else EXCEL_EPOCH
+        self._epoch = cell_details.MAC_EPOCH if mac else EXCEL_EPOCH
         # A program that can't calculate writes 0 for each formula, and asks Excel to do it.
         self._uncalculated = _is_set(workbook, "calcPr", "fullCalcOnLoad")
         self._long = self._long_texts()
@@ -52,27 +55,27 @@ class Xlsx:
         self._formats = {
             b"%d" % at: found
             for at, style in enumerate(styles.iterfind("{*}cellXfs/{*}xf"))
-            if (found := hidden.meaning(codes.get(style.get("numFmtId", ""), "")))
+            if (found := cell_details.significant_format(codes.get(style.get("numFmtId", ""), "")))
         }
 
-    def look(self, sheet: str) -> Hidden:
-        """Check a sheet's size, and find its errors, telling formats and merged cells."""
-        found, rows, columns, copies = Hidden(epoch=self._epoch), 0, 0, 0
-        signs = [b't="e"', b"<f", *(b's="%b"' % style for style in self._formats)]
+    def details_of(self, sheet: str) -> CellDetails:
+        """Return a sheet's errors and significant number formats; refuse it if it is too large."""
+        found, rows, columns, copies = CellDetails(epoch=self._epoch), 0, 0, 0
+        symbols = [b't="e"', b"<f", *(b's="%b"' % style for style in self._formats)]
         for xml in self._rows(sheet):
             if filled := _FILLED.findall(xml):
                 rows = max(rows, *map(int, {row for _, row in filled}))
                 columns = max(columns, *(_column(c) + 1 for c in {c for c, _ in filled}))
-                hidden.check_extent(self._request, sheet, rows, columns)
+                cell_details.check_extent(self._request, sheet, rows, columns)
             if self._long:
                 copies += sum(self._long.get(at, 0) for at in _SHARED.findall(xml))
-                hidden.check_unpacked(self._request, copies)
-            if any(sign in xml for sign in signs):
+                cell_details.check_unpacked(self._request, copies)
+            if any(sign in xml for sign in symbols):
                 for letters, row, attributes, inner in _CELL.findall(xml):
                     self._note(found, _spot(letters, row), attributes, inner)
         return found
 
-    def _note(self, found: Hidden, spot: Spot, attributes: bytes, inner: bytes) -> None:
+    def _note(self, found: CellDetails, spot: Spot, attributes: bytes, inner: bytes) -> None:
         if b't="e"' in attributes:
             value = _VALUE.search(inner)
             found.failed[spot] = value[1].decode(errors="replace") if value else "#VALUE!"
@@ -82,12 +85,12 @@ class Xlsx:
                 found.failed[spot] = "=" + html.unescape(formula[1].decode(errors="replace"))
         if self._formats and (style := _STYLE.search(attributes)) and style[1] in self._formats:
             shown = self._formats[style[1]]
-            if shown != hidden.CLOCK or b"<v>0." not in inner:
+            if shown != cell_details.CLOCK or b"<v>0." not in inner:
                 found.formats[spot] = shown
 
     def _long_texts(self) -> dict[bytes, int]:
-        """The size of each long text in the shared table, since every use of one is a copy."""
-        part = hidden.member(self._book, "xl/sharedStrings.xml")
+        """Return the size of each long text in the shared table, as each use of one is a copy."""
+        part = cell_details.member(self._book, "xl/sharedStrings.xml")
         found: dict[bytes, int] = {}
         if part:
             at, size, tail = 0, 0, b""
@@ -103,11 +106,11 @@ class Xlsx:
         return found
 
     def _rows(self, sheet: str) -> Iterator[bytes]:
-        """Yield the sheet's XML in whole rows, spelt as Excel spells it."""
+        """Yield the sheet's XML in whole rows, in the form that Excel writes."""
         target = self._parts[sheet]
         path = target[1:] if target.startswith("/") else "xl/" + target.removeprefix("xl/")
         rest, counter = b"", _Counter()
-        with self._book.open(hidden.member(self._book, path) or path) as part:
+        with self._book.open(cell_details.member(self._book, path) or path) as part:
             while True:
                 more = part.read(1 << 22)
                 xml = rest + more
@@ -127,7 +130,7 @@ class Xlsx:
                     return
 
     def _tree(self, name: str) -> ElementTree.Element:
-        part = hidden.member(self._book, name)
+        part = cell_details.member(self._book, name)
         if part is None:
             return ElementTree.Element("missing")
         if self._book.getinfo(part).file_size > _PART_BYTES:

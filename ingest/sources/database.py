@@ -17,7 +17,7 @@ _T = TypeVar("_T")
 _BATCH, _CONNECT_S = 20_000, 30
 _SECRET_KEYS = ("pass", "pwd", "secret", "token", "key", "odbc_connect")
 # Trying a wrong password again can lock the account.
-_TURNED_AWAY = ("authentication failed", "access denied", "login failed", "no password supplied")
+_WRONG_PASSWORD = ("authentication failed", "access denied", "login failed", "no password supplied")
 
 
 class Database:
@@ -39,7 +39,7 @@ class Database:
             self._closing.close()
 
     def headings(self) -> list[str]:
-        """The columns of the query's answer."""
+        """Return the names of the query's columns."""
         headings, batches = self._ask(self._wrapped().where(sa.false()))
         list(batches)
         return headings
@@ -47,7 +47,7 @@ class Database:
     def rows(
         self, changed: str | None, since: dt.date | None
     ) -> tuple[list[str], Iterator[Sequence[Sequence[Any]]]]:
-        """The answer's columns and batches of rows: all, or those not `changed` before a day."""
+        """Return the column names and batches of rows: all, or those `changed` since a day."""
         if not (changed and since):
             return self._ask(sa.text(self._query))
         column = sa.column(changed, sa.Date)
@@ -61,11 +61,13 @@ class Database:
             result = self._connection.execute(statement, execution_options={"yield_per": _BATCH})
             return list(result.keys()), result.fetchmany
 
-        advice = "If the query is at fault, mend it in railram.toml."
+        advice = "If the query is wrong, fix it in railram.toml."
         headings, fetch = self._guarded(execute, "its query failed", advice)
 
         def batches() -> Iterator[Sequence[Sequence[Any]]]:
-            while rows := self._guarded(lambda: fetch(_BATCH), "the pull broke off", advice):
+            while rows := self._guarded(
+                lambda: fetch(_BATCH), "the query stopped before its last row", advice
+            ):
                 yield rows
 
         return headings, batches()
@@ -107,22 +109,26 @@ class Database:
         try:
             return call()
         except (ImportError, sa.exc.NoSuchModuleError) as error:
-            said, passing = str(error), False
+            message, passing = str(error), False
             advice = 'Install its driver. For PostgreSQL, that is railram\'s extra "postgresql".'
         except Exception as error:
-            said = str(getattr(error, "orig", None) or error)
+            message = str(getattr(error, "orig", None) or error)
             passing = isinstance(error, sa.exc.OperationalError | sa.exc.InterfaceError)
             passing |= getattr(error, "connection_invalidated", False)
-            if self._url.get_backend_name() == "sqlite":  # It calls a misspelt table operational.
-                passing = "locked" in said
-            passing &= not any(words in said.lower() for words in _TURNED_AWAY)
+            if (
+                self._url.get_backend_name() == "sqlite"
+            ):  # Even a wrong table name is OperationalError.
+                passing = "locked" in message
+            passing &= not any(words in message.lower() for words in _WRONG_PASSWORD)
         # Raised out here, it does not carry the driver's own error with it.
-        cause = next(iter(self._scrubbed(said).strip().splitlines()), "no cause was given")
+        cause = next(
+            iter(self._without_secrets(message).strip().splitlines()), "no cause was given"
+        )
         raise (PassingFault if passing else RailramError)(
             f'Source "{self._source.name}": {what}: {cause.rstrip(".")}.\n{advice}'
         )
 
-    def _scrubbed(self, text: str) -> str:
+    def _without_secrets(self, text: str) -> str:
         secrets = [self._url.password or ""]
         for key, values in self._url.normalized_query.items():
             secrets += values if any(word in key.lower() for word in _SECRET_KEYS) else ()

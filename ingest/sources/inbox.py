@@ -20,7 +20,7 @@ from railram.ingest.sources.writers import being_written
 from railram.storage import archive
 from railram.storage.ledger import Delivery, Ledger
 
-_LITTER = frozenset({"thumbs.db", "ehthumbs.db", "desktop.ini"})
+_SYSTEM_FILES = frozenset({"thumbs.db", "ehthumbs.db", "desktop.ini"})
 _UNFINISHED = (".tmp", ".part", ".partial", ".filepart", ".crdownload")
 # Some file systems keep times to two seconds, so a younger file could change and not show it.
 _COARSEST_TICK_NS = 2_000_000_000
@@ -30,8 +30,8 @@ Stamp = tuple[int, int, int, int]
 
 
 @dataclass(frozen=True)
-class Found:
-    """A file in the inbox, as it was when we hashed it."""
+class InboxFile:
+    """A delivered file, as it was when its SHA-256 was computed."""
 
     file: str
     path: Path
@@ -44,19 +44,21 @@ class Found:
             raise _unfinished(self.file, "changed while it was being read")
 
     @classmethod
-    def at(cls, file: str, path: Path) -> "Found":
-        """A file of our own making."""
+    def at(cls, file: str, path: Path) -> "InboxFile":
+        """Describe a file that railram wrote itself, such as the rows from a database."""
         return cls(file, path, _stamp(path), archive.digest(path))
 
 
-def settle(folder: Folder, settings: Settings, seconds: float, say: Callable[[str], None]) -> None:
+def wait_for_inbox(
+    folder: Folder, settings: Settings, seconds: float, say: Callable[[str], None]
+) -> None:
     """Wait until no file has changed for so long: a copy from another machine may have paused."""
     stamps = _stamps(folder, settings)
     youngest = max((max(stamp[1:3]) for stamp in stamps.values()), default=0)
     # Another machine's clock may be ahead of ours.
     wait = min(seconds, youngest / 1e9 + seconds - time.time())
     if wait > 0:
-        say(f"Waiting {wait:.0f} s for the inbox to settle")
+        say(f"Waiting {wait:.0f} s to be sure that the inbox's files are complete")
         time.sleep(wait)
         for file, stamp in _stamps(folder, settings).items():
             if stamps.get(file) != stamp:
@@ -65,7 +67,7 @@ def settle(folder: Folder, settings: Settings, seconds: float, say: Callable[[st
 
 def collect(
     folder: Folder, settings: Settings, ledger: Ledger, now: dt.datetime, order: Mapping[str, int]
-) -> dict[str, Found]:
+) -> dict[str, InboxFile]:
     """Enter new files in the ledger. Return all that were found, by SHA-256.
 
     Those whose SHA-256 has a place in `order` come first, and the rest in order of name.
@@ -85,7 +87,7 @@ def collect(
     filed = {name: source.name for name, source in settings.filed_under.items()}
     ours = [(filed[d.source], d) for d in ledger.deliveries if d.source in filed]
     last = {(name, d.file): d for name, d in ours if not d.forgotten_at}
-    held = {(name, d.sha256): d for name, d in ours}
+    delivered = {(name, d.sha256): d for name, d in ours}
     forgotten = {(name, d.sha256) for name, d in ours if d.forgotten_at}
     newest = {name: d.sha256 for name, d in ours if not d.forgotten_at}
     for source in settings.sources:
@@ -98,7 +100,7 @@ def collect(
         seen, content = ledger.seen.setdefault(source.name, {}), (source.name, sha256)
         written_over = seen.get(file, sha256) != sha256 and content not in forgotten
         seen[file] = sha256
-        if content in held and not written_over:
+        if content in delivered and not written_over:
             continue
         earlier = last.get((source.name, file))
         # The whole file need not be new: it may have been copied in again, and caught halfway.
@@ -107,19 +109,19 @@ def collect(
         applies_again = newest.get(source.name) != sha256 and (
             put_back or source.delivery == "snapshot"
         )
-        if applies_again or content not in held:
-            held[content] = ledger.add(source.name, file, sha256, now)
+        if applies_again or content not in delivered:
+            delivered[content] = ledger.add(source.name, file, sha256, now)
             newest[source.name] = sha256
             _note_end(ledger, found[file])
         if cut:
-            whole = held[content].number
+            whole = delivered[content].number
             reason = f"It was cut short in the middle of a line; delivery {whole} goes on."
             ledger.take_back(cut, now, reason)
     return {one.sha256: one for one in found.values()}
 
 
 def name_of(folder: Folder, path: Path) -> str:
-    """Write a path as the tables show it: from the project folder, with forward slashes."""
+    """Return a path as the tables show it: from the project folder, with forward slashes."""
     try:
         path = Path(os.path.relpath(path, folder.root))
     except ValueError:  # another drive
@@ -129,18 +131,18 @@ def name_of(folder: Folder, path: Path) -> str:
     return unicodedata.normalize("NFC", text)
 
 
-def is_litter(path: Path) -> bool:
-    """Whether a file is hidden, an office's own, or a copy that has not ended."""
+def is_ignored(path: Path) -> bool:
+    """Return whether a file is hidden, a system or lock file, or an unfinished copy."""
     name = path.name.lower()
-    return name in _LITTER or name.startswith((".", "~$")) or name.endswith(_UNFINISHED)
+    return name in _SYSTEM_FILES or name.startswith((".", "~$")) or name.endswith(_UNFINISHED)
 
 
-def _unfinished(file: str, sign: str) -> PassingFault:
-    return PassingFault(f"{file} {sign}.\nRun again when it has been copied in.")
+def _unfinished(file: str, cause: str) -> PassingFault:
+    return PassingFault(f"{file} {cause}.\nRun again when it has been copied in.")
 
 
-def _note_end(ledger: Ledger, found: Found) -> None:
-    """Remember a file that stops in the middle of a line. In UTF-16 a line's end has a zero."""
+def _note_end(ledger: Ledger, found: InboxFile) -> None:
+    """Record a file that stops in the middle of a line. In UTF-16 a line end has a zero byte."""
     size = found.stamp[0]
     with found.path.open("rb") as file:
         file.seek(max(size - 2, 0))
@@ -148,7 +150,7 @@ def _note_end(ledger: Ledger, found: Found) -> None:
             ledger.unended[found.sha256] = size
 
 
-def _was_cut(ledger: Ledger, earlier: Delivery, found: Found) -> bool:
+def _was_cut(ledger: Ledger, earlier: Delivery, found: InboxFile) -> bool:
     """Whether a file begins with an earlier delivery, and has more of that one's last line."""
     cut = ledger.unended.get(earlier.sha256, 0)
     if not 0 < cut < found.stamp[0]:
@@ -179,12 +181,12 @@ def _matching(folder: Folder, source: Source) -> Iterator[tuple[str, Path]]:
             ours = path.parent == folder.root and (
                 name.startswith("railram.") or path.match("railram-*.duckdb")
             )
-            if not (ours or is_litter(path) or path.parent == folder.reports) and path.is_file():
+            if not (ours or is_ignored(path) or path.parent == folder.reports) and path.is_file():
                 yield name_of(folder, path), path
 
 
 def _either_case(pattern: str) -> str:
-    """Let *.csv find MARCH.CSV on every system, as it does on Windows."""
+    """Return a pattern by which *.csv finds MARCH.CSV on every system, as on Windows."""
     stem, dot, ending = pattern.rpartition(".")
     if not (dot and ending.isalpha()):
         return pattern
@@ -196,31 +198,31 @@ def _stamp(path: Path) -> Stamp:
     return stat.st_size, stat.st_mtime_ns, stat.st_ctime_ns, stat.st_ino
 
 
-def _hashed(folder: Folder, paths: dict[str, Path], held: set[str]) -> dict[str, Found]:
-    """Hash the files, but for those whose size and times are as they were last time."""
+def _hashed(folder: Folder, paths: dict[str, Path], delivered: set[str]) -> dict[str, InboxFile]:
+    """Return the files with their SHA-256, which is cached while size and times stay the same."""
     store = folder.cache / "inbox.json"
     try:
         known = {tuple(stamp): str(sha256) for stamp, sha256 in json.loads(store.read_bytes())}
     except (OSError, ValueError, TypeError):
         known = {}
-    settled = time.time_ns() - _COARSEST_TICK_NS
+    old_enough = time.time_ns() - _COARSEST_TICK_NS
 
-    def look(file: str, path: Path) -> Found:
+    def look(file: str, path: Path) -> InboxFile:
         try:
             stamp = _stamp(path)
             sha256 = known.get((file, *stamp), "")
             # A damaged cache must not give a new file the wrong name in the archive.
-            if sha256 not in held:
+            if sha256 not in delivered:
                 sha256 = archive.digest(path)
         except OSError as error:
             raise PassingFault(
                 f"{file} can't be read: {error.strerror}.\n"
                 "Close any program that holds it, and check its permissions."
             ) from None
-        return Found(file, path, stamp, sha256)
+        return InboxFile(file, path, stamp, sha256)
 
     found = {one.file: one for one in all_of([partial(look, *each) for each in paths.items()])}
-    keep = {(f.file, *f.stamp): f.sha256 for f in found.values() if max(f.stamp[1:3]) < settled}
+    keep = {(f.file, *f.stamp): f.sha256 for f in found.values() if max(f.stamp[1:3]) < old_enough}
     if keep != known:
         write_whole(store, json.dumps(list(keep.items())))
     return found

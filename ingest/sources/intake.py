@@ -13,7 +13,7 @@ from railram.core.progress import Progress
 from railram.core.settings import Settings
 from railram.core.sql import connect
 from railram.core.threads import all_of
-from railram.ingest.sources.inbox import Found
+from railram.ingest.sources.inbox import InboxFile
 from railram.storage import archive
 from railram.storage.bundles import bundles
 from railram.storage.ledger import Delivery
@@ -29,7 +29,7 @@ class Intake:
         folder: Folder,
         settings: Settings,
         deliveries: Sequence[Delivery],
-        inbox: Mapping[str, Found] | None = None,
+        inbox: Mapping[str, InboxFile] | None = None,
         first_new: int | None = None,
         unended: Collection[str] = (),
     ) -> None:
@@ -137,7 +137,7 @@ class Intake:
         return self._first_new is not None and delivery.number >= self._first_new
 
     def _parse(self, delivery: Delivery, entry: CacheEntry) -> FileSummary:
-        from railram.ingest.readers import is_workbook
+        from railram.ingest.readers.formats import is_workbook
         from railram.ingest.table.parse import parse
 
         found, copy = self._inbox.get(delivery.sha256), self._folder.scratch / entry.stem.name
@@ -160,7 +160,7 @@ class Intake:
             copy.unlink(missing_ok=True)
             if found:
                 found.check_unchanged()
-        return FileSummary(reading.rows, reading.columns, reading.remarks)
+        return FileSummary(reading.rows, reading.columns, reading.findings)
 
 
 def _import_expectations() -> None:

@@ -18,21 +18,21 @@ from railram.core.folder import Folder
 from railram.core.settings import Source
 from railram.core.sql import connect, literal, parquet
 from railram.ingest.sources.database import Database
-from railram.ingest.sources.inbox import Found
-from railram.ingest.table.layout import Wanted
+from railram.ingest.sources.inbox import InboxFile
+from railram.ingest.table.layout import ExpectedHeadings
 from railram.storage.ledger import Ledger, Mark
 
-# A row can be committed well after the time that it bears, and the server's zone may not be ours.
+# A row can be committed well after its updated_at, and the server's zone may not be ours.
 _OVERLAP = dt.timedelta(days=1)
 
 
-def pull(folder: Folder, source: Source, ledger: Ledger, now: dt.datetime) -> Found:
-    """Ask a source's database, and enter the answer in the ledger unless it is the last again."""
-    # A new question may have older rows in its answer, so it starts from the beginning.
+def pull(folder: Folder, source: Source, ledger: Ledger, now: dt.datetime) -> InboxFile:
+    """Return a source's rows as a file, and enter it in the ledger unless it equals the last."""
+    # A changed query may give older rows, so it starts from the beginning.
     asked = hashlib.sha256(f"{source.url_env} {source.query}".encode()).hexdigest()
     own = [delivery for delivery in ledger.deliveries if delivery.source in source.names]
-    standing = [delivery for delivery in own if not delivery.forgotten_at]
-    marks = [ledger.marks[d.number] for d in standing if d.number in ledger.marks]
+    active = [delivery for delivery in own if not delivery.forgotten_at]
+    marks = [ledger.marks[d.number] for d in active if d.number in ledger.marks]
     reached = marks[-1].reached if marks and marks[-1].asked == asked else None
 
     path = folder.scratch / f"pull-{hashlib.sha256(source.name.encode()).hexdigest()[:16]}"
@@ -43,24 +43,24 @@ def pull(folder: Folder, source: Source, ledger: Ledger, now: dt.datetime) -> Fo
         last = _write(source, headings, batches, changed, path)
 
     name = re.sub(r"[/\\]", "-", source.name)
-    found = Found.at(f"database/{name}/{now:%Y-%m-%d}-{len(ledger.deliveries) + 1}", path)
-    # Unlike a file left in the inbox, an answer that has gone back to an earlier one is news.
-    passed_over = {d.sha256 for d in (*standing[-1:], *(d for d in own if d.forgotten_at))}
+    found = InboxFile.at(f"database/{name}/{now:%Y-%m-%d}-{len(ledger.deliveries) + 1}", path)
+    # Unlike a file left in the inbox, rows that have gone back to an earlier state are new.
+    passed_over = {d.sha256 for d in (*active[-1:], *(d for d in own if d.forgotten_at))}
     if found.sha256 not in passed_over:
-        standing.append(ledger.add(source.name, found.file, found.sha256, now))
-    if last and standing and standing[-1].sha256 == found.sha256:
+        active.append(ledger.add(source.name, found.file, found.sha256, now))
+    if last and active and active[-1].sha256 == found.sha256:
         # One row dated next year must not hide every change until then.
-        ledger.marks[standing[-1].number] = Mark(asked=asked, reached=min(last, now.date()))
+        ledger.marks[active[-1].number] = Mark(asked=asked, reached=min(last, now.date()))
     return found
 
 
 def _updated_at(source: Source, headings: Sequence[str]) -> str:
-    """The column of the answer that is read as updated_at."""
+    """Return the name of the query's column that is read as updated_at."""
     mapped = source.columns.get("updated_at")
-    wanted = Wanted(source)
-    key = wanted.key(mapped.headings[0] if mapped and mapped.headings else "updated_at")
+    expected = ExpectedHeadings(source)
+    key = expected.key(mapped.headings[0] if mapped and mapped.headings else "updated_at")
     for heading in headings:
-        if wanted.key(heading) == key:
+        if expected.key(heading) == key:
             return heading
     raise RailramError(
         f'Source "{source.name}" is incremental, but its query gives no updated_at.\nSelect the '
@@ -85,7 +85,7 @@ def _write(
     changed: str | None,
     path: Path,
 ) -> dt.date | None:
-    """Store the rows in order, so that equal answers have equal bytes. Return the latest day."""
+    """Write the rows sorted, so that equal rows give equal bytes. Return the last day of change."""
     schema = pa.schema([(heading, pa.string()) for heading in headings])
     days: set[str] = set()
     unsorted = path.with_suffix(".unsorted")
@@ -113,7 +113,7 @@ def _day(source: Source, heading: str | None, text: str) -> dt.date:
 
 
 def _texts(cells: Sequence[Any]) -> pa.Array:
-    """A column may mix types, in SQLite from row to row. As text, a file's rules apply to it."""
+    """Return a column as text, so that a file's rules apply. In SQLite it may mix types."""
     sorts = set(map(type, cells)) - {type(None)}
     if sorts <= {str}:
         return pa.array(cells, pa.string())
@@ -122,7 +122,7 @@ def _texts(cells: Sequence[Any]) -> pa.Array:
 
 
 def _number(value: float | Decimal) -> str:
-    """An id that is stored as 1001.00 is 1001."""
+    """Return a number without trailing zeros, so that an id stored as 1001.00 is 1001."""
     text = f"{Decimal(str(value)):f}"
     return text.rstrip("0").rstrip(".") if "." in text else text
 

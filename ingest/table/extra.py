@@ -1,4 +1,7 @@
-"""The cells that no column takes, kept with their record as a JSON object."""
+"""The cells that feed no column, kept with their record as a JSON object.
+
+Signed packs compare this text. DuckDB's `json_object` escapes control characters differently.
+"""
 
 import json
 
@@ -6,13 +9,13 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from railram.ingest import arrays
-from railram.ingest.arrays import Array
+from railram.ingest.readers import arrays
+from railram.ingest.readers.arrays import Array
 from railram.ingest.readers.sheet import Cells
 
 
 def as_json(columns: dict[str, Cells], rows: int) -> Array:
-    """Write each row's filled cells by heading; NULL where it has none."""
+    """Return each row's filled cells as a JSON object by heading; NULL where it has none."""
     parts: list[Array | str] = []
     started = np.zeros(rows, bool)
     for heading, cells in columns.items():

@@ -13,9 +13,9 @@ from railram.core.errors import RailramError, suggest
 from railram.core.expressions import expression
 from railram.core.settings import Mapped, Source
 from railram.core.words import listed
-from railram.ingest import limits
+from railram.ingest.readers import limits
+from railram.ingest.readers.messages import place, quoted
 from railram.ingest.readers.sheet import SPACES, Header, Row, column_letters
-from railram.ingest.remarks import place, shown
 from railram.ingest.values import dates
 
 _GAPS = re.compile(f"[\\s_\\-{SPACES}]+")
@@ -23,7 +23,7 @@ _GAPS = re.compile(f"[\\s_\\-{SPACES}]+")
 
 @lru_cache(maxsize=1 << 14)
 def fold(heading: str) -> str:
-    """What is left of a heading without case, spaces, underscores and hyphens.
+    """Return a heading in lower case, without spaces, underscores and hyphens.
 
     >>> fold(" Failure_ID ") == fold("failure id")
     True
@@ -32,7 +32,7 @@ def fold(heading: str) -> str:
 
 
 def named(cells: list[str]) -> list[str]:
-    """Give each column a name of its own: a second "X" is "X (2)", and a blank one "column C"."""
+    """Return a unique name for each column: a second "X" is "X (2)", a blank one "column C"."""
     seen: Counter[str] = Counter()
     names = []
     for at, cell in enumerate(cells):
@@ -60,11 +60,11 @@ class Layout:
 
     @property
     def used(self) -> set[int]:
-        """The columns that decide anything."""
+        """Return the columns that are mapped, or that `keep` reads."""
         return {at for found in (*self.inputs.values(), self.tested) for at in found.values()}
 
 
-class Wanted:
+class ExpectedHeadings:
     """The headings that a source looks for."""
 
     def __init__(self, source: Source) -> None:
@@ -86,12 +86,12 @@ class Wanted:
         self.known = self.needed | {self.key(h) for hs in self._columns.values() for h in hs}
 
     def key(self, heading: str) -> str:
-        """What a heading is matched by, once aliases are applied."""
+        """Return the form in which a heading is compared: folded, and with aliases applied."""
         folded = fold(heading)
         return self._aliases.get(folded, folded)
 
     def find(self, rows: Iterable[Row]) -> Header | None:
-        """Pick the first row that has every needed heading or, failing that, the nearest."""
+        """Return the first row that has every needed heading or, if none has, the best match."""
         seen: list[Row] = []
         best: Header | None = None
         for row in islice(rows, limits.TITLE_ROWS + 1):
@@ -100,21 +100,21 @@ class Wanted:
             if keys & self.known and not self.needed <= keys:
                 keys |= set(map(self.key, named(row.cells[: limits.COLUMNS + 1])))
             hits = len(keys & self.known)
-            merit = (hits > 0 and self.needed <= keys, hits, len(filled))
+            score = (hits > 0 and self.needed <= keys, hits, len(filled))
             if (
                 best is None
-                or merit[:2] > best.merit[:2]
-                or (not best.merit[1] and merit > best.merit)
+                or score[:2] > best.score[:2]
+                or (not best.score[1] and score > best.score)
             ):
-                best = Header(row, seen.copy(), merit)
+                best = Header(row, seen.copy(), score)
             # A title such as "Date, 2025-01-31" may have the one heading that is needed.
-            if merit[0] and hits > 1 and not any(map(dates.is_day, filled)):
+            if score[0] and hits > 1 and not any(map(dates.is_day, filled)):
                 break
             seen.append(row)
         return best
 
     def layout(self, header: Header, file: str, sheet: str | None) -> Layout:
-        """Match a sheet's headings; refuse it if one is missing or comes twice."""
+        """Return where a sheet has each column; refuse it if a heading is missing or repeated."""
         cells, names = header.row.cells, named(header.row.cells)
         where = f"{file}, {place(sheet, header.row.line)}" if header.row.line else file
 
@@ -137,7 +137,7 @@ class Wanted:
         if not any(inputs.values()):
             name = self.source.kind.names[0]
             raise self._missing(where, name, name, cells, sheet)
-        # What `sql` or `values` boils down is kept as well, since it can't be had back.
+        # Cells that `sql` or `values` changes are also kept in `extra`, as they were typed.
         taken = {
             at
             for name, found in inputs.items()
@@ -161,10 +161,11 @@ class Wanted:
             exact = [at for at in found if cells[at] == heading]
             if len(exact) == 1 and any(heading in (m.headings or ()) for m in self._mapped()):
                 return exact[0]
+            first, second = (quoted(f"{cells[found[0]]} ({n})") for n in (1, 2))
             letters = listed([column_letters(at) for at in found])
             raise RailramError(
-                f"{where}: columns {letters} are each headed {shown(heading)}.\nRename one, or map "
-                f"{shown(cells[found[0]] + ' (1)')} or {shown(cells[found[0]] + ' (2)')} under "
+                f"{where}: columns {letters} all have the heading {quoted(heading)}.\nRename one, "
+                f"or map {first} or {second} under "
                 f'[source.columns] for source "{self.source.name}" in railram.toml.'
             )
         found = found or [at for at, name in enumerate(names) if self.key(name) == key]
@@ -180,10 +181,10 @@ class Wanted:
         self, where: str, heading: str, purpose: str, cells: list[str], sheet: str | None
     ) -> RailramError:
         filled = [cell for cell in cells if cell]
-        have = listed([shown(cell, 30) for cell in filled[:12]] + ["more"] * (len(filled) > 12))
+        have = listed([quoted(cell, 30) for cell in filled[:12]] + ["more"] * (len(filled) > 12))
         spare = [cell for cell in filled if self.key(cell) not in self.known and len(cell) < 100]
         need = "" if heading == purpose else f", which {purpose} needs"
-        steps = [f'add "its heading" = {shown(heading)} under [source.aliases]']
+        steps = [f'add "its heading" = {quoted(heading)} under [source.aliases]']
         if purpose == "period_end":
             steps.insert(0, 'set period = "day", "month" or "year"')
         elif purpose != "keep":
@@ -191,7 +192,7 @@ class Wanted:
         if sheet is not None:
             steps.append('name the sheets to read with sheet = "..."')
         return RailramError(
-            f"{where}: there is no column {shown(heading)}{need}.{suggest(heading, spare)} The "
+            f"{where}: there is no column {quoted(heading)}{need}.{suggest(heading, spare)} The "
             f'headings are {have}.\nFor source "{self.source.name}" in railram.toml, '
             f"{', or '.join(steps)}."
         )

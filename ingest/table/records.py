@@ -9,17 +9,17 @@ import pyarrow as pa
 from railram.core.columns import Day, Moment, Number, Text, typed_as, utc
 from railram.core.expressions import expression
 from railram.core.kinds import RULINGS
-from railram.ingest import arrays, row_sql
-from railram.ingest.arrays import Array, Integers, Mask
+from railram.ingest.readers import arrays, row_sql
+from railram.ingest.readers.arrays import Array, Integers, Mask
+from railram.ingest.readers.messages import FileFindings, FindingType, place, quoted
 from railram.ingest.readers.sheet import Block, Damage
-from railram.ingest.remarks import Doubt, Remarks, place, shown
 from railram.ingest.table import extra
 from railram.ingest.table.layout import Layout
 from railram.ingest.table.schema import row_schema
 from railram.ingest.values import dates, mapping, moments
 from railram.ingest.values.amounts import MARKS
-from railram.ingest.values.columns import Context, Values, typed
-from railram.ingest.values.conventions import Poll
+from railram.ingest.values.columns import SheetContext, TypedColumn, read_column
+from railram.ingest.values.format_vote import FormatVote
 
 _TOTALS = (
     *("total", "totals", "grand total", "Grand total", "subtotal", "sub-total", "sub total"),
@@ -32,27 +32,27 @@ _FOOTER = (
 )
 _IDS = {"failure_id", "work_order_id", "action_id", "cause_id", "asset", "parent"}
 _REWRITTEN = r"\d+\.0|\d[.,]\d+E\+\d\d|[1-9]\d{0,2}(?:,\d{3})+"
-_NUMBERED = Doubt(
+_NUMBERED = FindingType(
     "ids_as_numbers",
     "id",
     "{count} looked as if rewritten as a number ({examples}). An id is text, so 1001.0 and 1,001 "
     "do not match 1001; export the column as text.",
 )
 _RULING = ("decision", "decided_on", "delay_min", "lru", "reason")
-_TOTAL_ROW = Doubt(
+_TOTAL_ROW = FindingType(
     "total_row",
     "row",
     "{count} with a total and no date ({examples}) counted as filtered. If a record is meant, "
     "give it its date.",
 )
-_SWAPPED = Doubt(
+_SWAPPED = FindingType(
     "dates_swapped",
     "date",
-    "{count} may have day and month the wrong way round ({examples}). Days up to the 12th are date "
+    "{count} may have day and month swapped ({examples}). Days up to the 12th are date "
     "cells and later ones are text, as when Excel opens a file in the other date order. Check one, "
     "and deliver the export as it came from its system.",
 )
-_MID_MONTH = Doubt(
+_MID_MONTH = FindingType(
     "period_mid_month",
     "period",
     "{count} had a date within a month ({examples}), and each was taken to start on that day. If "
@@ -61,25 +61,25 @@ _MID_MONTH = Doubt(
 
 
 @dataclass
-class Evidence:
-    """What a file's values say about how they are written."""
+class FormatEvidence:
+    """What a file's values show about its date order, decimal mark and Excel day numbers."""
 
-    date_order: Poll = field(default_factory=lambda: Poll(dates.ORDERS, "date"))
-    decimal: Poll = field(default_factory=lambda: Poll(MARKS, "number"))
+    date_order: FormatVote = field(default_factory=lambda: FormatVote(dates.ORDERS, "date"))
+    decimal: FormatVote = field(default_factory=lambda: FormatVote(MARKS, "number"))
     filled: Counter[str] = field(default_factory=Counter)
     serials: Counter[str] = field(default_factory=Counter)
 
 
 @dataclass(frozen=True)
-class Records:
-    """Types the rows of one sheet."""
+class SheetRows:
+    """Turns the cells of one sheet into typed rows."""
 
     sheet: str | None
     layout: Layout
-    context: Context
+    context: SheetContext
     timezone: str
-    evidence: Evidence
-    remarks: Remarks
+    evidence: FormatEvidence
+    findings: FileFindings
 
     def batch(self, block: Block) -> pa.RecordBatch:
         """Return the block's rows, with the columns of `row_schema`."""
@@ -99,31 +99,31 @@ class Records:
         kept[list(damage)] = True
         self._totals(block, out, kept, damage)
         self._identifiers(block, out)
-        sound = np.ones(rows, bool)
-        sound[list(damage)] = False
-        self._weigh(read, block, kept, sound)
+        undamaged = np.ones(rows, bool)
+        undamaged[list(damage)] = False
+        self._count_votes(read, block, kept, undamaged)
         unmapped = {self.layout.names[at]: block.columns[at] for at in self.layout.unmapped}
-        out["extra"] = arrays.only(extra.as_json(unmapped, rows), sound)
+        out["extra"] = arrays.only(extra.as_json(unmapped, rows), undamaged)
         out["line"], out["kept"] = pa.array(block.lines), pa.array(kept)
         if self.sheet is not None:
             out["sheet"] = pa.repeat(self.sheet, rows)
         if damage:
-            self._damaged(out, damage, sound)
+            self._damaged(out, damage, undamaged)
         return pa.RecordBatch.from_arrays(list(out.values()), schema=schema)
 
-    def _column(self, name: str, block: Block, out: dict[str, Array]) -> tuple[Array, Values]:
+    def _column(self, name: str, block: Block, out: dict[str, Array]) -> tuple[Array, TypedColumn]:
         source = self.context.source
         column = source.kind[name]
         inputs = {heading: block.columns[at] for heading, at in self.layout.inputs[name].items()}
-        cells = mapping.shaped(
+        cells = mapping.apply_mapping(
             column, source.columns.get(name), inputs, len(block.lines), self.timezone
         )
-        found = typed(column, cells, self.context)
+        found = read_column(column, cells, self.context)
         out[name] = found.values
         if found.swapped is not None and found.swapped.any():
             at = int(found.swapped.argmax())
             where = f"{place(self.sheet, block.lines[at])}: {cells.text[at].as_py()}"
-            self.remarks.add(_SWAPPED, where, int(found.swapped.sum()))
+            self.findings.add(_SWAPPED, where, int(found.swapped.sum()))
         if found.instants is not None:
             out[utc(name)] = found.instants
         if not isinstance(column, Text):
@@ -141,13 +141,13 @@ class Records:
         start, end = out["period_start"], out["period_end"]
         open_ended = arrays.present(start) & _blank(out, "period_end")
         label = np.where(open_ended, arrays.numbers(start, np.int32), 0).astype(np.int64)
-        first, last, tidy = moments.period_of(label, period)
+        first, last, whole_months = moments.period_of(label, period)
         for name, old, days in (("period_start", start, first), ("period_end", end, last)):
             new = pa.array(days.astype(np.int32), pa.date32())
             out[name] = arrays.replaced(old, open_ended, new)
-        if not tidy.all():
-            where = place(self.sheet, block.lines[np.argmin(tidy)])
-            self.remarks.add(_MID_MONTH, where, int((~tidy).sum()))
+        if not whole_months.all():
+            where = place(self.sheet, block.lines[np.argmin(whole_months)])
+            self.findings.add(_MID_MONTH, where, int((~whole_months).sum()))
 
     def _kept(self, block: Block, out: dict[str, Array]) -> Mask:
         source = self.context.source
@@ -170,11 +170,11 @@ class Records:
         if source.kind is RULINGS:  # The board's worksheet lists failures that it has not ruled on.
             own = [name for name in _RULING if self.layout.inputs.get(name)]
             if own:
-                kept &= ~np.logical_and.reduce([self._untyped(name, out) for name in own])
+                kept &= ~np.logical_and.reduce([self._left_blank(name, out) for name in own])
         return kept
 
-    def _untyped(self, name: str, out: dict[str, Array]) -> Mask:
-        """Where nothing was typed, whatever default stands in for it."""
+    def _left_blank(self, name: str, out: dict[str, Array]) -> Mask:
+        """Return where the cell was blank, even if a default fills it."""
         if isinstance(self.context.source.kind[name], Text):
             return _blank(out, name)
         return ~arrays.present(out[typed_as(name)])
@@ -182,17 +182,17 @@ class Records:
     def _totals(
         self, block: Block, out: dict[str, Array], kept: Mask, damage: dict[int, Damage]
     ) -> None:
-        """Filter out a total with no date; hold back one that could pass for a record."""
+        """Filter out a row of totals that has no date; mark as damaged one that has."""
         kind = self.context.source.kind
         if self.layout.dated is not None:
             cells = block.columns[self.layout.dated]
             name = next(c.name for c in kind.columns if c.required and isinstance(c, Moment | Day))
             undated = np.flatnonzero(kept & ~arrays.present(out[name]))
-            for at, label in _labels(block, undated):
+            for at, label in _total_labels(block, undated):
                 if at not in damage and cells.text[at].as_py() in ("", label):
                     kept[at] = False
                     where = place(self.sheet, block.lines[at])
-                    self.remarks.add(_TOTAL_ROW, f"{where}: {shown(label)}")
+                    self.findings.add(_TOTAL_ROW, f"{where}: {quoted(label)}")
         for name in kind.key:
             if isinstance(kind[name], Text) and self.layout.inputs.get(name):
                 # With no date to go by, a footer's other spellings could pass as well.
@@ -202,20 +202,20 @@ class Records:
                     else arrays.among(out[name], _TOTAL_NAMES)
                 )
                 for at in np.flatnonzero(kept & named).tolist():
-                    reason = f"{name} is {shown(out[name][at].as_py())}: a total, not a record"
+                    reason = f"{name} is {quoted(out[name][at].as_py())}: a total, not a record"
                     damage.setdefault(at, Damage(reason, ", ".join(block.row(at))))
 
     def _identifiers(self, block: Block, out: dict[str, Array]) -> None:
-        """Remark on ids that a spreadsheet or a script has rewritten as numbers."""
+        """Add a finding for ids that a spreadsheet or a script has rewritten as numbers."""
         for name in sorted(_IDS & self.layout.inputs.keys()):
             if arrays.matching(out[name][:100], _REWRITTEN).any():
                 found = arrays.matching(out[name], _REWRITTEN)
                 at = int(found.argmax())
-                where = f"{place(self.sheet, block.lines[at])}: {shown(out[name][at].as_py())}"
-                self.remarks.add(_NUMBERED, where, int(found.sum()))
+                where = f"{place(self.sheet, block.lines[at])}: {quoted(out[name][at].as_py())}"
+                self.findings.add(_NUMBERED, where, int(found.sum()))
 
-    def _weigh(
-        self, read: dict[str, tuple[Array, Values]], block: Block, kept: Mask, sound: Mask
+    def _count_votes(
+        self, read: dict[str, tuple[Array, TypedColumn]], block: Block, kept: Mask, undamaged: Mask
     ) -> None:
         source, evidence = self.context.source, self.evidence
         tested = set(map(str.lower, expression(source.keep).columns)) if source.keep else set()
@@ -224,22 +224,22 @@ class Records:
             if isinstance(column, Moment | Day):
                 evidence.filled[name] += int(np.count_nonzero(arrays.sizes(text)))
                 evidence.serials[name] += found.serials
-            if found.signs is not None:
-                poll = evidence.decimal if isinstance(column, Number) else evidence.date_order
+            if found.votes is not None:
+                vote = evidence.decimal if isinstance(column, Number) else evidence.date_order
                 heading = next(
                     (self.layout.names[at] for at in self.layout.inputs[name].values()), name
                 )
                 # A value that decides whether its row is kept matters either way.
                 matters = kept | (name in tested)
-                poll.add(found.signs * sound, matters, text, block.lines, self.sheet, heading)
+                vote.add(found.votes * undamaged, matters, text, block.lines, self.sheet, heading)
 
-    def _damaged(self, out: dict[str, Array], damage: dict[int, Damage], sound: Mask) -> None:
-        """Say what is wrong with these rows, and blank each value that can't be vouched for."""
+    def _damaged(self, out: dict[str, Array], damage: dict[int, Damage], undamaged: Mask) -> None:
+        """Fill in what is wrong with these rows, and blank each value that can't be trusted."""
         rows = sorted(damage)
-        which = pa.array(np.cumsum(~sound) - 1, mask=sound)
+        which = pa.array(np.cumsum(~undamaged) - 1, mask=undamaged)
         out["damage"] = arrays.strings([damage[at].reason for at in rows]).take(which)
         out["raw"] = arrays.strings([damage[at].raw for at in rows]).take(which)
-        intact = np.full(len(sound), len(self.layout.names))
+        intact = np.full(len(undamaged), len(self.layout.names))
         intact[rows] = [damage[at].intact for at in rows]
         inputs = self.layout.inputs
         for name in self.context.source.kind.names:
@@ -256,8 +256,8 @@ def _blank(out: dict[str, Array], name: str) -> Mask:
     return ~arrays.present(out[name]) & ~arrays.present(out[typed_as(name)])
 
 
-def _labels(block: Block, rows: Integers) -> list[tuple[int, str]]:
-    """Those of these rows whose first filled cell says that they are a total, with that cell."""
+def _total_labels(block: Block, rows: Integers) -> list[tuple[int, str]]:
+    """Return each of these rows that starts with a word such as Total, with that cell."""
     if not len(rows):
         return []
     first = pa.repeat("", len(rows))

@@ -19,7 +19,7 @@ ARROW_TYPES = {
 
 @cache
 def row_schema(kind: Kind) -> pa.Schema:
-    """What `parse` writes for a kind of record, whatever the file held.
+    """Return the columns that `parse` writes for a kind of record, whatever the file held.
 
     A value is unreadable exactly where it is NULL and the text as typed is not.
     """

@@ -1,4 +1,4 @@
-"""Leaves only the rows: no blank lines, and no titles or headings that come again."""
+"""Removes what is not a record: blank lines, titles, and headings that come again."""
 
 import re
 from collections.abc import Iterator
@@ -9,11 +9,11 @@ import pyarrow.compute as pc
 
 from railram.core.columns import Number, Text
 from railram.core.units import kin
-from railram.ingest import arrays, limits
-from railram.ingest.arrays import Mask
+from railram.ingest.readers import arrays, limits
+from railram.ingest.readers.arrays import Mask
+from railram.ingest.readers.messages import FindingType, place, quoted
 from railram.ingest.readers.sheet import Block, Cells, Damage, Request, Row, Sheet
-from railram.ingest.remarks import Doubt, place, shown
-from railram.ingest.table.layout import Layout, Wanted, fold
+from railram.ingest.table.layout import ExpectedHeadings, Layout, fold
 from railram.ingest.values import dates
 from railram.ingest.values.amounts import UNIT_WORDS
 
@@ -21,17 +21,19 @@ _RULE = r"[-=_+|: ]*[-=_`]{2}[-=_+|:` ]*"  # as SQL tools and SAP draw under the
 _LEGEND = re.compile(
     r"[-–$€£₩#]|pcs|n|no\.?|count|y/n|yes/no|text|[ymdhs]{2,4}([-/.: ][ymdhs]{2,4})+"
 )
-_UNHEADED = Doubt(
+_NO_HEADING = FindingType(
     "cells_without_heading",
     "row",
     "{count} had cells to the right of the last heading ({examples}). If they are not notes, check "
-    "that the row's other cells have not moved along.",
+    "that the row's other cells have not moved to the right.",
 )
 
 
-def rows_of(sheet: Sheet, layout: Layout, wanted: Wanted, request: Request) -> Iterator[Block]:
-    """Yield the sheet's rows, trimmed."""
-    titles, top, kind = set(), True, wanted.source.kind
+def rows_of(
+    sheet: Sheet, layout: Layout, expected: ExpectedHeadings, request: Request
+) -> Iterator[Block]:
+    """Yield the sheet's records in blocks, with each cell trimmed."""
+    titles, top, kind = set(), True, expected.source.kind
     typed = (cells for name, cells in layout.inputs.items() if not isinstance(kind[name], Text))
     figures = [column for cells in typed for column in cells.values()]
     for row in sheet.header.above:
@@ -40,7 +42,7 @@ def rows_of(sheet: Sheet, layout: Layout, wanted: Wanted, request: Request) -> I
             columns = [Cells(pa.repeat("", 1))] * len(layout.names)
             yield Block(np.array([row.line]), columns, {row.line: damage})
         elif any(map(str.isalpha, "".join(row.cells))):
-            titles.add(_outline(row.cells))
+            titles.add(_without_numbers(row.cells))
     for block in sheet.blocks:
         if not len(block.lines):
             continue
@@ -51,7 +53,7 @@ def rows_of(sheet: Sheet, layout: Layout, wanted: Wanted, request: Request) -> I
             is_row |= cells.filled
         if top and is_row.any():
             top, at = False, int(is_row.argmax())
-            is_row[at] = not _is_units(block, at, sheet, layout, wanted, request)
+            is_row[at] = not _is_units(block, at, sheet, layout, expected, request)
         # A row with a date or a number in its place is not a heading, and that is nearly every row.
         suspect = is_row.copy()
         for column in figures if layout.dated is None else [layout.dated]:
@@ -61,18 +63,18 @@ def rows_of(sheet: Sheet, layout: Layout, wanted: Wanted, request: Request) -> I
             is_row |= np.isin(block.lines, list(block.damage))
         if suspect.any():
             rows = np.flatnonzero(suspect)
-            is_row[rows] = ~_furniture(block.take(rows), sheet, layout, wanted, request, titles)
-        _note_unheaded(block, is_row, sheet, request)
+            is_row[rows] = ~_not_records(block.take(rows), sheet, layout, expected, request, titles)
+        _note_cells_without_heading(block, is_row, sheet, request)
         if is_row.any():
             yield block if is_row.all() else block.take(np.flatnonzero(is_row))
 
 
-def _note_unheaded(block: Block, is_row: Mask, sheet: Sheet, request: Request) -> None:
+def _note_cells_without_heading(block: Block, is_row: Mask, sheet: Sheet, request: Request) -> None:
     last = max(at for at, heading in enumerate(sheet.header.row.cells) if heading)
     beyond = [cells.filled & is_row for cells in block.columns[last + 1 :]]
     if beyond and (found := np.logical_or.reduce(beyond)).any():
         where = place(sheet.name, block.lines[found.argmax()])
-        request.remarks.add(_UNHEADED, where, int(found.sum()))
+        request.findings.add(_NO_HEADING, where, int(found.sum()))
 
 
 def _check_lengths(block: Block, sheet: Sheet, request: Request) -> None:
@@ -82,7 +84,7 @@ def _check_lengths(block: Block, sheet: Sheet, request: Request) -> None:
             lengths = arrays.numbers(pc.utf8_length(cells.text), np.int32)
             if lengths.max() > limits.CELL_CHARACTERS:
                 raise request.refusal(
-                    f"the cell under {shown(heading)} has {lengths.max():,} characters, over the "
+                    f"the cell under {quoted(heading)} has {lengths.max():,} characters, over the "
                     f"limit of {limits.CELL_CHARACTERS:,}.\nShorten it, or leave its column out "
                     "of the export.",
                     int(block.lines[lengths.argmax()]),
@@ -103,15 +105,20 @@ def _is_record(row: Row, header: Row, layout: Layout) -> bool:
 
 
 def _is_units(
-    block: Block, at: int, sheet: Sheet, layout: Layout, wanted: Wanted, request: Request
+    block: Block,
+    at: int,
+    sheet: Sheet,
+    layout: Layout,
+    expected: ExpectedHeadings,
+    request: Request,
 ) -> bool:
     """Whether a row only gives the headings' units; refuse them if they are not the source's."""
     words = [cell.lower().strip("()[]") for cell in block.row(at)]
     if not all(not word or word in UNIT_WORDS or _LEGEND.fullmatch(word) for word in words):
         return False
-    kind, measured = wanted.source.kind, False
+    kind, measured = expected.source.kind, False
     for name, cells in layout.inputs.items():
-        column, mapped = kind[name], wanted.source.columns.get(name)
+        column, mapped = kind[name], expected.source.columns.get(name)
         word = next((words[index] for index in cells.values()), "")
         if isinstance(column, Text) and word.isalpha():
             return False  # H may be a code, and D a train.
@@ -128,15 +135,20 @@ def _is_units(
     return measured
 
 
-def _outline(cells: list[str]) -> str:
-    """A title without its figures, since each page has its own number."""
+def _without_numbers(cells: list[str]) -> str:
+    """Return a title with each number as 0, since each page has its own number."""
     return re.sub(r"\d+", "0", "".join(cells))
 
 
-def _furniture(
-    block: Block, sheet: Sheet, layout: Layout, wanted: Wanted, request: Request, titles: set[str]
+def _not_records(
+    block: Block,
+    sheet: Sheet,
+    layout: Layout,
+    expected: ExpectedHeadings,
+    request: Request,
+    titles: set[str],
 ) -> Mask:
-    """Mark the titles, rules and headings; refuse headings that have changed."""
+    """Return where rows are titles, dashes or headings; refuse headings that have changed."""
     whole = arrays.joined(*(cells.text for cells in block.columns))
     found = arrays.matching(whole, _RULE)
     if titles:
@@ -147,7 +159,7 @@ def _furniture(
             repeated &= ~arrays.matching(whole, r"\S+")
         found |= repeated
     headings = sheet.header.row.cells
-    keys = wanted.known | {fold(h) for h in (*headings, *wanted.source.aliases) if h}
+    keys = expected.known | {fold(h) for h in (*headings, *expected.source.aliases) if h}
     hits = np.zeros(len(block.lines), np.int64)
     for cells in block.columns:
         values, which = arrays.distinct(cells.text)
@@ -159,7 +171,7 @@ def _furniture(
         row, line = block.row(at), int(block.lines[at])
         if 2 * hits[at] < sum(map(bool, row)):
             continue
-        if any(row[i] and wanted.key(row[i]) != wanted.key(headings[i]) for i in layout.used):
+        if any(row[i] and expected.key(row[i]) != expected.key(headings[i]) for i in layout.used):
             raise request.refusal(
                 f"the headings come again, but not as in line {sheet.header.row.line}, so the rows "
                 "below would be misread.\nPut each export in a file of its own.",

@@ -11,10 +11,10 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from railram.core import units
-from railram.ingest import arrays
-from railram.ingest.arrays import Array, Mask
-from railram.ingest.values import conventions
-from railram.ingest.values.conventions import Signs
+from railram.ingest.readers import arrays
+from railram.ingest.readers.arrays import Array, Mask
+from railram.ingest.values import format_vote
+from railram.ingest.values.format_vote import Votes
 
 Floats = NDArray[np.float64]
 MARKS = (".", ",")
@@ -42,7 +42,7 @@ _MONEY = re.compile(r"^(?:[$€£₩¥]|usd|eur|gbp|krw) ?| ?(?:[$€£₩¥원]
 
 
 def _shape(mark: str) -> str:
-    """The pattern of a number with this decimal mark, for both Python and Arrow."""
+    """Return the pattern of a number with this decimal mark, for both Python and Arrow."""
     point, other = (r"\.", ",") if mark == "." else (",", r"\.")
     grouped = "|".join(f"[1-9][0-9]{{0,2}}(?:{gap}[0-9]{{3}})+" for gap in (other, " ", "'"))
     lakhs = r"|[1-9][0-9]?(?:,[0-9]{2})+,[0-9]{3}" if mark == "." else ""
@@ -58,9 +58,12 @@ _PLAIN = {
 
 
 def read_numbers(
-    text: Array, exact: Mask, mark: str, unit: str | None, own: str | None, dotted: bool
-) -> tuple[Floats, Signs]:
-    """Read a column written in `unit` into `own`; NaN is unread. `exact` cells have a point."""
+    text: Array, exact: Mask, mark: str, unit: str | None, own: str | None, prefers_point: bool
+) -> tuple[Floats, Votes]:
+    """Return numbers converted from `unit` to `own`, NaN if unreadable, and each cell's vote.
+
+    `exact` cells have a decimal point, whatever `mark` is.
+    """
     values, which = arrays.distinct(text)
     both = np.full((len(values), 2), np.nan)
     if len(values) > _FEW:
@@ -72,17 +75,19 @@ def read_numbers(
         words = values.take(left).to_pylist()
         both[left] = [number(word, unit, own) if len(word) <= 80 else _NONE for word in words]
     both[~np.isfinite(both)] = np.nan
-    signs = conventions.signs(both, ~np.isnan(both))
-    if dotted:
+    votes = format_vote.votes(both, ~np.isnan(both))
+    if prefers_point:
         with np.errstate(invalid="ignore"):
-            signs[(signs > 0) & (np.abs(both[:, 0]) < np.abs(both[:, 1]))] |= conventions.LEANS
+            votes[(votes > 0) & (np.abs(both[:, 0]) < np.abs(both[:, 1]))] |= (
+                format_vote.FIRST_PREFERRED
+            )
     chosen = np.where(exact, 0, MARKS.index(mark))
-    return both[which, chosen] + 0.0, signs[which] * ~exact
+    return both[which, chosen] + 0.0, votes[which] * ~exact
 
 
 @lru_cache(maxsize=1 << 16)
 def number(text: str, unit: str | None = None, own: str | None = None) -> tuple[float, float]:
-    """Read one number with a decimal point and with a decimal comma. It may name its own unit.
+    """Return a number as read with a decimal point and with a decimal comma. It may name its unit.
 
     >>> number("1,250"), number("2.5"), number("1:30:00", "min", "min"), number("2 h", "min", "min")
     ((1250.0, 1.25), (2.5, nan), (90.0, 90.0), (120.0, 120.0))
@@ -112,7 +117,7 @@ def number(text: str, unit: str | None = None, own: str | None = None) -> tuple[
 
 
 def _length(text: str, unit: str | None) -> float | None:
-    """Read a length of time written in parts, as seconds."""
+    """Return the seconds in a length of time such as 1:30:00 or 1h 30m, or None."""
     sign, text = (-1, text[1:]) if text.startswith("-") else (1, text)
     if found := _CLOCK.fullmatch(text):
         days, hours, minutes, seconds = (

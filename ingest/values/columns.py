@@ -11,13 +11,13 @@ import pyarrow.compute as pc
 from railram.core.clock import Clock
 from railram.core.columns import Choice, Column, Count, Day, Flag, Moment, Number
 from railram.core.settings import Source
-from railram.ingest import arrays
-from railram.ingest.arrays import Array, Mask
+from railram.ingest.readers import arrays
+from railram.ingest.readers.arrays import Array, Mask
 from railram.ingest.values import moments
 from railram.ingest.values.amounts import read_numbers
-from railram.ingest.values.conventions import Signs
 from railram.ingest.values.dates import Span
-from railram.ingest.values.mapping import Shaped
+from railram.ingest.values.format_vote import Votes
+from railram.ingest.values.mapping import MappedCells
 
 YES = frozenset(
     "y yes t true 1 1.0 -1 on checked j ja wahr oui vrai si sí sim "  # noqa: SIM905
@@ -32,8 +32,8 @@ _UNUSUAL = (b"\xc2\xa0", b"\xcc", b"\xcd", b"\xe1\x85", b"\xe3\x82\x99", b"\xe3\
 
 
 @dataclass(frozen=True)
-class Habits:
-    """How a file is taken to write its values. Its own evidence may call for a second reading."""
+class FileFormat:
+    """How a file is assumed to write its values. If they disagree, it is read again."""
 
     date_order: str = "dmy"
     decimal: str = "."
@@ -42,32 +42,32 @@ class Habits:
 
 
 @dataclass(frozen=True)
-class Context:
-    """What reading a sheet's values depends on."""
+class SheetContext:
+    """The settings, and the facts about a sheet, that decide how its values are read."""
 
     source: Source
     clock: Clock
-    habits: Habits
-    dotted: bool
+    file_format: FileFormat
+    prefers_point: bool
     epoch: dt.date
     korean: bool
     workbook: bool
 
 
 @dataclass(frozen=True)
-class Values:
-    """A column's values, NULL where blank or unreadable, and what they say about the file."""
+class TypedColumn:
+    """A column's values, NULL where blank or unreadable, and their votes on the format."""
 
     values: Array
     instants: Array | None = None
-    signs: Signs | None = None
+    votes: Votes | None = None
     # How many cells look like Excel's day numbers.
     serials: int = 0
     swapped: Mask | None = None
 
 
-def typed(column: Column, cells: Shaped, context: Context) -> Values:
-    """Read a column."""
+def read_column(column: Column, cells: MappedCells, context: SheetContext) -> TypedColumn:
+    """Return a column's cells as values of its own type."""
     usable = (arrays.sizes(cells.text) > 0) & ~cells.failed
     if isinstance(column, Moment | Day):
         return _times(column, cells, usable, context)
@@ -81,11 +81,11 @@ def typed(column: Column, cells: Shaped, context: Context) -> Values:
         usable &= arrays.among(text, column.words)
     else:
         text = _text(text)
-    return Values(arrays.only(text, usable))
+    return TypedColumn(arrays.only(text, usable))
 
 
 def _text(text: Array) -> Array:
-    """Spell alike what only the saving program made different."""
+    """Return text with plain line ends, plain spaces and composed accents."""
     data = arrays.content(text)
     if not len(data):
         return text
@@ -98,13 +98,13 @@ def _text(text: Array) -> Array:
     return text
 
 
-def _times(column: Column, cells: Shaped, usable: Mask, context: Context) -> Values:
-    found = moments.read_moments(cells.text, context.habits.date_order, _span(column, context))
+def _times(column: Column, cells: MappedCells, usable: Mask, context: SheetContext) -> TypedColumn:
+    found = moments.read_moments(cells.text, context.file_format.date_order, _span(column, context))
     serials = moments.serials(cells.text, usable & ~found.valid)
-    if column.name in context.habits.serials and serials.any():
+    if column.name in context.file_format.serials and serials.any():
         found = moments.with_serials(found, cells.text, serials, context.epoch)
     valid = usable & found.valid
-    signs = None if found.signs is None else found.signs * usable
+    votes = None if found.votes is None else found.votes * usable
     if isinstance(column, Day):
         days = found.whole_days(context.clock).astype(np.int32)
         values, instants = pa.array(days, pa.date32(), mask=~valid), None
@@ -113,30 +113,37 @@ def _times(column: Column, cells: Shaped, usable: Mask, context: Context) -> Val
         values = pa.array(context.clock.to_wall(true), pa.timestamp("us"), mask=~valid)
         instants = pa.array(true, pa.timestamp("us"), mask=~valid)
     swapped = moments.swapped(found) if context.workbook else None
-    return Values(values, instants, signs, int(serials.sum()), swapped)
+    return TypedColumn(values, instants, votes, int(serials.sum()), swapped)
 
 
-def _span(column: Column, context: Context) -> Span:
+def _span(column: Column, context: SheetContext) -> Span:
     period = context.source.period
     if column.name == "period_start" and period != "day":
         return "year" if period == "year" else "month"
     return "month end" if column.name == "period_end" else ""
 
 
-def _numbers(column: Number, cells: Shaped, usable: Mask, context: Context) -> Values:
+def _numbers(
+    column: Number, cells: MappedCells, usable: Mask, context: SheetContext
+) -> TypedColumn:
     mapped = context.source.columns.get(column.name)
     unit = (mapped and mapped.unit) or column.unit
-    found, signs = read_numbers(
-        cells.text, cells.exact, context.habits.decimal, unit, column.unit, context.dotted
+    found, votes = read_numbers(
+        cells.text,
+        cells.exact,
+        context.file_format.decimal,
+        unit,
+        column.unit,
+        context.prefers_point,
     )
     valid = usable & ~np.isnan(found)
     if isinstance(column, Count):
         valid &= (found == np.trunc(found)) & (np.abs(found) < 2**53)
         found = np.where(valid, found, 0).astype(np.int64)
-    return Values(pa.array(found, mask=~valid), signs=signs * usable)
+    return TypedColumn(pa.array(found, mask=~valid), votes=votes * usable)
 
 
-def _flags(cells: Shaped, usable: Mask, context: Context) -> Values:
+def _flags(cells: MappedCells, usable: Mask, context: SheetContext) -> TypedColumn:
     values, which = arrays.distinct(cells.text)
     words = [value.casefold() for value in values.to_pylist()]
     meanings = dict.fromkeys(YES, 1) | dict.fromkeys(NO, 0)
@@ -146,8 +153,8 @@ def _flags(cells: Shaped, usable: Mask, context: Context) -> Values:
             meanings["x"] = 1
     elif set(words) <= {"", "o", "○", "x", "×"}:
         meanings["o"] = 1
-        noughts = np.array([word in ("o", "○") for word in words])[which]
-        if noughts.sum() > (~usable).sum():
+        circles = np.array([word in ("o", "○") for word in words])[which]
+        if circles.sum() > (~usable).sum():
             meanings["x"] = 0
     found = np.array([meanings.get(word, -1) for word in words], np.int8)[which]
-    return Values(pa.array(found == 1, mask=~usable | (found < 0)))
+    return TypedColumn(pa.array(found == 1, mask=~usable | (found < 0)))

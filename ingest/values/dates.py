@@ -1,4 +1,4 @@
-"""The spellings of one day or one time. Where a spelling reads several ways, each is given."""
+"""Reads one day or one time. If the text can be read in several date orders, each is given."""
 
 import calendar
 import datetime as dt
@@ -19,16 +19,16 @@ Span = Literal["", "month", "year", "month end"]
 
 
 class Days(NamedTuple):
-    """Days since 1970, or NO_DAY, by each order. `telling` is whether it says which order."""
+    """Days since 1970, or NO_DAY, in each order. `shows_order` if it can vote on that."""
 
     dmy: int = NO_DAY
     mdy: int = NO_DAY
     ymd: int = NO_DAY
-    telling: bool = False
+    shows_order: bool = False
 
 
 class Time(NamedTuple):
-    """Microseconds since midnight, and ahead of UTC."""
+    """Microseconds since midnight, and the zone's microseconds ahead of UTC."""
 
     micros: int
     offset: int = NO_OFFSET
@@ -88,10 +88,10 @@ _CTIME = re.compile(r"(\w{3} \w{3} \d\d?) (\d\d:\d\d:\d\d(?: \w{3})?) (\d{4})")
 
 @lru_cache(maxsize=1 << 16)
 def day(text: str, span: Span = "") -> Days:
-    """Read a day with no time.
+    """Return the day, in each date order, that text with no time stands for.
 
     >>> day("02/01/1970"), day("2 Jan 1970").mdy
-    (Days(dmy=1, mdy=31, ymd=-1000000, telling=True), 1)
+    (Days(dmy=1, mdy=31, ymd=-1000000, shows_order=True), 1)
     """
     text = _WEEKDAY.sub("", _plain(text))
     if found := _YEAR_FIRST.fullmatch(text) or _COMPACT.fullmatch(text):
@@ -99,7 +99,7 @@ def day(text: str, span: Span = "") -> Days:
     if found := _FIGURES.fullmatch(text):
         a, _, b, c = found.groups()
         ymd = _number(a, b, c) if len(a) == len(c) == 2 else NO_DAY
-        return Days(_number(c, b, a), _number(c, a, b), ymd, telling=True)
+        return Days(_number(c, b, a), _number(c, a, b), ymd, shows_order=True)
     if found := _DAY_NAME.fullmatch(text):
         a, name, c = found.groups()
         usual = _number(c, name, a)
@@ -119,7 +119,7 @@ def day(text: str, span: Span = "") -> Days:
 
 @lru_cache(maxsize=1 << 17)
 def time(text: str) -> Time | None:
-    """Read a time of day. 24:00 is the end of the day.
+    """Return a time of day, or None if it is unreadable. 24:00 is the end of the day.
 
     >>> time("오후 1:00") == time("13:00:00") == time("1 PM"), time("13:00 AM")
     (True, None)
@@ -150,7 +150,7 @@ def time(text: str) -> Time | None:
 
 
 def moment(text: str, span: Span = "") -> tuple[Days, Time]:
-    """Read a day and, if there is one, its time. Unreadable text has NO_DAY in every order."""
+    """Return a day and its time, else midnight. Unreadable text has NO_DAY in every order."""
     if len(text) > 80:
         return Days(), MIDNIGHT
     text = _plain(text)
@@ -167,12 +167,12 @@ def moment(text: str, span: Span = "") -> tuple[Days, Time]:
 
 
 def is_day(text: str) -> bool:
-    """Whether this reads as a day, with or without a time, in any order."""
+    """Return whether text can be read as a day, with or without a time, in any order."""
     return len(text) >= 6 and any(map(str.isdigit, text)) and max(moment(text)[0][:3]) != NO_DAY
 
 
 def _time_after(text: str) -> Time | None:
-    """Read a time, which may come from a cell of its own and follow the date's midnight."""
+    """Return the time after a date. If it came from its own cell, it may follow a 00:00."""
     if found := time(text):
         return found
     for cut in re.finditer(" ", text):

@@ -1,4 +1,4 @@
-"""A column's cells after the source's mapping: joined, worked out, translated and filled in."""
+"""Applies a source's mapping to a column's cells: joins, SQL, lists of values and defaults."""
 
 import re
 from collections.abc import Mapping
@@ -12,8 +12,8 @@ from railram.core.columns import Column, Day, Moment, Number, Text
 from railram.core.expressions import Expression, expression
 from railram.core.settings import Mapped
 from railram.core.settings.source import Constant
-from railram.ingest import arrays, row_sql
-from railram.ingest.arrays import Array, Mask
+from railram.ingest.readers import arrays, row_sql
+from railram.ingest.readers.arrays import Array, Mask
 from railram.ingest.readers.sheet import EXACT, FAILED, MERGED, Cells
 
 BLANK_WORDS = (
@@ -33,7 +33,7 @@ _NUMERIC = re.compile(r"DOUBLE|FLOAT|DECIMAL.*")
 
 
 @dataclass(frozen=True)
-class Shaped:
+class MappedCells:
     """What was typed, and the text to read in its place. Both are empty where a cell is blank."""
 
     typed: Array
@@ -42,16 +42,16 @@ class Shaped:
     failed: Mask
 
 
-def shaped(
+def apply_mapping(
     column: Column, mapped: Mapped | None, inputs: Mapping[str, Cells], rows: int, timezone: str
-) -> Shaped:
-    """Apply a column's mapping to the cells that feed it."""
+) -> MappedCells:
+    """Return a column's text, made by its mapping from the cells that feed it."""
     mapped = mapped or _AS_IT_IS
     if mapped.value is not None:
-        text = pa.repeat(_spelt(mapped.value), rows)
-        found = Shaped(text, text, np.ones(rows, bool), np.zeros(rows, bool))
+        text = pa.repeat(_as_cell(mapped.value), rows)
+        found = MappedCells(text, text, np.ones(rows, bool), np.zeros(rows, bool))
     elif mapped.sql:
-        found = _worked_out(expression(mapped.sql), inputs, rows, timezone)
+        found = _from_sql(expression(mapped.sql), inputs, rows, timezone)
     else:
         found = _joined(column, mapped, list(inputs.values()))
     return _translated(column, mapped, found)
@@ -61,7 +61,7 @@ _AS_IT_IS = Mapped.model_validate({})
 
 
 def failed(cells: Cells) -> Mask:
-    """Where a cell is a spreadsheet's error, in a workbook or saved from one as text."""
+    """Return where a cell is a spreadsheet's error, in a workbook or saved from one as text."""
     found = cells.marked(FAILED)
     if pc.starts_with(cells.text, "#").true_count:
         found |= arrays.matching(cells.text, _ERRORS)
@@ -69,20 +69,20 @@ def failed(cells: Cells) -> Mask:
 
 
 def as_text(inputs: Mapping[str, Cells]) -> dict[str, Array]:
-    """Cells as an expression sees them: NULL where blank or an error. SQL ignores case."""
+    """Return cells for an SQL expression, by lower-case name: NULL where blank or an error."""
     return {
         name.lower(): arrays.only(cells.text, cells.filled & ~failed(cells))
         for name, cells in inputs.items()
     }
 
 
-def _joined(column: Column, mapped: Mapped, parts: list[Cells]) -> Shaped:
+def _joined(column: Column, mapped: Mapped, parts: list[Cells]) -> MappedCells:
     broken = np.logical_or.reduce([failed(cells) for cells in parts])
     if isinstance(column, Number):  # One amount over several rows belongs to none of them.
         broken |= parts[0].marked(MERGED) & parts[0].filled
     texts = [_unwrapped(cells.text) for cells in parts]
     if len(parts) == 1:
-        return Shaped(texts[0], texts[0], parts[0].marked(EXACT), broken)
+        return MappedCells(texts[0], texts[0], parts[0].marked(EXACT), broken)
     if not isinstance(column, Text):
         texts = [
             arrays.replaced(text, _blank(column, text) | _listed(text, mapped.blank), "")
@@ -94,7 +94,7 @@ def _joined(column: Column, mapped: Mapped, parts: list[Cells]) -> Shaped:
     text = texts[0]
     for part in texts[1:]:
         text = Cells(arrays.joined(text, part, between=" ")).trimmed().text
-    return Shaped(text, text, np.zeros(len(text), bool), broken)
+    return MappedCells(text, text, np.zeros(len(text), bool), broken)
 
 
 def _unwrapped(text: Array) -> Array:
@@ -104,7 +104,9 @@ def _unwrapped(text: Array) -> Array:
     return text
 
 
-def _worked_out(sql: Expression, inputs: Mapping[str, Cells], rows: int, timezone: str) -> Shaped:
+def _from_sql(
+    sql: Expression, inputs: Mapping[str, Cells], rows: int, timezone: str
+) -> MappedCells:
     columns = as_text(inputs) or {"nothing": pa.repeat("", rows)}
     # The mark in front tells a NULL result from an error, which TRY also turns into NULL.
     [marked, sort] = row_sql.select(
@@ -119,17 +121,17 @@ def _worked_out(sql: Expression, inputs: Mapping[str, Cells], rows: int, timezon
     if broken.any():
         cells = Cells(arrays.joined("", *(c.text for c in inputs.values()), between=" ")).trimmed()
         text = arrays.replaced(text, broken, arrays.replaced(cells.text, ~cells.filled, "(blank)"))
-    return Shaped(text, text, np.full(rows, exact), broken)
+    return MappedCells(text, text, np.full(rows, exact), broken)
 
 
-def _translated(column: Column, mapped: Mapped, found: Shaped) -> Shaped:
+def _translated(column: Column, mapped: Mapped, found: MappedCells) -> MappedCells:
     typed = found.typed
     blank = _listed(typed, mapped.blank)
     listed = np.zeros(len(typed), bool)
     if mapped.values:
         which = _places(typed, list(mapped.values))
         listed = (which >= 0) & ~blank
-        meanings = arrays.strings([_spelt(value) for value in mapped.values.values()])
+        meanings = arrays.strings([_as_cell(value) for value in mapped.values.values()])
         text = arrays.replaced(typed, listed, meanings.take(np.maximum(which, 0)))
         blank |= listed & (arrays.sizes(text) == 0)
         found = replace(found, text=text, exact=found.exact | listed)
@@ -145,8 +147,8 @@ def _translated(column: Column, mapped: Mapped, found: Shaped) -> Shaped:
     return found if mapped.default is None else _filled(found, blank, mapped.default)
 
 
-def _filled(found: Shaped, where: Mask, value: Constant) -> Shaped:
-    text = arrays.replaced(found.text, where, _spelt(value))
+def _filled(found: MappedCells, where: Mask, value: Constant) -> MappedCells:
+    text = arrays.replaced(found.text, where, _as_cell(value))
     return replace(found, text=text, exact=found.exact | where)
 
 
@@ -161,7 +163,7 @@ def _listed(text: Array, words: tuple[str, ...]) -> Mask:
 
 
 def _places(text: Array, words: list[str]) -> arrays.Integers:
-    """Which of the words each cell is, or -1. Case matters only where it tells two words apart."""
+    """Return the index of each cell's word, or -1. Case matters only if it tells words apart."""
     known = arrays.strings([word.strip() for word in words])
     values, which = arrays.distinct(text)
     found = pc.coalesce(
@@ -175,5 +177,5 @@ def _folded(text: Array) -> Array:
     return pc.utf8_lower(pc.utf8_normalize(text, "NFKC"))
 
 
-def _spelt(value: Constant) -> str:
+def _as_cell(value: Constant) -> str:
     return str(value).lower() if isinstance(value, bool) else str(value).strip()

@@ -8,11 +8,11 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from railram.core.clock import DAY, SECOND, Clock, micros
-from railram.ingest import arrays
-from railram.ingest.arrays import Array, Integers, Mask
-from railram.ingest.values import conventions, dates
-from railram.ingest.values.conventions import Signs
+from railram.ingest.readers import arrays
+from railram.ingest.readers.arrays import Array, Integers, Mask
+from railram.ingest.values import dates, format_vote
 from railram.ingest.values.dates import NO_DAY, NO_OFFSET, Span
+from railram.ingest.values.format_vote import Votes
 
 _FIRST, _LAST = micros(dt.date(1900, 1, 1)), micros(dt.date(2201, 1, 1))
 _SERIAL = r"[2-6]\d{4}(?:[.,]\d+)?"  # Excel's day numbers from 1954 to 2091
@@ -26,21 +26,21 @@ class Moments:
     days: Integers
     times: Integers
     offsets: Integers
-    signs: Signs | None = None
+    votes: Votes | None = None
 
     @property
     def valid(self) -> Mask:
-        """Where a cell was read."""
+        """Return where a cell could be read."""
         found: Mask = self.days != NO_DAY
         return found
 
     def instants(self, clock: Clock) -> Integers:
-        """The true instants."""
+        """Return the times in UTC, as microseconds since 1970."""
         written = self.days * DAY + self.times
         return np.where(self.offsets == NO_OFFSET, clock.to_utc(written), written - self.offsets)
 
     def whole_days(self, clock: Clock) -> Integers:
-        """The days. Midnight with an offset only stands for its day, and is not converted."""
+        """Return the days in the project's zone. Midnight with an offset keeps its own day."""
         moved = (self.offsets != NO_OFFSET) & (self.times % DAY != 0)
         if not moved.any():
             return self.days
@@ -48,7 +48,7 @@ class Moments:
 
 
 def read_moments(text: Array, order: str, span: Span = "") -> Moments:
-    """Read a column, taking its dates in this order."""
+    """Return a column's days and times, reading its dates in this order."""
     if plain := _iso(text):
         return plain
     # Columns: the day in each order, whether it tells the order, the time and the offset.
@@ -60,42 +60,42 @@ def read_moments(text: Array, order: str, span: Span = "") -> Moments:
         values, which = arrays.distinct(text.take(left))
         read = [dates.moment(value, span) for value in values.to_pylist()]
         found[left] = np.array([(*days, *time) for days, time in read], np.int64)[which]
-    signs = None
+    votes = None
     if found[:, 3].any():
-        signs = conventions.signs(found[:, :3], found[:, :3] != NO_DAY) * (found[:, 3] == 1)
-    return Moments(found[:, dates.ORDERS.index(order)], found[:, 4], found[:, 5], signs)
+        votes = format_vote.votes(found[:, :3], found[:, :3] != NO_DAY) * (found[:, 3] == 1)
+    return Moments(found[:, dates.ORDERS.index(order)], found[:, 4], found[:, 5], votes)
 
 
 def swapped(found: Moments) -> Mask:
-    """Mark date cells whose day and month Excel seems to have changed round.
+    """Return where Excel seems to have swapped the day and month of a date cell.
 
     Opening a file in the other order, it makes dates of days up to the 12th, and leaves the rest
     as text.
     """
     none = np.zeros(len(found.days), bool)
-    if found.signs is None or not found.signs.any():
+    if found.votes is None or not found.votes.any():
         return none
     days = np.where(found.valid, found.days, 0).astype("datetime64[D]")
     months = days.astype("datetime64[M]")
     day, month = (days - months).astype(np.int64) + 1, months.astype(np.int64) % 12 + 1
     late = found.valid & (day > 12)
-    cells: Mask = found.valid & (found.signs == 0) & (day != month)
-    as_text = found.valid & (found.signs > 0)
+    cells: Mask = found.valid & (found.votes == 0) & (day != month)
+    as_text = found.valid & (found.votes > 0)
     return cells if (late == as_text).all() and cells.sum() >= 3 else none
 
 
 def serials(text: Array, unread: Mask) -> Mask:
-    """Where unread cells look like Excel's day numbers."""
+    """Return where unread cells look like Excel's day numbers."""
     return unread & arrays.matching(text, _SERIAL) if unread.any() else unread
 
 
 def with_serials(found: Moments, text: Array, where: Mask, epoch: dt.date) -> Moments:
-    """Read the marked cells as Excel's day numbers, to the second."""
+    """Return the moments with the marked cells read as Excel's day numbers, to the second."""
     plain = pc.replace_substring(text.filter(where), ",", ".")
     seconds = np.rint(arrays.numbers(pc.cast(plain, pa.float64()), np.float64) * 86_400)
     days, times = found.days.copy(), found.times.copy()
     days[where], times[where] = np.divmod(seconds.astype(np.int64) * SECOND + micros(epoch), DAY)
-    return Moments(days, times, found.offsets, found.signs)
+    return Moments(days, times, found.offsets, found.votes)
 
 
 def period_of(label: Integers, period: str) -> tuple[Integers, Integers, Mask]:
@@ -122,7 +122,7 @@ def period_of(label: Integers, period: str) -> tuple[Integers, Integers, Mask]:
 
 
 def _iso(text: Array) -> Moments | None:
-    """Let Arrow read a column that is all blank or like 2025-01-31 08:05."""
+    """Return the moments of a column that is all blank or like 2025-01-31 08:05; else None."""
     sizes = arrays.sizes(text)
     if (sizes == 13).any():  # Arrow would take an hour alone, which is a time cut short.
         return None

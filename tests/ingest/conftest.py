@@ -8,20 +8,20 @@ import pytest
 
 from railram.core.errors import RailramError
 from railram.core.settings import Project, Source
-from railram.ingest.table.parse import Reading, parse
+from railram.ingest.table.parse import ParsedFile, parse
 
 
 @dataclass
 class Parsed:
-    reading: Reading
+    reading: ParsedFile
     rows: list
 
     def __getitem__(self, name):
         return [row[name] for row in self.rows]
 
     @property
-    def remarks(self):
-        return {remark.check_name: remark for remark in self.reading.remarks}
+    def findings(self):
+        return {finding.check_name: finding for finding in self.reading.findings}
 
 
 class Reader:

@@ -1,4 +1,4 @@
-"""A first look at an export whose columns are not known: its headings and some of their cells."""
+"""Samples an export whose columns are not known: its headings and its first rows."""
 
 import re
 import tomllib
@@ -13,9 +13,9 @@ from pathlib import Path
 from typing import Any
 
 from railram.core.kinds import KINDS
-from railram.ingest import limits, readers
+from railram.ingest.readers import formats, limits
+from railram.ingest.readers.messages import FileFindings
 from railram.ingest.readers.sheet import Header, Request, Row
-from railram.ingest.remarks import Remarks
 from railram.ingest.table.layout import fold, named
 from railram.ingest.values import amounts, dates
 from railram.ingest.values.mapping import BLANK_WORDS
@@ -26,7 +26,7 @@ _ENOUGH = 0.7  # of a column's cells must have a shape for the column to have it
 
 @cache
 def vocabulary() -> dict[str, Any]:
-    """The usual headings and words."""
+    """Return the usual headings and words, from headings.toml."""
     text = resources.files(__package__).joinpath("headings.toml").read_text(encoding="utf-8")
     return tomllib.loads(text)
 
@@ -42,18 +42,18 @@ def words_of(heading: str) -> list[str]:
 
 
 def bare(heading: str) -> str:
-    """A heading's letters and digits, without what is in brackets."""
+    """Return a heading's letters and digits, without what is in brackets."""
     return "".join(words_of(re.sub(r"\(.*?\)|\[.*?\]", " ", heading[:200])))
 
 
 @cache
 def phrases(listing: str) -> frozenset[str]:
-    """The bare forms of a list in the vocabulary."""
+    """Return the `bare` form of each phrase in a list from the vocabulary."""
     return frozenset(map(bare, re.split("[,|]", listing))) - {""}
 
 
 @dataclass(frozen=True)
-class Sample:
+class ColumnSample:
     """A column: the name that a mapping finds it by, its heading, and its first cells."""
 
     name: str
@@ -62,11 +62,11 @@ class Sample:
 
     @cached_property
     def values(self) -> list[str]:
-        """The cells that are not blank."""
+        """Return the cells that are not blank."""
         return [cell for cell in self.cells if cell and cell.lower() not in BLANK_WORDS]
 
     def mostly(self, test: Callable[[str], object]) -> bool:
-        """Whether most values pass a test. With none, nothing speaks against it."""
+        """Return whether most values pass a test. It is true if there are none."""
         some = self.values[:: len(self.values) // 200 + 1]
         return sum(bool(test(value)) for value in some) >= _ENOUGH * len(some)
 
@@ -99,7 +99,7 @@ class Sample:
 
     @cached_property
     def counting(self) -> int | None:
-        """The least value, if the column only counts up or down by one, or restarts from one."""
+        """Return the least value if the column only counts by one or restarts; else None."""
         whole = [int(value) for value in self.values if value.isdecimal() and len(value) < 19]
         if not whole or len(whole) < 0.9 * len(self.values):
             return None
@@ -109,35 +109,35 @@ class Sample:
 
     @staticmethod
     def number(value: str, unit: str | None = None) -> float | None:
-        """One reading of a number, for comparing sizes."""
+        """Return a number by either decimal mark, for comparing sizes; None if it is not one."""
         return next((n for n in amounts.number(value[:80], unit, unit) if not isnan(n)), None)
 
 
 @dataclass(frozen=True)
-class Table:
+class SampledTable:
     """Sheets that have the same headings, by file and name, and a sample of each column."""
 
     sheets: list[tuple[Path, str | None]]
-    columns: list[Sample]
+    columns: list[ColumnSample]
 
-    def __getitem__(self, name: str) -> Sample:
+    def __getitem__(self, name: str) -> ColumnSample:
         return next(column for column in self.columns if column.name == name)
 
-    def plus(self, other: "Table") -> "Table":
-        """Pool with another table; a heading that one lacks is blank there."""
+    def plus(self, other: "SampledTable") -> "SampledTable":
+        """Return this table with another's rows added; a column that the other lacks is blank."""
         theirs = {fold(column.name): column.cells for column in other.columns}
         none = [""] * len(other.columns[0].cells)
         columns = [
-            Sample(c.name, c.heading, c.cells + theirs.get(fold(c.name), none))
+            ColumnSample(c.name, c.heading, c.cells + theirs.get(fold(c.name), none))
             for c in self.columns
         ]
-        return Table(self.sheets + other.sheets, columns)
+        return SampledTable(self.sheets + other.sheets, columns)
 
 
-def tables(path: Path) -> list[Table]:
-    """Sample each sheet of a file, pooling those with the same headings."""
-    found: dict[frozenset[str], Table] = {}
-    for sheet in readers.sheets(Request(path, str(path), _header, Remarks(str(path)))):
+def tables(path: Path) -> list[SampledTable]:
+    """Return a sample of each sheet of a file. Sheets with the same headings are joined."""
+    found: dict[frozenset[str], SampledTable] = {}
+    for sheet in formats.sheets(Request(path, str(path), _header, FileFindings(str(path)))):
         headings = sheet.header.row.cells
         rows: list[tuple[str, ...]] = []
         for block in sheet.blocks:
@@ -151,8 +151,8 @@ def tables(path: Path) -> list[Table]:
             if heading:
                 first_of_two = name == heading and folded.count(folded[at]) > 1
                 name = f"{name} (1)" if first_of_two else name
-                columns.append(Sample(name, heading, [row[at] for row in rows]))
-        table, key = Table([(path, sheet.name)], columns), frozenset(folded) - {""}
+                columns.append(ColumnSample(name, heading, [row[at] for row in rows]))
+        table, key = SampledTable([(path, sheet.name)], columns), frozenset(folded) - {""}
         found[key] = found[key].plus(table) if key in found else table
     return list(found.values())
 
@@ -170,7 +170,7 @@ def _known() -> frozenset[str]:
 
 
 def _header(rows: Iterable[Row]) -> Header | None:
-    """Pick the first row of words that is about as full as any, or one with more usual headings."""
+    """Return the first row of words that is well filled, or one with more known headings."""
     top = list(islice(rows, limits.TITLE_ROWS + 1))
     widest = max((sum(map(bool, row.cells)) for row in top), default=0)
     best = None
@@ -178,9 +178,9 @@ def _header(rows: Iterable[Row]) -> Header | None:
         filled = [cell for cell in row.cells[: limits.COLUMNS] if cell]
         data = sum(not any(map(str.isalpha, c)) or dates.is_day(c) for c in filled)
         plausible = 2 * len(filled) > widest and 4 * data <= len(filled)
-        merit = (plausible, len({bare(cell) for cell in filled} & _known()), widest)
-        if best is None or merit > best.merit:
-            best = Header(row, top[:at], merit)
-        if best.merit[0] and any(map(dates.is_day, filled)):
+        score = (plausible, len({bare(cell) for cell in filled} & _known()), widest)
+        if best is None or score > best.score:
+            best = Header(row, top[:at], score)
+        if best.score[0] and any(map(dates.is_day, filled)):
             break  # The records have begun.
-    return best and Header(best.row, best.above, (best.merit[1], widest))
+    return best and Header(best.row, best.above, (best.score[1], widest))

@@ -21,7 +21,7 @@ def log(word, plain_rows=0):
 def test_unicode_is_read_whatever_the_source_sets(read, encoding, word):
     for settings in ({}, {"encoding": "cp1252"}):
         found = read(log(word).encode(encoding), **settings)
-        assert (found["description"], found.remarks) == ([word], {})
+        assert (found["description"], found.findings) == ([word], {})
 
 
 @pytest.mark.parametrize("word", WESTERN)
@@ -29,25 +29,25 @@ def test_western_text_is_a_guess_until_the_source_says_so(read, word):
     content = log(word).encode("cp1252")
     found = read(content)
     assert found["description"] == [word]
-    assert 'encoding = "cp1252"' in found.remarks["encoding_guessed"].message
-    assert not read(content, encoding="cp1252").remarks
+    assert 'encoding = "cp1252"' in found.findings["encoding_guessed"].message
+    assert not read(content, encoding="cp1252").findings
 
 
 def test_the_finding_shows_a_word_as_it_was_read(read):
-    assert '"Größe"' in read(log("Größe").encode("cp1252")).remarks["encoding_guessed"].message
+    assert '"Größe"' in read(log("Größe").encode("cp1252")).findings["encoding_guessed"].message
 
 
 @pytest.mark.parametrize("word", KOREAN)
 def test_everyday_korean_needs_no_setting(read, word):
     found = read(log(word).encode("cp949"))
-    assert (found["description"], found.remarks) == ([word], {})
+    assert (found["description"], found.findings) == ([word], {})
 
 
 @pytest.mark.parametrize("words", ["출입문 고장 조치됬음", "車 출입문 고장 조치 완료"])
 def test_korean_with_a_rare_character_is_read_with_a_finding(read, words):
     found = read(log(words).encode("cp949"))
     assert found["description"] == [words]
-    assert 'encoding = "cp949"' in found.remarks["encoding_guessed"].message
+    assert 'encoding = "cp949"' in found.findings["encoding_guessed"].message
 
 
 @pytest.mark.parametrize("encoding, word", [("cp949", "1호"), ("utf-8", "출입문 고장")])
@@ -72,9 +72,9 @@ def test_a_file_that_is_cut_within_a_character_keeps_its_text(read, encoding):
 @pytest.mark.parametrize("encoding, words", [("cp1251", "Отказ двери"), ("cp932", "ドア故障です")])
 def test_another_script_has_a_finding_until_its_encoding_is_set(read, encoding, words):
     content = log(words).encode(encoding)
-    assert "set the encoding" in read(content).remarks["encoding_guessed"].message
+    assert "set the encoding" in read(content).findings["encoding_guessed"].message
     found = read(content, encoding=encoding)
-    assert (found["description"], found.remarks) == ([words], {})
+    assert (found["description"], found.findings) == ([words], {})
 
 
 def test_text_that_fits_no_known_encoding_is_refused_at_its_line(read):

@@ -13,8 +13,8 @@ from railram.commands.init import init
 from railram.core.errors import RailramError
 from railram.core.kinds import KINDS
 from railram.core.settings import parse_settings
+from railram.ingest.init.samples import vocabulary
 from railram.ingest.init.settings_schema import settings_schema
-from railram.ingest.init.survey import vocabulary
 from railram.ingest.table.parse import parse
 
 FAULTS = """No,Date,Time,Vehicle,Delay (s),Notes

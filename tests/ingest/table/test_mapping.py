@@ -33,8 +33,10 @@ def test_text_is_only_trimmed(read):
     ]
 
 
-def test_ids_that_became_numbers_are_remarked_on(read):
-    assert read(column("asset", "1001.0", "1.2E+11", "1.10")).remarks["ids_as_numbers"].records == 2
+def test_ids_that_became_numbers_have_a_finding(read):
+    assert (
+        read(column("asset", "1001.0", "1.2E+11", "1.10")).findings["ids_as_numbers"].records == 2
+    )
 
 
 def test_a_default_fills_blanks_but_not_what_is_unreadable(read):
@@ -215,7 +217,7 @@ def test_periods(read, period, label, first, last):
         [first and day(first)],
         [last and day(last)],
     )
-    assert ("period_mid_month" in found.remarks) == (label[-3:] in ("-21", "-30"))
+    assert ("period_mid_month" in found.findings) == (label[-3:] in ("-21", "-30"))
 
 
 def test_a_period_needs_an_end_or_a_length(read):

@@ -8,8 +8,7 @@ import pyarrow.parquet as pq
 import pytest
 
 from railram.core.kinds import KINDS
-from railram.ingest import limits
-from railram.ingest.readers import encodings
+from railram.ingest.readers import encodings, limits
 from railram.ingest.table.schema import row_schema
 
 HEAD = "failure_id,occurred_at,delay_min,description\n"
@@ -39,7 +38,7 @@ def test_encodings_delimiters_and_line_ends(read, encoding, delimiter, end):
         ["출입문 고장"],
         [2],
     )
-    assert not found.remarks
+    assert not found.findings
 
 
 def test_titles_rules_and_repeated_headings_are_not_rows(read):
@@ -119,21 +118,21 @@ def test_a_row_with_too_many_cells_gives_no_values(read):
     assert (row["kept"], row["raw"]) == (True, "F2,2025-02-03,2,5,door")
 
 
-def test_short_and_long_rows_are_read_and_remarked_on(read):
+def test_short_and_long_rows_are_read_with_a_finding(read):
     found = read(HEAD + log(1, 2) + "F3,2025-02-03,7\nF4,2025-02-03,8,door,,\n")
     assert (found["delay_min"], found["damage"]) == ([12, 12, 7, 8], [None] * 4)
-    assert "line 4" in found.remarks["short_rows"].message
-    assert "line 5" in found.remarks["long_rows"].message
+    assert "line 4" in found.findings["short_rows"].message
+    assert "line 5" in found.findings["long_rows"].message
 
 
 def test_a_delimiter_at_the_end_of_every_row_is_harmless(read):
     found = read(HEAD + log(1, 2).replace("\n", ",\n"))
-    assert (found["description"], found.remarks) == (["door", "door"], {})
+    assert (found["description"], found.findings) == (["door", "door"], {})
 
 
-def test_cells_beyond_the_last_heading_are_kept_and_remarked_on(read):
+def test_cells_beyond_the_last_heading_are_kept_with_a_finding(read):
     found = read("occurred_at,,\n2025-02-03,,note\n")
-    assert found["extra"] == ['{"column C":"note"}'] and "cells_without_heading" in found.remarks
+    assert found["extra"] == ['{"column C":"note"}'] and "cells_without_heading" in found.findings
 
 
 @pytest.mark.parametrize("end", ["1", '12,"doo', '12,"door\n'])
@@ -148,7 +147,7 @@ def test_a_cut_last_line_keeps_only_its_whole_cells(read, end):
 
 def test_a_total_never_passes_for_a_record(read):
     found = read(HEAD + log(1) + "Total,,12,\n(1 row affected)\nTotal loss,,3,\n")
-    assert (found["kept"], found.remarks["total_row"].records) == ([True, False, False, True], 2)
+    assert (found["kept"], found.findings["total_row"].records) == ([True, False, False, True], 2)
     usage = "asset,period_start,distance_km\nT1,2025-01,5\nTOTAL,2025-01,5\n"
     assert "a total" in read(usage, "usage", period="month")["damage"][1]
     assert read(usage, "usage", period="month", keep="asset <> 'TOTAL'")["damage"] == [None, None]

@@ -14,8 +14,7 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from railram.core.errors import RailramError
-from railram.ingest import arrays
-from railram.ingest.readers import delimited, encodings
+from railram.ingest.readers import arrays, delimited, encodings
 from railram.ingest.table import layout
 from railram.ingest.values import amounts, dates, moments
 
@@ -174,9 +173,9 @@ def test_what_format_writes_is_read_back(whole, places, gap):
 def test_a_number_reads_the_same_whatever_stands_beside_it(text, mark):
     def first(cells):
         exact = np.zeros(len(cells), bool)
-        found, signs = amounts.read_numbers(arrays.strings(cells), exact, mark, "h", "min", False)
+        found, votes = amounts.read_numbers(arrays.strings(cells), exact, mark, "h", "min", False)
         assert not np.isinf(found).any()
-        return str(found[0]), signs[0]
+        return str(found[0]), votes[0]
 
     assert first([text]) == first([text, *map(str, range(300))])
 

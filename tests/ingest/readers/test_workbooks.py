@@ -13,7 +13,7 @@ import xlsxwriter
 import xlwt
 from odf import opendocument, table, text
 
-from railram.ingest import limits
+from railram.ingest.readers import limits
 
 HEAD = ["failure_id", "occurred_at", "delay_min"]
 WHEN = dt.datetime(2025, 2, 3, 8, 5)
@@ -65,13 +65,13 @@ def test_a_time_joins_a_date_cell(read, book, time):
 @pytest.mark.parametrize("mac, number", [(False, 45658.5), (True, 44196.5)])
 def test_day_numbers_follow_the_workbooks_epoch(read, book, mac, number):
     found = read(book([HEAD, [1, number]], mac=mac))
-    assert found["occurred_at"] == [dt.datetime(2025, 1, 1, 12)] and "day_numbers" in found.remarks
+    assert found["occurred_at"] == [dt.datetime(2025, 1, 1, 12)] and "day_numbers" in found.findings
 
 
-def test_dates_that_excel_turned_round_are_remarked_on(read, book):
+def test_dates_that_excel_swapped_have_a_finding(read, book):
     march = [[day, dt.datetime(2025, day, 3)] for day in (1, 5, 12)] + [[13, "13/03/2025"]]
-    assert read(book([HEAD, *march])).remarks["dates_swapped"].records == 3
-    assert not read(book([HEAD, *march, [14, dt.datetime(2025, 3, 14)]])).remarks
+    assert read(book([HEAD, *march])).findings["dates_swapped"].records == 3
+    assert not read(book([HEAD, *march, [14, dt.datetime(2025, 3, 14)]])).findings
 
 
 def test_formats_that_change_a_cells_meaning(read, book):
@@ -154,7 +154,7 @@ def test_sheets_keep_their_own_headings_and_row_numbers(read, book):
         [5, 2],
         ["1", "2"],
     )
-    assert set(found.remarks) == {"sheet_skipped", "sheet_lacks_column", "hidden_sheet"}
+    assert set(found.findings) == {"sheet_skipped", "sheet_lacks_column", "hidden_sheet"}
     assert read(content, sheet="s4")["sheet"] == ["S4"]
     assert 'no sheet "S5"' in read.refusal(content, sheet=["S2", "S5"])
 

@@ -136,7 +136,7 @@ def test_a_pull_that_breaks_halfway_delivers_nothing(project, server):
             CASE WHEN n = 30000 THEN pg_terminate_backend(pg_backend_pid()) END AS withdrawn
         FROM generate_series(10, 50000) AS n
     """
-    with pytest.raises(PassingFault, match="the pull broke off"):
+    with pytest.raises(PassingFault, match="stopped before its last row"):
         source(project, query).run()
     assert project.count("failures") == 2
     assert sorted((project.root / ".railram" / "archive").iterdir()) == stored

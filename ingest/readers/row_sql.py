@@ -1,4 +1,4 @@
-"""SQL expressions worked out over a block of rows."""
+"""Evaluates SQL expressions over a block of rows."""
 
 from collections.abc import Mapping, Sequence
 from functools import cache
@@ -6,7 +6,7 @@ from functools import cache
 import pyarrow as pa
 
 from railram.core.sql import Connection, connect, literal
-from railram.ingest.arrays import Array
+from railram.ingest.readers.arrays import Array
 
 
 def select(
