@@ -13,7 +13,7 @@ from railram.core.settings import Settings, parse_settings, read_settings
 from railram.core.words import count, listed
 from railram.indicators.results import Results
 from railram.ingest.sources import inbox
-from railram.ingest.sources.intake import Intake
+from railram.ingest.sources.intake import parse_files, validate_files
 from railram.storage.ledger import Delivery, Ledger
 from railram.storage.ledger_check import check_last_run
 from railram.storage.lock import locked
@@ -73,9 +73,8 @@ def built(
     progress: Progress,
 ) -> Iterator[Results]:
     """Build a warehouse from these deliveries. The caller holds the lock, and may measure it."""
-    intake = Intake(folder, settings, [d for d in deliveries if d.forgotten_at is None])
-    intake.parse(progress)
-    intake.validate(progress)
+    active = [d for d in deliveries if d.forgotten_at is None]
+    intake = validate_files(parse_files(folder, settings, active, progress), progress)
     progress("Building the warehouse")
     results = Results(folder.scratch / "again.duckdb")
     try:

@@ -50,6 +50,11 @@ class Folder:
         return self.state / "runs"
 
     @property
+    def suites(self) -> Path:
+        """The Great Expectations suites of the last good run, for users to read."""
+        return self.state / "expectations"
+
+    @property
     def cache(self) -> Path:
         """What can be worked out again from the archive."""
         return self.state / "cache"

@@ -16,9 +16,11 @@ _LARGEST = 1e15
 
 @dataclass(frozen=True)
 class Rule:
-    """One expectation. DuckDB derives the narrow `measure`, and Great Expectations judges it."""
+    """One expectation. DuckDB derives the narrow `measure`, and Great Expectations checks it."""
 
     name: str
+    # For the reader of a suite: what the measure is.
+    description: str
     measure: str
     expect: Literal["true", "not_null", "between"]
     # SQL, for a row that breaks the rule: the column at fault, its value, the reason, and the
@@ -32,12 +34,21 @@ class Rule:
 
 
 def rules(kind: Kind, project: Project, supplied: Collection[str]) -> list[Rule]:
-    """The rules for a kind, but for those on optional columns that no file has."""
+    """Return the rules for a kind. An optional column has rules only if it is `supplied`."""
     columns = [column for column in kind.columns if column.required or column.name in supplied]
-    # In a damaged row, whatever the reader could not vouch for is unknown.
+    # In a damaged row, every cell that the reader left blank is unknown.
     blanks = ", ".join(f"if({quoted(name)} IS NULL, '{name}', NULL)" for name in kind.names)
     found = [
-        Rule("intact", "damage IS NULL", "true", "NULL", "raw", "damage", f"[{blanks}]"),
+        Rule(
+            "intact",
+            "Whether the row is whole, with its cells under their headings.",
+            "damage IS NULL",
+            "true",
+            "NULL",
+            "raw",
+            "damage",
+            f"[{blanks}]",
+        ),
         _readable(columns),
     ]
     for column in columns:
@@ -46,8 +57,8 @@ def rules(kind: Kind, project: Project, supplied: Collection[str]) -> list[Rule]
         found.append(_in_order(kind[kind.span[0]], kind[kind.span[1]]))
     if kind is USAGE:
         found += [
-            _runnable("operating_h", 24, "over 24 h a day for one asset"),
-            _runnable(
+            _daily_limit("operating_h", 24, "over 24 h a day for one asset"),
+            _daily_limit(
                 "distance_km",
                 project.max_km_per_day,
                 f"over {project.max_km_per_day:,g} km a day (max_km_per_day) for one asset",
@@ -61,16 +72,19 @@ def _shown(name: str) -> str:
 
 
 def _readable(columns: Sequence[Column]) -> Rule:
-    """One rule for all the cells of a row, since each expectation has a fixed cost."""
+    """Return one rule for all the cells of a row, since each expectation has a fixed cost."""
     tests = [f"{typed_as(c.name)} IS NOT NULL AND {quoted(c.name)} IS NULL" for c in columns]
 
     def of_unreadable(parts: Iterable[str]) -> list[str]:
         return [f"if({test}, {part}, NULL)" for test, part in zip(tests, parts, strict=True)]
 
     names = ", ".join(of_unreadable(literal(c.name) for c in columns))
-    reasons = of_unreadable(literal(f"{c.name} can't be read as {_sort_of(c)}") for c in columns)
+    reasons = of_unreadable(
+        literal(f"{c.name} can't be read as {_type_in_words(c)}") for c in columns
+    )
     return Rule(
         "readable",
+        "Whether every filled cell can be read as the type of its column.",
         f"NOT ({' OR '.join(tests)})",
         "true",
         f"coalesce({names})",
@@ -87,6 +101,7 @@ def _of_column(column: Column) -> Iterator[Rule]:
         blank = literal(f"{name} is required, and is blank")
         yield Rule(
             f"{name}_given",
+            f"1 if the row gives {name}, and NULL if that cell is blank.",
             f"CASE WHEN {text} IS NOT NULL OR {value} IS NOT NULL OR damage IS NOT NULL "
             "THEN 1::FLOAT END",
             "not_null",
@@ -101,6 +116,7 @@ def _of_column(column: Column) -> Iterator[Rule]:
         high = f"over {most:g}"
         yield Rule(
             f"{name}_in_range",
+            f"The value of {name}.",
             f"{value}::DOUBLE",
             "between",
             *place,
@@ -111,7 +127,7 @@ def _of_column(column: Column) -> Iterator[Rule]:
         )
 
 
-def _sort_of(column: Column) -> str:
+def _type_in_words(column: Column) -> str:
     if isinstance(column, Choice):
         return listed(column.words, "or")
     sorts = {
@@ -128,6 +144,7 @@ def _in_order(start: Column, end: Column) -> Rule:
     first, last = (utc(c.name) if isinstance(c, Moment) else c.name for c in (start, end))
     return Rule(
         f"{end.name}_after_start",
+        f"The seconds from {start.name} to {end.name}.",
         f"epoch({last}) - epoch({first})",
         "between",
         literal(end.name),
@@ -138,9 +155,10 @@ def _in_order(start: Column, end: Column) -> Rule:
     )
 
 
-def _runnable(name: str, limit: float, reason: str) -> Rule:
+def _daily_limit(name: str, limit: float, reason: str) -> Rule:
     return Rule(
         f"{name}_a_day",
+        f"One asset's {name}, divided by the days of its period.",
         "CASE WHEN asset IS NOT NULL AND period_end >= period_start "
         f"THEN {name} / (period_end - period_start + 1) END",
         "between",

@@ -1,4 +1,4 @@
-"""Judges newly parsed rows, and writes down the faults of those that are turned down."""
+"""Validates newly parsed rows, and writes down the faults of those that fail."""
 
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from pathlib import Path
@@ -10,8 +10,9 @@ import pyarrow.parquet as pq
 from railram.core.kinds import Kind
 from railram.core.settings import Project
 from railram.core.sql import Connection, parquet
+from railram.expectations.batch import failing_rows
 from railram.expectations.rules import Rule, rules
-from railram.expectations.suite import broken, suite_of
+from railram.expectations.suites import suite_of
 
 BATCH_ROWS = 1_000_000
 
@@ -20,25 +21,32 @@ def validate(
     db: Connection,
     kind: Kind,
     project: Project,
-    supplied: Collection[str],
-    files: Sequence[tuple[Path, Path]],
-) -> None:
-    """Judge the kept rows of many files at once; each is a pair of paths, rows and faults."""
-    checks = rules(kind, project, supplied)
+    files: Sequence[tuple[Path, Path, Collection[str]]],
+) -> list[tuple[tuple[str, int, int], ...]]:
+    """Validate the kept rows of many files at once, and write a file of faults beside each.
+
+    A file is given as the path of its rows, the path for its faults, and the columns that it
+    supplies. Returns, for each file, its expectations with the rows that each checked and failed.
+    """
+    checks = rules(kind, project, {name for *_, columns in files for name in columns})
     suite = suite_of(kind.name, checks)
     rows = (
         "(SELECT *, file_index::BIGINT AS slot, file_row_number AS row_no "
-        f"FROM {parquet(path for path, _ in files)})"
+        f"FROM {parquet(path for path, *_ in files)})"
     )
     measures = ", ".join(f"{rule.measure} AS {rule.name}" for rule in checks)
-    breaches = []
+    breaches, checked = [], np.zeros(len(files), np.int64)
+    failed = {rule.name: checked.copy() for rule in checks}
     query = db.sql(f"SELECT slot, row_no, {measures} FROM {rows} WHERE kept")
-    for batch in _gathered(query.to_arrow_reader(BATCH_ROWS // 8)):
-        found = broken(suite, batch.drop_columns(["slot", "row_no"]).to_pandas(split_blocks=True))
+    for batch in _joined(query.to_arrow_reader(BATCH_ROWS // 8)):
+        frame = batch.drop_columns(["slot", "row_no"]).to_pandas(split_blocks=True)
+        found = failing_rows(suite, frame)
+        checked += np.bincount(batch["slot"], minlength=len(files))
         for number, rule in enumerate(checks):
             places = batch.select(["slot", "row_no"]).take(found[rule.name])
+            failed[rule.name] += np.bincount(places["slot"], minlength=len(files))
             breaches.append(places.append_column("rule_no", [np.full(len(places), number)]))
-    for _, path in files:
+    for _, path, _ in files:
         path.unlink(missing_ok=True)
     if sum(map(len, breaches)):
         faults = _described(db, checks, rows, pa.concat_tables(breaches))
@@ -47,9 +55,17 @@ def validate(
             *np.unique(slots, return_index=True, return_counts=True), strict=True
         ):
             pq.write_table(faults.slice(first, size).drop_columns("slot"), files[slot][1])
+    # Only a file's own rules are listed, so that its counts do not depend on the other files.
+    return [
+        tuple(
+            (rule.name, int(checked[slot]), int(failed[rule.name][slot]))
+            for rule in rules(kind, project, columns)
+        )
+        for slot, (*_, columns) in enumerate(files)
+    ]
 
 
-def _gathered(parts: Iterable[pa.RecordBatch]) -> Iterator[pa.Table]:
+def _joined(parts: Iterable[pa.RecordBatch]) -> Iterator[pa.Table]:
     """Join small batches: each expectation costs milliseconds a batch, whatever its size."""
     held: list[pa.RecordBatch] = []
     rows = 0
@@ -64,7 +80,7 @@ def _gathered(parts: Iterable[pa.RecordBatch]) -> Iterator[pa.Table]:
 
 
 def _described(db: Connection, checks: Sequence[Rule], rows: str, breaches: pa.Table) -> pa.Table:
-    """One row for each faulty row: its first fault's column and value, and all the reasons."""
+    """Return a row for each faulty row: its first fault's column and value, and all the reasons."""
 
     def by_rule(parts: Sequence[str]) -> str:
         return f"CASE rule_no {' '.join(f'WHEN {n} THEN {p}' for n, p in enumerate(parts))} END"

@@ -1,68 +1,63 @@
-"""A run from start to end: tracked or not, tried again if unattended, and told of if it fails."""
+"""A run from start to end: tracked or not, tried again if unattended, and reported if it fails."""
 
 import contextlib
 import datetime as dt
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from railram.core.errors import PassingFault, RailramError
 from railram.core.folder import Folder
-from railram.core.outcomes import Result
+from railram.core.outcomes import ManyResults, Result
 from railram.core.progress import Progress
+from railram.flows.tracking.server import temporary_server, without_logins
 from railram.storage.attempts import record_attempt
 
 if TYPE_CHECKING:
     from railram.flows.run import Run
 
-Perform = Callable[["Run"], None]
-
 # For an unattended run: how long the inbox must have been still, and the pauses between tries.
-SETTLE_S = 60.0
+INBOX_WAIT_S = 60.0
 PAUSES_S = (30.0, 120.0, 600.0)
 
 
 def run_project(
     root: Path, until: dt.date | None, tracked: bool, progress: Progress, unattended: bool = False
 ) -> Result:
-    """Run a project's steps, as a Prefect flow or plainly."""
+    """Run a project, as a Prefect flow or without Prefect, and return what it published."""
     if not tracked:
-        return carry_out(root, until, plainly, progress, unattended)
-    from railram.flows.tracking.server import temporary_server
+        from railram.flows.steps import run_steps
 
+        return run_with(run_steps, root, until, progress, unattended)
     # It takes seconds to start, so it starts before our own libraries are even imported.
     server = temporary_server()
 
-    def perform(run: "Run") -> None:
-        from railram.flows.tracking.tracked import track
+    def as_flow(run: "Run") -> Result:
+        from railram.flows.tracking.tracked import run_as_flow
 
-        track(run, server, progress)
+        return run_as_flow(run, server)
 
-    return carry_out(root, until, perform, progress, unattended)
-
-
-def plainly(run: "Run") -> None:
-    """Call the steps in order."""
-    for step in run.steps:
-        step()
+    return run_with(as_flow, root, until, progress, unattended)
 
 
-def carry_out(
-    root: Path, until: dt.date | None, perform: Perform, progress: Progress, unattended: bool
+def run_with(
+    do_steps: Callable[["Run"], Result],
+    root: Path,
+    until: dt.date | None,
+    progress: Progress,
+    unattended: bool,
 ) -> Result:
-    """Hold the project while `perform` calls its steps. A refusal is never tried again."""
-    from railram.flows.run import Run
+    """Open a run and return what `do_steps` makes of it. A refused run is never tried again."""
+    from railram.flows.run import open_run
     from railram.storage.lock import ProjectBusy
 
     folder = Folder(root.expanduser().absolute())
     pauses = list(PAUSES_S) if unattended else []
     while True:
         try:
-            run = Run(folder, until, progress, SETTLE_S if unattended else 0)
-            with run.holding():
-                perform(run)
-            return run.result
+            with open_run(folder, until, progress, INBOX_WAIT_S if unattended else 0) as run:
+                return do_steps(run)
         except Exception as error:
             ours = isinstance(error, RailramError)
             message = str(error) if ours else f"railram itself failed: {error!r}"
@@ -71,10 +66,23 @@ def carry_out(
                 _record_failure(folder, message)
             if not (isinstance(error, PassingFault) and pauses):
                 if unattended or not isinstance(error, ProjectBusy):
-                    _tell(folder, message, error)
+                    _send_failure(folder, message, error)
                 raise
         progress(f"{message.splitlines()[0]} Trying again in {pauses[0]:.0f} s")
         time.sleep(pauses.pop(0))
+
+
+def gather(jobs: Mapping[Path, Callable[[], Result]]) -> ManyResults:
+    """Call each project's job in turn, and return the results and the errors."""
+    results, errors = {}, {}
+    for root, job in jobs.items():
+        try:
+            results[root] = job()
+        except RailramError as error:
+            errors[root] = str(error)
+        except Exception as error:
+            errors[root] = without_logins(f"The run stopped with an error: {error!r}")
+    return ManyResults(results=results, errors=errors)
 
 
 def _record_failure(folder: Folder, message: str) -> None:
@@ -84,8 +92,8 @@ def _record_failure(folder: Folder, message: str) -> None:
     record_attempt(folder, "failed", message)
 
 
-def _tell(folder: Folder, message: str, error: Exception) -> None:
-    from railram.flows.health.notify import tell_failure
+def _send_failure(folder: Folder, message: str, error: Exception) -> None:
+    from railram.flows.health.notify import send_failure
 
-    if (unsent := tell_failure(folder, message)) and isinstance(error, RailramError):
+    if (unsent := send_failure(folder, message)) and isinstance(error, RailramError):
         error.args = (f"{error}\n{unsent}",)

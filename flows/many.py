@@ -3,23 +3,14 @@
 import datetime as dt
 import os
 from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 
 from railram.core.errors import RailramError
-from railram.core.outcomes import ManyResults, Result
+from railram.core.outcomes import ManyResults
 from railram.core.progress import Progress
-from railram.flows.job import run_project
-from railram.flows.tracking.server import temporary_server, without_logins
-
-
-def enter(many: ManyResults, root: Path, outcome: Result | BaseException) -> None:
-    """Enter how a project went."""
-    if isinstance(outcome, RailramError):
-        many.errors[root] = str(outcome)
-    elif isinstance(outcome, BaseException):
-        many.errors[root] = without_logins(f"The run broke off: {outcome!r}")
-    else:
-        many.results[root] = outcome
+from railram.flows.job import gather, run_project
+from railram.flows.tracking.server import temporary_server
 
 
 def distinct(projects: Sequence[Path]) -> list[Path]:
@@ -45,22 +36,17 @@ def run_projects(
     if tracked:
         server = temporary_server()
         progress("Waiting for Prefect")
-        from railram.flows.tracking.tracked_many import track_many
+        from railram.flows.tracking.tracked_many import run_many_as_flow
 
         try:
-            return track_many(roots, until, dask, server, progress, unattended)
+            return run_many_as_flow(roots, until, dask, server, progress, unattended)
         except RailramError as error:
             if dask:
                 raise
             warnings.append(f"The run is done, but Prefect did not record it. {error}")
     if dask:
         raise RailramError("Dask is reached through Prefect, so a run on it can't be untracked.")
-    many = ManyResults(results={}, errors={})
-    for root in roots:
-        try:
-            enter(many, root, run_project(root, until, False, progress, unattended))
-        except Exception as error:
-            enter(many, root, error)
+    many = gather({r: partial(run_project, r, until, False, progress, unattended) for r in roots})
     for result in many.results.values():
         result.warnings.extend(warnings)
     return many

@@ -25,7 +25,7 @@ def digest(path: Path) -> str:
         return hashlib.file_digest(file, "sha256").hexdigest()
 
 
-def pack(path: Path, into: Path) -> None:
+def compress(path: Path, into: Path) -> None:
     """Compress a file for the archive."""
     with path.open("rb") as file, into.open("wb") as packed:
         # A frame to a chunk, and one even for an empty file.

@@ -45,9 +45,9 @@ class ArchiveCheck:
                 self._sound[sha256] = 0, None  # Matches no file, so it is looked at every night.
         return faults
 
-    def save(self, vouched: Iterable[str]) -> None:
-        """Store what was learnt. The `vouched` files have just been written."""
-        self._sound |= {sha256: (int(time.time()), self._stamp(sha256)) for sha256 in vouched}
+    def save(self, just_written: Iterable[str]) -> None:
+        """Store what was learnt. The `just_written` files have just been written."""
+        self._sound |= {sha256: (int(time.time()), self._stamp(sha256)) for sha256 in just_written}
         if self._sound != self._stored:
             write_whole(self._store, json.dumps(self._sound))
 

@@ -2,6 +2,7 @@
 
 import hashlib
 from collections.abc import Sequence
+from pathlib import Path
 
 import numpy as np
 import pyarrow as pa
@@ -13,14 +14,14 @@ FILES = 24
 _MOST_ROWS = 500_000
 
 
-def bundles(members: Sequence[tuple[int, CacheEntry, int]]) -> dict[int, CacheEntry]:
+def bundles(members: Sequence[tuple[int, CacheEntry, int]]) -> dict[int, Path]:
     """Bundle one kind's deliveries, given in order by number, entry and rows.
 
-    Returns the bundle of each delivery that is in one. A bundle has its members' columns, with
+    Returns the bundle file of each delivery that is in one. A bundle has its members' columns, with
     `delivery` and `row_no`. Only full ones are made, so that each is written once.
     """
     small = [(number, entry) for number, entry, rows in members if rows * FILES <= _MOST_ROWS]
-    bundled: dict[int, CacheEntry] = {}
+    bundled: dict[int, Path] = {}
     for after in range(FILES, len(small) + 1, FILES):
         group = small[after - FILES : after]
         key = " ".join(f"{number} {entry.stem.name}" for number, entry in group)
@@ -31,8 +32,8 @@ def bundles(members: Sequence[tuple[int, CacheEntry, int]]) -> dict[int, CacheEn
             rows = pa.concat_tables(_numbered(*member) for member in group)
             with bundle.rows.open("wb") as file:
                 pq.write_table(rows, file, row_group_size=122_880)
-            bundle.seal(FileSummary(len(rows), (), ()))
-        bundled |= {number: bundle for number, _ in group}
+            bundle.complete(FileSummary(len(rows), (), ()))
+        bundled |= {number: bundle.rows for number, _ in group}
     return bundled
 
 

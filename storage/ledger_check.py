@@ -52,9 +52,9 @@ def unlisted(folder: Folder, ledger: Ledger) -> set[str]:
     return archived - {delivery.sha256 for delivery in ledger.deliveries}
 
 
-def announce(folder: Folder, run_id: int, files: Collection[str]) -> None:
+def write_uncommitted(folder: Folder, run_id: int, files: Collection[str]) -> None:
     """Say what is about to be stored, before the ledger knows it."""
-    left = _announced(folder)[1]
+    left = _read_uncommitted(folder)[1]
     write_whole(folder.uncommitted, json.dumps({"run": run_id, "files": sorted({*files, *left})}))
 
 
@@ -83,7 +83,7 @@ def check_database(folder: Folder, ledger: Ledger, known: int) -> None:
 
 
 def _newer(folder: Folder, ledger: Ledger) -> Iterator[str]:
-    run, files = _announced(folder)
+    run, files = _read_uncommitted(folder)
     last = ledger.runs + (run == ledger.runs + 1)
     runs = [p for p in folder.history.glob("*.json") if p.stem.isdecimal() and int(p.stem) > last]
     if runs:
@@ -99,7 +99,7 @@ def _newer(folder: Folder, ledger: Ledger) -> Iterator[str]:
             break
 
 
-def _announced(folder: Folder) -> tuple[int, set[str]]:
+def _read_uncommitted(folder: Folder) -> tuple[int, set[str]]:
     try:
         stored = json.loads(folder.uncommitted.read_bytes())
         return int(stored["run"]), set(stored["files"])

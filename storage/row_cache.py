@@ -1,4 +1,4 @@
-"""Each delivery's parsed rows and their faults, kept so that a file is read and judged once."""
+"""Each delivery's rows and their faults, kept so that a file is parsed and validated once."""
 
 import hashlib
 import json
@@ -16,11 +16,13 @@ from railram.core.settings.source import Affects
 
 @dataclass(frozen=True)
 class FileSummary:
-    """What reading a file showed, beside its rows."""
+    """A file's number of rows, the columns that it supplies, and the reader's findings."""
 
     rows: int
     columns: tuple[str, ...]
     findings: tuple[Finding, ...]
+    # Once it is validated: each expectation, the rows that it checked, and those that failed.
+    expectations: tuple[tuple[str, int, int], ...] = ()
 
 
 @dataclass(frozen=True)
@@ -36,7 +38,7 @@ class CacheEntry:
 
     @property
     def faults(self) -> Path:
-        """The rows that the expectations turned down; absent if there are none."""
+        """The rows that the expectations held back; absent if there are none."""
         return self.stem.with_suffix(".faults")
 
     def summary(self) -> FileSummary | None:
@@ -47,13 +49,18 @@ class CacheEntry:
                 return None
         except (OSError, ValueError):
             return None
-        rows, columns, findings = json.loads(text)
-        return FileSummary(rows, tuple(columns), tuple(Finding(*finding) for finding in findings))
+        rows, columns, findings, expectations = json.loads(text)
+        return FileSummary(
+            rows,
+            tuple(columns),
+            tuple(Finding(*finding) for finding in findings),
+            tuple(map(tuple, expectations)),
+        )
 
-    def seal(self, summary: FileSummary) -> None:
+    def complete(self, summary: FileSummary) -> None:
         """Mark the entry as whole, once its rows and faults are written."""
         findings = [(f.check_name, f.records, f.message) for f in summary.findings]
-        text = json.dumps([summary.rows, summary.columns, findings])
+        text = json.dumps([summary.rows, summary.columns, findings, summary.expectations])
         self.stem.with_suffix(".json").write_text(f"{self._checksum(text)}\n{text}", "utf-8")
 
     def _checksum(self, text: str) -> str:
@@ -69,7 +76,7 @@ class RowCache:
     """Finds entries by the file's bytes, the way that it is read, and the code that reads it."""
 
     def __init__(self, folder: Folder, project: Project) -> None:
-        self._root = folder.cache / "rows"
+        self._root = _root(folder)
         self._root.mkdir(parents=True, exist_ok=True)
         code = of_code(
             ("core", "ingest", "expectations", "storage"),
@@ -86,9 +93,14 @@ class RowCache:
         key = f"{self._common} {self._readings[source.name]} {file} {sha256}"
         return CacheEntry(self._root / hashlib.sha256(key.encode()).hexdigest()[:32])
 
-    def keep_only(self, entries: Iterable[CacheEntry]) -> None:
-        """Remove what today's settings and deliveries have no use for."""
-        wanted = {entry.stem.name for entry in entries}
-        for path in self._root.iterdir():
-            if path.stem not in wanted:
-                path.unlink(missing_ok=True)
+
+def prune(folder: Folder, keep: Iterable[Path]) -> None:
+    """Remove every entry but those that these files belong to."""
+    wanted = {path.stem for path in keep}
+    for path in _root(folder).iterdir():
+        if path.stem not in wanted:
+            path.unlink(missing_ok=True)
+
+
+def _root(folder: Folder) -> Path:
+    return folder.cache / "rows"

@@ -1,11 +1,14 @@
 """The run history: a small file for each run that ended well, with its scorecard."""
 
 import json
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 from railram.core.errors import RailramError
 from railram.core.folder import Folder, write_whole
+from railram.core.results.accounts import RUNS
+from railram.core.results.verdicts import SCORECARD_HISTORY
 
 RunRecord = dict[str, Any]
 
@@ -28,6 +31,20 @@ def read_run(folder: Folder, run_id: int) -> RunRecord:
 def write_run(folder: Folder, record: RunRecord) -> None:
     """Store a run. It counts once the ledger says so; until then the next run writes over it."""
     write_whole(_path(folder, record["run_id"]), as_json(record))
+
+
+def runs_rows(records: Sequence[RunRecord]) -> list[dict[str, Any]]:
+    """Return the rows of the table `runs`."""
+    return [{name: record.get(name) for name in RUNS.names} for record in records]
+
+
+def scorecard_history_rows(records: Sequence[RunRecord]) -> list[dict[str, Any]]:
+    """Return the rows of the table `scorecard_history`."""
+    return [
+        {name: row.get(name, record.get(name)) for name in SCORECARD_HISTORY.names}
+        for record in records
+        for row in record["scorecard"]
+    ]
 
 
 def as_json(record: object) -> str:

@@ -21,7 +21,7 @@ LOADS = Table(
         Count("rows_accepted", "Rows taken as a record, or as a version of one."),
         Count("rows_repeated", "Rows that we already held."),
         Count("rows_filtered", "Rows left out by keep or dismiss."),
-        Count("rows_quarantined", "Rows held back, even if they were mended later."),
+        Count("rows_quarantined", "Rows held back, even if they were corrected later."),
     ),
 )
 
@@ -45,6 +45,24 @@ QUARANTINE = Table(
         Text("reason", "What is wrong with the row."),
         _RECORDS,
         _DELIVERY[0],
+    ),
+)
+
+EXPECTATION_RESULTS = Table(
+    "expectation_results",
+    "an expectation, as Great Expectations applied it to a delivered file",
+    (
+        *_DELIVERY[:3],
+        _RECORDS,
+        Text("expectation", "Its name, which is also its column in the suite."),
+        Count(
+            "rows_checked",
+            "The file's rows, less those left out by keep or as totals.",
+        ),
+        Count(
+            "rows_held_back",
+            "Rows that failed it, even if they are repeats, corrected or dismissed.",
+        ),
     ),
 )
 
@@ -77,4 +95,4 @@ RUNS = Table(
     ),
 )
 
-TABLES = (LOADS, FORGOTTEN, QUARANTINE, FINDINGS, RUNS)
+TABLES = (LOADS, FORGOTTEN, QUARANTINE, EXPECTATION_RESULTS, FINDINGS, RUNS)

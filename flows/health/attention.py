@@ -57,7 +57,7 @@ def withheld(record: RunRecord) -> list[str]:
     return [f"The pass of {listed(names)} is withheld. {why}" for why, names in lacking.items()]
 
 
-def overturned(db: Connection) -> dict[str, str]:
+def changed_signed_verdicts(db: Connection) -> dict[str, str]:
     """Say of each signed verdict that is now another what it has become."""
     found = dicts(
         db,

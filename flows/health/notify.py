@@ -24,7 +24,7 @@ _LINES, _LINE_LENGTH = 12, 400
 def prepare(folder: Folder, settings: Settings, runs: int) -> None:
     """Before a run commits, note where the news starts, so that a kill can't lose any of it."""
     if variable := settings.project.notify_env:
-        told = _told(folder)
+        told = _last_notified(folder)
         wanted = {"run_id": min(told.get("run_id", runs), runs), "notify_env": variable}
         if wanted != told:
             write_whole(folder.last_notified, json.dumps(wanted))
@@ -32,21 +32,21 @@ def prepare(folder: Folder, settings: Settings, runs: int) -> None:
         folder.last_notified.unlink(missing_ok=True)
 
 
-def untold(folder: Folder, record: run_history.RunRecord) -> list[str]:
+def unsent_news(folder: Folder, record: run_history.RunRecord) -> list[str]:
     """What has changed between the last run that the user was told of and this one."""
-    run_id = _told(folder).get("run_id", record["run_id"])
+    run_id = _last_notified(folder).get("run_id", record["run_id"])
     if run_id >= record["run_id"]:
         return []
     return attention.news(run_history.read_run(folder, run_id) if run_id else {}, record)
 
 
-def tell_news(folder: Folder, settings: Settings, record: run_history.RunRecord) -> list[str]:
+def send_news(folder: Folder, settings: Settings, record: run_history.RunRecord) -> list[str]:
     """Send any news. If it can't be sent, return a warning; the next run will send it."""
     project = settings.project
     if not project.notify_env:
         return []
     try:
-        if lines := untold(folder, record):
+        if lines := unsent_news(folder, record):
             title = f"{project.name}: {count(len(lines), 'change')} in run {record['run_id']}"
             _send(project.notify_env, title, lines, folder, "warning")
     except RailramError as error:
@@ -57,13 +57,13 @@ def tell_news(folder: Folder, settings: Settings, record: run_history.RunRecord)
     return []
 
 
-def tell_failure(folder: Folder, message: str) -> str | None:
+def send_failure(folder: Folder, message: str) -> str | None:
     """Say that a run failed, even if railram.toml is the cause. Return why, if that fails too."""
     try:
         project = dict(tomllib.loads(read_settings(folder.settings))["project"])
         check_variable("notify_env", project.get("notify_env"))
     except (RailramError, OSError, ValueError, KeyError, TypeError):
-        project = _told(folder)
+        project = _last_notified(folder)
     if variable := project.get("notify_env"):
         title = f"{project.get('name', folder.root.name)}: the run failed"
         try:
@@ -109,7 +109,7 @@ def _send(variable: str, title: str, lines: list[str], folder: Folder, sort: str
         )
 
 
-def _told(folder: Folder) -> dict[str, Any]:
+def _last_notified(folder: Folder) -> dict[str, Any]:
     try:
         told = json.loads(folder.last_notified.read_bytes())
         return {"run_id": max(int(told["run_id"]), 0), "notify_env": str(told["notify_env"])}

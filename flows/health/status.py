@@ -83,6 +83,6 @@ def status(root: Path, overdue_h: float) -> Status:
     amiss += ArchiveCheck(folder).damage(ledger.deliveries).values()
     if settings:
         amiss += attention.stale_sources(settings, ledger, now).values()
-    if not found.running and (lines := notify.untold(folder, record)):
+    if not found.running and (lines := notify.unsent_news(folder, record)):
         amiss.append(f"This news has not been sent: {' '.join(lines)}")
     return found

@@ -194,13 +194,16 @@ def _carry_out(client: SyncPrefectClient, flow_run: FlowRun, job: _Job, api: str
         while not (_has_ended(process) or _state(client, flow_run) in _CANCELLED):
             pass
         code = process.returncode
-        if code not in (None, 0, scheduled.TOLD) and _state(client, flow_run) not in _ENDED:
+        if (
+            code not in (None, 0, scheduled.FAILED_AND_REPORTED)
+            and _state(client, flow_run) not in _ENDED
+        ):
             cause = "the system may have killed it for want of memory"
             message = f"The run's process ended with code {code}; {cause}. It needs no repair."
             ending = Crashed(message=message)
             for root in job.roots:
                 record_attempt(Folder(root), "failed", message)
-                unsent = notify.tell_failure(Folder(root), message)
+                unsent = notify.send_failure(Folder(root), message)
                 say(f"{root}: {message} {unsent or ''}".strip())
     finally:
         stop(process)

@@ -13,14 +13,13 @@ from uuid import UUID
 
 from railram.core.errors import RailramError
 from railram.core.folder import Folder
-from railram.core.outcomes import ManyResults, Result
+from railram.core.outcomes import Result
 from railram.core.words import count
-from railram.flows.health.notify import tell_failure
-from railram.flows.job import carry_out
-from railram.flows.many import enter
+from railram.flows.health.notify import send_failure
+from railram.flows.job import run_with
 from railram.flows.tracking import tracked
 from railram.flows.tracking.server import wait_for_parent_to_end
-from railram.flows.tracking.tracked_many import run_as_tasks
+from railram.flows.tracking.tracked_many import fail_flow_on_errors, run_many_as_tasks
 
 # isort: split
 # Only now: importing `tracked` has turned the telemetry off.
@@ -28,7 +27,7 @@ from prefect import flow, get_client, get_run_logger
 from prefect.flow_engine import run_flow
 
 # The exit code of a run that failed, and has said so itself.
-TOLD = 3
+FAILED_AND_REPORTED = 3
 
 
 @flow(name="railram", persist_result=False, retries=0)
@@ -36,7 +35,7 @@ def one_project(project: str) -> None:
     """Load a project's new records, judge its targets, and publish its database and report."""
     root = Path(project)
     try:
-        result = carry_out(root, None, lambda run: tracked.Steps(run).as_tasks(), _log, True)
+        result = run_with(tracked.run_as_tasks, root, None, _log, True)
     except RailramError as error:
         _print(root, str(error))
         raise
@@ -46,20 +45,19 @@ def one_project(project: str) -> None:
 @flow(name="railram-projects", persist_result=False, retries=0)
 def many_projects(projects: list[str], dask: str) -> None:
     """Run each project as a task on a Dask cluster."""
-    many, roots = ManyResults(results={}, errors={}), [Path(project) for project in projects]
+    roots = [Path(project) for project in projects]
     try:
-        run_as_tasks(roots, None, dask, _log, True, many)
-    except RailramError as error:
-        if not many.errors:  # The cluster is at fault, so no project could tell of it.
-            for root in roots:
-                enter(many, root, error)
-                tell_failure(Folder(root), str(error))
+        many = run_many_as_tasks(roots, None, dask, _log, True)
+    except RailramError as error:  # The cluster is at fault, so no project could send a message.
+        for root in roots:
+            send_failure(Folder(root), str(error))
+            _print(root, str(error))
         raise
-    finally:
-        for root, result in many.results.items():
-            _print(root, _summary(result))
-        for root, message in many.errors.items():
-            _print(root, message)
+    for root, result in many.results.items():
+        _print(root, _summary(result))
+    for root, message in many.errors.items():
+        _print(root, message)
+    fail_flow_on_errors(many)
 
 
 def _log(doing: str) -> None:
@@ -95,7 +93,7 @@ def _main(flow_run_id: UUID) -> int:
     try:
         run_flow(chosen, flow_run=flow_run)
     except RailramError:
-        return TOLD
+        return FAILED_AND_REPORTED
     return 0
 
 

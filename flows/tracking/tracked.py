@@ -1,13 +1,16 @@
 """A run as a Prefect flow: a task for each step, and the scorecard as an artifact."""
 
 import contextlib
+import functools
+import importlib
 import time
-from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING, Any
-from uuid import UUID
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any
 
 from railram.core.errors import RailramError
-from railram.core.progress import Progress
+from railram.core.outcomes import Result
+from railram.flows.run import Run
+from railram.flows.steps import StepCaller, run_steps
 from railram.flows.tracking.server import Server, quieten, without_logins
 
 quieten()
@@ -16,12 +19,10 @@ import httpx  # noqa: E402
 from prefect import flow, get_client, get_run_logger, task  # noqa: E402
 from prefect.artifacts import create_table_artifact  # noqa: E402
 from prefect.cache_policies import NO_CACHE  # noqa: E402
-from prefect.client.schemas.filters import FlowRunFilter, FlowRunFilterId  # noqa: E402
-from prefect.context import FlowRunContext  # noqa: E402
+from prefect.client.schemas.filters import FlowRunFilter  # noqa: E402
+from prefect.runtime import flow_run  # noqa: E402
 from prefect.settings import PREFECT_API_URL, temporary_settings  # noqa: E402
-
-if TYPE_CHECKING:
-    from railram.flows.run import Run, Step
+from prefect.utilities.annotations import opaque  # noqa: E402
 
 _SHOWN = (
     "project",
@@ -34,91 +35,80 @@ _SHOWN = (
     "unit",
     "reason",
 )
-# These steps only fill caches, so they need not wait for a server that is still starting.
-_EARLY = ("collect", "parse", "validate")
 _RECORDING_S = 20
 
 
-class Steps:
-    """A run's steps, each done once whoever asks, so that Prefect failing need not fail the run."""
-
-    def __init__(self, run: "Run") -> None:
-        self._run = run
-        self._seconds: dict[str, float] = {}
-        self.error: Exception | None = None
-        self.tasks = 0
-
-    def do(self, step: "Step") -> None:
-        """Do a step, or repeat how it went."""
-        if step.__name__ in self._seconds:
-            return
-        if self.error:
-            raise self.error
-        began = time.monotonic()
-        try:
-            step()
-        except Exception as error:
-            self.error = error
-            raise
-        self._seconds[step.__name__] = time.monotonic() - began
-
-    def as_tasks(self) -> None:
-        """Do them all, inside a flow."""
-        for step in self._run.steps:
-            self.tasks += 1
-            self._as_task(step)
-        result = self._run.result
-        for warning in result.warnings:
-            get_run_logger().warning("%s", warning)
-        show_scorecard(result.scorecard, self._run.settings.project.name)
-
-    def _as_task(self, step: "Step") -> None:
-        @task(
-            name=step.__name__,
-            description=step.__doc__,
-            cache_policy=NO_CACHE,
-            persist_result=False,
-            retries=0,
-        )
-        def one() -> None:
-            if (seconds := self._seconds.get(step.__name__)) is not None:
-                get_run_logger().info("Done in %.1f s, while the server started.", seconds)
-            self.do(step)
-
-        one()
+def as_task(step: Callable[..., Any], /, *args: Any) -> Any:
+    """Call a step as a task of the current flow, and return what it returns."""
+    one = task(cache_policy=NO_CACHE, persist_result=False, retries=0)(step)
+    # Prefect notes which task made an opaque value, and does not search all through it.
+    return one(*map(opaque, args))
 
 
-def track(run: "Run", server: Server, progress: Progress) -> None:
-    """Call a run's steps under Prefect or, with a warning, without it if it is out of order."""
-    steps, name = Steps(run), run.settings.project.name
-    flow_runs: list[UUID] = []
+def run_as_tasks(run: Run, call: StepCaller = as_task) -> Result:
+    """Inside a flow, do the steps, log their warnings and attach the scorecard."""
+    result = run_steps(run, call)
+    for warning in result.warnings:
+        get_run_logger().warning("%s", warning)
+    show_scorecard(result.scorecard, run.settings.project.name)
+    return result
+
+
+def run_as_flow(run: Run, server: Server) -> Result:
+    """Do the steps as a flow. If Prefect fails, do the rest without it, and add a warning."""
+    # What each step returned or raised, so that none is done twice when Prefect fails halfway.
+    outcomes: dict[Callable[..., Any], Any] = {}
+
+    def once(step: Callable[..., Any]) -> Callable[..., Any]:
+        @functools.wraps(step)
+        def remembered(*args: Any) -> Any:
+            if step not in outcomes:
+                try:
+                    outcomes[step] = step(*args)
+                except Exception as error:
+                    outcomes[step] = error
+            if isinstance(outcomes[step], Exception):
+                raise outcomes[step]
+            return outcomes[step]
+
+        return remembered
 
     @flow(name="railram", persist_result=False, retries=0)
     def railram() -> None:
-        flow_runs.append(flow_run_id())
-        steps.as_tasks()
+        started = []
 
-    with contextlib.suppress(Exception):  # Its task raises it again.
-        for step in run.steps:
-            if step.__name__ in _EARLY and not server.has_answered:
-                steps.do(step)
-    progress("Waiting for Prefect")
+        def call(step: Callable[..., Any], *args: Any) -> Any:
+            started.append(step)
+            return as_task(once(step), *args)
+
+        try:
+            run_as_tasks(run, call)
+        finally:
+            if server.is_ours:
+                wait_until_recorded(len(started))
+
+    run.progress("Waiting for Prefect")
+    _import_while_starting(server)
     trouble = None
     try:
         with connected(server):
-            try:
-                railram.with_options(flow_run_name=lambda: flow_run_name(name))()
-            finally:
-                if flow_runs and server.is_ours:
-                    wait_until_recorded(flow_runs[0], steps.tasks)
+            railram.with_options(flow_run_name=lambda: flow_run_name(run.settings.project.name))()
     except Exception as error:
         trouble = str(error) if isinstance(error, RailramError) else f"It raised {error!r}."
-    for step in run.steps:
-        steps.do(step)
+    result = run_steps(run, lambda step, *args: once(step)(*args))
     if trouble:
-        run.result.warnings.append(
+        result.warnings.append(
             f"The run is done, but Prefect did not record it. {without_logins(trouble)}"
         )
+    return result
+
+
+def _import_while_starting(server: Server) -> None:
+    """Use the wait for the server on the slow imports that the steps are likely to need."""
+    for module in ("pandas", "railram.ingest.table.parse", "railram.expectations.validate"):
+        if not server.has_answered:
+            with contextlib.suppress(Exception):  # The step that needs it reports the fault.
+                importlib.import_module(module)
 
 
 @contextlib.contextmanager
@@ -143,13 +133,6 @@ def connected(server: Server) -> Iterator[None]:
         ) from None
 
 
-def flow_run_id() -> UUID:
-    """The id of the flow run that we are in."""
-    context = FlowRunContext.get()
-    assert context and context.flow_run
-    return context.flow_run.id
-
-
 def flow_run_name(name: str) -> str:
     """A user's text, without what Prefect refuses in a name or takes for a template."""
     return " ".join("".join(" " if c in "/%&><{}" else c for c in name).split()) or "railram"
@@ -161,9 +144,12 @@ def show_scorecard(scorecard: Sequence[dict[str, Any]], description: str) -> Non
         create_table_artifact(rows, key="scorecard", description=description)
 
 
-def wait_until_recorded(flow_run: UUID, tasks: int) -> None:
-    """Tasks reach the server as events, which it stores a moment later; ours may stop before."""
-    ours = FlowRunFilter(id=FlowRunFilterId(any_=[flow_run]))
+def wait_until_recorded(tasks: int) -> None:
+    """Wait until the server has stored the end of so many of the current flow's tasks.
+
+    They reach it as events, which it stores a moment later, and our own server may stop before.
+    """
+    ours = FlowRunFilter.model_validate({"id": {"any_": [flow_run.id]}})
     deadline = time.monotonic() + _RECORDING_S
     with get_client(sync_client=True) as client:
         while time.monotonic() < deadline:

@@ -2,18 +2,18 @@
 
 import contextlib
 import datetime as dt
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from importlib import metadata
 from pathlib import Path
 from typing import Any
-from uuid import UUID
 
 from railram.core.errors import RailramError
 from railram.core.outcomes import ManyResults, Result
 from railram.core.progress import Progress
 from railram.core.words import count
-from railram.flows.job import carry_out, plainly
-from railram.flows.many import enter
+from railram.flows.job import gather, run_with
+from railram.flows.steps import run_steps
 from railram.flows.tracking import tracked
 from railram.flows.tracking.server import Server, quieten
 
@@ -26,46 +26,51 @@ from prefect.cache_policies import NO_CACHE
 @task(name="project", cache_policy=NO_CACHE, persist_result=False, retries=0)
 def _project(root: str, until: dt.date | None, unattended: bool) -> Result:
     logger = get_run_logger()
-    return carry_out(Path(root), until, plainly, lambda doing: logger.info("%s", doing), unattended)
+    return run_with(
+        run_steps, Path(root), until, lambda doing: logger.info("%s", doing), unattended
+    )
 
 
-def run_as_tasks(
+def run_many_as_tasks(
     roots: Sequence[Path],
     until: dt.date | None,
     dask: str | None,
     progress: Progress,
     unattended: bool,
-    many: ManyResults,
-) -> None:
-    """Inside a flow, run each project as a task and enter it in `many`. Raise if any failed."""
-    tasks = {
-        root: _project.with_options(task_run_name=tracked.flow_run_name(root.name))
-        for root in roots
-    }
+) -> ManyResults:
+    """Inside a flow, run each project as a task, and attach their scorecard."""
     with _cluster(dask) if dask else contextlib.nullcontext() as runner:
-        parameters = {"until": until, "unattended": unattended}
-        futures = {
-            root: runner.submit(task, {"root": str(root), **parameters})
-            for root, task in tasks.items()
-            if runner
-        }
-        for place, (root, one) in enumerate(tasks.items(), 1):
-            progress(f"Running {root.name} ({place} of {len(roots)})")
-            try:
-                enter(
-                    many,
-                    root,
-                    futures[root].result() if runner else one(str(root), until, unattended),
-                )
-            except Exception as error:
-                enter(many, root, error)
-    ran = f"{len(many.results)} of {count(len(roots), 'project')}"
-    tracked.show_scorecard(many.scorecard, f"The targets of {ran}")
+
+        def job(place: int, root: Path) -> Callable[[], Result]:
+            one = _project.with_options(task_run_name=tracked.flow_run_name(root.name))
+            parameters: dict[str, Any] = {
+                "root": str(root),
+                "until": until,
+                "unattended": unattended,
+            }
+            finish: Callable[[], Result] = (
+                runner.submit(one, parameters).result if runner else partial(one, **parameters)
+            )
+
+            def result() -> Result:
+                progress(f"Running {root.name} ({place} of {len(roots)})")
+                return finish()
+
+            return result
+
+        many = gather({root: job(place, root) for place, root in enumerate(roots, 1)})
+    tracked.show_scorecard(many.scorecard, f"The targets of {_share_that_ran(many)}")
+    return many
+
+
+def fail_flow_on_errors(many: ManyResults) -> None:
+    """Raise if any project failed, so that Prefect marks the flow as failed."""
     if many.errors:
-        raise RailramError(f"Only {ran} ran. These failed: {', '.join(map(str, many.errors))}")
+        failed = ", ".join(map(str, many.errors))
+        raise RailramError(f"Only {_share_that_ran(many)} ran. These failed: {failed}")
 
 
-def track_many(
+def run_many_as_flow(
     roots: Sequence[Path],
     until: dt.date | None,
     dask: str | None,
@@ -74,23 +79,28 @@ def track_many(
     unattended: bool,
 ) -> ManyResults:
     """Run the projects as a flow, which is marked as failed if any of them fails."""
-    many = ManyResults(results={}, errors={})
-    flow_runs: list[UUID] = []
+    many = None
 
     @flow(name="railram-projects", persist_result=False, retries=0)
     def projects() -> None:
-        flow_runs.append(tracked.flow_run_id())
-        run_as_tasks(roots, until, dask, progress, unattended, many)
+        nonlocal many
+        many = run_many_as_tasks(roots, until, dask, progress, unattended)
+        if server.is_ours:
+            tracked.wait_until_recorded(len(roots))
+        fail_flow_on_errors(many)
 
     with tracked.connected(server):
         try:
             projects()
         except RailramError:
-            if not many.errors:
+            if many is None:
                 raise
-        if server.is_ours:
-            tracked.wait_until_recorded(flow_runs[0], len(roots))
+    assert many
     return many
+
+
+def _share_that_ran(many: ManyResults) -> str:
+    return f"{len(many.results)} of {count(len(many.results) + len(many.errors), 'project')}"
 
 
 def require_dask() -> Any:

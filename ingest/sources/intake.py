@@ -1,16 +1,22 @@
-"""Brings deliveries into the cache: each is parsed and judged once."""
+"""Brings deliveries into the row cache: each file is parsed and validated once."""
 
 import contextlib
+import dataclasses
 import importlib
 import threading
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass
 from functools import partial
+from pathlib import Path
+from types import MappingProxyType
+from typing import Any
 
 from railram.core.errors import RailramError
 from railram.core.folder import Folder
 from railram.core.kinds import KINDS
 from railram.core.progress import Progress
-from railram.core.settings import Settings
+from railram.core.settings import Settings, Source
 from railram.core.sql import connect
 from railram.core.threads import all_of
 from railram.ingest.sources.inbox import InboxFile
@@ -18,153 +24,185 @@ from railram.storage import archive
 from railram.storage.bundles import bundles
 from railram.storage.ledger import Delivery
 from railram.storage.loaded import Loaded
-from railram.storage.row_cache import CacheEntry, FileSummary, RowCache
+from railram.storage.row_cache import CacheEntry, FileSummary, RowCache, prune
+
+# A workbook is unpacked whole in memory, so only one is read at a time.
+_ONE_WORKBOOK = threading.Lock()
 
 
+@dataclass(frozen=True)
+class _File:
+    """A delivery, the source that reads it, and the place of its rows in the cache."""
+
+    delivery: Delivery
+    source: Source
+    entry: CacheEntry
+    is_new: bool
+    unended: bool
+
+
+@dataclass(frozen=True)
+class ParsedFiles:
+    """Deliveries whose rows are in the cache. Those just parsed are not validated yet."""
+
+    folder: Folder
+    settings: Settings
+    files: list[_File]
+    summaries: dict[CacheEntry, FileSummary]
+    just_parsed: list[_File]
+    orphans: tuple[str, ...]
+
+
+@dataclass(frozen=True)
 class Intake:
-    """Some deliveries, read by some settings. Those numbered from `first_new` came in this run."""
+    """Deliveries whose rows are parsed and validated."""
 
-    def __init__(
-        self,
-        folder: Folder,
-        settings: Settings,
-        deliveries: Sequence[Delivery],
-        inbox: Mapping[str, InboxFile] | None = None,
-        first_new: int | None = None,
-        unended: Collection[str] = (),
-    ) -> None:
-        self._folder, self._settings, self._inbox = folder, settings, inbox or {}
-        self._first_new, self._unended = first_new, unended
-        self._sources = settings.filed_under
-        self._cache = RowCache(folder, settings.project)
-        self._entries = {
-            delivery: self._cache.entry(
-                self._sources[delivery.source], delivery.file, delivery.sha256
-            )
-            for delivery in deliveries
-            if delivery.source in self._sources
-        }
-        # Files that no source reads any more, although nobody has said that they should not count.
-        read = {delivery.sha256 for delivery in self._entries}
-        self.orphans = tuple(
-            sorted(
-                {d.source for d in deliveries if d.sha256 not in read}
-                - {*settings.project.dropped_sources}
-            )
+    folder: Folder
+    files: list[tuple[Delivery, FileSummary, Loaded]]
+    # Sources that have files and are no longer in the settings, nor in dropped_sources.
+    orphans: tuple[str, ...]
+
+    def loaded(self) -> list[Loaded]:
+        """Return the deliveries in the form that the warehouse takes."""
+        return [loaded for *_, loaded in self.files]
+
+    def summaries(self) -> dict[Delivery, FileSummary]:
+        """Return the summary of each delivery's file."""
+        return {delivery: summary for delivery, summary, _ in self.files}
+
+    def columns_by_kind(self) -> dict[str, set[str]]:
+        """Return the columns that any file supplies, for each kind of record that has files."""
+        columns = defaultdict[str, set[str]](set)
+        for _, summary, loaded in self.files:
+            columns[loaded.source.records].update(summary.columns)
+        return dict(columns)
+
+    def expectation_results(self) -> list[dict[str, Any]]:
+        """Return the rows of the table of that name."""
+        return [
+            {"delivery": one.number, "source": one.source.name, "file": one.file}
+            | {"records": one.source.records, "expectation": name}
+            | {"rows_checked": checked, "rows_held_back": held_back}
+            for _, summary, one in self.files
+            for name, checked, held_back in summary.expectations
+        ]
+
+    def prune_cache(self) -> None:
+        """Remove from the cache the rows of every other delivery."""
+        prune(self.folder, [path for d in self.loaded() for path in (d.rows, d.bundle) if path])
+
+
+def parse_files(
+    folder: Folder,
+    settings: Settings,
+    deliveries: Sequence[Delivery],
+    progress: Progress,
+    *,
+    inbox: Mapping[str, InboxFile] = MappingProxyType({}),
+    new: Collection[int] = (),
+    unended: Collection[str] = (),
+) -> ParsedFiles:
+    """Parse each delivery that the cache lacks, from the inbox or else from the archive.
+
+    `new` has the numbers of this run's deliveries; `inbox` and `unended` go by SHA-256.
+    """
+    cache, sources = RowCache(folder, settings.project), settings.filed_under
+    files = [
+        _File(
+            d, source, cache.entry(source, d.file, d.sha256), d.number in new, d.sha256 in unended
         )
-        self._summaries: dict[CacheEntry, FileSummary] = {}
-        self._bundles: dict[int, CacheEntry] = {}
-        self._unjudged: dict[CacheEntry, Delivery] = {}
-        # A workbook is unpacked whole in memory, so only one is read at a time.
-        self._one_workbook = threading.Lock()
+        for d in deliveries
+        if (source := sources.get(d.source))
+    ]
+    cached = all_of([file.entry.summary for file in files])
+    summaries = {file.entry: one for file, one in zip(files, cached, strict=True) if one}
+    missing: dict[CacheEntry, _File] = {}
+    for file in files:
+        if file.entry not in summaries:
+            missing.setdefault(file.entry, file)
 
-    def parse(self, progress: Progress) -> None:
-        """Read each file that the cache does not hold."""
-        summaries = all_of([entry.summary for entry in self._entries.values()])
-        for (delivery, entry), summary in zip(self._entries.items(), summaries, strict=True):
-            if summary:
-                self._summaries[entry] = summary
-            else:
-                self._unjudged.setdefault(entry, delivery)
-        if not self._unjudged:
-            return
+    def read(place: int, file: _File) -> FileSummary:
+        progress(f"Reading {file.delivery.file} ({place} of {len(missing)})")
+        return _parse(folder, settings, file, inbox.get(file.delivery.sha256))
 
-        def read(place: int, entry: CacheEntry, delivery: Delivery) -> None:
-            progress(f"Reading {delivery.file} ({place} of {len(self._unjudged)})")
-            self._summaries[entry] = self._parse(delivery, entry)
-
+    if missing:
         # What several threads need is imported first: none may meet a half-made module.
         for shared in ("pandas", "railram.ingest.table.parse"):
             importlib.import_module(shared)
-        jobs: list[Callable[[], None]] = [_import_expectations]
-        jobs += [partial(read, n, *file) for n, file in enumerate(self._unjudged.items(), 1)]
-        all_of(jobs)
+        jobs = [partial(read, *numbered) for numbered in enumerate(missing.values(), 1)]
+        done: list[Any] = all_of([_import_expectations, *jobs])
+        summaries.update(zip(missing, done[1:], strict=True))
+    read_bytes = {file.delivery.sha256 for file in files}
+    unread = {d.source for d in deliveries if d.sha256 not in read_bytes}
+    orphans = tuple(sorted(unread - {*settings.project.dropped_sources}))
+    return ParsedFiles(folder, settings, files, summaries, [*missing.values()], orphans)
 
-    def validate(self, progress: Progress) -> None:
-        """Have Great Expectations judge the rows that were read, a kind at a time."""
-        for kind in KINDS.values():
-            entries = [e for e, d in self._unjudged.items() if self._sources[d.source].kind is kind]
-            if not entries:
-                continue
+
+def validate_files(parsed: ParsedFiles, progress: Progress) -> Intake:
+    """Validate the rows that were just parsed, a kind at a time, and complete their entries."""
+    summaries, bundled = dict(parsed.summaries), dict[int, Path]()
+    for kind in KINDS.values():
+        if entries := [file.entry for file in parsed.just_parsed if file.source.kind is kind]:
             from railram.expectations.validate import validate
 
             progress(f"Checking {kind.name}")
-            supplied = {name for entry in entries for name in self._summaries[entry].columns}
-            with connect(temp_directory=str(self._folder.scratch / "checking")) as db:
-                files = [(entry.rows, entry.faults) for entry in entries]
-                validate(db, kind, self._settings.project, supplied, files)
-            for entry in entries:
-                entry.seal(self._summaries[entry])
+            files = [(entry.rows, entry.faults, summaries[entry].columns) for entry in entries]
+            with connect(temp_directory=str(parsed.folder.scratch / "checking")) as db:
+                counts = validate(db, kind, parsed.settings.project, files)
+            for entry, counted in zip(entries, counts, strict=True):
+                summaries[entry] = dataclasses.replace(summaries[entry], expectations=counted)
+                entry.complete(summaries[entry])
+        of_kind = [file for file in parsed.files if file.source.kind is kind]
+        bundled |= bundles([(f.delivery.number, f.entry, summaries[f.entry].rows) for f in of_kind])
 
-    def loaded(self) -> list[Loaded]:
-        """The deliveries, as the warehouse takes them."""
-        for kind in KINDS.values():
-            self._bundles |= bundles(
-                [
-                    (delivery.number, entry, self._summaries[entry].rows)
-                    for delivery, entry in self._entries.items()
-                    if self._sources[delivery.source].kind is kind
-                ]
-            )
-        return [
-            Loaded(
-                delivery.number,
-                self._sources[delivery.source],
-                delivery.file,
-                delivery.sha256,
-                delivery.delivered_at,
-                is_new=self._is_new(delivery),
-                unended=delivery.sha256 in self._unended,
-                rows_read=self._summaries[entry].rows,
-                rows=entry.rows,
-                faults=entry.faults if entry.faults.exists() else None,
-                bundle=self._bundles[delivery.number].rows
-                if delivery.number in self._bundles
-                else None,
-            )
-            for delivery, entry in self._entries.items()
-        ]
+    def loaded(file: _File) -> Loaded:
+        delivery, entry = file.delivery, file.entry
+        return Loaded(
+            delivery.number,
+            file.source,
+            delivery.file,
+            delivery.sha256,
+            delivery.delivered_at,
+            is_new=file.is_new,
+            unended=file.unended,
+            rows_read=summaries[entry].rows,
+            rows=entry.rows,
+            faults=entry.faults if entry.faults.exists() else None,
+            bundle=bundled.get(delivery.number),
+        )
 
-    def summaries(self) -> dict[Delivery, FileSummary]:
-        """What reading each delivery showed."""
-        return {delivery: self._summaries[entry] for delivery, entry in self._entries.items()}
+    validated = [(file.delivery, summaries[file.entry], loaded(file)) for file in parsed.files]
+    return Intake(parsed.folder, validated, parsed.orphans)
 
-    def prune_cache(self) -> None:
-        """Remove from the cache all but these deliveries."""
-        self._cache.keep_only([*self._entries.values(), *self._bundles.values()])
 
-    def _is_new(self, delivery: Delivery) -> bool:
-        return self._first_new is not None and delivery.number >= self._first_new
+def _parse(folder: Folder, settings: Settings, file: _File, found: InboxFile | None) -> FileSummary:
+    from railram.ingest.readers.formats import is_workbook
+    from railram.ingest.table.parse import parse
 
-    def _parse(self, delivery: Delivery, entry: CacheEntry) -> FileSummary:
-        from railram.ingest.readers.formats import is_workbook
-        from railram.ingest.table.parse import parse
-
-        found, copy = self._inbox.get(delivery.sha256), self._folder.scratch / entry.stem.name
-        if not found:
-            archive.unpack(self._folder, delivery, copy)
-        source, project = self._sources[delivery.source], self._settings.project
-        path = found.path if found else copy
-        try:
-            with self._one_workbook if is_workbook(path) else contextlib.nullcontext():
-                reading = parse(path, delivery.file, source, project, entry.rows)
-        except RailramError as error:
-            if self._is_new(delivery):
-                raise
-            raise RailramError(
-                f"{error}\nThis file was delivered on {delivery.delivered_at:%Y-%m-%d}, and is "
-                "read again because the settings or railram changed. If it should not count, take "
-                "it back with railram forget."
-            ) from None
-        finally:
-            copy.unlink(missing_ok=True)
-            if found:
-                found.check_unchanged()
-        return FileSummary(reading.rows, reading.columns, reading.findings)
+    delivery, copy = file.delivery, folder.scratch / file.entry.stem.name
+    if not found:
+        archive.unpack(folder, delivery, copy)
+    path = found.path if found else copy
+    try:
+        with _ONE_WORKBOOK if is_workbook(path) else contextlib.nullcontext():
+            reading = parse(path, delivery.file, file.source, settings.project, file.entry.rows)
+    except RailramError as error:
+        if file.is_new:
+            raise
+        raise RailramError(
+            f"{error}\nThis file was delivered on {delivery.delivered_at:%Y-%m-%d}, and is "
+            "read again because the settings or railram changed. If it should not count, take "
+            "it back with railram forget."
+        ) from None
+    finally:
+        copy.unlink(missing_ok=True)
+        if found:
+            found.check_unchanged()
+    return FileSummary(reading.rows, reading.columns, reading.findings)
 
 
 def _import_expectations() -> None:
-    """It takes seconds, so it is done while the files are being read."""
+    """Import Great Expectations, which takes seconds, while the files are being read."""
     # If it fails here, it fails again where it is needed, and is reported there.
     with contextlib.suppress(Exception):
         importlib.import_module("railram.expectations.validate")

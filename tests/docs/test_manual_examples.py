@@ -158,6 +158,12 @@ def test_the_python_api_prints_what_it_says(line_2, capsys):
     assert f"# {float(bound):.2f}" in read("commands")
 
 
+def test_the_example_loads_a_suite(line_2, capsys):
+    [code] = blocks(read("deliveries"), "python")
+    exec(code, {})
+    assert "occurred_at_given" in capsys.readouterr().out
+
+
 def test_the_example_of_a_test_passes(fleet):
     [code] = blocks(read("architecture"), "python")
     exec(code, defined := {})

@@ -1,12 +1,11 @@
 """Great Expectations judges every row of every kind, and its failure is the run's."""
 
 import pytest
-from great_expectations.expectations import core as expect
 from project import Project
 
 from railram.core.columns import Choice, Day, Flag, Moment, Number, Text
 from railram.core.kinds import KINDS
-from railram.expectations import suite
+from railram.expectations import suites
 
 
 def sound_row(kind, number):
@@ -68,31 +67,24 @@ def test_every_table_and_column_has_a_comment_and_no_helper_is_published(every_k
     assert every_kind.rows("FROM duckdb_columns() WHERE column_name IN ('rid', 'unknown')") == []
 
 
-def with_delay_expectation(monkeypatch, project, make):
+def with_delay_expectation(monkeypatch, project, **kwargs):
     """Have a run expect something else of a delay."""
-    usual = suite._expectation
+    usual = suites._expectation
 
     def swapped(rule):
-        own = rule.name == "delay_min_in_range"
-        return make(column=rule.name, meta={"rule": rule.name}) if own else usual(rule)
+        return usual(rule) | ({"kwargs": kwargs} if rule.name == "delay_min_in_range" else {})
 
-    monkeypatch.setattr(suite, "_expectation", swapped)
+    monkeypatch.setattr(suites, "_expectation", swapped)
     project.deliver("failures", "occurred_at,delay_min\n2025-01-01,-1\n2025-01-02,5\n2025-01-03,9")
 
 
 def test_the_suite_alone_decides_which_rows_are_held(project, monkeypatch):
-    def up_to_five(**keys):
-        return expect.ExpectColumnValuesToBeBetween(max_value=5, **keys)
-
-    with_delay_expectation(monkeypatch, project, up_to_five)
+    with_delay_expectation(monkeypatch, project, column="delay_min_in_range", max_value=5)
     assert project.run().values("SELECT line FROM quarantine") == [4]
 
 
 def test_an_expectation_that_crashes_fails_the_run_and_is_not_cached(project, monkeypatch):
-    def on_no_column(column, meta):
-        return expect.ExpectColumnValuesToBeBetween(column="absent", min_value=0, meta=meta)
-
-    with_delay_expectation(monkeypatch, project, on_no_column)
+    with_delay_expectation(monkeypatch, project, column="absent", min_value=0)
     assert "crashed" in project.refusal()
     assert not (project.root / "railram.duckdb").exists()
     monkeypatch.undo()

@@ -2,6 +2,7 @@
 
 import contextlib
 import datetime as dt
+import functools
 import http.server
 import json
 import os
@@ -18,13 +19,15 @@ from pathlib import Path
 import httpx
 import psutil
 import pytest
-from project import COMMAND, command, process
+from project import COMMAND, command, even_log, process
 
 import railram
+from railram.flows import steps
+from railram.flows.job import run_project
 from railram.flows.tracking.server import Server
 
 pytestmark = pytest.mark.xdist_group("prefect")
-STEPS = ["collect", "parse", "validate", "warehouse", "indicators", "report", "publish"]
+STEPS = ["collect", "parse", "validate", "archive", "warehouse", "indicators", "report", "publish"]
 
 
 def eventually(look):
@@ -151,8 +154,76 @@ def test_each_step_is_a_task_and_the_scorecard_an_artifact(line, api):
     line.settings["name"] = "R&D {line} 7/8"
     assert railram.run(line.save()).warnings == []
     flow_run = api.last_flow_run()
-    assert list(api.tasks(flow_run, 7).items()) == [(step, "Completed") for step in STEPS]
+    assert list(api.tasks(flow_run, len(STEPS)).items()) == [(step, "Completed") for step in STEPS]
     assert [(row["target"], row["verdict"]) for row in api.scorecard(flow_run)] == [("t", "met")]
+
+
+def test_each_task_lasts_while_its_step_works_and_names_the_tasks_that_fed_it(
+    line, api, monkeypatch
+):
+    worked = {}
+
+    def timed(step):
+        @functools.wraps(step)
+        def noted(*inputs):
+            began = dt.datetime.now(dt.UTC)
+            value = step(*inputs)
+            assert worked.setdefault(step.__name__, (began, dt.datetime.now(dt.UTC)))[0] is began
+            return value
+
+        return noted
+
+    for name in STEPS:
+        monkeypatch.setattr(steps, name, timed(getattr(steps, name)))
+    # As for a server of our own that is still starting.
+    monkeypatch.setattr(Server, "has_answered", False)
+    line.deliver("failures", even_log(20_000).replace("F", "G"), "b.csv")
+    assert railram.run(line.root).warnings == []
+    flow_run = api.last_flow_run()
+    api.tasks(flow_run, len(STEPS))
+    tasks = {task["name"].split("-")[0]: task for task in api.of(flow_run, "task_runs")}
+
+    moments = []
+    for name in STEPS:
+        start, end = (
+            dt.datetime.fromisoformat(tasks[name][key]) for key in ("start_time", "end_time")
+        )
+        moments += [start, *worked[name], end]
+    assert moments == sorted(moments)
+
+    names = {task["id"]: name for name, task in tasks.items()}
+    assert {
+        name: {names[one["id"]] for inputs in task["task_inputs"].values() for one in inputs}
+        for name, task in tasks.items()
+    } == {
+        "collect": set(),
+        "parse": {"collect"},
+        "validate": {"parse"},
+        "archive": {"collect"},
+        "warehouse": {"collect", "validate"},
+        "indicators": {"collect", "validate", "archive", "warehouse"},
+        "report": {"indicators"},
+        "publish": {"collect", "validate", "archive", "indicators", "report"},
+    }
+
+
+def test_when_prefect_fails_halfway_the_run_goes_on_and_no_step_is_done_twice(
+    line, api, monkeypatch
+):
+    from railram.flows.tracking import tracked
+
+    real, said = tracked.as_task, []
+
+    def as_task(step, *inputs):
+        value = real(step, *inputs)
+        if step.__name__ == "indicators":
+            raise httpx.ConnectError("The server has gone.")
+        return value
+
+    monkeypatch.setattr(tracked, "as_task", as_task)
+    [warning] = run_project(line.root, None, True, said.append).warnings
+    assert "Prefect did not record it" in warning and line.count("runs") == 2
+    assert "Publishing" in said and len(said) == len(set(said))
 
 
 def test_a_refusal_fails_its_task_and_the_flow(line, api):
@@ -248,7 +319,7 @@ def test_a_schedule_fires_on_the_projects_clock_and_missed_nights_become_one(lin
             fired, *_ = eventually(lambda: runs("Completed"))
             assert fired["auto_scheduled"] and "Run 3 is published" in schedule.stdout.readline()
             assert set(nights) <= {run["id"] for run in runs("Missed")}
-            assert list(api.tasks(fired, 7)) == STEPS and line.count("runs") >= 3
+            assert list(api.tasks(fired, len(STEPS))) == STEPS and line.count("runs") >= 3
 
             # A run that is killed is told of; the schedule goes on; its next run dies with it.
             api.post(f"deployments/{deployment['id']}/pause_deployment")

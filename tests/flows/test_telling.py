@@ -10,7 +10,7 @@ import threading
 import pytest
 from project import command, even_log
 
-from railram.flows.run import Run
+from railram.flows import steps
 
 MANY = even_log(40).replace("F", "G")
 
@@ -76,7 +76,7 @@ def test_a_failed_run_is_told_even_if_the_settings_cannot_be_read(line, webhook)
 
 
 def test_a_fault_of_our_own_is_told_too(line, webhook, monkeypatch):
-    monkeypatch.setattr(Run, "collect", lambda run: 1 / 0)
+    monkeypatch.setattr(steps, "collect", lambda run: 1 / 0)
     with pytest.raises(ZeroDivisionError):
         line.run()
     assert "ZeroDivisionError" in webhook.messages[0]["message"]

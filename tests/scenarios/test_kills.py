@@ -14,7 +14,7 @@ pytestmark = [
     pytest.mark.xdist_group("victim"),
     pytest.mark.slow,
 ]
-STEPS = ("collect", "parse", "validate", "warehouse", "indicators", "report", "publish")
+STEPS = ("collect", "parse", "validate", "archive", "warehouse", "indicators", "report", "publish")
 ONE_MORE = "failure_id,occurred_at,asset\nG{},2025-06-01 08:00,T1"
 
 

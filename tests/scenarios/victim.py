@@ -23,8 +23,8 @@ import railram.board.restate
 import railram.expectations.validate
 import railram.indicators.measure
 import railram.ingest.table.parse
+from railram.flows import steps
 from railram.flows.health.status import status
-from railram.flows.run import Run
 
 
 def die():
@@ -40,39 +40,39 @@ def attempt(root):
 
 
 def killed_after_step(root, step):
-    real = getattr(Run, step)
+    real = getattr(steps, step)
 
     @functools.wraps(real)
-    def fatal(run):
-        real(run)
+    def fatal(*inputs):
+        real(*inputs)
         die()
 
-    setattr(Run, step, fatal)
+    setattr(steps, step, fatal)
     return attempt(root)
 
 
 def killed_before_rename(root, number):
     """Counted from the start of publishing. Every change that lasts is made by a rename."""
-    real, renames = Run.publish, itertools.count(1)
+    real, renames = steps.publish, itertools.count(1)
 
-    def publish(run):
+    def publish(*inputs):
         sys.addaudithook(
             lambda event, _: event == "os.rename" and next(renames) == number and die()
         )
-        real(run)
+        return real(*inputs)
 
-    Run.publish = publish
+    steps.publish = publish
     return attempt(root)
 
 
 def files_limited_from_step(root, step):
-    real = getattr(Run, step)
+    real = getattr(steps, step)
 
-    def limited(run):
+    def limited(*inputs):
         resource.setrlimit(resource.RLIMIT_FSIZE, (64, 64))
-        real(run)
+        return real(*inputs)
 
-    setattr(Run, step, limited)
+    setattr(steps, step, limited)
     return attempt(root)
 
 
@@ -92,20 +92,20 @@ def disk_full_from_step(root, step):
     if libc.mount(b"none", bytes(disk), b"tmpfs", 0, b"size=64m"):
         return None
     copy = shutil.copytree(root, disk / "line", ignore=shutil.ignore_patterns("disk"))
-    real = getattr(Run, step)
+    real = getattr(steps, step)
 
-    def filled(run):
+    def filled(*inputs):
         with (disk / "ballast").open("wb") as file:
             os.posix_fallocate(file.fileno(), 0, shutil.disk_usage(disk).free)
-        real(run)
+        return real(*inputs)
 
     def failures():
         with duckdb.connect(copy / "railram.duckdb", read_only=True) as db:
             return db.execute("SELECT count(*) FROM failures").fetchone()[0]
 
-    setattr(Run, step, filled)
+    setattr(steps, step, filled)
     seen = [attempt(copy), failures(), status(copy, 36).attention]
-    setattr(Run, step, real)
+    setattr(steps, step, real)
     (disk / "ballast").unlink()
     return [*seen, attempt(copy), failures()]
 

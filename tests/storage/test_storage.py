@@ -10,13 +10,14 @@ import sys
 import time
 from pathlib import Path
 
+import pyarrow as pa
 import pytest
 from project import Published, close, command, even_log, lower_bound
 
 import railram
 from railram.core.errors import PassingFault
 from railram.core.folder import Folder
-from railram.flows import job
+from railram.flows import job, steps
 from railram.storage import archive_check
 from railram.storage.ledger import Ledger
 from railram.storage.lock import locked
@@ -128,7 +129,7 @@ def test_a_log_with_no_final_line_end_may_grow(line):
 
 @pytest.mark.slow
 def test_a_second_run_is_turned_away_unless_it_is_unattended(line, monkeypatch):
-    monkeypatch.setattr(job, "SETTLE_S", 0)
+    monkeypatch.setattr(job, "INBOX_WAIT_S", 0)
     monkeypatch.setattr(job, "PAUSES_S", (0,))
     other = locked(Folder(line.root))
     other.__enter__()
@@ -139,7 +140,7 @@ def test_a_second_run_is_turned_away_unless_it_is_unattended(line, monkeypatch):
 
 
 def test_a_refusal_is_not_tried_again(line, monkeypatch):
-    monkeypatch.setattr(job, "SETTLE_S", 0)
+    monkeypatch.setattr(job, "INBOX_WAIT_S", 0)
     line.deliver("failures", "name,age\nx,3", "b.csv")
     said = []
     with pytest.raises(railram.RailramError, match=r"b\.csv"):
@@ -193,7 +194,7 @@ def test_a_damaged_cache_is_rebuilt_and_what_is_of_no_more_use_is_removed(line):
 
 
 @pytest.mark.slow
-def test_a_damaged_archive_file_is_named_and_then_mended_from_the_inbox(line):
+def test_a_damaged_archive_file_is_named_and_then_repaired_from_the_inbox(line):
     path = line.root / "inbox" / "failures" / "a.csv"
     copy, content = archived(line, path), path.read_bytes()
     path.unlink()
@@ -231,6 +232,24 @@ def test_the_archive_is_read_in_turn_and_not_whole_each_night(line, monkeypatch)
     monkeypatch.setattr(time, "time", lambda: later)
     monkeypatch.setattr(archive_check, "_BYTES_A_RUN", 1)
     assert [len(night()), len(night()), sorted(night())] == [1, 2, [1, 2]]
+
+
+def test_a_new_file_is_archived_without_the_damage_check(line, monkeypatch):
+    monkeypatch.setattr(archive_check.ArchiveCheck, "damage", lambda *_: {})
+    path = line.deliver("failures", HEAD + "2025-03-01 08:00,T1,1", "b.csv")
+    with pa.input_stream(archived(line.run(), path), compression="zstd") as stored:
+        assert stored.read() == path.read_bytes()
+
+
+def test_a_fault_after_the_commit_says_that_the_files_were_loaded(line, monkeypatch):
+    def full(*_):
+        raise OSError(28, "No space left on device")
+
+    line.deliver("failures", HEAD + "2025-03-01 08:00,T1,1", "b.csv")
+    monkeypatch.setattr(steps, "swap", full)
+    assert "The files were loaded" in line.refusal() and line.count("failures") == 4
+    monkeypatch.undo()
+    assert (line.run().count("failures"), line.result.new_deliveries) == (5, 0)
 
 
 def test_the_archive_is_compressed(line):

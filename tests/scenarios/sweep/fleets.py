@@ -12,7 +12,8 @@ from project import Project
 
 from railram.core.folder import Folder
 from railram.core.sql import dicts
-from railram.flows.run import Run
+from railram.flows import steps
+from railram.flows.run import open_run
 from railram.indicators.verdicts.scorecard import store_scorecard
 
 FIRST = dt.date(2025, 1, 1)
@@ -216,12 +217,12 @@ class Railway:
 
     def judge(self, root):
         """The same in half the time, from a run that stops at the scorecard."""
-        run = Run(Folder(self._project(root).save()), None, lambda doing: None)
-        with run.holding():
-            for step in (run.collect, run.parse, run.validate, run.warehouse):
-                step()
-            store_scorecard(run._results.warehouse)
-            rows = dicts(run._results.db, "FROM scorecard")
+        with open_run(Folder(self._project(root).save()), None, lambda doing: None) as run:
+            collected = steps.collect(run)
+            intake = steps.validate(run, steps.parse(run, collected))
+            results = steps.warehouse(run, collected, intake)
+            store_scorecard(results.warehouse)
+            rows = dicts(results.db, "FROM scorecard")
         return {row["target"]: SimpleNamespace(**row) for row in rows}
 
     def _project(self, root):

@@ -1,0 +1,49 @@
+"""The rules as Great Expectations suites, in its JSON form. Runs validate with these same suites.
+
+They are plain dicts because importing Great Expectations takes seconds, which a run with no new
+file does not have to spend.
+"""
+
+import json
+from collections.abc import Collection, Mapping, Sequence
+from typing import Any
+
+from railram.core.folder import Folder, write_whole
+from railram.core.kinds import KINDS
+from railram.core.settings import Project
+from railram.expectations.rules import Rule, rules
+
+
+def suite_of(name: str, checks: Sequence[Rule]) -> dict[str, Any]:
+    """Return a suite with an expectation for each rule, on the column that has the rule's name."""
+    return {"name": name, "expectations": [_expectation(rule) for rule in checks]}
+
+
+def write_suites(folder: Folder, project: Project, columns: Mapping[str, Collection[str]]) -> None:
+    """Write a suite for each kind in `columns`, which has the columns that its files supply."""
+    for name, kind in KINDS.items():
+        path = folder.suites / f"{name}.json"
+        if name not in columns:
+            path.unlink(missing_ok=True)
+            continue
+        text = json.dumps(suite_of(name, rules(kind, project, columns[name])), indent=2) + "\n"
+        if not path.exists() or path.read_bytes() != text.encode():
+            write_whole(path, text)
+
+
+def _expectation(rule: Rule) -> dict[str, Any]:
+    kwargs: dict[str, Any] = {}
+    if rule.expect == "true":
+        expectation, kwargs = "expect_column_values_to_be_in_set", {"value_set": [True]}
+    elif rule.expect == "not_null":
+        expectation = "expect_column_values_to_not_be_null"
+    else:
+        expectation = "expect_column_values_to_be_between"
+        limits = {"min_value": rule.at_least, "max_value": rule.at_most}
+        kwargs = {key: limit for key, limit in limits.items() if limit is not None}
+    return {
+        "type": expectation,
+        "kwargs": {"column": rule.name, **kwargs},
+        "meta": {"rule": rule.name},
+        "description": rule.description,
+    }
