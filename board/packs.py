@@ -9,15 +9,13 @@ from importlib import metadata
 from pathlib import Path
 from typing import Any
 
-from railram.board.recompute import Held, held
-from railram.board.register import store_signed
-from railram.board.restate import restate
+from railram.board.recompute import LockedProject, locked_project
+from railram.board.results import Results
+from railram.board.tables.changes import freeze
 from railram.core.errors import RailramError
 from railram.core.folder import Folder, move_into_place
 from railram.core.progress import Progress
 from railram.core.sql import dicts, literal
-from railram.indicators.results import Results
-from railram.indicators.review.changes import freeze
 from railram.reports.excel import write_excel
 from railram.reports.files import save
 from railram.reports.html import write_html
@@ -41,7 +39,7 @@ class Pack:
 
 def draft(root: Path, until: dt.date | None, progress: Progress) -> Pack:
     """Write a draft pack under reports/."""
-    with held(root) as project, project.built(until, progress) as results:
+    with locked_project(root) as project, project.built(until, progress) as results:
         _check_period(results)
         stem = f"pack-{until or results.window.last}-draft"
         made = _write(project, results, stem, None, progress)
@@ -53,7 +51,7 @@ def draft(root: Path, until: dt.date | None, progress: Progress) -> Pack:
 
 def sign(root: Path, until: dt.date, names: Sequence[str], progress: Progress) -> Pack:
     """Write a signed pack under reports/, and freeze all that it was worked out from."""
-    with held(root) as project:
+    with locked_project(root) as project:
         folder, chain = project.folder, signed.read_chain(project.folder)
         _check_signable(project, chain, until)
         progress("Checking the archive")
@@ -63,9 +61,9 @@ def sign(root: Path, until: dt.date, names: Sequence[str], progress: Progress) -
         frozen.mkdir()
         with project.built(until, progress) as results:
             _check_period(results)
-            freeze(results.warehouse, frozen)
             signing = Signing(number, tuple(names))
             made = _write(project, results, signed.report_stem(until, number), signing, progress)
+            freeze(results.get("warehouse"), frozen)
             for table in signed.FROZEN_RESULTS:
                 path = literal(frozen / f"result-{table}.parquet")
                 results.db.execute(f"COPY {table} TO {path} (FORMAT parquet, COMPRESSION zstd)")
@@ -101,7 +99,7 @@ def _check_period(results: Results) -> None:
         )
 
 
-def _check_signable(project: Held, chain: signed.SealChain, until: dt.date) -> None:
+def _check_signable(project: LockedProject, chain: signed.SealChain, until: dt.date) -> None:
     if until > project.now.date():
         fault = f"{until} is still to come.\nGive --until a day that has come."
     elif project.warnings:
@@ -114,15 +112,14 @@ def _check_signable(project: Held, chain: signed.SealChain, until: dt.date) -> N
 
 
 def _write(
-    project: Held, results: Results, stem: str, signing: Signing | None, progress: Progress
+    project: LockedProject, results: Results, stem: str, signing: Signing | None, progress: Progress
 ) -> Pack:
-    """Measure, and write the three files in the scratch folder."""
+    """Make every table, and write the three files in the scratch folder."""
     folder, db = project.folder, results.db
     progress("Comparing the signed periods")
-    restate(folder, results.warehouse)
+    results.get("restatements")
     progress("Fitting the models")
-    results.measure()
-    store_signed(folder, db)
+    results.make_all()
     progress("Writing the pack")
     edition = Edition(
         results.window.first,

@@ -6,12 +6,13 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from railram.board.inputs import Inputs, PacksToRestate
+from railram.board.results import Results
 from railram.core.errors import RailramError
 from railram.core.folder import Folder
 from railram.core.progress import Progress
 from railram.core.settings import Settings, parse_settings, read_settings
 from railram.core.words import count, listed
-from railram.indicators.results import Results
 from railram.ingest.sources import inbox
 from railram.ingest.sources.intake import parse_files, validate_files
 from railram.storage.ledger import Delivery, Ledger
@@ -20,7 +21,7 @@ from railram.storage.lock import locked
 
 
 @dataclass(frozen=True)
-class Held:
+class LockedProject:
     """A project under its lock, with today's settings and the deliveries of its last run."""
 
     folder: Folder
@@ -34,13 +35,14 @@ class Held:
     def built(
         self, until: dt.date | None, progress: Progress
     ) -> contextlib.AbstractContextManager[Results]:
-        """Build its warehouse."""
-        deliveries = self.ledger.deliveries
-        return built(self.folder, self.settings, deliveries, self.now.date(), until, progress)
+        """Make its records, ready for any further model."""
+        folder, deliveries = self.folder, self.ledger.deliveries
+        packs = PacksToRestate.of(folder, self.text, latest_only=False)
+        return built(folder, self.settings, deliveries, self.now.date(), until, progress, packs)
 
 
 @contextlib.contextmanager
-def held(root: Path) -> Iterator[Held]:
+def locked_project(root: Path) -> Iterator[LockedProject]:
     """Hold a project that has run."""
     folder = Folder(root.expanduser().absolute())
     text = read_settings(folder.settings)
@@ -60,7 +62,7 @@ def held(root: Path) -> Iterator[Held]:
             f"The inbox holds {count(len(waiting), 'file')} that no run has loaded, and that "
             f"these figures leave out: {listed(waiting[:3] + ['more'] * bool(waiting[3:]))}."
         )
-        yield Held(folder, text, settings, ledger, now, (warning,) if waiting else ())
+        yield LockedProject(folder, text, settings, ledger, now, (warning,) if waiting else ())
 
 
 @contextlib.contextmanager
@@ -71,14 +73,18 @@ def built(
     today: dt.date,
     until: dt.date | None,
     progress: Progress,
+    packs: PacksToRestate | None = None,
 ) -> Iterator[Results]:
-    """Build a warehouse from these deliveries. The caller holds the lock, and may measure it."""
+    """Make the records of these deliveries, ready for other models. The caller has the lock."""
     active = [d for d in deliveries if d.forgotten_at is None]
     intake = validate_files(parse_files(folder, settings, active, progress), progress)
     progress("Building the warehouse")
-    results = Results(folder.scratch / "again.duckdb")
+    results = Results(
+        folder.scratch / "again.duckdb",
+        Inputs.of(settings, deliveries, intake, today, until, packs),
+    )
     try:
-        results.build(settings, deliveries, intake, today, until)
+        results.make_records()
         yield results
     finally:
         results.close()

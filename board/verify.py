@@ -8,7 +8,8 @@ from importlib import metadata
 from pathlib import Path
 
 from railram.board.recompute import built
-from railram.board.restate import TOLERANCE, restated, store_record_changes
+from railram.board.tables.changes import changes
+from railram.board.tables.restate import TOLERANCE, restated
 from railram.core.errors import RailramError
 from railram.core.folder import Folder
 from railram.core.progress import Progress
@@ -124,12 +125,13 @@ def _differences(folder: Folder, record: signed.SignedPack, progress: Progress) 
     try:
         settings, today = parse_settings(record.settings), record.signed_at.date()
         with built(folder, settings, record.deliveries, today, record.until, doing) as results:
-            store_record_changes(folder, results.warehouse, record)
+            changed = changes(results.get("warehouse"), folder, record)
             doing("Fitting the models")
-            results.measure()
-            faults = [*_targets(results.db, record), *_records(results.db)]
+            results.get("scorecard")
+            faults = [*_targets(results.db, record), *_records(results.db, changed)]
             for path in sorted(signed.store_of(folder, record.pack).glob("result-*.parquet")):
-                faults += _compared(results.db, path.stem.removeprefix("result-"), parquet([path]))
+                table = results.get(path.stem.removeprefix("result-"))
+                faults += _compared(results.db, table, parquet([path]))
     except RailramError as error:
         faults = [f"It can't be worked out again: {error}"]
     return faults
@@ -159,9 +161,9 @@ def _shown(number: float | None) -> str:
     return "none" if number is None else f"{number:,.7g}"
 
 
-def _records(db: Connection) -> Iterator[str]:
-    if total := value(db, "SELECT count(*) FROM restated_records"):
-        [first] = dicts(db, "FROM restated_records LIMIT 1")
+def _records(db: Connection, changed: str) -> Iterator[str]:
+    if total := value(db, f"SELECT count(*) FROM ({changed})"):
+        [first] = dicts(db, f"FROM ({changed}) LIMIT 1")
         yield (
             f"The archive gives {count(total, 'record')} otherwise than signed, such as "
             f"{first['record']} in {first['records']}: {first['detail'] or first['change']}."

@@ -8,14 +8,12 @@ from itertools import count as counting
 from pathlib import Path, PurePosixPath
 from typing import Any
 
-from railram.board.recompute import held
+from railram.board.recompute import locked_project
 from railram.core.kinds import DECISIONS, RULINGS
 from railram.core.progress import Progress
 from railram.core.settings import Settings, Source
 from railram.core.sql import dicts
 from railram.core.words import count
-from railram.indicators.review.targets import store_doubtful
-from railram.indicators.verdicts.scorecard import store_scorecard
 from railram.ingest.table.layout import ExpectedHeadings
 from railram.reports.document import Column, Kind
 from railram.reports.wording import place
@@ -60,21 +58,18 @@ class Written:
 
 def worksheet(root: Path, until: dt.date | None, progress: Progress) -> Written:
     """Write the sheet under reports/, never over one that may have been filled in."""
-    with held(root) as project, project.built(until, progress) as results:
+    with locked_project(root) as project, project.built(until, progress) as results:
         progress("Judging the targets")
-        store_scorecard(results.warehouse)
-        store_doubtful(results.warehouse)
         # A repair that has no failure can't be ruled on.
-        results.db.execute(
-            "DELETE FROM doubtful_failures WHERE source IN (SELECT source FROM strays)"
-        )
+        doubtful = f"""(FROM {results.get("doubtful_failures")}
+            WHERE source NOT IN (SELECT source FROM {results.get("unmatched_jobs")}))"""
         found = dicts(
             results.db,
-            f"""FROM doubtful_failures WHERE failure_id IS NOT NULL
+            f"""FROM {doubtful} WHERE failure_id IS NOT NULL
             ORDER BY deciding IS NULL, occurred_at, file, sheet, line LIMIT {MOST_ROWS}""",
         )
         [seen] = dicts(
-            results.db, "SELECT count(*) AS open, count(failure_id) AS named FROM doubtful_failures"
+            results.db, f"SELECT count(*) AS open, count(failure_id) AS named FROM {doubtful}"
         )
         held_back = dicts(results.db, "FROM quarantine WHERE records = 'decisions' ORDER BY ALL")
         warnings = [*project.warnings, *_warnings(seen["open"], seen["named"], held_back)]

@@ -287,8 +287,6 @@ LOGS = ("failures", "totals", "work_orders", "downtime", "fleet_counts")
 OF_RUNNING = ("usage", "readings", "totals")
 # How the reason begins for a row in which a file stops.
 CUT_SHORT = "the file ends within"
-# What the reason says of a date that is still to come.
-AHEAD = "is after the file was delivered"
 
 # Where a row came from: every table of records ends with these.
 ORIGIN: tuple[Column, ...] = (

@@ -13,7 +13,8 @@ from importlib import metadata
 from pathlib import Path
 from typing import Any
 
-from railram.board.register import store_signed
+from railram.board.inputs import Inputs, PacksToRestate
+from railram.board.results import Results
 from railram.core.folder import move_into_place
 from railram.core.outcomes import Result
 from railram.core.results.accounts import EXPECTATION_RESULTS, RUNS
@@ -23,7 +24,6 @@ from railram.core.threads import all_of
 from railram.expectations.suites import write_suites
 from railram.flows.health import attention, notify
 from railram.flows.run import Run
-from railram.indicators.results import Results
 from railram.ingest.sources import inbox
 from railram.ingest.sources.intake import Intake, ParsedFiles, parse_files, validate_files
 from railram.reports.html import write_html
@@ -34,7 +34,6 @@ from railram.storage.archive_check import ArchiveCheck
 from railram.storage.attempts import record_attempt
 from railram.storage.ledger import Delivery, Ledger
 from railram.storage.publish import stage, swap
-from railram.warehouse.scope import Warehouse
 from railram.warehouse.tables import store_rows
 
 # Takes a step and its inputs, and returns what the step returns.
@@ -139,9 +138,12 @@ def archive(run: Run, collected: Collected) -> Compressed:
 def warehouse(run: Run, collected: Collected, intake: Intake) -> Results:
     """Work out the current records and their exposure."""
     run.progress("Building the warehouse")
-    results = Results(run.folder.scratch / run.folder.database.name, run.folder)
+    packs = PacksToRestate.of(run.folder, run.settings_text, latest_only=True)
+    deliveries = collected.ledger.deliveries
+    inputs = Inputs.of(run.settings, deliveries, intake, run.now.date(), run.until, packs)
+    results = Results(run.folder.scratch / run.folder.database.name, inputs, run.folder)
     run.cleanup.callback(results.close)
-    results.build(run.settings, collected.ledger.deliveries, intake, run.now.date(), run.until)
+    results.make_records()
     return results
 
 
@@ -150,8 +152,7 @@ def indicators(
 ) -> Judged:
     """Fit the models and judge the targets."""
     run.progress("Fitting the models")
-    results.measure(partial(_restate, run))
-    store_signed(run.folder, results.db)
+    results.make_all()
     record = _record(run, collected, compressed, results)
     records = [*(run_history.read_run(run.folder, n) for n in range(1, run.run_id)), record]
     for table, rows in (
@@ -202,12 +203,6 @@ def publish(
         report=page,
         warnings=attention.warnings(record) + notify.send_news(folder, run.settings, record),
     )
-
-
-def _restate(run: Run, warehouse: Warehouse) -> None:
-    from railram.board.restate import restate
-
-    restate(run.folder, warehouse, latest_only=True)
 
 
 def _record(

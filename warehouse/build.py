@@ -1,67 +1,75 @@
-"""Builds the warehouse: a function of the deliveries, the settings and the day."""
+"""Makes the models of a graph, each once and only when asked for. Nothing else stores a result."""
 
-import datetime as dt
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from typing import Any
 
-from railram.core.findings import Finding
-from railram.core.kinds import KINDS
-from railram.core.settings import Settings
+from railram.core.results import STORED
 from railram.core.sql import Connection
 from railram.storage.loaded import Loaded
-from railram.warehouse import exposure, findings, rows, tables
-from railram.warehouse.deliveries import list_deliveries
-from railram.warehouse.facts import Facts
-from railram.warehouse.patch import Basis
+from railram.warehouse import tables
+from railram.warehouse.graph import Model
+from railram.warehouse.patch import Patch
 from railram.warehouse.queries import query
-from railram.warehouse.records import make_records
-from railram.warehouse.scope import Warehouse
-from railram.warehouse.standings import store_standings
-from railram.warehouse.window import Window, holds_until, window
+
+LARGE = 100_000
 
 
-@dataclass(frozen=True)
-class Built:
-    """What a later run must know to start from this one's database."""
-
-    basis: Basis
-    window: Window
-    target_windows: dict[str, Window]
-    # With nothing new, the results are the same on any day up to this one.
-    holds_until: dt.date
+def is_large(loaded: Sequence[Loaded]) -> bool:
+    """Whether these deliveries are better read from their files each time than held in memory."""
+    return sum(d.rows_read for d in loaded) > LARGE
 
 
-def build(
-    db: Connection,
-    settings: Settings,
-    loaded: Sequence[Loaded],
-    orphans: Sequence[str],
-    today: dt.date,
-    until: dt.date | None,
-    earlier: Built | None = None,
-) -> tuple[Warehouse, Built, list[Finding]]:
-    """Fill the tables of records and accounts, and ready the database for the indicators.
+class Build:
+    """One graph's models, made from some inputs in one database."""
 
-    With `earlier`, the database is that of a run with these settings and the first of `loaded`.
-    """
-    project = settings.project
-    tables.start(db)
-    db.execute(query("setup"))
-    list_deliveries(db, settings, loaded)
-    found = []
-    for kind in KINDS.values():
-        found += rows.settle(db, kind, [d for d in loaded if d.source.kind is kind], settings)
-    db.execute(f"INSERT INTO loads BY NAME {query('rows/loads')}")
-    basis, patched = make_records(db, project, loaded, earlier.basis if earlier else None)
-    facts = Facts.of(db, settings, loaded, orphans, today, until)
-    built = Built(
-        basis,
-        window(project, facts),
-        {target.name: window(project, facts, target) for target in settings.targets},
-        holds_until(settings, facts),
-    )
-    last = max(days.last for days in (built.window, *built.target_windows.values()))
-    exposure.spread(db, settings, facts, last)
-    warehouse = Warehouse(db, settings, facts)
-    store_standings(warehouse, earlier.target_windows if earlier and patched else None)
-    return warehouse, built, found + findings.look(warehouse)
+    def __init__(
+        self,
+        graph: Mapping[str, Model],
+        db: Connection,
+        inputs: Mapping[str, Any],
+        patch: Patch | None = None,
+    ) -> None:
+        self.graph, self._db, self._patch = graph, db, patch
+        self._made = {"db": db, **inputs}
+        db.execute(query(__file__, "macros"))
+        tables.make_empty(db, but=[n for n, m in graph.items() if m.form in ("patched", "view")])
+
+    def get(self, name: str) -> Any:
+        """Make a model and all that it reads. Return a value itself, or a table's name."""
+        if name not in self._made:
+            model = self.graph[name]
+            for read in model.reads:
+                self.get(read)
+            made = self._make(model)
+            for own, result in zip(model.names, made if model.names[1:] else [made], strict=True):
+                if model.form == "value" and own not in STORED:
+                    self._made[own] = result
+                else:
+                    self._store(model, own, result)
+                    self._made[own] = own
+        return self._made[name]
+
+    def _make(self, model: Model) -> Any:
+        if model.kind and model.columns and not self._loaded(model):
+            return None
+        return model.make(**{name: self._made[name] for name in model.values})
+
+    def _store(self, model: Model, name: str, result: Any) -> None:
+        db = self._db
+        if model.form == "patched" and self._patch:
+            self._patch.store(name, result, self.get)
+        elif model.form == "view" or (model.form == "scan" and is_large(self._loaded(model))):
+            db.execute(f"CREATE OR REPLACE {'TEMP' * (name not in STORED)} VIEW {name} AS {result}")
+        elif model.form == "patched" and name in STORED:
+            tables.create_as(db, name, result)
+        elif name in STORED:
+            tables.store_rows(db, STORED[name], result)
+        elif model.columns:
+            db.execute(f"CREATE TEMP TABLE {name} ({model.columns})")
+            if result:
+                db.execute(f"INSERT INTO {name} {result}")
+        else:
+            db.execute(f"CREATE TEMP TABLE {name} AS {result}")
+
+    def _loaded(self, model: Model) -> list[Loaded]:
+        return [d for d in self._made["loaded"] if d.source.kind is model.kind]

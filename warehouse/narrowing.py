@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 
 from railram.core.sql import Connection, literal
 from railram.warehouse.conditions import possible, used_by
-from railram.warehouse.queries import made_once, query
+from railram.warehouse.queries import query, scratch
 from railram.warehouse.window import Window
 
 _PLACES = ("asset", "fleet", "occurred_at")
@@ -43,7 +43,8 @@ def _tables(
     by_asset, by_fleet, by_day = (place in used for place in _PLACES)
     if by_asset or by_fleet or by_day:
         sql = query(
-            "scope/could_count",
+            __file__,
+            "models/scope/could_count",
             by_asset=by_asset,
             by_fleet=by_fleet,
             by_day=by_day,
@@ -53,14 +54,15 @@ def _tables(
             **window.ends,
         )
         keys = ["asset"] * by_asset + ["fleet"] * (by_asset or by_fleet) + ["day"] * by_day
-        yield made_once(db, sql), keys
+        yield scratch(db, sql), keys
     for dimension, name in parts.items():
         if name or dimension in used:
             sql = query(
-                "scope/carriers",
+                __file__,
+                "models/scope/carriers",
                 dimension=dimension,
                 name=literal(name),
                 possible=possible(where, [dimension]),
                 only_listed=dimension == "lru" and name is not None,
             )
-            yield made_once(db, sql), ["fleet"]
+            yield scratch(db, sql), ["fleet"]

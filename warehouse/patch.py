@@ -1,74 +1,126 @@
-"""Brings the last run's failures and work orders up to date, without writing them all again.
+"""Brings a large project's `patched` tables up to date, without writing all of their rows again.
 
-A row of those tables follows from its delivered row, its marks (see marks.sql), the other rows
-with its failure_id, and a few small tables. While the small tables and the SQL are the same, only
-the rows that share a failure_id with a new or newly marked row can differ.
+A model may be `patched` if each of its rows comes from one delivered failure or job, and depends on
+no other but those with the same failure_id. The rest follows from the graph. The *chain* is the
+views and patched models that lead from those deliveries to a patched table. All else that the
+chain reads is written down as *marks*, and compared with the last run's:
+
+- A mark with the `rid` of a failure or job concerns that row: it was replaced, say, or ruled on.
+  If it differs, the rows with that failure_id are written again, as are those of new deliveries.
+- If any other mark differs, such as a row of the register, the tables are written whole.
 """
 
-import hashlib
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any
 
-from railram.core.sql import Connection
-from railram.warehouse.queries import query, rows, value
+from railram.core.results import STORED
+from railram.core.sql import Connection, literal
+from railram.warehouse.graph import Model
+from railram.warehouse.queries import rows, scratch
 from railram.warehouse.tables import create_as
 
+_KINDS = ("failures", "work_orders")
+_DELIVERED = tuple(f"delivered_{kind}" for kind in _KINDS)
 # Past this share of new or changed rows, it is quicker to write the tables afresh.
 _MOST_PATCHED = 0.25
-_SMALL_TABLES = ("(FROM spellings WHERE written <> name)", "register", "carried", "current_codes")
 
 
-@dataclass(frozen=True)
-class Basis:
-    """What a database's failures and work orders were made from."""
+def chain_of(graph: Mapping[str, Model]) -> set[str]:
+    """Return the models through which delivered failures and jobs reach a patched table."""
+    below = {*_DELIVERED}
+    for name, model in graph.items():
+        if model.form in ("view", "scan", "patched") and below.intersection(model.reads):
+            below.add(name)
+    chain = {name for name, model in graph.items() if model.form == "patched"}
+    for name in reversed([*graph]):
+        if name in chain:
+            chain |= below.intersection(graph[name].reads)
+    return chain
 
-    last_delivery: int
-    # A digest of the small tables and of the SQL.
-    rules: str
+
+def marked_by(graph: Mapping[str, Model]) -> list[str]:
+    """Return the tables and values that the chain reads from outside itself."""
+    chain = chain_of(graph)
+    reads = {read for name in chain.difference(_DELIVERED) for read in graph[name].reads}
+    return sorted(reads - chain - {"db"})
 
 
-def write_or_patch(
-    db: Connection, failures: str, work_orders: str, earlier: Basis | None
-) -> tuple[Basis, bool]:
-    """Make the two tables from their SQL. Also say whether they were patched."""
-    digests = (
-        f"(SELECT md5(string_agg(to_json(one), '' ORDER BY to_json(one))) FROM {table} AS one)"
-        for table in _SMALL_TABLES
-    )
-    rules = str(rows(db, f"SELECT {', '.join(digests)}")) + failures + work_orders
-    last = value(db, "SELECT coalesce(max(delivery), 0) FROM deliveries")
-    basis = Basis(last, hashlib.sha256(rules.encode()).hexdigest())
-    patching = earlier is not None and earlier.rules == basis.rules and _few_changes(db, earlier)
-    if earlier and patching:
-        db.execute(
-            query(
-                "patch/apply",
-                last=earlier.last_delivery,
-                failures=failures,
-                work_orders=work_orders,
-            )
+class Patch:
+    """Keeps the patched working tables in the file `work`, and the published ones in `db`.
+
+    `last_delivery` is the last that both already hold; None if they are new.
+    """
+
+    def __init__(
+        self, graph: Mapping[str, Model], db: Connection, work: Path, last_delivery: int | None
+    ) -> None:
+        self._graph, self._db, self._last = graph, db, last_delivery
+        self._compared = False
+        # A table of the rows to write again; None if all must be.
+        self.stale: str | None = None
+        db.execute(f"ATTACH {literal(work)} AS work; SET search_path = 'main,work.main'")
+
+    def store(self, name: str, sql: str, get: Callable[[str], Any]) -> None:
+        """Write a patched table, or the rows of it that may have changed."""
+        db, table = self._db, name if name in STORED else f"work.{name}"
+        if not self._compared:
+            self._compared, self.stale = True, self._stale_rows(get)
+        if not self.stale:
+            create_as(db, table, sql)
+            return
+        db.execute(f"""
+            DELETE FROM {table} AS old USING {self.stale} AS stale
+            WHERE old.delivery = stale.delivery AND old.line = stale.line
+                AND old.sheet IS NOT DISTINCT FROM stale.sheet
+        """)
+        # The model's own SQL, with only the stale rows in what it reads of the chain.
+        only = f"""SEMI JOIN {self.stale} USING (rid)
+            WHERE delivery IN (SELECT delivery FROM {self.stale})"""
+        narrowed = (
+            f"{read} AS (FROM {scratch(db, f'FROM {read} {only}')})"
+            for read in sorted(chain_of(self._graph).intersection(self._graph[name].tables))
         )
-    else:
-        create_as(db, "failures", failures)
-        create_as(db, "work_orders", work_orders)
-    db.execute(f"CREATE OR REPLACE TABLE marks AS {query('patch/marks')}")
-    return basis, patching
+        db.execute(f"INSERT INTO {table} WITH {', '.join(narrowed)} FROM ({sql})")
 
+    def _stale_rows(self, get: Callable[[str], Any]) -> str | None:
+        db = self._db
+        marks = scratch(db, " UNION ALL ".join(self._marks(n, get) for n in marked_by(self._graph)))
+        changed = self._last is not None and scratch(
+            db,
+            f"""SELECT DISTINCT rid FROM (
+                (FROM {marks} EXCEPT ALL FROM work.marks)
+                UNION ALL (FROM work.marks EXCEPT ALL FROM {marks})
+            )""",
+        )
+        db.execute(f"CREATE OR REPLACE TABLE work.marks AS FROM {marks}")
+        if not changed:
+            return None
+        [(others, old, new, held)] = rows(
+            db,
+            f"""SELECT
+                count(*) FILTER ((records IN {_KINDS}) IS NOT true),
+                count(*) FILTER (delivery <= {self._last}),
+                (SELECT sum(rows_read * (delivery > {self._last})::INTEGER) FROM deliveries),
+                (SELECT sum(rows_read) FROM deliveries)
+            FROM {changed} LEFT JOIN deliveries ON delivery = delivery_of(rid)""",
+        )
+        if others or old + new > _MOST_PATCHED * held:
+            return None
+        columns = "rid, failure_id, delivery, sheet, line"
+        logs = f"({' UNION ALL '.join(f'SELECT {columns} FROM {log}' for log in _DELIVERED)})"
+        touched = scratch(
+            db, f"FROM {logs} WHERE delivery > {self._last} OR rid IN (FROM {changed})"
+        )
+        return scratch(
+            db, f"FROM {touched} UNION FROM {logs} SEMI JOIN {touched} USING (failure_id)"
+        )
 
-def _few_changes(db: Connection, earlier: Basis) -> bool:
-    """Make `changed`: the old rows whose marks are not as they were."""
-    db.execute(f"""
-        CREATE TEMP TABLE changed AS
-        WITH now AS MATERIALIZED ({query("patch/marks")})
-        SELECT DISTINCT rid FROM
-            ((FROM now EXCEPT FROM marks) UNION ALL (FROM marks EXCEPT FROM now))
-        WHERE delivery_of(rid) <= {earlier.last_delivery}
-    """)
-    [(touched, held)] = rows(
-        db,
-        f"""SELECT
-            (SELECT count(*) FROM changed)
-                + sum(if(delivery > {earlier.last_delivery}, rows_read, 0)),
-            sum(rows_read)
-        FROM deliveries""",
-    )
-    return bool(held and touched <= _MOST_PATCHED * held)
+    def _marks(self, name: str, get: Callable[[str], Any]) -> str:
+        made = get(name)
+        if name not in self._graph or self._graph[name].form == "value":
+            return f"SELECT '{name}' AS model, NULL::BIGINT AS rid, {literal(repr(made))} AS mark"
+        has_rid = any(column == "rid" for column, *_ in rows(self._db, f"DESCRIBE {name}"))
+        rid = "rid" if has_rid else "NULL::BIGINT"
+        return f"""SELECT '{name}' AS model, {rid} AS rid, to_json(one)::VARCHAR AS mark
+            FROM {name} AS one"""

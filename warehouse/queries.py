@@ -1,8 +1,10 @@
-"""The SQL files, and the ways in which their results come back."""
+"""Queries: their files, their scratch tables, and the ways in which their rows come back."""
 
 import hashlib
+import uuid
+from collections.abc import Sequence
 from functools import cache
-from importlib import resources
+from pathlib import Path
 from string import Template
 from typing import Any
 
@@ -15,9 +17,12 @@ from railram.core.sql import Connection
 Arrays = dict[str, NDArray[Any]]
 
 
-def query(name: str, /, **parts: object) -> str:
-    """Return sql/NAME.sql with each `$part` filled in. A part is SQL: quote users' text first."""
-    return _template(name).substitute(parts)
+def query(beside: str, name: str, /, **parts: object) -> str:
+    """Return NAME.sql, from the folder of the file `beside`, with each `$part` filled in.
+
+    A part is SQL: quote users' text first.
+    """
+    return _template(Path(beside).parent / f"{name}.sql").substitute(parts)
 
 
 def rows(db: Connection, sql: str) -> list[tuple[Any, ...]]:
@@ -36,11 +41,31 @@ def exists(db: Connection, sql: str) -> bool:
     return bool(value(db, f"SELECT EXISTS ({sql})"))
 
 
-def made_once(db: Connection, sql: str) -> str:
+def scratch(db: Connection, sql: str) -> str:
     """Keep a query's rows in a temporary table, unless they are kept already; return its name."""
-    name = f"kept_{hashlib.sha256(sql.encode()).hexdigest()}"
+    name = f"scratch_{hashlib.sha256(sql.encode()).hexdigest()}"
     db.execute(f"CREATE TEMP TABLE IF NOT EXISTS {name} AS {sql}")
     return name
+
+
+def of_arrays(db: Connection, **columns: Any) -> str:
+    """Return a name by which SQL can read these arrays as a table."""
+    name = f"scratch_{uuid.uuid4().hex}"
+    db.register(name, pa.table(columns))
+    return name
+
+
+def of_rows(db: Connection, given: Sequence[Sequence[Any]], **types: str) -> str:
+    """Return a subquery for rows from Python, given each column's name and SQL type."""
+    name = of_arrays(db, **{name: [row[n] for row in given] for n, name in enumerate(types)})
+    return f"(SELECT {', '.join(f'{n}::{kind} AS {n}' for n, kind in types.items())} FROM {name})"
+
+
+def repeated_hashes(db: Connection, sql: str) -> str:
+    """Return a table of each `repeated_hash` in a query. Sorting is far quicker than grouping."""
+    [found] = arrays(db, sql).values()
+    found = np.sort(found)
+    return of_arrays(db, repeated_hash=found[1:][found[1:] == found[:-1]])
 
 
 def arrays(db: Connection, sql: str) -> Arrays:
@@ -59,5 +84,5 @@ def _numbers(column: pa.ChunkedArray) -> NDArray[Any]:
 
 
 @cache
-def _template(name: str) -> Template:
-    return Template((resources.files("railram.warehouse") / f"sql/{name}.sql").read_text("utf-8"))
+def _template(path: Path) -> Template:
+    return Template(path.read_text("utf-8"))

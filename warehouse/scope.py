@@ -1,7 +1,9 @@
 """A scope: the failures and the exposure that one target, or the whole project, is judged on."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any, TypeVar, cast
 
 import numpy as np
 
@@ -15,6 +17,13 @@ from railram.warehouse.facts import Facts
 from railram.warehouse.narrowing import narrowed, narrows
 from railram.warehouse.queries import exists, query, rows, value
 from railram.warehouse.window import Window, window
+
+# The tables that the queries of a `Warehouse` read.
+SCOPE = (
+    *("all_failures", "lone_repairs", "repairs", "daily", "summaries", "register"),
+    *("fleets", "logged_fleets", "fleet_parts", "current_parts", "current_downtime", "spellings"),
+)
+T = TypeVar("T")
 
 
 @dataclass(frozen=True)
@@ -61,6 +70,13 @@ class Warehouse:
     db: Connection
     settings: Settings
     facts: Facts
+    _measured: dict[Any, Any] = field(default_factory=dict, init=False)
+
+    def once(self, measure: Callable[["Warehouse", Scope], T], scope: Scope) -> T:
+        """Return a costly measure of a scope, made only once: a target's is often the project's."""
+        if (measure, scope) not in self._measured:
+            self._measured[measure, scope] = measure(self, scope)
+        return cast(T, self._measured[measure, scope])
 
     @property
     def whole(self) -> Scope:
@@ -77,7 +93,6 @@ class Warehouse:
             lru=self.spelling("lru", group.lru if group else target.lru),
             where=target.where,
             burn_in_days=target.burn_in_days,
-            by_outage=target.indicator == "availability",
         )
 
     def spelling(self, dimension: str, written: str | None) -> str | None:
@@ -92,7 +107,7 @@ class Warehouse:
         return str(found or written)
 
     def unknown_name(self, scope: Scope) -> str | None:
-        """Say so if no record has one of the scope's names: a typo must not mean no failures."""
+        """Return a message if the scope names something that no record has, as a typo would."""
         for dimension in ("fleet", "subsystem", "lru"):
             if name := getattr(scope, dimension):
                 named = f"SELECT DISTINCT name FROM spellings WHERE dimension = '{dimension}'"
@@ -102,7 +117,7 @@ class Warehouse:
                     return f'No record has the {dimension} "{name}".{advice}'
         return None
 
-    def standing(self, scope: Scope, events: str = "failures") -> str:
+    def standing(self, scope: Scope, events: str = "all_failures") -> str:
         """Every failure, or every one of `repairs`, with its `standing` and `why`."""
         midnight = np.array([micros(scope.window.first)])
         opens = int(zone_clock(self.settings.project.timezone).to_utc(midnight)[0])
@@ -112,36 +127,35 @@ class Warehouse:
                 SELECT own.* REPLACE ({", ".join(taken)})
                 FROM {events} AS own LEFT JOIN {other.table} AS other USING (rid)
             )"""
-        sql = query(
-            "scope/standing",
+        return _subquery(
+            "standing",
             events=events,
             opens=f"make_timestamp({opens}::BIGINT)",
             meets_where=condition(scope.where),
             **_parts(scope),
         )
-        return f"({sql})"
 
     def exposure(self, scope: Scope) -> str:
         """What each asset ran on each day in the scope."""
         daily = "daily"
         if scope.burn_in_days:
             start = literal(self.settings.project.start)
-            daily = f"({query('scope/after_burn_in', days=scope.burn_in_days, start=start)})"
+            daily = _subquery("after_burn_in", days=scope.burn_in_days, start=start)
         daily = narrowed(self.db, daily, scope.window, scope.where, scope.parts)
-        return f"({query('scope/exposure', daily=daily, **_parts(scope))})"
+        return _subquery("exposure", daily=daily, **_parts(scope))
 
     def exposure_with_quantity(self, scope: Scope) -> str:
         """The same, with the `quantity` of the scope's LRU on each asset; NULL if not listed."""
         return f"""(
             SELECT days.*, quantity FROM {self.exposure(scope)} AS days
-            LEFT JOIN (FROM carried WHERE lru = {literal(scope.lru)}) AS listed
+            LEFT JOIN (FROM fleet_parts WHERE lru = {literal(scope.lru)}) AS listed
                 ON listed.fleet IS NOT DISTINCT FROM days.fleet
         )"""
 
     def summaries(self, scope: Scope) -> str:
         """The rows of totals in the scope, with their `unlogged` failures and `standing`."""
         in_part = bool(scope.subsystem or scope.lru or scope.where or scope.burn_in_days)
-        return f"({query('scope/summaries', narrowed=in_part, **_parts(scope))})"
+        return _subquery("totals", narrowed=in_part, **_parts(scope))
 
     @cached_property
     def clock_basis(self) -> str:
@@ -150,28 +164,27 @@ class Warehouse:
             return "register"
         return "usage" if exists(self.db, "FROM daily WHERE asset IS NOT NULL") else "fleet"
 
-    def clock(self, scope: Scope) -> str:
+    def service_periods(self, scope: Scope) -> str:
         """The assets in service in the scope, numbered from 0, with their first and last days."""
-        sql = query(
-            "scope/clock",
+        return _subquery(
+            "service_periods",
             start=literal(self.settings.project.start),
             basis=literal(self.clock_basis),
             standing=self.standing(scope),
             first_down=len(self.settings.project.up_states),
             **_parts(scope),
         )
-        return f"({sql})"
 
-    def clock_days(self, scope: Scope, clock: str) -> str:
+    def service_days(self, scope: Scope, clock: str) -> str:
         """Each day in the scope of each unit of `clock`, with any `doubt` that it is."""
-        days = f"({query('scope/clock_days', clock=clock)})"
+        days = _subquery("service_days", clock=clock)
         return narrowed(self.db, days, scope.window, scope.where, scope.parts)
 
     def outages(self, scope: Scope, clock: str) -> str:
-        """The failures in the scope, each with its `unit` in `clock`, a table of `clock()`."""
+        """The failures in the scope, each with its `unit` in `clock`, from `service_periods`."""
         by_fleet = self.clock_basis == "fleet"
-        sql = query(
-            "scope/outages",
+        return _subquery(
+            "outages",
             standing=self.standing(scope),
             clock=clock,
             same_unit="clock.fleet IS NOT DISTINCT FROM events.fleet"
@@ -179,11 +192,18 @@ class Warehouse:
             else "clock.train = events.train",
             **_parts(scope),
         )
-        return f"({sql})"
+
+    def recorded_periods(self, scope: Scope, clock: str) -> str:
+        """Each unit of `clock`, with the days between which some record shows it to be there."""
+        return _subquery("recorded_periods", clock=clock, **scope.window.ends)
 
     def totals_gaps(self, scope: Scope) -> str:
         """The stretches in the scope that a fleet's totals skip."""
-        return f"({query('scope/totals_gaps', **_parts(scope))})"
+        return _subquery("totals_gaps", **_parts(scope))
+
+
+def _subquery(name: str, /, **parts: object) -> str:
+    return f"({query(__file__, f'models/scope/{name}', **parts)})"
 
 
 def _parts(scope: Scope) -> dict[str, object]:

@@ -1,22 +1,21 @@
-"""Makes, fills and finishes the published tables, as core.results declares them."""
+"""Makes, fills and comments the published tables, as core.results declares them."""
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 import duckdb
 import numpy as np
 import pyarrow as pa
-from numpy.typing import NDArray
 
 from railram.core.columns import Table
 from railram.core.errors import RailramError
-from railram.core.results import TABLES
+from railram.core.results import STORED
 from railram.core.sql import Connection, connect, literal, quoted
 
-# These two are built in place, with quarantined rows and further columns until they are finished.
-BUILT_IN_PLACE = ("failures", "work_orders")
+# A table's rows as SQL, as an array or list for each column, or one by one. None is no rows.
+Rows = str | Mapping[str, Any] | Sequence[Mapping[str, Any]] | None
 
 
 def open_database(path: Path) -> Connection:
@@ -50,98 +49,60 @@ def _create(db: Connection, name: str, columns: Sequence[Sequence[str]]) -> None
     """Saying how text is packed saves DuckDB trying each way, which is a third of its writing."""
 
     def packing(column: str, sql_type: str) -> str:
-        if column in ("delivery", "twin"):
+        if column in ("delivery", "shared_rid", "target_no"):
             return "USING COMPRESSION rle"
         if sql_type != "VARCHAR" or column in ("description", "extra"):
             return ""
         return f"USING COMPRESSION {'fsst' if column.endswith('_id') else 'dictionary'}"
 
     declared = (f"{quoted(column)} {kind} {packing(column, kind)}" for column, kind in columns)
-    db.execute(f"CREATE OR REPLACE TABLE {quoted(name)} ({', '.join(declared)})")
+    db.execute(f"CREATE OR REPLACE TABLE {name} ({', '.join(declared)})")
 
 
-def make_empty(db: Connection, name: str) -> None:
-    """Make one of the declared tables, with no rows."""
-    _create(db, name, [(column.name, column.sql_type) for column in TABLES[name].columns])
-
-
-def start(db: Connection) -> None:
-    """Make every table empty, but for those that can be brought up to date."""
-    commented = _commented(db)
-    db.begin()
-    for name in TABLES:
-        if name in (*BUILT_IN_PLACE, "target_failures"):
-            continue
-        if name in commented:
-            db.execute(f"TRUNCATE {quoted(name)}")
-        else:
-            make_empty(db, name)
+def make_empty(db: Connection, but: Collection[str]) -> None:
+    """Make the declared tables, with no rows."""
+    db.execute("BEGIN; CREATE SCHEMA IF NOT EXISTS internal")
+    for name, table in STORED.items():
+        if name not in but:
+            _create(db, name, [(column.name, column.sql_type) for column in table.columns])
     db.commit()
 
 
-def attach_rows(db: Connection, name: str, columns: str, rows: Sequence[Sequence[Any]]) -> None:
-    """Make a temporary table of rows from Python."""
-    db.execute(f"CREATE OR REPLACE TEMP TABLE {name} ({columns})")
-    if rows:
-        arrays = {f"c{n}": pa.array(column) for n, column in enumerate(zip(*rows, strict=True))}
-        _insert(db, f"INSERT INTO {name} FROM given", pa.table(arrays))
-
-
-def attach_arrays(db: Connection, name: str, **columns: NDArray[Any]) -> None:
-    """Make a temporary table of arrays."""
-    _insert(db, f"CREATE OR REPLACE TEMP TABLE {name} AS FROM given", pa.table(columns))
-
-
-def store(db: Connection, table: Table, columns: Mapping[str, Any]) -> None:
-    """Add rows, given as an array or list for each column. What is not finite becomes NULL."""
+def store_rows(db: Connection, table: Table, rows: Rows) -> None:
+    """Add rows to a declared table. A column that they lack, or an infinite number, is NULL."""
+    if not rows:
+        return
+    if isinstance(rows, str):
+        db.execute(f"INSERT INTO {table.name} BY NAME {rows}")
+        return
+    if not isinstance(rows, Mapping):
+        names = dict.fromkeys(name for row in rows for name in row)
+        rows = {name: [row.get(name) for row in rows] for name in names}
     arrays = {}
-    for name, column in columns.items():
+    for name, column in rows.items():
         if table[name].sql_type == "DOUBLE" or getattr(column, "dtype", None) == np.float64:
             numbers = np.asarray(column, np.float64)
-            arrays[name] = pa.array(numbers, mask=~np.isfinite(numbers))
-        else:
-            arrays[name] = column if isinstance(column, pa.Array) else pa.array(column)
-    _insert(db, f"INSERT INTO {quoted(table.name)} BY NAME FROM given", pa.table(arrays))
+            column = pa.array(numbers, mask=~np.isfinite(numbers))
+        arrays[name] = column
+    db.register("given", pa.table(arrays))
+    db.execute(f"INSERT INTO {table.name} BY NAME FROM given")
+    db.unregister("given")
 
 
-def store_rows(db: Connection, table: Table, rows: Sequence[Mapping[str, Any]]) -> None:
-    """Add rows, given one by one. A column that a row lacks is NULL."""
-    if rows:
-        names = dict.fromkeys(name for row in rows for name in row)
-        store(db, table, {name: [row.get(name) for row in rows] for name in names})
-
-
-def finish(db: Connection) -> None:
-    """Take out what only the indicators needed."""
-    steps = ["DROP TABLE marks"]
-    for name in BUILT_IN_PLACE:
-        db.execute(f"DELETE FROM {name} WHERE quarantined")
-        built = [column for column, *_ in db.execute(f"DESCRIBE {name}").fetchall()]
-        steps += [f"ALTER TABLE {name} DROP {c}" for c in built if c not in TABLES[name].names]
-    db.execute(f"BEGIN; {'; '.join(steps)}; COMMIT")
+def by_row(columns: Mapping[str, Any]) -> list[dict[str, Any]]:
+    """Turn an array or list for each column into rows, to be joined to others."""
+    return list(pa.table(columns).to_pylist())
 
 
 def comment(db: Connection) -> None:
-    """Comment every table and column, but for those that an earlier run did."""
-    steps, commented = ["BEGIN"], _commented(db)
-    for table in (table for table in TABLES.values() if table.name not in commented):
-        name = quoted(table.name)
-        steps.append(f"COMMENT ON TABLE {name} IS {literal(f'One row is {table.row}.')}")
+    """Comment every declared table and column."""
+    views = {name for (name,) in db.execute("SELECT view_name FROM duckdb_views").fetchall()}
+    steps = ["BEGIN"]
+    for name, table in STORED.items():
+        form = "VIEW" if name in views else "TABLE"
+        steps.append(f"COMMENT ON {form} {name} IS {literal(f'One row is {table.row}.')}")
         steps += [
             f"COMMENT ON COLUMN {name}.{quoted(column.name)} IS {literal(column.comment)}"
             for column in table.columns
         ]
     db.execute("; ".join([*steps, "COMMIT"]))
-
-
-def _commented(db: Connection) -> set[str]:
-    found = db.execute("SELECT table_name FROM duckdb_tables() WHERE comment IS NOT NULL")
-    return {name for (name,) in found.fetchall()}
-
-
-def _insert(db: Connection, statement: str, given: pa.Table) -> None:
-    db.register("given", given)
-    try:
-        db.execute(statement)
-    finally:
-        db.unregister("given")

@@ -1,8 +1,9 @@
 """The days that count for the project, or for one target."""
 
-import calendar
 import datetime as dt
 from dataclasses import dataclass
+
+from dateutil.relativedelta import relativedelta
 
 from railram.core.clock import DAY, micros
 from railram.core.settings import Project, Settings, Target
@@ -75,5 +76,4 @@ def months_before(day: dt.date, months: int) -> dt.date:
     >>> months_before(dt.date(2025, 5, 31), 3)
     datetime.date(2025, 2, 28)
     """
-    year, month = divmod(max(12 * day.year + day.month - 1 - months, 12), 12)
-    return dt.date(year, month + 1, min(day.day, calendar.monthrange(year, month + 1)[1]))
+    return day - relativedelta(months=min(months, 12 * (day.year - 1)))

@@ -7,3 +7,6 @@ TABLES = {
     for module in (verdicts, measures, review, planning, accounts, records)
     for table in module.TABLES
 }
+
+
+STORED = TABLES | {table.name: table for table in verdicts.INTERNAL}

@@ -38,6 +38,20 @@ SCORECARD = Table(
     ),
 )
 
+# Each value of `why`, with the step at which it stops a record. Only standing.sql gives them.
+REASONS = {
+    "outside the window": "window",
+    **dict.fromkeys(("another fleet", "another subsystem", "another LRU"), "scope"),
+    **dict.fromkeys(("during burn-in", "has no repair"), "scope"),
+    "does not meet the condition": "condition",
+    "excused": "excused",
+    **dict.fromkeys(("quarantined", "pending a ruling", "may be during burn-in"), "doubt"),
+    **dict.fromkeys(("date unknown", "fleet unknown", "subsystem unknown", "LRU unknown"), "doubt"),
+    **dict.fromkeys(("end of outage unknown", "delay or end of outage unknown"), "doubt"),
+    "the condition needs a value that is blank": "doubt",
+    "chargeable": "counted",
+}
+
 TARGET_FAILURES = Table(
     "target_failures",
     "a failure's standing in a target",
@@ -48,6 +62,34 @@ TARGET_FAILURES = Table(
         Count("delivery", "The delivery that brought the row; see loads."),
         Text("standing", "counted, in_doubt or out."),
         Text("why", "The first rule that gives it that standing."),
+    ),
+)
+
+
+class _Standing(Text):
+    sql_type = "ENUM('counted', 'in_doubt', 'out')"
+
+
+class _Why(Text):
+    sql_type = f"ENUM{tuple(REASONS)}"
+
+
+# What the view target_failures is made of. These are not part of the public surface.
+INTERNAL = (
+    Table(
+        "internal.standings",
+        "a row of target_failures, in short; read that view, since this table may change",
+        (
+            Count("target_no", "The target's place in railram.toml, from 1."),
+            *(TARGET_FAILURES[name] for name in ("delivery", "sheet", "line")),
+            _Standing("standing", TARGET_FAILURES["standing"].comment),
+            _Why("why", TARGET_FAILURES["why"].comment),
+        ),
+    ),
+    Table(
+        "internal.other_records",
+        "a record of target_failures that failures lacks: quarantined, or a repair with no failure",
+        TARGET_FAILURES.columns[1:-2],
     ),
 )
 

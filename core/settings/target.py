@@ -22,7 +22,6 @@ from railram.core.words import listed
 
 Weekday = Literal["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
 WEEKDAYS: tuple[Weekday, ...] = get_args(Weekday)
-OF_REPAIRS = ("mttr", "mmax")
 
 
 class Redundancy(Model):

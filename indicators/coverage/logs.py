@@ -204,7 +204,7 @@ class Cover:
         return jobless
 
     def _before_any_record(self) -> Flags:
-        first = query("coverage/first_record", **self._window.ends)
+        first = query(__file__, "first_record", **self._window.ends)
         return ~between(self._window, value(self._watch.warehouse.db, first), None) & self._strict
 
     def _trains(self) -> Iterator[Stretch]:

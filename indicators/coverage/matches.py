@@ -27,7 +27,7 @@ def gaps_in_matches(warehouse: Warehouse, scope: Scope) -> Iterator[str]:
     # The days before a target's own start show what is usual.
     whole = replace(scope, window=Window(settings.project.start, scope.window.last))
     tables = {"standing": warehouse.standing(whole), "exposure": warehouse.exposure(whole)}
-    found = rows(warehouse.db, query("coverage/matches", **tables, **whole.window.ends))
+    found = rows(warehouse.db, query(__file__, "matches", **tables, **whole.window.ends))
     if not found:
         return
     fleets = [*dict.fromkeys(fleet for fleet, *_ in found)]

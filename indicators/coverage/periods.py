@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from railram.analytics.arrays import Flags
+from railram.core.settings import INDICATORS
 from railram.core.settings.target import WEEKDAYS, Weekday
 from railram.core.sql import literal
 from railram.indicators.coverage.silences import silent_periods, thin_fleets
@@ -30,7 +31,7 @@ COUNTS_CURE = "deliver them, with required = 0 for a day that had no peak"
 def of_totals(warehouse: Warehouse, window: Window) -> Iterator[Stretch]:
     """Each fleet's periods, those that it skips, and those whose count of 0 is not believable."""
     settings, days = warehouse.settings, np.arange(window.days)
-    found = rows(warehouse.db, query("coverage/totals", **window.ends))
+    found = rows(warehouse.db, query(__file__, "totals", **window.ends))
     skips = rows(warehouse.db, f"FROM {warehouse.totals_gaps(Scope(window))}")
     fleets = {fleet: [*own] for fleet, own in groupby(found, key=lambda row: row[0])}
     sums = [[sum(row[n] or 0 for row in own) for own in fleets.values()] for n in (4, 5)]
@@ -76,7 +77,7 @@ def _owed(warehouse: Warehouse, window: Window) -> Iterator[Stretch]:
     settings = warehouse.settings
     ends = [s.complete_to or settings.project.complete_to for s in settings.sources_of("totals")]
     word = np.all([vouched(window, end) for end in ends], axis=0)
-    for fleet, first, last in rows(warehouse.db, query("coverage/totals_owed", **window.ends)):
+    for fleet, first, last in rows(warehouse.db, query(__file__, "totals_owed", **window.ends)):
         owed, blank = between(window, first, last), _totals(fleet)
         lacking = blank.lacking(
             f"{_whose(fleet)} have no row {DAYS}",
@@ -131,8 +132,9 @@ def peak_days(warehouse: Warehouse, scope: Scope, weekdays: Sequence[Weekday]) -
     """SQL for each day on which a fleet owes counts, and `is_counted` and `vouched`."""
     ends = [source.complete_to for source in warehouse.settings.sources_of("fleet_counts")]
     sql = query(
-        "coverage/peak_days",
-        clock=warehouse.clock(scope),
+        __file__,
+        "peak_days",
+        clock=warehouse.service_periods(scope),
         registered=warehouse.clock_basis == "register",
         today=literal(warehouse.facts.today),
         complete_to=literal(min(filter(None, ends)) if ends and all(ends) else None),
@@ -145,7 +147,9 @@ def peak_days(warehouse: Warehouse, scope: Scope, weekdays: Sequence[Weekday]) -
 
 def of_counts(warehouse: Warehouse, window: Window) -> Iterator[Stretch]:
     """Each fleet's runs of peak days with their counts, and without."""
-    targets = [t for t in warehouse.settings.targets if t.indicator == "peak_availability"]
+    targets = [
+        t for t in warehouse.settings.targets if "peak_days" in INDICATORS[t.indicator].takes
+    ]
     weekdays = {day for target in targets for day in target.peak_days} or WEEKDAYS[:5]
     sources = warehouse.settings.sources_of("fleet_counts")
     held = {

@@ -29,8 +29,8 @@ def lost_sight(
     if not named.any():
         return
     numbers = {name: number for number, name in enumerate(trains.names)}
-    log = query(f"coverage/{records}")
-    sql = query("coverage/train_silences", log=log, running=watch.running, **watch.window.ends)
+    log = query(__file__, records)
+    sql = query(__file__, "train_silences", log=log, running=watch.running, **watch.window.ends)
     for name, first, last, days_heard, ran in rows(watch.warehouse.db, sql):
         if (train := numbers.get(name)) is None or not named[trains.fleet[train]]:
             continue

@@ -8,9 +8,8 @@ from scipy.ndimage import binary_opening
 
 from railram.analytics.arrays import Flags, Floats, Ints
 from railram.core.sql import literal
-from railram.warehouse.queries import arrays, query, rows
+from railram.warehouse.queries import arrays, of_rows, query, rows
 from railram.warehouse.scope import Scope, Warehouse
-from railram.warehouse.tables import attach_rows
 from railram.warehouse.window import Window
 
 Clock = Literal["running", "calendar", "peak days"]
@@ -45,12 +44,12 @@ class Watch:
     def __init__(self, warehouse: Warehouse, window: Window, clock: Clock) -> None:
         self.warehouse, self.window, self.clock = warehouse, window, clock
         db, scope, self._first = warehouse.db, Scope(window), literal(window.first)
-        running = f"({query('coverage/running', exposure=warehouse.exposure(scope))})"
+        running = f"({query(__file__, 'running', exposure=warehouse.exposure(scope))})"
         self.running = running
         units = rows(
             db,
             f"""SELECT train, fleet, first_day - {self._first}, last_day - {self._first}
-            FROM {warehouse.clock(scope)} WHERE {clock == "calendar"} ORDER BY unit""",
+            FROM {warehouse.service_periods(scope)} WHERE {clock == "calendar"} ORDER BY unit""",
         )
         ran = rows(
             db,
@@ -112,7 +111,7 @@ class Watch:
                 )) AS number,
                 least(greatest(day - {self._first}, -1), {days}) + 1 AS day, held
             FROM (
-                SELECT source, fleet, day, count(*) AS held FROM ({query(f"coverage/{records}")})
+                SELECT source, fleet, day, count(*) AS held FROM ({query(__file__, records)})
                 WHERE day IS NOT NULL GROUP BY ALL
             ) AS counted LEFT JOIN {self._numbered()} ON watched.fleet = counted.fleet""",
         )
@@ -125,7 +124,7 @@ class Watch:
         held = dict(
             rows(
                 self.warehouse.db,
-                f"""SELECT train, count(*) FROM ({query(f"coverage/{records}")})
+                f"""SELECT train, count(*) FROM ({query(__file__, records)})
                 WHERE day BETWEEN {self._first} AND {literal(self.window.last)} GROUP BY train""",
             )
         )
@@ -148,6 +147,5 @@ class Watch:
         return np.zeros((len(self.fleets), self.window.days))
 
     def _numbered(self) -> str:
-        named = [*self._numbers.items()]
-        attach_rows(self.warehouse.db, "watched", "fleet VARCHAR, number INTEGER", named)
-        return "watched"
+        named = of_rows(self.warehouse.db, [*self._numbers.items()], fleet="TEXT", number="INTEGER")
+        return f"{named} AS watched"

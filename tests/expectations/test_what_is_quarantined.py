@@ -63,7 +63,8 @@ def test_every_table_and_column_has_a_comment_and_no_helper_is_published(every_k
             every_kind.rows(f"FROM {things} WHERE NOT internal AND (comment > '') IS NOT true")
             == []
         )
-    assert every_kind.rows("FROM duckdb_views() WHERE NOT internal") == []
+    views = "SELECT view_name FROM duckdb_views() WHERE NOT internal AND comment <> ''"
+    assert every_kind.values(views) == ["target_failures"]
     assert every_kind.rows("FROM duckdb_columns() WHERE column_name IN ('rid', 'unknown')") == []
 
 

@@ -11,7 +11,8 @@ from project import Published, day
 import railram
 from railram.core.settings import Project as ProjectSettings
 from railram.storage import bundles
-from railram.warehouse import deliveries, patch
+from railram.warehouse import build
+from railram.warehouse.patch import Patch
 
 FAILURES = "failure_id,occurred_at,asset,lru,delay_min,withdrawn,restored_at,decision\n"
 JOBS = "work_order_id,failure_id,lru,started_at,finished_at,active_h\n"
@@ -72,16 +73,24 @@ class Depot:
         return [self.random.randrange(among) for _ in range(count)]
 
 
-@pytest.mark.parametrize("seed", [1])
+@pytest.fixture
+def patched(monkeypatch):
+    """Takes every project for a large one, and lists whether each build was a patch."""
+    monkeypatch.setattr(build, "LARGE", 0)
+    seen, real = [], Patch._stale_rows
+
+    def stale_rows(*arguments):
+        stale = real(*arguments)
+        seen.append(stale is not None)
+        return stale
+
+    monkeypatch.setattr(Patch, "_stale_rows", stale_rows)
+    return seen
+
+
+@pytest.mark.parametrize("seed", [1, 2, 3, 4])
 @pytest.mark.slow
-def test_patching_night_after_night_gives_what_a_rebuild_gives(
-    project, tmp_path, monkeypatch, seed
-):
-    monkeypatch.setattr(deliveries, "LARGE", 0)
-    patched, few_changes = [], patch._few_changes
-    monkeypatch.setattr(
-        patch, "_few_changes", lambda *a: patched.append(few_changes(*a)) or patched[-1]
-    )
+def test_patching_night_after_night_gives_what_a_rebuild_gives(project, tmp_path, patched, seed):
     depot = Depot(seed)
     usage = "asset,period_start,period_end,distance_km,operating_h\n"
     project.deliver("assets", "asset,fleet\nT1,A\nT2,B")
@@ -115,7 +124,7 @@ def test_patching_night_after_night_gives_what_a_rebuild_gives(
         )
 
         assert tables_of(project.run()) == tables_of(rebuilt(project, tmp_path / "copy"))
-    assert patched == [True] * 3
+    assert patched == [False] + [True, False] * 3
 
 
 @pytest.mark.slow

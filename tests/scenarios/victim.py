@@ -19,12 +19,13 @@ from pathlib import Path
 import duckdb
 
 import railram
-import railram.board.restate
 import railram.expectations.validate
-import railram.indicators.measure
 import railram.ingest.table.parse
+from railram.board.results import graph
 from railram.flows import steps
 from railram.flows.health.status import status
+
+graph()
 
 
 def die():

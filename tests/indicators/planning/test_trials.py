@@ -9,9 +9,9 @@ from scipy.stats import poisson
 
 from railram.core.errors import RailramError
 from railram.core.settings import Target, parse_settings
-from railram.indicators.running import Running
-from railram.indicators.verdicts.timelines import Timeline
-from railram.indicators.verdicts.trials import Trial
+from railram.indicators.measures.running import Running
+from railram.indicators.measures.timelines import Timeline
+from railram.indicators.measures.trials import Trial
 
 # With theta1 = 1,000 h, a length of 1 is 25 days: it accepts after 50, 100 or 125 days, and rejects
 # on two failures by day 10, or on a third.

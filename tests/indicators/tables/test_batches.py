@@ -12,7 +12,7 @@ from project import Published
 import railram
 from railram.core.threads import all_of
 from railram.data.national import write_national
-from railram.indicators import batches
+from railram.indicators.measures import batches
 
 
 @settings(derandomize=True, deadline=None, database=None)

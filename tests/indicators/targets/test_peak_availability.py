@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from project import Project, close
 
-from railram.indicators.verdicts.peak_availability import shortage_fit
+from railram.indicators.targets.peak_availability import shortage_fit
 
 WEEKDAYS = [str(day) for day in np.arange("2025-01", "2026-01", dtype="M8[D]") if np.is_busday(day)]
 NEEDED = 10 * len(WEEKDAYS)

@@ -14,7 +14,6 @@ from railram.core.folder import Folder
 from railram.core.sql import dicts
 from railram.flows import steps
 from railram.flows.run import open_run
-from railram.indicators.verdicts.scorecard import store_scorecard
 
 FIRST = dt.date(2025, 1, 1)
 DAYS = [FIRST + dt.timedelta(number) for number in range(365)]
@@ -221,7 +220,7 @@ class Railway:
             collected = steps.collect(run)
             intake = steps.validate(run, steps.parse(run, collected))
             results = steps.warehouse(run, collected, intake)
-            store_scorecard(results.warehouse)
+            results.get("scorecard")
             rows = dicts(results.db, "FROM scorecard")
         return {row["target"]: SimpleNamespace(**row) for row in rows}
 

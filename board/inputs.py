@@ -1,0 +1,73 @@
+"""All that the results are a function of."""
+
+import datetime as dt
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from railram.core.findings import Finding
+from railram.core.folder import Folder
+from railram.core.results.accounts import FORGOTTEN
+from railram.core.settings import Settings
+from railram.ingest.sources.findings import about_deliveries
+from railram.ingest.sources.intake import Intake
+from railram.storage.ledger import Delivery
+from railram.storage.loaded import Loaded
+from railram.storage.signed import SealChain, read_chain
+
+
+@dataclass(frozen=True)
+class PacksToRestate:
+    """A project's signed packs, to be compared with today's records and settings."""
+
+    folder: Folder = field(repr=False)
+    chain: SealChain
+    settings_text: str
+    # A run restates only the last; a new pack restates them all.
+    latest_only: bool
+    # Each frozen file's name, size and time, so that a change to one is a change of input.
+    files: tuple[tuple[str, int, int], ...]
+
+    @classmethod
+    def of(cls, folder: Folder, settings_text: str, *, latest_only: bool) -> "PacksToRestate":
+        """Read what the project has signed."""
+        paths = sorted(folder.state.glob("signed/**/*.*"))
+        files = tuple((p.name, p.stat().st_size, p.stat().st_mtime_ns) for p in paths)
+        return cls(folder, read_chain(folder), settings_text if files else "", latest_only, files)
+
+
+@dataclass(frozen=True)
+class Inputs:
+    """The values that the graph of models reads, and no model makes."""
+
+    settings: Settings
+    loaded: Sequence[Loaded]
+    # Former sources whose files nothing reads any more.
+    orphans: Sequence[str]
+    delivery_findings: Sequence[Finding]
+    forgotten_deliveries: Sequence[dict[str, Any]]
+    today: dt.date
+    until: dt.date | None
+    packs: PacksToRestate | None
+
+    @classmethod
+    def of(
+        cls,
+        settings: Settings,
+        deliveries: Sequence[Delivery],
+        intake: Intake,
+        today: dt.date,
+        until: dt.date | None,
+        packs: PacksToRestate | None = None,
+    ) -> "Inputs":
+        """Gather them. `intake` has read those of the `deliveries` that are not forgotten."""
+        forgotten = [
+            d.model_dump(include=set(FORGOTTEN.names))
+            | {"delivery": d.number, "reason": d.forgotten_for}
+            for d in deliveries
+            if d.forgotten_at
+        ]
+        findings = about_deliveries(settings, deliveries, intake.summaries())
+        return cls(
+            settings, intake.loaded(), intake.orphans, findings, forgotten, today, until, packs
+        )

@@ -1,0 +1,77 @@
+"""From parsed deliveries to a database of results. A run, a pack and an audit all come this way."""
+
+from functools import cache
+from pathlib import Path
+from typing import Any, cast
+
+from railram.board.inputs import Inputs
+from railram.board.last_results import LastResults
+from railram.core.folder import Folder
+from railram.core.results import STORED
+from railram.warehouse import tables
+from railram.warehouse.build import Build, is_large
+from railram.warehouse.graph import Model, graph_of
+from railram.warehouse.patch import Patch
+from railram.warehouse.window import Window, holds_until
+
+
+@cache
+def graph() -> dict[str, Model]:
+    """Return every model of railram. This imports the fits, which takes a second."""
+    return graph_of("railram.warehouse.models", "railram.indicators", "railram.board.tables")
+
+
+class Results:
+    """A database in the making, at `path`. Close it, whatever happens.
+
+    Given the project's `folder`, it starts from the last run's results, and keeps its own.
+    """
+
+    def __init__(self, path: Path, inputs: Inputs, folder: Folder | None = None) -> None:
+        self.path, self._inputs, self._work = path, inputs, path.with_suffix(".work")
+        self._last = LastResults(folder, inputs) if folder else None
+        large = is_large(inputs.loaded)
+        # The last run's window, if its results are this run's too.
+        self._kept = self._last.fetch_if_current(path) if self._last else None
+        held = None
+        if self._last and large and not self._kept:
+            held = self._last.take_to_patch(path, self._work)
+        self.db = tables.open_database(path)
+        if not self._kept:
+            patch = Patch(graph(), self.db, self._work, held) if large else None
+            self._build = Build(graph(), self.db, vars(inputs), patch)
+
+    @property
+    def window(self) -> Window:
+        """The project's window."""
+        return self._kept or cast(Window, self.get("window"))
+
+    def get(self, name: str) -> Any:
+        """Make one model and all that it reads. Return a value itself, or a table's name."""
+        return self._build.get(name)
+
+    def make_records(self) -> None:
+        """Make the warehouse's models: the records, their exposure and the accounts of rows."""
+        for name in () if self._kept else graph():
+            if graph()[name].home.startswith("railram.warehouse"):
+                self.get(name)
+
+    def make_all(self) -> None:
+        """Make every published table. After this, only `db` and `window` may be used."""
+        if self._kept:
+            return
+        for name in graph():
+            if name in STORED:
+                self.get(name)
+        tables.comment(self.db)
+        if self._last:
+            self._kept = self.window
+            until = holds_until(self._inputs.settings, self.get("facts"))
+            self.db.close()
+            self._last.keep(self.path, self._work, self._kept, until)
+            self.db = tables.open_database(self.path)
+
+    def close(self) -> None:
+        """Leave the file whole, with no log beside it."""
+        self.db.close()
+        self._work.unlink(missing_ok=True)

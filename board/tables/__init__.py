@@ -1,0 +1,1 @@
+"""The models for signed packs and their restatements, and for what a run has to report."""

@@ -1,0 +1,132 @@
+"""Works each signed period out again from today's records and settings, and says what changed."""
+
+import dataclasses
+import json
+import math
+import tomllib
+from collections.abc import Iterator
+from importlib import metadata
+from typing import Any
+
+from railram.board.inputs import PacksToRestate
+from railram.board.tables.changes import COMPARED, changes
+from railram.core.findings import Finding
+from railram.core.results.review import RESTATEMENTS
+from railram.core.settings.source import Affects, Source
+from railram.indicators.tables.verdicts.methods import methods_of
+from railram.indicators.tables.verdicts.scorecard import JUDGED_ON, judge
+from railram.storage import signed
+from railram.warehouse.graph import model
+from railram.warehouse.queries import of_rows, scratch, value
+from railram.warehouse.scope import Warehouse
+from railram.warehouse.tables import Rows
+from railram.warehouse.window import window
+
+# A sum in another order differs in its last digits, and a fit can magnify that.
+TOLERANCE = 1e-7
+_COMPARED = [n.removeprefix("signed_") for n in RESTATEMENTS.names if n.startswith("signed_")]
+# The keys of a source that bear on its records. The others may hold a database's address.
+_READING = Source.keys_affecting(Affects.PARSING, Affects.RECORDS)
+
+
+@model(
+    *("restatements", "restated_records", "changes_by_pack", "restatement_findings"),
+    reads=[*JUDGED_ON, *COMPARED],
+    form="value",
+)
+def restatements(
+    warehouse: Warehouse, packs: PacksToRestate
+) -> tuple[Rows, Rows, dict[int, int], list[Finding]]:
+    """The verdicts and the records of signed periods that are no longer as they were signed."""
+    folder, records = packs.folder, [record for record, _ in packs.chain.packs]
+    periods = [
+        (
+            record,
+            dataclasses.replace(
+                warehouse, facts=dataclasses.replace(warehouse.facts, until=record.until)
+            ),
+        )
+        for record in sorted(records, key=lambda record: (record.window_end, record.pack))
+    ]
+    # Exposure is laid out only as far as this report's own windows go.
+    periods = [(record, then) for record, then in periods if _reach(then) <= _reach(warehouse)]
+    version = metadata.version("railram")
+    # Another version's packs may all need correcting, until a pack of this one has restated them.
+    if packs.latest_only and any(record.version == version for record in records):
+        periods = periods[-1:]
+    scores: list[dict[str, Any]] = []
+    changed, counts, findings = [], {}, []
+    for record, then in periods:
+        if faults := signed.changed_files(folder, record, under=folder.state.name):
+            message = f"{faults[0]} Pack {record.pack} can't be restated. {signed.ADVICE}"
+            findings.append(Finding("signed_packs_damaged", 0, message))
+            continue
+        settings = _changed_settings(then, record, packs.settings_text)
+        changed.append(
+            scratch(then.db, f"{settings} UNION ALL BY NAME {changes(then, folder, record)}")
+        )
+        counts[record.pack] = value(then.db, f"SELECT count(*) FROM {changed[-1]}")
+        if counts[record.pack] or record is periods[-1][0] or record.version != version:
+            now, _ = judge(then, methods_of(then))
+            scores += restated(record, {row["target"]: row for row in now})
+    return scores, " UNION ALL BY NAME ".join(f"FROM {one}" for one in changed), counts, findings
+
+
+def _reach(warehouse: Warehouse) -> int:
+    settings = warehouse.settings
+    windows = (window(settings.project, warehouse.facts, t) for t in (None, *settings.targets))
+    return max(one.last.toordinal() for one in windows)
+
+
+def _changed_settings(warehouse: Warehouse, record: signed.SignedPack, text: str) -> str:
+    """Return SQL for a row of restated_records for each table of the settings that differs."""
+    before, now, found = _tables(record.settings), _tables(text), []
+    for name in before | now:
+        old, new = before.get(name), now.get(name)
+        if old != new:
+            change = "added" if old is None else "removed" if new is None else "changed"
+            found.append((name, change, "; ".join(_differences(old, new)) if old and new else None))
+    given = of_rows(warehouse.db, found, record="VARCHAR", change="VARCHAR", detail="VARCHAR")
+    return f"SELECT {record.pack} AS pack, 'settings' AS records, * FROM {given}"
+
+
+def _tables(text: str) -> dict[str, dict[str, Any]]:
+    """Each table of a railram.toml that can change a figure, by what it is and its name."""
+    written = tomllib.loads(text.replace("\r\n", "\n").replace("\r", "\n"))
+    tables = {"project": {k: v for k, v in written["project"].items() if k != "name"}}
+    for sort in ("source", "redundancy", "target", "pattern"):
+        for table in written.get(sort, ()):
+            keys = {k: v for k, v in table.items() if sort != "source" or k in _READING}
+            tables[f"{sort} {table['name']}"] = keys
+    return tables
+
+
+def _differences(old: dict[str, Any], new: dict[str, Any], within: str = "") -> Iterator[str]:
+    for key in old | new:
+        was, now = old.get(key), new.get(key)
+        if isinstance(was, dict) and isinstance(now, dict):
+            yield from _differences(was, now, f"{within}{key}.")
+        elif was != now:
+            yield f"{within}{key} from {_written(was)} to {_written(now)}"
+
+
+def _written(setting: object) -> str:
+    return "unset" if setting is None else json.dumps(setting, ensure_ascii=False, default=str)
+
+
+def restated(record: signed.SignedPack, now: dict[str, dict[str, Any]]) -> Iterator[dict[str, Any]]:
+    """A row of restatements for each target that a scorecard, by target, gives otherwise."""
+    for old in record.scorecard:
+        new = now.get(old["target"], {})
+        if not all(_same(old.get(name), new.get(name)) for name in _COMPARED):
+            yield (
+                {"pack": record.pack, "target": old["target"]}
+                | {f"signed_{name}": old.get(name) for name in _COMPARED}
+                | {name: new.get(name) for name in _COMPARED}
+            )
+
+
+def _same(one: object, other: object) -> bool:
+    if isinstance(one, float) and isinstance(other, float):
+        return math.isclose(one, other, rel_tol=TOLERANCE)
+    return one == other

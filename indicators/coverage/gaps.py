@@ -1,0 +1,119 @@
+"""The table coverage: which days each source watched. A pass needs all that it rests on covered."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import asdict
+from functools import cache
+from typing import Any
+
+from railram.core.findings import Finding
+from railram.core.kinds import LOGS
+from railram.core.results.verdicts import COVERAGE
+from railram.core.words import count
+from railram.indicators.coverage.logs import Cover
+from railram.indicators.coverage.matches import gaps_in_matches
+from railram.indicators.coverage.periods import of_counts, of_totals
+from railram.indicators.coverage.stretches import DAYS, Stretch, due, laid_out
+from railram.indicators.coverage.watch import Clock, Watch
+from railram.warehouse.queries import of_rows, rows
+from railram.warehouse.scope import Scope, Warehouse
+from railram.warehouse.window import Window
+
+Need = tuple[str, Clock]
+_USUAL: dict[str, Clock] = {"failures": "running", "totals": "running", "fleet_counts": "peak days"}
+_MOST_NAMED = 2
+
+
+class Coverage:
+    """Works out each kind of record's stretches once, from the project's start."""
+
+    def __init__(self, warehouse: Warehouse, scopes: Sequence[Scope]) -> None:
+        self._warehouse = warehouse
+        last = max(scope.window.last for scope in scopes)
+        self._window = Window(warehouse.settings.project.start, last)
+        self._watch = cache(lambda clock: Watch(warehouse, self._window, clock))
+        self._found: dict[Need, list[Stretch]] = {}
+        self._failures = 0
+
+    def gaps(self, need: Need, scope: Scope) -> Iterator[str]:
+        """Say where a kind of record is not shown to have watched a scope."""
+        bare = [
+            stretch
+            for stretch in self._stretches(need)
+            if stretch.gap
+            and stretch.first_day <= scope.window.last
+            and stretch.last_day >= scope.window.first
+        ]
+        found = [s for s in bare if s.regardless and s.fleet in (None, scope.fleet or s.fleet)]
+        # Each target has its own peak days, and so looks for missing counts itself.
+        if need[1] != "peak days":
+            found += self._exposed([s for s in bare if not s.regardless], need[1], scope)
+        clauses = [*dict.fromkeys(f"{stretch.gap}; {stretch.cure}" for stretch in found)]
+        yield from clauses[:_MOST_NAMED]
+        if (more := len(clauses) - _MOST_NAMED) > 0:
+            yield f"the table coverage has {count(more, 'more gap')} in {need[0]}; close those too"
+        if need[0] == "failures" and not found:
+            yield from gaps_in_matches(self._warehouse, scope)
+
+    def table(self) -> tuple[list[dict[str, Any]], list[Finding]]:
+        """Return every log's stretches as rows, and the finding for a quiet failure log."""
+        for records in LOGS:
+            self._stretches((records, _USUAL.get(records, "calendar")))
+        found = [stretch for _, some in sorted(self._found.items()) for stretch in some]
+        published = [
+            {name: row.get(name, row["gap"] is None) for name in COVERAGE.names}
+            for row in map(asdict, found)
+        ]
+        for stretch in found:
+            if stretch.quiet and stretch.records == "failures":
+                message = f"No target can be met on days that are not covered: {stretch.gap}."
+                advice = f"See the table coverage, and {stretch.cure}."
+                return published, [Finding("log_gone_quiet", self._failures, f"{message} {advice}")]
+        return published, []
+
+    def _stretches(self, need: Need) -> list[Stretch]:
+        if need not in self._found:
+            self._found[need] = [*self._look(*need)] if self._window.days else []
+        return self._found[need]
+
+    def _look(self, records: str, clock: Clock) -> Iterator[Stretch]:
+        warehouse, heard = self._warehouse, []
+        for source in warehouse.settings.sources_of(records):
+            if source.name in warehouse.facts.heard_from:
+                heard.append(source)
+                continue
+            unheard = Stretch(records=records, clock=clock, source=source.name).lacking(
+                f'source "{source.name}" has had no file for the days {DAYS}',
+                "deliver one, even if it is empty",
+                regardless=True,
+            )
+            yield from laid_out(self._window, [(due(self._window, source), unheard)])
+        if not heard:
+            return
+        if records == "totals":
+            yield from of_totals(warehouse, self._window)
+        elif records == "fleet_counts":
+            yield from of_counts(warehouse, self._window)
+        else:
+            cover = Cover(self._watch(clock), records, heard)
+            self._failures = cover.rows if records == "failures" else self._failures
+            yield from cover.stretches()
+
+    def _exposed(self, bare: list[Stretch], clock: Clock, scope: Scope) -> list[Stretch]:
+        """Those of the stretches in which a scope has any exposure that a pass would rest on."""
+        if not bare:
+            return []
+        warehouse = self._warehouse
+        given = [(n, s.fleet, s.asset, s.first_day, s.last_day) for n, s in enumerate(bare)]
+        listed = of_rows(
+            warehouse.db, given, number="INT", fleet="TEXT", asset="TEXT", first="DATE", last="DATE"
+        )
+        days = f"(FROM {warehouse.exposure(scope)} WHERE NOT in_doubt AND greatest(km, h) > 0)"
+        if clock == "calendar":
+            days = warehouse.service_days(scope, warehouse.service_periods(scope))
+        found = rows(
+            warehouse.db,
+            f"""SELECT DISTINCT number FROM {listed} AS bare JOIN {days} AS days
+                ON days.fleet IS NOT DISTINCT FROM bare.fleet AND day BETWEEN first AND last
+            WHERE bare.asset IS NULL OR bare.asset = days.asset ORDER BY number""",
+        )
+        return [bare[number] for (number,) in found]

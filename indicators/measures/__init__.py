@@ -1,0 +1,1 @@
+"""Arrays and fits that both the indicators and the tables use."""

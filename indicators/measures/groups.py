@@ -1,0 +1,193 @@
+"""The groups into which the project's scope divides, with their exposure and their failures."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from typing import Any, TypeVar
+
+import numpy as np
+import pyarrow as pa
+from numpy.typing import NDArray
+
+from railram.analytics.arrays import Floats, Grouped, Ints, stable_order
+from railram.core.results.measures import GROUP
+from railram.core.sql import literal
+from railram.core.threads import all_of
+from railram.indicators.measures.batches import batches
+from railram.indicators.measures.running import MEASURES, Running, tidy
+from railram.warehouse.graph import model
+from railram.warehouse.queries import Arrays, arrays, query
+from railram.warehouse.scope import Warehouse
+
+LEVELS = ("all", "fleet", "subsystem", "lru", "asset")
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class Level:
+    """Some groups of one level, with their events group after group."""
+
+    name: str
+    numbers: Ints
+    sizes: Ints
+    columns: Arrays
+
+    def __getitem__(self, column: str) -> Grouped:
+        return Grouped(self.columns[column], self.sizes)
+
+
+class Groups:
+    """The project is group 0, the fleets follow from 1, and the assets come last."""
+
+    def __init__(self, warehouse: Warehouse) -> None:
+        self.warehouse, self.window = warehouse, warehouse.whole.window
+        self.table = warehouse.db.sql("FROM group_names AS groups ORDER BY number").to_arrow_table()
+        found = arrays(
+            warehouse.db,
+            f"""SELECT
+                list_position({[*LEVELS]}, groups.level) - 1 AS depth,
+                coalesce(groups.quantity, 1) AS quantity,
+                if(groups.level = 'all', 0, fleets.number) AS fleet
+            FROM group_names AS groups
+            LEFT JOIN (FROM group_names WHERE level = 'fleet') AS fleets
+                ON fleets.fleet IS NOT DISTINCT FROM groups.fleet
+            ORDER BY groups.number""",
+        )
+        self.depth: Ints = found["depth"]
+        self.quantity: Ints = found["quantity"]
+        # The number of each group's fleet; 0 for the project itself.
+        self.fleet: Ints = found["fleet"]
+        # Each group's row of `running`. Below a fleet, days known only by totals are left out.
+        self.row = np.where(self.depth > 1, self.through("fleet") + self.fleet, self.fleet)
+        self.running = self._running()
+        self.exposure = self._exposure()
+        self.summaries = self._summaries()
+        # The failures, with `days` since the window's start (NaN if undated) and `delay_min`.
+        self.failures = self.events(f"{self.window.days_to('occurred_at')} AS days, delay_min")
+        # Each group's logged failures, those in doubt included.
+        self.failed = self.total(self.failures)
+
+    def __len__(self) -> int:
+        return len(self.depth)
+
+    def through(self, level: str) -> int:
+        """How many groups there are at this level and above it."""
+        return int(np.count_nonzero(self.depth <= LEVELS.index(level)))
+
+    def labels(self, numbers: NDArray[Any]) -> dict[str, pa.Array]:
+        """The columns that name these groups."""
+        return {c.name: self.table[c.name].combine_chunks().take(numbers) for c in GROUP}
+
+    def events(self, columns: str, of: str = "project_failures") -> Arrays:
+        """Fetch the failures or repairs that are not out: their groups, and SQL `columns`."""
+        sql = query(__file__, "grouped", standing=of, columns=columns)
+        return arrays(self.warehouse.db, sql)
+
+    def total(self, events: Arrays, weights: NDArray[Any] | None = None) -> Floats:
+        """Count events in every group, or sum a figure of theirs."""
+        levels = ("subsystem", "lru", "asset")
+        parts = all_of([partial(np.bincount, events[one], weights, len(self)) for one in levels])
+        return self.rolled_up(np.sum(parts, axis=0, dtype=np.float64))
+
+    def rolled_up(self, sums: Floats) -> Floats:
+        """Fill in the rows of the project and the fleets from those of the subsystems."""
+        # Every event is in one subsystem's group, if only the one without a name.
+        subsystems = slice(self.through("fleet"), self.through("subsystem"))
+        np.add.at(sums, self.fleet[subsystems], sums[subsystems])
+        sums[0] = sums[subsystems].sum(axis=0)
+        return sums
+
+    def fit_levels(self, fit: Callable[[Level], T], events: Arrays, by: str, *more: str) -> list[T]:
+        """Call `fit` until it has had every group but the assets. It must not use the database.
+
+        It gets the columns `by` and `more` of the events that have a value of `by`, in its order.
+        """
+
+        def rising(values: Floats) -> Ints:
+            return np.argsort(values)[: np.count_nonzero(~np.isnan(values))]
+
+        def project() -> list[T]:
+            if more:
+                order = rising(events[by])
+                columns = {name: events[name][order] for name in (by, *more)}
+            else:
+                columns = {by: np.sort(events[by])[: np.count_nonzero(~np.isnan(events[by]))]}
+            return [fit(Level("all", np.array([0]), np.array([len(columns[by])]), columns))]
+
+        def fleets(rows: Ints, batch: slice) -> list[T]:
+            order = rising(events[by][rows])
+            taken = {name: events[name][rows][order] for name in (by, *more, *LEVELS[1:-1])}
+            own, fits = (self.fleet >= batch.start) & (self.fleet < batch.stop), []
+            for depth, level in enumerate(LEVELS[1:-1], 1):
+                if len(numbers := np.flatnonzero(own & (self.depth == depth))):
+                    group = taken[level] - numbers[0]
+                    sizes, laid = np.bincount(group, minlength=len(numbers)), stable_order(group)
+                    columns = {name: taken[name][laid] for name in (by, *more)}
+                    fits.append(fit(Level(level, numbers, sizes, columns)))
+            return fits
+
+        jobs: list[Callable[[], list[T]]] = [project]
+        jobs += [partial(fleets, *one) for one in batches(events["fleet"], self.through("fleet"))]
+        return [one for fits in all_of(jobs) for one in fits]
+
+    def _summaries(self) -> Arrays:
+        """The rows of totals: `fleet`, `first_day` and `last_day`, and `unlogged` failures."""
+        first = literal(self.window.first)
+        return arrays(
+            self.warehouse.db,
+            f"""SELECT
+                number AS fleet, period_start - {first} AS first_day,
+                period_end - {first} AS last_day, unlogged
+            FROM project_totals AS summaries
+            JOIN group_names AS groups
+                ON level = 'fleet' AND groups.fleet IS NOT DISTINCT FROM summaries.fleet""",
+        )
+
+    def _running(self) -> dict[str, Running]:
+        """Daily hours and km for the project and each fleet; then again without days of totals."""
+        found = arrays(
+            self.warehouse.db,
+            f"""SELECT number, day - {literal(self.window.first)} AS day, summarised, h, km
+            FROM (
+                SELECT fleet, day, summarised, fsum(h) AS h, fsum(km) AS km
+                FROM project_exposure GROUP BY ALL
+            ) AS days
+            JOIN group_names AS groups
+                ON level = 'fleet' AND groups.fleet IS NOT DISTINCT FROM days.fleet""",
+        )
+        place = (self.through("fleet"), self.window, found["number"], found["day"])
+        both = {}
+        for unit in MEASURES:
+            logged = np.where(found["summarised"], np.nan, found[unit])
+            parts = (
+                Running.of(*place, amount).with_sum_first() for amount in (found[unit], logged)
+            )
+            both[unit] = Running(np.vstack([part.daily for part in parts]))
+        return both
+
+    def _exposure(self) -> dict[str, Floats]:
+        """Each group's hours and km in the window; an LRU's are those of all its units."""
+        by_asset = arrays(
+            self.warehouse.db,
+            """SELECT number, h, km
+            FROM (
+                SELECT fleet, asset, fsum(h) AS h, fsum(km) AS km
+                FROM project_exposure WHERE NOT summarised GROUP BY ALL
+            ) AS assets
+            JOIN group_names AS groups ON level = 'asset' AND groups.asset = assets.asset
+                AND groups.fleet IS NOT DISTINCT FROM assets.fleet""",
+        )
+        totals = {}
+        for unit, running in self.running.items():
+            totals[unit] = running.totals[self.row] * self.quantity
+            totals[unit][self.through("lru") :] = np.nan
+            totals[unit][by_asset["number"]] = tidy(by_asset[unit])
+        return totals
+
+
+@model(
+    reads=["group_names", "project_failures", "project_exposure", "project_totals"], form="value"
+)
+def groups(warehouse: Warehouse) -> Groups:
+    """Each group's exposure and failures, as arrays."""
+    return Groups(warehouse)

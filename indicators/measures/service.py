@@ -1,0 +1,176 @@
+"""Measures the four-state service chain in one scope, for the whole of it and for each fleet."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from railram.analytics import markov
+from railram.analytics.arrays import Floats, Grouped, Ints
+from railram.analytics.availability import Markov
+from railram.analytics.outages import down_time_bounds
+from railram.core.sql import literal
+from railram.core.words import count
+from railram.indicators.measures.served import served
+from railram.indicators.measures.service_clock import ServiceClock
+from railram.indicators.measures.sweep import HOUR_MS, STATES, Spans, sweep
+from railram.indicators.verdicts.evidence import NO_FIT, Fit
+from railram.warehouse.queries import arrays, rows, scratch
+from railram.warehouse.scope import Scope, Warehouse
+
+NO_SERVICE = "No asset is in service in the window."
+
+
+@dataclass(frozen=True)
+class Chain:
+    """One group's hours in each state, its moves between them, and its spells down."""
+
+    clock_h: float
+    hours: Floats
+    moves: Floats
+    spell_h: Floats
+    first_down: int
+
+    @property
+    def down_h(self) -> float:
+        """The hours in a down state."""
+        return min(float(self.hours[self.first_down :].sum()), self.clock_h)
+
+    @property
+    def observed(self) -> float:
+        """The share of the hours that were up."""
+        return 1 - self.down_h / self.clock_h
+
+    @cached_property
+    def transitions(self) -> list[tuple[int, int, float]]:
+        """Each move that was seen, with its rate."""
+        seen = np.argwhere((self.moves > 0) & (self.hours[:, None] > 0)).tolist()
+        return [(left, to, float(self.moves[left, to] / self.hours[left])) for left, to in seen]
+
+    def solved(self, times: Floats | tuple[()] = ()) -> Markov | None:
+        """The measured chain, or None unless every state visited was both left and entered."""
+        visited = np.flatnonzero(self.hours > 0)
+        linked = np.linalg.matrix_power((self.moves > 0) + np.eye(STATES), STATES) > 0
+        up = [int(state) for state in visited if state < self.first_down]
+        if len(visited) < 2 or not up or not linked[np.ix_(visited, visited)].all():
+            return None
+        if self.moves[:, self.hours == 0].any():
+            return None
+        return markov(self.transitions, up, times)
+
+    def fit(self, confidence: float) -> Fit:
+        """The availability, with bounds that carry both how often and how long."""
+        if not self.clock_h:
+            return NO_FIT
+        solved = self.solved()
+        estimate = self.observed if solved is None else solved.availability or 0
+        down = down_time_bounds(Grouped.one(self.spell_h), confidence)
+        lower, upper = (1 - float(hours[0]) / self.clock_h for hours in (down.upper, down.lower))
+        return Fit(estimate, max(min(lower, estimate), 0), max(upper, estimate))
+
+
+class Service:
+    """A scope's outages, laid on its clock."""
+
+    def __init__(self, warehouse: Warehouse, scope: Scope) -> None:
+        db, project, first = warehouse.db, warehouse.settings.project, literal(scope.window.first)
+        self._first_down = len(project.up_states)
+        self._clock = ServiceClock(project, scope.window)
+        self._window = Spans(*self._clock.at_midnight(np.array([[0], [scope.window.days]])))
+        periods = scratch(
+            db,
+            f"""SELECT *, dense_rank() OVER (ORDER BY fleet) - 1 AS fleet_no
+            FROM {warehouse.service_periods(scope)}""",
+        )
+        fleets = f"(SELECT DISTINCT fleet, fleet_no FROM {periods})"
+        self.fleets: list[str | None] = [
+            name for (name,) in rows(db, f"SELECT fleet FROM {fleets} ORDER BY fleet_no")
+        ]
+        units = arrays(
+            db,
+            f"SELECT fleet_no, first_day - {first} AS first, last_day - {first} + 1 AS after "
+            f"FROM {periods} ORDER BY unit",
+        )
+        self._fleet_of: Ints = units["fleet_no"]
+        self._units = Spans(*(self._clock.at_midnight(units[end]) for end in ("first", "after")))
+        found = arrays(
+            db,
+            f"""SELECT
+                coalesce(unit, -1)::INTEGER AS unit,
+                coalesce(fleet_no, -1)::INTEGER AS fleet,
+                service_state::TINYINT AS state,
+                epoch_us(occurred_at__utc) / 1000 AS start,
+                outage_h,
+                standing = 'in_doubt' AS doubtful,
+                quarantined
+            FROM {warehouse.outages(scope, periods)} AS outages
+            LEFT JOIN {fleets} AS fleets ON fleets.fleet IS NOT DISTINCT FROM outages.fleet""",
+        )
+        self.in_doubt = int(found["doubtful"].sum())
+        self.counted = len(found["doubtful"]) - self.in_doubt
+        self.quarantined = int(found["quarantined"].sum())
+        self.off_clock = int(np.count_nonzero((found["unit"] < 0) & ~found["quarantined"]))
+        holds = np.flatnonzero((found["state"] > 0) & ~np.isnan(found["start"]))
+        self._outages = {name: found.pop(name)[holds] for name in [*found]}
+        starts, hours = self._outages.pop("start"), self._outages.pop("outage_h")
+        self._spans = Spans(self._clock.at(starts), self._clock.at(starts + hours * HOUR_MS))
+        # The hours in service, summed over the assets.
+        whole, believed = served(warehouse, scope, periods, self._units)
+        self.clock_h = float(whole.sum())
+        # The whole scope's chain and then each fleet's: with every outage, and with only the
+        # counted ones that have a place on the clock.
+        sure = ~self._outages["doubtful"] & (self._outages["unit"] >= 0)
+        every = np.ones_like(sure)
+        self.with_doubt = self._chains(every, whole)
+        self.without_doubt = self.with_doubt if sure.all() else self._chains(sure, whole)
+        # If any hours are in doubt, the whole scope's two chains without them.
+        self.lean = [
+            self._chains(taken, believed)[0] for taken in (sure, every) if (believed < whole).any()
+        ]
+        del self._outages, self._spans
+
+    def _chains(self, taken: NDArray[Any], served_h: Floats) -> list[Chain]:
+        unit, state = self._outages["unit"].copy(), self._outages["state"]
+        # An outage with no place on the clock gets a clock of its own length, which adds no hours.
+        adrift = np.flatnonzero(taken & (unit < 0))
+        spans = self._spans[adrift]
+        own = Spans(
+            np.clip(spans.starts, self._window.starts, self._window.ends),
+            np.clip(spans.ends + 1, self._window.starts, self._window.ends),
+        )
+        unit[adrift] = len(self._fleet_of) + np.arange(len(adrift))
+        clocks = Spans(
+            np.append(self._units.starts, own.starts), np.append(self._units.ends, own.ends)
+        )
+        keep = slice(None) if taken.all() else taken
+        tally = sweep(clocks, self._spans[keep], unit[keep], state[keep], self._first_down)
+
+        fleet_of = np.append(self._fleet_of, self._outages["fleet"][adrift])
+        served_h = np.append(served_h, 0 * adrift)
+        spell_fleet, chains = fleet_of[tally.spell_unit], []
+        for fleet in (None, *range(len(self.fleets))):
+            units = slice(None) if fleet is None else fleet_of == fleet
+            spells = tally.spell_h if fleet is None else tally.spell_h[spell_fleet == fleet]
+            clock_h, hours = float(served_h[units].sum()), tally.hours[units].sum(axis=0)
+            hours[0] = max(clock_h - hours.sum(), 0)
+            moves = tally.moves[units].sum(axis=0)
+            chains.append(Chain(clock_h, hours, moves, spells, self._first_down))
+        return chains
+
+
+def unplaced(quarantined: int, off_clock: int) -> tuple[str, ...]:
+    """The gaps left by failures that can't be put at a time and on an asset."""
+    adrift = (
+        f"no asset in service is known for {count(off_clock, 'failure')}; check the asset, "
+        "and its dates in the register"
+    )
+    return quarantine_gap(quarantined) + (adrift,) * bool(off_clock)
+
+
+def quarantine_gap(failures: int) -> tuple[str, ...]:
+    """The gap left by quarantined failures. They are in doubt, so excusing them closes it."""
+    if failures == 1:
+        return ("1 failure in scope is quarantined; mend it",)
+    return (f"{failures:,} failures in scope are quarantined; mend them",) if failures else ()

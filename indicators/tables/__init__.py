@@ -1,0 +1,1 @@
+"""The models that make the published tables of results."""

@@ -1,0 +1,1 @@
+"""Looking ahead: the planning methods, fed from the records."""

@@ -1,0 +1,53 @@
+"""The table growth_stages: Lloyd and Lipow's model, with a train's day as a trial."""
+
+import numpy as np
+
+from railram.analytics import lloyd_lipow
+from railram.indicators.measures.groups import Groups
+from railram.indicators.tables.planning.ages import Ages
+from railram.indicators.tables.planning.fleets import FleetRunning
+from railram.warehouse.graph import model
+from railram.warehouse.tables import Rows
+
+_FEWEST_STAGES = 3
+_FEWEST_FAILED = 5
+
+
+@model()
+def growth_stages(groups: Groups, fleet_running: FleetRunning | None, ages: Ages | None) -> Rows:
+    """One row per fleet and quarter, with its days with and without a failure."""
+    if not fleet_running or not ages:
+        return None
+    asset, moment = groups.failures["asset"], groups.failures["days"]
+    dated, failed = ~np.isnan(moment), np.zeros_like(ages.recorded)
+    failed[asset[dated] - ages.first, moment[dated].astype(np.int32)] = True
+    failed &= ages.recorded
+    tried = failed | (ages.ran[:, 1:] > ages.ran[:, :-1])
+    days = np.datetime64(groups.window.first) + np.arange(groups.window.days)
+    quarters, cuts = np.unique(days.astype("datetime64[M]").astype(int) // 3, return_index=True)
+    first_days = (3 * quarters).astype("datetime64[M]").astype("datetime64[D]").tolist()
+    found = []
+    for fleet in np.unique(ages.fleet):
+        own = slice(*np.searchsorted(ages.fleet, [fleet, fleet + 1]))
+        trials, spoilt = (np.add.reduceat(of[own].sum(axis=0), cuts) for of in (tried, failed))
+        held = np.flatnonzero(trials)
+        if len(held) < _FEWEST_STAGES or spoilt.sum() < _FEWEST_FAILED:
+            continue
+        fit = lloyd_lipow(trials[held[0] :], (trials - spoilt)[held[0] :])
+        assert fit.limit is not None
+        assert fit.alpha is not None
+        found += [
+            {
+                "fleet": fleet_running.names[fleet],
+                "stage": int(stage),
+                "quarter": first_days[quarter],
+                "trials": int(trials[quarter]),
+                "successes": int(trials[quarter] - spoilt[quarter]),
+                "fitted": fit.limit - fit.alpha / stage,
+                "reliability_limit": fit.limit,
+                "alpha": fit.alpha,
+                "note": fit.note,
+            }
+            for quarter, stage in zip(held, held - held[0] + 1, strict=True)
+        ]
+    return found

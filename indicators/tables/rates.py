@@ -1,0 +1,153 @@
+"""The tables failure_rates and monthly_rates."""
+
+from functools import partial
+
+import numpy as np
+
+from railram.analytics.arrays import Flags, Floats, Ints, positive
+from railram.analytics.rates import rates
+from railram.core.threads import all_of
+from railram.indicators.measures.groups import Groups
+from railram.indicators.measures.notes import first_that_holds
+from railram.indicators.measures.predictions import Predictions
+from railram.indicators.measures.running import MEASURES, tidy
+from railram.warehouse.graph import model
+from railram.warehouse.tables import Rows
+
+_MEANS = {"h": "mtbf", "km": "mdbf"}
+_NO_LOG = "No failures have been delivered, which is not the same as no failures."
+_NO_EXPOSURE = "No exposure is known for this group."
+
+
+@model()
+def failure_rates(groups: Groups, predictions: Predictions) -> Rows:
+    """One row per group, with its constant rate."""
+    facts, confidence = groups.warehouse.facts, groups.warehouse.settings.project.confidence
+    failures, summaries = groups.failures, groups.summaries
+    in_doubt = groups.total(failures, failures["doubtful"])
+    counted = groups.failed - in_doubt
+    counted += np.bincount(summaries["fleet"], summaries["unlogged"], len(groups))
+    counted[0] += summaries["unlogged"].sum()
+    recorded = facts.has_log or facts.has_totals
+
+    columns: dict[str, Floats] = {}
+    for unit, mean in _MEANS.items():
+        exposure = groups.exposure[unit]
+        cautious, hopeful = (
+            rates(seen, exposure if recorded else exposure * np.nan, confidence)
+            for seen in (counted + in_doubt, counted)
+        )
+        columns |= {
+            MEASURES[unit]: exposure,
+            f"{mean}_{unit}": cautious.mtbf,
+            f"{mean}_lower_{unit}": cautious.mtbf_lower,
+            f"{mean}_upper_{unit}": hopeful.mtbf_upper,
+        }
+    delayed = groups.total(failures, ~np.isnan(failures["delay_min"])) > 0
+    delay = groups.total(failures, np.nan_to_num(failures["delay_min"]))
+    no_hours, no_km = (~(groups.exposure[unit] > 0) for unit in _MEANS)
+    note = first_that_holds(
+        (not recorded, _NO_LOG),
+        (no_hours & no_km, _NO_EXPOSURE),
+        (counted + in_doubt == 0, "With no failures, only the lower bound exists."),
+        (counted == 0, "Every failure is in doubt, so there is no upper bound."),
+        (no_hours, "No hours are known; mean_speed_kmh would give them."),
+        (no_km, "No distance is known."),
+        rows=len(groups),
+    )
+    return {
+        **groups.labels(np.arange(len(groups))),
+        "quantity": groups.table["quantity"].combine_chunks(),
+        "failures": counted,
+        "in_doubt": in_doubt,
+        "basis": [facts.basis] * len(groups),
+        **columns,
+        "predicted_mtbf_h": predictions.mtbf_h,
+        "delay_min": np.where(delayed, delay, np.nan),
+        "note": note,
+    }
+
+
+@model()
+def monthly_rates(groups: Groups) -> Rows:
+    """One row per group and month, pooled with the eleven months before it."""
+    if not groups.window.days:
+        return None
+    days = np.datetime64(groups.window.first) + np.arange(groups.window.days)
+    months, starts, month_of = np.unique(
+        days.astype("datetime64[M]"), return_index=True, return_inverse=True
+    )
+    size = groups.through("lru")
+    counted, in_doubt = _monthly_counts(groups, month_of, (size, len(months)))
+    facts = groups.warehouse.facts
+    recorded = facts.has_log or facts.has_totals
+    pooled_failures = _pooled(counted + in_doubt).ravel()
+    split = _split_totals(groups, month_of, counted.shape).ravel()
+
+    columns: dict[str, Floats] = {}
+    for unit, mean in _MEANS.items():
+        by_fleet = tidy(np.add.reduceat(groups.running[unit].daily, starts, axis=1))
+        exposure: Floats = by_fleet[groups.row[:size]] * groups.quantity[:size, None]
+        columns[MEASURES[unit]] = exposure.ravel()
+        columns[f"{mean}_12m_{unit}"] = np.where(
+            split, np.nan, positive(_pooled(exposure).ravel()) / positive(pooled_failures)
+        )
+    note = first_that_holds(
+        (not recorded, _NO_LOG),
+        (split, "A row of totals runs past the months pooled; its failures are in its last month."),
+        (pooled_failures == 0, "There is no failure in the months pooled."),
+        (np.isnan(columns["mtbf_12m_h"]) & np.isnan(columns["mdbf_12m_km"]), _NO_EXPOSURE),
+        rows=counted.size,
+    )
+    return {
+        **groups.labels(np.repeat(np.arange(size), len(months))),
+        "month": np.tile(months.astype("datetime64[D]"), size),
+        "failures": counted.ravel(),
+        "in_doubt": in_doubt.ravel(),
+        **columns,
+        "months_pooled": np.tile(np.minimum(np.arange(len(months)) + 1, 12), size),
+        "note": note,
+    }
+
+
+def _monthly_counts(
+    groups: Groups, month_of: Ints, shape: tuple[int, int]
+) -> tuple[Floats, Floats]:
+    """Count by group and month. An undated failure is in no month; totals go to their last."""
+    failures, summaries = groups.failures, groups.summaries
+    # The undated ones go to a further month, which is then dropped.
+    days = np.nan_to_num(failures["days"], nan=len(month_of)).astype(np.int32)
+    width = 2 * (shape[1] + 1)
+    place = 2 * np.append(month_of, shape[1])[days] + failures["doubtful"]
+
+    def count(level: str) -> Ints:
+        return np.bincount(failures[level] * np.int64(width) + place, minlength=shape[0] * width)
+
+    counts = np.sum(all_of([partial(count, "subsystem"), partial(count, "lru")]), 0, np.float64)
+    counts = groups.rolled_up(counts.reshape(shape[0], width))
+    counted, in_doubt = counts[:, :-2:2], counts[:, 1:-2:2]
+    for group in (summaries["fleet"], 0 * summaries["fleet"]):
+        np.add.at(counted, (group, month_of[summaries["last_day"]]), summaries["unlogged"])
+    return counted, in_doubt
+
+
+def _split_totals(groups: Groups, month_of: Ints, shape: tuple[int, ...]) -> Flags:
+    """Mark each group's months whose pool takes only a part of a row of totals of over a month."""
+    rows = groups.summaries
+    long = rows["last_day"] - rows["first_day"] >= 31
+    running = np.zeros(shape, np.int64)
+    for group in (rows["fleet"][long], 0 * rows["fleet"][long]):
+        np.add.at(running, (group, month_of[rows["first_day"][long]]), 1)
+        np.add.at(running, (group, month_of[rows["last_day"][long]]), -1)
+    # Whether a row runs on past each month's end; a pool begins at the end of the twelfth before.
+    split = running.cumsum(axis=1) > 0
+    split[:, 12:] |= split[:, :-12].copy()
+    return np.asarray(split)
+
+
+def _pooled(monthly: Floats) -> Floats:
+    """Sum each month with the eleven before it, as far as there are any."""
+    pooled = monthly.copy()
+    for back in range(1, 12):
+        pooled[:, back:] += monthly[:, :-back]
+    return pooled

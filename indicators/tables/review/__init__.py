@@ -1,0 +1,1 @@
+"""What the board reviews, beyond the scorecard and the groups' own figures."""

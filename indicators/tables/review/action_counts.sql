@@ -1,0 +1,101 @@
+-- One row per corrective action, with the failures and exposure either side of each asset's day.
+-- reads: actions, register, fleets, fleet_parts, project_failures, project_exposure
+-- form: view
+WITH entries AS MATERIALIZED (
+    SELECT
+        actions.*,
+        coalesce(register.train, asset) AS train,
+        if(implemented_on <= $window.last, implemented_on, NULL) AS done_on
+    FROM actions LEFT JOIN register USING (asset)
+),
+whole AS (
+    SELECT
+        action_id,
+        string_agg(DISTINCT code, ', ' ORDER BY code) AS code,
+        string_agg(DISTINCT lru, ', ' ORDER BY lru) AS lru,
+        string_agg(DISTINCT owner, ', ' ORDER BY owner) AS owner,
+        CASE
+            WHEN count(done_on) = count(*) THEN 'done'
+            WHEN bool_or(done_on IS NULL AND due_on < $window.last) THEN 'overdue'
+            ELSE 'open'
+        END AS status,
+        coalesce(min(due_on) FILTER (done_on IS NULL), max(due_on)) AS due_on,
+        min(done_on) AS started_on,
+        if(count(done_on) = count(*), max(done_on), NULL) AS completed_on,
+        count(asset) AS assets,
+        count(asset) FILTER (done_on IS NOT NULL) AS assets_done,
+        avg(effectiveness) AS effectiveness
+    FROM entries
+    GROUP BY action_id
+),
+-- A train is changed once all its listed cars are. A row for all assets gives the day only where
+-- the action lists none.
+days AS MATERIALIZED (
+    SELECT action_id, train, if(count(done_on) = count(*), max(done_on), $window.last) AS done_on
+    FROM entries JOIN whole USING (action_id)
+    WHERE started_on IS NOT NULL AND (asset IS NOT NULL OR assets = 0)
+    GROUP BY ALL
+),
+aims AS (
+    SELECT DISTINCT action_id, code, lru FROM entries SEMI JOIN days USING (action_id)
+),
+events AS MATERIALIZED (
+    SELECT rid, train, code, lru, occurred_at::DATE AS day, standing = 'in_doubt' AS doubtful
+    FROM project_failures
+    WHERE standing <> 'out' AND (lru IN (SELECT lru FROM aims) OR code IN (SELECT code FROM aims))
+),
+addressed AS MATERIALIZED (
+    SELECT action_id, events.* FROM aims JOIN events USING (lru) WHERE aims.code IS NULL
+    UNION
+    SELECT action_id, events.* FROM aims JOIN events USING (code)
+    WHERE aims.lru IS NULL OR aims.lru = events.lru
+),
+failed AS (
+    SELECT
+        action_id,
+        count(*) FILTER (day <= done_on) AS before,
+        count(*) FILTER (day <= done_on AND doubtful) AS doubtful_before,
+        count(*) FILTER (day > done_on) AS after,
+        count(*) FILTER (day > done_on AND doubtful) AS doubtful_after
+    FROM (
+        SELECT action_id, day, doubtful, done_on FROM addressed JOIN days USING (action_id, train)
+        UNION ALL
+        SELECT action_id, day, doubtful, done_on
+        FROM addressed JOIN (FROM days WHERE train IS NULL) USING (action_id)
+    )
+    GROUP BY action_id
+),
+-- An action for all assets is for the fleets that carry its LRU, if the parts list names any.
+reached AS (
+    SELECT DISTINCT action_id, done_on, coalesce(fleet_parts.fleet, fleets.fleet) AS fleet
+    FROM (FROM days WHERE train IS NULL) JOIN aims USING (action_id)
+    LEFT JOIN fleet_parts USING (lru)
+    LEFT JOIN fleets ON fleet_parts.quantity IS NULL
+),
+ran AS (
+    SELECT
+        action_id,
+        fsum(h) FILTER (day <= done_on) AS h_before, fsum(h) FILTER (day > done_on) AS h_after,
+        fsum(km) FILTER (day <= done_on) AS km_before, fsum(km) FILTER (day > done_on) AS km_after,
+        count(h) >= count(km) AS by_hours
+    FROM (
+        SELECT action_id, done_on, day, h, km
+        FROM days JOIN project_exposure AS daily ON daily.asset = days.train
+        WHERE NOT summarised
+        UNION ALL
+        SELECT action_id, done_on, day, h, km
+        FROM reached JOIN (
+            SELECT fleet, day, fsum(h) AS h, fsum(km) AS km
+            FROM project_exposure WHERE NOT summarised GROUP BY ALL
+        ) AS daily ON daily.fleet IS NOT DISTINCT FROM reached.fleet
+    )
+    GROUP BY action_id
+)
+SELECT
+    whole.*,
+    CASE WHEN by_hours THEN 'operating_h' WHEN NOT by_hours THEN 'distance_km' END AS axis,
+    if(by_hours, h_before, km_before) AS exposure_before,
+    if(by_hours, h_after, km_after) AS exposure_after,
+    coalesce(before, 0) AS before, coalesce(doubtful_before, 0) AS doubtful_before,
+    coalesce(after, 0) AS after, coalesce(doubtful_after, 0) AS doubtful_after
+FROM whole LEFT JOIN failed USING (action_id) LEFT JOIN ran USING (action_id)

@@ -1,0 +1,1 @@
+"""One class for each indicator that a target can be set on."""

@@ -1,0 +1,105 @@
+"""The indicator availability: the share of time in service that the trains' failures leave up."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from railram.analytics.arrays import Grouped
+from railram.analytics.outages import down_time_bounds
+from railram.analytics.repairs import repair_fits
+from railram.indicators.measures.service import NO_SERVICE, Chain, Service, quarantine_gap, unplaced
+from railram.indicators.targets.method import Listing, Method, Score, Step, cell
+from railram.indicators.verdicts.challenges import (
+    of_outages,
+    of_slips,
+    of_the_clock,
+)
+from railram.indicators.verdicts.evidence import Evidence, NoData
+from railram.indicators.verdicts.reasons import spent, tally
+from railram.warehouse.scope import Scope
+
+
+class Availability(Method):
+    """The long-run share up of the measured four-state chain."""
+
+    name = "availability"
+    challenges = (of_outages, of_the_clock, of_slips)
+    by_outage = True
+    needs_sound_failures = True
+
+    def evidence(self, scope: Scope) -> Evidence | NoData:
+        warehouse, confidence = self.warehouse, self.confidence
+        service = warehouse.once(Service, scope)
+        if not service.clock_h:
+            return NoData(NO_SERVICE, service.counted, service.in_doubt)
+        in_doubt_h = service.clock_h - service.lean[0].clock_h if service.lean else 0
+        hours = spent(service.clock_h, in_doubt_h, "h")
+        return Evidence(
+            counted=service.without_doubt[0].fit(confidence),
+            doubted=(service.with_doubt[0].fit(confidence),),
+            failures=service.counted,
+            in_doubt=service.in_doubt,
+            seen=f"{tally(service.counted, service.in_doubt)} in {hours}",
+            exposure=service.clock_h,
+            exposure_in_doubt=in_doubt_h,
+            lean=tuple(chain.fit(confidence) for chain in service.lean),
+            exposure_unit="h",
+            gaps=unplaced(service.quarantined, service.off_clock),
+            gaps_of_doubt=quarantine_gap(service.quarantined),
+        )
+
+    def listings(self, score: Score) -> Iterator[Listing]:
+        yield self._list_service()
+        figures = {"Delay (min)": "delay_min", "State": "service_state", "Outage (h)": "outage_h"}
+        yield self._list_events(figures)
+
+    def steps(self, score: Score) -> Iterator[Step]:
+        service = self.warehouse.once(Service, self.scope)
+        yield Step("Hours on the clock", service.clock_h, "each asset's time in service, summed")
+        chains = {"Counted": service.without_doubt[0], "With those in doubt": service.with_doubt[0]}
+        if chains["Counted"] is chains["With those in doubt"]:
+            del chains["With those in doubt"]
+        if service.lean and service.lean[1].clock_h:
+            yield Step("Hours on the clock, without those in doubt", service.lean[1].clock_h)
+            chains["Without the hours in doubt"] = service.lean[1]
+        for name, chain in chains.items():
+            for step in _chain(chain, self.confidence):
+                yield Step(f"{name}: {step.name}", step.value, step.how)
+
+
+def _chain(chain: Chain, level: float) -> Iterator[Step]:
+    fit, spells = chain.fit(level), chain.spell_h[chain.spell_h > 0]
+    down, clock, n = cell(chain.down_h), cell(chain.clock_h), len(spells)
+    yield Step("outages", n, "spells in a down state; those that overlap on one asset make one")
+    yield Step("hours down", chain.down_h, "their sum, clipped to the window and the clock")
+    yield Step("observed (%)", 100 * chain.observed, f"=100*(1-{down}/{clock})")
+    for left, to, rate in chain.transitions:
+        moves = f"={chain.moves[left, to]:.0f}/{cell(chain.hours[left])}"
+        yield Step(f"rate from state {left} to {to} (per h)", rate, moves)
+    yield Step(
+        "estimate (%)", 100 * fit.estimate, "the long-run share up at those rates, else as observed"
+    )
+    bounds = down_time_bounds(Grouped.one(chain.spell_h), level)
+    most, least = float(bounds.upper[0]), float(bounds.lower[0])
+    how = "an outage is taken to last 30 min, or one seen to be exponential"
+    if n > 1 and math.isfinite(most):
+        mean = cell(spells.mean())
+        longest = repair_fits(Grouped.one(np.sort(spells)), level).mean_upper[0]
+        yield Step("mean outage at most (h)", longest, "the upper bound on a mean, as for an MTTR")
+        oftener = f"LN(CHISQ.INV({level},2*{n}+2)/(2*{n}))"
+        how = (
+            f"=MAX({down}*EXP(SQRT(SUMSQ({oftener},LN({cell(longest)}/{mean})))),"
+            f"CHISQ.INV({level},2)/4)"
+        )
+    yield Step("hours down at most", most, how)
+    if n:
+        squares = cell(np.square(spells).sum())
+        gamma = f"=MIN({down},GAMMA.INV(1-{level},{down}*{down}/{squares},{squares}/{down}))"
+        yield Step("hours down at least", least, gamma)
+    estimate = cell(100 * fit.estimate)
+    lower = f"=MAX(0,MIN({estimate},100*(1-{cell(min(most, chain.clock_h))}/{clock})))"
+    yield Step("lower bound (%)", 100 * fit.lower, lower)
+    yield Step(
+        "upper bound (%)", 100 * fit.upper, f"=MAX({estimate},100*(1-{cell(least)}/{clock}))"
+    )

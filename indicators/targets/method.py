@@ -1,0 +1,158 @@
+"""What every indicator provides, and what most of them share."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from typing import Any, ClassVar
+
+import numpy as np
+
+from railram.analytics.arrays import Floats, Ints
+from railram.core.settings import INDICATORS, Target
+from railram.core.sql import literal
+from railram.core.units import SIZES
+from railram.indicators.coverage.gaps import Need
+from railram.indicators.coverage.watch import Clock
+from railram.indicators.verdicts.challenges import Challenge, Poser
+from railram.indicators.verdicts.evidence import Evidence, NoData
+from railram.warehouse.scope import Scope, Warehouse
+
+# A target's row of the scorecard.
+Score = Mapping[str, Any]
+# Some days, counted from the window's start, and the columns of target_curves on each.
+Curve = tuple[Ints, dict[str, Floats]]
+PLACE = {"File": "text", "Sheet": "text", "Line": "text"}
+SPAN = {"From": "date", "To": "date"}
+BY_STANDING = "list_position(['counted', 'in_doubt', 'out'], standing)"
+
+
+@dataclass(frozen=True)
+class Step:
+    """A figure, and how to get it: in words, or as a spreadsheet's formula that starts with "="."""
+
+    name: str
+    value: float | None
+    how: str = ""
+
+
+@dataclass(frozen=True)
+class Listing:
+    """Rows that a verdict rests on. An `exact` column is of figures with all their digits."""
+
+    title: str
+    columns: Mapping[str, Any]
+    sql: str
+    note: str = ""
+
+
+def cell(number: float) -> str:
+    """Write a number as it stands in a formula."""
+    return f"{number:.10g}"
+
+
+class Method(ABC):
+    """One indicator, applied to one target. Each subclass with a `name` is an indicator."""
+
+    name: ClassVar[str]
+    # The kinds of record of which it needs one. Each of their sources must cover this clock.
+    needs: ClassVar[tuple[str, ...]] = ("failures",)
+    clock: ClassVar[Clock] = "calendar"
+    # The table whose rows get a standing in it, if any.
+    events: ClassVar[str | None] = "all_failures"
+    # What a pass must survive.
+    challenges: ClassVar[tuple[Poser, ...]] = ()
+    # The tables that it reads beyond those that every verdict does.
+    reads: ClassVar[tuple[str, ...]] = ()
+    # Whether an outage that began before the window counts for its part within it.
+    by_outage: ClassVar[bool] = False
+    # Whether a quarantined failure in scope forbids a pass, however good the figures are.
+    needs_sound_failures: ClassVar[bool] = False
+
+    def __init__(self, warehouse: Warehouse, target: Target) -> None:
+        self.warehouse, self.target = warehouse, target
+        # Its unit, direction, keys and wording, which the settings and the reports need too.
+        self.keys = INDICATORS[self.name]
+        self.scope = replace(warehouse.scope_of(target), by_outage=self.by_outage)
+        self.confidence = target.confidence or warehouse.settings.project.confidence
+
+    @abstractmethod
+    def evidence(self, scope: Scope) -> Evidence | NoData:
+        """Fit the records in a scope: the target's own, or one that a challenge has changed."""
+
+    @abstractmethod
+    def steps(self, score: Score) -> Iterator[Step]:
+        """Give the arithmetic behind the verdict, for `railram explain`."""
+
+    def check(self) -> None:  # noqa: B027
+        """Refuse a target that can't be judged as it is written."""
+
+    def logs(self) -> list[Need]:
+        """Return the logs that must have watched the scope, each with its clock."""
+        return [(kind, self.clock) for kind in self.needs]
+
+    def posed(self) -> list[Challenge]:
+        """Return the other ways in which the records could be meant."""
+        events = self.events or "all_failures"
+        return [one for pose in self.challenges for one in pose(self.warehouse, self.scope, events)]
+
+    def standing(self) -> str | None:
+        """Return SQL for its rows of target_failures."""
+        return self.warehouse.standing(self.scope) if self.events else None
+
+    def reconciliation(self) -> Iterator[str]:
+        """Give SQL for what is counted, its standing, the reason and how many there are."""
+        yield f"""SELECT 'failures', standing::VARCHAR, why::VARCHAR, count(*) FROM standings
+            WHERE target = {literal(self.target.name)} GROUP BY standing, why"""
+
+    def curve(self) -> Curve | None:
+        """Return the figures from the window's start to the end of each month, if it has any."""
+        return None
+
+    def listings(self, score: Score) -> Iterator[Listing]:
+        """Give the rows behind the verdict, for `railram explain`."""
+        if self.events:
+            yield self._list_events({"Delay (min)": "delay_min"})
+
+    def _month_ends(self) -> Ints:
+        """The last day of each month and of the window, in days since its start."""
+        window = self.scope.window
+        months = (np.datetime64(window.first) + np.arange(window.days)).astype("datetime64[M]")
+        return np.append(np.flatnonzero(months[1:] != months[:-1]), window.days - 1)
+
+    def _list_events(self, figures: Mapping[str, str], title: str = "Failures") -> Listing:
+        columns = {"Failure": "text", "When": "time", "Asset": "text"}
+        columns |= dict.fromkeys(figures, "exact") | {"Standing": "text", "Why": "text"}
+        sql = f"""SELECT
+                failure_id, occurred_at, asset, {", ".join(figures.values())}, standing, why,
+                file, sheet, line
+            FROM {self.warehouse.standing(self.scope, self.events or "all_failures")}
+            ORDER BY {BY_STANDING}, occurred_at, rid"""
+        return Listing(title, columns | PLACE, sql)
+
+    def _list_service(self) -> Listing:
+        warehouse = self.warehouse
+        days = warehouse.service_days(self.scope, warehouse.service_periods(self.scope))
+        return Listing(
+            "Clock",
+            {"Fleet": "text", "Asset": "text", **SPAN, "Days": "count"},
+            f"""SELECT fleet, asset, min(day), max(day), count(*) FROM {days}
+            GROUP BY unit, fleet, asset ORDER BY unit""",
+            f"Each is in service for {warehouse.settings.project.service_hours or '24 h'} a day.",
+        )
+
+    def _list_running(self, score: Score, measure: str, per: str, kept: str = "true") -> Listing:
+        unit = score["exposure_unit"]
+        note = "Usage is spread evenly over its days, and the days in the window are summed."
+        if self.warehouse.facts.basis == "calendar":
+            note = "No usage was delivered, so each day in service counts 24 h."
+        amounts = {"Ran": measure, "Exposure": f"{measure} * {per}"}
+        if score["exposure_in_doubt"]:
+            amounts["Of it in doubt"] = f"if(in_doubt, {measure} * {per}, 0)"
+        columns = {"Fleet": "text", "Asset": "text", **SPAN}
+        sql = f"""SELECT
+                fleet, asset, min(day), max(day),
+                {", ".join(f"fsum({amount}) / {SIZES[unit]}" for amount in amounts.values())}
+            FROM {self.warehouse.exposure_with_quantity(self.scope)}
+            WHERE {measure} IS NOT NULL AND {kept}
+            GROUP BY fleet, asset ORDER BY fleet, asset"""
+        return Listing("Exposure", columns | {f"{n} ({unit})": "exact" for n in amounts}, sql, note)

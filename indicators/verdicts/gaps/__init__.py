@@ -1,0 +1,186 @@
+"""Missing records never help: the gaps that forbid a pass, whatever the indicator."""
+
+from collections.abc import Iterator, Sequence
+
+from railram.core.expressions import expression
+from railram.core.kinds import CUT_SHORT
+from railram.core.settings import Target
+from railram.core.sql import literal
+from railram.core.words import count, listed
+from railram.indicators.coverage.gaps import Coverage, Need
+from railram.warehouse.conditions import possible, used_by
+from railram.warehouse.queries import exists, query, rows, value
+from railram.warehouse.scope import Scope, Warehouse
+from railram.warehouse.window import asked_end, settled_to
+
+# The kinds of record, beside the logs, of which a lost row can help a verdict.
+_LISTS = ["assets", "parts", "codes", "decisions"]
+
+
+class Gaps:
+    """Finds the gaps in one warehouse. Each is a clause: what is missing, and what to do."""
+
+    def __init__(self, warehouse: Warehouse, coverage: Coverage) -> None:
+        self._warehouse, self._coverage = warehouse, coverage
+
+    def of(self, target: Target, scope: Scope, needs: Sequence[Need]) -> tuple[str, ...]:
+        """The gaps in a target's scope, given the logs that must have watched it."""
+        return (
+            *(gap for need in needs for gap in self._coverage.gaps(need, scope)),
+            *self._in_files(scope, [records for records, _ in needs]),
+            *self._in_rulings(scope),
+            *self._in_usage(target, scope),
+            *self._in_totals(scope),
+            *self._in_registers(scope),
+            *self._in_cars(target, scope),
+            *self._in_condition(scope),
+        )
+
+    def in_exposure(self, scope: Scope, on_clock: bool) -> str:
+        """Name what is in doubt in a scope's running, or on its clock."""
+        warehouse, clauses = self._warehouse, []
+        days = warehouse.exposure(scope)
+        if on_clock:
+            days = warehouse.service_days(scope, warehouse.service_periods(scope))
+        else:
+            for number, whose, first, last, why, file, line in rows(
+                warehouse.db, query(__file__, "doubted_running", exposure=days)
+            ):
+                more = f", and {count(number - 1, 'more record')} in doubtful_running" * (
+                    number > 1
+                )
+                clauses.append(
+                    f"the running of {whose or 'the fleet'} from {first} to {last} is in doubt, "
+                    f"since {why} ({file} line {line}{more}); correct the record or the register, "
+                    "or list the record under its source's confirm"
+                )
+        for first, last, doubt in rows(
+            warehouse.db,
+            f"""SELECT min(day), max(day), doubt FROM {days}
+            WHERE doubt IS NOT NULL GROUP BY doubt ORDER BY doubt LIMIT 1""",
+        ):
+            clauses.append(f"some exposure from {first} to {last} is in doubt, since {doubt}")
+        return ". Also, ".join(clauses)
+
+    def _in_files(self, scope: Scope, logs: list[str]) -> Iterator[str]:
+        settings, facts = self._warehouse.settings, self._warehouse.facts
+        if facts.orphans:
+            names = listed([f'"{name}"' for name in facts.orphans])
+            yield (
+                f"the archive has files of {names}, which no source reads; give the name in a "
+                "source's renamed_from or, if they are not to count, in dropped_sources"
+            )
+        of_parts = any(scope.parts.values()) or not used_by(scope.where).isdisjoint(scope.parts)
+        for source in settings.sources_of("assets") + settings.sources_of("parts") * of_parts:
+            if source.name not in facts.heard_from:
+                yield f'source "{source.name}" has had no file; deliver its register'
+        for file, line in rows(
+            self._warehouse.db,
+            f"""SELECT file, line FROM quarantine
+            WHERE list_contains({logs + _LISTS}, records)
+                AND starts_with(reason, {literal(CUT_SHORT)})
+            ORDER BY delivery LIMIT 1""",
+        ):
+            yield (
+                f"{file} stops within line {line}, and may have lost the rows after it; deliver "
+                "the whole file, and forget this one"
+            )
+
+    def _in_rulings(self, scope: Scope) -> Iterator[str]:
+        warehouse = self._warehouse
+        unaddressed = (
+            "FROM current_decisions "
+            "WHERE failure_id IS NULL AND decision IS DISTINCT FROM 'excused'"
+        )
+        if exists(warehouse.db, unaddressed) and exists(
+            warehouse.db,
+            f"FROM {warehouse.standing(scope)} "
+            "WHERE standing = 'out' AND (in_window AND in_fleet AND run_in) IS NOT false",
+        ):
+            yield "a quarantined ruling names no failure, and may charge one; mend or dismiss it"
+
+    def _in_usage(self, target: Target, scope: Scope) -> Iterator[str]:
+        db, facts = self._warehouse.db, self._warehouse.facts
+        end, last = asked_end(self._warehouse.settings.project, facts, target), scope.window.last
+        ends_early = last != end and (facts.last_event or last) > last
+        sql = query(__file__, "undated_running", ends_early=ends_early)
+        for number, file, line in rows(db, sql):
+            yield (
+                f"the date of {count(number, 'row')} of usage or readings can't be read, or can't "
+                f"be true ({file} line {line}); mend or dismiss what is in the quarantine"
+            )
+        covered_to = facts.covered_to
+        if scope.fleet and facts.has_totals:
+            of_fleet = f"FROM current_totals WHERE fleet = {literal(scope.fleet)}"
+            covered_to = value(db, f"SELECT max(period_end) {of_fleet}") or covered_to
+            if facts.has_log:
+                covered_to = facts.covered_to
+        if end and end < facts.today and covered_to and covered_to < end:
+            yield f"the records of running stop on {covered_to}, short of {end}; deliver the rest"
+        settled = settled_to(self._warehouse.settings.project, facts)
+        if end and settled < end < facts.today:
+            yield (
+                f"the reports have settled only to {settled}, short of {end}; deliver a later "
+                "export, or lower settle_days"
+            )
+        days = " AND ".join(scope.window.ends.values())
+        twice = f"FROM running_maybe_twice WHERE day BETWEEN {days}"
+        mixed = exists(db, "FROM daily WHERE asset IS NULL AND fleet IS NOT NULL")
+        if mixed and not scope.fleet and exists(db, twice):
+            yield (
+                "assets of no known fleet ran on days that a fleet's own row covers, and may be "
+                "counted twice; give their fleet in the register"
+            )
+
+    def _in_totals(self, scope: Scope) -> Iterator[str]:
+        if not self._warehouse.facts.has_totals:
+            return
+        db, window = self._warehouse.db, scope.window
+        # A month that is still to come, and was filled in with zeros.
+        ahead = "rid IN (SELECT rid FROM faults_totals WHERE dated_ahead)"
+        for file, line in rows(
+            db,
+            f"""SELECT file, line FROM current_totals
+            WHERE quarantined AND NOT (failures IS NOT DISTINCT FROM 0 AND {ahead})
+            AND coalesce(fleet = {literal(scope.fleet)}, true) AND (
+                period_start >= {literal(window.first)} AND period_end <= {literal(window.last)}
+                AND period_start <= {literal(window.last)} AND period_end >= {literal(window.first)}
+            ) IS NOT false
+            ORDER BY rid LIMIT 1""",
+        ):
+            yield f"a row of totals is quarantined ({file} line {line}); mend it"
+
+    def _in_registers(self, scope: Scope) -> Iterator[str]:
+        """A quarantined row that has lost its name can no longer keep false exposure out."""
+        nameless = query(__file__, "nameless", lru=literal(scope.lru))
+        for what, file, line in rows(self._warehouse.db, nameless):
+            yield f"a quarantined row ({file} line {line}) may be {what}; mend or dismiss it"
+
+    def _in_cars(self, target: Target, scope: Scope) -> Iterator[str]:
+        """A train's cars multiply its running."""
+        if target.per == "car":
+            sql = query(__file__, "overlong_trains", exposure=self._warehouse.exposure(scope))
+            for train, cars, most in rows(self._warehouse.db, sql):
+                yield (
+                    f"{train} has {cars} cars, and no other train of its fleet has over {most}; "
+                    "correct the register, or give the train a fleet of its own"
+                )
+
+    def _in_condition(self, scope: Scope) -> Iterator[str]:
+        """A typo in a condition must not mean no failures."""
+        # One that asks for blanks needs no name.
+        of_blanks = expression(scope.where).blank_tested if scope.where else frozenset()
+        for dimension in sorted(used_by(scope.where) & {"subsystem", "lru", "code"} - of_blanks):
+            names = f"SELECT name FROM spellings WHERE dimension = '{dimension}'"
+            if dimension == "code":
+                names = "SELECT code FROM all_failures UNION SELECT code FROM current_codes"
+            [(known, meeting)] = rows(
+                self._warehouse.db,
+                f"""SELECT count({dimension}), bool_or({possible(scope.where, [dimension])})
+                FROM ({names}) AS names({dimension}) WHERE {dimension} IS NOT NULL""",
+            )
+            if known and not meeting:
+                yield (
+                    f"no record has a {dimension} that meets the condition; check its spelling, "
+                    "or list the name in a register"
+                )

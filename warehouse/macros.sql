@@ -1,0 +1,16 @@
+-- What every model may use. A row's `rid` is its delivery's number and its place in the
+-- file, so it is unique across kinds and sorts in order of delivery.
+CREATE TEMP MACRO rid_of(delivery, row_no) AS (delivery::BIGINT << 32) + row_no;
+CREATE TEMP MACRO delivery_of(rid) AS rid >> 32;
+CREATE TEMP MACRO folded(name) AS lower(nfc_normalize(name));
+-- A number that stands for a text. DuckDB's own hash() would give one number to many.
+CREATE TEMP MACRO number_for(words) AS md5_number_lower(words);
+CREATE TEMP MACRO hours_between(first, last) AS (epoch_us(last) - epoch_us(first)) / 3.6e9;
+-- A span that begins and ends at the same midnight has a date and no times: its length is unknown.
+CREATE TEMP MACRO date_only(first, last) AS (first = last AND first = first::DATE) IS true;
+-- A value, unless it is what its row was quarantined for. Such a blank is never filled.
+CREATE TEMP MACRO known(value, name, unknown) AS if(list_contains(unknown, name), NULL, value);
+-- A row for each day from first to last that lies between since and until. A blank end is open.
+CREATE TEMP MACRO each_day(first, last, since, until) AS
+    since + unnest(range(greatest(first, since) - since, least(last, until) - since + 1))::INTEGER;
+CREATE TEMP TYPE exposure_origin AS ENUM ('usage', 'readings', 'totals', 'calendar');

@@ -1,0 +1,1 @@
+"""The models that make records and exposure of the deliveries."""

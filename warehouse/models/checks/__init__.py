@@ -1,0 +1,1 @@
+"""Records that are legal but suspicious."""

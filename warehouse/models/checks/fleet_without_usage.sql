@@ -1,0 +1,6 @@
+-- One row per failure in the window of a fleet that has no exposure at all.
+-- reads: all_failures, daily
+-- form: view
+SELECT rid, fleet AS label, file, line
+FROM all_failures ANTI JOIN (SELECT DISTINCT fleet FROM daily) USING (fleet)
+WHERE fleet IS NOT NULL AND occurred_at::DATE BETWEEN $window.first AND $window.last

@@ -1,0 +1,14 @@
+-- One row per record whose asset the register lacks.
+-- reads: all_failures, all_jobs, current_usage, current_readings, current_downtime
+-- reads: current_assets, register
+-- form: view
+SELECT * FROM (
+    SELECT rid, asset AS label, file, line FROM all_failures
+    UNION ALL SELECT rid, asset, file, line FROM all_jobs WHERE failure IS NULL
+    UNION ALL SELECT rid, asset, file, line FROM current_usage
+    UNION ALL SELECT rid, asset, file, line FROM current_readings
+    UNION ALL SELECT rid, asset, file, line FROM current_downtime
+    UNION ALL SELECT rid, parent, file, line FROM current_assets
+)
+ANTI JOIN (FROM register WHERE registered) AS register ON register.asset = label
+WHERE label IS NOT NULL

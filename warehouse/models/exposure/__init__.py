@@ -1,0 +1,1 @@
+"""What each asset ran on each day."""

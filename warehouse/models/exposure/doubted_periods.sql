@@ -1,0 +1,85 @@
+-- One row per record of running that is not believable, for the days of it that are not.
+-- reads: periods, register, confirmed_running
+WITH paces AS MATERIALIZED (
+    SELECT * FROM (
+        UNPIVOT (
+            SELECT
+                origin, asset, fleet, period_start, period_end, rid,
+                distance_km / days AS km, operating_h / days AS h
+            FROM periods
+        ) ON km, h INTO NAME measure VALUE pace
+    )
+    WHERE pace > 0
+),
+-- The upper quartile is a working train's pace even where most stand in store.
+fleets_pace AS (
+    SELECT
+        fleet, asset IS NULL AS whole, measure,
+        if(count(*) >= 4, quantile_disc(pace, 0.75), 2 * max(pace, 2)[2]) AS usual,
+        median(pace) AS middle
+    FROM paces
+    GROUP BY ALL
+),
+fast AS MATERIALIZED (
+    -- Many wrong rows lift the quartile, so a pace that few trains could keep is judged by the median.
+    SELECT paces.*, if(paces.measure = 'km' AND NOT whole AND pace > 2000 AND pace > 6 * middle, middle, usual) AS usual
+    FROM paces JOIN fleets_pace
+        ON fleets_pace.fleet IS NOT DISTINCT FROM paces.fleet AND whole = (asset IS NULL)
+        AND fleets_pace.measure = paces.measure
+    WHERE pace > 3 * fleets_pace.usual OR paces.measure = 'km' AND NOT whole AND pace > greatest(2000, 6 * middle)
+),
+own_pace AS (
+    SELECT
+        rid, measure,
+        -- A few wrong rows on end must not confirm each other.
+        least(
+            median(pace) OVER (its ROWS BETWEEN 3 PRECEDING AND 3 FOLLOWING EXCLUDE CURRENT ROW),
+            if(count(*) OVER whole > 1, median(pace) OVER whole, NULL)
+        ) AS own
+    FROM paces
+    WHERE coalesce(asset, fleet, '') IN (SELECT coalesce(asset, fleet, '') FROM fast)
+    WINDOW
+        whole AS (PARTITION BY asset, fleet, measure, origin),
+        its AS (whole ORDER BY period_start, rid)
+),
+-- Trains that speed up together are in a season, unless it is by too much for one.
+outliers AS (
+    SELECT rid, measure, pace / greatest(own, usual) AS times
+    FROM (
+        SELECT *, count(DISTINCT asset) OVER (PARTITION BY fleet, measure, date_trunc('month', period_start)) AS together
+        FROM fast
+    )
+    JOIN own_pace USING (rid, measure)
+    WHERE (pace > 3 * own) IS NOT false AND (together < 3 OR pace > 6 * usual)
+),
+judged AS (
+    SELECT
+        periods.*,
+        -- A train's last month of usage holds the days before it left.
+        retired_on < period_start OR retired_on + 31 < period_end AS after_leaving,
+        CASE
+            WHEN times IS NOT NULL THEN 'it is ' || round(times, 1) || ' times the usual pace'
+            WHEN $facts.has_register AND asset IS NOT NULL
+                AND asset NOT IN (SELECT train FROM register WHERE registered)
+                THEN 'the register lacks the asset'
+            WHEN asset IS NULL AND periods.fleet <> ALL (SELECT fleet FROM register WHERE registered)
+                AND $facts.has_register THEN 'the register lacks the fleet'
+            WHEN after_leaving THEN 'the register has the asset as retired on ' || retired_on
+        END AS why,
+        if(times IS NULL AND after_leaving, greatest(period_start, retired_on + 1), period_start) AS since
+    FROM periods
+    LEFT JOIN register USING (asset)
+    LEFT JOIN (
+        SELECT rid, max(times) AS times, bool_or(measure = 'km') AS of_km, bool_or(measure = 'h') AS of_h
+        FROM outliers GROUP BY rid
+    ) AS outliers
+        ON outliers.rid = periods.rid AND (of_km AND distance_km > 0 OR of_h AND operating_h > 0)
+    WHERE greatest(distance_km, operating_h) > 0
+)
+FROM judged
+WHERE why IS NOT NULL AND since <= $horizon.last AND period_end >= $horizon.first AND NOT EXISTS (
+    FROM confirmed_running AS confirmed
+    WHERE confirmed.source = judged.source AND day BETWEEN period_start AND period_end
+        AND folded(confirmed.asset) IS NOT DISTINCT FROM folded(judged.asset)
+        AND (judged.asset IS NOT NULL OR folded(confirmed.fleet) IS NOT DISTINCT FROM folded(judged.fleet))
+)

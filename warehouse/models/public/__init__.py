@@ -1,0 +1,1 @@
+"""The published tables of records, and of what became of each row."""

@@ -1,0 +1,51 @@
+"""The tables that account for every delivered row."""
+
+from railram.core.kinds import KINDS, Kind
+from railram.core.sql import Connection, quoted
+from railram.warehouse.graph import model
+from railram.warehouse.queries import exists, query
+
+_FATES = ("delivered", "faults", "superseded")
+
+
+@model(reads=["deliveries", *(f"counts_{kind}" for kind in KINDS)])
+def loads() -> str:
+    """One row per delivery."""
+    counts = " UNION ALL ".join(f"FROM counts_{kind}" for kind in KINDS)
+    return f"""
+        SELECT
+            delivery, source, file, sha256, delivered_at, records, rows_read,
+            coalesce(COLUMNS('rows_(?:accepted|repeated|filtered|quarantined)'), 0) AS '\\0'
+        FROM deliveries LEFT JOIN ({counts}) USING (delivery)
+        ORDER BY delivery
+    """
+
+
+@model(reads=[f"{table}_{kind}" for table in _FATES for kind in KINDS])
+def quarantine(db: Connection) -> str | None:
+    """One row per row that is held back now."""
+    held = [
+        f"""SELECT
+            source, file, sheet, line, column_name, faults.value, faults.reason, delivery,
+            '{kind}' AS records, {place} AS place, rid
+        FROM delivered_{kind} JOIN faults_{kind} AS faults USING (rid)
+        ANTI JOIN superseded_{kind} USING (rid)"""
+        for place, kind in enumerate(KINDS)
+        if exists(db, f"FROM faults_{kind}")
+    ]
+    rows = " UNION ALL ".join(held)
+    return f"SELECT * EXCLUDE (place, rid) FROM ({rows}) ORDER BY place, rid" if held else None
+
+
+@model(
+    "{kind}_history",
+    reads=[*(f"{table}_{{kind}}" for table in (*_FATES, "row_versions")), "deliveries"],
+    each=KINDS.values(),
+)
+def history(db: Connection, kind: Kind) -> str | None:
+    """One row per earlier version of a record."""
+    repeats = f"(FROM row_versions_{kind.name} WHERE repeated)"
+    if not exists(db, f"FROM superseded_{kind.name} ANTI JOIN {repeats} USING (rid)"):
+        return None
+    columns = ", ".join(f"delivered.{quoted(name)}" for name in kind.names)
+    return query(__file__, "history", kind=kind.name, columns=columns)

@@ -1,0 +1,1 @@
+"""The current records, with names respelt, blanks filled and rulings applied."""

@@ -1,0 +1,77 @@
+"""Failures, their jobs, and the repairs that have no failure."""
+
+import datetime as dt
+from collections.abc import Sequence
+
+from railram.core.kinds import FAILURES, STEPS, WORK_ORDERS
+from railram.core.settings import Project
+from railram.core.sql import Connection, literal, quoted
+from railram.storage.loaded import Loaded
+from railram.warehouse.graph import model
+from railram.warehouse.models.staging.versions import has_clashes
+from railram.warehouse.queries import exists, query, value
+
+
+@model(reads=["current_failures", "row_versions_failures"])
+def shared_ids(db: Connection, loaded: Sequence[Loaded]) -> str:
+    """One row per current failure whose id another has too."""
+    sources = {d.source.name for d in loaded if d.source.kind is FAILURES}
+    return query(__file__, "shared_ids", possible=len(sources) > 1 or has_clashes(db, FAILURES))
+
+
+@model(reads=["current_work_orders", "shared_ids"], form="view")
+def jobs() -> str:
+    """One row per current work order, with its time."""
+    steps = [f"{step}_min" for step in STEPS]
+    total = " + ".join(f"coalesce({step}, 0)" for step in steps)
+    return query(__file__, "jobs", steps=", ".join(steps), sum_of_steps=total)
+
+
+@model(reads=["current_work_orders"], form="value")
+def has_jobs(db: Connection) -> bool:
+    """Whether there is any work order."""
+    return exists(db, "FROM current_work_orders")
+
+
+@model(reads=["register"], form="value")
+def last_entry(db: Connection, project: Project) -> dt.date:
+    """The day on which the newest asset entered service. An asset that is not known may be it."""
+    return value(db, "SELECT max(aged_from) FROM register") or project.start
+
+
+@model(
+    reads=[
+        *("current_failures", "jobs", "shared_ids", "final_rulings"),
+        *("current_codes", "register", "fleet_parts"),
+    ],
+    form="patched",
+)
+def all_failures(project: Project, has_jobs: bool, last_entry: dt.date) -> str:
+    """One row per current failure, quarantined ones too, with blanks filled and rulings applied."""
+    minor, major, significant = map(literal, project.state_delays_min)
+    return query(
+        __file__,
+        "all_failures",
+        columns=", ".join(map(quoted, FAILURES.names)),
+        repairs=query(__file__, "job_sums", repair="failure_id, shared_rid", jobs="jobs"),
+        has_jobs=has_jobs,
+        last_entry=literal(last_entry),
+        minor=minor,
+        major=major,
+        significant=significant,
+        open_after_h=literal(24.0 * project.open_after_days),
+    )
+
+
+@model(reads=["jobs", "all_failures"], form="patched")
+def all_jobs() -> str:
+    """One row per current work order, quarantined ones too, with blanks filled from its failure."""
+    return query(__file__, "all_jobs", columns=", ".join(map(quoted, WORK_ORDERS.names)))
+
+
+@model(reads=["unmatched_jobs", "all_failures", "register", "fleet_parts"])
+def lone_repairs(last_entry: dt.date) -> str:
+    """One row per repair that has no failure, with a failure's columns."""
+    repairs = query(__file__, "job_sums", repair="failure_id, alone", jobs="unmatched_jobs")
+    lone = query(__file__, "lone_repairs", repairs=repairs, last_entry=literal(last_entry))
+    return f"(FROM all_failures LIMIT 0) UNION ALL BY NAME ({lone})"

@@ -1,0 +1,44 @@
+"""One spelling for each name, in every kind of record."""
+
+from collections.abc import Sequence
+
+from railram.core.columns import Name
+from railram.core.kinds import KINDS, Kind
+from railram.core.sql import Connection
+from railram.storage.loaded import Loaded
+from railram.warehouse.graph import model
+from railram.warehouse.queries import query, rows
+
+# Whose spelling of a name is shown. Any other record's comes after these.
+_REGISTERS = ("assets", "parts")
+
+
+@model(reads=[f"latest_{kind}" for kind in KINDS])
+def spellings(loaded: Sequence[Loaded]) -> str:
+    """One row per way in which a name is written, with the spelling that the tables show."""
+    seen = ["SELECT '', NULL::VARCHAR, 0, 0"]
+    for kind in {d.source.records: d.source.kind for d in loaded}.values():
+        for column in kind.columns:
+            if isinstance(column, Name):
+                rank = 2 if kind.name not in _REGISTERS else int(bool(column.of))
+                seen.append(
+                    f"SELECT '{column.dimension}', {column.name}, {rank}, min(rid) "
+                    f"FROM latest_{kind.name} GROUP BY {column.name}"
+                )
+    return query(__file__, "spellings", seen=" UNION ALL ".join(seen))
+
+
+@model("current_{kind}", reads=["latest_{kind}", "respellings"], form="scan", each=KINDS.values())
+def current(db: Connection, kind: Kind) -> str:
+    """One row per current record, quarantined ones too, with its names respelt."""
+    respelt = {found for (found,) in rows(db, "SELECT DISTINCT dimension FROM respellings")}
+    names = [c for c in kind.columns if isinstance(c, Name) and c.dimension in respelt]
+    if not names:
+        return f"FROM latest_{kind.name}"
+    joins = " ".join(
+        f"LEFT JOIN (FROM respellings WHERE dimension = '{c.dimension}') AS as_{c.name} "
+        f"ON as_{c.name}.written = latest.{c.name}"
+        for c in names
+    )
+    spelt = ", ".join(f"coalesce(as_{c.name}.name, latest.{c.name}) AS {c.name}" for c in names)
+    return f"SELECT latest.* REPLACE ({spelt}) FROM latest_{kind.name} AS latest {joins}"

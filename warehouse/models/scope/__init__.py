@@ -1,0 +1,1 @@
+"""What counts in a scope. warehouse/scope.py fills in these queries."""

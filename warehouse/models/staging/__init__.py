@@ -1,0 +1,1 @@
+"""What became of each delivered row: current, replaced, quarantined or dismissed."""

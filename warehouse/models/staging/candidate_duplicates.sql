@@ -1,0 +1,9 @@
+-- One row per row whose fate depends on other rows, reduced to what tells versions apart. A rough
+-- hash picks them out, so that the exact rules need not sort millions of rows that came once.
+SELECT
+    rid, delivery, delivered.source, delivered.file, snapshot, newest, previous, kept, line,
+    $key, $content, $event, $updated_at, $day
+FROM delivered_$kind AS delivered
+JOIN deliveries USING (delivery)
+SEMI JOIN $candidates USING (rid)
+LEFT JOIN row_faults_$kind AS faults USING (rid)

@@ -1,5 +1,0 @@
--- One row per job that has neither an end nor a time, 60 days after it was raised.
-SELECT job.rid, work_order_id AS label, job.file, job.line
-FROM (FROM work_orders WHERE finished_at IS NULL AND job_h IS NULL AND NOT quarantined) AS job
-LEFT JOIN failures ON failures.rid = job.failure
-WHERE coalesce(reported_at, started_at, occurred_at)::DATE < $last - 60

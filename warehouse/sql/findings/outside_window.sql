@@ -1,9 +1,0 @@
--- One row per record that lies wholly on one side of the project's window.
-SELECT rid, day::VARCHAR AS label, file, line
-FROM (
-    SELECT rid, occurred_at::DATE AS day, day AS last_day, file, line FROM failures
-    UNION ALL SELECT rid, occurred_at::DATE AS day, day, file, line FROM lone_repairs
-    UNION ALL SELECT rid, period_start, period_end, file, line FROM current_usage
-    UNION ALL SELECT rid, period_start, period_end, file, line FROM current_totals
-)
-WHERE $side
