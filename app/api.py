@@ -1,4 +1,4 @@
-"""The Python front door. Importing it is cheap: the work is imported when it is asked for."""
+"""The Python API. Importing it is fast: the slow libraries are imported on first use."""
 
 import datetime as dt
 import os
@@ -15,7 +15,7 @@ def run(
     """Load a project's new files, judge its targets, and publish its database and report.
 
     `until` is the last day that counts. Untracked, the same steps run without Prefect's
-    bookkeeping and start-up time. Whatever a user can mend raises `RailramError`, and leaves what
+    tracking and start-up time. Whatever a user can fix raises `RailramError`, and leaves what
     was published as it was.
     """
     from railram.core.progress import silent

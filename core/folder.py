@@ -21,7 +21,7 @@ class Folder:
 
     @property
     def database(self) -> Path:
-        """What analysts open. It is an output, and read back only to notice a loss."""
+        """What analysts open. It is an output, and is read back only to find lost deliveries."""
         return self.root / "railram.duckdb"
 
     @property
@@ -31,7 +31,7 @@ class Folder:
 
     @property
     def state(self) -> Path:
-        """Everything that is railram's own."""
+        """The hidden folder of all that railram keeps."""
         return self.root / ".railram"
 
     @property
@@ -66,7 +66,7 @@ class Folder:
 
     @property
     def uncommitted(self) -> Path:
-        """What a run is about to store, so that its being cut off is not taken for a loss."""
+        """What a run is about to store, so that a kill at that moment does not look like a loss."""
         return self.state / "uncommitted.json"
 
     @property
@@ -76,12 +76,12 @@ class Folder:
 
     @property
     def last_notified(self) -> Path:
-        """The last run of whose news the user has been told."""
+        """The last run whose news has been sent."""
         return self.state / "told.json"
 
     @property
     def scratch(self) -> Path:
-        """The work of the run in hand; whoever takes the lock empties it."""
+        """The working files of the current command; whoever takes the lock empties it."""
         return self.state / "scratch"
 
 

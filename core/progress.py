@@ -6,4 +6,4 @@ Progress = Callable[[str], None]
 
 
 def silent(doing: str) -> None:
-    """Say nothing."""
+    """Show no progress."""

@@ -10,7 +10,7 @@ from railram.storage.lock import locked
 
 
 def forget(root: Path, file: str, reason: str | None, undo: bool) -> list[Delivery]:
-    """Mark the last delivery of a file in the ledger. Its bytes stay in the archive."""
+    """Forget or restore the last delivery of a file, and return it. The archive keeps it."""
     folder = Folder(root.absolute())
     Ledger.read(folder)  # A newer version's project is refused as such, not for its settings.
     now = parse_settings(read_settings(folder.settings)).project.now()

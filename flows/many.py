@@ -14,7 +14,7 @@ from railram.flows.tracking.server import temporary_server
 
 
 def distinct(projects: Sequence[Path]) -> list[Path]:
-    """The folders in full, each once however it was spelt."""
+    """Return the folders as full paths, each once however it was written."""
     found: dict[Path, Path] = {}
     for project in projects:
         root = Path(os.path.normpath(project.expanduser().absolute()))
@@ -30,7 +30,7 @@ def run_projects(
     progress: Progress,
     unattended: bool = False,
 ) -> ManyResults:
-    """Run them in turn here or, given the address of a Dask scheduler, on its workers."""
+    """Run the projects in turn here or, given a Dask scheduler's address, on its workers."""
     roots = distinct(projects)
     warnings = []
     if tracked:

@@ -1,1 +1,1 @@
-"""What a project keeps between runs: its ledger, archive, caches, history and signed packs."""
+"""What a project keeps under .railram: ledger, archive, row cache, run history, signed packs."""

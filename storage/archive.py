@@ -15,12 +15,12 @@ _CHUNK = 4 << 20
 
 
 def archived(folder: Folder, sha256: str) -> Path:
-    """Where the file with these bytes is kept. `zstd -d` unpacks it."""
+    """Return the archive's path for the file with these bytes. `zstd -d` unpacks it."""
     return folder.archive / f"{sha256}.zst"
 
 
 def digest(path: Path) -> str:
-    """The SHA-256 of a file."""
+    """Return the SHA-256 of a file."""
     with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()
 
@@ -35,14 +35,14 @@ def compress(path: Path, into: Path) -> None:
 
 
 def unpack(folder: Folder, delivery: Delivery, into: Path) -> None:
-    """Write out a delivery as it came, or refuse if the archive no longer has those bytes."""
+    """Write out a delivery as it came. Raise if the archive no longer has those bytes."""
     with into.open("wb") as file:
         for chunk in _checked(folder, delivery):
             file.write(chunk)
 
 
 def check(folder: Folder, delivery: Delivery) -> None:
-    """Refuse unless the archive has a delivery's very bytes."""
+    """Raise unless the archive has exactly the bytes of a delivery."""
     for _ in _checked(folder, delivery):
         pass
 

@@ -9,47 +9,47 @@ from railram.core.folder import Folder, write_whole
 from railram.storage import archive
 from railram.storage.ledger import Delivery
 
-# A disk can rot without a file's size or times showing it, so each is read again in its turn.
-_TURN_S = 30 * 86_400
+# A disk can damage a file and leave its size and times, so each file is read again in turn.
+_CHECK_AGAIN_S = 30 * 86_400
 _BYTES_A_RUN = 32 << 20
 
 
 class ArchiveCheck:
-    """Remembers when each archived file was last found sound, and its size and times then."""
+    """Remembers when each archived file was last found intact, and its size and times then."""
 
     def __init__(self, folder: Folder) -> None:
-        self._folder, self._store = folder, folder.cache / "archive.json"
+        self._folder, self._path = folder, folder.cache / "archive.json"
         try:
-            stored = json.loads(self._store.read_bytes())
-            self._sound = {name: (int(at), stamp) for name, (at, stamp) in stored.items()}
+            stored = json.loads(self._path.read_bytes())
+            self._intact = {name: (int(at), stamp) for name, (at, stamp) in stored.items()}
         except (OSError, ValueError, TypeError, AttributeError):
-            self._sound = {}
-        self._stored = dict(self._sound)
+            self._intact = {}
+        self._stored = dict(self._intact)
 
     def damage(self, deliveries: Iterable[Delivery]) -> dict[str, str]:
-        """Say what is wrong with each file that is missing or unsound, by SHA-256."""
+        """Return a message for each file that is missing or damaged, by SHA-256."""
         files = {delivery.sha256: delivery for delivery in deliveries}
         faults, budget, now = {}, _BYTES_A_RUN, int(time.time())
-        for sha256 in sorted(files, key=lambda name: self._sound.get(name, (0,))[0]):
+        for sha256 in sorted(files, key=lambda name: self._intact.get(name, (0,))[0]):
             stamp = self._stamp(sha256)
-            checked_at, before = self._sound.get(sha256, (0, stamp))
+            checked_at, before = self._intact.get(sha256, (0, stamp))
             if stamp and stamp == before:
-                if now - checked_at < _TURN_S or budget <= 0:
+                if now - checked_at < _CHECK_AGAIN_S or budget <= 0:
                     continue
                 budget -= stamp[0]
             try:
                 archive.check(self._folder, files[sha256])
-                self._sound[sha256] = now, stamp
+                self._intact[sha256] = now, stamp
             except RailramError as error:
                 faults[sha256] = str(error)
-                self._sound[sha256] = 0, None  # Matches no file, so it is looked at every night.
+                self._intact[sha256] = 0, None  # Matches no file, so it is looked at every night.
         return faults
 
     def save(self, just_written: Iterable[str]) -> None:
-        """Store what was learnt. The `just_written` files have just been written."""
-        self._sound |= {sha256: (int(time.time()), self._stamp(sha256)) for sha256 in just_written}
-        if self._sound != self._stored:
-            write_whole(self._store, json.dumps(self._sound))
+        """Store the times of the checks. The files `just_written` count as checked now."""
+        self._intact |= {sha256: (int(time.time()), self._stamp(sha256)) for sha256 in just_written}
+        if self._intact != self._stored:
+            write_whole(self._path, json.dumps(self._intact))
 
     def _stamp(self, sha256: str) -> list[int] | None:
         try:

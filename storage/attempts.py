@@ -15,7 +15,7 @@ _SIZE = 4096
 
 @dataclass(frozen=True)
 class Attempt:
-    """An attempt that `began`, and no longer holds the lock, was killed."""
+    """One attempt at a run. If it `began` and no longer holds the lock, it was killed."""
 
     outcome: Outcome
     at: dt.datetime
@@ -23,7 +23,7 @@ class Attempt:
 
 
 def record_attempt(folder: Folder, outcome: Outcome, message: str = "") -> None:
-    """Note the outcome if that can be done; a run does not fail for want of it."""
+    """Store the outcome if possible. A run does not fail because this does."""
     at = dt.datetime.now(dt.UTC).isoformat()
     text = json.dumps({"outcome": outcome, "at": at, "message": message[:640]}, ensure_ascii=False)
     with contextlib.suppress(OSError):
@@ -33,7 +33,7 @@ def record_attempt(folder: Folder, outcome: Outcome, message: str = "") -> None:
 
 
 def last_attempt(folder: Folder) -> Attempt | None:
-    """The last attempt, if there is a record of one."""
+    """Return the last attempt, or None if there is no record of one."""
     try:
         stored = json.loads(folder.attempt.read_bytes())
         return Attempt(

@@ -9,7 +9,7 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError
 from railram.core.errors import RailramError, suggest
 from railram.core.folder import Folder, write_whole
 
-# Of everything precious under .railram. Raise it if an older version would misread or drop any.
+# The format of all that .railram must keep. Raise it if an older version would misread any of it.
 FORMAT = 1
 
 
@@ -28,7 +28,7 @@ class Delivery(BaseModel):
 
 
 class Mark(BaseModel):
-    """How far a pull from a database got, and the SHA-256 of the question that it asked."""
+    """The last day that a pull from a database reached, and the SHA-256 of its query."""
 
     asked: str
     reached: dt.date
@@ -76,11 +76,11 @@ class Ledger(BaseModel):
 
     @property
     def active_deliveries(self) -> list[Delivery]:
-        """The deliveries that have not been taken back."""
+        """The deliveries that count: those that have not been forgotten."""
         return [delivery for delivery in self.deliveries if delivery.forgotten_at is None]
 
     def add(self, source: str, file: str, sha256: str, now: dt.datetime) -> Delivery:
-        """Enter a delivery after all the others."""
+        """Add a delivery after all the others, and return it."""
         number = len(self.deliveries) + 1
         self.deliveries.append(
             Delivery(number=number, source=source, file=file, sha256=sha256, delivered_at=now)
@@ -88,7 +88,7 @@ class Ledger(BaseModel):
         return self.deliveries[-1]
 
     def forget(self, file: str, now: dt.datetime, reason: str | None) -> list[Delivery]:
-        """Take back the last delivery of a path, from every source that read it."""
+        """Forget the last delivery of a path, for every source that read it, and return those."""
         last = self._last_of(file)
         if last[0].forgotten_at:
             raise RailramError(
@@ -102,7 +102,7 @@ class Ledger(BaseModel):
         self._mark([delivery], forgotten_at=now, forgotten_for=reason)
 
     def restore(self, file: str) -> list[Delivery]:
-        """Let a forgotten delivery count again, in its old place."""
+        """Let the forgotten last delivery of a path count again, and return what was restored."""
         last = self._last_of(file)
         if not last[0].forgotten_at:
             raise RailramError(f"The last delivery of {file} is not forgotten.")

@@ -9,7 +9,7 @@ from railram.core.settings import Source
 
 @dataclass(frozen=True)
 class Loaded:
-    """A delivery whose rows have been parsed and judged."""
+    """A delivery whose rows have been parsed and validated."""
 
     number: int
     source: Source

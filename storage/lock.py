@@ -1,4 +1,4 @@
-"""One command at a time in a project, and what becomes of a fault in the machine."""
+"""Lets one command at a time into a project, and explains a full disk or a lack of memory."""
 
 import contextlib
 import shutil
@@ -16,7 +16,7 @@ class ProjectBusy(PassingFault):
 
 
 def is_locked(folder: Folder) -> bool:
-    """Whether a command is at work in the project now."""
+    """Return whether a command is running in the project now."""
     try:
         with filelock.FileLock(folder.state / "lock", timeout=0):
             return False
@@ -26,10 +26,10 @@ def is_locked(folder: Folder) -> bool:
 
 @contextlib.contextmanager
 def locked(folder: Folder) -> Iterator[None]:
-    """Hold the project, with an empty scratch folder. The system frees the lock if we die."""
+    """Lock the project, with an empty scratch folder. The system frees the lock if we die."""
     try:
         folder.state.mkdir(exist_ok=True)
-        # Long enough to outlast `is_locked`, so that a monitor never turns a run away.
+        # Longer than `is_locked` holds it, so that a monitor never gets a run refused.
         with filelock.FileLock(folder.state / "lock", timeout=0.5):
             shutil.rmtree(folder.scratch, ignore_errors=True)
             folder.scratch.mkdir(exist_ok=True)
@@ -39,7 +39,7 @@ def locked(folder: Folder) -> Iterator[None]:
                 shutil.rmtree(folder.scratch, ignore_errors=True)
     except filelock.Timeout:
         raise ProjectBusy(
-            f"Another railram command is at work in {folder.root}.\nTry again when it has ended."
+            f"Another railram command is running in {folder.root}.\nTry again when it has ended."
         ) from None
     except (OSError, duckdb.IOException, duckdb.FatalException) as error:
         raise _unwritable(folder, error) from error

@@ -1,4 +1,4 @@
-"""Puts a database and its report in place, so that those of two runs never stand side by side.
+"""Puts a database and its report in place, so that both are always from the same run.
 
 No system replaces two files at once. So a notice takes the report's place, then the database is
 replaced, then the new report replaces the notice. Wherever that is cut off, `recover` puts back
@@ -22,7 +22,7 @@ _DATED = "railram-????-??-??-??????.duckdb"
 
 
 def stage(folder: Folder, database: Path, report: Path) -> None:
-    """Do all that takes time or room. A disk that is full says so here, before the commit."""
+    """Move both files next to their places. A full disk fails here, before the commit."""
     move_into_place(database, _new_database(folder))
     move_into_place(report, _new_report(folder))
     if _report(folder).is_file():
@@ -44,7 +44,7 @@ def swap(folder: Folder, now: dt.datetime) -> tuple[Path, Path]:
 
 
 def recover(folder: Folder) -> None:
-    """Clear up after a run that stopped while publishing. The database is left as it is."""
+    """Clean up after a run that stopped while publishing. The database is left as it is."""
     if not folder.outgoing.exists():
         return
     _notice(folder).unlink(missing_ok=True)
@@ -58,7 +58,7 @@ def recover(folder: Folder) -> None:
 
 
 def _replace_database(folder: Folder, now: dt.datetime) -> Path:
-    """Replace railram.duckdb or, where an open file can't be replaced, use a dated name."""
+    """Replace railram.duckdb, or use a dated name if it is held open. Return the path."""
     # DuckDB would replay an analyst's unfinished changes to the old file into the new one.
     log = folder.database.with_name(f"{folder.database.name}.wal")
     try:

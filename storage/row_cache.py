@@ -42,7 +42,7 @@ class CacheEntry:
         return self.stem.with_suffix(".faults")
 
     def summary(self) -> FileSummary | None:
-        """The stored summary, or None if any part of the entry is missing or damaged."""
+        """Return the stored summary, or None if any part of the entry is missing or damaged."""
         try:
             checksum, _, text = self.stem.with_suffix(".json").read_text("utf-8").partition("\n")
             if checksum != self._checksum(text):
@@ -58,7 +58,7 @@ class CacheEntry:
         )
 
     def complete(self, summary: FileSummary) -> None:
-        """Mark the entry as whole, once its rows and faults are written."""
+        """Store the summary and a checksum, once the rows and faults are written."""
         findings = [(f.check_name, f.records, f.message) for f in summary.findings]
         text = json.dumps([summary.rows, summary.columns, findings, summary.expectations])
         self.stem.with_suffix(".json").write_text(f"{self._checksum(text)}\n{text}", "utf-8")
@@ -86,7 +86,7 @@ class RowCache:
         self._readings: dict[str, str] = {}
 
     def entry(self, source: Source, file: str, sha256: str) -> CacheEntry:
-        """The entry for a file, whether or not it has been made."""
+        """Return the entry for a file, whether or not it has been written."""
         if source.name not in self._readings:
             parsing = Source.keys_affecting(Affects.PARSING)
             self._readings[source.name] = repr(source.model_dump(include=parsing))

@@ -14,7 +14,7 @@ RunRecord = dict[str, Any]
 
 
 def read_run(folder: Folder, run_id: int) -> RunRecord:
-    """A run's row of `runs`, with its rows of `scorecard` under that key. Dates are text."""
+    """Return a run's row of `runs`, with its `scorecard` rows under that key. Dates are text."""
     path = _path(folder, run_id)
     try:
         record: RunRecord = json.loads(path.read_bytes())
@@ -48,7 +48,7 @@ def scorecard_history_rows(records: Sequence[RunRecord]) -> list[dict[str, Any]]
 
 
 def as_json(record: object) -> str:
-    """Write results, with dates in ISO form."""
+    """Return results as JSON text, with dates in ISO form."""
     return json.dumps(record, indent=1, ensure_ascii=False, default=lambda day: day.isoformat())
 
 

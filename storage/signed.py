@@ -36,7 +36,7 @@ _SIGNED_REPORT = re.compile(r"pack-[\d-]{10}-signed-(\d+)\.(?:html|pdf|xlsx)")
 
 
 class SignedPack(BaseModel):
-    """All that it takes to work a signed pack out again, and to know its files."""
+    """The record of a signed pack: what is needed to compute it again and check its files."""
 
     model_config = ConfigDict(frozen=True)
 
@@ -58,24 +58,24 @@ class SignedPack(BaseModel):
 
 @dataclass(frozen=True)
 class SealChain:
-    """The records that can be trusted, each with its seal, and what is wrong with the rest."""
+    """The packs that can be trusted, each with its seal, and what is wrong with the rest."""
 
     packs: tuple[tuple[SignedPack, str], ...]
     faults: tuple[str, ...]
 
 
 def store_of(folder: Folder, pack: int) -> Path:
-    """Where a pack's record and frozen tables are."""
+    """Return the folder of a pack's record and frozen tables."""
     return _root(folder) / f"{pack:04}"
 
 
 def report_stem(until: dt.date, pack: int) -> str:
-    """The name of a signed pack's files under reports/, without their endings."""
+    """Return the name of a signed pack's files under reports/, without their endings."""
     return f"pack-{until}-signed-{pack}"
 
 
 def read_chain(folder: Folder) -> SealChain:
-    """Follow the seals back from the newest record."""
+    """Return the signed packs, checking each seal from the newest back to the first."""
     faults: list[str] = []
     packs: list[tuple[SignedPack, str]] = []
     signed, expected = 0, None
@@ -124,7 +124,7 @@ def commit(folder: Folder, record: SignedPack) -> str:
 
 
 def changed_files(folder: Folder, record: SignedPack, under: str = "") -> list[str]:
-    """Say which of a pack's files, or of those `under` a folder, are not as they were signed."""
+    """Return a message for each changed or missing file of a pack, whose path starts `under`."""
     faults = []
     for file, sha256 in record.files.items():
         try:
@@ -158,7 +158,7 @@ def _stored(content: bytes) -> dict[str, Any]:
 
 
 def _orphan_packs(folder: Folder, signed: int) -> list[str]:
-    """Records and signed reports that are numbered past the head."""
+    """Return the records and signed reports whose number is past the last signed pack."""
     numbered = [(path.name, path) for path in _root(folder).glob("[0-9]*")]
     for path in folder.reports.glob("pack-*"):
         if found := _SIGNED_REPORT.fullmatch(path.name):

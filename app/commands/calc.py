@@ -77,7 +77,7 @@ def _say(text: str) -> None:
 
 
 def _inputs(method: Method) -> list[str]:
-    """List a method's inputs; brackets mark those that may be left out."""
+    """Return the names of a method's inputs, with the optional ones in brackets."""
     inputs = []
     for name, each in inspect.signature(method).parameters.items():
         default = "" if each.default in (None, (), each.empty) else f"={json.dumps(each.default)}"
@@ -172,7 +172,7 @@ def _json(cases: list[Case]) -> str:
 
 
 def _cell(field: str, value: object) -> str:
-    """Write six digits, and more where nines would hide the rest. Bounds are rounded outwards."""
+    """Return six digits, and more where nines would hide the rest. Bounds round outwards."""
     if value is None:
         return "-"
     if isinstance(value, bool):
@@ -186,7 +186,7 @@ def _cell(field: str, value: object) -> str:
 
 
 def _shown(case: Case, paper: dict[str, str] | None = None) -> str:
-    """Lay out single figures one to a line, and lists side by side under them."""
+    """Return a case as text: single figures one to a line, and lists side by side below."""
     fields = {name: value for name, value in case.result.items() if name != "note"}
     lists = {name: value for name, value in fields.items() if isinstance(value, tuple)}
     singles = [

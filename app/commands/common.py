@@ -28,7 +28,7 @@ until = click.option(
     help="The last day that counts, as 2025-12-31.",
 )
 untracked = click.option(
-    "--untracked", is_flag=True, help="Run without Prefect's bookkeeping and start-up time."
+    "--untracked", is_flag=True, help="Run without Prefect's tracking and start-up time."
 )
 
 

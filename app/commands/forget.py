@@ -16,7 +16,7 @@ def forget(project: Path, file: str, reason: str | None, undo: bool) -> None:
     """Take back a delivery made in error, on the record.
 
     FILE is a path as the loads table shows it, for its last delivery, or a delivery's number. Its
-    bytes stay in the archive, and are passed over even if they stay in the inbox.
+    bytes stay in the archive, and are skipped even if they stay in the inbox.
 
     \b
       railram forget line-2 inbox/fracas/test.csv --reason "a test export"

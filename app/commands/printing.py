@@ -9,14 +9,14 @@ import click
 
 
 def printable(text: str) -> str:
-    """Spell out control characters, so that a user's text can't steer the terminal."""
+    """Return the text with control characters spelled out, so that it can't steer a terminal."""
     if text.isprintable():
         return text
     return "".join(repr(c)[1:-1] if unicodedata.category(c) == "Cc" else c for c in text)
 
 
 def aligned(rows: Sequence[Sequence[str]], right: Collection[int] = ()) -> list[str]:
-    """Set cells in columns; those numbered in `right` are set flush right."""
+    """Return rows as lines of aligned columns; those numbered in `right` align to the right."""
     cells = [[printable(cell) for cell in row] for row in rows]
     widths = [max(map(_width, column)) for column in zip(*cells, strict=True)]
 
@@ -28,7 +28,7 @@ def aligned(rows: Sequence[Sequence[str]], right: Collection[int] = ()) -> list[
 
 
 def wrapped(text: str, indent: int = 0) -> str:
-    """Fold a paragraph to the terminal's width."""
+    """Return a paragraph, wrapped to the terminal's width."""
     width, margin = min(shutil.get_terminal_size((100, 24)).columns, 100), " " * indent
     return textwrap.fill(
         printable(text),
@@ -41,7 +41,7 @@ def wrapped(text: str, indent: int = 0) -> str:
 
 
 def warn(warnings: Iterable[str]) -> None:
-    """Print warnings where a pipe won't swallow them."""
+    """Print warnings on standard error, so that they show even if the output is piped."""
     for warning in warnings:
         click.secho(wrapped(f"Warning: {' '.join(warning.splitlines())}"), fg="yellow", err=True)
 

@@ -22,7 +22,7 @@ _COLOURS = {"met": "green", "not_met": "red", "undecided": "yellow"}
 @click.option(
     "--unattended",
     is_flag=True,
-    help="Wait for files that are still arriving, and try again after a passing fault.",
+    help="Wait for files that are still arriving, and try again after a temporary fault.",
 )
 @common.dask
 def run(

@@ -42,7 +42,7 @@ def status(project: Path, overdue_hours: float, as_json: bool) -> None:
             targets = ", ".join(f"{number} {verdict}" for verdict, number in tally.items())
             click.echo(f"Last good run: {found.run_id}{when}. Targets: {targets or 'none'}.")
         if found.running:
-            click.echo("A run is at work now.")
+            click.echo("A run is in progress.")
         click.echo("Needs attention:" if found.attention else "Nothing needs attention.")
         for item in found.attention:
             click.echo("  - " + wrapped(" ".join(item.splitlines()), indent=4).lstrip())

@@ -1,1 +1,1 @@
-"""Whether a project's runs are going well, and telling somebody when they are not."""
+"""Whether a project's runs are going well, and the messages that are sent when they are not."""

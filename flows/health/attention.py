@@ -1,4 +1,4 @@
-"""What, in a run that ended well, somebody should hear of."""
+"""The warnings and news that a good run can bring."""
 
 import datetime as dt
 
@@ -10,7 +10,7 @@ from railram.storage.run_history import RunRecord
 
 
 def stale_sources(settings: Settings, ledger: Ledger, now: dt.datetime) -> dict[str, str]:
-    """Say of each source whose deliveries are overdue how long it has been, by name."""
+    """Return a message for each source whose next delivery is late, by the source's name."""
     filed = settings.filed_under
     last = {
         filed[d.source].name: d.delivered_at for d in ledger.active_deliveries if d.source in filed
@@ -34,7 +34,7 @@ def stale_sources(settings: Settings, ledger: Ledger, now: dt.datetime) -> dict[
 
 
 def patterns(db: Connection) -> list[str]:
-    """Name each pattern that holds now, in words that stay the same while it lasts."""
+    """Return a line for each pattern that holds now. It stays the same while the pattern does."""
     found = dicts(db, 'SELECT pattern, lru, code, fleet FROM patterns WHERE "current" ORDER BY ALL')
     return [
         f"{row['lru'] or row['code']}{f' in fleet {fleet}' if (fleet := row['fleet']) else ''} "
@@ -44,12 +44,12 @@ def patterns(db: Connection) -> list[str]:
 
 
 def warnings(record: RunRecord) -> list[str]:
-    """All that is amiss in the running of the project."""
+    """Return a run's messages about damaged archive files and stale sources."""
     return [*record.get("damage", {}).values(), *record.get("stale", {}).values()]
 
 
 def withheld(record: RunRecord) -> list[str]:
-    """Say what is missing for each pass that is withheld, once for all that lack the same."""
+    """Return what is missing for the withheld passes: one message for all that lack the same."""
     lacking: dict[str, list[str]] = {}
     for row in record["scorecard"]:
         if row.get("withheld"):
@@ -58,7 +58,7 @@ def withheld(record: RunRecord) -> list[str]:
 
 
 def changed_signed_verdicts(db: Connection) -> dict[str, str]:
-    """Say of each signed verdict that is now another what it has become."""
+    """Return a message for each signed verdict that has changed, by its pack and target."""
     found = dicts(
         db,
         """SELECT pack, target, signed_verdict, verdict FROM restatements
@@ -66,8 +66,8 @@ def changed_signed_verdicts(db: Connection) -> dict[str, str]:
     )
     return {
         f"{row['pack']} {row['target']}": (
-            f"Pack {row['pack']} was signed with {row['target']} {_spoken(row['signed_verdict'])}, "
-            f"and for that period it is now {_spoken(row['verdict'])}. Put it before the board: "
+            f"Pack {row['pack']} was signed with {row['target']} {_words(row['signed_verdict'])}, "
+            f"and for that period it is now {_words(row['verdict'])}. Tell the board: "
             "the next pack restates it."
         )
         for row in found
@@ -75,21 +75,21 @@ def changed_signed_verdicts(db: Connection) -> dict[str, str]:
 
 
 def news(before: RunRecord, after: RunRecord) -> list[str]:
-    """A line for each change between two runs that is worth a message."""
+    """Return a line for each change between two runs that users should be told of."""
     was = {row["target"]: row["verdict"] for row in before.get("scorecard", ())}
     lines = [
-        f"{row['target']} is now {_spoken(row['verdict'])}, and was {_spoken(verdict)}. "
+        f"{row['target']} is now {_words(row['verdict'])}, and was {_words(verdict)}. "
         f"{row['reason']}"
         for row in after["scorecard"]
         if (verdict := was.get(row["target"], row["verdict"])) != row["verdict"]
     ]
     known = set(before.get("patterns", ()))
     lines += [f"New pattern: {name}." for name in after.get("patterns", ()) if name not in known]
-    for sort in ("damage", "stale", "overturned"):
-        old = before.get(sort, ())
-        lines += [text for key, text in after.get(sort, {}).items() if key not in old]
+    for topic in ("damage", "stale", "overturned"):
+        old = before.get(topic, ())
+        lines += [text for key, text in after.get(topic, {}).items() if key not in old]
     return lines
 
 
-def _spoken(verdict: str) -> str:
+def _words(verdict: str) -> str:
     return "without data" if verdict == "no_data" else verdict.replace("_", " ")

@@ -22,18 +22,18 @@ _LINES, _LINE_LENGTH = 12, 400
 
 
 def prepare(folder: Folder, settings: Settings, runs: int) -> None:
-    """Before a run commits, note where the news starts, so that a kill can't lose any of it."""
+    """Before a run commits, store the last run whose news was sent, so that a kill loses none."""
     if variable := settings.project.notify_env:
-        told = _last_notified(folder)
-        wanted = {"run_id": min(told.get("run_id", runs), runs), "notify_env": variable}
-        if wanted != told:
+        last = _last_notified(folder)
+        wanted = {"run_id": min(last.get("run_id", runs), runs), "notify_env": variable}
+        if wanted != last:
             write_whole(folder.last_notified, json.dumps(wanted))
     else:
         folder.last_notified.unlink(missing_ok=True)
 
 
 def unsent_news(folder: Folder, record: run_history.RunRecord) -> list[str]:
-    """What has changed between the last run that the user was told of and this one."""
+    """Return the changes between the last run whose news was sent and this one."""
     run_id = _last_notified(folder).get("run_id", record["run_id"])
     if run_id >= record["run_id"]:
         return []
@@ -51,14 +51,14 @@ def send_news(folder: Folder, settings: Settings, record: run_history.RunRecord)
             _send(project.notify_env, title, lines, folder, "warning")
     except RailramError as error:
         return [f"{error} The next run will try again."]
-    told = {"run_id": record["run_id"], "notify_env": project.notify_env}
+    last = {"run_id": record["run_id"], "notify_env": project.notify_env}
     with contextlib.suppress(OSError):  # At worst, the message is sent twice.
-        write_whole(folder.last_notified, json.dumps(told))
+        write_whole(folder.last_notified, json.dumps(last))
     return []
 
 
 def send_failure(folder: Folder, message: str) -> str | None:
-    """Say that a run failed, even if railram.toml is the cause. Return why, if that fails too."""
+    """Send word of a failed run, even if railram.toml is broken. Return any error in sending."""
     try:
         project = dict(tomllib.loads(read_settings(folder.settings))["project"])
         check_variable("notify_env", project.get("notify_env"))
@@ -74,7 +74,7 @@ def send_failure(folder: Folder, message: str) -> str | None:
 
 
 def addresses(variable: str) -> "apprise.Apprise":
-    """Read the URLs in a variable. They may hold passwords, so no message repeats them."""
+    """Return the Apprise URLs in a variable. They may hold passwords, so no message shows them."""
     urls = os.environ.get(variable, "").split()
     if not urls:
         raise RailramError(
@@ -95,14 +95,14 @@ def addresses(variable: str) -> "apprise.Apprise":
     return found
 
 
-def _send(variable: str, title: str, lines: list[str], folder: Folder, sort: str) -> None:
+def _send(variable: str, title: str, lines: list[str], folder: Folder, level: str) -> None:
     receivers = addresses(variable)
     shown = [line if len(line) <= _LINE_LENGTH else f"{line[:_LINE_LENGTH]}…" for line in lines]
     if len(shown) > _LINES:
         shown[_LINES:] = [f"And {len(lines) - _LINES} more."]
     body = "\n".join([*shown, "", f"Project: {folder.root}"])
     # Declared as text, it is escaped for the services that show HTML.
-    if not receivers.notify(body, title, notify_type=sort, body_format="text"):
+    if not receivers.notify(body, title, notify_type=level, body_format="text"):
         raise RailramError(
             f"A message to the addresses in {variable} was not delivered. Check them, and that "
             "their servers are up."
@@ -111,7 +111,7 @@ def _send(variable: str, title: str, lines: list[str], folder: Folder, sort: str
 
 def _last_notified(folder: Folder) -> dict[str, Any]:
     try:
-        told = json.loads(folder.last_notified.read_bytes())
-        return {"run_id": max(int(told["run_id"]), 0), "notify_env": str(told["notify_env"])}
+        last = json.loads(folder.last_notified.read_bytes())
+        return {"run_id": max(int(last["run_id"]), 0), "notify_env": str(last["notify_env"])}
     except (OSError, ValueError, KeyError, TypeError):
         return {}

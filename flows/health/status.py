@@ -22,7 +22,7 @@ from railram.storage.signed import read_chain
 
 @dataclass
 class Status:
-    """`run_id`, `ran_at` and `verdicts` are those of the last good run."""
+    """The last good run's number, time and verdicts, and what needs attention now."""
 
     run_id: int | None = None
     ran_at: dt.datetime | None = None
@@ -32,15 +32,15 @@ class Status:
 
 
 def status(root: Path, overdue_h: float) -> Status:
-    """Look at a project, without waiting for a run that is at work in it."""
+    """Return a project's status, without waiting for a run that is going on in it."""
     folder, found = Folder(root.expanduser().absolute()), Status()
     text, ledger = read_settings(folder.settings), Ledger.read(folder)
-    amiss = found.attention
+    problems = found.attention
     try:
         settings = parse_settings(text)
     except RailramError as error:
         settings = None
-        amiss.append(str(error))
+        problems.append(str(error))
     zone = zoneinfo.ZoneInfo(settings.project.timezone if settings else "UTC")
     now = dt.datetime.now(zone).replace(tzinfo=None)
 
@@ -52,18 +52,20 @@ def status(root: Path, overdue_h: float) -> Status:
         attempt = last_attempt(folder) or attempt  # It may have ended just now.
         at = f"{attempt.at.astimezone(zone):%Y-%m-%d %H:%M}"
         if attempt.outcome == "failed":
-            amiss.append(f"The last run failed, at {at}: {attempt.message}")
+            problems.append(f"The last run failed, at {at}: {attempt.message}")
         elif attempt.outcome == "began" and not found.running:
-            amiss.append(f"The run that began at {at} was cut off. Run again; it needs no repair.")
+            problems.append(
+                f"The run that began at {at} was cut off. Run again; it needs no repair."
+            )
     if not found.running:
         try:
             # Read again: a run may have ended since.
             check_last_run(folder, Ledger.read(folder))
         except RailramError as error:
-            if not any(str(error) in item for item in amiss):
-                amiss.append(str(error))
+            if not any(str(error) in item for item in problems):
+                problems.append(str(error))
     if not ledger.runs:
-        amiss.append("No run has ended well yet.")
+        problems.append("No run has ended well yet.")
         return found
 
     record = run_history.read_run(folder, ledger.runs)
@@ -71,18 +73,18 @@ def status(root: Path, overdue_h: float) -> Status:
     found.verdicts = {row["target"]: row["verdict"] for row in record["scorecard"]}
     # A pack that was signed since has restated them.
     if record.get("overturned") and len(read_chain(folder).packs) <= record["packs"]:
-        amiss += record["overturned"].values()
-    amiss += attention.withheld(record)
+        problems += record["overturned"].values()
+    problems += attention.withheld(record)
     if "ran_at" in record:
         found.ran_at = dt.datetime.fromisoformat(record["ran_at"])
         hours = (now - found.ran_at) / dt.timedelta(hours=1)
         if hours > overdue_h and settings:
-            amiss.append(f"The last good run was {count(int(hours), 'hour')} ago.")
+            problems.append(f"The last good run was {count(int(hours), 'hour')} ago.")
     if not folder.database.exists():
-        amiss.append("railram.duckdb is missing. The next run makes it again.")
-    amiss += ArchiveCheck(folder).damage(ledger.deliveries).values()
+        problems.append("railram.duckdb is missing. The next run makes it again.")
+    problems += ArchiveCheck(folder).damage(ledger.deliveries).values()
     if settings:
-        amiss += attention.stale_sources(settings, ledger, now).values()
+        problems += attention.stale_sources(settings, ledger, now).values()
     if not found.running and (lines := notify.unsent_news(folder, record)):
-        amiss.append(f"This news has not been sent: {' '.join(lines)}")
+        problems.append(f"This news has not been sent: {' '.join(lines)}")
     return found

@@ -10,7 +10,7 @@ import os
 import socket
 import subprocess
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -18,6 +18,7 @@ from uuid import UUID
 
 from railram.core.errors import RailramError
 from railram.core.folder import Folder
+from railram.core.progress import Progress
 from railram.core.settings import Project, parse_settings, read_settings
 from railram.core.words import count, listed
 from railram.flows.health import notify
@@ -41,9 +42,8 @@ from prefect.settings import get_current_settings
 from prefect.states import Cancelled, Crashed, Pending
 from prefect.types.entrypoint import EntrypointType
 
-Say = Callable[[str], None]
 _POLL_S = 5
-_AT_WORK = (StateType.PENDING, StateType.RUNNING, StateType.CANCELLING)
+_IN_PROGRESS = (StateType.PENDING, StateType.RUNNING, StateType.CANCELLING)
 _CANCELLED = (StateType.CANCELLING, StateType.CANCELLED)
 _ENDED = (StateType.COMPLETED, StateType.FAILED, StateType.CANCELLED)
 
@@ -60,12 +60,12 @@ class _Job:
 
     @property
     def name(self) -> str:
-        """Two folders or machines may share a server, and a project's name."""
+        """The title and a hash of host and folders, since two projects may share a title."""
         place = os.fsencode("\0".join([socket.gethostname(), *map(str, self.roots)]))
         return f"{tracked.flow_run_name(self.title)} {hashlib.sha256(place).hexdigest()[:6]}"
 
 
-def serve(roots: Sequence[Path], cron: str, port: int, dask: str | None, say: Say) -> None:
+def serve(roots: Sequence[Path], cron: str, port: int, dask: str | None, say: Progress) -> None:
     """Run the projects whenever `cron` says, until this process is stopped."""
     jobs = _jobs(roots, dask)
     try:
@@ -109,7 +109,7 @@ def _jobs(roots: Sequence[Path], dask: str | None) -> list[_Job]:
 
 
 def _checked(root: Path) -> Project:
-    """Refuse now what would otherwise be found at night, or never."""
+    """Return a project's settings. Raise now for a mistake that would fail its nightly runs."""
     try:
         Ledger.read(Folder(root))
         project = parse_settings(read_settings(Folder(root).settings)).project
@@ -143,8 +143,8 @@ def _deploy(client: SyncPrefectClient, job: _Job, cron: str) -> UUID:
 
 
 def _close_cut_off(client: SyncPrefectClient, deployment: UUID) -> bool:
-    """End the runs that died with the last schedule, and say whether there were any."""
-    unended = {"deployment_id": {"any_": [deployment]}, "state": {"type": {"any_": _AT_WORK}}}
+    """Mark as crashed the runs that died with the last schedule. Return whether any did."""
+    unended = {"deployment_id": {"any_": [deployment]}, "state": {"type": {"any_": _IN_PROGRESS}}}
     found = client.read_flow_runs(flow_run_filter=FlowRunFilter.model_validate(unended))
     for flow_run in found:
         state: State = Crashed(message="It was cut off when the schedule was.")
@@ -158,13 +158,13 @@ def _due(client: SyncPrefectClient, deployment: UUID) -> list[Any]:
     return sorted(due, key=lambda run: run.next_scheduled_start_time or now)
 
 
-def _poll(client: SyncPrefectClient, server: Server, jobs: dict[UUID, _Job], say: Say) -> None:
+def _poll(client: SyncPrefectClient, server: Server, jobs: dict[UUID, _Job], say: Progress) -> None:
     reachable = True
     while not server.has_died:
         try:
             for deployment, job in jobs.items():
                 if flow_run := _claim(client, deployment):
-                    _carry_out(client, flow_run, job, server.api(), say)
+                    _run_in_process(client, flow_run, job, server.api(), say)
             reachable = True
         except (httpx.HTTPError, ObjectNotFound):
             if reachable:
@@ -175,7 +175,7 @@ def _poll(client: SyncPrefectClient, server: Server, jobs: dict[UUID, _Job], say
 
 
 def _claim(client: SyncPrefectClient, deployment: UUID) -> FlowRun | None:
-    """Take the latest run that is due. It loads all that the earlier ones would have."""
+    """Return the latest run that is due, and mark the earlier ones as missed."""
     while len(due := _due(client, deployment)) > 1:  # They come a page at a time.
         for missed in due[:-1]:
             state: State = Cancelled(name="Missed", message="A later run takes its place.")
@@ -186,7 +186,9 @@ def _claim(client: SyncPrefectClient, deployment: UUID) -> FlowRun | None:
     return None
 
 
-def _carry_out(client: SyncPrefectClient, flow_run: FlowRun, job: _Job, api: str, say: Say) -> None:
+def _run_in_process(
+    client: SyncPrefectClient, flow_run: FlowRun, job: _Job, api: str, say: Progress
+) -> None:
     process = start_module(scheduled.__name__, str(flow_run.id), env={"PREFECT_API_URL": api})
     ending: State = Cancelled(message="The run was stopped.")
     try:
@@ -198,7 +200,7 @@ def _carry_out(client: SyncPrefectClient, flow_run: FlowRun, job: _Job, api: str
             code not in (None, 0, scheduled.FAILED_AND_REPORTED)
             and _state(client, flow_run) not in _ENDED
         ):
-            cause = "the system may have killed it for want of memory"
+            cause = "the system may have killed it because memory ran out"
             message = f"The run's process ended with code {code}; {cause}. It needs no repair."
             ending = Crashed(message=message)
             for root in job.roots:

@@ -1,4 +1,4 @@
-"""The flows that a schedule fires. Run as a module, this carries out one flow run.
+"""The flows that a schedule starts. Run as a module, this does one flow run.
 
 Each has a process of its own, which gives its memory back and can be killed without ending the
 schedule.

@@ -11,9 +11,9 @@ from railram.core.errors import RailramError
 from railram.core.outcomes import Result
 from railram.flows.run import Run
 from railram.flows.steps import StepCaller, run_steps
-from railram.flows.tracking.server import Server, quieten, without_logins
+from railram.flows.tracking.server import Server, silence_prefect, without_logins
 
-quieten()
+silence_prefect()
 
 import httpx  # noqa: E402
 from prefect import flow, get_client, get_run_logger, task  # noqa: E402
@@ -113,7 +113,7 @@ def _import_while_starting(server: Server) -> None:
 
 @contextlib.contextmanager
 def connected(server: Server) -> Iterator[None]:
-    """Point Prefect at the server, once it answers. Its faults are told without its password."""
+    """Point Prefect at the server, once it answers. Errors never show its password."""
     try:
         with temporary_settings({PREFECT_API_URL: server.api()}):
             with get_client(sync_client=True) as client:
@@ -134,7 +134,7 @@ def connected(server: Server) -> Iterator[None]:
 
 
 def flow_run_name(name: str) -> str:
-    """A user's text, without what Prefect refuses in a name or takes for a template."""
+    """Return a user's text, less what Prefect refuses in a name or reads as a template."""
     return " ".join("".join(" " if c in "/%&><{}" else c for c in name).split()) or "railram"
 
 

@@ -15,7 +15,7 @@ from railram.core.words import count
 from railram.flows.job import gather, run_with
 from railram.flows.steps import run_steps
 from railram.flows.tracking import tracked
-from railram.flows.tracking.server import Server, quieten
+from railram.flows.tracking.server import Server, silence_prefect
 
 # isort: split
 # Only now: importing `tracked` has turned the telemetry off.
@@ -104,7 +104,7 @@ def _share_that_ran(many: ManyResults) -> str:
 
 
 def require_dask() -> Any:
-    """Prefect's task runner for Dask, which is an extra."""
+    """Return Prefect's task runner for Dask. Raise if that extra is not installed."""
     try:
         from prefect_dask import DaskTaskRunner
     except ImportError:
@@ -116,7 +116,7 @@ def require_dask() -> Any:
 
 @contextlib.contextmanager
 def _cluster(address: str) -> Iterator[Any]:
-    """Connect, and see that every worker would give the answers that we would."""
+    """Connect to a Dask cluster, and check that every worker has our version of railram."""
     with require_dask()(address=address) as runner:
         try:
             client = runner.client
@@ -133,5 +133,5 @@ def _cluster(address: str) -> Iterator[Any]:
             if version != ours:
                 has = f"railram {version}" if isinstance(version, str) else "no railram"
                 raise RailramError(f"The Dask worker {worker} has {has}.\nInstall {ours} there.")
-        client.run(quieten)
+        client.run(silence_prefect)
         yield runner

@@ -14,7 +14,7 @@ from railram.storage.row_cache import FileSummary
 def about_deliveries(
     settings: Settings, deliveries: Sequence[Delivery], summaries: Mapping[Delivery, FileSummary]
 ) -> list[Finding]:
-    """Gather the readers' remarks, and look at which files each source has had."""
+    """Return the readers' findings, and those about which files each source has had."""
     return [
         *_merged(summaries),
         *_missing_columns(settings, summaries),
@@ -24,7 +24,7 @@ def about_deliveries(
 
 
 def _merged(summaries: Mapping[Delivery, FileSummary]) -> Iterator[Finding]:
-    """One finding for each check, or a thousand nightly files would make a thousand."""
+    """Yield one finding for each check, or a thousand nightly files would make a thousand."""
     by_check = defaultdict(list)
     for summary in summaries.values():
         for finding in summary.findings:
@@ -63,7 +63,7 @@ def _missing_columns(
 def _never_withdrawn(
     settings: Settings, summaries: Mapping[Delivery, FileSummary]
 ) -> Iterator[Finding]:
-    """Any other blank puts a failure in doubt, but a blank `withdrawn` is no."""
+    """Yield a finding if a target asks for `withdrawn` and no file has it: a blank means no."""
     asking = [
         f'"{target.name}"'
         for target in settings.targets
@@ -82,9 +82,9 @@ def _never_withdrawn(
 
 
 def _idle_sources(settings: Settings, deliveries: Sequence[Delivery]) -> Iterator[Finding]:
-    standing = Counter(d.source for d in deliveries if d.forgotten_at is None)
+    active = Counter(d.source for d in deliveries if d.forgotten_at is None)
     for source in settings.sources:
-        if not sum(standing.pop(name, 0) for name in source.names) and source.files:
+        if not sum(active.pop(name, 0) for name in source.names) and source.files:
             globs = listed([f'"{glob}"' for glob in source.files], "or")
             yield Finding(
                 "source_without_files",
@@ -92,7 +92,7 @@ def _idle_sources(settings: Settings, deliveries: Sequence[Delivery]) -> Iterato
                 f'Source "{source.name}" has had no file. Put its exports where files = '
                 f"{globs} finds them.",
             )
-    for name, files in standing.items():
+    for name, files in active.items():
         if name in settings.project.dropped_sources:
             continue
         yield Finding(
