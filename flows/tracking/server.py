@@ -31,12 +31,13 @@ _QUIET = {
 }
 _TEMPORARY = {
     "PREFECT_API_BLOCKS_REGISTER_ON_START": "false",
-    "PREFECT_SERVER_SERVICES_TASK_RUN_RECORDER_FLUSH_INTERVAL": "0.2",
+    # Prefect cuts this down to whole seconds, and at 0 the server keeps a core busy.
+    "PREFECT_SERVER_SERVICES_TASK_RUN_RECORDER_FLUSH_INTERVAL": "1",
 }
 
 
-def quieten() -> None:
-    """Turn Prefect's telemetry and chatter off, before it is imported. A user's values stand."""
+def silence_prefect() -> None:
+    """Turn Prefect's telemetry and console log off, before its import. A user's values stay."""
     for name, value in _QUIET.items():
         os.environ.setdefault(name, value)
     # A company's proxy can't reach our loopback.
@@ -47,7 +48,7 @@ def quieten() -> None:
 
 
 def without_logins(text: str) -> str:
-    """Prefect's errors quote its server's address, with any user and password in it."""
+    """Return the text without the user and password of any URL. Prefect's errors show them."""
     return re.sub(r"://[^/\s]*@", "://", text)
 
 
@@ -75,30 +76,30 @@ def wait_for_parent_to_end() -> None:
         pass
 
 
-def stop(process: "subprocess.Popen[bytes]", patience_s: float = _STOP_S) -> None:
-    """End such a process, gently if it will go."""
+def stop(process: "subprocess.Popen[bytes]", timeout_s: float = _STOP_S) -> None:
+    """End such a process: ask first, and kill it if it has not ended in time."""
     assert process.stdin
     process.stdin.close()
     try:
-        process.wait(patience_s)
+        process.wait(timeout_s)
     except subprocess.TimeoutExpired:
         process.kill()
         process.wait()
 
 
 class Server:
-    """The user's server if they have set one; else ours, which starts while the caller works.
+    """The user's Prefect server if they have set one; else ours, started in the background.
 
     With a `port`, ours has the scheduler and the web page. Without, it only records runs.
     """
 
     def __init__(self, port: int | None = None) -> None:
-        quieten()
-        self._said = os.environ.get("PREFECT_API_URL", "")
+        silence_prefect()
+        self._answer = os.environ.get("PREFECT_API_URL", "")
         self._answered = threading.Event()
         self._process = None
         self.is_ours = False
-        if self._said:
+        if self._answer:
             self._answered.set()
             return
         arguments = () if port is None else (str(port),)
@@ -116,14 +117,16 @@ class Server:
     def has_died(self) -> bool:
         """Whether ours failed to start, or has stopped since."""
         ended = self._process is not None and self._process.poll() is not None
-        return ended and (self.is_ours or not self._said.startswith("http"))
+        return ended and (self.is_ours or not self._answer.startswith("http"))
 
     def api(self) -> str:
-        """Wait for the address of the API."""
+        """Wait for the server, and return the address of its API."""
         self._answered.wait(_START_S)
-        if not self._said.startswith("http"):
-            raise RailramError(f"Prefect's server did not start: {self._said or 'it gave no sign'}")
-        return self._said
+        if not self._answer.startswith("http"):
+            raise RailramError(
+                f"Prefect's server did not start: {self._answer or 'it did not answer'}"
+            )
+        return self._answer
 
     def stop(self) -> None:
         """Stop the server, if it is ours."""
@@ -133,8 +136,10 @@ class Server:
 
     def _listen(self) -> None:
         assert self._process and self._process.stdout
-        with self._process.stdout as said:
-            whose, _, self._said = said.readline().decode(errors="replace").strip().partition(" ")
+        with self._process.stdout as output:
+            whose, _, self._answer = (
+                output.readline().decode(errors="replace").strip().partition(" ")
+            )
         self.is_ours = whose == "ours"
         self._answered.set()
 
@@ -143,7 +148,7 @@ _shared: list[Server] = []
 
 
 def temporary_server() -> Server:
-    """The server for this process's tracked runs. It is started once, and stopped at exit."""
+    """Return the server for this process's tracked runs. It starts once, and stops at exit."""
     if os.environ.get("PREFECT_API_URL"):
         return Server()
     if not _shared or _shared[-1].has_died:
