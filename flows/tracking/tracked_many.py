@@ -3,6 +3,7 @@
 import contextlib
 import datetime as dt
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
 from functools import partial
 from importlib import metadata
 from pathlib import Path
@@ -10,7 +11,7 @@ from typing import Any
 
 from railram.core.errors import RailramError
 from railram.core.outcomes import ManyResults, Result
-from railram.core.progress import Progress
+from railram.core.progress import Progress, silent
 from railram.core.words import count
 from railram.flows.job import gather, run_with
 from railram.flows.steps import run_steps
@@ -70,6 +71,16 @@ def fail_flow_on_errors(many: ManyResults) -> None:
         raise RailramError(f"Only {_share_that_ran(many)} ran. These failed: {failed}")
 
 
+@dataclass(frozen=True)
+class _LocalProgress:
+    """Progress that is silent in any copy, since a terminal's display can't be pickled."""
+
+    show: Progress
+
+    def __reduce__(self) -> tuple[type, tuple[Progress]]:
+        return type(self), (silent,)
+
+
 def run_many_as_flow(
     roots: Sequence[Path],
     until: dt.date | None,
@@ -79,17 +90,19 @@ def run_many_as_flow(
     unattended: bool,
 ) -> ManyResults:
     """Run the projects as a flow, which is marked as failed if any of them fails."""
-    many = None
+    # Prefect sends the flow's function, with all that it refers to, to each Dask worker.
+    many, local = None, _LocalProgress(progress)
 
     @flow(name="railram-projects", persist_result=False, retries=0)
     def projects() -> None:
         nonlocal many
-        many = run_many_as_tasks(roots, until, dask, progress, unattended)
-        if server.is_ours:
+        many = run_many_as_tasks(roots, until, dask, local.show, unattended)
+        if is_ours:
             tracked.wait_until_recorded(len(roots))
         fail_flow_on_errors(many)
 
     with tracked.connected(server):
+        is_ours = server.is_ours
         try:
             projects()
         except RailramError:

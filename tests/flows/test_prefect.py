@@ -15,6 +15,7 @@ import threading
 import time
 import zoneinfo
 from pathlib import Path
+from types import SimpleNamespace
 
 import httpx
 import psutil
@@ -22,6 +23,7 @@ import pytest
 from project import COMMAND, command, even_log, process
 
 import railram
+from railram.commands import common as commands_common
 from railram.flows import steps
 from railram.flows.job import run_project
 from railram.flows.tracking.server import Server
@@ -363,7 +365,13 @@ def test_one_bad_project_does_not_stop_the_others(line, tmp_path):
 
 
 @pytest.mark.slow
-def test_many_projects_run_on_dask_workers_and_give_one_scorecard(copy_of_line, api, tmp_path):
+def test_many_projects_run_on_dask_workers_and_give_one_scorecard(
+    copy_of_line, api, tmp_path, monkeypatch
+):
+    # As on a terminal, where progress is shown.
+    monkeypatch.setattr(
+        commands_common, "sys", SimpleNamespace(stderr=SimpleNamespace(isatty=lambda: True))
+    )
     bad, north, south = map(copy_of_line, ["bad", "north", "south"])
     bad.settings["strat"] = 1
     south.goal["at_least"] = "900000 km"
