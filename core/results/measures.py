@@ -52,6 +52,11 @@ MONTHLY_RATES = Table(
         Number("mdbf_12m_km", "Km over failures, those in doubt included, in 12 months to here."),
         Count("months_pooled", "How many months that is: under 12 in the window's first year."),
         NOTE,
+        Number(
+            "mtbf_h", "The month's own hours over failures; NULL within a longer row of totals."
+        ),
+        Number("mdbf_km", "The month's own km over failures; NULL within a longer row of totals."),
+        Flag("gap_in_totals", "Whether failures is 0 only because totals skip it, or end later."),
     ),
 )
 
@@ -92,6 +97,20 @@ GROWTH_POINTS = Table(
         _AXIS,
         Number("exposure", "The exposure so far, on the axis."),
         Count("failures", "The failures so far, counted or in doubt."),
+        Number("mtbf_so_far", "exposure divided by failures."),
+    ),
+)
+
+GROWTH_LINES = Table(
+    "growth_lines",
+    "one end of a growth plot's fitted lines, which are straight on log axes",
+    (
+        Text("level", "all or fleet."),
+        GROUP[1],
+        _AXIS,
+        Number("exposure", "The exposure at the first point, or at the window's end."),
+        Number("crow_failures", "The failures by then, by the Crow-AMSAA fit."),
+        Number("duane_mtbf", "The exposure between failures up to then, by the Duane fit."),
     ),
 )
 
@@ -185,6 +204,8 @@ REDUNDANCY = Table(
         Number("mttr_h", "The LRU's measured mean hours to repair."),
         Number("mttf_with_repair_h", "The MTTF when failed units are repaired that fast."),
         NOTE,
+        Number("independence_factor", "mttf_independent_h divided by mttf_h."),
+        Number("independence_factor_with_repair", "The same ratio, with repair in both."),
     ),
 )
 
@@ -193,6 +214,7 @@ TABLES = (
     MONTHLY_RATES,
     GROWTH,
     GROWTH_POINTS,
+    GROWTH_LINES,
     MTTR,
     AVAILABILITY,
     TRANSITIONS,

@@ -96,6 +96,7 @@ GROWTH_STAGES = Table(
         Number("reliability_limit", "The share at which the fleet should level off."),
         Number("alpha", "How far below that it began."),
         NOTE,
+        Number("share", "successes divided by trials."),
     ),
 )
 
@@ -159,6 +160,18 @@ PART_LIVES = Table(
     ),
 )
 
+SURVIVAL_CURVES = Table(
+    "survival_curves",
+    "an age on the Weibull fit of an LRU that wears out",
+    (
+        _FLEET,
+        _LRU,
+        _UNIT,
+        Number("age", "A unit's running since it was fitted."),
+        Number("survival", "The share of units that still work at that age, from 0 to 1."),
+    ),
+)
+
 SPARES = Table(
     "spares",
     "the stock that covers the turnaround of an LRU in a fleet",
@@ -208,6 +221,7 @@ TABLES = (
     AGEING,
     AGEING_CURVES,
     PART_LIVES,
+    SURVIVAL_CURVES,
     SPARES,
     ALLOCATION,
 )

@@ -71,6 +71,20 @@ CODE_COUNTS = Table(
     ),
 )
 
+PARETO = Table(
+    "pareto",
+    "an LRU, code, subsystem or fleet that has failures in the project's window, in all fleets",
+    (
+        Text("grouped_by", "lru, code, subsystem or fleet."),
+        Text("name", "Its name; NULL for failures that have none."),
+        Count("failures", "Its failures, counted or in doubt."),
+        Number("failures_share", "Their share of all in the same grouping, from 0 to 1."),
+        Number("cumulative_share", "The sum of the shares so far, with the most failures first."),
+        Number("delay_min", "Minutes of delay from its failures."),
+        Number("delay_share", "Their share of all the delay, from 0 to 1."),
+    ),
+)
+
 ASSET_OUTLIERS = Table(
     "asset_outliers",
     "a train's failures, tested against the rest of its fleet",
@@ -174,6 +188,7 @@ ACTION_RESULTS = Table(
         Number("effectiveness", "The share of the failures that it should remove."),
         Text("outcome", "worked, worse or not_shown, by the bounds; NULL if it can't be tested."),
         NOTE,
+        Number("ratio_promised", "The ratio that its effectiveness implies: 1 - effectiveness."),
     ),
 )
 
@@ -197,8 +212,14 @@ MAINTAINABILITY = Table(
     "a point of the project's observed M(t), over the timed repairs that are counted or in doubt",
     (
         Number("share", "A share of the repairs, from 0 to 1."),
-        Number("hours", "The hours within which that share ended."),
+        Number("hours", "The hours within which that share ends."),
     ),
+)
+
+MAINTAINABILITY_FIT = Table(
+    "maintainability_fit",
+    "a point of the project's M(t), by the lognormal fit",
+    MAINTAINABILITY.columns,
 )
 
 AVAILABILITY_GRID = Table(
@@ -229,7 +250,13 @@ SIGNED_PACKS = Table(
 )
 
 SIGNED_SCORECARD = Table(
-    "signed_scorecard", "a target in a signed pack, as it was signed", (PACK, *SCORECARD.columns)
+    "signed_scorecard",
+    "a target in a signed pack, as it was signed",
+    (
+        PACK,
+        *SCORECARD.columns,
+        Number("change_since", "Today's estimate in scorecard divided by this one, minus 1."),
+    ),
 )
 
 
@@ -275,6 +302,7 @@ TABLES = (
     TARGET_CURVES,
     DOUBTFUL_FAILURES,
     CODE_COUNTS,
+    PARETO,
     ASSET_OUTLIERS,
     PATTERNS,
     REPEAT_FAILURES,
@@ -283,6 +311,7 @@ TABLES = (
     ACTION_RESULTS,
     REPAIR_STEPS,
     MAINTAINABILITY,
+    MAINTAINABILITY_FIT,
     AVAILABILITY_GRID,
     SIGNED_PACKS,
     SIGNED_SCORECARD,

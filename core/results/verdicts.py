@@ -35,6 +35,7 @@ SCORECARD = Table(
         Text("verdict_if_counted", "The verdict if every doubtful record were counted."),
         Number("exposure_in_doubt", "The part of exposure that the cautious fit leaves out."),
         Text("withheld", "If the figures pass and the target is not met: the gaps, with cures."),
+        Text("trend", "improving, worsening or none, by trend_p at 5 %; NULL if not tested."),
     ),
 )
 

@@ -135,4 +135,5 @@ def _points(groups: Groups, curves: dict[int, tuple[Floats, Floats]], axes: list
         "axis": [axes[number] for number in numbers[drawn]],
         "exposure": exposure[drawn],
         "failures": failures[drawn],
+        "mtbf_so_far": exposure[drawn] / failures[drawn],
     }

@@ -81,17 +81,25 @@ def monthly_rates(groups: Groups) -> Rows:
     counted, in_doubt = _monthly_counts(groups, month_of, (size, len(months)))
     facts = groups.warehouse.facts
     recorded = facts.has_log or facts.has_totals
-    pooled_failures = _pooled(counted + in_doubt).ravel()
-    split = _split_totals(groups, month_of, counted.shape).ravel()
+    failures, pooled_failures = (counted + in_doubt).ravel(), _pooled(counted + in_doubt).ravel()
+    unfinished = _unfinished_totals(groups, month_of, counted.shape)
+    # A month is within a long row if the row runs past its end, or past the end of the one before.
+    # A pool begins at the end of the twelfth month before.
+    within, split = (_or_earlier(unfinished, months_back).ravel() for months_back in (1, 12))
 
     columns: dict[str, Floats] = {}
     for unit, mean in _MEANS.items():
         by_fleet = tidy(np.add.reduceat(groups.running[unit].daily, starts, axis=1))
         exposure: Floats = by_fleet[groups.row[:size]] * groups.quantity[:size, None]
         columns[MEASURES[unit]] = exposure.ravel()
+        columns[f"{mean}_{unit}"] = np.where(
+            within, np.nan, positive(exposure.ravel()) / positive(failures)
+        )
         columns[f"{mean}_12m_{unit}"] = np.where(
             split, np.nan, positive(_pooled(exposure).ravel()) / positive(pooled_failures)
         )
+    ran = (columns["operating_h"] > 0) | (columns["distance_km"] > 0)
+    skipped = ~ran & (facts.has_totals and not facts.has_log)
     note = first_that_holds(
         (not recorded, _NO_LOG),
         (split, "A row of totals runs past the months pooled; its failures are in its last month."),
@@ -107,6 +115,7 @@ def monthly_rates(groups: Groups) -> Rows:
         **columns,
         "months_pooled": np.tile(np.minimum(np.arange(len(months)) + 1, 12), size),
         "note": note,
+        "gap_in_totals": (unfinished.ravel() | skipped) & (failures == 0),
     }
 
 
@@ -131,18 +140,22 @@ def _monthly_counts(
     return counted, in_doubt
 
 
-def _split_totals(groups: Groups, month_of: Ints, shape: tuple[int, ...]) -> Flags:
-    """Mark each group's months whose pool takes only a part of a row of totals of over a month."""
+def _unfinished_totals(groups: Groups, month_of: Ints, shape: tuple[int, ...]) -> Flags:
+    """Return, by group and month, whether a row of totals of over a month runs past its end."""
     rows = groups.summaries
     long = rows["last_day"] - rows["first_day"] >= 31
     running = np.zeros(shape, np.int64)
     for group in (rows["fleet"][long], 0 * rows["fleet"][long]):
         np.add.at(running, (group, month_of[rows["first_day"][long]]), 1)
         np.add.at(running, (group, month_of[rows["last_day"][long]]), -1)
-    # Whether a row runs on past each month's end; a pool begins at the end of the twelfth before.
-    split = running.cumsum(axis=1) > 0
-    split[:, 12:] |= split[:, :-12].copy()
-    return np.asarray(split)
+    return np.asarray(running.cumsum(axis=1) > 0)
+
+
+def _or_earlier(flags: Flags, months_back: int) -> Flags:
+    """Return, by group and month, whether the flag is set then or `months_back` months before."""
+    either = flags.copy()
+    either[:, months_back:] |= flags[:, :-months_back]
+    return either
 
 
 def _pooled(monthly: Floats) -> Floats:

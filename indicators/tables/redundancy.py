@@ -4,6 +4,7 @@ import dataclasses
 import math
 from typing import Any
 
+from railram.analytics import k_out_of_n
 from railram.core.settings import Redundancy
 from railram.indicators.measures import repairs
 from railram.indicators.measures.redundancy import mttf_of, observe
@@ -50,15 +51,22 @@ def _row(warehouse: Warehouse, group: Redundancy) -> dict[str, Any]:
         note = "With no failures, only the lower bound exists."
     elif mttr is None:
         note = "No repair of this LRU is timed."
+    mttf, independent = min(fit.estimate for fit in mttfs), fits[1].mttf_independent
+    with_repair = min(filter(None, (fit.mttf for fit in repaired)), default=None)
+    if independent:
+        row["independence_factor"] = independent / mttf
+    if fits[1].rate and mttr and with_repair:
+        assumed = k_out_of_n(group.units, group.needs, fits[1].rate, beta=0, repair_rate=1 / mttr)
+        row["independence_factor_with_repair"] = assumed.mttf and assumed.mttf / with_repair
     return row | {
         "rate_per_h": fits[1].rate,
         "beta": max((fit.beta for fit in fits if fit.beta is not None), default=None),
         "beta_upper": max(fit.beta_upper or 1 for fit in fits),
-        "mttf_h": min(fit.estimate for fit in mttfs),
+        "mttf_h": mttf,
         "mttf_lower_h": min(fit.lower for fit in mttfs),
         "mttf_upper_h": max(fit.upper for fit in mttfs),
-        "mttf_independent_h": fits[1].mttf_independent,
+        "mttf_independent_h": independent,
         "mttr_h": mttr,
-        "mttf_with_repair_h": min(filter(None, (fit.mttf for fit in repaired)), default=None),
+        "mttf_with_repair_h": with_repair,
         "note": note,
     }

@@ -48,6 +48,7 @@ class PeakAvailability(Method):
             in_doubt=in_doubt,
             seen=f"Counts at {count(int(sure.sum()), 'peak')} ({short_peaks:,} short"
             f"{f', and {in_doubt:,} more in doubt' if in_doubt else ''})",
+            always_plural=True,
             exposure=float(required[sure].sum()),
             exposure_unit="trains required",
             gaps=tuple(gaps),

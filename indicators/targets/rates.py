@@ -122,7 +122,7 @@ class Rate(Method):
             allowed = failures_allowed(believed, mean, confidence) if believed else None
         more = amount((needed - believed) / SIZES[unit], unit, "up")
         ran = spent(exposure, exposure - believed, unit, whose)
-        trend_p, warning = _trend(line)
+        trend_p, trend, warning = _trend(line)
         return Evidence(
             counted=fit(with_doubt=False),
             doubted=(fit(with_doubt=True),),
@@ -138,6 +138,7 @@ class Rate(Method):
             else None,
             failures_allowed=allowed - worst if allowed is not None and allowed >= worst else None,
             trend_p=trend_p,
+            trend=trend,
             warning=warning,
             account=trial.account(target.test) if trial else None,
         )
@@ -259,8 +260,8 @@ def _no_exposure(warehouse: Warehouse, target: Target) -> str:
     )
 
 
-def _trend(line: Timeline) -> tuple[float | None, str | None]:
-    """Test the constant rate that the verdict assumes."""
+def _trend(line: Timeline) -> tuple[float | None, str | None, str | None]:
+    """Test the constant rate that the verdict assumes. Return the p-value, trend and warning."""
     days: Floats = line.failures["days"][~np.isnan(line.failures["days"])]
     if line.summaries["unlogged"].any():
         cut = intervals(line.running, line.summaries["last_day"], line.summaries["unlogged"], days)
@@ -271,11 +272,14 @@ def _trend(line: Timeline) -> tuple[float | None, str | None]:
         times = Grouped(line.running.at(0, days), np.array([len(days)]))
         test = laplace_tests(times, alone(line.exposure))
         p, rise = float(test.p_value[0]), test.statistic[0]
-    if p is None or not p < TREND_SIGNIFICANCE:
-        return p, None
+    if p is None or math.isnan(p):
+        return None, None, None
+    if p >= TREND_SIGNIFICANCE:
+        return p, "none", None
     way, present = ("rising", "worse") if rise > 0 else ("falling", "better")
     shown = f"= {figure(p, 2)}" if p >= 0.001 else "< 0.001"
-    return p, f"The failure rate is {way} (p {shown}), so today's is {present} than this average."
+    warning = f"The failure rate is {way} (p {shown}), so today's is {present} than this average."
+    return p, "worsening" if rise > 0 else "improving", warning
 
 
 def _so_far(days: NDArray[Any], weights: NDArray[Any], ends: Ints) -> Floats:

@@ -84,6 +84,7 @@ class RedundantMttf(Method):
             in_doubt=seen.in_doubt,
             seen=f"{single:,} single and {count(common, 'common-cause event')}{doubt} in "
             f"{spent(seen.group_h, seen.in_doubt_h, 'h')}",
+            always_plural=True,
             exposure=seen.group_h,
             exposure_in_doubt=seen.in_doubt_h,
             lean=tuple(lean[place] for place in order if seen.in_doubt_h),

@@ -49,6 +49,8 @@ class Evidence:
     in_doubt: int
     # The subject of the reason: "4 failures and 1 in doubt in 730,000 km".
     seen: str
+    # Whether `seen` is plural even with one failure.
+    always_plural: bool = field(default=False, kw_only=True)
     # In the base unit of `exposure_unit`.
     exposure: float | None = None
     exposure_unit: str | None = None
@@ -64,6 +66,7 @@ class Evidence:
     would_settle: str | None = None
     failures_allowed: int | None = None
     trend_p: float | None = None
+    trend: str | None = None
     warning: str | None = None
     # How a test plan stands: a sentence without its full stop.
     account: str | None = None

@@ -86,7 +86,7 @@ def _settle(target: Target, evidence: Evidence) -> str:
 
 
 def _show(target: Target, evidence: Evidence, value: float, cautious: bool) -> str:
-    singular = evidence.failures == 1 and not evidence.in_doubt and evidence.seen.startswith("1 ")
+    singular = evidence.failures == 1 and not evidence.in_doubt and not evidence.always_plural
     verb = "shows" if singular else "show"
     floor = bool(target.at_least) == cautious
     if target.test == "point" and math.isinf(value) and target.at_least:

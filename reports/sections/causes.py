@@ -1,6 +1,7 @@
 """Where the failures are: the Pareto charts, measured against predicted, and the worst trains."""
 
 import math
+from collections import Counter
 
 from railram.core.words import count, figure
 from railram.reports.document import (
@@ -40,73 +41,52 @@ def causes(data: ReportData) -> Section:
 
 
 def _pareto(data: ReportData) -> list[Block]:
-    tallies = {
-        key: f"""(
-            SELECT
-                {key} AS name, sum(failures + in_doubt)::BIGINT AS failures,
-                sum(delay_min) AS delay_min
-            FROM {"code_counts" if key == "code" else f"failure_rates WHERE level = '{key}'"}
-            GROUP BY ALL HAVING sum(failures + in_doubt) > 0
-        )"""
-        for key in _NAMES
-    }
-    # The finest thing that most of the failures name, else whatever the most of them do.
+    # The finest grouping that names half of the failures, or else the one that names the most.
     half = (data.whole["failures"] + data.whole["in_doubt"]) / 2
-    named = data.row(
-        "SELECT "
-        + ", ".join(
-            f"(SELECT coalesce(sum(failures), 0) FROM {tally} WHERE name IS NOT NULL) AS {key}"
-            for key, tally in tallies.items()
-        )
-    )
+    named = Counter[str]()
+    for row in data.rows("FROM pareto WHERE name IS NOT NULL"):
+        named[row["grouped_by"]] += row["failures"]
     key = max(_NAMES if data.many_fleets else [*_NAMES][:-1], key=lambda k: min(named[k], half))
     if not named[key]:
         return []
-    shares = f"""SELECT
-            name, failures, failures / sum(failures) OVER () AS failures_share,
-            delay_min, delay_min / nullif(sum(delay_min) OVER (), 0) AS delay_min_share
-        FROM {tallies[key]}"""
+    pareto = f"FROM pareto WHERE grouped_by = '{key}'"
     blocks: list[Block] = []
-    for column, title, measure in (
-        ("failures", "Failures", "Failures counted or in doubt, and their share"),
-        ("delay_min", "Delay", "Minutes of delay, and their share"),
+    for column, share, title, measure in (
+        ("failures", "failures_share", "Failures", "Failures counted or in doubt, and their share"),
+        ("delay_min", "delay_share", "Delay", "Minutes of delay, and their share"),
     ):
-        rows = data.rows(
-            f"FROM ({shares}) WHERE {column} > 0 ORDER BY -{column}, name LIMIT {_BARS}"
-        )
-        if rows:
-            blocks.append(_ranking(f"{title} by {_NAMES[key]}", measure, rows, column))
+        if rows := data.rows(f"{pareto} AND {column} > 0 ORDER BY -{column}, name LIMIT {_BARS}"):
+            blocks.append(_ranking(f"{title} by {_NAMES[key]}", measure, rows, column, share))
     meaning = "(SELECT min(description) FROM code_counts WHERE code = name)"
     described = key == "code" and data.row("FROM code_counts WHERE description IS NOT NULL")
     no_delay = not data.whole["delay_min"]
     fields = [
         Field("LRU" if key == "lru" else key.capitalize(), of=name_in("name")),
-        Field("Meaning", excel_only=not described, of="description"),
+        Field("Meaning", excel_only=not described, of="meaning"),
         Field("Failures", "count", of="failures"),
         Field("Share", "percent", of="failures_share"),
         Field("Cumulative", "percent", of="cumulative_share"),
         Field("Delay (min)", "figure", excel_only=no_delay, of="delay_min"),
-        Field("Share of delay", "percent", excel_only=no_delay, of="delay_min_share"),
+        Field("Share of delay", "percent", excel_only=no_delay, of="delay_share"),
     ]
     table = data.table(
         f"Pareto by {_NAMES[key]}",
         fields,
-        f"""SELECT *, {meaning if described else "NULL"} AS description,
-            round(sum(failures_share) OVER (ORDER BY -failures, name), 9) AS cumulative_share
-        FROM ({shares}) ORDER BY -failures, name""",
+        f"""SELECT *, {meaning if described else "NULL"} AS meaning
+        {pareto} ORDER BY -failures, name""",
         note="Failures are those counted or in doubt. A blank delay adds nothing.",
         show=10,
-        source="code_counts" if key == "code" else "failure_rates",
+        source="pareto",
     )
     return [*blocks, table]
 
 
-def _ranking(title: str, measure: str, rows: list[Row], column: str) -> Ranking:
+def _ranking(title: str, measure: str, rows: list[Row], column: str, share: str) -> Ranking:
     bars = [
         Bar(
             row["name"] or "Not given",
             row[column],
-            f"{row[column]:,.0f} ({figure(100 * row[f'{column}_share'], 2)} %)",
+            f"{row[column]:,.0f} ({figure(100 * row[share], 2)} %)",
             "main" if row["name"] else "muted",
         )
         for row in rows

@@ -1,7 +1,5 @@
 """Reliability growth, and the corrective actions that should bring it."""
 
-import numpy as np
-
 from railram.core.words import amount, count, figure
 from railram.reports.document import Block, Cell, Heading, Paragraph, Section, Table
 from railram.reports.figures.charts import Axis, DataSeries, Plot
@@ -38,10 +36,9 @@ def _growth(data: ReportData) -> list[Block]:
         return []
     unit, size = data.shown_in(AXIS_UNITS[fit["axis"]])
     name = "MTBF" if unit == "h" else "MDBF"
-    at, seen = (np.array(pick(points, key), np.float64) for key in ("exposure", "failures"))
-    line = np.geomspace(at[0], fit["exposure"], 2)
-    x = Axis(f"Exposure ({unit})", "log")
-    expected = fit["failures"] * (line / fit["exposure"]) ** fit["beta"]
+    ends = data.rows("FROM growth_lines WHERE level = 'all' ORDER BY exposure")
+    at, line = pick(points, "exposure", size), pick(ends, "exposure", size)
+    x, expected = Axis(f"Exposure ({unit})", "log"), pick(ends, "crow_failures")
     blocks: list[Block] = [
         Paragraph(_lead(fit, name, unit, size)),
         Plot(
@@ -49,16 +46,13 @@ def _growth(data: ReportData) -> list[Block]:
             x,
             Axis("Failures so far", "log"),
             [
-                DataSeries("points", "Observed", at / size, seen, "main"),
-                DataSeries(
-                    "line", f"Fit, β = {figure(fit['beta'])}", line / size, expected, "second"
-                ),
+                DataSeries("points", "Observed", at, pick(points, "failures"), "main"),
+                DataSeries("line", f"Fit, β = {figure(fit['beta'])}", line, expected, "second"),
             ],
             alt="Cumulative failures against exposure on log axes, with the fitted power law.",
         ),
     ]
     if fit["duane_k"]:
-        mean = line ** fit["duane_alpha"] / fit["duane_k"] / size
         label = f"Fit, α = {figure(fit['duane_alpha'])}"
         blocks.append(
             Plot(
@@ -66,8 +60,8 @@ def _growth(data: ReportData) -> list[Block]:
                 x,
                 Axis(f"{name} so far ({unit})", "log"),
                 [
-                    DataSeries("points", "Observed", at / size, at / seen / size, "main"),
-                    DataSeries("line", label, line / size, mean, "second"),
+                    DataSeries("points", "Observed", at, pick(points, "mtbf_so_far", size), "main"),
+                    DataSeries("line", label, line, pick(ends, "duane_mtbf", size), "second"),
                 ],
                 alt=f"Cumulative {name} against exposure on log axes; a rising line is growth.",
             )
@@ -158,7 +152,7 @@ def _effects(data: ReportData) -> Table:
         lower_bound("Lower bound", "ratio_lower"),
         Field("Rate after ÷ before", "figure", of="ratio"),
         upper_bound("Upper bound", "ratio_upper"),
-        Field("Promised", "figure", of="promised"),
+        Field("Promised", "figure", of="ratio_promised"),
         Field("Outcome", of=lambda r: _OUTCOMES.get(r["outcome"], r["note"])),
         Field(
             "Exposure before",
@@ -173,8 +167,7 @@ def _effects(data: ReportData) -> Table:
     return data.table(
         "Whether they worked",
         fields,
-        """SELECT *, 1 - effectiveness AS promised FROM action_results
-        WHERE started_on IS NOT NULL ORDER BY started_on DESC, action_id""",
+        "FROM action_results WHERE started_on IS NOT NULL ORDER BY started_on DESC, action_id",
         note="An action worked if the upper bound is under 1. Promised is the ratio that its "
         "stated effectiveness implies. In a retrofit each train is split at its own day. A bad "
         "period often ends by itself, so an action taken after one can look too good.",

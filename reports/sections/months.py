@@ -1,6 +1,5 @@
 """The project's failures month by month, and its fleets side by side."""
 
-from railram.core.sql import literal
 from railram.core.words import amount, count
 from railram.reports.document import Block, Table
 from railram.reports.figures.charts import Axis, DataSeries, Plot
@@ -64,36 +63,19 @@ def by_month(data: ReportData) -> list[Block]:
 
 
 def _months(data: ReportData) -> list[Row]:
-    """The project's months, with a blank for whatever the totals do not tell."""
+    """Return the project's months in the report's unit, with blanks where totals have a gap."""
     measure = data.measure
-    months = data.rows(f"""
+    mean, stored, size = measure.mean, measure.stored, measure.size
+    return data.rows(f"""
         SELECT
-            month, last_day(month) AS last, failures AS counted, in_doubt AS doubtful,
-            {measure.exposure} / {measure.size} AS ran,
-            nullif(ran, 0) / nullif(failures + in_doubt, 0) AS mean,
-            {measure.mean}_12m_{measure.stored} / {measure.size} AS pooled, months_pooled
+            month,
+            if(gap_in_totals, NULL, failures) AS counted,
+            if(gap_in_totals, NULL, in_doubt) AS doubtful,
+            nullif({measure.exposure}, if(gap_in_totals, 0, NULL)) / {size} AS ran,
+            {mean}_{stored} / {size} AS mean,
+            {mean}_12m_{stored} / {size} AS pooled,
+            months_pooled
         FROM monthly_rates WHERE level = 'all' ORDER BY month""")
-    if "totals" not in data.delivered:
-        return months
-    first, last = literal(data.edition.first), literal(data.edition.last)
-    long = data.rows(f"""
-        SELECT DISTINCT period_start, period_end FROM totals
-        WHERE period_end - period_start >= 31 AND period_start >= {first} AND period_end <= {last}
-    """)
-    for row in months:
-        ends = [
-            span["period_end"]
-            for span in long
-            if span["period_start"] <= row["last"] and row["month"] <= span["period_end"]
-        ]
-        # Until a long row ends, its months have their share of its exposure but no failures.
-        unfinished = any(end > row["last"] for end in ends)
-        skipped = "failures" not in data.delivered and not row["ran"]
-        if ends:
-            row["mean"] = None
-        if (unfinished or skipped) and not row["counted"] + row["doubtful"]:
-            row |= {"counted": None, "doubtful": None, "ran": row["ran"] or None}
-    return months
 
 
 def _months_note(data: ReportData, months: list[Row]) -> str:

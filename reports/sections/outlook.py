@@ -110,9 +110,7 @@ def _stages(data: ReportData) -> list[Block]:
 
 def _clean_days(data: ReportData, fleet: Row) -> Plot:
     own = f"fleet IS NOT DISTINCT FROM {literal(fleet['fleet'])}"
-    stages = data.rows(
-        f"SELECT *, successes / trials AS share FROM growth_stages WHERE {own} ORDER BY stage"
-    )
+    stages = data.rows(f"FROM growth_stages WHERE {own} ORDER BY stage")
     quarters, limit = pick(stages, "quarter"), stages[0]["reliability_limit"]
     says = stages[0]["note"] or f"The share should level off at {percent(100 * limit)} %."
     return Plot(

@@ -1,6 +1,5 @@
 """Redundant groups: how much of their failure is common cause, and what that costs."""
 
-from railram.analytics import k_out_of_n
 from railram.core.words import amount, count, figure
 from railram.reports.document import Block, Paragraph, Section
 from railram.reports.sections.data import ReportData
@@ -38,23 +37,19 @@ def redundancy(data: ReportData) -> Section:
 def _finding(group: Row) -> str:
     text = f"{group['name']} needs {group['needs']} of {group['units']} units of {group['lru']}."
     real, assumed = group["mttf_h"], group["mttf_independent_h"]
-    if group["common_events"] and real and assumed:
-        way = "overstate" if assumed >= real else "understate"
+    if group["common_events"] and (factor := group["independence_factor"]):
+        way = "overstate" if factor >= 1 else "understate"
         text += (
             f" With {count(group['common_events'], 'common-cause event')}, β is "
             f"{figure(group['beta'], 2)}. Its MTTF without repair is {amount(real, 'h')}; assuming "
             f"independent units would give {amount(assumed, 'h')}, and {way} it by "
-            f"{figure(100 * abs(assumed / real - 1), 2)} %."
+            f"{figure(100 * abs(factor - 1), 2)} %."
         )
-        if group["mttr_h"] and group["mttf_with_repair_h"]:
-            terms = group["units"], group["needs"], group["rate_per_h"]
-            hoped = k_out_of_n(*terms, beta=0, repair_rate=1 / group["mttr_h"]).mttf
-            if hoped:
-                text += (
-                    f" With repair its MTTF is {amount(group['mttf_with_repair_h'], 'h')}, and "
-                    f"that assumption would give {figure(hoped / group['mttf_with_repair_h'], 2)} "
-                    "times as much."
-                )
+        if with_repair := group["independence_factor_with_repair"]:
+            text += (
+                f" With repair its MTTF is {amount(group['mttf_with_repair_h'], 'h')}, and that "
+                f"assumption would give {figure(with_repair, 2)} times as much."
+            )
     elif group["single_events"] and group["beta_upper"]:
         text += (
             " No common-cause event was seen, which does not prove independence: β may be as high "

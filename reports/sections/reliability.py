@@ -3,6 +3,7 @@
 from collections import Counter, defaultdict
 from itertools import groupby
 
+from railram.core.results.verdicts import REASONS
 from railram.core.settings import INDICATORS
 from railram.reports.cells import VERDICTS, day
 from railram.reports.document import Block, Cell, Column, Heading, Paragraph, Section, Table
@@ -27,14 +28,14 @@ from railram.reports.wording import requirement
 _MOST_CHARTS = 40
 # A target with a test plan is judged on the plan's own chart.
 _PLANNED = ("sequential", "fixed_length")
-_STEPS = ("Outside window", "Outside scope", "Fail the condition", "Excused", "In doubt", "Counted")
-# The step at which a record stops, by its standing or else by why it is out.
-_STEP_OF = {
-    "counted": "Counted",
-    "in_doubt": "In doubt",
+# The reconciliation's columns: the classes of reason for which a record is out, then the standings.
+_STEPS = {
+    "window": "Outside window",
+    "scope": "Outside scope",
+    "condition": "Fail the condition",
     "excused": "Excused",
-    "does not meet the condition": "Fail the condition",
-    "outside the window": "Outside window",
+    "in_doubt": "In doubt",
+    "counted": "Counted",
 }
 
 
@@ -142,7 +143,8 @@ def _reconciliation(data: ReportData) -> list[Block]:
     steps: dict[str, Counter[str]] = defaultdict(Counter)
     names = {}
     for row in data.rows("FROM target_reconciliation"):
-        step = _STEP_OF.get(row["standing"]) or _STEP_OF.get(row["why"], "Outside scope")
+        # A row of totals has no reason of its own for being out.
+        step = REASONS.get(row["why"], "scope") if row["standing"] == "out" else row["standing"]
         steps[row["target"]][step] += row["records"]
         names[row["target"]] = row["target"] + " (repairs)" * (row["counts"] == "repairs")
     rows: list[list[Cell]] = [
@@ -150,7 +152,7 @@ def _reconciliation(data: ReportData) -> list[Block]:
         for name in pick(data.scores, "target")
         if name in steps
     ]
-    columns = [Column("Target"), *(Column(h, "count") for h in ("Reported", *_STEPS))]
+    columns = [Column("Target"), *(Column(h, "count") for h in ("Reported", *_STEPS.values()))]
     note = (
         "Each row adds up: a record is taken out by the first rule that applies, from the left. "
         "Outside scope is another fleet, subsystem or LRU, or burn-in. The table target_failures "

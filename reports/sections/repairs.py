@@ -1,7 +1,6 @@
 """Repair times: against prediction, by the eight steps, and as M(t)."""
 
 import math
-from statistics import NormalDist
 
 from railram.core.kinds import STEPS
 from railram.core.words import amount, count, figure
@@ -70,10 +69,8 @@ def _maintainability(data: ReportData, whole: Row) -> Plot:
     series = [
         DataSeries("points", "Observed", pick(points, "hours"), pick(points, "share"), "main")
     ]
-    if whole["log_sd"]:
-        shares = [0.005, *(n / 50 for n in range(1, 50)), 0.99, 0.995]
-        logs = NormalDist(whole["log_mean"], whole["log_sd"])
-        hours = [math.exp(logs.inv_cdf(share)) for share in shares]
+    if fit := data.rows("FROM maintainability_fit ORDER BY share"):
+        hours, shares = pick(fit, "hours"), pick(fit, "share")
         series.append(DataSeries("line", "Lognormal fit", hours, shares, "second"))
     return Plot(
         "M(t): repairs done within a time",

@@ -29,7 +29,7 @@ _ONE_LOOK = (
 def is_brief(data: ReportData, row: Row) -> bool:
     """Return whether page one leaves out this reason, to keep room for verdicts that need one."""
     plain = row["verdict"] in ("met", "not_met") and row["test"] == "bound"
-    return plain and "is rising" not in row["reason"] and len(data.scores) > _IN_FULL
+    return plain and row["trend"] != "worsening" and len(data.scores) > _IN_FULL
 
 
 def figure_of(row: Row, key: str) -> Amount:
@@ -49,10 +49,9 @@ def scorecard(data: ReportData) -> Section:
     if not data.scores:
         return Section("Scorecard", empty=NO_TARGETS)
     last = data.signed[-1] if data.signed else None
-    before = {
-        row["target"]: row
-        for row in data.rows(f"FROM signed_scorecard WHERE pack = {last['pack'] if last else 0}")
-    }
+    signed = data.rows(f"FROM signed_scorecard WHERE pack = {last['pack'] if last else 0}")
+    before = {row["target"]: row for row in signed}
+    change = {r["target"]: r["change_since"] and round(r["change_since"], 5) for r in signed}
     moved = {
         row["target"]: VERDICTS[was["verdict"]].lower()
         for row in data.scores
@@ -71,7 +70,7 @@ def scorecard(data: ReportData) -> Section:
             "Since signed",
             "change",
             excel_only=not last,
-            of=lambda r: _change(r, before.get(r["target"])),
+            of=lambda r: change.get(r["target"]),
         ),
         Field("Failures to spare", "count", of="failures_allowed"),
         Field("Reason", excel_only=True, of="reason"),
@@ -110,12 +109,6 @@ def _gauge(row: Row) -> Gauge | None:
     at_least = row["direction"] == "at_least"
     gauge = Gauge(row["required"], row["estimate"], row["lower"], row["upper"], at_least)
     return None if row["verdict"] == "no_data" else gauge
-
-
-def _change(row: Row, signed: Row | None) -> float | None:
-    if signed and signed["estimate"] and row["estimate"] and signed["unit"] == row["unit"]:
-        return float(round(row["estimate"] / signed["estimate"] - 1, 5))
-    return None
 
 
 def _exposure(row: Row, name: str) -> Amount:

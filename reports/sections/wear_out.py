@@ -1,7 +1,5 @@
 """Whether trains, subsystems or parts fail faster with age."""
 
-import numpy as np
-
 from railram.core.sql import literal
 from railram.core.words import count, figure
 from railram.reports.document import Block, Bullets, Paragraph, Section, Table
@@ -141,14 +139,19 @@ def _mean_failures(data: ReportData, fleet: Row) -> Plot:
 
 def _survival(data: ReportData, part: Row) -> Plot:
     unit, size = data.shown_in(part["unit"])
-    ages = np.linspace(0, part["scale"] * 5 ** (1 / part["shape"]), 80)
-    alive = np.exp(-((ages / part["scale"]) ** part["shape"]))
+    curve = data.rows(f"""
+        FROM survival_curves WHERE lru = {literal(part["lru"])}
+            AND fleet IS NOT DISTINCT FROM {literal(part["fleet"])}
+        ORDER BY age""")
     best = [Reference("Replace", x=part["replace_at"] / size)] if part["replace_at"] else []
     return Plot(
         f"{_with_fleet(part, part['lru'])}: survival by age",
         Axis(f"Age of the unit ({unit})", low=0),
         Axis("Still working", "percent", low=0, high=1),
-        [DataSeries("line", "Weibull fit", ages / size, alive), *best],
+        [
+            DataSeries("line", "Weibull fit", pick(curve, "age", size), pick(curve, "survival")),
+            *best,
+        ],
         alt=_of_a_part(data, part),
         note=f"From {count(part['failed'], 'failure')} and {part['censored']:,} other lives.",
     )

@@ -105,6 +105,17 @@ def test_the_summary_refers_to_a_section_by_its_place_in_the_report(fleet):
     assert f"how many count (section {number})." in report.prose("Summary")
 
 
+def test_page_one_keeps_the_reason_of_a_pass_whose_failure_rate_is_rising(fleet):
+    log = "".join(f"2025-12-{n:02},T1\n" for n in range(1, 11))
+    fleet.deliver("failures", f"occurred_at,asset\n{log}")
+    fleet.target("mdbf", "rising", at_least="1000 km")
+    for n in range(8):
+        fleet.target("mdbf", f"quiet-{n}", at_least="1000 km", end=day("2025-11-30"))
+    outcomes = report_of(fleet.run()).section("Summary").blocks[-1].outcomes
+    assert {outcome.verdict for outcome in outcomes} == {"met"}
+    assert [outcome.target for outcome in outcomes if outcome.reason] == ["rising"]
+
+
 def test_a_targets_own_confidence_is_on_the_page(fleet):
     fleet.deliver("failures", even_log(12))
     fleet.target("mdbf", at_least="1000 km", confidence=0.6)

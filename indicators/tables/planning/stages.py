@@ -43,6 +43,7 @@ def growth_stages(groups: Groups, fleet_running: FleetRunning | None, ages: Ages
                 "quarter": first_days[quarter],
                 "trials": int(trials[quarter]),
                 "successes": int(trials[quarter] - spoilt[quarter]),
+                "share": (trials[quarter] - spoilt[quarter]) / trials[quarter],
                 "fitted": fit.limit - fit.alpha / stage,
                 "reliability_limit": fit.limit,
                 "alpha": fit.alpha,

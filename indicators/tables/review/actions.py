@@ -38,6 +38,8 @@ def action_results(warehouse: Warehouse) -> Rows:
         actions, plain.ratio, hopeful.ratio_lower, cautious.ratio_upper, strict=True
     ):
         row = {name: action.get(name) for name in ACTION_RESULTS.names}
+        if action["effectiveness"] is not None:
+            row["ratio_promised"] = 1 - action["effectiveness"]
         row["note"] = _untestable(action, warehouse.facts.has_log)
         if not row["note"]:
             row |= {"failures_before": action["before"], "failures_after": action["after"]}

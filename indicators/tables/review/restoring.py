@@ -1,6 +1,8 @@
 """How repairs divide and spread, and what faster ones, or fewer failures, would give."""
 
+import math
 from itertools import product
+from statistics import NormalDist
 
 from railram.analytics import markov
 from railram.core.kinds import STEPS
@@ -12,6 +14,7 @@ from railram.warehouse.tables import Rows
 
 _FACTORS = (0.25, 0.5, 1.0, 2.0, 4.0)
 _SHARES = [0.01, *(n / 20 for n in range(1, 20)), 0.98, 0.99]
+_FITTED_SHARES = [0.005, *(n / 50 for n in range(1, 50)), 0.99, 0.995]
 
 
 @model(reads=["all_jobs", "lone_repairs", "project_repairs"])
@@ -41,6 +44,17 @@ def maintainability(db: Connection) -> Rows:
         SELECT unnest({_SHARES}) AS share, unnest(quantile_disc(repair_h, {_SHARES})) AS hours
         FROM project_repairs WHERE standing <> 'out'
     """
+
+
+@model(reads=["mttr"])
+def maintainability_fit(db: Connection) -> Rows:
+    """One row per quantile of the lognormal fit of the project's repair times."""
+    fits = rows(db, "SELECT log_mean, log_sd FROM mttr WHERE level = 'all' AND log_sd > 0")
+    return [
+        {"share": share, "hours": math.exp(NormalDist(*fit).inv_cdf(share))}
+        for fit in fits
+        for share in _FITTED_SHARES
+    ]
 
 
 @model(reads=["transitions", "availability"])

@@ -115,6 +115,7 @@ def _row(method: Method, found: Evidence | NoData) -> Row:
         # Where missing records withhold a pass, there is nothing to spare.
         "failures_allowed": found.failures_allowed if decided == "met" else None,
         "trend_p": found.trend_p,
+        "trend": found.trend,
         "verdict": decided,
         "reason": reason(target, found, decided)
         + (
