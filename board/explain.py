@@ -13,7 +13,7 @@ from railram.core.words import listed
 from railram.indicators.tables.verdicts.scorecard import judge
 from railram.indicators.targets.method import BY_STANDING, Listing, Method, Step
 from railram.reports.cells import VERDICTS
-from railram.reports.document import Block, Column, Document, Note, Section, Table
+from railram.reports.document import Block, Document, Note, ReportColumn, ReportTable, Section
 from railram.reports.wording import conditions, period, requirement
 from railram.warehouse.queries import rows, value
 
@@ -57,7 +57,7 @@ def _named(settings: Settings, name: str) -> Target:
     return known[name]
 
 
-def _arithmetic(method: Method, score: dict[str, Any]) -> Table:
+def _arithmetic(method: Method, score: dict[str, Any]) -> ReportTable:
     unit, floor = score["unit"], score["direction"] == "at_least"
     rules = {
         "bound": {
@@ -72,21 +72,31 @@ def _arithmetic(method: Method, score: dict[str, Any]) -> Table:
     steps += [
         Step(f"{name} ({unit})", score[key], rules.get(key, "")) for key, name in names.items()
     ]
-    return Table(
+    return ReportTable(
         "Arithmetic",
-        [Column("Step"), Column("Value", "figure", rounding="exact"), Column("How")],
+        [
+            ReportColumn("Step"),
+            ReportColumn("Value", "figure", rounding="exact"),
+            ReportColumn("How"),
+        ],
         [[step.name, step.value, step.how] for step in steps],
         note="A formula can be pasted into a spreadsheet. Where doubt gives several fits, the "
         "scorecard has the worst estimate and the widest bounds.",
     )
 
 
-def _listed(db: Connection, listing: Listing, most: int | None) -> list[Table]:
+def _listed(db: Connection, listing: Listing, most: int | None) -> list[ReportTable]:
     """Return a table of the first `most` rows, or nothing if there are none."""
     found = rows(db, f"{listing.sql} LIMIT {literal(most)}")
     total = value(db, f"SELECT count(*) FROM ({listing.sql})") if len(found) == most else None
     columns = [
-        Column(heading, "figure", rounding="exact") if kind == "exact" else Column(heading, kind)
+        ReportColumn(heading, "figure", rounding="exact")
+        if kind == "exact"
+        else ReportColumn(heading, kind)
         for heading, kind in listing.columns.items()
     ]
-    return [Table(listing.title, columns, found, note=listing.note, total=total)] if found else []
+    return (
+        [ReportTable(listing.title, columns, found, note=listing.note, total=total)]
+        if found
+        else []
+    )

@@ -15,9 +15,9 @@ from railram.core.settings import Settings, Source
 from railram.core.sql import dicts
 from railram.core.words import count
 from railram.ingest.table.layout import ExpectedHeadings
-from railram.reports.document import Column, Kind
+from railram.reports.document import Kind, ReportColumn
 from railram.reports.wording import place
-from railram.reports.worksheet import Field, Worksheet, write_worksheet
+from railram.reports.worksheet import Worksheet, WorksheetColumn, write_worksheet
 
 MOST_ROWS = 20_000
 # The sheet from left to right: a column of decisions or of the open failures, and its width.
@@ -170,17 +170,22 @@ def _heading(source: Source, name: str) -> str:
 def _laid_out(title: str, source: Source, found: list[dict[str, Any]], today: dt.date) -> Worksheet:
     wanted = ExpectedHeadings(source)
 
-    def context(key: str, heading: str, kind: Kind, width: int) -> tuple[str | None, Field]:
+    def context(
+        key: str, heading: str, kind: Kind, width: int
+    ) -> tuple[str | None, WorksheetColumn]:
         while wanted.key(heading) in wanted.known:
             heading += " (log)"
-        return key, Field(Column(heading, kind), width)
+        return key, WorksheetColumn(ReportColumn(heading, kind), width)
 
     columns = [
-        ("failure_id", Field(Column(_heading(source, "failure_id")), 13)),
+        ("failure_id", WorksheetColumn(ReportColumn(_heading(source, "failure_id")), 13)),
         *(context(*column) for column in _BEFORE),
-        *((None, Field(Column(_heading(source, n)), width, n)) for n, width in _ASKED.items()),
+        *(
+            (None, WorksheetColumn(ReportColumn(_heading(source, n)), width, n))
+            for n, width in _ASKED.items()
+        ),
         *(context(*column) for column in _AFTER),
-        ("source", Field(Column(_heading(source, "failure_source")), 15)),
+        ("source", WorksheetColumn(ReportColumn(_heading(source, "failure_source")), 15)),
     ]
     placed = (row | {"place": place(row)} for row in found)
     rows = [[row[key] if key else None for key, _ in columns] for row in placed]

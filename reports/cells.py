@@ -8,7 +8,16 @@ from typing import Any
 import numpy as np
 
 from railram.core import words
-from railram.reports.document import Amount, Cell, Column, Gauge, Marked, Rounding, Table, Value
+from railram.reports.document import (
+    Amount,
+    Cell,
+    Gauge,
+    Marked,
+    ReportColumn,
+    ReportTable,
+    Rounding,
+    Value,
+)
 from railram.reports.text import clean
 
 VERDICTS = {"met": "Met", "not_met": "Not met", "undecided": "Undecided", "no_data": "No data"}
@@ -46,7 +55,7 @@ def month(value: dt.date) -> str:
     return f"{MONTHS[value.month - 1]} {value.year}"
 
 
-def shown(cell: Cell, column: Column) -> str:
+def shown(cell: Cell, column: ReportColumn) -> str:
     """Return a cell's text, formatted for its column."""
     match value := plain(cell):
         case None:
@@ -88,7 +97,7 @@ def describe(gauge: Gauge) -> str:
     )
 
 
-def left_out(table: Table, printed: int) -> str:
+def left_out(table: ReportTable, printed: int) -> str:
     """Return a note on where the other rows are, if only `printed` of them are here."""
     total = max(table.total or 0, len(table.rows))
     if printed >= total:
@@ -101,7 +110,7 @@ def left_out(table: Table, printed: int) -> str:
     return f"The first {printed:,} of {total:,} rows.{rest}"
 
 
-def _number(value: float, column: Column) -> str:
+def _number(value: float, column: ReportColumn) -> str:
     if column.kind == "percent":
         return f"{_figure(100 * value, column.rounding, percent=True)} %"
     if column.kind == "change":

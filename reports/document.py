@@ -116,7 +116,7 @@ Cell: TypeAlias = Value | Marked
 
 
 @dataclass(frozen=True)
-class Column:
+class ReportColumn:
     """A table's column. One that is `excel_only` stays off the page."""
 
     heading: str
@@ -126,7 +126,7 @@ class Column:
 
 
 @dataclass(frozen=True)
-class Table:
+class ReportTable:
     """Rows of raw values, which each layout formats by the kind of their column.
 
     None and NaN show as a dash, and a string in a column of numbers or dates shows as it is.
@@ -137,7 +137,7 @@ class Table:
     """
 
     title: str
-    columns: Sequence[Column]
+    columns: Sequence[ReportColumn]
     rows: Sequence[Sequence[Cell]]
     _: KW_ONLY
     note: str = ""
@@ -172,7 +172,7 @@ class Signatures:
 
 
 Block: TypeAlias = (
-    Paragraph | Heading | Note | Bullets | FactList | Verdicts | Table | Chart | Signatures
+    Paragraph | Heading | Note | Bullets | FactList | Verdicts | ReportTable | Chart | Signatures
 )
 
 

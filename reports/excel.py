@@ -10,7 +10,7 @@ from typing import Any
 
 from railram.core import words
 from railram.reports import cells
-from railram.reports.document import Cell, Column, Document, Note, Table
+from railram.reports.document import Cell, Document, Note, ReportColumn, ReportTable
 from railram.reports.figures import svg
 from railram.reports.files import save
 from railram.reports.outline import STATUS
@@ -45,7 +45,7 @@ def write_excel(document: Document, path: Path) -> None:
         place = f"{number}  {section.title}"
         if not section.blocks:
             row = _write_entry(writer, contents, row, place, "", section.empty)
-        for table in (block for block in section.blocks if isinstance(block, Table)):
+        for table in (block for block in section.blocks if isinstance(block, ReportTable)):
             for start in range(0, max(len(table.rows), 1), SHEET_ROWS):
                 name = _sheet_name(table.title, names)
                 rows = table.rows[start : start + SHEET_ROWS]
@@ -139,7 +139,7 @@ def _fit_height(sheet: Any, row: int, wrapped: Sequence[tuple[str, float]]) -> N
 
 
 def _write_table(
-    writer: CellWriter, sheet: Any, table: Table, rows: Sequence[Sequence[Cell]], start: int
+    writer: CellWriter, sheet: Any, table: ReportTable, rows: Sequence[Sequence[Cell]], start: int
 ) -> str:
     """Write some of a table's rows, and return the sheet's note."""
     widths = [
@@ -186,7 +186,7 @@ def _write_table(
     return note
 
 
-def _width(column: Column, held: Sequence[Cell]) -> float:
+def _width(column: ReportColumn, held: Sequence[Cell]) -> float:
     # A number or date that doesn't fit shows as ####, and Excel shows more digits than the page.
     values = max((_digits(cells.shown(cell, column)[:200]) for cell in held), default=0) + 4
     least = 18 if column.kind == "time" else 12

@@ -100,7 +100,7 @@ def _block(block: Block) -> dict[str, Any]:
             return {"type": "facts", "facts": _pairs(block.items)}
         case blocks.Verdicts():
             return _verdicts(block)
-        case blocks.Table():
+        case blocks.ReportTable():
             return tables.lay_out(block)
         case blocks.Signatures():
             signers = [

@@ -6,7 +6,7 @@ from railram.core.settings import Settings
 from railram.core.sql import Connection, dicts
 from railram.core.words import count, listed
 from railram.reports.cells import day
-from railram.reports.document import Document, Section, Table
+from railram.reports.document import Document, ReportTable, Section
 from railram.reports.sections.allocation import allocation
 from railram.reports.sections.availability import availability
 from railram.reports.sections.causes import causes
@@ -78,7 +78,7 @@ def pack(db: Connection, settings: Settings, edition: Edition) -> Document:
 
 
 def _in_pack(section: Section) -> Section:
-    blocks = [replace(b, in_pack=True) if isinstance(b, Table) else b for b in section.blocks]
+    blocks = [replace(b, in_pack=True) if isinstance(b, ReportTable) else b for b in section.blocks]
     return replace(section, blocks=blocks)
 
 

@@ -6,7 +6,7 @@ from typing import Any
 
 from railram.core import words
 from railram.reports import cells
-from railram.reports.document import Amount, Cell, Column, Marked
+from railram.reports.document import Amount, Cell, Marked, ReportColumn
 from railram.reports.outline import COLOURS
 from railram.reports.text import clean
 
@@ -49,7 +49,9 @@ class CellWriter:
         elif text:
             sheet.write_string(row, at, text, self.style(**style))
 
-    def cell(self, sheet: Any, row: int, at: int, cell: Cell, column: Column, wrap: bool) -> None:
+    def cell(
+        self, sheet: Any, row: int, at: int, cell: Cell, column: ReportColumn, wrap: bool
+    ) -> None:
         """Write a table's cell. What Excel can't hold as a number or a date goes in as text."""
         value = cells.plain(cell)
         style: dict[str, Any] = {}
@@ -87,7 +89,7 @@ def _holds(number: float) -> bool:
     return abs(number) < 10**15 if isinstance(number, int) else math.isfinite(number)
 
 
-def _shape(number: float, column: Column, amount: Amount | None) -> str:
+def _shape(number: float, column: ReportColumn, amount: Amount | None) -> str:
     """Choose a format that shows a digit more than the page does. The cell holds them all."""
     unit = amount.unit if amount else None
     if unit is None and column.kind not in cells.NUMBERS:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from railram.reports import cells
-from railram.reports.document import Cell, Column, Gauge, Marked, Table
+from railram.reports.document import Cell, Gauge, Marked, ReportColumn, ReportTable
 from railram.reports.figures.rows import draw_gauge
 from railram.reports.text import clean, shorten, width
 
@@ -22,7 +22,7 @@ class ColumnWidth:
     most: float
 
 
-def lay_out(table: Table) -> dict[str, Any]:
+def lay_out(table: ReportTable) -> dict[str, Any]:
     """Return what both the HTML and the PDF need to print a table."""
     on_page = [(at, column) for at, column in enumerate(table.columns) if not column.excel_only]
     rows = [[_cell(row[at], column) for at, column in on_page] for row in table.rows[: table.show]]
@@ -56,7 +56,7 @@ def text_width(text: str, kind: str) -> float:
     return max(0.55 * len(text), 0.9 * width(text)) if kind == "code" else width(text)
 
 
-def _cell(cell: Cell, column: Column) -> dict[str, Any]:
+def _cell(cell: Cell, column: ReportColumn) -> dict[str, Any]:
     value = cells.plain(cell)
     # A row can't be split between pages, so it must never be taller than one.
     lines = shorten(cells.shown(cell, column), LONGEST_CELL).split("\n", _MOST_LINES - 1)
@@ -74,7 +74,7 @@ def _prose(cell: dict[str, Any]) -> bool:
     return not (cell["whole"] or cell["gauge"] or cell["verdict"])
 
 
-def _width_of(heading: str, column: Column, content: list[dict[str, Any]]) -> ColumnWidth:
+def _width_of(heading: str, column: ReportColumn, content: list[dict[str, Any]]) -> ColumnWidth:
     bold = 1.1
     least = min(bold * max(map(width, heading.split()), default=1), _LONG_WORD)
     most = min(bold * width(heading), max(least, 9))

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from railram.reports.document import Cell, Column
+from railram.reports.document import Cell, ReportColumn
 from railram.reports.files import save
 from railram.reports.sheets import CellWriter
 
@@ -15,10 +15,10 @@ _NAVY, _CREAM, _RED = "#16385c", "#fff9e5", "#f8c9c4"
 
 
 @dataclass(frozen=True)
-class Field:
+class WorksheetColumn:
     """A column of the sheet. The board fills it in if `asks` names a column of decisions."""
 
-    column: Column
+    column: ReportColumn
     width: float
     asks: str | None = None
 
@@ -29,7 +29,7 @@ class Worksheet:
 
     title: str
     sheet: str
-    fields: Sequence[Field]
+    fields: Sequence[WorksheetColumn]
     rows: Sequence[Sequence[Cell]]
     choices: Sequence[str]
     dated: dt.date

@@ -11,7 +11,7 @@ from railram.commands import common
 from railram.commands.printing import aligned, printable, warn, wrapped
 
 if TYPE_CHECKING:
-    from railram.reports.document import Table
+    from railram.reports.document import ReportTable
 
 _ON_SCREEN, _IN_WORKBOOK = 25, 1_000_000
 
@@ -36,7 +36,7 @@ def explain(project: Path, target: str, until: dt.date | None, excel: Path | Non
         raise click.BadParameter("give a file name that ends in .xlsx", param_hint="--excel")
     with common.progress() as progress:
         from railram.board.explain import explain
-        from railram.reports.document import Note, Table
+        from railram.reports.document import Note, ReportTable
         from railram.reports.excel import write_excel
 
         document = explain(project, target, until, _IN_WORKBOOK if excel else _ON_SCREEN, progress)
@@ -44,7 +44,7 @@ def explain(project: Path, target: str, until: dt.date | None, excel: Path | Non
             progress("Writing the workbook")
             write_excel(document, excel)
     [section] = document.sections
-    tables = [block for block in section.blocks if isinstance(block, Table)]
+    tables = [block for block in section.blocks if isinstance(block, ReportTable)]
     *facts, (_, verdict) = document.facts
     click.secho(printable(f"{document.title}, of {document.subtitle}"), bold=True)
     click.echo("\n".join(aligned(facts)))
@@ -56,7 +56,7 @@ def explain(project: Path, target: str, until: dt.date | None, excel: Path | Non
     warn([block.text for block in section.blocks if isinstance(block, Note)])
 
 
-def _print(table: "Table") -> None:
+def _print(table: "ReportTable") -> None:
     used = [at for at in range(len(table.columns)) if any(r[at] is not None for r in table.rows)]
     lines = [[table.columns[at].heading for at in used]]
     lines += [[_text(row[at]) for at in used] for row in table.rows]

@@ -19,7 +19,7 @@ from railram.core.kinds import IN_CONDITIONS
 from railram.core.units import Quantity
 
 
-class Model(BaseModel):
+class SettingsTable(BaseModel):
     """A table of settings. Each key's docstring is its line in the JSON Schema."""
 
     model_config = ConfigDict(

@@ -8,7 +8,7 @@ from typing import Self
 from pydantic import Field, ValidationError, model_validator
 
 from railram.core.errors import RailramError, suggest
-from railram.core.settings.base import Model
+from railram.core.settings.base import SettingsTable
 from railram.core.settings.mistakes import describe
 from railram.core.settings.pattern import Pattern
 from railram.core.settings.project import Project
@@ -16,7 +16,7 @@ from railram.core.settings.source import Source
 from railram.core.settings.target import Redundancy, Target
 
 
-class Settings(Model):
+class Settings(SettingsTable):
     """railram.toml: a project's sources, targets and models."""
 
     project: Project

@@ -4,10 +4,10 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from railram.core.settings.base import FailureCondition, Model, Share, Whole, Word
+from railram.core.settings.base import FailureCondition, SettingsTable, Share, Whole, Word
 
 
-class Pattern(Model):
+class Pattern(SettingsTable):
     """Failures of one LRU or code that reach a count, or a share of a fleet, within a period."""
 
     name: Word

@@ -4,7 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from railram.core.settings.base import Model, Positive
+from railram.core.settings.base import Positive, SettingsTable
 from railram.core.words import listed
 
 MOST_FAILURES = 10_000
@@ -17,7 +17,7 @@ OWN_TABLE = {
 _RISKS = ("producer_risk", "consumer_risk")
 
 
-class Plan(Model):
+class Plan(SettingsTable):
     """A demonstration test: its two risks, or the contract's own table."""
 
     required_is: Literal["theta0", "theta1"]

@@ -8,13 +8,13 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, field_validator, model_validator
 
 from railram.core.errors import suggest
-from railram.core.settings.base import Confidence, Date, Model, Positive, Word
+from railram.core.settings.base import Confidence, Date, Positive, SettingsTable, Word
 from railram.core.settings.variables import check_variable
 
 _HOURS = re.compile(r"([01]?\d|2[0-4]):([0-5]\d)\s*[-–]\s*([01]?\d|2[0-4]):([0-5]\d)")
 
 
-class Project(Model):
+class Project(SettingsTable):
     """Settings for the whole project."""
 
     name: Word = "Unnamed project"

@@ -11,7 +11,16 @@ from railram.core import units
 from railram.core.columns import Choice, Column, Number
 from railram.core.errors import suggest
 from railram.core.kinds import KINDS, LOGS, OF_RUNNING, Kind
-from railram.core.settings.base import Date, Model, Positive, Share, Sql, Word, Words, as_list
+from railram.core.settings.base import (
+    Date,
+    Positive,
+    SettingsTable,
+    Share,
+    Sql,
+    Word,
+    Words,
+    as_list,
+)
 from railram.core.settings.variables import check_variable
 from railram.core.words import listed
 
@@ -20,7 +29,7 @@ DateOrder = Literal["dmy", "mdy", "ymd"]
 DecimalMark = Literal[".", ","]
 
 
-class Mapped(Model):
+class Mapped(SettingsTable):
     """How one column gets its value."""
 
     headings: Words | None = Field(None, alias="from")
@@ -53,7 +62,7 @@ def _spelt_out(value: object) -> object:
     return value if isinstance(value, dict | Mapped) else {"from": value}
 
 
-class Dismissal(Model):
+class Dismissal(SettingsTable):
     """A quarantined row that is not a record at all."""
 
     file: Word
@@ -66,7 +75,7 @@ class Dismissal(Model):
     """Why, for the record."""
 
 
-class Confirmation(Model):
+class Confirmation(SettingsTable):
     """Running that stands out, and is true."""
 
     asset: Word | None = None
@@ -87,7 +96,7 @@ class Affects(enum.Enum):
     DELIVERY = "only how files arrive"
 
 
-class Source(Model):
+class Source(SettingsTable):
     """Where one kind of record comes from."""
 
     name: Annotated[Word, Affects.DELIVERY]

@@ -11,8 +11,8 @@ from railram.core.settings.base import (
     Date,
     FailureCondition,
     Measured,
-    Model,
     Positive,
+    SettingsTable,
     Whole,
     Word,
 )
@@ -24,7 +24,7 @@ Weekday = Literal["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
 WEEKDAYS: tuple[Weekday, ...] = get_args(Weekday)
 
 
-class Redundancy(Model):
+class Redundancy(SettingsTable):
     """A group of identical units, of which only some are needed."""
 
     name: Word
@@ -49,7 +49,7 @@ class Redundancy(Model):
         return self
 
 
-class Target(Model):
+class Target(SettingsTable):
     """A figure that the contract requires."""
 
     name: Word

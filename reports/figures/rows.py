@@ -7,7 +7,7 @@ import numpy as np
 
 from railram.core import words
 from railram.reports import cells
-from railram.reports.document import Column, Gauge
+from railram.reports.document import Gauge, ReportColumn
 from railram.reports.figures import svg
 from railram.reports.figures.charts import Axis, Intervals, Ranking, TimelineChart, Tone
 from railram.reports.figures.scales import Scale, fit, horizontal_axis, numbers
@@ -23,7 +23,7 @@ def draw_ranking(chart: Ranking, width: float) -> str:
         return svg.picture(width, 40, [svg.write(0, 20, ["Nothing to draw."])])
     values = numbers([bar.value for bar in bars])
     whole = all(value.is_integer() for value in np.nan_to_num(values).tolist())
-    column = Column("", "count" if whole else "figure")
+    column = ReportColumn("", "count" if whole else "figure")
     ends = [
         svg.wrap(bar.text or cells.shown(value, column), 0.3 * width, 1)
         for bar, value in zip(bars, values, strict=True)

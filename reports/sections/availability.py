@@ -3,7 +3,7 @@
 from itertools import groupby
 
 from railram.core.words import amount, count, figure, percent
-from railram.reports.document import Block, Cell, Column, Paragraph, Section, Table
+from railram.reports.document import Block, Cell, Paragraph, ReportColumn, ReportTable, Section
 from railram.reports.figures.charts import (
     Axis,
     DataSeries,
@@ -130,17 +130,19 @@ def _grid(data: ReportData) -> list[Block]:
     ]
     lengths = sorted(set(pick(grid, "repair_factor")))
     columns = [
-        Column("Failure rate"),
-        *(Column(f"Outage length × {f:g}", "percent") for f in lengths),
+        ReportColumn("Failure rate"),
+        *(ReportColumn(f"Outage length × {f:g}", "percent") for f in lengths),
     ]
     note = (
         "The measured model, solved again with the failure rate (rows) and the outage length "
         "(columns) multiplied. The measured point is marked. These are not demonstrated."
     )
-    return [Table("Availability against failure rate and repair time", columns, rows, note=note)]
+    return [
+        ReportTable("Availability against failure rate and repair time", columns, rows, note=note)
+    ]
 
 
-def _by_fleet(data: ReportData) -> Table:
+def _by_fleet(data: ReportData) -> ReportTable:
     fields = [
         Field("Fleet", of=name_in("fleet")),
         Field("Outages", "count", of="outages"),

@@ -3,7 +3,7 @@
 from itertools import groupby
 
 from railram.reports.cells import day
-from railram.reports.document import Block, Table
+from railram.reports.document import Block, ReportTable
 from railram.reports.figures.charts import Lane, Span, TimelineChart, Tone
 from railram.reports.sections.data import ReportData
 from railram.reports.sections.fields import (
@@ -53,7 +53,7 @@ def _lane(data: ReportData, row: Row) -> str:
     return f"{log}: {whose}" if whose else log
 
 
-def _gaps(data: ReportData) -> Table:
+def _gaps(data: ReportData) -> ReportTable:
     fields = [
         Field("From", "date", of="first_day"),
         Field("To", "date", of="last_day"),
@@ -65,7 +65,7 @@ def _gaps(data: ReportData) -> Table:
     return data.table("Days that are not covered", fields, sql, source="coverage")
 
 
-def _running(data: ReportData) -> Table:
+def _running(data: ReportData) -> ReportTable:
     fields = [
         Field("Asset or fleet", of=lambda r: r["asset"] or r["fleet"]),
         Field("From", "date", of="period_start"),

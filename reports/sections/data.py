@@ -10,7 +10,7 @@ from railram.core.settings import INDICATORS, Settings, Target
 from railram.core.sql import Connection, dicts, literal
 from railram.core.units import DISTANCE, SIZES
 from railram.core.words import amount, figure
-from railram.reports.document import Amount, Note, Table
+from railram.reports.document import Amount, Note, ReportTable
 from railram.reports.sections.fields import Field, Row, tabulate
 
 # The unit of each axis that a published table can name.
@@ -84,14 +84,14 @@ class ReportData:
         whole = len(rows) < most
         return rows, len(rows) if whole else self.row(f"SELECT count(*) AS n FROM ({sql})")["n"]
 
-    def table(self, title: str, fields: Sequence[Field], sql: str, **options: Any) -> Table:
-        """Return an ordered query as a table. `options` are those of `Table`."""
+    def table(self, title: str, fields: Sequence[Field], sql: str, **options: Any) -> ReportTable:
+        """Return an ordered query as a table. `options` are those of `ReportTable`."""
         rows, total = self.top(sql)
         return tabulate(title, fields, rows, total=total, **options)
 
     def short_list(
         self, title: str, fields: Sequence[Field], table: str, clauses: str, note: str
-    ) -> Table:
+    ) -> ReportTable:
         """Return a published table, filtered and ordered by `clauses`, with few rows on the page.
 
         The rows' own notes are the last column. It is on the page if a row there has a note.

@@ -1,7 +1,7 @@
 """Pending and doubtful failures, and the verdicts that depend on them."""
 
 from railram.core.words import count, listed
-from railram.reports.document import Marked, Paragraph, Section, Table
+from railram.reports.document import Marked, Paragraph, ReportTable, Section
 from railram.reports.sections.data import ReportData
 from railram.reports.sections.fields import (
     Field,
@@ -50,7 +50,7 @@ def doubts(data: ReportData) -> Section:
     return Section(_TITLE, [Paragraph(lead), _sensitive_verdicts(data), table])
 
 
-def _sensitive_verdicts(data: ReportData) -> Table:
+def _sensitive_verdicts(data: ReportData) -> ReportTable:
     fields = [
         Field("Target", of=lambda r: Marked(r["target"])),
         Field("Counted", "count", of="failures"),

@@ -4,22 +4,24 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from railram.reports.document import Cell, Column, Marked, Table, Value
+from railram.reports.document import Cell, Marked, ReportColumn, ReportTable, Value
 
 Row = dict[str, Any]
 
 
 @dataclass(frozen=True)
-class Field(Column):
+class Field(ReportColumn):
     """A column with its content. `of` is a published column's name, or a function of the row."""
 
     of: str | Callable[[Row], Cell] = field(kw_only=True)
 
 
-def tabulate(title: str, fields: Sequence[Field], rows: Sequence[Row], **options: Any) -> Table:
-    """Return the rows as a table. `options` are those of `Table`."""
+def tabulate(
+    title: str, fields: Sequence[Field], rows: Sequence[Row], **options: Any
+) -> ReportTable:
+    """Return the rows as a table. `options` are those of `ReportTable`."""
     cells = [[row[f.of] if isinstance(f.of, str) else f.of(row) for f in fields] for row in rows]
-    return Table(title, fields, cells, **options)
+    return ReportTable(title, fields, cells, **options)
 
 
 def lower_bound(heading: str, of: str) -> Field:

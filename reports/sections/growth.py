@@ -1,7 +1,7 @@
 """Reliability growth, and the corrective actions that should bring it."""
 
 from railram.core.words import amount, count, figure
-from railram.reports.document import Block, Cell, Heading, Paragraph, Section, Table
+from railram.reports.document import Block, Cell, Heading, Paragraph, ReportTable, Section
 from railram.reports.figures.charts import Axis, DataSeries, Plot
 from railram.reports.sections.data import AXIS_UNITS, ReportData
 from railram.reports.sections.fields import (
@@ -141,7 +141,7 @@ def _assets_done(row: Row) -> str | None:
     return f"{row['assets_done']:,} of {row['assets']:,}" if row["assets"] else None
 
 
-def _effects(data: ReportData) -> Table:
+def _effects(data: ReportData) -> ReportTable:
     def exposure(row: Row, key: str) -> Cell:
         return data.amount(row[key], AXIS_UNITS.get(row["axis"], ""))
 

@@ -1,7 +1,7 @@
 """The project's failures month by month, and its fleets side by side."""
 
 from railram.core.words import amount, count
-from railram.reports.document import Block, Table
+from railram.reports.document import Block, ReportTable
 from railram.reports.figures.charts import Axis, DataSeries, Plot
 from railram.reports.sections.data import ReportData
 from railram.reports.sections.fields import (
@@ -98,7 +98,7 @@ def _months_note(data: ReportData, months: list[Row]) -> str:
     return " ".join(said)
 
 
-def _by_fleet(data: ReportData) -> Table:
+def _by_fleet(data: ReportData) -> ReportTable:
     measure = data.measure
     mean, stored, size, unit = measure.mean, measure.stored, measure.size, measure.unit
     fields = [

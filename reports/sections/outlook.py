@@ -2,7 +2,7 @@
 
 from railram.core.sql import literal
 from railram.core.words import percent
-from railram.reports.document import Block, Paragraph, Section, Table
+from railram.reports.document import Block, Paragraph, ReportTable, Section
 from railram.reports.figures.charts import Axis, DataSeries, Plot, Reference
 from railram.reports.sections.data import ReportData
 from railram.reports.sections.fields import (
@@ -43,7 +43,7 @@ def _range(row: Row) -> str | None:
     return None if lower is None or upper is None else f"{lower:,} to {upper:,}"
 
 
-def _fleets(data: ReportData) -> Table:
+def _fleets(data: ReportData) -> ReportTable:
     fields = [
         Field("Fleet", of=fleet_name),
         *_next_quarter(data),
@@ -61,7 +61,7 @@ def _fleets(data: ReportData) -> Table:
     return data.short_list("Failures to expect, by fleet", fields, "forecasts", clauses, note)
 
 
-def _targets(data: ReportData) -> Table:
+def _targets(data: ReportData) -> ReportTable:
     fields = [
         Field("Target", of="target"),
         data.exposure("Required", "required"),
@@ -78,7 +78,7 @@ def _targets(data: ReportData) -> Table:
     return data.short_list(title, fields, "forecasts", "WHERE level = 'target'", note)
 
 
-def _projections(data: ReportData) -> Table:
+def _projections(data: ReportData) -> ReportTable:
     fields = [
         Field("Fleet", of=fleet_name),
         Field("Open actions", "count", of="actions"),

@@ -4,13 +4,13 @@ from railram.core.settings import INDICATORS
 from railram.core.words import count
 from railram.reports.document import (
     Block,
-    Column,
     FactList,
     Heading,
+    ReportColumn,
+    ReportTable,
     Section,
     Signatures,
     Signer,
-    Table,
 )
 from railram.reports.sections.coverage import coverage
 from railram.reports.sections.data import ReportData
@@ -63,7 +63,7 @@ def _indicator_definitions() -> list[tuple[str, str]]:
     ]
 
 
-def _accounts(data: ReportData) -> Table:
+def _accounts(data: ReportData) -> ReportTable:
     outcomes = ("read", "accepted", "repeated", "filtered", "quarantined")
     fields = [
         Field("Source", of="source"),
@@ -82,7 +82,7 @@ def _accounts(data: ReportData) -> Table:
     )
 
 
-def _findings(data: ReportData) -> Table:
+def _findings(data: ReportData) -> ReportTable:
     fields = [
         Field("Check", "code", of="check_name"),
         Field("Records", "count", of="records"),
@@ -92,7 +92,7 @@ def _findings(data: ReportData) -> Table:
     return data.table("Findings", fields, sql, source="findings", empty="No check found a problem.")
 
 
-def _quarantine(data: ReportData) -> Table:
+def _quarantine(data: ReportData) -> ReportTable:
     fields = [
         Field("Row", "code", of=place),
         Field("Column", of="column_name"),
@@ -133,10 +133,10 @@ def _settings(data: ReportData) -> list[Block]:
     ]
     facts.append(("SHA-256 of their text", data.edition.settings_sha256))
     rows = [[t.name, requirement(t), conditions(t) or None] for t in settings.targets]
-    columns = [Column("Target"), Column("Requires"), Column("Scope and options")]
+    columns = [ReportColumn("Target"), ReportColumn("Requires"), ReportColumn("Scope and options")]
     return [
         FactList(facts),
-        *([Table("Targets as set", columns, rows, show=len(rows))] if rows else []),
+        *([ReportTable("Targets as set", columns, rows, show=len(rows))] if rows else []),
     ]
 
 

@@ -6,7 +6,15 @@ from itertools import groupby
 from railram.core.results.verdicts import REASONS
 from railram.core.settings import INDICATORS
 from railram.reports.cells import VERDICTS, day
-from railram.reports.document import Block, Cell, Column, Heading, Paragraph, Section, Table
+from railram.reports.document import (
+    Block,
+    Cell,
+    Heading,
+    Paragraph,
+    ReportColumn,
+    ReportTable,
+    Section,
+)
 from railram.reports.figures.charts import (
     Axis,
     Band,
@@ -152,7 +160,10 @@ def _reconciliation(data: ReportData) -> list[Block]:
         for name in pick(data.scores, "target")
         if name in steps
     ]
-    columns = [Column("Target"), *(Column(h, "count") for h in ("Reported", *_STEPS.values()))]
+    columns = [
+        ReportColumn("Target"),
+        *(ReportColumn(h, "count") for h in ("Reported", *_STEPS.values())),
+    ]
     note = (
         "Each row adds up: a record is taken out by the first rule that applies, from the left. "
         "Outside scope is another fleet, subsystem or LRU, or burn-in. The table target_failures "
@@ -160,5 +171,5 @@ def _reconciliation(data: ReportData) -> list[Block]:
     )
     if "totals" in data.delivered:
         note += " Totals appear only if their whole period is in the target's window and scope."
-    table = Table("From reported to chargeable", columns, rows, note=note, show=len(rows))
+    table = ReportTable("From reported to chargeable", columns, rows, note=note, show=len(rows))
     return [table] if rows else []

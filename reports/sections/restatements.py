@@ -2,7 +2,7 @@
 
 from railram.core.words import count, listed
 from railram.reports.cells import VERDICTS, day
-from railram.reports.document import Amount, Block, Paragraph, Section, Table
+from railram.reports.document import Amount, Block, Paragraph, ReportTable, Section
 from railram.reports.sections.data import ReportData
 from railram.reports.sections.fields import (
     Field,
@@ -46,7 +46,7 @@ def restatements(data: ReportData) -> Section:
     return Section(_TITLE, blocks)
 
 
-def _results(results: list[Row], total: int) -> Table:
+def _results(results: list[Row], total: int) -> ReportTable:
     fields = [
         Field("Target", of=lambda r: marked_if(r["verdict"] != r["signed_verdict"], r["target"])),
         Field("Pack", of="pack"),
@@ -88,7 +88,7 @@ def _figure(value: float | None) -> str:
     return "none" if value is None else f"{value:,.0f}" if value >= 1e4 else f"{value:,.6g}"
 
 
-def _records(data: ReportData) -> Table:
+def _records(data: ReportData) -> ReportTable:
     sql = """
         FROM (
             SELECT * EXCLUDE (pack), list(pack ORDER BY pack) AS packs FROM restated_records

@@ -8,9 +8,9 @@ from railram.reports.document import (
     Block,
     Gauge,
     Note,
+    ReportTable,
     Rounding,
     Section,
-    Table,
 )
 from railram.reports.sections.data import ReportData
 from railram.reports.sections.fields import Field, Row, marked_if, tabulate
@@ -116,7 +116,7 @@ def _exposure(row: Row, name: str) -> Amount:
     return Amount(row[name], (row["exposure_unit"] or "").partition(" ")[0])
 
 
-def _figures(data: ReportData) -> Table:
+def _figures(data: ReportData) -> ReportTable:
     rows = data.scores
     own = any(row["confidence"] != data.settings.project.confidence for row in rows)
     doubted = any(row["exposure_in_doubt"] for row in rows)

@@ -8,11 +8,11 @@ from railram.reports import cells
 from railram.reports.document import (
     Block,
     Bullets,
-    Column,
     Heading,
     Note,
     Outcome,
     Paragraph,
+    ReportColumn,
     Section,
     Verdicts,
 )
@@ -78,7 +78,7 @@ def _outcome(data: ReportData, row: Row) -> Outcome:
     word, figure = "demonstrated", demonstrated(row)
     if row["verdict"] == "not_met":
         word, figure = "measured", figure_of(row, "estimate")
-    asked += f"; {word} {cells.shown(figure, Column(''))}"
+    asked += f"; {word} {cells.shown(figure, ReportColumn(''))}"
     return Outcome(row["target"], row["verdict"], "", asked)
 
 

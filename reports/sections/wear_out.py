@@ -2,7 +2,7 @@
 
 from railram.core.sql import literal
 from railram.core.words import count, figure
-from railram.reports.document import Block, Bullets, Paragraph, Section, Table
+from railram.reports.document import Block, Bullets, Paragraph, ReportTable, Section
 from railram.reports.figures.charts import Axis, Band, DataSeries, Plot, Reference
 from railram.reports.sections.data import ReportData
 from railram.reports.sections.fields import (
@@ -85,7 +85,7 @@ def _with_bounds(heading: str, name: str) -> list[Field]:
     ]
 
 
-def _ageing(data: ReportData, chance: str) -> Table:
+def _ageing(data: ReportData, chance: str) -> ReportTable:
     fields = [
         data.fleet,
         Field("Subsystem", of=lambda r: marked_if(r["wears_out"], _group(r))),
@@ -103,7 +103,7 @@ def _ageing(data: ReportData, chance: str) -> Table:
     return data.short_list("Failures on each train's own age", fields, "ageing", clauses, note)
 
 
-def _lives(data: ReportData, chance: str) -> Table:
+def _lives(data: ReportData, chance: str) -> ReportTable:
     fields = [
         data.fleet,
         Field("LRU", of=lambda r: marked_if(r["wears_out"], r["lru"])),

@@ -4,7 +4,7 @@ import duckdb
 
 from railram.core.settings import parse_settings
 from railram.reports import cells
-from railram.reports.document import Bullets, Note, Paragraph, Table
+from railram.reports.document import Bullets, Note, Paragraph, ReportTable
 from railram.reports.pack import latest_report
 
 
@@ -24,7 +24,7 @@ class Report:
     def rows(self, title):
         """A table's rows, in the words and the columns of the page."""
         table = self.titled(title)
-        assert isinstance(table, Table)
+        assert isinstance(table, ReportTable)
         return [
             {
                 column.heading: cells.shown(cell, column)

@@ -143,19 +143,19 @@ def scorecard():
         amounts = (d.Amount(value, unit) for value in (target, estimate, lower))
         return [name, clause, *amounts, gauge, verdict, change, allowed, "See page one."]
 
-    return d.Table(
+    return d.ReportTable(
         "Scorecard",
         [
-            d.Column("Target"),
-            d.Column("Clause"),
-            d.Column("Required", "figure", rounding="exact"),
-            d.Column("Estimate", "figure"),
-            d.Column("Lower bound", "figure", rounding="down"),
-            d.Column("Against target", "gauge"),
-            d.Column("Verdict", "verdict"),
-            d.Column("Change", "change"),
-            d.Column("Failures still allowed", "count"),
-            d.Column("Reason", excel_only=True),
+            d.ReportColumn("Target"),
+            d.ReportColumn("Clause"),
+            d.ReportColumn("Required", "figure", rounding="exact"),
+            d.ReportColumn("Estimate", "figure"),
+            d.ReportColumn("Lower bound", "figure", rounding="down"),
+            d.ReportColumn("Against target", "gauge"),
+            d.ReportColumn("Verdict", "verdict"),
+            d.ReportColumn("Change", "change"),
+            d.ReportColumn("Failures still allowed", "count"),
+            d.ReportColumn("Reason", excel_only=True),
         ],
         [
             row("service-mdbf", "14.2", "km", 152_500, 168e3, 144_990, 197e3, "undecided", 0.04, 0),
@@ -172,9 +172,9 @@ def failures(rows=60, show=45):
     headings = {"Failure": "text", "Occurred": "time", "Train": "text", "LRU": "text"}
     headings |= {"Description": "text", "Delay (min)": "figure", "File": "code", "Line": "count"}
     said = ["Door 3 failed to close at the platform; isolated by the driver.", "No traction."]
-    return d.Table(
+    return d.ReportTable(
         "Failures in doubt",
-        [d.Column(*pair) for pair in headings.items()],
+        [d.ReportColumn(*pair) for pair in headings.items()],
         [
             [
                 f"F{n:05}",
@@ -211,14 +211,22 @@ def pack(status="draft"):
         d.Outcome("repair-time", "met", "The upper bound is 1.46 h.", "MTTR at most 2 h"),
         d.Outcome("atp-mttf", "no_data", "No source gives this unit's failures."),
     ]
-    steps = d.Table(
+    steps = d.ReportTable(
         "From reported to chargeable",
-        [d.Column("Step"), d.Column("Failures", "count"), d.Column("Share", "percent")],
+        [
+            d.ReportColumn("Step"),
+            d.ReportColumn("Failures", "count"),
+            d.ReportColumn("Share", "percent"),
+        ],
         [["Reported", 1840, 1.0], ["Excused", -212, 0.1152], ["Chargeable", 1628, 0.8848]],
     )
-    hashes = d.Table(
+    hashes = d.ReportTable(
         "Delivered files",
-        [d.Column("File", "code"), d.Column("Month", "month"), d.Column("SHA-256", "code")],
+        [
+            d.ReportColumn("File", "code"),
+            d.ReportColumn("Month", "month"),
+            d.ReportColumn("SHA-256", "code"),
+        ],
         [[f"inbox/usage/{day:%Y-%m}.csv", day, "9f86d081" * 8] for day in MONTHS[:3]],
     )
     signers = [d.Signer("Chair of the board"), d.Signer("For the supplier")]
@@ -236,7 +244,9 @@ def pack(status="draft"):
         ),
         d.Note("The figures in this sample are made up."),
         hashes,
-        d.Table("Quarantined rows", [d.Column("File")], [], empty="No row is held back."),
+        d.ReportTable(
+            "Quarantined rows", [d.ReportColumn("File")], [], empty="No row is held back."
+        ),
         d.Signatures(signers, "The board has reviewed this report and accepts its verdicts."),
     ]
     return d.Document(
@@ -268,7 +278,7 @@ def awkward():
     """A document with awkward text in every place that takes text."""
     every = " ".join(AWKWARD)
     names = [c.State(text, text) for text in AWKWARD[:5]]
-    wide = [d.Column(f"Measurement {n}", "figure") for n in range(17)]
+    wide = [d.ReportColumn(f"Measurement {n}", "figure") for n in range(17)]
     blocks = [
         *map(d.Paragraph, AWKWARD),
         d.Heading(every),
@@ -276,13 +286,19 @@ def awkward():
         d.Bullets(AWKWARD),
         d.FactList([(text, text) for text in AWKWARD]),
         d.Verdicts([d.Outcome(every, "met", every, every)]),
-        d.Table(
+        d.ReportTable(
             every,
-            [d.Column(every), d.Column("=1+1", "code"), d.Column("Figure", "figure")],
+            [
+                d.ReportColumn(every),
+                d.ReportColumn("=1+1", "code"),
+                d.ReportColumn("Figure", "figure"),
+            ],
             [[text] * 3 for text in AWKWARD],
             note=every,
         ),
-        d.Table("Wide", [d.Column("Name"), *wide], [["Row", *range(101_000, 118_000, 1000)]]),
+        d.ReportTable(
+            "Wide", [d.ReportColumn("Name"), *wide], [["Row", *range(101_000, 118_000, 1000)]]
+        ),
         c.Plot(
             every,
             c.Axis(every),

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from railram.core.words import Limit
 from railram.reports.cells import shown
-from railram.reports.document import Amount, Column, Marked
+from railram.reports.document import Amount, Marked, ReportColumn
 from railram.reports.text import clean, width, wrap
 
 
@@ -41,19 +41,19 @@ from railram.reports.text import clean, width, wrap
     ],
 )
 def test_a_value_is_written_by_its_columns_kind(value, kind, expected):
-    assert shown(value, Column("", kind)) == expected
+    assert shown(value, ReportColumn("", kind)) == expected
 
 
 @pytest.mark.parametrize(
     "blank", [None, np.nan, np.datetime64("NaT"), np.ma.masked, Amount(np.nan, "km"), Marked(None)]
 )
 def test_every_kind_of_blank_is_a_dash(blank):
-    assert shown(blank, Column("", "figure")) == "–"
+    assert shown(blank, ReportColumn("", "figure")) == "–"
 
 
 def test_a_bound_just_short_of_its_target_is_not_rounded_onto_it():
-    assert shown(149_990, Column("", "figure", rounding="down")) == "149,000"
-    assert shown(Amount(2.001, "h", "up"), Column("", "figure", rounding="down")) == "2.01 h"
+    assert shown(149_990, ReportColumn("", "figure", rounding="down")) == "149,000"
+    assert shown(Amount(2.001, "h", "up"), ReportColumn("", "figure", rounding="down")) == "2.01 h"
 
 
 @pytest.mark.parametrize(
@@ -70,7 +70,7 @@ def test_a_bound_just_short_of_its_target_is_not_rounded_onto_it():
     ],
 )
 def test_a_figure_has_the_digits_that_keep_it_on_its_side_of_a_target(amount, expected):
-    assert shown(amount, Column("", "figure")) == expected
+    assert shown(amount, ReportColumn("", "figure")) == expected
 
 
 @settings(derandomize=True, deadline=None, max_examples=60, database=None)

@@ -35,7 +35,7 @@ def pack(path):
 
 
 def column(title, values, kind="text"):
-    return d.Table(title, [d.Column("Value", kind)], [[value] for value in values])
+    return d.ReportTable(title, [d.ReportColumn("Value", kind)], [[value] for value in values])
 
 
 def body(sheet):

@@ -102,7 +102,7 @@ def test_a_document_with_nothing_in_its_blocks_is_still_written(tmp_path):
     empty = [d.Verdicts([]), d.Bullets([]), d.FactList([]), d.Signatures([]), d.Paragraph("")]
     empty += [
         c.Plot("", c.Axis(), c.Axis(), [], alt=""),
-        d.Table("", [d.Column("")], [[""]], show=0),
+        d.ReportTable("", [d.ReportColumn("")], [[""]], show=0),
     ]
     assert write_pdf(short(*empty), tmp_path / "a.pdf") == []
     assert "Nothing to draw." in texts(tmp_path / "a.pdf")[0]

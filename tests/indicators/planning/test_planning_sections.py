@@ -1,7 +1,7 @@
 from project import even_log
 from reports.reading import report_of
 
-from railram.reports.document import Document, Marked, Table
+from railram.reports.document import Document, Marked, ReportTable
 from railram.reports.figures.charts import Plot
 from railram.reports.html import write_html
 
@@ -19,7 +19,9 @@ def blocks(sections, sort):
 def test_the_demo_fills_every_section(demo):
     sections = sections_of(demo)
     assert all(section.blocks for section in sections)
-    cells = (cell for row in blocks(sections, Table)["The lives of parts"].rows for cell in row)
+    cells = (
+        cell for row in blocks(sections, ReportTable)["The lives of parts"].rows for cell in row
+    )
     assert [cell.value for cell in cells if isinstance(cell, Marked)] == [demo.truth.wear.lru]
 
 
