@@ -29,7 +29,7 @@ class Build:
         inputs: Mapping[str, Any],
         patch: Patch | None = None,
     ) -> None:
-        self.graph, self._db, self._patch = graph, db, patch
+        self._graph, self._db, self._patch = graph, db, patch
         self._made = {"db": db, **inputs}
         db.execute(query(__file__, "macros"))
         tables.make_empty(db, but=[n for n, m in graph.items() if m.form in ("patched", "view")])
@@ -37,24 +37,26 @@ class Build:
     def get(self, name: str) -> Any:
         """Make a model and all that it reads. Return a value itself, or a table's name."""
         if name not in self._made:
-            model = self.graph[name]
+            model = self._graph[name]
             for read in model.reads:
                 self.get(read)
-            made = self._make(model)
+            made = self.make(model)
             for own, result in zip(model.names, made if model.names[1:] else [made], strict=True):
                 if model.form == "value" and own not in STORED:
                     self._made[own] = result
                 else:
-                    self._store(model, own, result)
+                    self.store(model, own, result)
                     self._made[own] = own
         return self._made[name]
 
-    def _make(self, model: Model) -> Any:
+    def make(self, model: Model) -> Any:
+        """Return a model's result, once all that it reads is made."""
         if model.kind and model.columns and not self._loaded(model):
             return None
         return model.make(**{name: self._made[name] for name in model.values})
 
-    def _store(self, model: Model, name: str, result: Any) -> None:
+    def store(self, model: Model, name: str, result: Any) -> None:
+        """Keep a model's rows under a name, in the form that it declares."""
         db = self._db
         if model.form == "patched" and self._patch:
             self._patch.store(name, result, self.get)

@@ -50,7 +50,7 @@ def row_faults(kind: Kind, loaded: Sequence[Loaded]) -> str | None:
 
 @model("row_faults_{kind}", reads=[*_READS, "early_rulings"], columns=FAULTS, each=[RULINGS])
 def faults_of_rulings(kind: Kind, loaded: Sequence[Loaded]) -> str:
-    """The same for rulings, which may also be dated before their failure."""
+    """One row per ruling at fault. One may also be dated before its failure."""
     early = f"""SELECT
             9, rid, 'decided_on', {_as_typed("decided_on")},
             'decided_on is before the failure, which is dated ' || failed_on,
