@@ -50,7 +50,7 @@ def _chain(transitions: object) -> tuple[dict[State, int], Floats]:
             for end, name in zip(("from", "to"), cells, strict=False)
         )
         if source == target:
-            raise RailramError(f"{place} leads from {cells[0]!r} to itself. Mend or remove it.")
+            raise RailramError(f"{place} leads from {cells[0]!r} to itself. Fix or remove it.")
         moves.append((source, target, check.non_negative(**{f"{place} rate": cells[2]})))
     if len(states) > chains.MOST_STATES:
         raise RailramError(

@@ -129,7 +129,7 @@ def growth_projection(
     def mode(first: object, failures: object, effectiveness: object) -> tuple[float, float, float]:
         when = check.non_negative(first=first)
         if when > end:
-            raise RailramError(f"first ({when:g}) comes after end ({end:g}). Mend one of them.")
+            raise RailramError(f"first ({when:g}) comes after end ({end:g}). Fix one of them.")
         return when, check.whole(1)(failures=failures), check.share(effectiveness=effectiveness)
 
     rows = check.tables(mode, ("first", "failures", "effectiveness"), (), modes=modes)

@@ -1,4 +1,4 @@
-"""Counts the clear passes that are withheld on public records, with nothing to vouch for them.
+"""Counts the clear passes that are withheld on public records, with nothing to confirm them.
 
     python benchmarks/real_logs.py FOLDER
 

@@ -60,7 +60,7 @@ class Inputs:
         until: dt.date | None,
         packs: PacksToRestate | None = None,
     ) -> "Inputs":
-        """Gather them. `intake` has read those of the `deliveries` that are not forgotten."""
+        """Return the inputs. `intake` has read those of the `deliveries` that are not forgotten."""
         forgotten = [
             d.model_dump(include=set(FORGOTTEN.names))
             | {"delivery": d.number, "reason": d.forgotten_for}

@@ -109,7 +109,7 @@ def _damage(folder: Folder, delivery: Delivery) -> list[str]:
 
 
 def _unlisted(record: signed.SignedPack, ledger: Ledger) -> list[str]:
-    """A delivery may be forgotten, on the record, but never struck out of the ledger."""
+    """Return a fault for each signed delivery that the ledger lacks. Forgetting keeps it there."""
     known = {(d.number, d.source, d.file, d.sha256) for d in ledger.deliveries}
     return [
         f"The ledger no longer lists delivery {d.number}, {d.file}, as it was signed."

@@ -36,7 +36,7 @@ _BEFORE: tuple[tuple[str, str, Kind, int], ...] = (
     ("description", "What was reported", "text", 30),
     ("delay_min", "Delay as logged (min)", "figure", 12),
     ("why", "Why it is open", "text", 24),
-    ("deciding", "Verdicts that hang on it", "text", 24),
+    ("deciding", "Verdicts that depend on it", "text", 24),
 )
 _AFTER: tuple[tuple[str, str, Kind, int], ...] = (
     ("code", "Code as logged", "text", 11),
@@ -103,7 +103,7 @@ def _warnings(doubtful: int, named: int, held_back: list[dict[str, Any]]) -> Ite
             f"The quarantine holds {count(len(held_back), 'ruling')}, such as "
             f"{place(held_back[0])}: "
             f"{held_back[0]['reason']}. Such a failure stays pending, whatever a new sheet says, "
-            "until that row is mended in the same file."
+            "until that row is fixed in the same file."
         )
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 
 class RailramError(Exception):
-    """Something that a user can mend. The message gives the place, the cause and the next step."""
+    """Something that a user can fix. The message gives the place, the cause and the next step."""
 
 
 class PassingFault(RailramError):

@@ -285,8 +285,6 @@ KINDS = {
 # The kinds that must watch a whole window for a pass, and those that say what was run in it.
 LOGS = ("failures", "totals", "work_orders", "downtime", "fleet_counts")
 OF_RUNNING = ("usage", "readings", "totals")
-# How the reason begins for a row in which a file stops.
-CUT_SHORT = "the file ends within"
 
 # Where a row came from: every table of records ends with these.
 ORIGIN: tuple[Column, ...] = (

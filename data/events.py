@@ -138,7 +138,7 @@ def _consequences(design: Design, causes: Events, rng: np.random.Generator) -> F
     withdrawn = causes.common | (rng.random(count) < of_lrus(design, "withdrawn_share")[causes.lru])
     wait = lognormal(rng, np.full(count, 60 * design.mean_wait_h), design.wait_sigma)
 
-    # A common cause is reported once for each unit, and holds the train until all are mended.
+    # A common cause is reported once for each unit, and holds the train until all are repaired.
     units = np.where(causes.common, of_lrus(design, "quantity")[causes.lru], 1).astype(np.int64)
     cause, first = np.repeat(np.arange(count), units), units.cumsum() - units
     events = causes.take(cause)

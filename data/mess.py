@@ -153,7 +153,7 @@ def _disputes(failures: pd.DataFrame, log: pd.DataFrame, plant: _Planter) -> pd.
             decided_by="Failure Review Board",
         )
 
-    # Most pantograph failures stay in dispute, so that one verdict hangs on the board.
+    # Most pantograph failures stay in dispute, so that one verdict depends on the board.
     in_dispute = lru == DISPUTED_LRU
     disputed = plant("pending_disputed", int(0.7 * in_dispute.sum()), in_dispute)
     recent = plant("pending_recent", 8, chargeable & ordinary & ~heard)

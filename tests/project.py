@@ -104,7 +104,7 @@ class Published:
 
 
 class Project(Published):
-    """A project that starts on 2025-01-01, and vouches for its log to the end of that year."""
+    """A project that starts on 2025-01-01, and confirms its log to the end of that year."""
 
     def __init__(self, root):
         super().__init__(root)

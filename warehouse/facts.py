@@ -22,7 +22,7 @@ class Facts:
     # The day of the newest delivery of failures or, with none, of any records that happen in time.
     exported_on: dt.date | None
     # The sources that have had a file, and former ones whose files nothing reads any more.
-    heard_from: frozenset[str]
+    sources_with_files: frozenset[str]
     orphans: tuple[str, ...]
 
     @property

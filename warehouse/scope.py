@@ -7,11 +7,10 @@ from typing import Any, TypeVar, cast
 
 import numpy as np
 
-from railram.core.clock import clock as zone_clock
-from railram.core.clock import micros
 from railram.core.errors import suggest
 from railram.core.settings import Settings, Target
 from railram.core.sql import Connection, literal
+from railram.core.time_zone import micros, time_zone
 from railram.warehouse.conditions import condition
 from railram.warehouse.facts import Facts
 from railram.warehouse.narrowing import narrowed, narrows
@@ -27,7 +26,7 @@ T = TypeVar("T")
 
 
 @dataclass(frozen=True)
-class Recast:
+class Override:
     """A table that has, by `rid`, other values for these columns of some failures or repairs."""
 
     table: str
@@ -49,8 +48,8 @@ class Scope:
     by_outage: bool = False
     # For trying whether a pass survives: records are taken otherwise than they stand, and a train
     # is on the clock only between its first and its last record.
-    recast: tuple[Recast, ...] = ()
-    attested: bool = False
+    overrides: tuple[Override, ...] = ()
+    recorded_days_only: bool = False
 
     @property
     def parts(self) -> dict[str, str | None]:
@@ -120,8 +119,8 @@ class Warehouse:
     def standing(self, scope: Scope, events: str = "all_failures") -> str:
         """Every failure, or every one of `repairs`, with its `standing` and `why`."""
         midnight = np.array([micros(scope.window.first)])
-        opens = int(zone_clock(self.settings.project.timezone).to_utc(midnight)[0])
-        for other in scope.recast:
+        opens = int(time_zone(self.settings.project.timezone).to_utc(midnight)[0])
+        for other in scope.overrides:
             taken = (f"if(other.rid IS NULL, own.{c}, other.{c}) AS {c}" for c in other.columns)
             events = f"""(
                 SELECT own.* REPLACE ({", ".join(taken)})
@@ -158,7 +157,7 @@ class Warehouse:
         return _subquery("totals", narrowed=in_part, **_parts(scope))
 
     @cached_property
-    def clock_basis(self) -> str:
+    def service_basis(self) -> str:
         """Whose time availability is measured in: the register's, usage's or each fleet's."""
         if self.facts.has_register:
             return "register"
@@ -169,7 +168,7 @@ class Warehouse:
         return _subquery(
             "service_periods",
             start=literal(self.settings.project.start),
-            basis=literal(self.clock_basis),
+            basis=literal(self.service_basis),
             standing=self.standing(scope),
             first_down=len(self.settings.project.up_states),
             **_parts(scope),
@@ -182,7 +181,7 @@ class Warehouse:
 
     def outages(self, scope: Scope, clock: str) -> str:
         """The failures in the scope, each with its `unit` in `clock`, from `service_periods`."""
-        by_fleet = self.clock_basis == "fleet"
+        by_fleet = self.service_basis == "fleet"
         return _subquery(
             "outages",
             standing=self.standing(scope),

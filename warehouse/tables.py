@@ -46,7 +46,7 @@ def create_as(db: Connection, name: str, select: str) -> None:
 
 
 def _create(db: Connection, name: str, columns: Sequence[Sequence[str]]) -> None:
-    """Saying how text is packed saves DuckDB trying each way, which is a third of its writing."""
+    """Make an empty table. Naming each column's compression saves a third of the writing."""
 
     def packing(column: str, sql_type: str) -> str:
         if column in ("delivery", "shared_rid", "target_no"):

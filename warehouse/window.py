@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 from dateutil.relativedelta import relativedelta
 
-from railram.core.clock import DAY, micros
 from railram.core.settings import Project, Settings, Target
 from railram.core.sql import literal
+from railram.core.time_zone import DAY, micros
 from railram.warehouse.facts import Facts
 
 _DAY = dt.timedelta(days=1)

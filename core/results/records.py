@@ -39,7 +39,7 @@ def _history(kind: Kind) -> Table:
         (
             *kind.columns,
             *_TRACE,
-            Text("fate", "superseded, retired, released (mended) or dismissed."),
+            Text("fate", "superseded, retired, released (fixed) or dismissed."),
             Text("fault", "Why the row was quarantined, if it was."),
         ),
     )

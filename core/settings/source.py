@@ -116,7 +116,7 @@ class Source(SettingsTable):
     stale_after_days: Annotated[Positive | None, Affects.DELIVERY] = None
     """A source that has delivered nothing new for longer than this needs attention."""
     complete_to: Annotated[Date | None, Affects.RECORDS] = None
-    """Vouches that this log is complete to this day, in place of the project's complete_to."""
+    """Confirms that this log is complete to this day, in place of the project's complete_to."""
     started_on: Annotated[Date | None, Affects.RECORDS] = None
     """The day from which this log was kept, if another source has the days before."""
     retired_on: Annotated[Date | None, Affects.RECORDS] = None

@@ -9,11 +9,11 @@ from railram.core.findings import Finding
 from railram.core.kinds import LOGS
 from railram.core.results.verdicts import COVERAGE
 from railram.core.words import count
-from railram.indicators.coverage.logs import Cover
+from railram.indicators.coverage.fleet_days import Clock, FleetDays
+from railram.indicators.coverage.logs import LogCoverage
 from railram.indicators.coverage.matches import gaps_in_matches
 from railram.indicators.coverage.periods import of_counts, of_totals
 from railram.indicators.coverage.stretches import DAYS, Stretch, due, laid_out
-from railram.indicators.coverage.watch import Clock, Watch
 from railram.warehouse.queries import of_rows, rows
 from railram.warehouse.scope import Scope, Warehouse
 from railram.warehouse.window import Window
@@ -30,12 +30,12 @@ class Coverage:
         self._warehouse = warehouse
         last = max(scope.window.last for scope in scopes)
         self._window = Window(warehouse.settings.project.start, last)
-        self._watch = cache(lambda clock: Watch(warehouse, self._window, clock))
+        self._fleet_days = cache(lambda clock: FleetDays(warehouse, self._window, clock))
         self._found: dict[Need, list[Stretch]] = {}
         self._failures = 0
 
     def gaps(self, need: Need, scope: Scope) -> Iterator[str]:
-        """Say where a kind of record is not shown to have watched a scope."""
+        """Yield a message for each stretch of a scope that a kind of record does not cover."""
         bare = [
             stretch
             for stretch in self._stretches(need)
@@ -43,10 +43,10 @@ class Coverage:
             and stretch.first_day <= scope.window.last
             and stretch.last_day >= scope.window.first
         ]
-        found = [s for s in bare if s.regardless and s.fleet in (None, scope.fleet or s.fleet)]
+        found = [s for s in bare if s.even_if_idle and s.fleet in (None, scope.fleet or s.fleet)]
         # Each target has its own peak days, and so looks for missing counts itself.
         if need[1] != "peak days":
-            found += self._exposed([s for s in bare if not s.regardless], need[1], scope)
+            found += self._exposed([s for s in bare if not s.even_if_idle], need[1], scope)
         clauses = [*dict.fromkeys(f"{stretch.gap}; {stretch.cure}" for stretch in found)]
         yield from clauses[:_MOST_NAMED]
         if (more := len(clauses) - _MOST_NAMED) > 0:
@@ -78,15 +78,15 @@ class Coverage:
     def _look(self, records: str, clock: Clock) -> Iterator[Stretch]:
         warehouse, heard = self._warehouse, []
         for source in warehouse.settings.sources_of(records):
-            if source.name in warehouse.facts.heard_from:
+            if source.name in warehouse.facts.sources_with_files:
                 heard.append(source)
                 continue
-            unheard = Stretch(records=records, clock=clock, source=source.name).lacking(
+            no_file = Stretch(records=records, clock=clock, source=source.name).lacking(
                 f'source "{source.name}" has had no file for the days {DAYS}',
                 "deliver one, even if it is empty",
-                regardless=True,
+                even_if_idle=True,
             )
-            yield from laid_out(self._window, [(due(self._window, source), unheard)])
+            yield from laid_out(self._window, [(due(self._window, source), no_file)])
         if not heard:
             return
         if records == "totals":
@@ -94,7 +94,7 @@ class Coverage:
         elif records == "fleet_counts":
             yield from of_counts(warehouse, self._window)
         else:
-            cover = Cover(self._watch(clock), records, heard)
+            cover = LogCoverage(self._fleet_days(clock), records, heard)
             self._failures = cover.rows if records == "failures" else self._failures
             yield from cover.stretches()
 

@@ -21,8 +21,8 @@ def gaps_in_matches(warehouse: Warehouse, scope: Scope) -> Iterator[str]:
     """Name the first stretch of a scope, or fleet, in which unlikely many failures miss it."""
     settings = warehouse.settings
     ends = [s.complete_to or settings.project.complete_to for s in settings.sources_of("failures")]
-    vouched_to = min((end or dt.date.min for end in ends), default=dt.date.max)
-    if not (scope.where or any(scope.parts.values())) or vouched_to >= scope.window.last:
+    confirmed_to = min((end or dt.date.min for end in ends), default=dt.date.max)
+    if not (scope.where or any(scope.parts.values())) or confirmed_to >= scope.window.last:
         return
     # The days before a target's own start show what is usual.
     whole = replace(scope, window=Window(settings.project.start, scope.window.last))
@@ -37,12 +37,12 @@ def gaps_in_matches(warehouse: Warehouse, scope: Scope) -> Iterator[str]:
         counts[:, places[fleet], day] = logged, matched
     for place, first, last in unmatched(*counts):
         since, until = (whole.window.first + dt.timedelta(int(day)) for day in (first, last))
-        if until >= scope.window.first and until > vouched_to:
+        if until >= scope.window.first and until > confirmed_to:
             many = count(int(counts[0, place, first : last + 1].sum()), "failure")
             whose = f" of fleet {fleets[place]}" * (fleets[place] is not None)
             yield (
                 f"none of the {many}{whose} from {since} to {until} is of the kind that the "
                 "target counts, though many others are; check those rows' names and values, "
-                "narrow the target, or vouch for the log with complete_to"
+                "narrow the target, or confirm the log with complete_to"
             )
             return

@@ -32,7 +32,7 @@ due AS (
 SELECT
     due.fleet, due.day,
     no_peak IS true OR coalesce(counted.counts, 0) >= coalesce(usual.counts, 1) AS is_counted,
-    NOT is_counted AND (due.day <= $complete_to) IS true AS vouched
+    NOT is_counted AND (due.day <= $complete_to) IS true AS confirmed
 FROM due
 LEFT JOIN counted ON counted.fleet IS NOT DISTINCT FROM due.fleet AND counted.day = due.day
 LEFT JOIN usual ON usual.fleet IS NOT DISTINCT FROM due.fleet AND weekday = isodow(due.day)

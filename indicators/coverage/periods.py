@@ -17,9 +17,9 @@ from railram.indicators.coverage.stretches import (
     Layer,
     Stretch,
     between,
+    confirmed,
     due,
     laid_out,
-    vouched,
 )
 from railram.warehouse.queries import query, rows
 from railram.warehouse.scope import Scope, Warehouse
@@ -48,14 +48,14 @@ def of_totals(warehouse: Warehouse, window: Window) -> Iterator[Stretch]:
         for source in settings.sources_of("totals"):
             blank = _totals(fleet, source.name)
             its = within & (sources[period] == source.name)
-            word = vouched(window, source.complete_to, settings.project.complete_to)
+            is_confirmed = confirmed(window, source.complete_to, settings.project.complete_to)
             none = blank.lacking(
                 f"{_whose(fleet)} count no failure {DAYS}, which chance can hardly explain",
-                "correct them, or vouch for them with complete_to",
-                regardless=True,
+                "correct them, or confirm them with complete_to",
+                even_if_idle=True,
             )
             layers += [
-                (its & silent[period] & word, blank.by("complete_to")),
+                (its & silent[period] & is_confirmed, blank.by("complete_to")),
                 (its & silent[period], none),
                 (its, blank.by("rows")),
             ]
@@ -64,7 +64,7 @@ def of_totals(warehouse: Warehouse, window: Window) -> Iterator[Stretch]:
         skipped = _totals(fleet).lacking(
             f"{_whose(fleet)} skip {since} to {until}",
             "deliver that period, with zeros if need be",
-            regardless=True,
+            even_if_idle=True,
         )
         yield replace(skipped, first_day=max(since, window.first), last_day=min(until, window.last))
     if not warehouse.facts.has_log:
@@ -73,19 +73,21 @@ def of_totals(warehouse: Warehouse, window: Window) -> Iterator[Stretch]:
 
 
 def _owed(warehouse: Warehouse, window: Window) -> Iterator[Stretch]:
-    """Lost totals take their exposure with them, so only start and the register show the loss."""
+    """Yield the stretches with no totals, though `start` or the register has a fleet in service."""
     settings = warehouse.settings
     ends = [s.complete_to or settings.project.complete_to for s in settings.sources_of("totals")]
-    word = np.all([vouched(window, end) for end in ends], axis=0)
+    is_confirmed = np.all([confirmed(window, end) for end in ends], axis=0)
     for fleet, first, last in rows(warehouse.db, query(__file__, "totals_owed", **window.ends)):
         owed, blank = between(window, first, last), _totals(fleet)
         lacking = blank.lacking(
             f"{_whose(fleet)} have no row {DAYS}",
-            f"deliver them, correct {'the register' if fleet else 'start'}, or vouch for them with "
+            f"deliver them, correct {'the register' if fleet else 'start'}, or confirm them with "
             "complete_to",
-            regardless=True,
+            even_if_idle=True,
         )
-        yield from laid_out(window, [(owed & word, blank.by("complete_to")), (owed, lacking)])
+        yield from laid_out(
+            window, [(owed & is_confirmed, blank.by("complete_to")), (owed, lacking)]
+        )
 
 
 def _of_each_source(
@@ -100,23 +102,27 @@ def _of_each_source(
     for source in settings.sources_of("totals"):
         own = [row for row in found if row[1] == source.name]
         fleets = {row[0] for row in own} - {fleet for (fleet,) in registered}
-        if source.name not in warehouse.facts.heard_from or (own and not fleets) or not held:
+        if (
+            source.name not in warehouse.facts.sources_with_files
+            or (own and not fleets)
+            or not held
+        ):
             continue
         silent = due(window, source) & np.any([*held.values()], axis=0)
         if own:
             silent &= (days < min(row[2] for row in own)) | (days > max(row[3] for row in own))
             silent &= ~np.any([held[fleet] for fleet in fleets], axis=0)
         blank = _totals(fleets.pop() if len(fleets) == 1 else None, source.name)
-        word = vouched(window, source.complete_to, settings.project.complete_to)
-        layers = [(silent & word, blank.by("complete_to")), (silent, _silent(blank))]
+        is_confirmed = confirmed(window, source.complete_to, settings.project.complete_to)
+        layers = [(silent & is_confirmed, blank.by("complete_to")), (silent, _silent(blank))]
         yield from laid_out(window, layers)
 
 
 def _silent(of: Stretch) -> Stretch:
     return of.lacking(
         f'source "{of.source}" has no row {DAYS}',
-        "deliver the rest, give its started_on or retired_on, or vouch for it with complete_to",
-        regardless=True,
+        "deliver the rest, give its started_on or retired_on, or confirm it with complete_to",
+        even_if_idle=True,
     )
 
 
@@ -129,13 +135,13 @@ def _whose(fleet: str | None) -> str:
 
 
 def peak_days(warehouse: Warehouse, scope: Scope, weekdays: Sequence[Weekday]) -> str:
-    """SQL for each day on which a fleet owes counts, and `is_counted` and `vouched`."""
+    """SQL for each day on which a fleet owes counts, and `is_counted` and `confirmed`."""
     ends = [source.complete_to for source in warehouse.settings.sources_of("fleet_counts")]
     sql = query(
         __file__,
         "peak_days",
         clock=warehouse.service_periods(scope),
-        registered=warehouse.clock_basis == "register",
+        registered=warehouse.service_basis == "register",
         today=literal(warehouse.facts.today),
         complete_to=literal(min(filter(None, ends)) if ends and all(ends) else None),
         weekdays=[WEEKDAYS.index(day) + 1 for day in weekdays],
@@ -146,7 +152,7 @@ def peak_days(warehouse: Warehouse, scope: Scope, weekdays: Sequence[Weekday]) -
 
 
 def of_counts(warehouse: Warehouse, window: Window) -> Iterator[Stretch]:
-    """Each fleet's runs of peak days with their counts, and without."""
+    """Yield each fleet's stretches of peak days that have their counts, and that lack them."""
     targets = [
         t for t in warehouse.settings.targets if "peak_days" in INDICATORS[t.indicator].takes
     ]
@@ -157,22 +163,22 @@ def of_counts(warehouse: Warehouse, window: Window) -> Iterator[Stretch]:
     }
     for one in sources:
         # Which fleets it would have counted is not known.
-        if held and one.name in warehouse.facts.heard_from - held:
+        if held and one.name in warehouse.facts.sources_with_files - held:
             blank = Stretch(records="fleet_counts", clock="peak days", source=one.name)
-            silent = due(window, one) & ~vouched(window, one.complete_to)
+            silent = due(window, one) & ~confirmed(window, one.complete_to)
             yield from laid_out(window, [(silent, _silent(blank))])
-    for fleet, counted, word, first, last in rows(
+    for fleet, counted, is_confirmed, first, last in rows(
         warehouse.db,
-        f"""SELECT fleet, is_counted, vouched, min(day), max(day) FROM (
+        f"""SELECT fleet, is_counted, confirmed, min(day), max(day) FROM (
             SELECT *, row_number() OVER (PARTITION BY fleet ORDER BY day)
-                - row_number() OVER (PARTITION BY fleet, is_counted, vouched ORDER BY day) AS run
+                - row_number() OVER (PARTITION BY fleet, is_counted, confirmed ORDER BY day) AS run
             FROM {peak_days(warehouse, Scope(window), sorted(weekdays))}
-        ) GROUP BY fleet, is_counted, vouched, run ORDER BY fleet, min(day)""",
+        ) GROUP BY fleet, is_counted, confirmed, run ORDER BY fleet, min(day)""",
     ):
         source = sources[0].name if len(sources) == 1 else None
         blank = Stretch(records="fleet_counts", clock="peak days", source=source, fleet=fleet)
         blank = replace(blank, first_day=first, last_day=last)
-        if counted or word:
+        if counted or is_confirmed:
             yield blank.by("rows" if counted else "complete_to")
         else:
             yield blank.lacking(f"counts are missing from {first} to {last}", COUNTS_CURE)

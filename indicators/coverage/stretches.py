@@ -8,7 +8,7 @@ import numpy as np
 
 from railram.analytics.arrays import Flags
 from railram.core.settings import Source
-from railram.indicators.coverage.watch import Clock
+from railram.indicators.coverage.fleet_days import Clock
 from railram.warehouse.window import Window
 
 
@@ -27,16 +27,16 @@ class Stretch:
     gap: str | None = None
     cure: str | None = None
     # It bears on its fleet, or on every fleet if it names none, whether or not anything ran.
-    regardless: bool = False
+    even_if_idle: bool = False
     # The log has had a file, and lacks rows.
     quiet: bool = False
 
     def by(self, what: str) -> "Stretch":
-        """The same, covered."""
+        """Return this stretch, marked as covered by `what`."""
         return replace(self, covered_by=what)
 
     def lacking(self, gap: str, cure: str, **changes: bool) -> "Stretch":
-        """The same, not covered."""
+        """Return this stretch, marked as not covered, with the cause and the next step."""
         return replace(self, gap=gap, cure=cure, **changes)  # type: ignore[arg-type]
 
 
@@ -66,10 +66,10 @@ def between(window: Window, first: dt.date | None, last: dt.date | None) -> Flag
 
 
 def due(window: Window, source: Source) -> Flags:
-    """The days on which a source was kept."""
+    """Mark the days on which a source was in use."""
     return between(window, source.started_on, source.retired_on)
 
 
-def vouched(window: Window, *complete_to: dt.date | None) -> Flags:
-    """The days up to the first of these that is given."""
+def confirmed(window: Window, *complete_to: dt.date | None) -> Flags:
+    """Mark the days up to the first `complete_to` that is set."""
     return between(window, None, next(filter(None, complete_to), dt.date.min))

@@ -51,8 +51,8 @@ class Sample:
         return [Fit.of(f.mean[0], f.mean_lower[0], f.mean_upper[0]) for f in self.fits]
 
     def quarantine_gap(self) -> tuple[str, ...]:
-        """A quarantined job may be the longest of all."""
-        gap = f"a job is quarantined in {count(self.quarantined, 'repair')}; mend it"
+        """Return a gap if any job is quarantined, since it may be the longest of all."""
+        gap = f"a job is quarantined in {count(self.quarantined, 'repair')}; fix it"
         return (gap,) if self.quarantined else ()
 
 

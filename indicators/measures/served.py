@@ -16,7 +16,7 @@ def served(warehouse: Warehouse, scope: Scope, clock: str, spans: Spans) -> tupl
     `clock` is a table of the scope's clock, and `spans` has its units' whole times in service.
     """
     hours = (spans.ends - spans.starts) / HOUR_MS
-    if not (scope.narrows or scope.attested):
+    if not (scope.narrows or scope.recorded_days_only):
         return hours, hours
     db, window = warehouse.db, scope.window
     midnights = ServiceClock(warehouse.settings.project, window).at_midnight(
@@ -24,7 +24,7 @@ def served(warehouse: Warehouse, scope: Scope, clock: str, spans: Spans) -> tupl
     )
     lengths = of_arrays(db, number=np.arange(window.days), ms=np.diff(midnights))
     shown = ""
-    if scope.attested:
+    if scope.recorded_days_only:
         shown = f"""JOIN {warehouse.recorded_periods(scope, clock)} USING (unit)
             WHERE day BETWEEN first_shown AND last_shown"""
     found = arrays(

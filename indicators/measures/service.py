@@ -126,7 +126,7 @@ class Service:
         self.with_doubt = self._chains(every, whole)
         self.without_doubt = self.with_doubt if sure.all() else self._chains(sure, whole)
         # If any hours are in doubt, the whole scope's two chains without them.
-        self.lean = [
+        self.on_sure_exposure = [
             self._chains(taken, believed)[0] for taken in (sure, every) if (believed < whole).any()
         ]
         del self._outages, self._spans
@@ -134,21 +134,21 @@ class Service:
     def _chains(self, taken: NDArray[Any], served_h: Floats) -> list[Chain]:
         unit, state = self._outages["unit"].copy(), self._outages["state"]
         # An outage with no place on the clock gets a clock of its own length, which adds no hours.
-        adrift = np.flatnonzero(taken & (unit < 0))
-        spans = self._spans[adrift]
+        off_clock_rows = np.flatnonzero(taken & (unit < 0))
+        spans = self._spans[off_clock_rows]
         own = Spans(
             np.clip(spans.starts, self._window.starts, self._window.ends),
             np.clip(spans.ends + 1, self._window.starts, self._window.ends),
         )
-        unit[adrift] = len(self._fleet_of) + np.arange(len(adrift))
+        unit[off_clock_rows] = len(self._fleet_of) + np.arange(len(off_clock_rows))
         clocks = Spans(
             np.append(self._units.starts, own.starts), np.append(self._units.ends, own.ends)
         )
         keep = slice(None) if taken.all() else taken
         tally = sweep(clocks, self._spans[keep], unit[keep], state[keep], self._first_down)
 
-        fleet_of = np.append(self._fleet_of, self._outages["fleet"][adrift])
-        served_h = np.append(served_h, 0 * adrift)
+        fleet_of = np.append(self._fleet_of, self._outages["fleet"][off_clock_rows])
+        served_h = np.append(served_h, 0 * off_clock_rows)
         spell_fleet, chains = fleet_of[tally.spell_unit], []
         for fleet in (None, *range(len(self.fleets))):
             units = slice(None) if fleet is None else fleet_of == fleet
@@ -162,15 +162,15 @@ class Service:
 
 def unplaced(quarantined: int, off_clock: int) -> tuple[str, ...]:
     """The gaps left by failures that can't be put at a time and on an asset."""
-    adrift = (
+    off_clock_rows = (
         f"no asset in service is known for {count(off_clock, 'failure')}; check the asset, "
         "and its dates in the register"
     )
-    return quarantine_gap(quarantined) + (adrift,) * bool(off_clock)
+    return quarantine_gap(quarantined) + (off_clock_rows,) * bool(off_clock)
 
 
 def quarantine_gap(failures: int) -> tuple[str, ...]:
     """The gap left by quarantined failures. They are in doubt, so excusing them closes it."""
     if failures == 1:
-        return ("1 failure in scope is quarantined; mend it",)
-    return (f"{failures:,} failures in scope are quarantined; mend them",) if failures else ()
+        return ("1 failure in scope is quarantined; fix it",)
+    return (f"{failures:,} failures in scope are quarantined; fix them",) if failures else ()

@@ -3,8 +3,8 @@
 import numpy as np
 
 from railram.analytics.arrays import Floats, Ints
-from railram.core.clock import DAY, SECOND, clock, micros
 from railram.core.settings import Project
+from railram.core.time_zone import DAY, SECOND, micros, time_zone
 from railram.warehouse.window import Window
 
 
@@ -12,7 +12,7 @@ class ServiceClock:
     """Counts the milliseconds of service, in and just around a window."""
 
     def __init__(self, project: Project, window: Window) -> None:
-        self._zone, self._first = clock(project.timezone), micros(window.first)
+        self._zone, self._first = time_zone(project.timezone), micros(window.first)
         opens, lasts = (60 * SECOND * minutes for minutes in project.service_minutes)
         self._always = lasts == DAY
         openings = self._first + DAY * np.arange(-2, window.days + 2) + opens

@@ -42,7 +42,7 @@ class Timeline:
 
 
 def timeline(warehouse: Warehouse, target: Target, scope: Scope) -> Timeline:
-    """Gather what a rate target is judged on."""
+    """Return a rate target's exposure by day, its failures and its totals."""
     db, window, first = warehouse.db, scope.window, literal(scope.window.first)
     measure, per = measure_of(target)
     ran = arrays(

@@ -75,15 +75,15 @@ class Trial:
         is_upper = target.plan.required_is == "theta0"
         self.theta1 = required_mean(target) / (target.plan.ratio if is_upper else 1)
         self.length = line.exposure / self.theta1
-        self.cautious = self._path(with_doubt=True, early=True, lean=True)
-        self.hopeful = self._path(with_doubt=False, early=False, lean=False)
+        self.cautious = self._path(with_doubt=True, early=True, on_sure_exposure=True)
+        self.optimistic = self._path(with_doubt=False, early=False, on_sure_exposure=False)
 
-    def _path(self, *, with_doubt: bool, early: bool, lean: bool) -> Path:
+    def _path(self, *, with_doubt: bool, early: bool, on_sure_exposure: bool) -> Path:
         """Put each failure whose moment is unknown as early, or as late, as it can have been.
 
-        A `lean` path has none of the exposure that is in doubt.
+        A `on_sure_exposure` path has none of the exposure that is in doubt.
         """
-        running = self._line.believed if lean else self._line.running
+        running = self._line.believed if on_sure_exposure else self._line.running
         length = float(running.totals[0]) / self.theta1
         failures, totals = self._line.failures, self._line.summaries
         dated = failures["days"][with_doubt | ~failures["doubtful"]]
@@ -102,10 +102,12 @@ class Trial:
         ran = length * (1 + 1e-9)
         return Path(times, first_crossing(times, ran, self.rules.accept_at, self.rules.reject_at))
 
-    def decision(self, *, with_doubt: bool, lean: bool) -> Decision | None:
+    def decision(self, *, with_doubt: bool, on_sure_exposure: bool) -> Decision | None:
         """The decision, if it is the same wherever the failures of unknown moment fell."""
         early, late = (
-            self._path(with_doubt=with_doubt, early=early, lean=lean).crossing
+            self._path(
+                with_doubt=with_doubt, early=early, on_sure_exposure=on_sure_exposure
+            ).crossing
             for early in (True, False)
         )
         return early.decision if early.decision == late.decision else None
@@ -115,7 +117,7 @@ class Trial:
         """The crossing that no doubt can undo."""
         if self.cautious.crossing.decision == "accept":
             return self.cautious.crossing
-        return self.hopeful.crossing if self.hopeful.crossing.decision == "reject" else None
+        return self.optimistic.crossing if self.optimistic.crossing.decision == "reject" else None
 
     def day_of(self, crossing: Crossing) -> dt.date:
         """The day on which the exposure reached a crossing."""
@@ -128,7 +130,7 @@ class Trial:
         """Say how the test stands, in a sentence without its full stop."""
         name, worst = f"The {test.replace('_', '-')} test", self.cautious.crossing
         if decided := self.decided:
-            doubt = decided is worst and decided.failures > self.hopeful.crossing.failures
+            doubt = decided is worst and decided.failures > self.optimistic.crossing.failures
             return (
                 f"{name} {decided.decision}ed on {self.day_of(decided)}, with "
                 f"{count(decided.failures, 'failure')} in {self._written(decided.length)}"
@@ -139,9 +141,9 @@ class Trial:
             more = self._written(self.rules.accept_at[worst.failures] - believed, up=True)
             return f"{name} goes on; another {more} without a failure would accept"
         running = ", or on exposure in doubt" * (self._line.believed_exposure < self._line.exposure)
-        best = "accepts" if self.hopeful.crossing.decision else "goes on"
+        best = "accepts" if self.optimistic.crossing.decision else "goes on"
         return (
-            f"{name} hangs on failures that are in doubt, or known only from totals{running}: at "
+            f"{name} depends on failures that are in doubt, or known only from totals{running}: at "
             f"worst it rejected on {self.day_of(worst)}, and at best it {best}; rulings and dates "
             "would settle it"
         )

@@ -37,8 +37,10 @@ def availability(groups: Groups, repair_figures: dict[str, Floats]) -> tuple[Row
             figures["inherent"], borrowed = _inherent(groups, number, failures, repair_figures)
             notes += borrowed
             if not number and service.off_clock:
-                adrift = count(service.off_clock, "failure")
-                notes.append(f"The asset of {adrift} is not on the clock: they add only down time.")
+                off_clock_rows = count(service.off_clock, "failure")
+                notes.append(
+                    f"The asset of {off_clock_rows} is not on the clock: they add only down time."
+                )
             summary.append(row | figures | {"note": " ".join(notes) or None})
             moves += [
                 row
@@ -63,7 +65,7 @@ def _figures(warehouse: Warehouse, chain: Chain, sure: Chain) -> tuple[dict[str,
         "clock_h": chain.clock_h,
     }
     notes = []
-    if warehouse.clock_basis == "fleet":
+    if warehouse.service_basis == "fleet":
         notes.append("With no register or usage by asset, the clock runs once for each fleet.")
     if not outages:
         notes.append("No outage was seen; the lower bound assumes outages of 30 min.")

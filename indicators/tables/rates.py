@@ -33,7 +33,7 @@ def failure_rates(groups: Groups, predictions: Predictions) -> Rows:
     columns: dict[str, Floats] = {}
     for unit, mean in _MEANS.items():
         exposure = groups.exposure[unit]
-        cautious, hopeful = (
+        cautious, optimistic = (
             rates(seen, exposure if recorded else exposure * np.nan, confidence)
             for seen in (counted + in_doubt, counted)
         )
@@ -41,7 +41,7 @@ def failure_rates(groups: Groups, predictions: Predictions) -> Rows:
             MEASURES[unit]: exposure,
             f"{mean}_{unit}": cautious.mtbf,
             f"{mean}_lower_{unit}": cautious.mtbf_lower,
-            f"{mean}_upper_{unit}": hopeful.mtbf_upper,
+            f"{mean}_upper_{unit}": optimistic.mtbf_upper,
         }
     delayed = groups.total(failures, ~np.isnan(failures["delay_min"])) > 0
     delay = groups.total(failures, np.nan_to_num(failures["delay_min"]))

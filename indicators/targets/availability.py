@@ -12,8 +12,8 @@ from railram.indicators.measures.service import NO_SERVICE, Chain, Service, quar
 from railram.indicators.targets.method import Listing, Method, Score, Step, cell
 from railram.indicators.verdicts.challenges import (
     of_outages,
-    of_slips,
-    of_the_clock,
+    of_service_dates,
+    of_typos,
 )
 from railram.indicators.verdicts.evidence import Evidence, NoData
 from railram.indicators.verdicts.reasons import spent, tally
@@ -24,7 +24,7 @@ class Availability(Method):
     """The long-run share up of the measured four-state chain."""
 
     name = "availability"
-    challenges = (of_outages, of_the_clock, of_slips)
+    challenges = (of_outages, of_service_dates, of_typos)
     by_outage = True
     needs_sound_failures = True
 
@@ -33,7 +33,9 @@ class Availability(Method):
         service = warehouse.once(Service, scope)
         if not service.clock_h:
             return NoData(NO_SERVICE, service.counted, service.in_doubt)
-        in_doubt_h = service.clock_h - service.lean[0].clock_h if service.lean else 0
+        in_doubt_h = (
+            service.clock_h - service.on_sure_exposure[0].clock_h if service.on_sure_exposure else 0
+        )
         hours = spent(service.clock_h, in_doubt_h, "h")
         return Evidence(
             counted=service.without_doubt[0].fit(confidence),
@@ -43,7 +45,7 @@ class Availability(Method):
             seen=f"{tally(service.counted, service.in_doubt)} in {hours}",
             exposure=service.clock_h,
             exposure_in_doubt=in_doubt_h,
-            lean=tuple(chain.fit(confidence) for chain in service.lean),
+            on_sure_exposure=tuple(chain.fit(confidence) for chain in service.on_sure_exposure),
             exposure_unit="h",
             gaps=unplaced(service.quarantined, service.off_clock),
             gaps_of_doubt=quarantine_gap(service.quarantined),
@@ -60,9 +62,11 @@ class Availability(Method):
         chains = {"Counted": service.without_doubt[0], "With those in doubt": service.with_doubt[0]}
         if chains["Counted"] is chains["With those in doubt"]:
             del chains["With those in doubt"]
-        if service.lean and service.lean[1].clock_h:
-            yield Step("Hours on the clock, without those in doubt", service.lean[1].clock_h)
-            chains["Without the hours in doubt"] = service.lean[1]
+        if service.on_sure_exposure and service.on_sure_exposure[1].clock_h:
+            yield Step(
+                "Hours on the clock, without those in doubt", service.on_sure_exposure[1].clock_h
+            )
+            chains["Without the hours in doubt"] = service.on_sure_exposure[1]
         for name, chain in chains.items():
             for step in _chain(chain, self.confidence):
                 yield Step(f"{name}: {step.name}", step.value, step.how)

@@ -16,7 +16,7 @@ from railram.indicators.measures.service_clock import ServiceClock
 from railram.indicators.measures.sweep import HOUR_MS, Spans, sweep
 from railram.indicators.targets.method import PLACE, Listing, Method, Score, Step, cell
 from railram.indicators.verdicts.challenges import (
-    of_the_clock,
+    of_service_dates,
 )
 from railram.indicators.verdicts.evidence import Evidence, Fit, NoData
 from railram.indicators.verdicts.reasons import tally
@@ -32,11 +32,11 @@ class FleetAvailability(Method):
     name = "fleet_availability"
     needs = ("downtime",)
     events = None
-    challenges = (of_the_clock,)
+    challenges = (of_service_dates,)
 
     def evidence(self, scope: Scope) -> Evidence | NoData:
         warehouse, confidence = self.warehouse, self.confidence
-        if warehouse.clock_basis == "fleet":
+        if warehouse.service_basis == "fleet":
             return NoData("The trains in service are not known. Add a register of assets.")
         periods = scratch(warehouse.db, f"FROM {warehouse.service_periods(scope)}")
         units, logged = _fetch(warehouse, scope, periods)
@@ -61,8 +61,10 @@ class FleetAvailability(Method):
             unit = spells["unit"][taken].astype(np.int64)
             return sweep(clocks, spans[taken], unit, np.ones_like(unit), first_down=1).spell_h
 
-        adrift = spans[dated & spells["off_clock"]]
-        beside = (adrift.ends.clip(opens, closes) - adrift.starts.clip(opens, closes)) / HOUR_MS
+        off_clock_rows = spans[dated & spells["off_clock"]]
+        beside = (
+            off_clock_rows.ends.clip(opens, closes) - off_clock_rows.starts.clip(opens, closes)
+        ) / HOUR_MS
         everything = np.append(hours(dated & ~spells["off_clock"]), beside)
         counted, in_doubt = int((~doubtful).sum()), int(doubtful.sum())
         return Evidence(
@@ -118,7 +120,7 @@ def _fetch(warehouse: Warehouse, scope: Scope, periods: str) -> tuple[Arrays, Ar
         fleet=literal(scope.fleet),
         days=scope.window.days_to("started_at"),
         open_after_h=literal(24.0 * warehouse.settings.project.open_after_days),
-        registered=warehouse.clock_basis == "register",
+        registered=warehouse.service_basis == "register",
     )
     return arrays(db, units), arrays(db, spells)
 
@@ -131,18 +133,18 @@ def _fit(spell_h: Floats, clock_h: float, confidence: float) -> Fit:
 
 def _in_rows(spells: Arrays) -> Iterator[str]:
     if held := int(spells["quarantined"].sum()):
-        yield f"the quarantine holds {count(held, 'spell')} of downtime in scope; mend the rows"
+        yield f"the quarantine holds {count(held, 'spell')} of downtime in scope; fix the rows"
     if lost := int(spells["end_lost"].sum()):
         yield f"the end of {count(lost, 'spell')} of downtime is missing; give ended_at"
-    if adrift := int((spells["off_clock"] & ~spells["quarantined"]).sum()):
+    if unplaced := int((spells["off_clock"] & ~spells["quarantined"]).sum()):
         yield (
-            f"no asset in service is known for {count(adrift, 'spell')} of downtime; mend the "
+            f"no asset in service is known for {count(unplaced, 'spell')} of downtime; fix the "
             "asset or the register"
         )
 
 
 def _unlogged(warehouse: Warehouse, scope: Scope) -> Iterator[str]:
-    """The failure log is a witness to spells that the downtime log lacks."""
+    """Yield a gap if many failures that withdrew a train have no spell of downtime."""
     sql = query(__file__, "unlogged_withdrawals", standing=warehouse.standing(scope))
     [(withdrawals, unlogged)] = rows(warehouse.db, sql)
     if unlogged > _MOST_UNLOGGED * withdrawals:

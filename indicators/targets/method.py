@@ -11,9 +11,9 @@ from railram.analytics.arrays import Floats, Ints
 from railram.core.settings import INDICATORS, Target
 from railram.core.sql import literal
 from railram.core.units import SIZES
+from railram.indicators.coverage.fleet_days import Clock
 from railram.indicators.coverage.gaps import Need
-from railram.indicators.coverage.watch import Clock
-from railram.indicators.verdicts.challenges import Challenge, Poser
+from railram.indicators.verdicts.challenges import Challenge, ChallengeFinder
 from railram.indicators.verdicts.evidence import Evidence, NoData
 from railram.warehouse.scope import Scope, Warehouse
 
@@ -60,7 +60,7 @@ class Method(ABC):
     # The table whose rows get a standing in it, if any.
     events: ClassVar[str | None] = "all_failures"
     # What a pass must survive.
-    challenges: ClassVar[tuple[Poser, ...]] = ()
+    challenges: ClassVar[tuple[ChallengeFinder, ...]] = ()
     # The tables that it reads beyond those that every verdict does.
     reads: ClassVar[tuple[str, ...]] = ()
     # Whether an outage that began before the window counts for its part within it.
@@ -90,7 +90,7 @@ class Method(ABC):
         """Return the logs that must have watched the scope, each with its clock."""
         return [(kind, self.clock) for kind in self.needs]
 
-    def posed(self) -> list[Challenge]:
+    def challenge_list(self) -> list[Challenge]:
         """Return the other ways in which the records could be meant."""
         events = self.events or "all_failures"
         return [one for pose in self.challenges for one in pose(self.warehouse, self.scope, events)]

@@ -39,7 +39,7 @@ class PeakAvailability(Method):
         gaps = [*_missing(warehouse, target, scope)]
         if in_doubt:
             held, why = count(in_doubt, "count"), "quarantined, of no fleet, or far too high"
-            gaps.insert(0, f"{held} of trains can't be used ({why}); mend them")
+            gaps.insert(0, f"{held} of trains can't be used ({why}); fix them")
         short_peaks = int(np.count_nonzero(short[sure]))
         return Evidence(
             counted=shortage_fit(required[sure], short[sure], month[sure], confidence),
@@ -109,7 +109,7 @@ def _missing(warehouse: Warehouse, target: Target, scope: Scope) -> Iterator[str
     for fleet, days, first in rows(
         warehouse.db,
         f"""SELECT fleet, count(*), min(day) FROM {peak_days(warehouse, scope, target.peak_days)}
-        WHERE NOT is_counted AND NOT vouched GROUP BY fleet ORDER BY fleet LIMIT 3""",
+        WHERE NOT is_counted AND NOT confirmed GROUP BY fleet ORDER BY fleet LIMIT 3""",
     ):
         yield (
             f"{f'fleet {fleet} lacks counts' if fleet else 'counts are missing'} on "

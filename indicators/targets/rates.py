@@ -34,7 +34,7 @@ from railram.indicators.measures.timelines import (
 from railram.indicators.measures.trials import Trial, rules_of
 from railram.indicators.targets.method import PLACE, SPAN, Curve, Listing, Method, Score, Step, cell
 from railram.indicators.verdicts.challenges import (
-    of_slips,
+    of_typos,
 )
 from railram.indicators.verdicts.evidence import NO_FIT, Evidence, Fit, NoData
 from railram.indicators.verdicts.reasons import spent, tally
@@ -42,12 +42,12 @@ from railram.warehouse.queries import value
 from railram.warehouse.scope import Scope, Warehouse
 
 
-class Rate(Method):
+class RateMethod(Method):
     """The mean exposure between failures, with chi-square bounds."""
 
     needs = ("failures", "totals")
     clock = "running"
-    challenges = (of_slips,)
+    challenges = (of_typos,)
 
     def check(self) -> None:
         target, scope = self.target, self.scope
@@ -88,11 +88,13 @@ class Rate(Method):
 
         believed = line.believed_exposure
 
-        def fit(*, with_doubt: bool, lean: bool = False) -> Fit:
-            if lean and not believed:
+        def fit(*, with_doubt: bool, on_sure_exposure: bool = False) -> Fit:
+            if on_sure_exposure and not believed:
                 return NO_FIT
             failures = counted + with_doubt * in_doubt
-            found = rates(alone(failures), alone(believed if lean else exposure), confidence)
+            found = rates(
+                alone(failures), alone(believed if on_sure_exposure else exposure), confidence
+            )
             means = (
                 found.mtbf[0] if failures else math.inf,
                 found.mtbf_lower[0],
@@ -102,7 +104,11 @@ class Rate(Method):
             fitted = Fit.of(
                 *(math.exp(-mission / m) if mission and m < math.inf else m for m in means)
             )
-            decision = trial.decision(with_doubt=with_doubt, lean=lean) if trial else None
+            decision = (
+                trial.decision(with_doubt=with_doubt, on_sure_exposure=on_sure_exposure)
+                if trial
+                else None
+            )
             return replace(fitted, decision=decision)
 
         unit = exposure_unit(target)
@@ -131,7 +137,11 @@ class Rate(Method):
             seen=f"{tally(counted, in_doubt)} in {ran}",
             exposure=exposure,
             exposure_in_doubt=exposure - believed,
-            lean=tuple(fit(with_doubt=d, lean=True) for d in (False, True) if believed < exposure),
+            on_sure_exposure=tuple(
+                fit(with_doubt=d, on_sure_exposure=True)
+                for d in (False, True)
+                if believed < exposure
+            ),
             exposure_unit=unit,
             would_settle=f"another {more} without a failure"
             if believed < needed < math.inf
@@ -165,11 +175,11 @@ class Rate(Method):
         )
         exposure, believed = (one.daily[0].cumsum()[ends] for one in (line.running, line.believed))
         cautious = rates(counted + in_doubt, believed, confidence)
-        hopeful = rates(counted, exposure, confidence)
+        optimistic = rates(counted, exposure, confidence)
         means = {
             "estimate": cautious.mtbf,
             "lower": cautious.mtbf_lower,
-            "upper": hopeful.mtbf_upper,
+            "upper": optimistic.mtbf_upper,
         }
         if target.mission_h:
             means = {name: np.exp(-target.mission_h / mean) for name, mean in means.items()}
@@ -231,19 +241,19 @@ class Rate(Method):
         )
 
 
-class Mdbf(Rate):
+class Mdbf(RateMethod):
     """Mean distance between failures."""
 
     name = "mdbf"
 
 
-class Mtbf(Rate):
+class Mtbf(RateMethod):
     """Mean time between failures."""
 
     name = "mtbf"
 
 
-class MissionReliability(Rate):
+class MissionReliability(RateMethod):
     """The chance that a mission of `mission_h` hours has no failure."""
 
     name = "mission_reliability"

@@ -15,7 +15,7 @@ from railram.indicators.targets.method import Listing, Method, Score, Step, cell
 from railram.indicators.verdicts.challenges import (
     Challenge,
     of_repairs,
-    of_slips,
+    of_typos,
 )
 from railram.indicators.verdicts.evidence import NO_FIT, Evidence, NoData
 from railram.indicators.verdicts.reasons import spent
@@ -28,16 +28,16 @@ class RedundantMttf(Method):
 
     name = "redundant_mttf"
     clock = "running"
-    challenges = (of_slips,)
+    challenges = (of_typos,)
     needs_sound_failures = True
 
     def logs(self) -> list[Need]:
         of_jobs: list[Need] = [("work_orders", "calendar")]
         return super().logs() + of_jobs * self.target.repair
 
-    def posed(self) -> list[Challenge]:
+    def challenge_list(self) -> list[Challenge]:
         of_jobs = of_repairs(self.warehouse, self.scope, "repairs") if self.target.repair else ()
-        return [*super().posed(), *of_jobs]
+        return [*super().challenge_list(), *of_jobs]
 
     def evidence(self, scope: Scope) -> Evidence | NoData:
         warehouse, target, confidence = self.warehouse, self.target, self.confidence
@@ -71,10 +71,10 @@ class RedundantMttf(Method):
         # The choices run from all doubt left out to all of it taken in.
         taken_in = len(fits) - (2 if mttrs else 1)
         order = (0, taken_in, *range(1, len(fits)))
-        lean = [NO_FIT] * len(fits)
+        on_sure_exposure = [NO_FIT] * len(fits)
         if 0 < seen.in_doubt_h < seen.group_h * (1 - 1e-12):
             believed = dataclasses.replace(seen, group_h=seen.group_h - seen.in_doubt_h)
-            lean = [redundancy.mttf_of(fit) for fit in believed.fits(confidence, mttrs)]
+            on_sure_exposure = [redundancy.mttf_of(fit) for fit in believed.fits(confidence, mttrs)]
         single, common = seen.events[1]
         doubt = f" ({count(seen.in_doubt, 'failure')} in doubt)" if seen.in_doubt else ""
         return Evidence(
@@ -87,7 +87,7 @@ class RedundantMttf(Method):
             always_plural=True,
             exposure=seen.group_h,
             exposure_in_doubt=seen.in_doubt_h,
-            lean=tuple(lean[place] for place in order if seen.in_doubt_h),
+            on_sure_exposure=tuple(on_sure_exposure[place] for place in order if seen.in_doubt_h),
             exposure_unit="h",
             gaps=gaps,
             gaps_of_doubt=quarantine_gap(quarantined),

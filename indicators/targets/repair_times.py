@@ -18,7 +18,7 @@ from railram.indicators.measures.repairs import MOST_UNTIMED, fits_with_doubt, s
 from railram.indicators.targets.method import Curve, Listing, Method, Score, Step, cell
 from railram.indicators.verdicts.challenges import (
     of_repairs,
-    of_slips,
+    of_typos,
 )
 from railram.indicators.verdicts.evidence import Evidence, Fit, NoData
 from railram.indicators.verdicts.reasons import tally
@@ -35,7 +35,7 @@ class RepairTime(Method):
 
     needs = ("work_orders", "failures")
     events = "repairs"
-    challenges = (of_repairs, of_slips)
+    challenges = (of_repairs, of_typos)
 
     @abstractmethod
     def _of(self, fit: Repairs[Floats]) -> tuple[Floats, Floats, Floats]:

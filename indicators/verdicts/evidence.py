@@ -58,10 +58,10 @@ class Evidence:
     gaps: tuple[str, ...] = ()
     # Those of them that ruling out the doubtful records would close.
     gaps_of_doubt: tuple[str, ...] = ()
-    # The part of the exposure that is in doubt. If there is any, `lean` has `counted` and each of
-    # `doubted` again, without it.
+    # The part of the exposure that is in doubt. If there is any, `on_sure_exposure` has `counted`
+    # and each of `doubted` again, without it.
     exposure_in_doubt: float = 0
-    lean: tuple[Fit, ...] = ()
+    on_sure_exposure: tuple[Fit, ...] = ()
     # What would demonstrate the target, where that can be worked out.
     would_settle: str | None = None
     failures_allowed: int | None = None
@@ -73,18 +73,18 @@ class Evidence:
 
     @property
     def fits(self) -> tuple[Fit, ...]:
-        """Every way in which the doubt could fall."""
-        return (self.counted, *self.doubted, *self.lean)
+        """The fits for every choice of the doubtful records and exposure."""
+        return (self.counted, *self.doubted, *self.on_sure_exposure)
 
     @property
     def fits_if_out(self) -> tuple[Fit, ...]:
         """The fits that would be left if every doubtful failure were ruled out."""
-        return (self.counted, *self.lean[:1])
+        return (self.counted, *self.on_sure_exposure[:1])
 
     @property
     def fits_if_counted(self) -> tuple[Fit, ...]:
         """Those that would be left if every one were counted."""
-        return (self.doubted[0], *self.lean[1:2])
+        return (self.doubted[0], *self.on_sure_exposure[1:2])
 
     @property
     def gaps_if_out(self) -> tuple[str, ...]:
@@ -102,7 +102,7 @@ class NoData:
 
 
 def combined(target: Target, fits: Sequence[Fit]) -> Fit:
-    """Doubt never helps: the worst estimate, and the widest bounds."""
+    """Return the worst estimate and the widest bounds of some fits, so that doubt never helps."""
     estimates = [fit.estimate for fit in fits if not math.isnan(fit.estimate)]
     worst = (min if target.at_least else max)(estimates, default=math.nan)
     return Fit(worst, min(fit.lower for fit in fits), max(fit.upper for fit in fits))
@@ -127,13 +127,13 @@ def clears(target: Target, figure: float) -> bool:
 
 
 def verdict(target: Target, fits: Sequence[Fit], gaps: Sequence[str] = ()) -> Verdict:
-    """Decide a target."""
+    """Return the verdict that these fits give. Any gap in the records forbids a pass."""
     if target.plan:
         decisions = {fit.decision for fit in fits}
         if decisions == {"accept"} and not gaps:
             return "met"
         return "not_met" if decisions == {"reject"} else "undecided"
-    cautious, hopeful = deciding(target, fits)
+    cautious, optimistic = deciding(target, fits)
     if clears(target, cautious):
         return "undecided" if gaps else "met"
-    return "undecided" if clears(target, hopeful) else "not_met"
+    return "undecided" if clears(target, optimistic) else "not_met"

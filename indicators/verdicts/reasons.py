@@ -28,14 +28,14 @@ def spent(exposure: float, in_doubt: float, unit: str, whose: str = "") -> str:
 
 def reason(target: Target, evidence: Evidence, decided: Verdict) -> str:
     """Give the reason for a verdict."""
-    cautious, hopeful = deciding(target, evidence.fits)
+    cautious, optimistic = deciding(target, evidence.fits)
     seen, required = evidence.seen[0].upper() + evidence.seen[1:], target.required
     if evidence.account:
         sentence = _of_plan(evidence, seen, decided)
     elif decided == "met":
         sentence = f"{seen} {_show(target, evidence, cautious, True)}, which meets {required}."
     elif decided == "not_met":
-        sentence = f"{seen} {_show(target, evidence, hopeful, False)}, which misses {required}."
+        sentence = f"{seen} {_show(target, evidence, optimistic, False)}, which misses {required}."
     elif clears(target, cautious):
         sentence = (
             f"{seen} {_show(target, evidence, cautious, True)}, which would meet {required}, but "

@@ -13,7 +13,6 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv
 
-from railram.core.kinds import CUT_SHORT
 from railram.ingest.readers import arrays, limits
 from railram.ingest.readers.arrays import Array
 from railram.ingest.readers.messages import FindingType
@@ -252,7 +251,8 @@ class _Body:
                     self.request.findings.add(_LONG, f"line {line}")
             elif any(headings[len(cells) :]):
                 if unended and len(cells) < self.usual and len(cells) not in self.short_widths:
-                    damage[line] = Damage(f"{CUT_SHORT} this row", text, len(cells) - 1)
+                    reason = "the file ends within this row"
+                    damage[line] = Damage(reason, text, len(cells) - 1, cut_short=True)
                 elif len(cells) > 1:  # One cell alone is a title or a note, and can't have moved.
                     self.short_widths.add(len(cells))
                     self.request.findings.add(_SHORT, f"line {line}")
@@ -261,7 +261,8 @@ class _Body:
     def _cut_in_quotes(self, text: str) -> Block:
         cells, width = self._cells(text, self.line), len(self.header.cells)
         intact = len(cells) - 1 if len(cells) <= width else 0
-        damage = Damage(f"{CUT_SHORT} a quoted cell of this row", text, intact)
+        reason = "the file ends within a quoted cell of this row"
+        damage = Damage(reason, text, intact, cut_short=True)
         columns = [Cells(arrays.strings([cell])) for cell in (cells + [""] * width)[:width]]
         return Block(np.array([self.line]), columns, {self.line: damage})
 

@@ -61,6 +61,8 @@ class Damage:
     reason: str
     raw: str
     intact: int = 0
+    # The file stops within the row.
+    cut_short: bool = False
 
 
 @dataclass(frozen=True)

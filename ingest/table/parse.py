@@ -11,13 +11,13 @@ import duckdb
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from railram.core.clock import clock
 from railram.core.columns import Choice, Flag, Name, typed_as
 from railram.core.errors import RailramError
 from railram.core.expressions import expression
 from railram.core.findings import Finding
 from railram.core.kinds import Kind
 from railram.core.settings import Project, Source
+from railram.core.time_zone import time_zone
 from railram.core.words import listed
 from railram.ingest.readers import formats
 from railram.ingest.readers.messages import FileFindings, FindingType, quoted
@@ -148,7 +148,7 @@ class _Attempt:
         korean = bool(re.search("[가-힣]", "".join(layout.names)))
         context = SheetContext(
             self.source,
-            clock(zone),
+            time_zone(zone),
             self.file_format,
             sheet.prefers_point,
             sheet.epoch,

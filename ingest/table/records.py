@@ -238,6 +238,7 @@ class SheetRows:
         rows = sorted(damage)
         which = pa.array(np.cumsum(~undamaged) - 1, mask=undamaged)
         out["damage"] = arrays.strings([damage[at].reason for at in rows]).take(which)
+        out["cut_short"] = pa.array([damage[at].cut_short for at in rows]).take(which)
         out["raw"] = arrays.strings([damage[at].raw for at in rows]).take(which)
         intact = np.full(len(undamaged), len(self.layout.names))
         intact[rows] = [damage[at].intact for at in rows]

@@ -28,6 +28,7 @@ def row_schema(kind: Kind) -> pa.Schema:
         ("line", pa.int64()),
         ("kept", pa.bool_()),
         ("damage", pa.string()),
+        ("cut_short", pa.bool_()),
         ("raw", pa.string()),
         ("extra", pa.string()),
     ]

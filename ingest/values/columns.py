@@ -8,9 +8,9 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from railram.core.clock import Clock
 from railram.core.columns import Choice, Column, Count, Day, Flag, Moment, Number
 from railram.core.settings import Source
+from railram.core.time_zone import TimeZone
 from railram.ingest.readers import arrays
 from railram.ingest.readers.arrays import Array, Mask
 from railram.ingest.values import moments
@@ -46,7 +46,7 @@ class SheetContext:
     """The settings, and the facts about a sheet, that decide how its values are read."""
 
     source: Source
-    clock: Clock
+    clock: TimeZone
     file_format: FileFormat
     prefers_point: bool
     epoch: dt.date

@@ -7,7 +7,7 @@ import unicodedata
 from functools import lru_cache
 from typing import Literal, NamedTuple
 
-from railram.core.clock import HOUR, SECOND
+from railram.core.time_zone import HOUR, SECOND
 
 ORDERS = ("dmy", "mdy", "ymd")
 NO_DAY = -(10**6)

@@ -7,7 +7,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from railram.core.clock import DAY, SECOND, Clock, micros
+from railram.core.time_zone import DAY, SECOND, TimeZone, micros
 from railram.ingest.readers import arrays
 from railram.ingest.readers.arrays import Array, Integers, Mask
 from railram.ingest.values import dates, format_vote
@@ -34,12 +34,12 @@ class Moments:
         found: Mask = self.days != NO_DAY
         return found
 
-    def instants(self, clock: Clock) -> Integers:
+    def instants(self, clock: TimeZone) -> Integers:
         """Return the times in UTC, as microseconds since 1970."""
         written = self.days * DAY + self.times
         return np.where(self.offsets == NO_OFFSET, clock.to_utc(written), written - self.offsets)
 
-    def whole_days(self, clock: Clock) -> Integers:
+    def whole_days(self, clock: TimeZone) -> Integers:
         """Return the days in the project's zone. Midnight with an offset keeps its own day."""
         moved = (self.offsets != NO_OFFSET) & (self.times % DAY != 0)
         if not moved.any():

@@ -25,7 +25,7 @@ def test_a_year_on_the_demo(demo, tmp_path):
     fill_in(
         worksheet,
         root / "inbox/decisions",
-        lambda row: ruling if row["Verdicts that hang on it"] == "pantograph-mdbf" else {},
+        lambda row: ruling if row["Verdicts that depend on it"] == "pantograph-mdbf" else {},
     )
     railram.run(root, tracked=False)
     load = line.row("loads", file=f"inbox/decisions/{worksheet.name}")

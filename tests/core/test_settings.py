@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 from railram import RailramError
-from railram.core.clock import clock
 from railram.core.settings import parse_settings, read_settings
+from railram.core.time_zone import time_zone
 from railram.core.units import Quantity
 from railram.core.words import figure
 
@@ -93,5 +93,5 @@ def test_the_clock_agrees_with_zoneinfo_at_every_half_hour_of_a_year(zone):
     walls = [dt.datetime(2025, 1, 1) + dt.timedelta(minutes=30 * n) for n in range(17_520)]
     # With fold 0, zoneinfo takes a repeated time as the first, and moves a skipped one on.
     expected = [round(wall.replace(tzinfo=ZoneInfo(zone)).timestamp() * 1e6) for wall in walls]
-    found = clock(zone).to_utc(np.array(walls, "datetime64[us]").astype(np.int64))
+    found = time_zone(zone).to_utc(np.array(walls, "datetime64[us]").astype(np.int64))
     assert found.tolist() == expected

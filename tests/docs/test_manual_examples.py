@@ -164,9 +164,9 @@ def test_the_example_loads_a_suite(line_2, capsys):
     assert "occurred_at_given" in capsys.readouterr().out
 
 
-def test_the_example_of_a_test_passes(fleet):
-    [code] = blocks(read("architecture"), "python")
-    exec(code, defined := {})
-    [example] = [value for name, value in defined.items() if name.startswith("test_")]
-    example(fleet)
+def test_the_examples_of_tests_pass(fleet, model):
+    for code, fixture in zip(blocks(read("architecture"), "python"), (fleet, model), strict=True):
+        exec(code, defined := {})
+        [example] = [value for name, value in defined.items() if name.startswith("test_")]
+        example(fixture)
     assert fleet.score().in_doubt == 1

@@ -131,6 +131,12 @@ def test_the_dictionary_is_current():
     assert current, "Run: uv run python docs/dictionary.py"
 
 
+def test_the_graph_of_models_is_current():
+    page = runpy.run_path(str(ROOT / "docs/graph.py"))["page"]()
+    current = read("architecture") == page
+    assert current, "Run: uv run python docs/graph.py"
+
+
 def test_the_dictionary_has_every_published_table(demo):
     described = {name for name in sections(read("dictionary")) if name.islower()}
     histories = {f"{name}_history" for name in described} & set(TABLES)

@@ -6,7 +6,8 @@ import shutil
 
 import duckdb
 import pytest
-from project import Published, day
+from board.meeting import done
+from project import Published, day, even_log
 
 import railram
 from railram.core.settings import Project as ProjectSettings
@@ -88,9 +89,51 @@ def patched(monkeypatch):
     return seen
 
 
-@pytest.mark.parametrize("seed", [1, 2, 3, 4])
+def another_target(project):
+    project.tables.insert(
+        0, ("target", {"name": "it's new", "indicator": "mmax", "at_most": "9 h"})
+    )
+
+
+def a_sign_off(project):
+    done("board", "sign", project.root, "--until", "2025-03-31", "--by", "Chair")
+
+
+def a_dismissal(project):
+    [(file, line)] = project.tuples(
+        "SELECT file, line FROM quarantine WHERE records = 'failures' LIMIT 1"
+    )
+    project.sources["failures"]["dismiss"] = [{"file": file, "line": line, "reason": "A test"}]
+
+
+def a_train_changes_fleet(project):
+    project.deliver("assets", "asset,fleet\nT2,A", "b.csv")
+
+
+def a_register_respells_a_name(project):
+    project.deliver("parts", "lru,subsystem\nDOOR,Body")
+
+
+def other_delay_classes(project):
+    project.settings["state_delays_min"] = [2, 10, 35]
+
+
+# What else happens before the second night, and whether that night can still be a patch.
+EVENTS = {
+    another_target: True,
+    a_sign_off: True,
+    a_dismissal: True,
+    a_train_changes_fleet: False,
+    a_register_respells_a_name: False,
+    other_delay_classes: False,
+}
+
+
+@pytest.mark.parametrize("seed, event", [*enumerate(EVENTS, 1)])
 @pytest.mark.slow
-def test_patching_night_after_night_gives_what_a_rebuild_gives(project, tmp_path, patched, seed):
+def test_patching_night_after_night_gives_what_a_rebuild_gives(
+    project, tmp_path, patched, seed, event
+):
     depot = Depot(seed)
     usage = "asset,period_start,period_end,distance_km,operating_h\n"
     project.deliver("assets", "asset,fleet\nT1,A\nT2,B")
@@ -106,7 +149,9 @@ def test_patching_night_after_night_gives_what_a_rebuild_gives(project, tmp_path
     project.target("availability", "service", at_least="50 %", rolling_months=1)
     project.run()
 
-    for night in range(1, 4):
+    for night in (1, 2):
+        if night == 2:
+            event(project)
         file, days = f"night{night}.csv", f"2025-04-{7 * night - 6:02},2025-04-{7 * night:02}"
         project.deliver("usage", f"{usage}T1,{days},7000,150\nT2,{days},6000,140", file)
         failures = [*depot.some(12, 330), 7, 7]
@@ -123,8 +168,9 @@ def test_patching_night_after_night_gives_what_a_rebuild_gives(project, tmp_path
             "decisions", "failure_id,decided_on,decision,delay_min,lru\n" + rulings, file
         )
 
+        patched.clear()
         assert tables_of(project.run()) == tables_of(rebuilt(project, tmp_path / "copy"))
-    assert patched == [False] + [True, False] * 3
+        assert patched == [night == 1 or EVENTS[event], False]
 
 
 @pytest.mark.slow
@@ -173,3 +219,16 @@ def test_deliveries_that_are_bundled_in_the_cache_give_the_same_tables(
 
     assert len(list(bundled.root.glob(".railram/cache/rows/*.rows"))) == 7 + 2
     assert tables_of(bundled) == apart
+
+
+@pytest.mark.slow
+def test_kept_working_tables_that_are_damaged_are_not_patched(fleet, patched):
+    fleet.deliver("failures", even_log(40))
+    fleet.target("mdbf", at_least="1 km")
+    kept = fleet.run().root / ".railram/cache/results/last.work"
+    assert b"chargeable" in kept.read_bytes()
+    kept.write_bytes(kept.read_bytes().replace(b"chargeable", b"chargeably"))
+    fleet.deliver("failures", "failure_id,occurred_at,asset\nF99,2025-03-01 08:00,T1", "b.csv")
+
+    assert fleet.run().score().failures == 41
+    assert patched == [False, False]

@@ -112,27 +112,27 @@ CASES = {
         ],
         ([5, 5, 5], 0, [], (0, 2, 0, 0)),
     ),
-    "without ids a row is mended on its own line": (
+    "without ids a row is fixed on its own line": (
         PLAIN,
         ["a: 2025-03-01,T1,x", "a: 2025-03-01,T1,5"],
         ([5], 0, ["released"], (1, 0, 0, 0)),
     ),
-    "without ids a row in another file mends nothing": (
+    "without ids a row in another file fixes nothing": (
         PLAIN,
         ["a: 2025-03-01,T1,x", "b: 2025-03-01,T1,5"],
         ([5], 1, [], (1, 0, 0, 0)),
     ),
-    "without ids another event on that line mends nothing": (
+    "without ids another event on that line fixes nothing": (
         PLAIN,
         ["a: 2025-03-01,T1,x", "a: 2025-03-01,T2,5"],
         ([5], 1, [], (1, 0, 0, 0)),
     ),
-    "a bad row that only moved down is not mended": (
+    "a bad row that only moved down is not fixed": (
         PLAIN,
         ["a: never,T1,5", "a: 2025-03-01,T1,5 | never,T1,5"],
         ([5], 1, [], (1, 1, 0, 0)),
     ),
-    "a deleted bad row is not mended by the row under it": (
+    "a deleted bad row is not fixed by the row under it": (
         PLAIN,
         ["a: never,T1,5 | 2025-03-01,T1,5", "a: 2025-03-01,T1,5"],
         ([5], 1, [], (0, 1, 0, 0)),

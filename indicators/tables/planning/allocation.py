@@ -9,7 +9,7 @@ from railram.core.sql import dicts
 from railram.core.units import SIZES
 from railram.indicators.measures.timelines import exposure_unit, measure_of, required_mean
 from railram.indicators.targets.method import Method
-from railram.indicators.targets.rates import Rate
+from railram.indicators.targets.rates import RateMethod
 from railram.warehouse.graph import model
 from railram.warehouse.queries import exists, query, rows, value
 from railram.warehouse.scope import SCOPE, Warehouse
@@ -31,7 +31,7 @@ def allocation(warehouse: Warehouse, judged: list[Method]) -> Rows:
     for method in judged:
         target = method.target
         if (
-            isinstance(method, Rate)
+            isinstance(method, RateMethod)
             and target.name in missed
             and not any(method.scope.parts.values())
         ):
@@ -40,12 +40,12 @@ def allocation(warehouse: Warehouse, judged: list[Method]) -> Rows:
     return found
 
 
-def _design(method: Rate, exposure: float) -> list[dict[str, Any]]:
+def _design(method: RateMethod, exposure: float) -> list[dict[str, Any]]:
     warehouse, target, scope = method.warehouse, method.target, method.scope
     db, (unit, _) = warehouse.db, measure_of(target)
     if exists(db, f"FROM {warehouse.summaries(scope)} WHERE unlogged > 0"):
         return [{"note": "Some failures are known only from totals, which name no subsystem."}]
-    # Without a stated mission, a failed copy is taken to be mended each night.
+    # Without a stated mission, a failed copy is taken to be repaired each night.
     mission = target.mission_h or value(
         db,
         f"""SELECT avg({unit}{" * cars" if target.per == "car" else ""})

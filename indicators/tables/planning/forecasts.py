@@ -18,7 +18,7 @@ from railram.indicators.measures.running import on_axis
 from railram.indicators.measures.timelines import exposure_unit, required_mean
 from railram.indicators.tables.planning.fleets import QUARTER_DAYS, UNITS, pace
 from railram.indicators.targets.method import Method
-from railram.indicators.targets.rates import Rate
+from railram.indicators.targets.rates import RateMethod
 from railram.warehouse.graph import model
 from railram.warehouse.scope import SCOPE
 from railram.warehouse.tables import Rows
@@ -33,7 +33,7 @@ _OF_A_FIT = ("beta", "beta_upper", "mtbf_instant", "fit_passes")
 @model(reads=[*SCOPE, "growth", "group_names"])
 def forecasts(groups: Groups, judged: list[Method]) -> Rows:
     """One row per target on a rate, one for the project and one per fleet."""
-    found = [row for one in judged if isinstance(one, Rate) for row in _of_target(one)]
+    found = [row for one in judged if isinstance(one, RateMethod) for row in _of_target(one)]
     facts = groups.warehouse.facts
     recorded = groups.window.days and (facts.has_log or facts.has_totals)
     return found + _of_fleets(groups) if recorded else found
@@ -54,7 +54,7 @@ def _of_fleets(groups: Groups) -> list[dict[str, Any]]:
     return _rows(fits, groups.window.last, warehouse.settings.project.confidence)
 
 
-def _of_target(method: Rate) -> list[dict[str, Any]]:
+def _of_target(method: RateMethod) -> list[dict[str, Any]]:
     """Fit growth to a target's own failures and window, those in doubt included."""
     target, scope, confidence = method.target, method.scope, method.confidence
     line = method.timeline()

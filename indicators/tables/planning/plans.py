@@ -9,7 +9,7 @@ from railram.core.settings import Target
 from railram.core.units import SIZES
 from railram.indicators.measures.trials import Trial
 from railram.indicators.targets.method import Method
-from railram.indicators.targets.rates import Rate
+from railram.indicators.targets.rates import RateMethod
 from railram.warehouse.graph import model
 from railram.warehouse.scope import SCOPE
 from railram.warehouse.tables import Rows, by_row
@@ -21,7 +21,7 @@ def test_plans(judged: list[Method]) -> tuple[Rows, Rows]:
     trials = [
         (one.target, Trial(one.target, one.timeline(), one.scope.window.first))
         for one in judged
-        if isinstance(one, Rate) and one.target.plan
+        if isinstance(one, RateMethod) and one.target.plan
     ]
     return [_plan(*one) for one in trials], [row for one in trials for row in _steps(*one)]
 
@@ -62,7 +62,7 @@ def _steps(target: Target, trial: Trial) -> list[dict[str, Any]]:
         "failures": np.arange(steps),
         "accept_at": padded(rules.accept_at),
         "reject_at": reject_at,
-        "counted_at": padded(np.append(0, trial.hopeful.times)),
+        "counted_at": padded(np.append(0, trial.optimistic.times)),
         "with_doubt_at": padded(np.append(0, trial.cautious.times)),
     }
     return by_row(columns)

@@ -63,8 +63,8 @@ def rebuild(groups: Groups, ages: Ages, events: Arrays, listed: NDArray[np.bool_
     cell_no = new_cell.cumsum() - 1
     named = np.bincount(cell_no, opens & (position > 0), new_cell.sum())
     # With more names than units, some position has two, and its lives can't be told.
-    muddled = named > groups.quantity[lru[new_cell]]
-    placed = (position > 0) & ~muddled[cell_no]
+    too_many_names = named > groups.quantity[lru[new_cell]]
+    placed = (position > 0) & ~too_many_names[cell_no]
     lost = _Lost(cell[~placed], moment[~placed], at[~placed])
 
     is_new = (ages.entered >= 0) & (ages.unwatched_days < 31)
@@ -83,7 +83,7 @@ def rebuild(groups: Groups, ages: Ages, events: Arrays, listed: NDArray[np.bool_
     idle_cell = idle_lru * trains + idle_train
     spare = groups.quantity[idle_lru].astype(np.float64)
     touched = new_cell & is_new[train]
-    spare[np.searchsorted(idle_cell, cell[touched])] -= (named * ~muddled)[cell_no[touched]]
+    spare[np.searchsorted(idle_cell, cell[touched])] -= (named * ~too_many_names)[cell_no[touched]]
     cut, cut_at = lost.between(idle_cell, 0 * idle_cell, 0 * idle_cell + _STEPS - 1)
     idle = np.where(cut, cut_at, ages.totals[idle_train])
 

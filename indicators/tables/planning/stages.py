@@ -29,11 +29,11 @@ def growth_stages(groups: Groups, fleet_running: FleetRunning | None, ages: Ages
     found = []
     for fleet in np.unique(ages.fleet):
         own = slice(*np.searchsorted(ages.fleet, [fleet, fleet + 1]))
-        trials, spoilt = (np.add.reduceat(of[own].sum(axis=0), cuts) for of in (tried, failed))
+        trials, failed_days = (np.add.reduceat(of[own].sum(axis=0), cuts) for of in (tried, failed))
         held = np.flatnonzero(trials)
-        if len(held) < _FEWEST_STAGES or spoilt.sum() < _FEWEST_FAILED:
+        if len(held) < _FEWEST_STAGES or failed_days.sum() < _FEWEST_FAILED:
             continue
-        fit = lloyd_lipow(trials[held[0] :], (trials - spoilt)[held[0] :])
+        fit = lloyd_lipow(trials[held[0] :], (trials - failed_days)[held[0] :])
         assert fit.limit is not None
         assert fit.alpha is not None
         found += [
@@ -42,8 +42,8 @@ def growth_stages(groups: Groups, fleet_running: FleetRunning | None, ages: Ages
                 "stage": int(stage),
                 "quarter": first_days[quarter],
                 "trials": int(trials[quarter]),
-                "successes": int(trials[quarter] - spoilt[quarter]),
-                "share": (trials[quarter] - spoilt[quarter]) / trials[quarter],
+                "successes": int(trials[quarter] - failed_days[quarter]),
+                "share": (trials[quarter] - failed_days[quarter]) / trials[quarter],
                 "fitted": fit.limit - fit.alpha / stage,
                 "reliability_limit": fit.limit,
                 "alpha": fit.alpha,

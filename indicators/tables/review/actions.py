@@ -25,7 +25,7 @@ def action_results(warehouse: Warehouse) -> Rows:
         return np.array([action[name] for action in actions], np.float64)
 
     before, after = of("before"), of("after")
-    plain, hopeful, cautious = (
+    plain, optimistic, cautious = (
         rate_changes(earlier, of("exposure_before"), later, of("exposure_after"), confidence)
         for earlier, later in (
             (before, after),
@@ -35,7 +35,7 @@ def action_results(warehouse: Warehouse) -> Rows:
     )
     results = []
     for action, ratio, lower, upper in zip(
-        actions, plain.ratio, hopeful.ratio_lower, cautious.ratio_upper, strict=True
+        actions, plain.ratio, optimistic.ratio_lower, cautious.ratio_upper, strict=True
     ):
         row = {name: action.get(name) for name in ACTION_RESULTS.names}
         if action["effectiveness"] is not None:

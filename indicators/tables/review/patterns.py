@@ -19,7 +19,7 @@ from railram.warehouse.window import Window, months_before
 
 
 @dataclass(frozen=True)
-class _Stretches:
+class _Matches:
     """The stretches that meet a pattern, in order of their item and their last day."""
 
     item: Ints
@@ -40,7 +40,7 @@ def patterns(warehouse: Warehouse) -> tuple[Rows, list[Finding]]:
         lack = None
         if not exists(warehouse.db, f"FROM all_failures WHERE {pattern.by} IS NOT NULL"):
             lack = f"no failure has a value for {pattern.by}. Map that column."
-        elif pattern.share_of_fleet and warehouse.clock_basis == "fleet":
+        elif pattern.share_of_fleet and warehouse.service_basis == "fleet":
             lack = "share_of_fleet needs the fleet's size. Deliver assets, or usage by asset."
         if lack:
             findings.append(Finding("pattern_not_tested", 0, f'Pattern "{pattern.name}": {lack}'))
@@ -127,7 +127,7 @@ def _fleet_sizes(warehouse: Warehouse, fleets: dict[str | None, int], opens: Int
 
 def _meeting(
     pattern: Pattern, found: Arrays, opens: Ints, sizes: Floats, fleet_of: Ints
-) -> _Stretches:
+) -> _Matches:
     """Test the stretch that ends on each failure's day, and the one that ends with the window."""
     span = len(opens) + 1
     expires = np.searchsorted(opens, np.arange(len(opens)), side="right")
@@ -154,4 +154,4 @@ def _meeting(
     if pattern.share_of_fleet:
         excess = np.fmax(excess, assets / np.maximum(size * pattern.share_of_fleet.base, 1e-9))
     met = excess >= 1 - 1e-12
-    return _Stretches(item[met], day[met], failures[met], assets[met], size[met], excess[met])
+    return _Matches(item[met], day[met], failures[met], assets[met], size[met], excess[met])

@@ -6,8 +6,8 @@ import numpy as np
 import pyarrow as pa
 
 from railram.analytics.arrays import Ints
-from railram.core.clock import DAY
 from railram.core.sql import Connection
+from railram.core.time_zone import DAY
 from railram.indicators.measures.batches import in_batches
 from railram.warehouse.graph import model
 from railram.warehouse.queries import Arrays, arrays, of_arrays

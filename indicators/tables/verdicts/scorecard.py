@@ -26,7 +26,7 @@ Row = dict[str, Any]
 JUDGED_ON = (
     *SCOPE,
     *(f"current_{kind}" for kind in KINDS if kind not in ("failures", "work_orders", "actions")),
-    *("all_jobs", "periods", "doubtful_running", "running_maybe_twice", "quarantine"),
+    *("all_jobs", "periods", "doubtful_running", "running_maybe_twice", "held_rows"),
     *("faults_usage", "faults_readings", "faults_totals", "ruling_on_unknown_failure"),
     *(table for method in METHODS.values() for table in method.reads),
 )
@@ -75,7 +75,7 @@ def _gather(method: Method, gaps: Gaps) -> Evidence | NoData:
         doubted = gaps.in_exposure(scope, on_clock=method.clock == "calendar")
         missing, of_doubt = (doubted, *missing), (doubted, *of_doubt)
     found = dataclasses.replace(found, gaps=found.gaps + missing, gaps_of_doubt=of_doubt)
-    return challenged(target, scope, found, method.posed, method.evidence)
+    return challenged(target, scope, found, method.challenge_list, method.evidence)
 
 
 def _passes(target: Target, found: Evidence) -> bool:

@@ -10,7 +10,7 @@ from railram.core.words import count
 from railram.indicators.verdicts.evidence import Evidence, NoData, verdict
 from railram.warehouse.conditions import used_by
 from railram.warehouse.queries import exists, query, rows, scratch
-from railram.warehouse.scope import Recast, Scope, Warehouse
+from railram.warehouse.scope import Override, Scope, Warehouse
 
 _UNDONE = "the pass would not survive "
 _PARTS = "SELECT {0} FROM current_parts UNION ALL SELECT {0} FROM current_codes"
@@ -29,11 +29,11 @@ class Challenge:
     """A change to a scope, and the gap that it shows if the pass does not survive it."""
 
     gap: str
-    recast: tuple[Recast, ...] = ()
-    attested: bool = False
+    overrides: tuple[Override, ...] = ()
+    recorded_days_only: bool = False
 
 
-Poser = Callable[[Warehouse, Scope, str], Iterator[Challenge]]
+ChallengeFinder = Callable[[Warehouse, Scope, str], Iterator[Challenge]]
 
 
 def challenged(
@@ -51,18 +51,24 @@ def challenged(
     of_doubt: list[str] = []
 
     def attempt(some: Sequence[Challenge]) -> None:
-        recast = tuple(other for challenge in some for other in challenge.recast)
-        again = judge(replace(scope, recast=recast, attested=any(c.attested for c in some)))
+        overrides = tuple(other for challenge in some for other in challenge.overrides)
+        again = judge(
+            replace(
+                scope,
+                overrides=overrides,
+                recorded_days_only=any(c.recorded_days_only for c in some),
+            )
+        )
         if isinstance(again, NoData) or verdict(target, again.fits_if_out) != "met":
             gaps.extend(challenge.gap for challenge in some)
         elif passes and verdict(target, again.fits) != "met":
             of_doubt.extend(challenge.gap for challenge in some)
 
-    posed = challenges()
-    for challenge in posed:
+    challenge_list = challenges()
+    for challenge in challenge_list:
         attempt([challenge])
-    if len(posed) > 1 and not gaps and not of_doubt:
-        attempt(posed)
+    if len(challenge_list) > 1 and not gaps and not of_doubt:
+        attempt(challenge_list)
     return replace(
         found,
         gaps=(*found.gaps, *gaps, *of_doubt),
@@ -71,7 +77,7 @@ def challenged(
 
 
 def of_repairs(warehouse: Warehouse, scope: Scope, events: str) -> Iterator[Challenge]:
-    """Repairs that are still open, have no start or no time, or are told twice."""
+    """Yield challenges for repairs that are open, have no start or no time, or come twice."""
     settings, last = warehouse.settings, scope.window.last
     several = any(len(settings.sources_of(kind)) > 1 for kind in ("failures", "work_orders"))
     for sql, noun, change in (
@@ -96,32 +102,32 @@ def of_repairs(warehouse: Warehouse, scope: Scope, events: str) -> Iterator[Chal
             "leaving out {} that another source has too ({}); read each from one source",
         ),
     ):
-        for recast, number, first in _bearing(warehouse, scope, "repairs", sql, "repair_h"):
-            yield Challenge(_UNDONE + change.format(count(number, noun), first), recast)
+        for overrides, number, first in _in_scope(warehouse, scope, "repairs", sql, "repair_h"):
+            yield Challenge(_UNDONE + change.format(count(number, noun), first), overrides)
 
 
 def of_outages(warehouse: Warehouse, scope: Scope, events: str) -> Iterator[Challenge]:
-    """Outages that are still open, or of no time."""
+    """Yield challenges for outages that are still open, or of no time."""
     open_after_h = literal(24.0 * warehouse.settings.project.open_after_days)
     sql = query(__file__, "open_outages", open_after_h=open_after_h, **scope.window.ends)
-    for recast, number, first in _bearing(warehouse, scope, events, sql, "outage_h"):
+    for overrides, number, first in _in_scope(warehouse, scope, events, sql, "outage_h"):
         yield Challenge(
             f"{_UNDONE}{count(number, 'open outage')} ({first}) lasting until the train ran "
             f"again, or to {scope.window.last}; give restored_at",
-            recast,
+            overrides,
         )
     sql = query(__file__, "instant_outages", open_after_h=open_after_h)
-    for recast, number, first in _bearing(warehouse, scope, events, sql, "outage_h"):
+    for overrides, number, first in _in_scope(warehouse, scope, events, sql, "outage_h"):
         yield Challenge(
             f"{_UNDONE}{count(number, 'outage')} of no time ({first}) lasting as long as one with "
             "no end; give the true restored_at",
-            recast,
+            overrides,
         )
 
 
-def of_the_clock(warehouse: Warehouse, scope: Scope, events: str) -> Iterator[Challenge]:
-    """Trains that only the register has in service."""
-    if warehouse.clock_basis != "register":
+def of_service_dates(warehouse: Warehouse, scope: Scope, events: str) -> Iterator[Challenge]:
+    """Yield a challenge for days on which only the register has a train in service."""
+    if warehouse.service_basis != "register":
         return
     shown = warehouse.recorded_periods(scope, warehouse.service_periods(scope))
     for trains, train, since, until in rows(
@@ -137,12 +143,12 @@ def of_the_clock(warehouse: Warehouse, scope: Scope, events: str) -> Iterator[Ch
             f"the pass rests on days of {count(trains, 'train')} of which only the register knows "
             f"({'such as ' * (trains > 1)}{train} from {since} to {until}); deliver the usage, "
             "with zeros if need be, or correct in_service_on and retired_on",
-            attested=True,
+            recorded_days_only=True,
         )
 
 
-def of_slips(warehouse: Warehouse, scope: Scope, events: str) -> Iterator[Challenge]:
-    """Failures that a slip in a name, a year or a ruling may have put out of the scope."""
+def of_typos(warehouse: Warehouse, scope: Scope, events: str) -> Iterator[Challenge]:
+    """Yield challenges for failures that a typo in a name, a year or a ruling may have hidden."""
     named = {"fleet": scope.fleet, **scope.parts}
     for dimension, listed in _LISTED.items():
         wanted = [*filter(None, [named.get(dimension)])]
@@ -152,11 +158,13 @@ def of_slips(warehouse: Warehouse, scope: Scope, events: str) -> Iterator[Challe
             continue
         words = f"[{', '.join(map(literal, wanted))}]"
         sql = query(__file__, "suspect_names", dimension=dimension, listed=listed, wanted=words)
-        for recast, number, first in _bearing(warehouse, scope, events, sql, dimension, "unknown"):
+        for overrides, number, first in _in_scope(
+            warehouse, scope, events, sql, dimension, "unknown"
+        ):
             yield Challenge(
                 f"{_UNDONE}{count(number, 'failure')} whose {dimension} may be named wrongly "
                 f"({first}); correct the name, or list it in a register",
-                recast,
+                overrides,
             )
     start, end = (
         warehouse.settings.project.start,
@@ -165,11 +173,11 @@ def of_slips(warehouse: Warehouse, scope: Scope, events: str) -> Iterator[Challe
     days = {"start": literal(start), "end": literal(end), **scope.window.ends}
     sql = query(__file__, "mistyped_years", events=events, **days)
     moved = ("occurred_at", "occurred_at__utc", "age_days")
-    for recast, number, first in _bearing(warehouse, scope, events, sql, *moved):
+    for overrides, number, first in _in_scope(warehouse, scope, events, sql, *moved):
         yield Challenge(
             f"{_UNDONE}{count(number, 'record')} whose year may be mistyped ({first}); correct "
             "the date or, if it is right, leave the row out with keep",
-            recast,
+            overrides,
         )
     if not exists(warehouse.db, "FROM current_decisions"):
         return
@@ -179,27 +187,27 @@ def of_slips(warehouse: Warehouse, scope: Scope, events: str) -> Iterator[Challe
         standing=warehouse.standing(scope, events),
         weight="repair_h" if events == "repairs" else "outage_h",
     )
-    for recast, number, first in _bearing(warehouse, scope, events, sql, "decision"):
+    for overrides, number, first in _in_scope(warehouse, scope, events, sql, "decision"):
         yield Challenge(
             f"{_UNDONE}{count(number, 'ruling')} on an unknown failure ({first}) being meant for "
             "one that is excused; correct the failure_id, or deliver that failure",
-            recast,
+            overrides,
         )
 
 
-def _bearing(
+def _in_scope(
     warehouse: Warehouse, scope: Scope, events: str, sql: str, *columns: str
-) -> Iterator[tuple[tuple[Recast], int, str]]:
-    """If a query recasts any record that then bears on the scope: how many, and the first."""
-    recast = Recast(scratch(warehouse.db, sql), columns)
-    if not rows(warehouse.db, f"FROM {recast.table} LIMIT 1"):
+) -> Iterator[tuple[tuple[Override], int, str]]:
+    """Yield a query's override, its count and its first record, if any is then in the scope."""
+    override = Override(scratch(warehouse.db, sql), columns)
+    if not rows(warehouse.db, f"FROM {override.table} LIMIT 1"):
         return
-    standing = warehouse.standing(replace(scope, recast=(recast,)), events)
+    standing = warehouse.standing(replace(scope, overrides=(override,)), events)
     for number, day, file, line in rows(
         warehouse.db,
         f"""SELECT count(*) OVER (), day, file, line
-        FROM {recast.table} SEMI JOIN (FROM {standing} WHERE standing <> 'out') USING (rid)
+        FROM {override.table} SEMI JOIN (FROM {standing} WHERE standing <> 'out') USING (rid)
         ORDER BY day, rid LIMIT 1""",
     ):
         when = f"{'the first ' * (number > 1)}of {day or 'no date'}"
-        yield (recast,), number, f"{when}, {file} line {line}"
+        yield (override,), number, f"{when}, {file} line {line}"

@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Sequence
 
 from railram.core.expressions import expression
-from railram.core.kinds import CUT_SHORT
 from railram.core.settings import Target
 from railram.core.sql import literal
 from railram.core.words import count, listed
@@ -72,14 +71,13 @@ class Gaps:
             )
         of_parts = any(scope.parts.values()) or not used_by(scope.where).isdisjoint(scope.parts)
         for source in settings.sources_of("assets") + settings.sources_of("parts") * of_parts:
-            if source.name not in facts.heard_from:
+            if source.name not in facts.sources_with_files:
                 yield f'source "{source.name}" has had no file; deliver its register'
         for file, line in rows(
             self._warehouse.db,
-            f"""SELECT file, line FROM quarantine
-            WHERE list_contains({logs + _LISTS}, records)
-                AND starts_with(reason, {literal(CUT_SHORT)})
-            ORDER BY delivery LIMIT 1""",
+            f"""SELECT file, line FROM held_rows
+            WHERE list_contains({logs + _LISTS}, records) AND cut_short
+            ORDER BY rid LIMIT 1""",
         ):
             yield (
                 f"{file} stops within line {line}, and may have lost the rows after it; deliver "
@@ -97,7 +95,7 @@ class Gaps:
             f"FROM {warehouse.standing(scope)} "
             "WHERE standing = 'out' AND (in_window AND in_fleet AND run_in) IS NOT false",
         ):
-            yield "a quarantined ruling names no failure, and may charge one; mend or dismiss it"
+            yield "a quarantined ruling names no failure, and may charge one; fix or dismiss it"
 
     def _in_usage(self, target: Target, scope: Scope) -> Iterator[str]:
         db, facts = self._warehouse.db, self._warehouse.facts
@@ -107,7 +105,7 @@ class Gaps:
         for number, file, line in rows(db, sql):
             yield (
                 f"the date of {count(number, 'row')} of usage or readings can't be read, or can't "
-                f"be true ({file} line {line}); mend or dismiss what is in the quarantine"
+                f"be true ({file} line {line}); fix or dismiss what is in the quarantine"
             )
         covered_to = facts.covered_to
         if scope.fleet and facts.has_totals:
@@ -148,16 +146,16 @@ class Gaps:
             ) IS NOT false
             ORDER BY rid LIMIT 1""",
         ):
-            yield f"a row of totals is quarantined ({file} line {line}); mend it"
+            yield f"a row of totals is quarantined ({file} line {line}); fix it"
 
     def _in_registers(self, scope: Scope) -> Iterator[str]:
-        """A quarantined row that has lost its name can no longer keep false exposure out."""
+        """Yield a gap for a quarantined row with no name, which may let false exposure count."""
         nameless = query(__file__, "nameless", lru=literal(scope.lru))
         for what, file, line in rows(self._warehouse.db, nameless):
-            yield f"a quarantined row ({file} line {line}) may be {what}; mend or dismiss it"
+            yield f"a quarantined row ({file} line {line}) may be {what}; fix or dismiss it"
 
     def _in_cars(self, target: Target, scope: Scope) -> Iterator[str]:
-        """A train's cars multiply its running."""
+        """Yield a gap for a train with far too many cars, which would multiply its running."""
         if target.per == "car":
             sql = query(__file__, "overlong_trains", exposure=self._warehouse.exposure(scope))
             for train, cars, most in rows(self._warehouse.db, sql):
@@ -167,7 +165,7 @@ class Gaps:
                 )
 
     def _in_condition(self, scope: Scope) -> Iterator[str]:
-        """A typo in a condition must not mean no failures."""
+        """Yield a gap if no known name meets the condition, as with a typo in it."""
         # One that asks for blanks needs no name.
         of_blanks = expression(scope.where).blank_tested if scope.where else frozenset()
         for dimension in sorted(used_by(scope.where) & {"subsystem", "lru", "code"} - of_blanks):

@@ -194,7 +194,7 @@ class Source:
 
 @dataclass
 class Railway:
-    """Everything that a user hands over. Nothing vouches for any log."""
+    """Everything that a user hands over. Nothing confirms any log."""
 
     settings: dict
     sources: dict = field(default_factory=dict)

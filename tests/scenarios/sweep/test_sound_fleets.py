@@ -1,4 +1,4 @@
-"""Sound records must still pass, with nothing to vouch for them."""
+"""Sound records must still pass, with nothing to confirm them."""
 
 import itertools
 import shutil

@@ -16,7 +16,7 @@ def log(kept=lambda day: True, asset="T1", name="F"):
 
 @pytest.fixture
 def line(fleet):
-    """Nothing vouches for its logs, and its target is far below any figure here."""
+    """Nothing confirms its logs, and its target is far below any figure here."""
     del fleet.settings["complete_to"]
     fleet.target("mdbf", at_least="10 km")
     return fleet
@@ -163,7 +163,7 @@ def test_settle_days_ends_the_window_before_the_newest_export(project):
         (None, {"complete_to": day("2025-12-31")}, "met"),
         ("T2", {}, "met"),
     ],
-    ids=["dropped", "named", "vouched for", "left to another"],
+    ids=["dropped", "named", "confirmed", "left to another"],
 )
 def test_a_source_owes_rows_for_every_fleet_unless_it_is_shown_not_to(line, third, keys, verdict):
     line.deliver("assets", "asset,fleet\nT1,Old\nT2,New")

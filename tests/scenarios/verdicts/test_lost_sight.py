@@ -44,7 +44,7 @@ def jobs(days):
 
 @pytest.fixture
 def line(project):
-    """Two fleets of two trains. Nothing vouches for the logs."""
+    """Two fleets of two trains. Nothing confirms the logs."""
     del project.settings["complete_to"]
     project.deliver("assets", "asset,fleet\nT1,A\nT2,A\nT3,B\nT4,B")
     project.deliver("usage", usage(), period="month")

@@ -11,7 +11,7 @@ SELECT
     greatest(totals.failures - coalesce(sum(logged.failures), 0), 0)::BIGINT AS unlogged,
     -- Totals that count under half of what the log has can't show that it lacks nothing.
     2 * sum(least(totals.failures, coalesce(sum(logged.failures), 0))) OVER its
-        >= sum(coalesce(sum(logged.failures), 0)) OVER its AS is_witness
+        >= sum(coalesce(sum(logged.failures), 0)) OVER its AS confirms_log
 FROM current_totals AS totals
 LEFT JOIN logged
     ON day BETWEEN period_start AND period_end AND (totals.fleet IS NULL OR totals.fleet = logged.fleet)

@@ -21,20 +21,23 @@ def loads() -> str:
     """
 
 
-@model(reads=[f"{table}_{kind}" for table in _FATES for kind in KINDS])
-def quarantine(db: Connection) -> str | None:
-    """One row per row that is held back now."""
-    held = [
+@model(
+    reads=[f"{table}_{kind}" for table in _FATES for kind in KINDS],
+    columns="""records VARCHAR, place INTEGER, rid BIGINT, cut_short BOOLEAN, source VARCHAR,
+        file VARCHAR, sheet VARCHAR, line BIGINT, delivery BIGINT, column_name VARCHAR,
+        value VARCHAR, reason VARCHAR""",
+)
+def held_rows(db: Connection) -> str:
+    """One row per row that is held back now, of any kind."""
+    return " UNION ALL ".join(
         f"""SELECT
-            source, file, sheet, line, column_name, faults.value, faults.reason, delivery,
-            '{kind}' AS records, {place} AS place, rid
+            '{kind}', {place}, rid, cut_short, source, file, sheet, line, delivery,
+            column_name, faults.value, faults.reason
         FROM delivered_{kind} JOIN faults_{kind} AS faults USING (rid)
         ANTI JOIN superseded_{kind} USING (rid)"""
         for place, kind in enumerate(KINDS)
         if exists(db, f"FROM faults_{kind}")
-    ]
-    rows = " UNION ALL ".join(held)
-    return f"SELECT * EXCLUDE (place, rid) FROM ({rows}) ORDER BY place, rid" if held else None
+    )
 
 
 @model(

@@ -52,7 +52,7 @@ def facts(
         last_event=last_event,
         has_future_events=future,
         exported_on=max((d.delivered_at.date() for d in dated), default=None),
-        heard_from=frozenset(delivery.source.name for delivery in loaded),
+        sources_with_files=frozenset(delivery.source.name for delivery in loaded),
         orphans=tuple(orphans),
     )
 

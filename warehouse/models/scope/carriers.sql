@@ -22,7 +22,7 @@ judged AS (
         -- Where the list shows that fleets differ, only a failure shows that one has what it lacks.
         NOT is_listed AND EXISTS (FROM current_parts WHERE current_parts.fleet IS NOT NULL)
             AND chr(1) NOT IN (FROM in_scope) AND EXISTS (FROM failed)
-            AND fleet NOT IN (SELECT fleet FROM failed) AS unshown
+            AND fleet NOT IN (SELECT fleet FROM failed) AS unproven
     FROM (
         SELECT fleet, EXISTS (FROM listed WHERE listed.fleet IS NOT DISTINCT FROM fleets.fleet) AS is_listed
         FROM fleets
@@ -31,12 +31,12 @@ judged AS (
 SELECT
     fleet,
     CASE
-        WHEN sure AND unshown THEN
+        WHEN sure AND unproven THEN
             'the parts list lacks these parts, and only other fleets than ' || fleet || ' have had such failures; list the parts for the fleets that carry them'
         WHEN sure THEN NULL
         WHEN fleet IS NULL THEN
             'it names no fleet, and only some fleets carry these parts; give each asset''s fleet in the register'
-        ELSE 'fleet ' || fleet || ' has such failures, but the parts list gives it no such part; list the part, or mend the failures'
+        ELSE 'fleet ' || fleet || ' has such failures, but the parts list gives it no such part; list the part, or fix the failures'
     END AS doubt
 FROM (
     SELECT *, carries OR fleet IS NULL AND bool_and(carries OR fleet IS NULL) OVER () AS sure FROM judged

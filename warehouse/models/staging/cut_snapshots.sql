@@ -3,7 +3,7 @@
 -- last has gone, the row's record was there before, and the snapshot before had its last line break.
 WITH ends AS (
     SELECT delivery, max(rid) AS rid, arg_max(line, rid) AS line, max(sheet) AS sheet,
-        bool_or(starts_with(damage, $cut_short)) AS lacks_cells
+        bool_or(cut_short) AS lacks_cells
     FROM delivered_$kind
     GROUP BY delivery
 ),

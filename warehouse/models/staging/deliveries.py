@@ -58,7 +58,8 @@ def delivered(kind: Kind, loaded: Sequence[Loaded]) -> str:
             f"SELECT *, file_index::BIGINT AS slot, file_row_number AS row_no FROM {parquet(alone)}"
         )
     else:
-        types = {"slot": "BIGINT", "row_no": "BIGINT", "line": "BIGINT", "kept": "BOOLEAN"}
+        types = {"slot": "BIGINT", "row_no": "BIGINT", "line": "BIGINT"}
+        types |= dict.fromkeys(["kept", "cut_short"], "BOOLEAN")
         types |= dict.fromkeys(["sheet", "damage", "raw", "extra"], "VARCHAR")
         for column in kind.columns:
             types |= {column.name: column.sql_type, typed_as(column.name): "VARCHAR"}

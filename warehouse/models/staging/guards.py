@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 
 from railram.core.errors import RailramError
-from railram.core.kinds import CUT_SHORT, FAILURES, KINDS, Kind
-from railram.core.sql import Connection, literal
+from railram.core.kinds import FAILURES, KINDS, Kind
+from railram.core.sql import Connection
 from railram.storage.loaded import Loaded
 from railram.warehouse.graph import model
 from railram.warehouse.queries import query, rows
@@ -82,7 +82,7 @@ def _check_share_retired(db: Connection, kind: Kind, loaded: Sequence[Loaded]) -
 
 def _check_not_cut(db: Connection, kind: Kind, loaded: Sequence[Loaded]) -> None:
     """Refuse a new snapshot that stops in the middle of a row: it would retire the rest."""
-    cut = query(__file__, "cut_snapshots", kind=kind.name, cut_short=literal(CUT_SHORT))
+    cut = query(__file__, "cut_snapshots", kind=kind.name)
     for number, line in rows(db, cut):
         raise _refusal(
             _numbered(loaded, number),

@@ -2,7 +2,7 @@
 WITH held AS (
     SELECT DISTINCT delivery, coalesce(seen.key, seen.content) AS identity, nth
     FROM candidate_duplicates_$kind AS seen JOIN row_versions_$kind USING (rid)
-    -- A bad row without a key can only be mended by going.
+    -- A bad row without a key can only be fixed by going.
     WHERE snapshot AND kept AND (seen.key IS NOT NULL OR rid NOT IN (SELECT rid FROM row_faults_$kind))
 )
 SELECT deliveries.delivery, count(*) AS records, count(*) - count(now.identity) AS retired

@@ -31,7 +31,7 @@ in_files AS (
 ),
 -- Where two such rows are two events, the second may come again, or be corrected, in another file
 -- without the first. That must not replace the first, so it clashes still: until its own file is
--- mended, or it comes first in one.
+-- fixed, or it comes first in one.
 second_events AS (
     SELECT
         *,

@@ -1,4 +1,4 @@
-"""What a log was to watch, fleet by fleet and day by day, and the rows that it has there."""
+"""The days on which each fleet could have had rows in a log, and the rows that it has."""
 
 from dataclasses import dataclass
 from typing import Literal
@@ -28,7 +28,7 @@ class Trains:
 
 
 @dataclass(frozen=True)
-class Log:
+class LogCounts:
     """A kind of record's rows, by source, fleet and day."""
 
     # After the fleets come the rows of any other fleet, and then those that name none.
@@ -38,7 +38,7 @@ class Log:
     after: Floats
 
 
-class Watch:
+class FleetDays:
     """The fleets that are on a clock, with a weight for each day: how likely a row is then."""
 
     def __init__(self, warehouse: Warehouse, window: Window, clock: Clock) -> None:
@@ -97,7 +97,7 @@ class Watch:
         weights = amount + (last - first + 1 - known).clip(0) * usual[fleet]
         self.trains = Trains([unit[0] for unit in trains], fleet, first, last, weights)
 
-    def log(self, records: str, sources: list[str]) -> Log:
+    def log(self, records: str, sources: list[str]) -> LogCounts:
         """Count the rows of a kind of record."""
         other, days = len(self.fleets), self.window.days
         names = f"[{', '.join(map(literal, sources))}]::VARCHAR[]"
@@ -117,7 +117,7 @@ class Watch:
         )
         counts = np.zeros((len(sources), other + 2, days + 2))
         np.add.at(counts, (found["source"], found["number"], found["day"]), found["held"])
-        return Log(counts[..., 1:-1], counts[..., 0], counts[..., -1])
+        return LogCounts(counts[..., 1:-1], counts[..., 0], counts[..., -1])
 
     def rows_of_trains(self, records: str) -> Floats:
         """Each train's rows of a kind of record."""

@@ -17,7 +17,7 @@ _WEEK = 7 * 86_400
 
 
 @dataclass(frozen=True)
-class Clock:
+class TimeZone:
     """Converts microseconds since 1970 between a wall clock and true time."""
 
     changes: Micros
@@ -35,7 +35,7 @@ class Clock:
 
 
 @cache
-def clock(timezone: str) -> Clock:
+def time_zone(timezone: str) -> TimeZone:
     """Find a zone's changes by bisection, since `zoneinfo` does not list them."""
     zone = ZoneInfo(timezone)
 
@@ -54,7 +54,7 @@ def clock(timezone: str) -> Clock:
                 )
             changes.append(after)
             offsets.append(offset(after))
-    return Clock(np.array(changes, np.int64) * SECOND, np.array(offsets, np.int64) * SECOND)
+    return TimeZone(np.array(changes, np.int64) * SECOND, np.array(offsets, np.int64) * SECOND)
 
 
 def micros(day: dt.date) -> int:
