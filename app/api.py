@@ -19,7 +19,7 @@ def run(
     was published as it was.
     """
     from railram.core.progress import silent
-    from railram.flows.job import run_project
+    from railram.flows.start import run_project
 
     return run_project(Path(project), _day(until), tracked, silent)
 
@@ -35,7 +35,7 @@ def run_many(
     A project that fails raises nothing and stops no other: look in the result's `errors`.
     """
     from railram.core.progress import silent
-    from railram.flows.many import run_projects
+    from railram.flows.start import run_projects
 
     if isinstance(projects, str | os.PathLike):
         raise RailramError(f"projects is {projects!r}; give a list of folders.")

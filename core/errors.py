@@ -1,6 +1,7 @@
 """The one error that users see, and help with wording it."""
 
 import difflib
+import re
 from collections.abc import Iterable
 
 
@@ -17,3 +18,8 @@ def suggest(word: str, known: Iterable[str]) -> str:
     folded = {name.casefold(): name for name in known}
     nearest = difflib.get_close_matches(word.casefold(), folded, n=1, cutoff=0.6)
     return f' Did you mean "{folded[nearest[0]]}"?' if nearest else ""
+
+
+def without_logins(text: str) -> str:
+    """Return the text without the user and password of any URL. Prefect's errors show them."""
+    return re.sub(r"://[^/\s]*@", "://", text)

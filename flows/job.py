@@ -1,4 +1,4 @@
-"""A run from start to end: tracked or not, tried again if unattended, and reported if it fails."""
+"""A run from start to end: tried again if unattended, and reported if it fails."""
 
 import contextlib
 import datetime as dt
@@ -7,11 +7,10 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from railram.core.errors import PassingFault, RailramError
+from railram.core.errors import PassingFault, RailramError, without_logins
 from railram.core.folder import Folder
 from railram.core.outcomes import ManyResults, Result
 from railram.core.progress import Progress
-from railram.flows.tracking.server import temporary_server, without_logins
 from railram.storage.attempts import record_attempt
 
 if TYPE_CHECKING:
@@ -20,25 +19,6 @@ if TYPE_CHECKING:
 # For an unattended run: how long the inbox must have been still, and the pauses between tries.
 INBOX_WAIT_S = 60.0
 PAUSES_S = (30.0, 120.0, 600.0)
-
-
-def run_project(
-    root: Path, until: dt.date | None, tracked: bool, progress: Progress, unattended: bool = False
-) -> Result:
-    """Run a project, as a Prefect flow or without Prefect, and return what it published."""
-    if not tracked:
-        from railram.flows.steps import run_steps
-
-        return run_with(run_steps, root, until, progress, unattended)
-    # It takes seconds to start, so it starts before our own libraries are even imported.
-    server = temporary_server()
-
-    def as_flow(run: "Run") -> Result:
-        from railram.flows.tracking.tracked import run_as_flow
-
-        return run_as_flow(run, server)
-
-    return run_with(as_flow, root, until, progress, unattended)
 
 
 def run_with(

@@ -9,7 +9,7 @@ from dataclasses import KW_ONLY, dataclass
 from typing import Literal, TypeAlias
 
 from railram.core.words import Limit
-from railram.reports.figures.charts import Chart
+from railram.reports.charts import Chart
 
 Verdict: TypeAlias = Literal["met", "not_met", "undecided", "no_data"]
 Kind: TypeAlias = Literal[

@@ -7,9 +7,9 @@ from typing import Any
 
 from railram.reports import cells, tables
 from railram.reports import document as blocks
+from railram.reports.charts import Chart
 from railram.reports.document import Block, Document
 from railram.reports.figures import svg
-from railram.reports.figures.charts import Chart
 from railram.reports.figures.drawings import NARROW, WIDE, Drawings
 from railram.reports.text import clean
 

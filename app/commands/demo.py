@@ -19,7 +19,7 @@ def demo(project: Path, untracked: bool) -> None:
     """
     with common.progress() as progress:
         from railram.data.demo import write_demo
-        from railram.flows.job import run_project
+        from railram.flows.start import run_project
 
         progress("Simulating the fleet")
         write_demo(project)

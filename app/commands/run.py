@@ -40,8 +40,7 @@ def run(
     \b
       railram run line-2 --until 2025-12-31
     """
-    from railram.flows.job import run_project
-    from railram.flows.many import run_projects
+    from railram.flows.start import run_project, run_projects
 
     if dask and untracked:
         raise click.UsageError("Dask is reached through Prefect, so leave out --untracked.")

@@ -31,7 +31,7 @@ def schedule(projects: tuple[Path, ...], cron: str, port: int, dask: str | None)
       railram schedule line-2 line-3 --cron "0 2 * * *"
     """
     with contextlib.suppress(KeyboardInterrupt):
-        from railram.flows.many import distinct
+        from railram.flows.start import distinct
         from railram.flows.tracking.schedule import serve
 
         serve(distinct(projects), cron, port, dask, click.echo)

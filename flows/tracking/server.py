@@ -9,7 +9,6 @@ import atexit
 import contextlib
 import gc
 import os
-import re
 import socket
 import subprocess
 import sys
@@ -45,11 +44,6 @@ def silence_prefect() -> None:
     proxied = any(name.lower() in ("http_proxy", "all_proxy") for name in os.environ)
     if proxied and direct != "*" and "127.0.0.1" not in direct:
         os.environ["no_proxy"] = f"{direct},127.0.0.1".lstrip(",")
-
-
-def without_logins(text: str) -> str:
-    """Return the text without the user and password of any URL. Prefect's errors show them."""
-    return re.sub(r"://[^/\s]*@", "://", text)
 
 
 def start_module(

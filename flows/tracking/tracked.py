@@ -7,11 +7,11 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
-from railram.core.errors import RailramError
+from railram.core.errors import RailramError, without_logins
 from railram.core.outcomes import Result
 from railram.flows.run import Run
 from railram.flows.steps import StepCaller, run_steps
-from railram.flows.tracking.server import Server, silence_prefect, without_logins
+from railram.flows.tracking.server import Server, silence_prefect
 
 silence_prefect()
 

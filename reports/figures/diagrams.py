@@ -4,8 +4,8 @@ import cmath
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from railram.reports.charts import State, StateDiagram
 from railram.reports.figures import svg
-from railram.reports.figures.charts import State, StateDiagram
 
 
 @dataclass(frozen=True)

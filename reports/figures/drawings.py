@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from railram.core import words
-from railram.reports.figures.charts import Chart, Intervals, Plot, Ranking, TimelineChart
+from railram.reports.charts import Chart, Intervals, Plot, Ranking, TimelineChart
 from railram.reports.figures.diagrams import draw_states
 from railram.reports.figures.plots import draw_plot
 from railram.reports.figures.rows import draw_intervals, draw_ranking, draw_timeline

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from railram.reports.charts import Band, DataSeries, Plot, Reference
 from railram.reports.figures import svg, thinning
-from railram.reports.figures.charts import Band, DataSeries, Plot, Reference
 from railram.reports.figures.scales import Floats, Scale, fit, horizontal_axis, numbers
 
 _TONES = ("main", "second", "third", "ink", "muted", "good", "bad")

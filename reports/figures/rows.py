@@ -7,9 +7,9 @@ import numpy as np
 
 from railram.core import words
 from railram.reports import cells
+from railram.reports.charts import Axis, Intervals, Ranking, TimelineChart, Tone
 from railram.reports.document import Gauge, ReportColumn
 from railram.reports.figures import svg
-from railram.reports.figures.charts import Axis, Intervals, Ranking, TimelineChart, Tone
 from railram.reports.figures.scales import Scale, fit, horizontal_axis, numbers
 
 MOST_ROWS = 25  # as many as fit on a page, at two lines each

@@ -12,8 +12,8 @@ from numpy.typing import NDArray
 
 from railram.core.words import figure
 from railram.reports import cells
+from railram.reports.charts import Axis, Values
 from railram.reports.figures import svg
-from railram.reports.figures.charts import Axis, Values
 
 Floats: TypeAlias = NDArray[np.float64]
 Ticks: TypeAlias = list[tuple[float, str]]

@@ -3,8 +3,7 @@
 from itertools import groupby
 
 from railram.core.words import amount, count, figure, percent
-from railram.reports.document import Block, Cell, Paragraph, ReportColumn, ReportTable, Section
-from railram.reports.figures.charts import (
+from railram.reports.charts import (
     Axis,
     DataSeries,
     Move,
@@ -13,6 +12,7 @@ from railram.reports.figures.charts import (
     State,
     StateDiagram,
 )
+from railram.reports.document import Block, Cell, Paragraph, ReportColumn, ReportTable, Section
 from railram.reports.sections.data import ReportData
 from railram.reports.sections.fields import (
     Field,

@@ -4,6 +4,7 @@ import math
 from collections import Counter
 
 from railram.core.words import count, figure
+from railram.reports.charts import Axis, Bar, Interval, Intervals, Ranking
 from railram.reports.document import (
     Block,
     Cell,
@@ -12,7 +13,6 @@ from railram.reports.document import (
     Paragraph,
     Section,
 )
-from railram.reports.figures.charts import Axis, Bar, Interval, Intervals, Ranking
 from railram.reports.sections.data import AXIS_UNITS, ReportData
 from railram.reports.sections.fields import (
     Field,

@@ -3,8 +3,8 @@
 from itertools import groupby
 
 from railram.reports.cells import day
+from railram.reports.charts import Lane, Span, TimelineChart, Tone
 from railram.reports.document import Block, ReportTable
-from railram.reports.figures.charts import Lane, Span, TimelineChart, Tone
 from railram.reports.sections.data import ReportData
 from railram.reports.sections.fields import (
     Field,

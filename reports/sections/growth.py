@@ -1,8 +1,8 @@
 """Reliability growth, and the corrective actions that should bring it."""
 
 from railram.core.words import amount, count, figure
+from railram.reports.charts import Axis, DataSeries, Plot
 from railram.reports.document import Block, Cell, Heading, Paragraph, ReportTable, Section
-from railram.reports.figures.charts import Axis, DataSeries, Plot
 from railram.reports.sections.data import AXIS_UNITS, ReportData
 from railram.reports.sections.fields import (
     Field,

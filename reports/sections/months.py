@@ -1,8 +1,8 @@
 """The project's failures month by month, and its fleets side by side."""
 
 from railram.core.words import amount, count
+from railram.reports.charts import Axis, DataSeries, Plot
 from railram.reports.document import Block, ReportTable
-from railram.reports.figures.charts import Axis, DataSeries, Plot
 from railram.reports.sections.data import ReportData
 from railram.reports.sections.fields import (
     Field,

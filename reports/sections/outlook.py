@@ -2,8 +2,8 @@
 
 from railram.core.sql import literal
 from railram.core.words import percent
+from railram.reports.charts import Axis, DataSeries, Plot, Reference
 from railram.reports.document import Block, Paragraph, ReportTable, Section
-from railram.reports.figures.charts import Axis, DataSeries, Plot, Reference
 from railram.reports.sections.data import ReportData
 from railram.reports.sections.fields import (
     Field,

@@ -6,16 +6,7 @@ from itertools import groupby
 from railram.core.results.verdicts import REASONS
 from railram.core.settings import INDICATORS
 from railram.reports.cells import VERDICTS, day
-from railram.reports.document import (
-    Block,
-    Cell,
-    Heading,
-    Paragraph,
-    ReportColumn,
-    ReportTable,
-    Section,
-)
-from railram.reports.figures.charts import (
+from railram.reports.charts import (
     Axis,
     Band,
     Chart,
@@ -24,6 +15,15 @@ from railram.reports.figures.charts import (
     Intervals,
     Plot,
     Reference,
+)
+from railram.reports.document import (
+    Block,
+    Cell,
+    Heading,
+    Paragraph,
+    ReportColumn,
+    ReportTable,
+    Section,
 )
 from railram.reports.sections.data import ReportData
 from railram.reports.sections.fields import (

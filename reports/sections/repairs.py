@@ -4,8 +4,8 @@ import math
 
 from railram.core.kinds import STEPS
 from railram.core.words import amount, count, figure
+from railram.reports.charts import Axis, Bar, DataSeries, Interval, Intervals, Plot, Ranking
 from railram.reports.document import Block, Heading, Paragraph, Section
-from railram.reports.figures.charts import Axis, Bar, DataSeries, Interval, Intervals, Plot, Ranking
 from railram.reports.sections.data import ReportData
 from railram.reports.sections.fields import (
     Field,

@@ -5,8 +5,8 @@ import math
 from railram.core.sql import literal
 from railram.core.words import amount, count
 from railram.reports.cells import day
+from railram.reports.charts import Axis, Band, DataSeries, Plot
 from railram.reports.document import Block, Paragraph, Section
-from railram.reports.figures.charts import Axis, Band, DataSeries, Plot
 from railram.reports.sections.data import ReportData
 from railram.reports.sections.fields import (
     Field,

@@ -2,8 +2,8 @@
 
 from railram.core.sql import literal
 from railram.core.words import count, figure
+from railram.reports.charts import Axis, Band, DataSeries, Plot, Reference
 from railram.reports.document import Block, Bullets, Paragraph, ReportTable, Section
-from railram.reports.figures.charts import Axis, Band, DataSeries, Plot, Reference
 from railram.reports.sections.data import ReportData
 from railram.reports.sections.fields import (
     Field,

@@ -25,7 +25,7 @@ from project import COMMAND, command, even_log, process
 import railram
 from railram.commands import common as commands_common
 from railram.flows import steps
-from railram.flows.job import run_project
+from railram.flows.start import run_project
 from railram.flows.tracking.server import Server
 
 pytestmark = pytest.mark.xdist_group("prefect")

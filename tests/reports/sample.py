@@ -4,8 +4,8 @@ import datetime as dt
 
 import numpy as np
 
+from railram.reports import charts as c
 from railram.reports import document as d
-from railram.reports.figures import charts as c
 
 KOREAN = "출입문 제어장치 고장"
 SCRIPT = "<script>document.title='ran'</script>"

@@ -10,8 +10,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from railram.reports import charts as c
 from railram.reports.document import Gauge
-from railram.reports.figures import charts as c
 from railram.reports.figures import drawings, svg
 from railram.reports.figures.drawings import NARROW, WIDE, Drawings, draw
 from railram.reports.figures.rows import draw_gauge

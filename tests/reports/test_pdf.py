@@ -9,8 +9,8 @@ import pytest
 import typst
 from pypdf import PdfReader
 
+from railram.reports import charts as c
 from railram.reports import document as d
-from railram.reports.figures import charts as c
 from railram.reports.pdf import write_pdf
 
 from . import sample

@@ -17,7 +17,7 @@ from project import Published, close, command, even_log, lower_bound
 import railram
 from railram.core.errors import PassingFault
 from railram.core.folder import Folder
-from railram.flows import job, steps
+from railram.flows import job, start, steps
 from railram.storage import archive_check
 from railram.storage.ledger import Ledger
 from railram.storage.lock import locked
@@ -39,7 +39,7 @@ def flip(path):
 
 
 def unattended(project, on_progress):
-    return job.run_project(project.save(), None, False, on_progress, unattended=True)
+    return start.run_project(project.save(), None, False, on_progress, unattended=True)
 
 
 @pytest.mark.skipif(sys.platform == "darwin", reason="macOS does not list a file's writers.")
@@ -61,7 +61,7 @@ def test_a_file_that_grows_while_it_is_read_is_not_loaded(line):
             path.write_text(path.read_text() + "2025-03-02 08:00,T1,1\n")
 
     with pytest.raises(PassingFault, match=r"b\.csv changed while"):
-        job.run_project(line.root, None, False, grow)
+        start.run_project(line.root, None, False, grow)
     assert line.count("loads") == 2
 
 

@@ -1,8 +1,8 @@
 from project import even_log
 from reports.reading import report_of
 
+from railram.reports.charts import Plot
 from railram.reports.document import Document, Marked, ReportTable
-from railram.reports.figures.charts import Plot
 from railram.reports.html import write_html
 
 

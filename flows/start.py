@@ -1,16 +1,39 @@
-"""Many projects as one job, with one scorecard. One that fails does not stop the others."""
+"""Starts a run of one project or of many, under Prefect or without it."""
 
 import datetime as dt
 import os
 from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from railram.core.errors import RailramError
-from railram.core.outcomes import ManyResults
+from railram.core.outcomes import ManyResults, Result
 from railram.core.progress import Progress
-from railram.flows.job import gather, run_project
+from railram.flows.job import gather, run_with
 from railram.flows.tracking.server import temporary_server
+
+if TYPE_CHECKING:
+    from railram.flows.run import Run
+
+
+def run_project(
+    root: Path, until: dt.date | None, tracked: bool, progress: Progress, unattended: bool = False
+) -> Result:
+    """Run a project, as a Prefect flow or without Prefect, and return what it published."""
+    if not tracked:
+        from railram.flows.steps import run_steps
+
+        return run_with(run_steps, root, until, progress, unattended)
+    # It takes seconds to start, so it starts before our own libraries are even imported.
+    server = temporary_server()
+
+    def as_flow(run: "Run") -> Result:
+        from railram.flows.tracking.tracked import run_as_flow
+
+        return run_as_flow(run, server)
+
+    return run_with(as_flow, root, until, progress, unattended)
 
 
 def distinct(projects: Sequence[Path]) -> list[Path]:
@@ -30,7 +53,7 @@ def run_projects(
     progress: Progress,
     unattended: bool = False,
 ) -> ManyResults:
-    """Run the projects in turn here or, given a Dask scheduler's address, on its workers."""
+    """Run the projects in turn or on a Dask cluster. One that fails does not stop the others."""
     roots = distinct(projects)
     warnings = []
     if tracked:
