@@ -95,10 +95,10 @@ def test_the_findings_are_those_that_are_described():
     raised = {
         node.args[0].value
         for text in SOURCE
-        if re.search(r"\b(Finding|Check|Doubt)\(", text)
+        if re.search(r"\b(Finding|Check|FindingType)\(", text)
         for node in ast.walk(ast.parse(text))
         if isinstance(node, ast.Call)
-        and getattr(node.func, "id", None) in ("Finding", "Check", "Doubt")
+        and getattr(node.func, "id", None) in ("Finding", "Check", "FindingType")
         and node.args
         and isinstance(node.args[0], ast.Constant)
     }
