@@ -79,12 +79,16 @@ def results(table: Table) -> Iterator[str]:
 
 
 def page() -> str:
-    contents = {"Records": KINDS.values()} | {title: part.TABLES for title, part in PARTS.items()}
+    left, parts = dict(TABLES), {}
+    for title, module in PARTS.items():
+        own = [table for table in left.values() if table in vars(module).values()]
+        parts[title] = [left.pop(table.name) for table in own]
+    contents = {"Records": KINDS.values()} | parts
     rows = "".join(f"| {title} | {links(tables)} |\n" for title, tables in contents.items())
     blocks = [HEAD, f"| Part | Tables |\n|---|---|\n{rows}", *records()]
-    for title, part in PARTS.items():
+    for title, tables in parts.items():
         blocks.append(f"## {title}\n")
-        blocks += [block for table in part.TABLES for block in results(table)]
+        blocks += [block for table in tables for block in results(table)]
     return "\n".join(blocks)
 
 

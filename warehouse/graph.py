@@ -13,11 +13,12 @@ A `$name.field` in it stands for that field of a value, as an SQL literal. A fil
 import inspect
 import pkgutil
 import re
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
-from functools import partial, reduce
+from functools import partial
 from graphlib import TopologicalSorter
 from importlib import import_module
+from itertools import takewhile
 from pathlib import Path
 from types import ModuleType
 from typing import Any, Literal, cast
@@ -28,7 +29,7 @@ from railram.core.sql import literal
 # How a result is kept. A `value` is a Python object. A `scan` has a row for each of a kind's rows,
 # and is a view only if those would fill memory. For `patched`, see patch.py.
 Form = Literal["table", "view", "value", "scan", "patched"]
-_FIELD = re.compile(r"\$([a-z_]+)((?:\.[a-z_]+)+)")
+_FIELD = re.compile(r"\$([a-z_]+)\.([a-z_]+)")
 
 
 @dataclass(frozen=True)
@@ -124,21 +125,26 @@ def _declared_in(module: ModuleType) -> Iterator[Model]:
             yield from found
     for folder in getattr(module, "__path__", []):
         for path in sorted(Path(folder).glob("*.sql")):
-            if "\n-- reads: " in (sql := path.read_text("utf-8")):
-                yield _from_file(path.stem, sql, module.__name__)
+            if "reads" in header(path):
+                yield _from_file(path, module.__name__)
 
 
-def _from_file(name: str, sql: str, home: str) -> Model:
-    def lines(key: str) -> Sequence[str]:
-        return re.findall(rf"^-- {key}: (.*)", sql, re.MULTILINE)
+def header(path: Path) -> dict[str, str]:
+    """Return the `-- key: text` lines with which an SQL file begins, and as `about` the others."""
+    found: dict[str, str] = {}
+    for line in takewhile(lambda line: line.startswith("-- "), path.read_text("utf-8").split("\n")):
+        key, text = re.findall(r"^-- (?:(reads|form|needs|finding|advice): )?(.*)", line)[0]
+        found[key or "about"] = f"{found.get(key or 'about', '')} {text}".strip()
+    return found
+
+
+def _from_file(path: Path, home: str) -> Model:
+    sql, said = path.read_text("utf-8"), header(path)
 
     def make(**values: Any) -> str:
-        return _FIELD.sub(
-            lambda m: literal(reduce(getattr, m[2][1:].split("."), values[m[1]])), sql
-        )
+        return _FIELD.sub(lambda m: literal(getattr(values[m[1]], m[2])), sql)
 
-    about = " ".join(sql.split("\n-- reads: ")[0].replace("-- ", "").split())
-    tables = tuple(", ".join(lines("reads")).split(", "))
+    tables = tuple(said["reads"].replace(",", " ").split())
     values = tuple(dict.fromkeys(value for value, _ in _FIELD.findall(sql)))
-    form = cast(Form, "".join(lines("form")) or "table")
-    return Model((name,), about, tables, values, make, form, home)
+    form = cast(Form, said.get("form", "table"))
+    return Model((path.stem,), said["about"], tables, values, make, form, home)

@@ -1,12 +1,13 @@
 """The tables of railram.duckdb, each column declared once."""
 
+from railram.core.columns import Table
 from railram.core.results import accounts, measures, planning, records, review, verdicts
 
+# Each table by its name, in the order of its declaration.
 TABLES = {
     table.name: table
-    for module in (verdicts, measures, review, planning, accounts, records)
-    for table in module.TABLES
-}
-
-
+    for module in (verdicts, measures, review, planning, accounts)
+    for table in vars(module).values()
+    if isinstance(table, Table)
+} | {table.name: table for table in records.TABLES}
 STORED = TABLES | {table.name: table for table in verdicts.INTERNAL}

@@ -94,5 +94,3 @@ RUNS = Table(
         Text("settings_sha256", "The SHA-256 of the text of railram.toml."),
     ),
 )
-
-TABLES = (LOADS, FORGOTTEN, QUARANTINE, EXPECTATION_RESULTS, FINDINGS, RUNS)

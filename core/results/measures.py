@@ -208,16 +208,3 @@ REDUNDANCY = Table(
         Number("independence_factor_with_repair", "The same ratio, with repair in both."),
     ),
 )
-
-TABLES = (
-    FAILURE_RATES,
-    MONTHLY_RATES,
-    GROWTH,
-    GROWTH_POINTS,
-    GROWTH_LINES,
-    MTTR,
-    AVAILABILITY,
-    TRANSITIONS,
-    AVAILABILITY_CURVES,
-    REDUNDANCY,
-)

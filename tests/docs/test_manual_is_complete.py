@@ -18,6 +18,7 @@ from railram import analytics, cli
 from railram.core.results import TABLES
 from railram.core.settings import INDICATORS, Settings
 from railram.flows.health.status import Status
+from railram.warehouse.models.checks.findings import CHECKS
 
 COMMANDS, SETTINGS = sections(read("commands")), sections(read("settings"))
 FOLDERS = tomllib.loads(read(ROOT / "pyproject.toml"))["tool"]["setuptools"]["package-dir"].values()
@@ -95,13 +96,14 @@ def test_the_findings_are_those_that_are_described():
     raised = {
         node.args[0].value
         for text in SOURCE
-        if re.search(r"\b(Finding|Check|FindingType)\(", text)
+        if re.search(r"\b(Finding|FindingType)\(", text)
         for node in ast.walk(ast.parse(text))
         if isinstance(node, ast.Call)
-        and getattr(node.func, "id", None) in ("Finding", "Check", "FindingType")
+        and getattr(node.func, "id", None) in ("Finding", "FindingType")
         and node.args
         and isinstance(node.args[0], ast.Constant)
     }
+    raised |= {*CHECKS, "id_in_two_sources"}
     assert listed(read("deliveries").split("## Findings")[1]) == raised | {"check_name"}
 
 

@@ -2,17 +2,17 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 from railram.core.expressions import expression
 from railram.core.settings import Target
-from railram.core.sql import literal
+from railram.core.sql import dicts, literal
 from railram.core.words import count
 from railram.indicators.verdicts.evidence import Evidence, NoData, verdict
 from railram.warehouse.conditions import used_by
 from railram.warehouse.queries import exists, query, rows, scratch
 from railram.warehouse.scope import Override, Scope, Warehouse
 
-_UNDONE = "the pass would not survive "
 _PARTS = "SELECT {0} FROM current_parts UNION ALL SELECT {0} FROM current_codes"
 # Where each sort of name is listed, apart from the failure log.
 _LISTED = {
@@ -52,13 +52,8 @@ def challenged(
 
     def attempt(some: Sequence[Challenge]) -> None:
         overrides = tuple(other for challenge in some for other in challenge.overrides)
-        again = judge(
-            replace(
-                scope,
-                overrides=overrides,
-                recorded_days_only=any(c.recorded_days_only for c in some),
-            )
-        )
+        recorded = any(challenge.recorded_days_only for challenge in some)
+        again = judge(replace(scope, overrides=overrides, recorded_days_only=recorded))
         if isinstance(again, NoData) or verdict(target, again.fits_if_out) != "met":
             gaps.extend(challenge.gap for challenge in some)
         elif passes and verdict(target, again.fits) != "met":
@@ -78,51 +73,25 @@ def challenged(
 
 def of_repairs(warehouse: Warehouse, scope: Scope, events: str) -> Iterator[Challenge]:
     """Yield challenges for repairs that are open, have no start or no time, or come twice."""
-    settings, last = warehouse.settings, scope.window.last
+    settings, ask = warehouse.settings, partial(_challenge, warehouse, scope, "repairs")
     several = any(len(settings.sources_of(kind)) > 1 for kind in ("failures", "work_orders"))
-    for sql, noun, change in (
-        (
-            query(__file__, "open_jobs", **scope.window.ends),
-            "open repair",
-            f"{{}} ({{}}) lasting to {last}; give the end or the time of each",
-        ),
-        (
-            query(__file__, "no_start"),
-            "untimed repair",
-            "{} ({}) lasting from the failure to the job's end; give the start or the time of each",
-        ),
-        (
-            query(__file__, "no_time"),
-            "repair",
-            "leaving out {} of no time ({}); give the true times",
-        ),
-        (
-            query(__file__, "repeated", several_sources=several),
-            "repair",
-            "leaving out {} that another source has too ({}); read each from one source",
-        ),
-    ):
-        for overrides, number, first in _in_scope(warehouse, scope, "repairs", sql, "repair_h"):
-            yield Challenge(_UNDONE + change.format(count(number, noun), first), overrides)
+    gap = "{} ({}) lasting to {last}; give the end or the time of each"
+    yield from ask("open_jobs", "open repair", gap)
+    gap = "{} ({}) lasting from the failure to the job's end; give the start or the time of each"
+    yield from ask("no_start", "untimed repair", gap)
+    yield from ask("no_time", "repair", "leaving out {} of no time ({}); give the true times")
+    gap = "leaving out {} that another source has too ({}); read each from one source"
+    yield from ask("repeated", "repair", gap, several_sources=several)
 
 
 def of_outages(warehouse: Warehouse, scope: Scope, events: str) -> Iterator[Challenge]:
     """Yield challenges for outages that are still open, or of no time."""
     open_after_h = literal(24.0 * warehouse.settings.project.open_after_days)
-    sql = query(__file__, "open_outages", open_after_h=open_after_h, **scope.window.ends)
-    for overrides, number, first in _in_scope(warehouse, scope, events, sql, "outage_h"):
-        yield Challenge(
-            f"{_UNDONE}{count(number, 'open outage')} ({first}) lasting until the train ran "
-            f"again, or to {scope.window.last}; give restored_at",
-            overrides,
-        )
-    sql = query(__file__, "instant_outages", open_after_h=open_after_h)
-    for overrides, number, first in _in_scope(warehouse, scope, events, sql, "outage_h"):
-        yield Challenge(
-            f"{_UNDONE}{count(number, 'outage')} of no time ({first}) lasting as long as one with "
-            "no end; give the true restored_at",
-            overrides,
-        )
+    ask = partial(_challenge, warehouse, scope, events, open_after_h=open_after_h)
+    gap = "{} ({}) lasting until the train ran again, or to {last}; give restored_at"
+    yield from ask("open_outages", "open outage", gap)
+    gap = "{} of no time ({}) lasting as long as one with no end; give the true restored_at"
+    yield from ask("instant_outages", "outage", gap)
 
 
 def of_service_dates(warehouse: Warehouse, scope: Scope, events: str) -> Iterator[Challenge]:
@@ -149,65 +118,57 @@ def of_service_dates(warehouse: Warehouse, scope: Scope, events: str) -> Iterato
 
 def of_typos(warehouse: Warehouse, scope: Scope, events: str) -> Iterator[Challenge]:
     """Yield challenges for failures that a typo in a name, a year or a ruling may have hidden."""
-    named = {"fleet": scope.fleet, **scope.parts}
+    named, ask = (
+        {"fleet": scope.fleet, **scope.parts},
+        partial(_challenge, warehouse, scope, events),
+    )
+    gap = (
+        "{} whose {dimension} may be named wrongly ({}); correct the name, or list it in a register"
+    )
     for dimension, listed in _LISTED.items():
         wanted = [*filter(None, [named.get(dimension)])]
         if scope.where and dimension in used_by(scope.where):
             wanted += expression(scope.where).texts
-        if not wanted:
-            continue
-        words = f"[{', '.join(map(literal, wanted))}]"
-        sql = query(__file__, "suspect_names", dimension=dimension, listed=listed, wanted=words)
-        for overrides, number, first in _in_scope(
-            warehouse, scope, events, sql, dimension, "unknown"
-        ):
-            yield Challenge(
-                f"{_UNDONE}{count(number, 'failure')} whose {dimension} may be named wrongly "
-                f"({first}); correct the name, or list it in a register",
-                overrides,
-            )
-    start, end = (
-        warehouse.settings.project.start,
-        max(warehouse.whole.window.last, scope.window.last),
+        if wanted:
+            parts = {"listed": listed, "wanted": f"[{', '.join(map(literal, wanted))}]"}
+            yield from ask("suspect_names", "failure", gap, dimension=dimension, **parts)
+    end = max(warehouse.whole.window.last, scope.window.last)
+    parts = {"start": literal(warehouse.settings.project.start), "end": literal(end), "of": events}
+    gap = (
+        "{} whose year may be mistyped ({}); correct the date or, if it is right, leave the row "
+        "out with keep"
     )
-    days = {"start": literal(start), "end": literal(end), **scope.window.ends}
-    sql = query(__file__, "mistyped_years", events=events, **days)
-    moved = ("occurred_at", "occurred_at__utc", "age_days")
-    for overrides, number, first in _in_scope(warehouse, scope, events, sql, *moved):
-        yield Challenge(
-            f"{_UNDONE}{count(number, 'record')} whose year may be mistyped ({first}); correct "
-            "the date or, if it is right, leave the row out with keep",
-            overrides,
+    yield from ask("mistyped_years", "record", gap, **parts)
+    if exists(warehouse.db, "FROM current_decisions"):
+        gap = (
+            "{} on an unknown failure ({}) being meant for one that is excused; correct the "
+            "failure_id, or deliver that failure"
         )
-    if not exists(warehouse.db, "FROM current_decisions"):
-        return
-    sql = query(
-        __file__,
-        "unmatched_rulings",
-        standing=warehouse.standing(scope, events),
-        weight="repair_h" if events == "repairs" else "outage_h",
-    )
-    for overrides, number, first in _in_scope(warehouse, scope, events, sql, "decision"):
-        yield Challenge(
-            f"{_UNDONE}{count(number, 'ruling')} on an unknown failure ({first}) being meant for "
-            "one that is excused; correct the failure_id, or deliver that failure",
-            overrides,
-        )
+        standing = warehouse.standing(scope, events)
+        weight = "repair_h" if events == "repairs" else "outage_h"
+        yield from ask("unmatched_rulings", "ruling", gap, standing=standing, weight=weight)
 
 
-def _in_scope(
-    warehouse: Warehouse, scope: Scope, events: str, sql: str, *columns: str
-) -> Iterator[tuple[tuple[Override], int, str]]:
-    """Yield a query's override, its count and its first record, if any is then in the scope."""
-    override = Override(scratch(warehouse.db, sql), columns)
-    if not rows(warehouse.db, f"FROM {override.table} LIMIT 1"):
+def _challenge(
+    warehouse: Warehouse, scope: Scope, events: str, name: str, noun: str, gap: str, **parts: object
+) -> Iterator[Challenge]:
+    """Yield the challenge of the query NAME.sql, if any record that it changes is then in scope.
+
+    The query gives each record's `rid`, `day`, `file` and `line`, and its columns that change.
+    `gap` has places for how many records there are, and for the first.
+    """
+    db = warehouse.db
+    table = scratch(db, query(__file__, name, **scope.window.ends, **parts))
+    if not (changed := dicts(db, f"SELECT * EXCLUDE (rid, day, file, line) FROM {table} LIMIT 1")):
         return
-    standing = warehouse.standing(replace(scope, overrides=(override,)), events)
+    overrides = (Override(table, tuple(changed[0])),)
+    standing = warehouse.standing(replace(scope, overrides=overrides), events)
     for number, day, file, line in rows(
-        warehouse.db,
+        db,
         f"""SELECT count(*) OVER (), day, file, line
-        FROM {override.table} SEMI JOIN (FROM {standing} WHERE standing <> 'out') USING (rid)
+        FROM {table} SEMI JOIN (FROM {standing} WHERE standing <> 'out') USING (rid)
         ORDER BY day, rid LIMIT 1""",
     ):
-        when = f"{'the first ' * (number > 1)}of {day or 'no date'}"
-        yield (override,), number, f"{when}, {file} line {line}"
+        first = f"{'the first ' * (number > 1)}of {day or 'no date'}, {file} line {line}"
+        said = gap.format(count(number, noun), first, last=scope.window.last, **parts)
+        yield Challenge(f"the pass would not survive {said}", overrides)

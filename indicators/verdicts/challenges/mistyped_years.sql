@@ -4,11 +4,11 @@ WITH outside AS (
     SELECT
         rid, occurred_at, occurred_at__utc, age_days, file, line, occurred_at < $start AS early,
         if(early, $start - occurred_at::DATE, occurred_at::DATE - $end) AS days_out
-    FROM $events
+    FROM $of
     WHERE occurred_at < $start OR occurred_at >= $end + 1
     QUALIFY count(*) OVER (PARTITION BY early) <= 3
 ),
-inside AS (SELECT count(*) AS held FROM $events WHERE occurred_at >= $start AND occurred_at < $end + 1),
+inside AS (SELECT count(*) AS held FROM $of WHERE occurred_at >= $start AND occurred_at < $end + 1),
 moved AS (
     SELECT
         outside.*,

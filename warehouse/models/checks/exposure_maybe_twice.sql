@@ -1,5 +1,8 @@
 -- One row per asset of no known fleet that ran on a day for which a fleet's own row counts.
 -- reads: running_maybe_twice
 -- form: view
+-- needs: usage readings
+-- finding: asset of no known fleet running on days that a fleet's own row covers
+-- advice: That running may be counted twice. Give each asset's fleet in the register.
 SELECT row_number() OVER (ORDER BY asset) AS rid, asset AS label, NULL AS file, NULL AS line
 FROM (SELECT DISTINCT asset FROM running_maybe_twice WHERE day BETWEEN $window.first AND $window.last)

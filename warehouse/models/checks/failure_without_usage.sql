@@ -1,6 +1,9 @@
 -- One row per failure on a day for which its train, and its fleet as a whole, has no running.
 -- reads: daily, all_failures
 -- form: view
+-- needs: usage readings
+-- finding: failure on a day when the train has no usage
+-- advice: Such a failure still counts. Check the date and the asset, and whether usage is missing.
 WITH ran AS NOT MATERIALIZED (SELECT asset, fleet, day FROM daily WHERE km > 0 OR h > 0)
 SELECT rid, coalesce(train, all_failures.fleet) AS label, file, line
 FROM all_failures

@@ -1,6 +1,10 @@
 -- One row per record of running that is not believable.
 -- reads: doubtful_running
 -- form: view
+-- needs: usage readings totals
+-- finding: record of running that is far beyond the usual pace, or of an asset that is not in service
+-- advice: No pass rests on it. See doubtful_running, and correct the record or the register, or
+-- advice: list the record under its source's confirm.
 SELECT
     row_number() OVER (ORDER BY period_start, file, line) AS rid,
     concat_ws(' ', coalesce(asset, fleet), 'from', period_start) AS label, file, line

@@ -2,6 +2,10 @@
 -- equals the sum of two or more other rows of its period (of all of them, or of their subtotals).
 -- reads: current_totals, current_usage, register
 -- form: view
+-- needs: usage totals
+-- finding: row that may be the sum of other rows
+-- advice: A subtotal counts the same running twice. Filter it out, as in keep = "fleet NOT IN
+-- advice: ('TOTAL')".
 WITH periods AS MATERIALIZED (
     SELECT rid, 'totals' AS kind, fleet AS name, period_start, coalesce(distance_km, operating_h) AS ran, file, line
     FROM current_totals

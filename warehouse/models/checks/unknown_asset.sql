@@ -2,6 +2,9 @@
 -- reads: all_failures, all_jobs, current_usage, current_readings, current_downtime
 -- reads: current_assets, register
 -- form: view
+-- needs: assets
+-- finding: record of an asset that is not in the register
+-- advice: Add the asset to the register, or fix its name.
 SELECT * FROM (
     SELECT rid, asset AS label, file, line FROM all_failures
     UNION ALL SELECT rid, asset, file, line FROM all_jobs WHERE failure IS NULL

@@ -2,6 +2,9 @@
 -- the days after its last usage are such a run.
 -- reads: daily, register
 -- form: view
+-- needs: usage readings
+-- finding: gap in an asset's usage
+-- advice: Those days add no exposure. Deliver the missing usage, or zeros for days stood still.
 WITH spans AS (
     SELECT asset, min(day) AS first, max(day) AS last, count(*) AS rows_held, count(km) AS with_km, count(h) AS with_h
     FROM daily
