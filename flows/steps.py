@@ -168,7 +168,7 @@ def report(run: Run, judged: Judged) -> Path:
     """Write the report."""
     run.progress("Writing the report")
     page = run.folder.scratch / "latest.html"
-    write_html(latest_report(judged.results.db, run.settings), page, run.folder.cache)
+    write_html(latest_report(judged.results.db, run.settings), page)
     return page
 
 

@@ -3,13 +3,11 @@
 import base64
 import hashlib
 from collections.abc import Mapping, Sequence
-from functools import cache
 from pathlib import Path
 
 import jinja2
 
 from railram.reports.document import Document
-from railram.reports.figures.drawings import Drawings
 from railram.reports.files import save
 from railram.reports.outline import COLOURS, outline
 
@@ -17,27 +15,9 @@ from railram.reports.outline import COLOURS, outline
 _STEPS = (20, 24, 28, 34, 40, 46, 52, 58, 62, 65, 69, 100)
 
 
-def write_html(document: Document, path: Path, cache: Path | None = None) -> None:
-    """Write the page. `cache` is a folder in which drawn charts are kept for the next time."""
-    drawings = Drawings(cache, "html")
-    templates = _templates()
-    style = templates.get_template("report.css").render(steps=_STEPS, colours=COLOURS)
-    digest = base64.b64encode(hashlib.sha256(style.encode()).digest()).decode()
-    page = templates.get_template("report.html").render(
-        outline(document, drawings, phone=True), style=style, digest=digest, step=_step
-    )
-    save(path, page.encode())
-    drawings.save()
-
-
-def _step(columns: Sequence[Mapping[str, float]]) -> int:
-    needs = sum(column["least"] for column in columns)
-    return next((step for step in _STEPS if step >= needs), _STEPS[-1])
-
-
-@cache
-def _templates() -> jinja2.Environment:
-    return jinja2.Environment(
+def write_html(document: Document, path: Path) -> None:
+    """Write the page."""
+    templates = jinja2.Environment(
         loader=jinja2.FileSystemLoader(Path(__file__).parent / "templates"),
         autoescape=True,
         undefined=jinja2.StrictUndefined,
@@ -45,3 +25,14 @@ def _templates() -> jinja2.Environment:
         lstrip_blocks=True,
         keep_trailing_newline=True,
     )
+    style = templates.get_template("report.css").render(steps=_STEPS, colours=COLOURS)
+    digest = base64.b64encode(hashlib.sha256(style.encode()).digest()).decode()
+    page = templates.get_template("report.html").render(
+        outline(document, phone=True), style=style, digest=digest, step=_step
+    )
+    save(path, page.encode())
+
+
+def _step(columns: Sequence[Mapping[str, float]]) -> int:
+    needs = sum(column["least"] for column in columns)
+    return next((step for step in _STEPS if step >= needs), _STEPS[-1])

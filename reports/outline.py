@@ -10,7 +10,7 @@ from railram.reports import document as blocks
 from railram.reports.charts import Chart
 from railram.reports.document import Block, Document
 from railram.reports.figures import svg
-from railram.reports.figures.drawings import NARROW, WIDE, Drawings
+from railram.reports.figures.drawings import NARROW, WIDE, draw
 from railram.reports.text import clean
 
 STATUS = {"draft": "Draft", "signed": "Signed", None: ""}
@@ -38,7 +38,7 @@ ICONS = {
 }
 
 
-def outline(document: Document, drawings: Drawings, *, phone: bool) -> dict[str, Any]:
+def outline(document: Document, *, phone: bool) -> dict[str, Any]:
     """Return the templates' data. With `phone`, a full-width chart is also drawn narrow."""
     return {
         "title": clean(document.title),
@@ -52,14 +52,14 @@ def outline(document: Document, drawings: Drawings, *, phone: bool) -> dict[str,
                 "number": number,
                 "title": clean(section.title),
                 "empty": clean(section.empty),
-                "blocks": list(_blocks(section.blocks, drawings, phone)),
+                "blocks": list(_blocks(section.blocks, phone)),
             }
             for number, section in enumerate(document.sections, 1)
         ],
     }
 
 
-def _blocks(content: Sequence[Block], drawings: Drawings, phone: bool) -> Iterator[dict[str, Any]]:
+def _blocks(content: Sequence[Block], phone: bool) -> Iterator[dict[str, Any]]:
     for _, run in groupby(content, key=lambda block: isinstance(block, Chart)):
         charts = []
         for block in run:
@@ -70,18 +70,18 @@ def _blocks(content: Sequence[Block], drawings: Drawings, phone: bool) -> Iterat
         # Of an odd number, the first has the whole width.
         if len(charts) % 2:
             widths = (WIDE, NARROW) if phone else (WIDE,)
-            yield {"type": "charts", "charts": [_chart(charts.pop(0), drawings, *widths)]}
+            yield {"type": "charts", "charts": [_chart(charts.pop(0), *widths)]}
         for at in range(0, len(charts), 2):
-            pair = [_chart(chart, drawings, NARROW) for chart in charts[at : at + 2]]
+            pair = [_chart(chart, NARROW) for chart in charts[at : at + 2]]
             yield {"type": "charts", "charts": pair}
 
 
-def _chart(chart: Chart, drawings: Drawings, *widths: int) -> dict[str, Any]:
+def _chart(chart: Chart, *widths: int) -> dict[str, Any]:
     return {
         "title": clean(chart.title),
         "alt": clean(chart.alt or chart.title),
         "note": clean(chart.note),
-        "drawings": drawings.get(chart, *widths),
+        "drawings": [draw(chart, width) for width in widths],
     }
 
 

@@ -13,7 +13,6 @@ from typing import Any
 from railram.reports import tables
 from railram.reports.document import Document
 from railram.reports.figures import svg
-from railram.reports.figures.drawings import Drawings
 from railram.reports.files import save
 from railram.reports.fonts import find_fonts, missing_fonts
 from railram.reports.outline import outline
@@ -26,16 +25,12 @@ _ROOM = {"title": 15, "facts": 10, "role": 10, "name": 14}
 _DRAWN = ("drawings", "icons", "gauge")
 
 
-def write_pdf(document: Document, path: Path, cache: Path | None = None) -> list[str]:
-    """Write the PDF, and return warnings about text that no installed font can draw.
-
-    `cache` is a folder in which drawn charts are kept for the next time.
-    """
+def write_pdf(document: Document, path: Path) -> list[str]:
+    """Write the PDF, and return warnings about text that no installed font can draw."""
     import typst
 
     fonts, families = find_fonts()
-    drawings = Drawings(cache, "pdf")
-    data = _fit(outline(document, drawings, phone=False))
+    data = _fit(outline(document, phone=False))
     dated = document.dated
     data["dated"] = dated and {"year": dated.year, "month": dated.month, "day": dated.day}
     data["fonts"] = families
@@ -57,7 +52,6 @@ def write_pdf(document: Document, path: Path, cache: Path | None = None) -> list
         # The standard for archives asks for a date, and for a font for every character.
         content = typst.compile(template, font_paths=fonts, sys_inputs=inputs)
     save(path, content)
-    drawings.save()
     return warnings
 
 

@@ -1,7 +1,6 @@
-"""Charts, read back from their SVG, and the cache of them."""
+"""Charts, read back from their SVG."""
 
 import datetime as dt
-import json
 import re
 from xml.etree import ElementTree
 
@@ -12,8 +11,8 @@ from hypothesis import strategies as st
 
 from railram.reports import charts as c
 from railram.reports.document import Gauge
-from railram.reports.figures import drawings, svg
-from railram.reports.figures.drawings import NARROW, WIDE, Drawings, draw
+from railram.reports.figures import svg
+from railram.reports.figures.drawings import NARROW, WIDE, draw
 from railram.reports.figures.rows import draw_gauge
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -187,48 +186,3 @@ def test_any_dates_give_an_axis_with_a_tick(days):
     series = c.DataSeries("bars", "", days, [1] * len(days))
     drawing = draw(plot(series, x=c.Axis(scale="date")), NARROW)
     assert elements(drawing, "text", **{"text-anchor": "middle"})
-
-
-@pytest.fixture
-def night(tmp_path, monkeypatch):
-    """Lay out some charts with a cache, and give those that had to be drawn."""
-
-    def run(*charts, layout="html"):
-        drawn = []
-        monkeypatch.setattr(drawings, "draw", lambda one, w: drawn.append(one) or draw(one, w))
-        kept = Drawings(tmp_path, layout)
-        assert [kept.get(one, NARROW) for one in charts] == [[draw(one, NARROW)] for one in charts]
-        kept.save()
-        return drawn
-
-    return run
-
-
-def long(middle):
-    return plot(
-        c.DataSeries("line", "", np.arange(3001), np.r_[np.ones(1500), middle, np.ones(1500)])
-    )
-
-
-def test_only_a_changed_chart_is_drawn_again_and_unused_ones_are_dropped(night, tmp_path):
-    assert len(night(long(1), long(2))) == 2
-    assert night(long(1), long(2)) == []
-    changed = long(3)
-    assert night(long(1), changed) == [changed]
-    assert len(json.loads((tmp_path / "charts-html.json").read_bytes())) == 2
-    assert len(night(long(2))) == 1
-
-
-def test_new_code_draws_again_and_the_pdf_leaves_the_pages_charts_alone(night, monkeypatch):
-    night(long(1))
-    night(long(2), layout="pdf")
-    assert night(long(1)) == []
-    monkeypatch.setattr(drawings, "_code", lambda: b"another version")
-    assert len(night(long(1))) == 1
-
-
-@pytest.mark.parametrize("damage", [b"", b'{"a": "<sv', b"[1]", b'{"a": 1}', b"\xff\xfe\x00"])
-def test_a_damaged_cache_is_made_again(night, tmp_path, damage):
-    (tmp_path / "charts-html.json").write_bytes(damage)
-    assert len(night(long(1))) == 1
-    assert night(long(1)) == []

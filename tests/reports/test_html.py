@@ -119,9 +119,8 @@ print(*{{"matplotlib", "pandas", "typst", "xlsxwriter"}} & set(sys.modules), end
 """
     done = subprocess.run([sys.executable, "-c", code, tmp_path / "a"], capture_output=True)
     assert (done.stdout, done.stderr) == (b"", b"")
-    for _ in ("drawn", "kept"):
-        write_html(sample.pack(), tmp_path / "b", tmp_path / "cache")
-        assert (tmp_path / "b").read_bytes() == (tmp_path / "a").read_bytes()
+    write_html(sample.pack(), tmp_path / "b")
+    assert (tmp_path / "b").read_bytes() == (tmp_path / "a").read_bytes()
 
 
 def test_the_status_is_on_the_page(tmp_path):

@@ -82,7 +82,7 @@ def test_a_signed_report_says_so_and_names_who_signed(tmp_path):
 
 
 def test_the_same_document_gives_the_same_bytes_and_carries_its_own_date(pack, tmp_path):
-    write_pdf(sample.pack(), tmp_path / "again.pdf", tmp_path / "cache")
+    write_pdf(sample.pack(), tmp_path / "again.pdf")
     assert (tmp_path / "again.pdf").read_bytes() == pack.read_bytes()
     assert PdfReader(pack).metadata.creation_date.date() == dt.date(2026, 1, 5)
     assert PdfReader(pack).xmp_metadata.pdfaid_part == "2"  # PDF/A, for the archive
