@@ -7,6 +7,7 @@ from pathlib import Path
 
 from railram.core.errors import RailramError
 from railram.core.outcomes import ManyResults, Result
+from railram.core.progress import silent
 
 
 def run(
@@ -18,7 +19,6 @@ def run(
     tracking and start-up time. Whatever a user can fix raises `RailramError`, and leaves what
     was published as it was.
     """
-    from railram.core.progress import silent
     from railram.flows.start import run_project
 
     return run_project(Path(project), _day(until), tracked, silent)
@@ -34,7 +34,6 @@ def run_many(
 
     A project that fails raises nothing and stops no other: look in the result's `errors`.
     """
-    from railram.core.progress import silent
     from railram.flows.start import run_projects
 
     if isinstance(projects, str | os.PathLike):

@@ -51,17 +51,11 @@ class Audit:
         return not self.faults and not any(pack.faults for pack in self.packs)
 
 
-class _Uncached(Folder):
-    """The project with an empty cache, so that every row is read from the archive itself."""
-
-    @property
-    def cache(self) -> Path:
-        return self.scratch / "cache"
-
-
 def verify(root: Path, progress: Progress) -> Audit:
     """Check every signed pack. Today's settings and inbox play no part."""
-    folder = _Uncached(root.expanduser().absolute())
+    folder = Folder(root.expanduser().absolute())
+    # With an empty cache, every row is read from the archive itself.
+    folder.cache = folder.scratch / "cache"
     if not folder.state.is_dir():
         read_settings(folder.settings)
     with locked(folder):

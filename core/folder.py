@@ -4,85 +4,43 @@ import contextlib
 import os
 import shutil
 import sys
-from dataclasses import dataclass
 from pathlib import Path
 
 
-@dataclass(frozen=True)
 class Folder:
     """A project's folder. Nothing stored refers to `root`, so the folder can be moved."""
 
-    root: Path
+    def __init__(self, root: Path) -> None:
+        self.root = root
+        # The only file that a user writes.
+        self.settings = root / "railram.toml"
+        # What analysts open. It is an output, and is read back only to find lost deliveries.
+        self.database = root / "railram.duckdb"
+        # The latest report, and dated packs.
+        self.reports = root / "reports"
 
-    @property
-    def settings(self) -> Path:
-        """The only file that a user writes."""
-        return self.root / "railram.toml"
-
-    @property
-    def database(self) -> Path:
-        """What analysts open. It is an output, and is read back only to find lost deliveries."""
-        return self.root / "railram.duckdb"
-
-    @property
-    def reports(self) -> Path:
-        """The latest report, and dated packs."""
-        return self.root / "reports"
-
-    @property
-    def state(self) -> Path:
-        """The hidden folder of all that railram keeps."""
-        return self.root / ".railram"
-
-    @property
-    def ledger(self) -> Path:
-        """What was delivered and when. Replacing this file commits a run."""
-        return self.state / "ledger.json"
-
-    @property
-    def archive(self) -> Path:
-        """Every delivered file, byte for byte."""
-        return self.state / "archive"
-
-    @property
-    def history(self) -> Path:
-        """One file for each run, with its scorecard."""
-        return self.state / "runs"
-
-    @property
-    def suites(self) -> Path:
-        """The Great Expectations suites of the last good run, for users to read."""
-        return self.state / "expectations"
-
-    @property
-    def cache(self) -> Path:
-        """What can be worked out again from the archive."""
-        return self.state / "cache"
-
-    @property
-    def outgoing(self) -> Path:
-        """A finished database and report, in the moment before they are put in place."""
-        return self.state / "outgoing"
-
-    @property
-    def uncommitted(self) -> Path:
-        """What a run is about to store, so that a kill at that moment does not look like a loss."""
-        return self.state / "uncommitted.json"
-
-    @property
-    def attempt(self) -> Path:
-        """How the last attempt at a run went, good or bad."""
-        return self.state / "attempt.json"
-
-    @property
-    def last_notified(self) -> Path:
-        """The last run whose news has been sent."""
-        return self.state / "told.json"
-
-    @property
-    def scratch(self) -> Path:
-        """The working files of the current command; whoever takes the lock empties it."""
-        return self.state / "scratch"
+        # The hidden folder of all that railram keeps.
+        self.state = root / ".railram"
+        # What was delivered and when. Replacing this file commits a run.
+        self.ledger = self.state / "ledger.json"
+        # Every delivered file, byte for byte.
+        self.archive = self.state / "archive"
+        # One file for each run, with its scorecard.
+        self.history = self.state / "runs"
+        # The Great Expectations suites of the last good run, for users to read.
+        self.suites = self.state / "expectations"
+        # What can be worked out again from the archive.
+        self.cache = self.state / "cache"
+        # A finished database and report, in the moment before they are put in place.
+        self.outgoing = self.state / "outgoing"
+        # What a run is about to store, so that a kill at that moment does not look like a loss.
+        self.uncommitted = self.state / "uncommitted.json"
+        # How the last attempt at a run went, good or bad.
+        self.attempt = self.state / "attempt.json"
+        # The last run whose news has been sent.
+        self.last_notified = self.state / "told.json"
+        # The working files of the current command; whoever takes the lock empties it.
+        self.scratch = self.state / "scratch"
 
 
 def move_into_place(finished: Path, path: Path) -> None:
@@ -106,12 +64,12 @@ def move_into_place(finished: Path, path: Path) -> None:
             os.close(folder)
 
 
-def write_whole(path: Path, text: str) -> None:
-    """Write a text file that is never seen half-written."""
+def write_whole(path: Path, content: str | bytes) -> None:
+    """Write a file that is never seen half-written. Text is written as UTF-8."""
     path.parent.mkdir(parents=True, exist_ok=True)
     draft = path.with_name(f".{path.name}.part")
     try:
-        draft.write_text(text, encoding="utf-8", newline="\n")
+        draft.write_bytes(content.encode() if isinstance(content, str) else content)
         move_into_place(draft, path)
     finally:
         draft.unlink(missing_ok=True)

@@ -16,10 +16,7 @@ def all_of(jobs: Sequence[Callable[[], T]]) -> list[T]:
     """Do some jobs side by side, and return their results in order. The first fault is raised."""
     if len(jobs) < 2:
         return [job() for job in jobs]
-    pool = ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST))
-    try:
-        # With the caller's context, a job logs to the Prefect task that it is part of.
-        futures = [pool.submit(copy_context().run, job) for job in jobs]
-        return [future.result() for future in futures]
-    finally:
-        pool.shutdown(cancel_futures=True)
+    # With the caller's context, a job logs to the Prefect task that it is part of.
+    context = copy_context()
+    with ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST)) as pool:
+        return list(pool.map(lambda job: context.copy().run(job), jobs))

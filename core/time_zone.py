@@ -1,6 +1,7 @@
 """A time zone's clock changes, applied to whole arrays of times."""
 
 import datetime as dt
+from bisect import bisect_left
 from dataclasses import dataclass
 from functools import cache
 from zoneinfo import ZoneInfo
@@ -46,14 +47,10 @@ def time_zone(timezone: str) -> TimeZone:
     changes, offsets = [], [offset(0)]
     for week in range(_WEEK, _LAST_SECOND, _WEEK):
         if offset(week) != offsets[-1]:
-            before, after = week - _WEEK, week
-            while after - before > 1:
-                middle = (before + after) // 2
-                before, after = (
-                    (middle, after) if offset(middle) == offsets[-1] else (before, middle)
-                )
-            changes.append(after)
-            offsets.append(offset(after))
+            seconds = range(week - _WEEK, week + 1)
+            first = bisect_left(seconds, True, key=lambda second: offset(second) != offsets[-1])
+            changes.append(seconds[first])
+            offsets.append(offset(seconds[first]))
     return TimeZone(np.array(changes, np.int64) * SECOND, np.array(offsets, np.int64) * SECOND)
 
 

@@ -55,13 +55,7 @@ def _names(context: click.Context, option: click.Parameter, given: tuple[str, ..
 
 @board.command()
 @common.project
-@click.option(
-    "--until",
-    type=click.DateTime(["%Y-%m-%d"]),
-    required=True,
-    metavar="DATE",
-    help="The last day of the period, as 2025-06-30.",
-)
+@common.day_option("--until", required=True, help="The last day of the period, as 2025-06-30.")
 @click.option(
     "--by",
     "names",
@@ -71,7 +65,7 @@ def _names(context: click.Context, option: click.Parameter, given: tuple[str, ..
     metavar="NAME",
     help="Who signs. Give it once for each signer.",
 )
-def sign(project: Path, until: dt.datetime, names: list[str]) -> None:
+def sign(project: Path, until: dt.date, names: list[str]) -> None:
     """Write the signed pack, and freeze its settings, deliveries and results.
 
     \b
@@ -80,7 +74,7 @@ def sign(project: Path, until: dt.datetime, names: list[str]) -> None:
     with common.progress() as progress:
         from railram.board.packs import sign
 
-        pack = sign(project, until.date(), names, progress)
+        pack = sign(project, until, names, progress)
     show(pack)
     click.echo(
         f"Pack {pack.number} is signed. Put its seal in the minutes, for an audit to compare:\n"

@@ -4,6 +4,7 @@ import contextlib
 import datetime as dt
 import sys
 from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
 
 import click
@@ -20,13 +21,10 @@ projects = click.argument(
 dask = click.option(
     "--dask", metavar="ADDRESS", help="Run each project on a worker of this Dask scheduler."
 )
-until = click.option(
-    "--until",
-    type=click.DateTime(["%Y-%m-%d"]),
-    callback=_as_day,
-    metavar="DATE",
-    help="The last day that counts, as 2025-12-31.",
+day_option = partial(
+    click.option, type=click.DateTime(["%Y-%m-%d"]), callback=_as_day, metavar="DATE"
 )
+until = day_option("--until", help="The last day that counts, as 2025-12-31.")
 untracked = click.option(
     "--untracked", is_flag=True, help="Run without Prefect's tracking and start-up time."
 )

@@ -6,6 +6,7 @@ import unicodedata
 from collections.abc import Collection, Iterable, Sequence
 
 import click
+from rich.cells import cell_len
 
 
 def printable(text: str) -> str:
@@ -18,10 +19,10 @@ def printable(text: str) -> str:
 def aligned(rows: Sequence[Sequence[str]], right: Collection[int] = ()) -> list[str]:
     """Return rows as lines of aligned columns; those numbered in `right` align to the right."""
     cells = [[printable(cell) for cell in row] for row in rows]
-    widths = [max(map(_width, column)) for column in zip(*cells, strict=True)]
+    widths = [max(map(cell_len, column)) for column in zip(*cells, strict=True)]
 
     def padded(place: int, cell: str) -> str:
-        space = " " * (widths[place] - _width(cell))
+        space = " " * (widths[place] - cell_len(cell))
         return space + cell if place in right else cell + space
 
     return ["  ".join(padded(*cell) for cell in enumerate(row)).rstrip() for row in cells]
@@ -44,12 +45,3 @@ def warn(warnings: Iterable[str]) -> None:
     """Print warnings on standard error, so that they show even if the output is piped."""
     for warning in warnings:
         click.secho(wrapped(f"Warning: {' '.join(warning.splitlines())}"), fg="yellow", err=True)
-
-
-def _width(text: str) -> int:
-    if text.isascii():
-        return len(text)
-    return sum(
-        0 if unicodedata.combining(c) else 1 + (unicodedata.east_asian_width(c) in "WF")
-        for c in text
-    )

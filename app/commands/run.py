@@ -41,6 +41,7 @@ def run(
       railram run line-2 --until 2025-12-31
     """
     from railram.flows.start import run_project, run_projects
+    from railram.storage import run_history
 
     if dask and untracked:
         raise click.UsageError("Dask is reached through Prefect, so leave out --untracked.")
@@ -48,7 +49,7 @@ def run(
         with common.progress() as progress:
             result = run_project(projects[0], until, not untracked, progress, unattended)
         if as_json:
-            _print_json(_plain(result))
+            click.echo(run_history.as_json(_plain(result)))
             warn(result.warnings)
         else:
             show(result)
@@ -59,7 +60,8 @@ def run(
     if as_json:
         results = {str(root): _plain(result) for root, result in many.results.items()}
         errors = {str(root): message for root, message in many.errors.items()}
-        _print_json({"scorecard": many.scorecard, "results": results, "errors": errors})
+        content = {"scorecard": many.scorecard, "results": results, "errors": errors}
+        click.echo(run_history.as_json(content))
     else:
         _show_many(many)
     for root, result in many.results.items():
@@ -115,9 +117,3 @@ def _cells(row: dict[str, Any]) -> tuple[str, ...]:
 
 def _plain(result: Result) -> dict[str, Any]:
     return vars(result) | {"database": str(result.database), "report": str(result.report)}
-
-
-def _print_json(content: dict[str, Any]) -> None:
-    from railram.storage.run_history import as_json
-
-    click.echo(as_json(content))
