@@ -53,15 +53,16 @@ class Note:
 
 @dataclass(frozen=True)
 class Bullets:
-    items: Sequence[str]
-    numbered: bool = False
+    """A list of points."""
+
+    lines: Sequence[str]
 
 
 @dataclass(frozen=True)
 class FactList:
     """Labels and their values, a pair to a line."""
 
-    items: Sequence[tuple[str, str]]
+    facts: Sequence[tuple[str, str]]
 
 
 @dataclass(frozen=True)

@@ -1,14 +1,15 @@
 """A document as plain data for the templates, with values formatted and charts drawn."""
 
+import datetime as dt
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from dataclasses import is_dataclass
 from itertools import groupby
 from typing import Any
 
 from railram.reports import cells, tables
-from railram.reports import document as blocks
 from railram.reports.charts import Chart
-from railram.reports.document import Block, Document
+from railram.reports.document import Block, Document, ReportTable, Verdicts
 from railram.reports.figures import svg
 from railram.reports.figures.drawings import NARROW, WIDE, draw
 from railram.reports.text import clean
@@ -44,9 +45,10 @@ def outline(document: Document, *, phone: bool) -> dict[str, Any]:
         "title": clean(document.title),
         "subtitle": clean(document.subtitle),
         "status": STATUS[document.status],
-        "facts": _pairs(document.facts),
+        "facts": _printable(document.facts),
         "icons": ICONS,
         "colours": COLOURS,
+        "labels": cells.VERDICTS,
         "sections": [
             {
                 "number": number,
@@ -66,14 +68,13 @@ def _blocks(content: Sequence[Block], phone: bool) -> Iterator[dict[str, Any]]:
             if isinstance(block, Chart):
                 charts.append(block)
             else:
-                yield _block(block)
+                yield {"type": type(block).__name__, **_block(block)}
         # Of an odd number, the first has the whole width.
         if len(charts) % 2:
             widths = (WIDE, NARROW) if phone else (WIDE,)
-            yield {"type": "charts", "charts": [_chart(charts.pop(0), *widths)]}
+            yield {"type": "Charts", "charts": [_chart(charts.pop(0), *widths)]}
         for at in range(0, len(charts), 2):
-            pair = [_chart(chart, NARROW) for chart in charts[at : at + 2]]
-            yield {"type": "charts", "charts": pair}
+            yield {"type": "Charts", "charts": [_chart(one, NARROW) for one in charts[at : at + 2]]}
 
 
 def _chart(chart: Chart, *widths: int) -> dict[str, Any]:
@@ -86,56 +87,27 @@ def _chart(chart: Chart, *widths: int) -> dict[str, Any]:
 
 
 def _block(block: Block) -> dict[str, Any]:
-    match block:
-        case blocks.Paragraph():
-            return {"type": "paragraph", "text": clean(block.text)}
-        case blocks.Heading():
-            return {"type": "heading", "text": clean(block.text)}
-        case blocks.Note():
-            return {"type": "note", "text": clean(block.text), "warning": block.warning}
-        case blocks.Bullets():
-            lines = [clean(item) for item in block.items]
-            return {"type": "bullets", "lines": lines, "numbered": block.numbered}
-        case blocks.FactList():
-            return {"type": "facts", "facts": _pairs(block.items)}
-        case blocks.Verdicts():
-            return _verdicts(block)
-        case blocks.ReportTable():
-            return tables.lay_out(block)
-        case blocks.Signatures():
-            signers = [
-                {
-                    "role": clean(s.role),
-                    "name": clean(s.name),
-                    "on": cells.day(s.on) if s.on else "",
-                }
-                for s in block.signers
-            ]
-            return {"type": "signatures", "statement": clean(block.statement), "signers": signers}
-    raise TypeError(f"A section can't hold {block!r}.")
-
-
-def _verdicts(block: blocks.Verdicts) -> dict[str, Any]:
-    tally = Counter[str](outcome.verdict for outcome in block.outcomes)
-    return {
-        "type": "verdicts",
-        "tally": [
-            {"verdict": verdict, "text": text, "count": tally[verdict]}
-            for verdict, text in cells.VERDICTS.items()
+    if isinstance(block, ReportTable):
+        return tables.lay_out(block)
+    fields: dict[str, Any] = _printable(block)
+    if isinstance(block, Verdicts):
+        tally = Counter[str](outcome.verdict for outcome in block.outcomes)
+        fields["tally"] = [
+            {"verdict": verdict, "count": tally[verdict]}
+            for verdict in cells.VERDICTS
             if tally and (tally[verdict] or verdict != "no_data")
-        ],
-        "outcomes": [
-            {
-                "verdict": outcome.verdict,
-                "text": cells.VERDICTS[outcome.verdict],
-                "target": clean(outcome.target),
-                "requirement": clean(outcome.requirement),
-                "reason": clean(outcome.reason),
-            }
-            for outcome in block.outcomes
-        ],
-    }
+        ]
+    return fields
 
 
-def _pairs(items: Sequence[tuple[str, str]]) -> list[list[str]]:
-    return [[clean(label), clean(value)] for label, value in items]
+def _printable(value: object) -> Any:
+    """Return a block, or a part of one, as dicts and lists of text that is safe to print."""
+    if is_dataclass(value):
+        return {name: _printable(field) for name, field in vars(value).items()}
+    if isinstance(value, str):
+        return clean(value)
+    if isinstance(value, Sequence):
+        return [_printable(item) for item in value]
+    if isinstance(value, dt.date):
+        return cells.day(value)
+    return "" if value is None else value

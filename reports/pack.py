@@ -46,6 +46,7 @@ _SECTIONS = (
     allocation,
     quality,
 )
+SECTION_NUMBERS: SectionNumbers = {make: number for number, make in enumerate(_SECTIONS, 2)}
 
 
 def latest_report(db: Connection, settings: Settings) -> Document:
@@ -65,8 +66,7 @@ def latest_report(db: Connection, settings: Settings) -> Document:
 def pack(db: Connection, settings: Settings, edition: Edition) -> Document:
     """Return the whole report: the summary, then every other section."""
     data = ReportData(db, settings, edition)
-    numbers: SectionNumbers = {make: number for number, make in enumerate(_SECTIONS, 2)}
-    sections = [summary(data, numbers), *(make(data) for make in _SECTIONS)]
+    sections = [summary(data, SECTION_NUMBERS), *(make(data) for make in _SECTIONS)]
     return Document(
         settings.project.name,
         [*map(_in_pack, sections)] if edition.is_pack else sections,

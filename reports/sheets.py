@@ -1,27 +1,60 @@
-"""Values in a worksheet's cells: numbers and dates as such, and text that stays text."""
+"""A workbook and its sheets: numbers and dates go in as such, and text stays text."""
 
 import datetime as dt
+import io
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
 from typing import Any
 
 from railram.core import words
 from railram.reports import cells
 from railram.reports.document import Amount, Cell, Marked, ReportColumn
+from railram.reports.files import save
 from railram.reports.outline import COLOURS
 from railram.reports.text import clean
 
+NAVY = "#16385c"
+HEADER_ROW = 2  # of a table, counted from 0; a title and a note stand above it
 LONGEST_TEXT = 32_767  # Excel's limit, in UTF-16 units
 _DATES = {"date": "yyyy-mm-dd", "month": "mmm yyyy", "time": "yyyy-mm-dd hh:mm"}
 _FIRST_DAY = dt.date(1900, 3, 1).toordinal()  # Excel's calendar is wrong or missing before it
 
 
-class CellWriter:
-    """Writes the cells of one workbook, and counts the texts that were too long for theirs."""
+@contextmanager
+def workbook(path: Path, dated: dt.date, **properties: str) -> Iterator[Any]:
+    """Give an empty XlsxWriter workbook, and save it at the end."""
+    import xlsxwriter
 
-    def __init__(self, book: Any) -> None:
+    content = io.BytesIO()
+    book = xlsxwriter.Workbook(content, {"in_memory": True})
+    book.set_properties({"created": dt.datetime.combine(dated, dt.time()), **properties})
+    yield book
+    book.close()
+    save(path, content.getvalue())
+
+
+class SheetWriter:
+    """Adds a sheet to a workbook, writes its cells, and counts the texts that were too long."""
+
+    def __init__(self, book: Any, name: str) -> None:
         self._book = book
+        self.sheet = book.add_worksheet(name)
+        self.sheet.set_paper(9)  # A4
+        self.sheet.set_landscape()
+        self.sheet.fit_to_pages(1, 0)
         self._formats: dict[tuple[tuple[str, Any], ...], Any] = {}
         self.cut = 0
+
+    def set_up_table(self, title: str, rows: int, columns: int, frozen: int = 0) -> None:
+        """Give the table its title and a filter. Its header and `frozen` columns stay in view."""
+        self.text(0, 0, title, bold=True, font_size=14, font_color=NAVY)
+        self.sheet.freeze_panes(HEADER_ROW + 1, frozen)
+        self.sheet.repeat_rows(HEADER_ROW)
+        self.sheet.autofilter(HEADER_ROW, 0, HEADER_ROW + rows, columns - 1)
+        # Ids such as 007 are text on purpose.
+        self.sheet.ignore_errors({"number_stored_as_text": "A1:XFD1048576"})
 
     def style(self, **style: Any) -> Any:
         """Return the workbook's format with these properties."""
@@ -30,7 +63,7 @@ class CellWriter:
             self._formats[key] = self._book.add_format({"valign": "top", **style})
         return self._formats[key]
 
-    def text(self, sheet: Any, row: int, at: int, text: str, **style: Any) -> None:
+    def text(self, row: int, at: int, text: str, **style: Any) -> None:
         """Write text that is never a formula, a link or markup."""
         text = clean(text)
         if len(text) > LONGEST_TEXT // 2 and len(text.encode("utf-16-le")) > 2 * LONGEST_TEXT:
@@ -43,15 +76,13 @@ class CellWriter:
             # XlsxWriter takes this for its own XML and writes it unescaped, unless it comes in
             # pieces, or, where their XML might pass the limit, with a space at its end.
             if len(text) < LONGEST_TEXT // 6:
-                sheet.write_rich_string(row, at, "<", "r", text[2:], self.style(**style))
+                self.sheet.write_rich_string(row, at, "<", "r", text[2:], self.style(**style))
             else:
-                self.text(sheet, row, at, text + " ", **style)
+                self.text(row, at, text + " ", **style)
         elif text:
-            sheet.write_string(row, at, text, self.style(**style))
+            self.sheet.write_string(row, at, text, self.style(**style))
 
-    def cell(
-        self, sheet: Any, row: int, at: int, cell: Cell, column: ReportColumn, wrap: bool
-    ) -> None:
+    def cell(self, row: int, at: int, cell: Cell, column: ReportColumn, wrap: bool) -> None:
         """Write a table's cell. What Excel can't hold as a number or a date goes in as text."""
         value = cells.plain(cell)
         style: dict[str, Any] = {}
@@ -64,20 +95,20 @@ class CellWriter:
             timed = isinstance(value, dt.datetime)
             shape = _DATES.get(column.kind, _DATES["time" if timed else "date"])
             naive = value.replace(tzinfo=None) if isinstance(value, dt.datetime) else value
-            sheet.write_datetime(
+            self.sheet.write_datetime(
                 row, at, naive, self.style(num_format=shape, align="left", **style)
             )
         elif isinstance(value, bool):
-            sheet.write_boolean(row, at, value, self.style(**style))
+            self.sheet.write_boolean(row, at, value, self.style(**style))
         elif isinstance(number, int | float) and _holds(number):
             shape = _shape(number, column, value if isinstance(value, Amount) else None)
-            sheet.write_number(row, at, number, self.style(num_format=shape, **style))
+            self.sheet.write_number(row, at, number, self.style(num_format=shape, **style))
         else:
             if column.kind == "verdict" and value in cells.VERDICTS:
                 style |= {"bold": True, "font_color": COLOURS[str(value)]}
             elif column.kind in cells.NUMBERS:
                 style["align"] = "right"
-            self.text(sheet, row, at, cells.shown(cell, column), text_wrap=wrap, **style)
+            self.text(row, at, cells.shown(cell, column), text_wrap=wrap, **style)
 
 
 def clip(text: str, units: int) -> str:

@@ -1,6 +1,5 @@
 """A table as the page shows it: its first rows as text, and the widths of its columns."""
 
-from dataclasses import dataclass
 from typing import Any
 
 from railram.reports import cells
@@ -14,14 +13,6 @@ PADDING = 1.3  # ems between one column's text and the next
 _LONG_WORD = 14  # ems; a longer word may be broken
 
 
-@dataclass(frozen=True)
-class ColumnWidth:
-    """A column's width in ems: the least it needs, and enough to put every cell on one line."""
-
-    least: float
-    most: float
-
-
 def lay_out(table: ReportTable) -> dict[str, Any]:
     """Return what both the HTML and the PDF need to print a table."""
     on_page = [(at, column) for at, column in enumerate(table.columns) if not column.excel_only]
@@ -29,20 +20,19 @@ def lay_out(table: ReportTable) -> dict[str, Any]:
     columns = []
     for at, (_, column) in enumerate(on_page):
         heading = shorten(clean(column.heading), 120)
-        room = _width_of(heading, column, [row[at] for row in rows])
+        least, most = _widths(heading, column.kind, [row[at] for row in rows])
         columns.append(
             {
                 "heading": heading,
                 "kind": column.kind,
                 "number": column.kind in cells.NUMBERS,
-                "least": room.least,
-                "most": room.most,
+                "least": least,
+                "most": most,
                 "bulk": sum(len(row[at]["text"]) for row in rows if _prose(row[at])) + 1,
-                "breaks": room.least >= _LONG_WORD + PADDING,
+                "breaks": least >= _LONG_WORD + PADDING,
             }
         )
     return {
-        "type": "table",
         "title": clean(table.title),
         "columns": columns,
         "rows": rows,
@@ -74,13 +64,14 @@ def _prose(cell: dict[str, Any]) -> bool:
     return not (cell["whole"] or cell["gauge"] or cell["verdict"])
 
 
-def _width_of(heading: str, column: ReportColumn, content: list[dict[str, Any]]) -> ColumnWidth:
+def _widths(heading: str, kind: str, content: list[dict[str, Any]]) -> tuple[float, float]:
+    """Return the ems that a column needs at least, and those that put every cell on one line."""
     bold = 1.1
     least = min(bold * max(map(width, heading.split()), default=1), _LONG_WORD)
     most = min(bold * width(heading), max(least, 9))
     for cell in content:
         text, extra = cell["text"], bold if cell["marked"] else 1
-        line = extra * max(text_width(part, column.kind) for part in text.split("\n"))
+        line = extra * max(text_width(part, kind) for part in text.split("\n"))
         if cell["gauge"]:
             line = word = 8.5
         elif cell["verdict"]:
@@ -88,8 +79,8 @@ def _width_of(heading: str, column: ReportColumn, content: list[dict[str, Any]])
         elif cell["whole"]:
             word = line
         else:
-            longest = max((text_width(word, column.kind) for word in text.split()), default=0)
+            longest = max((text_width(word, kind) for word in text.split()), default=0)
             # Prose in a column only one word wide would run on for pages.
             word = min(max(extra * longest, min(line / 4, 10)), _LONG_WORD)
         least, most = max(least, word), max(most, line)
-    return ColumnWidth(least + PADDING, max(least, most) + PADDING)
+    return least + PADDING, max(least, most) + PADDING

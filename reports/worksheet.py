@@ -1,17 +1,15 @@
 """The board's worksheet: open failures beside empty cells for their rulings."""
 
 import datetime as dt
-import io
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from railram.reports.document import Cell, ReportColumn
-from railram.reports.files import save
-from railram.reports.sheets import CellWriter
+from railram.reports.sheets import HEADER_ROW, NAVY, SheetWriter, workbook
 
-_HEADER_ROW = 2
-_NAVY, _CREAM, _RED = "#16385c", "#fff9e5", "#f8c9c4"
+_CREAM, _RED = "#fff9e5", "#f8c9c4"
 
 
 @dataclass(frozen=True)
@@ -37,54 +35,44 @@ class Worksheet:
 
 def write_worksheet(worksheet: Worksheet, path: Path) -> None:
     """Write the workbook. It has one sheet only, so that a run reads all of it back."""
-    import xlsxwriter
+    with workbook(path, worksheet.dated) as book:
+        _fill(book, worksheet)
+
+
+def _fill(book: Any, worksheet: Worksheet) -> None:
     from xlsxwriter.utility import xl_rowcol_to_cell
 
-    content = io.BytesIO()
-    book = xlsxwriter.Workbook(content, {"in_memory": True})
-    book.set_properties({"created": dt.datetime.combine(worksheet.dated, dt.time())})
-    sheet, writer = book.add_worksheet(worksheet.sheet), CellWriter(book)
-    writer.text(sheet, 0, 0, worksheet.title, bold=True, font_size=14, font_color=_NAVY)
+    writer = SheetWriter(book, worksheet.sheet)
+    writer.set_up_table(worksheet.title, len(worksheet.rows), len(worksheet.fields), frozen=1)
     advice = (
         "Fill in the cream cells, and drop this file into the inbox. A ruling needs its decision "
         "and its date: a cell that turns red is missing. Rows left blank are ignored."
     )
-    writer.text(sheet, 1, 0, advice)
-    first, last = _HEADER_ROW + 1, _HEADER_ROW + len(worksheet.rows)
+    writer.text(1, 0, advice)
+    first, last = HEADER_ROW + 1, HEADER_ROW + len(worksheet.rows)
     asked = {field.asks: at for at, field in enumerate(worksheet.fields) if field.asks}
     ruling = [at for name, at in asked.items() if name != "decided_by"]
     begun = "&".join(xl_rowcol_to_cell(first, at, col_abs=True) for at in ruling)
     for at, field in enumerate(worksheet.fields):
-        sheet.set_column(at, at, field.width)
-        colours = {"font_color": "#ffffff", "bg_color": "#8f5a00" if field.asks else _NAVY}
-        writer.text(
-            sheet, _HEADER_ROW, at, field.column.heading, bold=True, text_wrap=True, **colours
-        )
+        writer.sheet.set_column(at, at, field.width)
+        colours = {"font_color": "#ffffff", "bg_color": "#8f5a00" if field.asks else NAVY}
+        writer.text(HEADER_ROW, at, field.column.heading, bold=True, text_wrap=True, **colours)
         shape = {"decided_on": "yyyy-mm-dd", "delay_min": "General"}.get(field.asks or "", "@")
         empty = writer.style(bg_color=_CREAM, border=1, border_color="#d9d2bd", num_format=shape)
         for number, row in enumerate(worksheet.rows, first):
             if field.asks:
-                sheet.write_blank(number, at, None, empty)
+                writer.sheet.write_blank(number, at, None, empty)
             else:
-                writer.cell(sheet, number, at, row[at], field.column, field.width >= 24)
+                writer.cell(number, at, row[at], field.column, field.width >= 24)
         if rule := _rule(field.asks, worksheet):
-            sheet.data_validation(first, at, last, at, rule)
+            writer.sheet.data_validation(first, at, last, at, rule)
         if field.asks in ("decision", "decided_on"):
             lacking = f'=AND({xl_rowcol_to_cell(first, at)}="",{begun}<>"")'
             red = book.add_format({"bg_color": _RED})
-            sheet.conditional_format(
+            writer.sheet.conditional_format(
                 first, at, last, at, {"type": "formula", "criteria": lacking, "format": red}
             )
-    sheet.set_row(_HEADER_ROW, 31)
-    sheet.freeze_panes(first, 1)
-    sheet.autofilter(_HEADER_ROW, 0, last, len(worksheet.fields) - 1)
-    sheet.ignore_errors({"number_stored_as_text": "A1:XFD1048576"})
-    sheet.set_paper(9)  # A4
-    sheet.set_landscape()
-    sheet.fit_to_pages(1, 0)
-    sheet.repeat_rows(_HEADER_ROW)
-    book.close()
-    save(path, content.getvalue())
+    writer.sheet.set_row(HEADER_ROW, 31)
 
 
 def _rule(asks: str | None, worksheet: Worksheet) -> dict[str, object] | None:

@@ -41,6 +41,10 @@ def show(pack: "Pack") -> None:
     found = [f"{tally[v]} {v.replace('_', ' ')}" for v in verdicts if tally[v]]
     click.echo(f"Targets: {listed(found) or 'none'}.")
     if pack.restated:
-        click.echo(f"Section 3 restates {count(pack.restated, 'result')} of signed packs.")
+        from railram.reports.pack import SECTION_NUMBERS
+        from railram.reports.sections.restatements import restatements
+
+        number = SECTION_NUMBERS[restatements]
+        click.echo(f"Section {number} restates {count(pack.restated, 'result')} of signed packs.")
     for file in pack.files:
         click.echo(file)

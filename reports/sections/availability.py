@@ -34,7 +34,7 @@ def availability(data: ReportData) -> Section:
         return Section(_TITLE, empty="This needs a log of failures, with delays or times restored.")
     blocks: list[Block] = [Paragraph(_lead(whole))]
     if moves := data.rows("FROM transitions WHERE level = 'all' ORDER BY from_state, to_state"):
-        blocks.append(_diagram(data, moves, whole))
+        blocks.append(_diagram(data, moves))
     if curve := data.rows("FROM availability_curves WHERE level = 'all' ORDER BY hours"):
         blocks += _curves(curve, whole)
     blocks += _grid(data)
@@ -72,7 +72,7 @@ def _lead(whole: Row) -> str:
     return f"{text} {whole['note']}" if whole["note"] else text
 
 
-def _diagram(data: ReportData, moves: list[Row], whole: Row) -> StateDiagram:
+def _diagram(data: ReportData, moves: list[Row]) -> StateDiagram:
     project = data.settings.project
     hours = {row["from_state"]: row["hours"] for row in moves}
     states = []

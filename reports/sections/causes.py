@@ -13,7 +13,7 @@ from railram.reports.document import (
     Paragraph,
     Section,
 )
-from railram.reports.sections.data import AXIS_UNITS, ReportData
+from railram.reports.sections.data import ReportData
 from railram.reports.sections.fields import (
     Field,
     Row,
@@ -148,7 +148,7 @@ def _worst_trains(data: ReportData) -> list[Block]:
     fields = [
         data.fleet,
         Field("Train", of=lambda r: marked_if(r["rogue"], r["asset"])),
-        Field("Exposure", "figure", of=lambda r: data.amount(r["exposure"], AXIS_UNITS[r["axis"]])),
+        data.exposure("Exposure", "exposure"),
         Field("Failures", "count", of="failures"),
         Field("Expected", "figure", of="expected"),
         Field("Times the rest", "figure", of="ratio"),

@@ -168,8 +168,13 @@ class ReportData:
         return Amount(None if value is None else value / size, shown)
 
     def exposure(self, heading: str, key: str, *, excel_only: bool = False) -> Field:
-        """Return a column for an exposure that is published in its row's `unit`."""
-        return Field(heading, "figure", excel_only, of=lambda r: self.amount(r[key], r["unit"]))
+        """Return a column for an exposure that is published in its row's `unit` or `axis`."""
+
+        def cell(row: Row) -> Amount:
+            unit = row["unit"] if "unit" in row else AXIS_UNITS.get(row["axis"], "")
+            return self.amount(row[key], unit)
+
+        return Field(heading, "figure", excel_only, of=cell)
 
     def written(self, value: float, unit: str) -> str:
         """Return a published exposure as text, in the report's unit."""

@@ -2,7 +2,7 @@
 
 from railram.core.words import amount, count, figure
 from railram.reports.charts import Axis, DataSeries, Plot
-from railram.reports.document import Block, Cell, Heading, Paragraph, ReportTable, Section
+from railram.reports.document import Block, Heading, Paragraph, ReportTable, Section
 from railram.reports.sections.data import AXIS_UNITS, ReportData
 from railram.reports.sections.fields import (
     Field,
@@ -142,9 +142,6 @@ def _assets_done(row: Row) -> str | None:
 
 
 def _effects(data: ReportData) -> ReportTable:
-    def exposure(row: Row, key: str) -> Cell:
-        return data.amount(row[key], AXIS_UNITS.get(row["axis"], ""))
-
     fields = [
         Field("Action", of="action_id"),
         Field("Failures before", "count", of="failures_before"),
@@ -154,15 +151,8 @@ def _effects(data: ReportData) -> ReportTable:
         upper_bound("Upper bound", "ratio_upper"),
         Field("Promised", "figure", of="ratio_promised"),
         Field("Outcome", of=lambda r: _OUTCOMES.get(r["outcome"], r["note"])),
-        Field(
-            "Exposure before",
-            "figure",
-            excel_only=True,
-            of=lambda r: exposure(r, "exposure_before"),
-        ),
-        Field(
-            "Exposure after", "figure", excel_only=True, of=lambda r: exposure(r, "exposure_after")
-        ),
+        data.exposure("Exposure before", "exposure_before", excel_only=True),
+        data.exposure("Exposure after", "exposure_after", excel_only=True),
     ]
     return data.table(
         "Whether they worked",

@@ -5,6 +5,7 @@ from itertools import groupby
 
 from railram.core.results.verdicts import REASONS
 from railram.core.settings import INDICATORS
+from railram.core.sql import literal
 from railram.reports.cells import VERDICTS, day
 from railram.reports.charts import (
     Axis,
@@ -71,11 +72,9 @@ def _demonstrations(data: ReportData) -> list[Chart]:
     curves = {name: list(rows) for name, rows in groupby(points, lambda row: row["target"])}
     judged = [r for r in data.scores if r["verdict"] != "no_data" and r["test"] not in _PLANNED]
     drawn = [row for row in judged if len(curves.get(row["target"], ())) > 1]
-    signed = data.rows("""
+    signed = data.rows(f"""
         SELECT signed_scorecard.* FROM signed_scorecard JOIN signed_packs USING (pack)
-        ORDER BY until, pack""")
-    within = {row["pack"] for row in data.signed}
-    signed = [row for row in signed if row["pack"] in within]
+        WHERE signed_packs.window_end <= {literal(data.edition.last)} ORDER BY until, pack""")
     return [
         *(_curve(data, row, curves[row["target"]]) for row in drawn),
         *(_latest_figures(data, row, signed) for row in judged if row not in drawn),
@@ -96,16 +95,10 @@ def _curve(data: ReportData, score: Row, points: list[Row]) -> Plot:
     else:
         usual = [v for v in (*estimate[skipped:], lower[-1]) if v is not None]
         low, high = 0, 1.2 * min(most, 3 * max([required, *usual]))
-    name = INDICATORS[target.indicator].label
     return Plot(
         _title(score),
         Axis(scale="date"),
-        Axis(
-            name if share else f"{name} ({score['unit']})",
-            "percent" if share else "linear",
-            low,
-            high,
-        ),
+        _axis(score, low, high),
         [
             Band(
                 "Bounds",
@@ -129,10 +122,9 @@ def _latest_figures(data: ReportData, score: Row, signed: list[Row]) -> Interval
     labelled = [(f"Pack {row['pack']}", row) for row in same[-6:]]
     labelled.append((f"To {day(score['window_end'])}", score))
     figures = ("estimate", "lower", "upper", "required")
-    name = INDICATORS[target.indicator].label
     return Intervals(
         _title(score),
-        Axis(name, "percent") if share else Axis(f"{name} ({score['unit']})", low=0),
+        _axis(score, low=None if share else 0),
         [
             Interval(label, *(pick([row], key, 100 if share else 1)[0] for key in figures))
             for label, row in labelled
@@ -141,6 +133,12 @@ def _latest_figures(data: ReportData, score: Row, signed: list[Row]) -> Interval
         marker_label="Required",
         alt=f"{requirement(target)}. {score['reason']}",
     )
+
+
+def _axis(score: Row, low: float | None, high: float | None = None) -> Axis:
+    name, unit = INDICATORS[score["indicator"]].label, score["unit"]
+    label = name if unit == "%" else f"{name} ({unit})"
+    return Axis(label, "percent" if unit == "%" else "linear", low, high)
 
 
 def _title(score: Row) -> str:

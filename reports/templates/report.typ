@@ -51,7 +51,7 @@
     pdf.artifact(box(height: 1em, drawing(doc.icons.at(of.verdict), height: 1em)))
   }))
   h(0.4em)
-  text(weight: "bold", fill: rgb(doc.colours.at(of.verdict)), of.text)
+  text(weight: "bold", fill: rgb(doc.colours.at(of.verdict)), doc.labels.at(of.verdict))
 })
 // What is short stays on one page; what is long may run on, so that nothing is ever cut off.
 #let together(body, up-to: 75mm, ..rest) = context block(
@@ -145,26 +145,27 @@
   }
 })
 
+// By the name of the block's class.
 #let layouts = (
-  paragraph: it => par(it.text),
-  heading: it => heading(level: 2, it.text),
-  note: it => together(
+  Paragraph: it => par(it.text),
+  Heading: it => heading(level: 2, it.text),
+  Note: it => together(
     inset: (x: 9pt, y: 8pt),
     fill: if it.warning { rgb("#fdf4e5") } else { wash },
     stroke: (left: 2pt + rgb(if it.warning { "#cf7412" } else { "#8793a1" })),
     [#if it.warning [*Warning.* ]#it.text],
   ),
-  bullets: it => (if it.numbered { enum } else { list })(spacing: 0.8em, tight: false, ..it.lines),
-  facts: it => grid(
+  Bullets: it => list(spacing: 0.8em, tight: false, ..it.lines),
+  FactList: it => grid(
     columns: (1fr, 3fr),
     inset: (y: 5pt, right: 8pt),
     stroke: (bottom: hairline),
     ..it.facts.map(((label, value)) => (text(fill: grey, label), value)).flatten(),
   ),
-  verdicts: show-verdicts,
-  table: show-table,
-  charts: show-charts,
-  signatures: show-signatures,
+  Verdicts: show-verdicts,
+  ReportTable: show-table,
+  Charts: show-charts,
+  Signatures: show-signatures,
 )
 
 #let section-title(section) = heading(level: 1, {

@@ -38,7 +38,7 @@ class Report:
         """A section's paragraphs, notes and bullets."""
         blocks = self.section(title).blocks
         texts = [block.text for block in blocks if isinstance(block, Paragraph | Note)]
-        return " ".join(texts + [i for b in blocks if isinstance(b, Bullets) for i in b.items])
+        return " ".join(texts + [i for b in blocks if isinstance(b, Bullets) for i in b.lines])
 
 
 def report_of(published):

@@ -235,7 +235,7 @@ def pack(status="draft"):
     summary = [
         d.Verdicts(outcomes),
         d.Heading("Decisions needed"),
-        d.Bullets(["Rule on 6 pending failures.", "Review 2 overdue actions."], numbered=True),
+        d.Bullets(["Rule on 6 pending failures.", "Review 2 overdue actions."]),
         d.Note("3 rows of usage are quarantined, so distance is understated.", warning=True),
     ]
     appendix = [
