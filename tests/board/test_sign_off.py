@@ -133,7 +133,7 @@ def _append(path):
 def _swap_archived(root):
     sha256 = archive.digest(root / "inbox/failures/a.csv")
     (root / "other.csv").write_text(even_log(3))
-    archive.pack(root / "other.csv", root / f".railram/archive/{sha256}.zst")
+    archive.compress(root / "other.csv", root / f".railram/archive/{sha256}.zst")
 
 
 def _strike_from_ledger(root):
