@@ -1,9 +1,9 @@
 """Every delivered file, byte for byte: compressed with Zstandard and named by its SHA-256."""
 
 import hashlib
+import shutil
 from collections.abc import Iterator
 from pathlib import Path
-from typing import BinaryIO
 
 import pyarrow as pa
 
@@ -27,18 +27,14 @@ def digest(path: Path) -> str:
 
 def compress(path: Path, into: Path) -> None:
     """Compress a file for the archive."""
-    with path.open("rb") as file, into.open("wb") as packed:
-        # A frame to a chunk, and one even for an empty file.
-        packed.write(pa.compress(file.read(_CHUNK), "zstd"))
-        for chunk in _chunks(file):
-            packed.write(pa.compress(chunk, "zstd"))
+    with path.open("rb") as file, pa.CompressedOutputStream(into.open("wb"), "zstd") as packed:
+        shutil.copyfileobj(file, packed, _CHUNK)
 
 
 def unpack(folder: Folder, delivery: Delivery, into: Path) -> None:
     """Write out a delivery as it came. Raise if the archive no longer has those bytes."""
     with into.open("wb") as file:
-        for chunk in _checked(folder, delivery):
-            file.write(chunk)
+        file.writelines(_checked(folder, delivery))
 
 
 def check(folder: Folder, delivery: Delivery) -> None:
@@ -47,15 +43,11 @@ def check(folder: Folder, delivery: Delivery) -> None:
         pass
 
 
-def _chunks(file: BinaryIO) -> Iterator[bytes]:
-    return iter(lambda: file.read(_CHUNK), b"")
-
-
 def _checked(folder: Folder, delivery: Delivery) -> Iterator[bytes]:
     path, found = archived(folder, delivery.sha256), hashlib.sha256()
     try:
         with path.open("rb") as packed, pa.CompressedInputStream(packed, "zstd") as file:
-            for chunk in _chunks(file):
+            while chunk := file.read(_CHUNK):
                 found.update(chunk)
                 yield chunk
         fault = None if found.hexdigest() == delivery.sha256 else "has been changed"

@@ -4,7 +4,7 @@ import datetime as dt
 import json
 from typing import Self
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError
+from pydantic import BaseModel, ConfigDict, Field
 
 from railram.core.errors import RailramError, suggest
 from railram.core.folder import Folder, write_whole
@@ -67,7 +67,7 @@ class Ledger(BaseModel):
             if any(folder.archive.glob("*")):
                 raise RailramError(f"{folder.ledger} is missing.\n{advice}") from None
             return cls()
-        except (ValueError, KeyError, TypeError, ValidationError):
+        except (ValueError, KeyError, TypeError):
             raise RailramError(f"{folder.ledger} is damaged.\n{advice}") from None
 
     def write(self, folder: Folder) -> None:
@@ -112,7 +112,9 @@ class Ledger(BaseModel):
         named = [d for d in self.deliveries if d.file == file]
         if named:
             last = named[-1]
-            return [d for d in named if d.delivered_at == last.delivered_at and _same(d, last)]
+            at, sha256 = last.delivered_at, last.sha256
+            together = [d for d in named if d.delivered_at == at and d.sha256 == sha256]
+            return [d for d in together if d is last or d.source != last.source]
         numbered = [d for d in self.deliveries if str(d.number) == file]
         if not numbered:
             hint = suggest(file, {d.file for d in self.deliveries})
@@ -126,7 +128,3 @@ class Ledger(BaseModel):
         for delivery in deliveries:
             self.deliveries[delivery.number - 1] = delivery.model_copy(update=marks)
         return deliveries
-
-
-def _same(one: Delivery, other: Delivery) -> bool:
-    return one.sha256 == other.sha256 and (one is other or one.source != other.source)

@@ -33,9 +33,8 @@ def check_last_run(folder: Folder, ledger: Ledger) -> None:
     """Raise if the ledger is older than those, or than railram.duckdb."""
     check_ledger(folder, ledger)
     known = {delivery.sha256 for delivery in ledger.deliveries}
-    if lost := [
-        file for file, sha256, _ in _published(folder, copy_if_open=False) if sha256 not in known
-    ]:
+    published = _published(folder, copy_if_open=False)
+    if lost := [file for file, sha256, _ in published if sha256 not in known]:
         raise RailramError(
             f".railram is older than railram.duckdb: it does not know {_a_few(lost)}.\n{_RESTORE}, "
             "or put those files back in the inbox and run again."
@@ -65,9 +64,8 @@ def check_database(folder: Folder, ledger: Ledger, known: int) -> None:
 
     `ledger` has this run's deliveries, after the `known` ones.
     """
-    before, now = (
-        {d.sha256 for d in part} for part in (ledger.deliveries[:known], ledger.deliveries)
-    )
+    before = {d.sha256 for d in ledger.deliveries[:known]}
+    now = {d.sha256 for d in ledger.deliveries}
     published = _published(folder, copy_if_open=not known)
     state = ".railram is older than railram.duckdb" if known else ".railram is gone"
     if lost := [file for file, sha256, counts in published if counts and sha256 not in now]:

@@ -19,42 +19,45 @@ _NOTICE = """<!doctype html>
 report back.</p></html>
 """
 _DATED = "railram-????-??-??-??????.duckdb"
+_REPORT, _NOTICE_FILE = "latest.html", ".notice.html"
+_NEW_DATABASE, _NEW_REPORT, _OLD_REPORT = "new.duckdb", "new.html", "old.html"
 
 
 def stage(folder: Folder, database: Path, report: Path) -> None:
     """Move both files next to their places. A full disk fails here, before the commit."""
-    move_into_place(database, _new_database(folder))
-    move_into_place(report, _new_report(folder))
-    if _report(folder).is_file():
-        copy = Path(shutil.copyfile(_report(folder), report))
-        move_into_place(copy, _old_report(folder))
-    write_whole(_notice(folder), _NOTICE)
+    move_into_place(database, folder.outgoing / _NEW_DATABASE)
+    move_into_place(report, folder.outgoing / _NEW_REPORT)
+    if (folder.reports / _REPORT).is_file():
+        copy = Path(shutil.copyfile(folder.reports / _REPORT, report))
+        move_into_place(copy, folder.outgoing / _OLD_REPORT)
+    write_whole(folder.reports / _NOTICE_FILE, _NOTICE)
 
 
 def swap(folder: Folder, now: dt.datetime) -> tuple[Path, Path]:
     """Publish what was staged, and return where the database and the report are."""
-    move_into_place(_notice(folder), _report(folder))
+    move_into_place(folder.reports / _NOTICE_FILE, folder.reports / _REPORT)
     database = _replace_database(folder, now)
-    move_into_place(_new_report(folder), _report(folder))
+    move_into_place(folder.outgoing / _NEW_REPORT, folder.reports / _REPORT)
     for dated in folder.root.glob(_DATED):
         if dated != database:
             with contextlib.suppress(OSError):  # It is open too; a later run will take it.
                 dated.unlink()
-    return database, _report(folder)
+    return database, folder.reports / _REPORT
 
 
 def recover(folder: Folder) -> None:
     """Clean up after a run that stopped while publishing. The database is left as it is."""
-    if not folder.outgoing.exists():
+    report, outgoing = folder.reports / _REPORT, folder.outgoing
+    if not outgoing.exists():
         return
-    _notice(folder).unlink(missing_ok=True)
-    if _shows_notice(folder):
-        wanted = _old_report(folder) if _new_database(folder).exists() else _new_report(folder)
+    (folder.reports / _NOTICE_FILE).unlink(missing_ok=True)
+    if report.is_file() and report.read_bytes() == _NOTICE.encode():
+        wanted = outgoing / (_OLD_REPORT if (outgoing / _NEW_DATABASE).exists() else _NEW_REPORT)
         if wanted.exists():
-            move_into_place(wanted, _report(folder))
+            move_into_place(wanted, report)
         else:
-            _report(folder).unlink()
-    shutil.rmtree(folder.outgoing, ignore_errors=True)
+            report.unlink()
+    shutil.rmtree(outgoing, ignore_errors=True)
 
 
 def _replace_database(folder: Folder, now: dt.datetime) -> Path:
@@ -63,34 +66,10 @@ def _replace_database(folder: Folder, now: dt.datetime) -> Path:
     log = folder.database.with_name(f"{folder.database.name}.wal")
     try:
         log.unlink(missing_ok=True)
-        move_into_place(_new_database(folder), folder.database)
+        move_into_place(folder.outgoing / _NEW_DATABASE, folder.database)
     except PermissionError:
         dated = folder.database.with_name(f"railram-{now:%Y-%m-%d-%H%M%S}.duckdb")
-        move_into_place(_new_database(folder), dated)
+        move_into_place(folder.outgoing / _NEW_DATABASE, dated)
         return dated
     log.unlink(missing_ok=True)
     return folder.database
-
-
-def _shows_notice(folder: Folder) -> bool:
-    return _report(folder).is_file() and _report(folder).read_bytes() == _NOTICE.encode()
-
-
-def _report(folder: Folder) -> Path:
-    return folder.reports / "latest.html"
-
-
-def _notice(folder: Folder) -> Path:
-    return folder.reports / ".notice.html"
-
-
-def _new_database(folder: Folder) -> Path:
-    return folder.outgoing / "new.duckdb"
-
-
-def _new_report(folder: Folder) -> Path:
-    return folder.outgoing / "new.html"
-
-
-def _old_report(folder: Folder) -> Path:
-    return folder.outgoing / "old.html"

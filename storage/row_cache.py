@@ -1,11 +1,12 @@
 """Each delivery's rows and their faults, kept so that a file is parsed and validated once."""
 
 import hashlib
-import json
 import zlib
 from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
+
+from pydantic import TypeAdapter
 
 from railram.core.findings import Finding
 from railram.core.fingerprint import of_code
@@ -23,6 +24,9 @@ class FileSummary:
     findings: tuple[Finding, ...]
     # Once it is validated: each expectation, the rows that it checked, and those that failed.
     expectations: tuple[tuple[str, int, int], ...] = ()
+
+
+_SUMMARY = TypeAdapter(FileSummary)
 
 
 @dataclass(frozen=True)
@@ -45,22 +49,13 @@ class CacheEntry:
         """Return the stored summary, or None if any part of the entry is missing or damaged."""
         try:
             checksum, _, text = self.stem.with_suffix(".json").read_text("utf-8").partition("\n")
-            if checksum != self._checksum(text):
-                return None
+            return _SUMMARY.validate_json(text) if checksum == self._checksum(text) else None
         except (OSError, ValueError):
             return None
-        rows, columns, findings, expectations = json.loads(text)
-        return FileSummary(
-            rows,
-            tuple(columns),
-            tuple(Finding(*finding) for finding in findings),
-            tuple(map(tuple, expectations)),
-        )
 
     def complete(self, summary: FileSummary) -> None:
         """Store the summary and a checksum, once the rows and faults are written."""
-        findings = [(f.check_name, f.records, f.message) for f in summary.findings]
-        text = json.dumps([summary.rows, summary.columns, findings, summary.expectations])
+        text = _SUMMARY.dump_json(summary).decode()
         self.stem.with_suffix(".json").write_text(f"{self._checksum(text)}\n{text}", "utf-8")
 
     def _checksum(self, text: str) -> str:
