@@ -55,9 +55,5 @@ def _batches() -> Any:
 
 
 def _cause(info: dict[str, Any]) -> str:
-    causes = (part.get("exception_message") for part in (info, *info.values()) if _is_record(part))
-    return next(filter(None, causes), "no cause given")
-
-
-def _is_record(part: object) -> bool:
-    return hasattr(part, "get")
+    parts = [part for part in (info, *info.values()) if hasattr(part, "get")]
+    return next(filter(None, (part.get("exception_message") for part in parts)), "no cause given")

@@ -1,6 +1,6 @@
 """What each row must be, generated from the declaration of its kind."""
 
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
@@ -22,15 +22,15 @@ class Rule:
     # For the reader of a suite: what the measure is.
     description: str
     measure: str
-    expect: Literal["true", "not_null", "between"]
+    # The end of the expectation's name: expect_column_values_to_...
+    expect: Literal["be_in_set", "not_be_null", "be_between"]
     # SQL, for a row that breaks the rule: the column at fault, its value, the reason, and the
     # list of the columns whose values are then unknown.
     column: str
     value: str
     reason: str
     unknown: str
-    at_least: float | None = None
-    at_most: float | None = None
+    arguments: Mapping[str, object]
 
 
 def rules(kind: Kind, project: Project, supplied: Collection[str]) -> list[Rule]:
@@ -43,11 +43,12 @@ def rules(kind: Kind, project: Project, supplied: Collection[str]) -> list[Rule]
             "intact",
             "Whether the row is whole, with its cells under their headings.",
             "damage IS NULL",
-            "true",
+            "be_in_set",
             "NULL",
             "raw",
             "damage",
             f"[{blanks}]",
+            {"value_set": [True]},
         ),
         _readable(columns),
     ]
@@ -86,11 +87,12 @@ def _readable(columns: Sequence[Column]) -> Rule:
         "readable",
         "Whether every filled cell can be read as the type of its column.",
         f"NOT ({' OR '.join(tests)})",
-        "true",
+        "be_in_set",
         f"coalesce({names})",
         f"coalesce({', '.join(of_unreadable(typed_as(c.name) for c in columns))})",
         f"concat_ws('; ', {', '.join(reasons)})",
         f"[{names}]",
+        {"value_set": [True]},
     )
 
 
@@ -104,11 +106,12 @@ def _of_column(column: Column) -> Iterator[Rule]:
             f"1 if the row gives {name}, and NULL if that cell is blank.",
             f"CASE WHEN {text} IS NOT NULL OR {value} IS NOT NULL OR damage IS NOT NULL "
             "THEN 1::FLOAT END",
-            "not_null",
+            "not_be_null",
             *place,
             # An end that follows from a bad start is no second fault.
             f"if(period_start IS NULL, NULL, {blank})" if name == "period_end" else blank,
             str([name]),
+            {},
         )
     if isinstance(column, Number):
         low = "negative" if column.at_least == 0 else f"under {column.at_least:g}"
@@ -118,12 +121,11 @@ def _of_column(column: Column) -> Iterator[Rule]:
             f"{name}_in_range",
             f"The value of {name}.",
             f"{value}::DOUBLE",
-            "between",
+            "be_between",
             *place,
             f"'{name} is ' || if({value} < {column.at_least}, '{low}', '{high}')",
             str([name]),
-            column.at_least,
-            most,
+            {"min_value": column.at_least, "max_value": most},
         )
 
 
@@ -146,12 +148,12 @@ def _in_order(start: Column, end: Column) -> Rule:
         f"{end.name}_after_start",
         f"The seconds from {start.name} to {end.name}.",
         f"epoch({last}) - epoch({first})",
-        "between",
+        "be_between",
         literal(end.name),
         _shown(end.name),
         f"'{end.name} is before {start.name} (' || {_shown(start.name)} || ')'",
         str([start.name, end.name]),
-        at_least=0,
+        {"min_value": 0},
     )
 
 
@@ -161,11 +163,11 @@ def _daily_limit(name: str, limit: float, reason: str) -> Rule:
         f"One asset's {name}, divided by the days of its period.",
         "CASE WHEN asset IS NOT NULL AND period_end >= period_start "
         f"THEN {name} / (period_end - period_start + 1) END",
-        "between",
+        "be_between",
         literal(name),
         _shown(name),
         literal(f"{name} is {reason}"),
         str([name]),
         # 1,440 min is 24 h, however it rounds.
-        at_most=limit * (1 + 1e-12),
+        {"max_value": limit * (1 + 1e-12)},
     )

@@ -32,18 +32,9 @@ def write_suites(folder: Folder, project: Project, columns: Mapping[str, Collect
 
 
 def _expectation(rule: Rule) -> dict[str, Any]:
-    kwargs: dict[str, Any] = {}
-    if rule.expect == "true":
-        expectation, kwargs = "expect_column_values_to_be_in_set", {"value_set": [True]}
-    elif rule.expect == "not_null":
-        expectation = "expect_column_values_to_not_be_null"
-    else:
-        expectation = "expect_column_values_to_be_between"
-        limits = {"min_value": rule.at_least, "max_value": rule.at_most}
-        kwargs = {key: limit for key, limit in limits.items() if limit is not None}
     return {
-        "type": expectation,
-        "kwargs": {"column": rule.name, **kwargs},
+        "type": f"expect_column_values_to_{rule.expect}",
+        "kwargs": {"column": rule.name, **rule.arguments},
         "meta": {"rule": rule.name},
         "description": rule.description,
     }

@@ -1,6 +1,7 @@
 """Validates newly parsed rows, and writes down the faults of those that fail."""
 
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Collection, Sequence
+from itertools import islice
 from pathlib import Path
 
 import numpy as np
@@ -14,7 +15,8 @@ from railram.expectations.batch import failing_rows
 from railram.expectations.rules import Rule, rules
 from railram.expectations.suites import suite_of
 
-BATCH_ROWS = 1_000_000
+# Each expectation costs milliseconds a batch, whatever its size, so DuckDB's parts are joined.
+_PART_ROWS, _PARTS_A_BATCH = 125_000, 8
 
 
 def validate(
@@ -38,7 +40,9 @@ def validate(
     breaches, checked = [], np.zeros(len(files), np.int64)
     failed = {rule.name: checked.copy() for rule in checks}
     query = db.sql(f"SELECT slot, row_no, {measures} FROM {rows} WHERE kept")
-    for batch in _joined(query.to_arrow_reader(BATCH_ROWS // 8)):
+    reader = query.to_arrow_reader(_PART_ROWS)
+    while parts := list(islice(reader, _PARTS_A_BATCH)):
+        batch = pa.Table.from_batches(parts)
         frame = batch.drop_columns(["slot", "row_no"]).to_pandas(split_blocks=True)
         found = failing_rows(suite, frame)
         checked += np.bincount(batch["slot"], minlength=len(files))
@@ -63,20 +67,6 @@ def validate(
         )
         for slot, (*_, columns) in enumerate(files)
     ]
-
-
-def _joined(parts: Iterable[pa.RecordBatch]) -> Iterator[pa.Table]:
-    """Join small batches: each expectation costs milliseconds a batch, whatever its size."""
-    held: list[pa.RecordBatch] = []
-    rows = 0
-    for part in parts:
-        if held and rows + len(part) > BATCH_ROWS:
-            yield pa.Table.from_batches(held)
-            held, rows = [], 0
-        held.append(part)
-        rows += len(part)
-    if rows:
-        yield pa.Table.from_batches(held)
 
 
 def _described(db: Connection, checks: Sequence[Rule], rows: str, breaches: pa.Table) -> pa.Table:
