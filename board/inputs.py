@@ -67,7 +67,7 @@ class Inputs:
             for d in deliveries
             if d.forgotten_at
         ]
-        findings = about_deliveries(settings, deliveries, intake.summaries())
+        findings = about_deliveries(settings, deliveries, intake.summaries)
         return cls(
-            settings, intake.loaded(), intake.orphans, findings, forgotten, today, until, packs
+            settings, intake.loaded, intake.orphans, findings, forgotten, today, until, packs
         )

@@ -79,9 +79,8 @@ class Draft:
     def text(self, name: str) -> str:
         """Return the [[source]] table as TOML, with its comments."""
         found = self.found
-        used = {heading for match in found.matches.values() for heading in match.names}
         own = [n for n in found.matches if n not in (line.key for line in self.columns)]
-        spare = [quoted(sample.name) for sample in found.table.columns if sample.name not in used]
+        spare = [quoted(sample.name) for sample in found.spare()]
         free = [n for n in found.kind.names if n not in found.matches and n != "period_end"]
         notes = [
             ("Found under their own names", own),
@@ -98,7 +97,9 @@ class Draft:
             *self.columns,
             *(comment(f"{title}: {', '.join(items)}") for title, items in notes if items),
         ]
-        return "\n".join(map(str, lines)) + "\n"
+        text = "\n".join(map(str, lines)) + "\n"
+        loose = [comment(f"CHECK: {check}") + "\n" for check in self.checks if check not in text]
+        return "".join(loose) + text
 
 
 def comment(text: str) -> str:
@@ -139,7 +140,7 @@ def draft_source(found: RecognisedTable) -> Draft:
 
 def _map(draft: Draft, column: Column) -> None:
     match = draft.found.matches[column.name]
-    sample = draft.found.table[match.names[0]]
+    sample = draft.found.sample(column.name)
     mapping: dict[str, object] = {
         "from": list(match.names) if len(match.names) > 1 else sample.name
     }
@@ -165,15 +166,10 @@ def _map(draft: Draft, column: Column) -> None:
         never = sorted({v for v in sample.values if re.search(r"\b9999\b", v)})
         if never:
             mapping["blank"] = never[:5]
-    if (
-        len(mapping) > 1
-        or match.fit != OWN
-        or len(match.names) > 1
-        or sample.name != sample.heading
-    ):
-        draft.columns.append(
-            SettingLine(column.name, mapping if len(mapping) > 1 else mapping["from"], note)
-        )
+    if len(mapping) > 1:
+        draft.columns.append(SettingLine(column.name, mapping, note))
+    elif match.fit != OWN or len(match.names) > 1 or sample.name != sample.heading:
+        draft.columns.append(SettingLine(column.name, mapping["from"], note))
 
 
 def _unit(
@@ -218,7 +214,7 @@ def _words(
 
 
 def _period(draft: Draft) -> None:
-    sample = draft.found.table[draft.found.matches["period_start"].names[0]]
+    sample = draft.found.sample("period_start")
     readings = [dates.moment(value, "year")[0] for value in set(sample.values)]
     orders = [sorted({reading[at] for reading in readings} - {dates.NO_DAY}) for at in range(3)]
     numbers = [days for days in orders if days and len(days) == max(map(len, orders))]
@@ -241,15 +237,13 @@ def _period(draft: Draft) -> None:
 
 def _subtotals(draft: Draft) -> None:
     """Add a `keep` for rows named like totals. It is active only if their sums agree."""
-    matches, table = draft.found.matches, draft.found.table
+    matches, sample = draft.found.matches, draft.found.sample
     amount = next((n for n in ("distance_km", "operating_h", "failures") if n in matches), None)
     name = next((n for n in ("asset", "fleet") if n in matches), None)
     if not amount or not name:
         return
     sums: Counter[str] = Counter()
-    for label, value in zip(
-        *(table[matches[n].names[0]].cells for n in (name, amount)), strict=True
-    ):
+    for label, value in zip(sample(name).cells, sample(amount).cells, strict=True):
         sums[label] += round(ColumnSample.number(value) or 0)
     groups = sorted(label for label in sums if _GROUPS.fullmatch(label))
     rest = sum(total for label, total in sums.items() if label not in groups)

@@ -3,7 +3,7 @@
 import datetime as dt
 import re
 import tempfile
-from collections import Counter
+from collections import Counter, defaultdict
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -16,7 +16,7 @@ from railram.core.words import count, listed
 from railram.ingest.init.draft import Draft, SettingLine
 from railram.ingest.readers import encodings
 from railram.ingest.readers.messages import quoted
-from railram.ingest.table.parse import AmbiguousFormat, ParsedFile, parse
+from railram.ingest.table.parse import AmbiguousFormat, parse
 from railram.ingest.values import dates
 
 _PROJECT = Project(start=dt.date(2000, 1, 1))
@@ -33,9 +33,7 @@ class DryRun:
     rows: int = 0
     days: Counter[dt.date] = field(default_factory=Counter)
     unreadable: Counter[str] = field(default_factory=Counter)
-    found: dict[str, set[str]] = field(
-        default_factory=lambda: {key: set() for key in _FOUND_IN_FILE}
-    )
+    found: dict[str, set[str]] = field(default_factory=lambda: defaultdict(set))
     open: dict[str, list[str]] = field(default_factory=dict)
     encoding: encodings.Encoding | None = None
 
@@ -51,9 +49,8 @@ def dry_run(draft: Draft, paths: list[Path]) -> DryRun:
         if len(found) == 1 and (not ways or found <= set(ways)):
             draft.settings.append(SettingLine(key, min(found), comment))
         elif ways and len(ways) == 1 and not found:
-            draft.settings.append(
-                SettingLine(key, ways[0], draft.check(f"is {key} {quoted(ways[0])}?"))
-            )
+            note = draft.check(f"is {key} {quoted(ways[0])}?")
+            draft.settings.append(SettingLine(key, ways[0], note))
         elif ways:
             choices = listed([quoted(way) for way in ways], "or")
             note = draft.check(f"the values are ambiguous; the run stops until {key} is {choices}")
@@ -82,7 +79,10 @@ def _read(draft: Draft, path: Path, into: Path, result: DryRun, assumed: dict[st
         return _read(draft, path, into, result, assumed | {error.key: (known or ways)[0]})
     if any(finding.check_name == "encoding_guessed" for finding in parsed.findings):
         result.encoding = encodings.detect(path)
-    _note(result, parsed, assumed)
+    result.rows += parsed.rows
+    for key in _FOUND_IN_FILE.keys() - assumed.keys():
+        if way := getattr(parsed, key):
+            result.found[key].add(way)
     _count(result, source, into)
 
 
@@ -90,7 +90,7 @@ def _likely_orders(draft: Draft, ways: list[str]) -> list[str]:
     """Return the orders that fit a heading like "Date (dd/mm/yy)" and give no future year."""
     found = draft.found
     names = [n for n in found.matches if isinstance(found.kind[n], Moment | Day) and n != "due_on"]
-    samples = [found.table[found.matches[name].names[0]] for name in names]
+    samples = [found.sample(name) for name in names]
     for sample in samples:
         if form := re.search(r"([dmy])\1+[-/.]([dmy])\2+[-/.]([dmy])\3", sample.heading.lower()):
             ways = [way for way in ways if way == "".join(form.groups())] or ways
@@ -98,13 +98,6 @@ def _likely_orders(draft: Draft, ways: list[str]) -> list[str]:
     horizon = (dt.date.today() - dt.date(1970, 1, 1)).days + 366
     readings = [dates.moment(value)[0] for sample in samples for value in set(sample.values)]
     return [w for w in ways if all(getattr(days, w) <= horizon for days in readings)] or ways
-
-
-def _note(result: DryRun, parsed: ParsedFile, assumed: dict[str, str]) -> None:
-    result.rows += parsed.rows
-    for key, found in result.found.items():
-        if key not in assumed and (way := getattr(parsed, key)):
-            found.add(way)
 
 
 def _count(result: DryRun, source: Source, rows: Path) -> None:

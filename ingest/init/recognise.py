@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
 from railram.core.columns import Choice, Column, Day, Flag, Moment, Number
@@ -58,31 +58,38 @@ class HeadingMatch:
     fit: int
 
 
-@dataclass(frozen=True)
+@dataclass
 class RecognisedTable:
     """A table's kind and mapping. `counter` is a column like an id that only numbers the rows."""
 
     table: SampledTable
     kind: Kind
-    matches: dict[str, HeadingMatch]
+    matches: dict[str, HeadingMatch] = field(default_factory=dict)
     counter: str | None = None
+
+    def sample(self, name: str) -> ColumnSample:
+        """Return the first of the table's columns that feed this column of the kind."""
+        return self.table[self.matches[name].names[0]]
+
+    def spare(self) -> list[ColumnSample]:
+        """Return the table's columns that feed none."""
+        taken = {name for match in self.matches.values() for name in match.names}
+        return [sample for sample in self.table.columns if sample.name not in taken]
 
 
 def recognise(table: SampledTable, records: str | None = None) -> RecognisedTable | None:
     """Return the table mapped as `records`, or as the kind that fits best; None if none fits."""
     path, sheet = table.sheets[0]
     label = f"{path.stem} {sheet or ''}".casefold()
-    best, most = None, 0.0
+    best, most = None, 0
     for kind in [KINDS[records]] if records else KINDS.values():
         found = _as_kind(table, kind, kind_given=bool(records))
         if found is None:
             continue
-        score = sum(match.fit for match in found.matches.values()) + 0.0
-        score += sum(
-            found.matches[name].fit for name in _TYPICAL.get(kind.name, ()) if name in found.matches
-        )
+        fits = {name: match.fit for name, match in found.matches.items()}
+        score = sum(fits.values()) + sum(fits.get(name, 0) for name in _TYPICAL.get(kind.name, ()))
         if kind.name == "failures":  # the commonest export, and its date tells most
-            score += 1 + 2 * (found.matches["occurred_at"].fit >= USUAL)
+            score += 1 + 2 * (fits["occurred_at"] >= USUAL)
         score += 2 * any(word in label for word in vocabulary()[kind.name]["names"].split())
         if score > most:
             best, most = found, score
@@ -96,15 +103,16 @@ def _as_kind(table: SampledTable, kind: Kind, kind_given: bool) -> RecognisedTab
         for at, sample in enumerate(table.columns)
         if (fit := _fit(kind, column, sample))
     ]
-    matches: dict[str, HeadingMatch] = {}
+    found = RecognisedTable(table, kind)
+    matches = found.matches
     for fit, _, at, name in sorted(fits, reverse=True):
-        if name not in matches and table.columns[-at] in _spare(table, matches):
+        if name not in matches and table.columns[-at] in found.spare():
             matches[name] = HeadingMatch((table.columns[-at].name,), fit)
-    _fall_back(table, kind, matches, kind_given)
+    _fall_back(found, kind_given)
     for name, match in matches.items():
-        if isinstance(kind[name], Moment) and (time := _time_of(table, matches, name)):
+        if isinstance(kind[name], Moment) and (time := _time_of(found, name)):
             matches[name] = HeadingMatch((*match.names, time.name), match.fit)
-    counter = _identify(table, kind, matches)
+    found.counter = _identify(found)
     needed = {c.name for c in kind.columns if c.required} - {"period_end"}
     typical = _TYPICAL.get(kind.name)
     if not matches or not needed <= matches.keys():
@@ -112,23 +120,16 @@ def _as_kind(table: SampledTable, kind: Kind, kind_given: bool) -> RecognisedTab
     if not kind_given:
         typical_fits = [matches[name].fit for name in typical or () if name in matches]
         # A job needs no date, so a mere "Duration" must not make one of any event.
-        if typical and max(typical_fits, default=0) < (
-            USUAL if kind.name == "work_orders" else SHAPE
-        ):
+        least = USUAL if kind.name == "work_orders" else SHAPE
+        if typical and max(typical_fits, default=0) < least:
             return None
         key = _REGISTERS.get(kind.name)
-        if key and not _is_register(table, matches, key):
+        if key and not _is_register(found, key):
             return None
-        if kind.name == "usage" and _cumulative(table, matches, "period_start", "distance_km"):
+        if kind.name == "usage" and _cumulative(found, "period_start", "distance_km"):
             return None
-    return RecognisedTable(
-        table, kind, {n: matches[n] for n in kind.names if n in matches}, counter
-    )
-
-
-def _spare(table: SampledTable, matches: dict[str, HeadingMatch]) -> list[ColumnSample]:
-    taken = {name for match in matches.values() for name in match.names}
-    return [sample for sample in table.columns if sample.name not in taken]
+    found.matches = {name: matches[name] for name in kind.names if name in matches}
+    return found
 
 
 def _fit(kind: Kind, column: Column, sample: ColumnSample) -> int:
@@ -170,10 +171,9 @@ def _has_shape(kind: Kind, column: Column, sample: ColumnSample) -> bool:
     return not isinstance(column, Choice) or len(set(sample.values)) <= 30
 
 
-def _fall_back(
-    table: SampledTable, kind: Kind, matches: dict[str, HeadingMatch], kind_given: bool
-) -> None:
+def _fall_back(found: RecognisedTable, kind_given: bool) -> None:
     """Add matches by what the cells hold, for columns that no heading names."""
+    kind, matches = found.kind, found.matches
     for column in kind.columns:
         lacking = column.required and column.name not in (*matches, "period_end")
         if (
@@ -181,47 +181,45 @@ def _fall_back(
             and isinstance(column, Moment | Day)
             and (kind_given or kind.name not in ("decisions", "downtime"))
         ):
-            days = [s for s in _spare(table, matches) if s.values and s.dated]
+            days = [s for s in found.spare() if s.values and s.dated]
             if days:
                 fullest = max(days, key=lambda sample: len(sample.values))
                 matches[column.name] = HeadingMatch((fullest.name,), SHAPE)
     if kind.name == "readings" and "odometer_km" not in matches:
         usage = KINDS["usage"]
-        for sample in _spare(table, matches):
+        for sample in found.spare():
             trial = matches | {"odometer_km": HeadingMatch((sample.name,), HINT)}
             if _fit(usage, usage["distance_km"], sample) and (
-                kind_given or _cumulative(table, trial, "read_at", "odometer_km")
+                kind_given or _cumulative(replace(found, matches=trial), "read_at", "odometer_km")
             ):
                 matches |= trial
                 break
 
 
-def _time_of(
-    table: SampledTable, matches: dict[str, HeadingMatch], name: str
-) -> ColumnSample | None:
+def _time_of(found: RecognisedTable, name: str) -> ColumnSample | None:
     """Return the column of times that goes with a column of days: by heading, else the next one."""
-    day = table[matches[name].names[0]]
+    day = found.sample(name)
     if day.timed:
         return None
     stem = _DATE_WORDS.sub("", bare(day.heading))
-    clocks = [sample for sample in _spare(table, matches) if sample.clock]
+    clocks = [sample for sample in found.spare() if sample.clock]
     for sample in clocks:
         heading = bare(sample.heading)
         if _DATE_WORDS.sub("", heading) == stem or _SAP_TIMES.get(bare(day.heading)) == heading:
             return sample
-    after = table.columns[table.columns.index(day) + 1 :][:1]
+    after = found.table.columns[found.table.columns.index(day) + 1 :][:1]
     plain = [s for s in after if s in clocks and s.mostly(lambda value: ":" in value)]
     lengths = {"delay", "duration", "down", "downtime", "repair"}
     return next((s for s in plain if not lengths & set(words_of(s.heading))), None)
 
 
-def _identify(table: SampledTable, kind: Kind, matches: dict[str, HeadingMatch]) -> str | None:
+def _identify(found: RecognisedTable) -> str | None:
     """Match an id only if it will be the same in the next export. Return a row counter's name."""
-    if not kind.has_id:
+    if not found.kind.has_id:
         return None
-    [key] = kind.key
+    [key], matches = found.kind.key, found.matches
     if key in matches:
-        sample = table[matches[key].names[0]]
+        sample = found.sample(key)
         versions = "updated_at" in matches
         if matches[key].fit == OWN or (
             sample.counting not in (0, 1) and (sample.unique or versions)
@@ -230,9 +228,9 @@ def _identify(table: SampledTable, kind: Kind, matches: dict[str, HeadingMatch])
         del matches[key]
         return sample.name if sample.counting in (0, 1) else None
     counter = None
-    for sample in _spare(table, matches):
+    for sample in found.spare():
         heading = bare(sample.heading)
-        is_first = sample is table.columns[0] and words_of(sample.heading)[-1:] == ["id"]
+        is_first = sample is found.table.columns[0] and words_of(sample.heading)[-1:] == ["id"]
         if heading in _ROW_NUMBERS or sample.heading in ("_id", "#"):
             counter = counter or (sample.name if sample.counting is not None else None)
         elif (heading in _IDS or is_first) and sample.values:
@@ -244,23 +242,19 @@ def _identify(table: SampledTable, kind: Kind, matches: dict[str, HeadingMatch])
     return counter
 
 
-def _is_register(table: SampledTable, matches: dict[str, HeadingMatch], key: str) -> bool:
+def _is_register(found: RecognisedTable, key: str) -> bool:
     """Whether each thing has one row, and the rows are not events."""
-    columns = [table[matches[n].names[0]].cells for n in (key, "fleet") if n in matches]
+    columns = [found.sample(n).cells for n in (key, "fleet") if n in found.matches]
     rows = [row for row in zip(*columns, strict=True) if row[0]]
-    events = any(
-        sample.values and sample.dated and sample.timed for sample in _spare(table, matches)
-    )
+    events = any(sample.values and sample.dated and sample.timed for sample in found.spare())
     return len(set(rows)) >= 0.9 * len(rows) and not events
 
 
-def _cumulative(
-    table: SampledTable, matches: dict[str, HeadingMatch], when: str, amount: str
-) -> bool:
+def _cumulative(found: RecognisedTable, when: str, amount: str) -> bool:
     """Whether each asset's distance only ever grows, as an odometer's does."""
-    if not {"asset", when, amount} <= matches.keys() or matches[amount].fit == OWN:
+    if not {"asset", when, amount} <= found.matches.keys() or found.matches[amount].fit == OWN:
         return False
-    columns = [table[matches[name].names[0]].cells for name in ("asset", when, amount)]
+    columns = [found.sample(name).cells for name in ("asset", when, amount)]
     for order in range(len(dates.ORDERS)):
         series = defaultdict(list)
         for asset, text, value in zip(*columns, strict=True):

@@ -14,7 +14,6 @@ from typing import Any
 
 from railram.core.kinds import KINDS
 from railram.ingest.readers import formats, limits
-from railram.ingest.readers.messages import FileFindings
 from railram.ingest.readers.sheet import Header, Request, Row
 from railram.ingest.table.layout import fold, named
 from railram.ingest.values import amounts, dates
@@ -137,7 +136,7 @@ class SampledTable:
 def tables(path: Path) -> list[SampledTable]:
     """Return a sample of each sheet of a file. Sheets with the same headings are joined."""
     found: dict[frozenset[str], SampledTable] = {}
-    for sheet in formats.sheets(Request(path, str(path), _header, FileFindings(str(path)))):
+    for sheet in formats.sheets(Request(path, str(path), _header)):
         headings = sheet.header.row.cells
         rows: list[tuple[str, ...]] = []
         for block in sheet.blocks:

@@ -12,7 +12,7 @@ from pathlib import Path
 
 from railram.core.errors import RailramError
 from railram.core.folder import Folder, write_whole
-from railram.core.settings import Settings, Source, parse_settings, read_settings
+from railram.core.settings import Source, parse_settings, read_settings
 from railram.core.words import listed
 from railram.ingest.init import samples
 from railram.ingest.init.draft import Draft, SettingLine, comment, draft_source
@@ -51,37 +51,37 @@ def start_project(root: Path, exports: Sequence[Path], records: str | None = Non
     """Copy the exports into the inbox and draft their sources. Nothing is written on a refusal."""
     folder = Folder(root)
     before = read_settings(folder.settings) if folder.settings.exists() else None
-    settings = None if before is None else parse_settings(before)
+    sources = () if before is None else parse_settings(before).sources
     drafts, skipped = _drafts(_files(exports), records)
     if not drafts:
         raise RailramError(
             "\n".join(skipped) + "\nName the kind with --records, or give the columns railram's "
             "own names, such as occurred_at. Ages without dates suit railram calc."
         )
-    taken = {source.name.casefold() for source in settings.sources} if settings else set()
-    kinds = {source.records for source in settings.sources} if settings else set()
+    taken = {source.name.casefold() for source in sources}
+    kinds = {source.records for source in sources}
     added, tables, results = [], [], []
     for draft in drafts:
         paths = list(dict.fromkeys(path for path, _ in draft.found.table.sheets))
         result, kind = dry_run(draft, paths), draft.found.kind.name
-        name = _existing(settings, draft) if settings else None
+        name = _existing(sources, draft)
         is_new = name is None
         if name is None:
             name = _free_name(root, kind, taken, paths)
-            _check_alone(settings, name, paths)
+            _check_alone(sources, name, paths)
             if kind in kinds:
                 draft.check(f"there is another source of {kind}; a record in both counts twice")
-            tables.append(_source_text(draft, name))
+            tables.append(draft.text(name))
         taken.add(name.casefold())
         kinds.add(kind)
         results.append((draft, result))
         added.append(
             AddedSource(name, kind, paths, result.rows, draft.checks if is_new else [], is_new)
         )
-    head = (
-        _project(root, results) if before is None else before.replace("\r\n", "\n").rstrip() + "\n"
-    )
-    text = "\n".join([head, *tables, *([_target(drafts)] if before is None else [])])
+    if before is None:
+        text = "\n".join([_project(root, results), *tables, _target(drafts)])
+    else:
+        text = "\n".join([before.replace("\r\n", "\n").rstrip() + "\n", *tables])
     parse_settings(text)
     try:
         for each in added:
@@ -133,11 +133,10 @@ def _drafts(files: list[Path], records: str | None) -> tuple[list[Draft], list[s
             mapping = [(n, *map(fold, match.names)) for n, match in found.matches.items()]
             key = (found.kind.name, *mapping, *sheets)
             if key in groups:
-                first = groups[key][0]
-                found = RecognisedTable(
-                    first.table.plus(table), first.kind, first.matches, first.counter
-                )
-            groups[key] = found, sheets
+                first, _ = groups[key]
+                first.table = first.table.plus(table)
+            else:
+                groups[key] = found, sheets
     drafts = []
     for found, sheets in groups.values():
         drafts.append(draft := draft_source(found))
@@ -156,14 +155,15 @@ def _sheets(found: RecognisedTable, others: list[samples.SampledTable]) -> list[
     return [sheet for _, sheet in found.table.sheets if sheet and clash]
 
 
-def _existing(settings: Settings, draft: Draft) -> str | None:
+def _existing(sources: Sequence[Source], draft: Draft) -> str | None:
     """Return the name of the source that already reads such files from a drafted folder."""
     headings = {fold(sample.name) for sample in draft.found.table.columns}
     new = Source.model_validate(draft.as_table("trial"))
-    for source in settings.sources_of(new.records):
+    for source in sources:
         expected = ExpectedHeadings(source)
         if (
-            source.files == (f"inbox/{source.name}/*",)
+            source.records == new.records
+            and source.files == (f"inbox/{source.name}/*",)
             and source.sheet == new.sheet
             and len({source.date_order, new.date_order} - {None}) < 2
             and len({source.decimal, new.decimal} - {None}) < 2
@@ -191,8 +191,8 @@ def _free_name(root: Path, kind: str, taken: set[str], paths: list[Path]) -> str
     return name
 
 
-def _check_alone(settings: Settings | None, name: str, paths: list[Path]) -> None:
-    for source in settings.sources if settings else ():
+def _check_alone(sources: Sequence[Source], name: str, paths: list[Path]) -> None:
+    for source in sources:
         for glob, path in ((g, p) for g in source.files for p in paths):
             deep = "**" in glob or glob.count("/") == 2
             if deep and fnmatch(f"inbox/{name}/{path.name}", glob.replace("**/", "*")):
@@ -200,12 +200,6 @@ def _check_alone(settings: Settings | None, name: str, paths: list[Path]) -> Non
                     f'{path}: source "{source.name}" also reads it, by files = {quoted(glob)}.\n'
                     "Narrow that setting in railram.toml. Nothing was changed."
                 )
-
-
-def _source_text(draft: Draft, name: str) -> str:
-    text = draft.text(name)
-    loose = [comment(f"CHECK: {check}") + "\n" for check in draft.checks if check not in text]
-    return "".join(loose) + text
 
 
 def _copy(path: Path, inbox: Path) -> None:

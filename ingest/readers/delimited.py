@@ -5,7 +5,6 @@ import io
 import re
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass, field
 from itertools import chain, islice
 
 import numpy as np
@@ -17,7 +16,7 @@ from railram.ingest.readers import arrays, limits
 from railram.ingest.readers.arrays import Array
 from railram.ingest.readers.messages import FindingType
 from railram.ingest.readers.quotes import Quotes
-from railram.ingest.readers.sheet import SPACES, Block, Cells, Damage, Header, Request, Row, Sheet
+from railram.ingest.readers.sheet import SPACES, Block, Cells, Damage, Request, Row, Sheet
 
 _DELIMITERS = ",;\t|"
 _HEAD = 1 << 20
@@ -57,7 +56,7 @@ def sheets(request: Request, pieces: Iterator[bytes]) -> Iterator[Sheet]:
     start = 0
     for _ in range(header.row.line - 1):
         start = first.index(b"\n", start) + 1
-    body = _Body.under(request, header, delimiter, first[start : start + 65_536])
+    body = _Body(request, header.row, delimiter, first[start : start + 65_536])
     blocks = body.blocks(chain([first[start:]], pieces))
     yield Sheet(None, header, blocks, prefers_point=delimiter == ",")
 
@@ -90,28 +89,20 @@ def _halved(piece: bytes, lines: int) -> Iterator[bytes]:
         yield from _halved(piece[len(piece) // 2 :], lines)
 
 
-@dataclass
 class _Body:
     """The rows from the header on. The header is read again so that its quotes are checked."""
 
-    request: Request
-    header: Row
-    delimiter: str
-    # How many cells most rows have. Arrow reads those rows, and hands back the others.
-    usual: int
-    quotes: Quotes
-    line: int
-    multiline: bool = False
-    short_widths: set[int] = field(default_factory=set)
-
-    @classmethod
-    def under(cls, request: Request, header: Header, delimiter: str, top: bytes) -> "_Body":
-        text, width = top.decode(errors="ignore"), len(header.row.cells)
+    def __init__(self, request: Request, header: Row, delimiter: str, top: bytes) -> None:
+        self.request, self.header, self.delimiter = request, header, delimiter
+        text, width = top.decode(errors="ignore"), len(header.cells)
         seen = Counter(len(row.cells) for row in islice(_rows(text, delimiter), 20))
-        usual = next((cells for cells, _ in seen.most_common(1) if cells <= limits.COLUMNS), width)
+        # How many cells most rows have. Arrow reads those rows, and hands back the others.
+        self.usual = next((n for n, _ in seen.most_common(1) if n <= limits.COLUMNS), width)
         padded = text.partition("\n")[0].count(delimiter + " ") >= max(width - 1, 1)
-        quotes = Quotes(request, delimiter.encode(), min(usual, width), padded)
-        return cls(request, header.row, delimiter, usual, quotes, header.row.line)
+        self.quotes = Quotes(request, delimiter.encode(), min(self.usual, width), padded)
+        self.line = header.line
+        self.multiline = False
+        self.short_widths: set[int] = set()
 
     def blocks(self, pieces: Iterator[bytes]) -> Iterator[Block]:
         lines = _BLOCK_CELLS // max(len(self.header.cells), self.usual, 12)

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from itertools import chain
 from pathlib import Path
 
-from railram.ingest.readers import delimited, encodings, limits
+from railram.ingest.readers import delimited, encodings, json_lines, limits, parquet, workbook
 from railram.ingest.readers.messages import FindingType
 from railram.ingest.readers.sheet import Request, Sheet
 
@@ -46,12 +46,8 @@ def sheets(request: Request) -> Iterator[Sheet]:
     with request.path.open("rb") as file:
         head = file.read(4096)
     if head.startswith((_ZIP, _OLE)):
-        from railram.ingest.readers import workbook
-
         return workbook.sheets(request, zipped=head.startswith(_ZIP))
     if head.startswith(b"PAR1\x15"):
-        from railram.ingest.readers import parquet
-
         return parquet.sheets(request)
     for start, what in _UNREAD.items():
         if head.startswith(start):
@@ -69,8 +65,6 @@ def sheets(request: Request) -> Iterator[Sheet]:
     first = next(pieces, b"")
     top, pieces = first[:4096].lstrip(), chain([first], pieces)
     if re.match(rb'\{\s*["}]', top):
-        from railram.ingest.readers import json_lines
-
         return json_lines.sheets(request, lambda: encodings.pieces(request, encoding))
     if re.match(rb"\[\s*[\[{\]]", top):
         raise request.refusal(f"it is one JSON array, not an object on each line.\n{_FORMATS}")

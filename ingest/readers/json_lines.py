@@ -66,15 +66,12 @@ def _blocks(request: Request, pieces: Iterator[bytes], keys: list[str]) -> Itera
             sorts = sorts.flatten()
             exact = arrays.among(sorts, ["DOUBLE"])
             # An id that was written as 1001.0 is 1001.
-            cells = arrays.replaced(cells, exact, _whole(cells) if exact.any() else cells)
+            if exact.any():
+                cells = pc.if_else(exact, pc.replace_substring_regex(cells, r"\.0$", ""), cells)
             table = Cells(cells, (exact * EXACT).astype(np.int8))
             first = np.arange(len(lines)) * len(keys)
             columns = [table.take(first + at) for at in range(len(keys))]
             yield Block(lines, columns, _damage(lines, text, names, sorts, len(keys)))
-
-
-def _whole(numbers: Array) -> Array:
-    return pc.replace_substring_regex(numbers, r"\.0$", "")
 
 
 def _damage(

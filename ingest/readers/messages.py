@@ -1,7 +1,7 @@
 """Findings about a file that is read, and the wording of places and values in messages."""
 
 import json
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 from railram.core.findings import Finding
 from railram.core.words import count, listed
@@ -18,25 +18,24 @@ class FindingType:
     wording: str
 
 
-@dataclass
 class FileFindings:
     """Collects one finding of each type, while a file is read in pieces."""
 
-    file: str
-    _seen: dict[FindingType, tuple[int, list[str]]] = field(default_factory=dict)
+    def __init__(self) -> None:
+        self._seen: dict[FindingType, tuple[int, list[str]]] = {}
 
     def add(self, sort: FindingType, example: str, records: int = 1) -> None:
         """Count `records` more cases of a type of finding, with one example."""
         before, examples = self._seen.get(sort, (0, []))
         self._seen[sort] = before + records, [*examples, example][:_EXAMPLES]
 
-    def result(self) -> tuple[Finding, ...]:
+    def result(self, file: str) -> tuple[Finding, ...]:
         """Return the findings so far."""
         found = []
         for sort, (records, examples) in self._seen.items():
             shown = listed([*examples, "others"] if records > len(examples) else examples)
             text = sort.wording.format(count=count(records, sort.noun), examples=shown)
-            found.append(Finding(sort.check_name, records, f"{self.file}: {text}"))
+            found.append(Finding(sort.check_name, records, f"{file}: {text}"))
         return tuple(found)
 
 

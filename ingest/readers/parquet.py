@@ -63,32 +63,28 @@ def _longest(values: Array) -> int:
 def _cells(values: Array) -> Cells:
     if pa.types.is_dictionary(values.type):
         values = values.dictionary_decode()
-    sort, exact = values.type, False
+    sort = values.type
     if pa.types.is_timestamp(sort):
         micros = pc.cast(values, pa.timestamp("us", sort.tz), safe=False).view(pa.timestamp("us"))
         text = pc.replace_substring(pc.cast(micros, pa.string()), ".000000", "")
         if sort.tz:
-            text = arrays.only(arrays.joined(text, "Z"), arrays.present(values))
+            text = arrays.joined(text, "Z")
     elif pa.types.is_duration(sort):
         seconds = arrays.numbers(values, np.int64) / _PER_SECOND[sort.unit]
         text = arrays.joined(pc.cast(pa.array(seconds), pa.string()), " s")
-        text, exact = arrays.only(text, arrays.present(values)), True
     elif pa.types.is_floating(sort):
         # An id that pandas turned into a float must not become 1e+10.
         number = arrays.numbers(pc.cast(values, pa.float64()), np.float64)
         is_whole = (np.abs(number) < 2**63) & (number == np.trunc(number))
         integers = pa.array(np.where(is_whole, number, 0).astype(np.int64))
-        text = arrays.replaced(
-            pc.cast(values, pa.string()), is_whole, pc.cast(integers, pa.string())
-        )
-        text, exact = arrays.only(text, arrays.present(values)), True
+        text = arrays.replaced(values.cast(pa.string()), is_whole, integers.cast(pa.string()))
     else:
-        exact = pa.types.is_decimal(sort)
         try:
             text = pc.cast(values, pa.string())
         except (pa.ArrowNotImplementedError, pa.ArrowInvalid):  # lists, structs and raw bytes
-            text = arrays.strings(["" if v is None else str(v) for v in values.to_pylist()])
-    text = pc.coalesce(text, "")
+            text = arrays.strings([str(value) for value in values.to_pylist()])
+    text = arrays.replaced(text, ~arrays.present(values), "")
+    exact = pa.types.is_duration(sort) or pa.types.is_floating(sort) or pa.types.is_decimal(sort)
     return Cells(text, np.full(len(text), EXACT, np.int8) if exact else None)
 
 

@@ -119,9 +119,9 @@ class Request:
     path: Path
     file: str
     find: Callable[[Iterable[Row]], Header | None]
-    findings: FileFindings
     encoding: str | None = None
     sheets: tuple[str, ...] | None = None
+    findings: FileFindings = field(default_factory=FileFindings)
 
     def refusal(self, cause: str, line: int = 0, sheet: str | None = None) -> RailramError:
         """Return the error that refuses this file, with its name and the place."""

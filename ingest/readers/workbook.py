@@ -3,7 +3,7 @@
 import datetime as dt
 import zipfile
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from itertools import chain, islice
 from typing import Any
@@ -16,6 +16,7 @@ from railram.core.words import listed
 from railram.ingest.readers import arrays, cell_details, limits
 from railram.ingest.readers.cell_details import CellDetails
 from railram.ingest.readers.messages import quoted
+from railram.ingest.readers.ods import Ods
 from railram.ingest.readers.sheet import (
     EXACT,
     FAILED,
@@ -27,6 +28,8 @@ from railram.ingest.readers.sheet import (
     Row,
     Sheet,
 )
+from railram.ingest.readers.xls import Xls
+from railram.ingest.readers.xlsx import Xlsx
 
 _BLOCK_CELLS = 500_000
 
@@ -56,12 +59,12 @@ def sheets(request: Request, zipped: bool) -> Iterator[Sheet]:
     """Yield the sheets that the source asks for, or all of them."""
     with request.path.open("rb") as file, request.path.open("rb") as again:
         with _readable(request):
-            details_of = _details_reader(request, zipfile.ZipFile(again) if zipped else None)
+            reader = _details_reader(request, zipfile.ZipFile(again) if zipped else None)
             book = CalamineWorkbook.from_filelike(file)
         about = {s.name: s for s in book.sheets_metadata if s.typ == SheetTypeEnum.WorkSheet}
         for name in _chosen(request, list(about)):
             with _readable(request):
-                details = details_of(name)
+                details = reader.details_of(name)
                 rows = _rows(book.get_sheet_by_name(name), details)
                 top = list(islice(rows, limits.TITLE_ROWS + 1))
             texts = (Row(line, [_text(v).strip(SPACES) for v in row]) for line, row in top)
@@ -85,21 +88,15 @@ def _readable(request: Request) -> Iterator[None]:
         ) from error
 
 
-def _details_reader(request: Request, book: zipfile.ZipFile | None) -> Callable[[str], CellDetails]:
+def _details_reader(request: Request, book: zipfile.ZipFile | None) -> Xls | Xlsx | Ods:
     if book is None:
-        from railram.ingest.readers.xls import Xls
-
         cell_details.check_unpacked(request, request.path.stat().st_size)
-        return Xls(request).details_of
+        return Xls(request)
     cell_details.check_unpacked(request, sum(part.file_size for part in book.infolist()))
     if cell_details.member(book, "xl/workbook.xml"):
-        from railram.ingest.readers.xlsx import Xlsx
-
-        return Xlsx(request, book).details_of
+        return Xlsx(request, book)
     if cell_details.member(book, "content.xml"):
-        from railram.ingest.readers.ods import Ods
-
-        return Ods(request, book).details_of
+        return Ods(request, book)
     if cell_details.member(book, "xl/workbook.bin"):
         raise request.refusal("railram does not read binary workbooks (xlsb).\nSave it as xlsx.")
     raise request.refusal("it is a zip archive, not a workbook.\nUnpack it into the inbox.")

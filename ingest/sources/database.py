@@ -115,15 +115,12 @@ class Database:
             message = str(getattr(error, "orig", None) or error)
             passing = isinstance(error, sa.exc.OperationalError | sa.exc.InterfaceError)
             passing |= getattr(error, "connection_invalidated", False)
-            if (
-                self._url.get_backend_name() == "sqlite"
-            ):  # Even a wrong table name is OperationalError.
+            # In SQLite, even a wrong table name is an OperationalError.
+            if self._url.get_backend_name() == "sqlite":
                 passing = "locked" in message
             passing &= not any(words in message.lower() for words in _WRONG_PASSWORD)
         # Raised out here, it does not carry the driver's own error with it.
-        cause = next(
-            iter(self._without_secrets(message).strip().splitlines()), "no cause was given"
-        )
+        cause, *_ = self._without_secrets(message).strip().splitlines() or ["no cause was given"]
         raise (PassingFault if passing else RailramError)(
             f'Source "{self._source.name}": {what}: {cause.rstrip(".")}.\n{advice}'
         )

@@ -92,9 +92,8 @@ def collect(
     newest = {name: d.sha256 for name, d in ours if not d.forgotten_at}
     for source in settings.sources:
         for former in source.renamed_from:
-            ledger.seen[source.name] = ledger.seen.pop(former, {}) | ledger.seen.get(
-                source.name, {}
-            )
+            before = ledger.seen.pop(former, {})
+            ledger.seen[source.name] = before | ledger.seen.get(source.name, {})
     for file, place, _ in matches:
         source, sha256 = settings.sources[place], found[file].sha256
         seen, content = ledger.seen.setdefault(source.name, {}), (source.name, sha256)

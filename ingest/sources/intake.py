@@ -58,22 +58,16 @@ class Intake:
     """Deliveries whose rows are parsed and validated."""
 
     folder: Folder
-    files: list[tuple[Delivery, FileSummary, Loaded]]
+    # These two are in the same order.
+    loaded: list[Loaded]
+    summaries: dict[Delivery, FileSummary]
     # Sources that have files and are no longer in the settings, nor in dropped_sources.
     orphans: tuple[str, ...]
-
-    def loaded(self) -> list[Loaded]:
-        """Return the deliveries in the form that the warehouse takes."""
-        return [loaded for *_, loaded in self.files]
-
-    def summaries(self) -> dict[Delivery, FileSummary]:
-        """Return the summary of each delivery's file."""
-        return {delivery: summary for delivery, summary, _ in self.files}
 
     def columns_by_kind(self) -> dict[str, set[str]]:
         """Return the columns that any file supplies, for each kind of record that has files."""
         columns = defaultdict[str, set[str]](set)
-        for _, summary, loaded in self.files:
+        for loaded, summary in zip(self.loaded, self.summaries.values(), strict=True):
             columns[loaded.source.records].update(summary.columns)
         return dict(columns)
 
@@ -83,13 +77,13 @@ class Intake:
             {"delivery": one.number, "source": one.source.name, "file": one.file}
             | {"records": one.source.records, "expectation": name}
             | {"rows_checked": checked, "rows_held_back": held_back}
-            for _, summary, one in self.files
+            for one, summary in zip(self.loaded, self.summaries.values(), strict=True)
             for name, checked, held_back in summary.expectations
         ]
 
     def prune_cache(self) -> None:
         """Remove from the cache the rows of every other delivery."""
-        prune(self.folder, [path for d in self.loaded() for path in (d.rows, d.bundle) if path])
+        prune(self.folder, [path for d in self.loaded for path in (d.rows, d.bundle) if path])
 
 
 def parse_files(
@@ -171,8 +165,8 @@ def validate_files(parsed: ParsedFiles, progress: Progress) -> Intake:
             bundle=bundled.get(delivery.number),
         )
 
-    validated = [(file.delivery, summaries[file.entry], loaded(file)) for file in parsed.files]
-    return Intake(parsed.folder, validated, parsed.orphans)
+    by_delivery = {file.delivery: summaries[file.entry] for file in parsed.files}
+    return Intake(parsed.folder, [*map(loaded, parsed.files)], by_delivery, parsed.orphans)
 
 
 def _parse(folder: Folder, settings: Settings, file: _File, found: InboxFile | None) -> FileSummary:

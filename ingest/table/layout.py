@@ -117,13 +117,9 @@ class ExpectedHeadings:
         """Return where a sheet has each column; refuse it if a heading is missing or repeated."""
         cells, names = header.row.cells, named(header.row.cells)
         where = f"{file}, {place(sheet, header.row.line)}" if header.row.line else file
-
-        def position(heading: str) -> int | None:
-            return self._position(heading, cells, names, where)
-
         inputs = {}
         for name, headings in self._columns.items():
-            found = {heading: position(heading) for heading in headings}
+            found = {heading: self._position(heading, cells, names, where) for heading in headings}
             missing = [heading for heading, at in found.items() if at is None]
             if missing and name in self._required:
                 raise self._missing(where, missing[0], name, cells, sheet)
@@ -131,7 +127,7 @@ class ExpectedHeadings:
                 inputs[name] = {heading: at for heading, at in found.items() if at is not None}
         tested = {}
         for heading in self._tested:
-            if (at := position(heading)) is None:
+            if (at := self._position(heading, cells, names, where)) is None:
                 raise self._missing(where, heading, "keep", cells, sheet)
             tested[heading] = at
         if not any(inputs.values()):
@@ -159,7 +155,8 @@ class ExpectedHeadings:
         if len(found) > 1:
             # Headings that differ only in case are told apart by spelling one exactly.
             exact = [at for at in found if cells[at] == heading]
-            if len(exact) == 1 and any(heading in (m.headings or ()) for m in self._mapped()):
+            mapped = self.source.columns.values()
+            if len(exact) == 1 and any(heading in (m.headings or ()) for m in mapped):
                 return exact[0]
             first, second = (quoted(f"{cells[found[0]]} ({n})") for n in (1, 2))
             letters = listed([column_letters(at) for at in found])
@@ -173,9 +170,6 @@ class ExpectedHeadings:
             same = [at for at, cell in enumerate(cells) if self.key(cell) == self.key(nth[1])]
             found = same[int(nth[2]) - 1 :]
         return found[0] if found else None
-
-    def _mapped(self) -> Iterable[Mapped]:
-        return self.source.columns.values()
 
     def _missing(
         self, where: str, heading: str, purpose: str, cells: list[str], sheet: str | None

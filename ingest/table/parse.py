@@ -1,9 +1,9 @@
 """A delivered file to one Parquet file of typed rows."""
 
-import re
+import contextlib
 from collections.abc import Generator, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import takewhile
 from pathlib import Path
 
@@ -17,10 +17,9 @@ from railram.core.expressions import expression
 from railram.core.findings import Finding
 from railram.core.kinds import Kind
 from railram.core.settings import Project, Source
-from railram.core.time_zone import time_zone
 from railram.core.words import listed
 from railram.ingest.readers import formats
-from railram.ingest.readers.messages import FileFindings, FindingType, quoted
+from railram.ingest.readers.messages import FindingType, quoted
 from railram.ingest.readers.sheet import Request, Sheet
 from railram.ingest.table import tidy
 from railram.ingest.table.layout import ExpectedHeadings
@@ -109,14 +108,9 @@ class _Attempt:
         self, path: Path, file: str, source: Source, project: Project, file_format: FileFormat
     ) -> None:
         self.source, self.project, self.file_format = source, project, file_format
-        self.expected, self.evidence, self.findings = (
-            ExpectedHeadings(source),
-            FormatEvidence(),
-            FileFindings(file),
-        )
-        self.request = Request(
-            path, file, self.expected.find, self.findings, source.encoding, source.sheet
-        )
+        self.expected, self.evidence = ExpectedHeadings(source), FormatEvidence()
+        self.request = Request(path, file, self.expected.find, source.encoding, source.sheet)
+        self.findings = self.request.findings
         self.supplied: dict[str | None, set[str]] = {}
 
     def while_right(self, batches: Iterator[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
@@ -144,18 +138,8 @@ class _Attempt:
         self.supplied[sheet.name] = set(layout.inputs)
         if sheet.hidden and not self.source.sheet:
             self.findings.add(_HIDDEN, quoted(sheet.name or ""))
-        zone = self.project.timezone
-        korean = bool(re.search("[가-힣]", "".join(layout.names)))
-        context = SheetContext(
-            self.source,
-            time_zone(zone),
-            self.file_format,
-            sheet.prefers_point,
-            sheet.epoch,
-            korean,
-            bool(sheet.name),
-        )
-        records = SheetRows(sheet.name, layout, context, zone, self.evidence, self.findings)
+        context = SheetContext(sheet, self.source, self.project.timezone, self.file_format)
+        records = SheetRows(layout, context, self.evidence, self.findings)
         for block in tidy.rows_of(sheet, layout, self.expected, self.request):
             try:
                 yield records.batch(block)
@@ -169,15 +153,13 @@ class _Attempt:
         """Return the format that the values so far point to, even if it is not certain."""
         evidence = self.evidence
         mostly = {name for name, n in evidence.serials.items() if 2 * n > evidence.filled[name]}
-        file_format = replace(self.file_format, serials=frozenset(mostly))
-        for key in ("date_order", "decimal"):
-            vote: FormatVote = getattr(evidence, key)
-            try:
-                way = vote.decide(getattr(self.source, key))
-            except UndecidedFormat:
-                way = None  # Another reading would not decide it either.
-            file_format = replace(file_format, **{key: way or getattr(file_format, key)})  # type: ignore[arg-type]
-        return file_format
+        order, mark = self.file_format.date_order, self.file_format.decimal
+        # If the values leave it open, another reading would not decide it either.
+        with contextlib.suppress(UndecidedFormat):
+            order = evidence.date_order.decide(self.source.date_order) or order
+        with contextlib.suppress(UndecidedFormat):
+            mark = evidence.decimal.decide(self.source.decimal) or mark
+        return FileFormat(order, mark, frozenset(mostly))
 
     def result(self, rows: int) -> ParsedFile:
         date_order = self._decided("date_order", self.evidence.date_order, self.source.date_order)
@@ -191,7 +173,9 @@ class _Attempt:
         if self.source.period:
             supplied.add("period_end")
         columns = tuple(name for name in self.source.kind.names if name in supplied)
-        return ParsedFile(rows, self.findings.result(), date_order, decimal, columns)
+        return ParsedFile(
+            rows, self.findings.result(self.request.file), date_order, decimal, columns
+        )
 
     def _decided(self, key: str, vote: FormatVote, given: str | None) -> str | None:
         try:

@@ -74,10 +74,8 @@ class FormatEvidence:
 class SheetRows:
     """Turns the cells of one sheet into typed rows."""
 
-    sheet: str | None
     layout: Layout
     context: SheetContext
-    timezone: str
     evidence: FormatEvidence
     findings: FileFindings
 
@@ -90,11 +88,8 @@ class SheetRows:
         read = {name: self._column(name, block, out) for name in self.layout.inputs}
         if source.period:
             self._periods(source.period, block, out)
-        damage = {
-            at: block.damage[line]
-            for at in np.flatnonzero(np.isin(block.lines, list(block.damage))).tolist()
-            for line in [int(block.lines[at])]
-        }
+        damaged = np.flatnonzero(np.isin(block.lines, list(block.damage))).tolist()
+        damage = {at: block.damage[int(block.lines[at])] for at in damaged}
         kept = self._kept(block, out)
         kept[list(damage)] = True
         self._totals(block, out, kept, damage)
@@ -105,8 +100,8 @@ class SheetRows:
         unmapped = {self.layout.names[at]: block.columns[at] for at in self.layout.unmapped}
         out["extra"] = arrays.only(extra.as_json(unmapped, rows), undamaged)
         out["line"], out["kept"] = pa.array(block.lines), pa.array(kept)
-        if self.sheet is not None:
-            out["sheet"] = pa.repeat(self.sheet, rows)
+        if (sheet := self.context.sheet.name) is not None:
+            out["sheet"] = pa.repeat(sheet, rows)
         if damage:
             self._damaged(out, damage, undamaged)
         return pa.RecordBatch.from_arrays(list(out.values()), schema=schema)
@@ -116,13 +111,13 @@ class SheetRows:
         column = source.kind[name]
         inputs = {heading: block.columns[at] for heading, at in self.layout.inputs[name].items()}
         cells = mapping.apply_mapping(
-            column, source.columns.get(name), inputs, len(block.lines), self.timezone
+            column, source.columns.get(name), inputs, len(block.lines), self.context.timezone
         )
         found = read_column(column, cells, self.context)
         out[name] = found.values
         if found.swapped is not None and found.swapped.any():
             at = int(found.swapped.argmax())
-            where = f"{place(self.sheet, block.lines[at])}: {cells.text[at].as_py()}"
+            where = f"{place(self.context.sheet.name, block.lines[at])}: {cells.text[at].as_py()}"
             self.findings.add(_SWAPPED, where, int(found.swapped.sum()))
         if found.instants is not None:
             out[utc(name)] = found.instants
@@ -146,7 +141,7 @@ class SheetRows:
             new = pa.array(days.astype(np.int32), pa.date32())
             out[name] = arrays.replaced(old, open_ended, new)
         if not whole_months.all():
-            where = place(self.sheet, block.lines[np.argmin(whole_months)])
+            where = place(self.context.sheet.name, block.lines[np.argmin(whole_months)])
             self.findings.add(_MID_MONTH, where, int((~whole_months).sum()))
 
     def _kept(self, block: Block, out: dict[str, Array]) -> Mask:
@@ -157,7 +152,7 @@ class SheetRows:
             cells = {name: block.columns[at] for name, at in self.layout.tested.items()}
             columns = {n: out[n] for n in source.kind.names if n in map(str.lower, keep.columns)}
             columns = columns | mapping.as_text(cells) or {"line": pa.array(block.lines)}
-            [dropped] = row_sql.select([f"TRY(NOT {keep.sql})"], columns, self.timezone)
+            [dropped] = row_sql.select([f"TRY(NOT {keep.sql})"], columns, self.context.timezone)
             kept = ~arrays.truths(dropped)
             # An unreadable value is not a blank one, so a test for blanks says nothing about it.
             for name in keep.blank_tested & set(source.kind.names):
@@ -191,7 +186,7 @@ class SheetRows:
             for at, label in _total_labels(block, undated):
                 if at not in damage and cells.text[at].as_py() in ("", label):
                     kept[at] = False
-                    where = place(self.sheet, block.lines[at])
+                    where = place(self.context.sheet.name, block.lines[at])
                     self.findings.add(_TOTAL_ROW, f"{where}: {quoted(label)}")
         for name in kind.key:
             if isinstance(kind[name], Text) and self.layout.inputs.get(name):
@@ -211,13 +206,13 @@ class SheetRows:
             if arrays.matching(out[name][:100], _REWRITTEN).any():
                 found = arrays.matching(out[name], _REWRITTEN)
                 at = int(found.argmax())
-                where = f"{place(self.sheet, block.lines[at])}: {quoted(out[name][at].as_py())}"
-                self.findings.add(_NUMBERED, where, int(found.sum()))
+                where, text = place(self.context.sheet.name, block.lines[at]), out[name][at].as_py()
+                self.findings.add(_NUMBERED, f"{where}: {quoted(text)}", int(found.sum()))
 
     def _count_votes(
         self, read: dict[str, tuple[Array, TypedColumn]], block: Block, kept: Mask, undamaged: Mask
     ) -> None:
-        source, evidence = self.context.source, self.evidence
+        source, sheet, evidence = self.context.source, self.context.sheet.name, self.evidence
         tested = set(map(str.lower, expression(source.keep).columns)) if source.keep else set()
         for name, (text, found) in read.items():
             column = source.kind[name]
@@ -231,7 +226,7 @@ class SheetRows:
                 )
                 # A value that decides whether its row is kept matters either way.
                 matters = kept | (name in tested)
-                vote.add(found.votes * undamaged, matters, text, block.lines, self.sheet, heading)
+                vote.add(found.votes * undamaged, matters, text, block.lines, sheet, heading)
 
     def _damaged(self, out: dict[str, Array], damage: dict[int, Damage], undamaged: Mask) -> None:
         """Fill in what is wrong with these rows, and blank each value that can't be trusted."""
@@ -242,13 +237,11 @@ class SheetRows:
         out["raw"] = arrays.strings([damage[at].raw for at in rows]).take(which)
         intact = np.full(len(undamaged), len(self.layout.names))
         intact[rows] = [damage[at].intact for at in rows]
-        inputs = self.layout.inputs
-        for name in self.context.source.kind.names:
-            cells = list(inputs.get(name, {}).values())
-            if self.context.source.period and name in ("period_start", "period_end"):
-                cells = [
-                    at for n in ("period_start", "period_end") for at in inputs.get(n, {}).values()
-                ]
+        inputs, source = self.layout.inputs, self.context.source
+        period = ("period_start", "period_end") if source.period else ()
+        for name in source.kind.names:
+            feeding = period if name in period else (name,)
+            cells = [at for each in feeding for at in inputs.get(each, {}).values()]
             for each in out.keys() & {name, typed_as(name), utc(name)}:
                 out[each] = arrays.only(out[each], intact > max(cells, default=0))
 

@@ -1,6 +1,6 @@
 """Mapped text to a column's own type."""
 
-import datetime as dt
+import re
 import unicodedata
 from dataclasses import dataclass
 
@@ -10,9 +10,10 @@ import pyarrow.compute as pc
 
 from railram.core.columns import Choice, Column, Count, Day, Flag, Moment, Number
 from railram.core.settings import Source
-from railram.core.time_zone import TimeZone
+from railram.core.time_zone import time_zone
 from railram.ingest.readers import arrays
 from railram.ingest.readers.arrays import Array, Mask
+from railram.ingest.readers.sheet import Sheet
 from railram.ingest.values import moments
 from railram.ingest.values.amounts import read_numbers
 from railram.ingest.values.dates import Span
@@ -43,15 +44,12 @@ class FileFormat:
 
 @dataclass(frozen=True)
 class SheetContext:
-    """The settings, and the facts about a sheet, that decide how its values are read."""
+    """A sheet, and the settings that decide how its values are read."""
 
+    sheet: Sheet
     source: Source
-    clock: TimeZone
+    timezone: str
     file_format: FileFormat
-    prefers_point: bool
-    epoch: dt.date
-    korean: bool
-    workbook: bool
 
 
 @dataclass(frozen=True)
@@ -99,20 +97,21 @@ def _text(text: Array) -> Array:
 
 
 def _times(column: Column, cells: MappedCells, usable: Mask, context: SheetContext) -> TypedColumn:
+    clock = time_zone(context.timezone)
     found = moments.read_moments(cells.text, context.file_format.date_order, _span(column, context))
     serials = moments.serials(cells.text, usable & ~found.valid)
     if column.name in context.file_format.serials and serials.any():
-        found = moments.with_serials(found, cells.text, serials, context.epoch)
+        found = moments.with_serials(found, cells.text, serials, context.sheet.epoch)
     valid = usable & found.valid
     votes = None if found.votes is None else found.votes * usable
     if isinstance(column, Day):
-        days = found.whole_days(context.clock).astype(np.int32)
+        days = found.whole_days(clock).astype(np.int32)
         values, instants = pa.array(days, pa.date32(), mask=~valid), None
     else:
-        true = found.instants(context.clock)
-        values = pa.array(context.clock.to_wall(true), pa.timestamp("us"), mask=~valid)
+        true = found.instants(clock)
+        values = pa.array(clock.to_wall(true), pa.timestamp("us"), mask=~valid)
         instants = pa.array(true, pa.timestamp("us"), mask=~valid)
-    swapped = moments.swapped(found) if context.workbook else None
+    swapped = moments.swapped(found) if context.sheet.name else None
     return TypedColumn(values, instants, votes, int(serials.sum()), swapped)
 
 
@@ -128,14 +127,8 @@ def _numbers(
 ) -> TypedColumn:
     mapped = context.source.columns.get(column.name)
     unit = (mapped and mapped.unit) or column.unit
-    found, votes = read_numbers(
-        cells.text,
-        cells.exact,
-        context.file_format.decimal,
-        unit,
-        column.unit,
-        context.prefers_point,
-    )
+    mark, prefers_point = context.file_format.decimal, context.sheet.prefers_point
+    found, votes = read_numbers(cells.text, cells.exact, mark, unit, column.unit, prefers_point)
     valid = usable & ~np.isnan(found)
     if isinstance(column, Count):
         valid &= (found == np.trunc(found)) & (np.abs(found) < 2**53)
@@ -149,7 +142,7 @@ def _flags(cells: MappedCells, usable: Mask, context: SheetContext) -> TypedColu
     meanings = dict.fromkeys(YES, 1) | dict.fromkeys(NO, 0)
     # X is a tick in SAP, and no beside a Korean O. Where it could be either, it is unreadable.
     if "o" not in words and "○" not in words:
-        if not context.korean:
+        if not re.search("[가-힣]", "".join(context.sheet.header.row.cells)):
             meanings["x"] = 1
     elif set(words) <= {"", "o", "○", "x", "×"}:
         meanings["o"] = 1

@@ -16,9 +16,8 @@ from railram.ingest.readers.messages import place, quoted
 Votes = NDArray[np.uint8]
 _PAIRS = {pair: 8 << at for at, pair in enumerate(combinations(range(3), 2))}
 _DIFFERS = sum(_PAIRS.values())
-FIRST_PREFERRED = (
-    64  # It reads two ways, but the first is meant unless something in the file says not.
-)
+# It reads two ways, but the first is meant unless something in the file says not.
+FIRST_PREFERRED = 64
 _ENOUGH_AGAINST = 3  # So many values against a setting, and none for it, are not typing errors.
 
 
@@ -82,18 +81,14 @@ class FormatVote:
                     examples[vote] = ExampleValue(text[at].as_py(), where)
                 examples[vote].rows += int(tally[vote])
 
-    def likeliest(self) -> str | None:
-        """Return the way that reads the most values so far, or None if none depends on it."""
-        support = self._support(self._kept or self._dropped)
-        return self.ways[support.index(max(support))] if any(support) else None
-
     def decide(self, given: str | None) -> str | None:
         """Return the way that is meant, or None if any will do; or raise UndecidedFormat."""
         if given:
             self._check(self.ways.index(given))
             return given
         if not self._kept:
-            return self.likeliest()
+            support = self._support(self._dropped)
+            return self.ways[support.index(max(support))] if any(support) else None
         possible = self._possible(self._kept)
         if not possible:
             return self._majority()

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 import pyarrow as pa
@@ -46,7 +46,7 @@ def apply_mapping(
     column: Column, mapped: Mapped | None, inputs: Mapping[str, Cells], rows: int, timezone: str
 ) -> MappedCells:
     """Return a column's text, made by its mapping from the cells that feed it."""
-    mapped = mapped or _AS_IT_IS
+    mapped = mapped or Mapped.model_validate({})
     if mapped.value is not None:
         text = pa.repeat(_as_cell(mapped.value), rows)
         found = MappedCells(text, text, np.ones(rows, bool), np.zeros(rows, bool))
@@ -55,9 +55,6 @@ def apply_mapping(
     else:
         found = _joined(column, mapped, list(inputs.values()))
     return _translated(column, mapped, found)
-
-
-_AS_IT_IS = Mapped.model_validate({})
 
 
 def failed(cells: Cells) -> Mask:
@@ -125,7 +122,7 @@ def _from_sql(
 
 
 def _translated(column: Column, mapped: Mapped, found: MappedCells) -> MappedCells:
-    typed = found.typed
+    typed, text, exact = found.typed, found.text, found.exact
     blank = _listed(typed, mapped.blank)
     listed = np.zeros(len(typed), bool)
     if mapped.values:
@@ -133,23 +130,19 @@ def _translated(column: Column, mapped: Mapped, found: MappedCells) -> MappedCel
         listed = (which >= 0) & ~blank
         meanings = arrays.strings([_as_cell(value) for value in mapped.values.values()])
         text = arrays.replaced(typed, listed, meanings.take(np.maximum(which, 0)))
+        exact = exact | listed
         blank |= listed & (arrays.sizes(text) == 0)
-        found = replace(found, text=text, exact=found.exact | listed)
     blank |= ~listed & (_blank(column, typed) | (arrays.sizes(typed) == 0))
-    found = replace(found, failed=found.failed & ~blank & ~listed)
+    broken = found.failed & ~blank & ~listed
     if mapped.unlisted is not None:
-        others = ~blank & ~listed & ~found.failed
-        found = _filled(found, others, mapped.unlisted)
+        others = ~blank & ~listed & ~broken
+        text, exact = arrays.replaced(text, others, _as_cell(mapped.unlisted)), exact | others
         blank |= others & (mapped.unlisted == "")
-    if (cleared := blank & (arrays.sizes(typed) > 0)).any():
-        typed, text = (arrays.replaced(cells, cleared, "") for cells in (typed, found.text))
-        found = replace(found, typed=typed, text=text)
-    return found if mapped.default is None else _filled(found, blank, mapped.default)
-
-
-def _filled(found: MappedCells, where: Mask, value: Constant) -> MappedCells:
-    text = arrays.replaced(found.text, where, _as_cell(value))
-    return replace(found, text=text, exact=found.exact | where)
+    cleared = blank & (arrays.sizes(typed) > 0)
+    typed, text = arrays.replaced(typed, cleared, ""), arrays.replaced(text, cleared, "")
+    if mapped.default is not None:
+        text, exact = arrays.replaced(text, blank, _as_cell(mapped.default)), exact | blank
+    return MappedCells(typed, text, exact, broken)
 
 
 def _blank(column: Column, text: Array) -> Mask:
