@@ -113,9 +113,10 @@ def test_a_row_with_too_many_cells_gives_no_values(read):
         "line",
         "kept",
         "damage",
+        "cut_short",
         "raw",
     }
-    assert (row["kept"], row["raw"]) == (True, "F2,2025-02-03,2,5,door")
+    assert (row["kept"], row["cut_short"], row["raw"]) == (True, False, "F2,2025-02-03,2,5,door")
 
 
 def test_short_and_long_rows_are_read_with_a_finding(read):
