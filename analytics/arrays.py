@@ -3,9 +3,9 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field, fields, replace
-from functools import cached_property, wraps
+from functools import cached_property
 from itertools import pairwise
-from typing import Any, ParamSpec, TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,9 +16,11 @@ Flags = NDArray[np.bool_]
 
 T = TypeVar("T")
 R = TypeVar("R", bound="MethodResult")
-P = ParamSpec("P")
 
 _BLOCK = 32_768
+
+# A decorator that silences numpy in a formula whose NaNs and infinities are meant.
+quiet = np.errstate(all="ignore")
 
 
 @dataclass(frozen=True)
@@ -129,17 +131,6 @@ def in_blocks(fit: Callable[[Grouped, slice], R], grouped: Grouped) -> R:
     names = (one.name for one in fields(fits[0]) if one.name != "note")
     joined: dict[str, Any] = {n: np.concatenate([getattr(fit, n) for fit in fits]) for n in names}
     return replace(fits[0], **joined)
-
-
-def quiet(formula: Callable[P, T]) -> Callable[P, T]:
-    """Silence numpy in a formula whose NaNs and infinities are meant."""
-
-    @wraps(formula)
-    def run(*args: P.args, **kwargs: P.kwargs) -> T:
-        with np.errstate(all="ignore"):
-            return formula(*args, **kwargs)
-
-    return run
 
 
 def positive(values: NDArray[Any]) -> Floats:

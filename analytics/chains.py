@@ -27,7 +27,6 @@ def _reached_from(moves: Flags, state: int) -> Flags:
     return _reached(moves, np.arange(len(moves)) == state)
 
 
-@quiet
 def _steady(rates: Floats) -> Floats:
     """Solve a chain whose states all reach one another (Grassmann, Taksar and Heyman)."""
     rates, size = rates.copy(), len(rates)

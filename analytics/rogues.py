@@ -3,10 +3,9 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.special import betainc
 
-from railram.analytics.arrays import Floats, Ints, positive, quiet
+from railram.analytics.arrays import Flags, Floats, Ints, positive, quiet
 
 
 @dataclass(frozen=True)
@@ -15,7 +14,7 @@ class Rogues:
     ratio: Floats
     p_value: Floats
     p_adjusted: Floats
-    rogue: NDArray[np.bool_]
+    rogue: Flags
 
 
 @quiet

@@ -4,9 +4,8 @@ import math
 from collections.abc import Callable
 
 import numpy as np
-from numpy.typing import NDArray
 
-from railram.analytics.arrays import Floats, quiet
+from railram.analytics.arrays import Flags, Floats, quiet
 
 _LOG_LIMIT = 700.0  # exp overflows just beyond
 
@@ -61,7 +60,7 @@ def crossings(rising: Callable[[Floats], Floats], near: Floats, step: Floats) ->
     return np.where(found, np.exp(new), np.nan)
 
 
-def least_counts(enough: Callable[[Floats], NDArray[np.bool_]], near: Floats) -> Floats:
+def least_counts(enough: Callable[[Floats], Flags], near: Floats) -> Floats:
     """Find each least whole number, 0 or more, that is `enough`, as all above it must be.
 
     NaN marks where `near` is NaN, or no number that a float holds exactly is enough.

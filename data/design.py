@@ -1,5 +1,6 @@
 """What a simulated fleet is made of. Rates are per unit and per operating hour."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date
 
@@ -16,17 +17,6 @@ STEPS = {
     "checkout_min": 0.12,
     "startup_min": 0.05,
 }
-
-
-@dataclass(frozen=True)
-class Costs:
-    """The columns of `parts` that planning needs."""
-
-    unit_cost: float
-    planned_cost: float
-    failure_cost: float
-    upkeep_cost: float
-    turnaround_days: float
 
 
 @dataclass(frozen=True)
@@ -52,7 +42,8 @@ class Lru:
     withdrawn_share: float = 0.04
     predicted_rate_per_h: float | None = None
     predicted_mttr_h: float | None = None
-    costs: Costs | None = None
+    costs: Mapping[str, float] | None = None
+    """The columns of `parts` that planning needs."""
 
 
 @dataclass(frozen=True)

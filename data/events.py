@@ -7,16 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from railram.data.design import Design, Lru, Wear
-from railram.data.running import (
-    Flags,
-    Floats,
-    Ints,
-    Running,
-    Times,
-    locate,
-    retrofit_days,
-    schedule,
-)
+from railram.data.running import Flags, Floats, Ints, Running, Times, locate, schedule
 
 REPEAT_DAYS = 30
 
@@ -48,7 +39,6 @@ class Failures:
     started_at: Times
     finished_at: Times
     restored_at: Times
-    repeat: Flags
     no_fault_found: Flags
 
 
@@ -77,7 +67,7 @@ def stresses(design: Design, running: Running) -> list[tuple[Ints, Floats]]:
         if rogue and on_rogue:
             weights[:, design.assets.index(rogue.asset)] *= rogue.factor
         if retrofit and retrofitted:
-            weights[running.days[:, None] >= retrofit_days(design, running)] *= retrofit.ratio
+            weights[running.days[:, None] >= running.retrofit_days(retrofit)] *= retrofit.ratio
         groups.append((np.array(members), weights))
     return groups
 
@@ -149,9 +139,8 @@ def _consequences(design: Design, causes: Events, rng: np.random.Generator) -> F
     started, finished = schedule(events.at, waited, minutes, design.timezone)
     restored = np.maximum.reduceat(finished, first)[cause]
 
-    repeat, comes_back = _repeats(events, cause)
     # A fault that was not found tends to come back. Marking it after the event keeps rates true.
-    not_found = rng.random(len(cause)) < np.where(comes_back, 0.3, 0.05)
+    not_found = rng.random(len(cause)) < np.where(_comes_back(events, cause), 0.3, 0.05)
     not_found &= ~(events.excused | events.common)
     if design.wear:
         not_found &= events.lru != design.lru_names.index(design.wear.lru)
@@ -164,7 +153,6 @@ def _consequences(design: Design, causes: Events, rng: np.random.Generator) -> F
         started_at=started,
         finished_at=finished,
         restored_at=np.where(withdrawn[cause], restored, np.datetime64("NaT", "m")),
-        repeat=repeat,
         no_fault_found=not_found,
     )
 
@@ -174,8 +162,8 @@ def repair_minutes(design: Design, lru: Ints, rng: np.random.Generator) -> Ints:
     return minutes.round().clip(1).astype(np.int64)
 
 
-def _repeats(events: Events, cause: Ints) -> tuple[Flags, Flags]:
-    """Mark chargeable failures that soon follow, and precede, one of the same train and LRU."""
+def _comes_back(events: Events, cause: Ints) -> Flags:
+    """Mark each chargeable failure that another of the same train and LRU soon follows."""
     order = np.lexsort((events.lru, events.train))
     order = order[~events.excused[order]]
     earlier, later = order[:-1], order[1:]
@@ -185,6 +173,4 @@ def _repeats(events: Events, cause: Ints) -> tuple[Flags, Flags]:
         & (cause[earlier] != cause[later])
         & (events.at[later] - events.at[earlier] <= np.timedelta64(REPEAT_DAYS, "D"))
     )
-    follows, precedes = np.zeros((2, len(cause)), dtype=bool)
-    follows[later[close]] = precedes[earlier[close]] = True
-    return follows, precedes
+    return np.isin(np.arange(len(cause)), earlier[close])

@@ -8,7 +8,7 @@ import math
 from dataclasses import replace
 from datetime import date
 
-from railram.data.design import Costs, Design, Lru, Retrofit, Rogue, Wear
+from railram.data.design import Design, Lru, Retrofit, Rogue, Wear
 
 DISPUTED_LRU = "Pantograph"
 SPOILT_LRU = "CCTV recorder"
@@ -106,13 +106,13 @@ def light_rail(wear_out: bool = True, rogue: bool = True, retrofit: bool = True)
     )  # fmt: skip
 
 
-def _costs(price: float, mttr_h: float) -> Costs:
+def _costs(price: float, mttr_h: float) -> dict[str, float]:
     # An exchange costs an overhaul and the labour; a failure adds damage and lost service.
     planned = round(0.25 * price + 120 * mttr_h)
-    return Costs(
-        unit_cost=price,
-        planned_cost=planned,
-        failure_cost=2 * planned + 4000,
-        upkeep_cost=round(0.04 * price),
-        turnaround_days=21 if price < 5000 else 45 if price < 15000 else 90,
-    )
+    return {
+        "unit_cost": price,
+        "planned_cost": planned,
+        "failure_cost": 2 * planned + 4000,
+        "upkeep_cost": round(0.04 * price),
+        "turnaround_days": 21 if price < 5000 else 45 if price < 15000 else 90,
+    }

@@ -1,13 +1,12 @@
 """When a simulated fleet runs, and the wall clock that its records are written by."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from railram.data.design import Design
+from railram.data.design import Design, Retrofit
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
@@ -36,6 +35,12 @@ class Running:
         days: Times = self.days[self.in_service.argmax(axis=0)]
         return days
 
+    def retrofit_days(self, retrofit: Retrofit) -> Times:
+        """Return the day from which each train has the retrofit."""
+        steps = np.arange(self.hours.shape[1]) * retrofit.days_apart
+        days: Times = np.maximum(np.datetime64(retrofit.first_on) + steps, self.entered_on)
+        return days
+
     def moment(self, day: Ints, share: Floats) -> Times:
         """The wall-clock minute at which a share of a day's running is done."""
         return self.days[day] + (_OPENS_MIN + share * _OPEN_FOR_MIN).astype(np.int64) * MINUTE
@@ -55,14 +60,6 @@ def run_fleet(design: Design, rng: np.random.Generator) -> Running:
     return Running(days, hours[month] * running, km[month] * running)
 
 
-def retrofit_days(design: Design, running: Running) -> Times:
-    """The day from which each train has the retrofit."""
-    assert design.retrofit
-    steps = np.arange(design.trains) * design.retrofit.days_apart
-    days: Times = np.maximum(np.datetime64(design.retrofit.first_on) + steps, running.entered_on)
-    return days
-
-
 def locate(weights: Floats, points: Floats) -> tuple[Ints, Ints, Floats]:
     """Lay a matrix's cells end to end; give the row, column and share of a cell at each point."""
     flat = weights.ravel()
@@ -76,11 +73,12 @@ def to_utc(wall: Times, zone: str) -> Times:
     """Read wall-clock times as railram does: an hour that comes twice is the first."""
     first = np.ones(len(wall), dtype=bool)
     index = pd.DatetimeIndex(wall).tz_localize(zone, ambiguous=first, nonexistent="shift_forward")
-    return _minutes(index.tz_convert(None))
+    return np.asarray(index.tz_convert(None), "datetime64[m]")
 
 
 def to_wall(utc: Times, zone: str) -> Times:
-    return _minutes(pd.DatetimeIndex(utc).tz_localize("UTC").tz_convert(zone).tz_localize(None))
+    index = pd.DatetimeIndex(utc, tz="UTC").tz_convert(zone)
+    return np.asarray(index.tz_localize(None), "datetime64[m]")
 
 
 def schedule(wall: Times, wait_min: Ints, minutes: Ints, zone: str) -> tuple[Times, Times]:
@@ -94,7 +92,3 @@ def schedule(wall: Times, wait_min: Ints, minutes: Ints, zone: str) -> tuple[Tim
         if not misread.any():
             return started, ended
         start = start + 60 * misread * MINUTE
-
-
-def _minutes(index: Any) -> Times:
-    return np.asarray(index).astype("datetime64[m]")

@@ -1,7 +1,7 @@
 """A seeded simulator: a fleet's design in, its faultless records and the truth out."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -10,16 +10,7 @@ import pyarrow.compute as pc
 
 from railram.data.design import STEPS, Design
 from railram.data.events import Events, Failures, draw, repair_minutes
-from railram.data.running import (
-    MINUTE,
-    Flags,
-    Ints,
-    Running,
-    Times,
-    retrofit_days,
-    run_fleet,
-    schedule,
-)
+from railram.data.running import MINUTE, Flags, Ints, Running, Times, run_fleet, schedule
 from railram.data.truth import Truth, work_out
 
 _INSPECTION_STARTS_MIN, _INSPECTION_MIN, _PEAK_MIN = 420, 360, 480
@@ -57,7 +48,7 @@ def simulate(design: Design, seed: int | Sequence[int]) -> Simulation:
                 "action_id": pa.repeat(design.retrofit.action_id, design.trains),
                 "lru": pa.repeat(design.retrofit.lru, design.trains),
                 "asset": design.assets,
-                "implemented_on": retrofit_days(design, running),
+                "implemented_on": running.retrofit_days(design.retrofit),
             }
         )
     records = {kind: len(table) for kind, table in tables.items()}
@@ -225,7 +216,7 @@ def _parts(design: Design) -> pa.Table:
             "quantity": lru.quantity,
             "predicted_rate_per_h": lru.predicted_rate_per_h,
             "predicted_mttr_h": lru.predicted_mttr_h,
-            **(asdict(lru.costs) if lru.costs else {}),
+            **(lru.costs or {}),
         }
         for lru in design.lrus
     ]

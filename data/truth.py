@@ -16,10 +16,8 @@ _DOWN_FROM_MIN = 10
 
 @dataclass(frozen=True)
 class LruTruth:
-    subsystem: str
     failures: int
     """The chargeable failures that happened, whatever the records make of them."""
-    expected_failures: float
     mtbf_h: float
     """A unit's hours over the expected failures: the mean over the whole history."""
     mttr_h: float
@@ -48,8 +46,8 @@ class Truth:
     retrofit: Retrofit | None
     records: Mapping[str, int]
     """How many records there are of each kind, quarantined ones included."""
-    counts: Mapping[str, int]
-    """Failures that are `excused`, `withdrawn`, `no_fault_found` or `repeats`; `common_events`."""
+    common_events: int
+    """How many times all the units of an LRU on a train failed together."""
     planted: Mapping[str, int] = field(default_factory=dict)
     """How many of each fault the exports were given."""
     loads: Mapping[str, int] = field(default_factory=dict)
@@ -74,9 +72,7 @@ def work_out(
     mmax = mttr * np.exp(design.repair_sigma * (ndtri(0.95) - design.repair_sigma / 2))
     lrus = {
         lru.name: LruTruth(
-            subsystem=lru.subsystem,
             failures=int(happened[i]),
-            expected_failures=float(expected[i]),
             mtbf_h=float(hours * lru.quantity / expected[i]) if expected[i] else np.inf,
             mttr_h=lru.mttr_h,
             mmax_h=float(mmax[i]),
@@ -98,13 +94,7 @@ def work_out(
         rogue=rogue,
         retrofit=retrofit,
         records=records,
-        counts={
-            "excused": int(events.excused.sum()),
-            "withdrawn": int(failures.withdrawn.sum()),
-            "no_fault_found": int(failures.no_fault_found.sum()),
-            "repeats": int(failures.repeat.sum()),
-            "common_events": len(np.unique(failures.cause[events.common])),
-        },
+        common_events=len(np.unique(failures.cause[events.common])),
     )
 
 

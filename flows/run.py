@@ -1,18 +1,26 @@
-"""Opens a project for a run: reads its settings, takes its lock, and cleans up at the end."""
+"""A run from start to end: its project locked, tried again if unattended, reported if it fails."""
 
 import contextlib
 import datetime as dt
-from collections.abc import Iterator
+import time
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
+from pathlib import Path
 
-from railram.core.errors import RailramError
+from railram.core.errors import PassingFault, RailramError, without_logins
 from railram.core.folder import Folder
+from railram.core.outcomes import ManyResults, Result
 from railram.core.progress import Progress
 from railram.core.settings import Settings, parse_settings, read_settings
+from railram.flows.health.notify import send_failure
 from railram.storage.attempts import record_attempt
 from railram.storage.ledger import Ledger
-from railram.storage.lock import locked
+from railram.storage.lock import ProjectBusy, locked
 from railram.storage.publish import recover
+
+# For an unattended run: how long the inbox must have been still, and the pauses between tries.
+INBOX_WAIT_S = 60.0
+PAUSES_S = (30.0, 120.0, 600.0)
 
 
 @dataclass(frozen=True)
@@ -71,3 +79,52 @@ def open_run(
         )
         error.args = (f"{error}\n{loaded}",)
         raise
+
+
+def run_with(
+    do_steps: Callable[[Run], Result],
+    root: Path,
+    until: dt.date | None,
+    progress: Progress,
+    unattended: bool,
+) -> Result:
+    """Open a run and return what `do_steps` makes of it. A refused run is never tried again."""
+    folder = Folder(root.expanduser().absolute())
+    pauses = list(PAUSES_S) if unattended else []
+    while True:
+        try:
+            with open_run(folder, until, progress, INBOX_WAIT_S if unattended else 0) as run:
+                return do_steps(run)
+        except Exception as error:
+            ours = isinstance(error, RailramError)
+            message = str(error) if ours else f"railram itself failed: {error!r}"
+            # The record belongs to the command that holds the project.
+            if not isinstance(error, ProjectBusy):
+                _record_failure(folder, message)
+            if not (isinstance(error, PassingFault) and pauses):
+                notify = unattended or not isinstance(error, ProjectBusy)
+                if notify and (unsent := send_failure(folder, message)) and ours:
+                    error.args = (f"{error}\n{unsent}",)
+                raise
+        progress(f"{message.splitlines()[0]} Trying again in {pauses[0]:.0f} s")
+        time.sleep(pauses.pop(0))
+
+
+def gather(roots: Iterable[Path], run_one: Callable[[Path], Result]) -> ManyResults:
+    """Run each project in turn, and return the results and the errors."""
+    results, errors = {}, {}
+    for root in roots:
+        try:
+            results[root] = run_one(root)
+        except RailramError as error:
+            errors[root] = str(error)
+        except Exception as error:
+            errors[root] = without_logins(f"The run stopped with an error: {error!r}")
+    return ManyResults(results=results, errors=errors)
+
+
+def _record_failure(folder: Folder, message: str) -> None:
+    with contextlib.suppress(OSError):
+        if folder.settings.exists():
+            folder.state.mkdir(exist_ok=True)
+    record_attempt(folder, "failed", message)

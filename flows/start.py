@@ -3,32 +3,28 @@
 import datetime as dt
 import os
 from collections.abc import Sequence
-from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from railram.core.errors import RailramError
 from railram.core.outcomes import ManyResults, Result
 from railram.core.progress import Progress
-from railram.flows.job import gather, run_with
 from railram.flows.tracking.server import temporary_server
-
-if TYPE_CHECKING:
-    from railram.flows.run import Run
 
 
 def run_project(
     root: Path, until: dt.date | None, tracked: bool, progress: Progress, unattended: bool = False
 ) -> Result:
     """Run a project, as a Prefect flow or without Prefect, and return what it published."""
-    if not tracked:
+    # It takes seconds to start, so it starts before our own libraries are even imported.
+    server = temporary_server() if tracked else None
+    from railram.flows.run import Run, run_with
+
+    if server is None:
         from railram.flows.steps import run_steps
 
         return run_with(run_steps, root, until, progress, unattended)
-    # It takes seconds to start, so it starts before our own libraries are even imported.
-    server = temporary_server()
 
-    def as_flow(run: "Run") -> Result:
+    def as_flow(run: Run) -> Result:
         from railram.flows.tracking.tracked import run_as_flow
 
         return run_as_flow(run, server)
@@ -69,7 +65,9 @@ def run_projects(
             warnings.append(f"The run is done, but Prefect did not record it. {error}")
     if dask:
         raise RailramError("Dask is reached through Prefect, so a run on it can't be untracked.")
-    many = gather({r: partial(run_project, r, until, False, progress, unattended) for r in roots})
+    from railram.flows.run import gather
+
+    many = gather(roots, lambda root: run_project(root, until, False, progress, unattended))
     for result in many.results.values():
         result.warnings.extend(warnings)
     return many

@@ -193,6 +193,7 @@ def publish(
     write_suites(folder, run.settings.project, intake.columns_by_kind())
     record_attempt(folder, "published")
     intake.prune_cache()
+    warnings = [*record["damage"].values(), *record["stale"].values()]
     return Result(
         run_id=run.run_id,
         scorecard=scorecard,
@@ -201,7 +202,7 @@ def publish(
         quarantined=held["quarantined"],
         database=database,
         report=page,
-        warnings=attention.warnings(record) + notify.send_news(folder, run.settings, record),
+        warnings=warnings + notify.send_news(folder, run.settings, record),
     )
 
 

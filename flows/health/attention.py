@@ -43,11 +43,6 @@ def patterns(db: Connection) -> list[str]:
     ]
 
 
-def warnings(record: RunRecord) -> list[str]:
-    """Return a run's messages about damaged archive files and stale sources."""
-    return [*record.get("damage", {}).values(), *record.get("stale", {}).values()]
-
-
 def withheld(record: RunRecord) -> list[str]:
     """Return what is missing for the withheld passes: one message for all that lack the same."""
     lacking: dict[str, list[str]] = {}

@@ -193,8 +193,9 @@ def _run_in_process(
     ending: State = Cancelled(message="The run was stopped.")
     try:
         # Cancelling is what the button on the web page asks for.
-        while not (_has_ended(process) or _state(client, flow_run) in _CANCELLED):
-            pass
+        while process.poll() is None and _state(client, flow_run) not in _CANCELLED:
+            with contextlib.suppress(subprocess.TimeoutExpired):
+                process.wait(_POLL_S)
         code = process.returncode
         if (
             code not in (None, 0, scheduled.FAILED_AND_REPORTED)
@@ -212,12 +213,6 @@ def _run_in_process(
         if _state(client, flow_run) not in _ENDED:
             with contextlib.suppress(httpx.HTTPError, ObjectNotFound):
                 client.set_flow_run_state(flow_run.id, ending, force=True)
-
-
-def _has_ended(process: "subprocess.Popen[bytes]") -> bool:
-    with contextlib.suppress(subprocess.TimeoutExpired):
-        process.wait(_POLL_S)
-    return process.returncode is not None
 
 
 def _state(client: SyncPrefectClient, flow_run: FlowRun) -> StateType | None:

@@ -16,14 +16,14 @@ from railram.core.folder import Folder
 from railram.core.outcomes import Result
 from railram.core.words import count
 from railram.flows.health.notify import send_failure
-from railram.flows.job import run_with
+from railram.flows.run import run_with
 from railram.flows.tracking import tracked
 from railram.flows.tracking.server import wait_for_parent_to_end
 from railram.flows.tracking.tracked_many import fail_flow_on_errors, run_many_as_tasks
 
 # isort: split
 # Only now: importing `tracked` has turned the telemetry off.
-from prefect import flow, get_client, get_run_logger
+from prefect import flow, get_client
 from prefect.flow_engine import run_flow
 
 # The exit code of a run that failed, and has said so itself.
@@ -35,7 +35,7 @@ def one_project(project: str) -> None:
     """Load a project's new records, judge its targets, and publish its database and report."""
     root = Path(project)
     try:
-        result = run_with(tracked.run_as_tasks, root, None, _log, True)
+        result = run_with(tracked.run_as_tasks, root, None, tracked.log, True)
     except RailramError as error:
         _print(root, str(error))
         raise
@@ -47,7 +47,7 @@ def many_projects(projects: list[str], dask: str) -> None:
     """Run each project as a task on a Dask cluster."""
     roots = [Path(project) for project in projects]
     try:
-        many = run_many_as_tasks(roots, None, dask, _log, True)
+        many = run_many_as_tasks(roots, None, dask, tracked.log, True)
     except RailramError as error:  # The cluster is at fault, so no project could send a message.
         for root in roots:
             send_failure(Folder(root), str(error))
@@ -58,10 +58,6 @@ def many_projects(projects: list[str], dask: str) -> None:
     for root, message in many.errors.items():
         _print(root, message)
     fail_flow_on_errors(many)
-
-
-def _log(doing: str) -> None:
-    get_run_logger().info("%s", doing)
 
 
 def _summary(result: Result) -> str:

@@ -45,6 +45,11 @@ def as_task(step: Callable[..., Any], /, *args: Any) -> Any:
     return one(*map(opaque, args))
 
 
+def log(doing: str) -> None:
+    """Write progress to the log of the current flow or task."""
+    get_run_logger().info("%s", doing)
+
+
 def run_as_tasks(run: Run, call: StepCaller = as_task) -> Result:
     """Inside a flow, do the steps, log their warnings and attach the scorecard."""
     result = run_steps(run, call)

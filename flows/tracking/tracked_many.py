@@ -13,23 +13,20 @@ from railram.core.errors import RailramError
 from railram.core.outcomes import ManyResults, Result
 from railram.core.progress import Progress, silent
 from railram.core.words import count
-from railram.flows.job import gather, run_with
+from railram.flows.run import gather, run_with
 from railram.flows.steps import run_steps
 from railram.flows.tracking import tracked
 from railram.flows.tracking.server import Server, silence_prefect
 
 # isort: split
 # Only now: importing `tracked` has turned the telemetry off.
-from prefect import flow, get_run_logger, task
+from prefect import flow, task
 from prefect.cache_policies import NO_CACHE
 
 
 @task(name="project", cache_policy=NO_CACHE, persist_result=False, retries=0)
 def _project(root: str, until: dt.date | None, unattended: bool) -> Result:
-    logger = get_run_logger()
-    return run_with(
-        run_steps, Path(root), until, lambda doing: logger.info("%s", doing), unattended
-    )
+    return run_with(run_steps, Path(root), until, tracked.log, unattended)
 
 
 def run_many_as_tasks(
@@ -42,24 +39,18 @@ def run_many_as_tasks(
     """Inside a flow, run each project as a task, and attach their scorecard."""
     with _cluster(dask) if dask else contextlib.nullcontext() as runner:
 
-        def job(place: int, root: Path) -> Callable[[], Result]:
+        def submit(root: Path) -> Any:
             one = _project.with_options(task_run_name=tracked.flow_run_name(root.name))
-            parameters: dict[str, Any] = {
-                "root": str(root),
-                "until": until,
-                "unattended": unattended,
-            }
-            finish: Callable[[], Result] = (
-                runner.submit(one, parameters).result if runner else partial(one, **parameters)
-            )
+            inputs: dict[str, Any] = {"root": str(root), "until": until, "unattended": unattended}
+            return runner.submit(one, inputs).result if runner else partial(one, **inputs)
 
-            def result() -> Result:
-                progress(f"Running {root.name} ({place} of {len(roots)})")
-                return finish()
+        jobs: dict[Path, Callable[[], Result]] = {root: submit(root) for root in roots}
 
-            return result
+        def finish(root: Path) -> Result:
+            progress(f"Running {root.name} ({roots.index(root) + 1} of {len(roots)})")
+            return jobs[root]()
 
-        many = gather({root: job(place, root) for place, root in enumerate(roots, 1)})
+        many = gather(roots, finish)
     tracked.show_scorecard(many.scorecard, f"The targets of {_share_that_ran(many)}")
     return many
 

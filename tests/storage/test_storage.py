@@ -17,7 +17,8 @@ from project import Published, close, command, even_log, lower_bound
 import railram
 from railram.core.errors import PassingFault
 from railram.core.folder import Folder
-from railram.flows import job, start, steps
+from railram.flows import run as flows_run
+from railram.flows import start, steps
 from railram.storage import archive_check
 from railram.storage.ledger import Ledger
 from railram.storage.lock import locked
@@ -78,7 +79,7 @@ def test_an_unattended_run_waits_for_a_copy_that_had_paused(line, monkeypatch):
     monkeypatch.setattr(time, "sleep", sleep)
     result = unattended(line, lambda doing: None)
     assert (result.new_deliveries, line.count("failures")) == (1, 6)
-    assert [wait > 0 for wait in waits] == [True] * 3 and waits[1] == job.PAUSES_S[0]
+    assert [wait > 0 for wait in waits] == [True] * 3 and waits[1] == flows_run.PAUSES_S[0]
 
 
 def test_a_file_that_was_loaded_half_copied_is_replaced_by_the_whole(line):
@@ -129,8 +130,8 @@ def test_a_log_with_no_final_line_end_may_grow(line):
 
 @pytest.mark.slow
 def test_a_second_run_is_turned_away_unless_it_is_unattended(line, monkeypatch):
-    monkeypatch.setattr(job, "INBOX_WAIT_S", 0)
-    monkeypatch.setattr(job, "PAUSES_S", (0,))
+    monkeypatch.setattr(flows_run, "INBOX_WAIT_S", 0)
+    monkeypatch.setattr(flows_run, "PAUSES_S", (0,))
     other = locked(Folder(line.root))
     other.__enter__()
     assert "Another railram command" in line.refusal()
@@ -140,7 +141,7 @@ def test_a_second_run_is_turned_away_unless_it_is_unattended(line, monkeypatch):
 
 
 def test_a_refusal_is_not_tried_again(line, monkeypatch):
-    monkeypatch.setattr(job, "INBOX_WAIT_S", 0)
+    monkeypatch.setattr(flows_run, "INBOX_WAIT_S", 0)
     line.deliver("failures", "name,age\nx,3", "b.csv")
     said = []
     with pytest.raises(railram.RailramError, match=r"b\.csv"):

@@ -69,5 +69,5 @@ def test_the_fleets_bounds_hold_its_true_figures(demo, wide):
     assert repair.mttr_lower_h < demo.truth.mttr_h < repair.mttr_upper_h < 1.3 * repair.mttr_lower_h
     assert 0.98 < up.lower < demo.truth.availability < up.upper
     [pair] = wide.rows("FROM redundancy")
-    assert pair.common_events == demo.truth.counts["common_events"]
+    assert pair.common_events == demo.truth.common_events
     assert demo.truth.lrus[pair.lru].common_beta < pair.beta_upper < 0.6
