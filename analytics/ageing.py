@@ -28,7 +28,7 @@ class Systems:
     ends: Floats
 
     def failures(self) -> tuple[Floats, Ints]:
-        """Give the ages and systems of the failures, each within its system's stretch."""
+        """Return the ages and systems of the failures, each within its system's stretch."""
         watched = (self.ends > self.starts)[self.system]
         system = self.system[watched]
         return np.clip(self.times[watched], self.starts[system], self.ends[system]), system
@@ -54,21 +54,21 @@ class Cumulative(MethodResult, Generic[T]):
 
 @dataclass(frozen=True)
 class _Stretches:
-    """The watched stretches in ln(age): each one's top, from its group's oldest, and width."""
+    """The watched stretches in ln(age): each one's end, less its group's oldest, and width."""
 
-    tops: Floats
+    log_ends: Floats
     widths: Floats
     group: Ints
     groups: int
 
     def moments(self, beta: Floats) -> tuple[Floats, Floats, Floats]:
-        """Give each group's ln ∫ t^(β−1) dt, and the mean and variance of a failure's ln t."""
+        """Return each group's ln ∫ t^(β−1) dt, and the mean and variance of a failure's ln t."""
         b = beta[self.group]
         x = np.minimum(b * self.widths, 700)
         # The closed forms cancel on a narrow stretch, where their series take over.
         drop = np.where(x < 0.01, x / 2 - x**2 / 12 + x**4 / 720, 1 - x / np.expm1(x))
         spread = np.where(x < 0.01, x**2 / 12 - x**4 / 240, 1 - (x / 2 / np.sinh(x / 2)) ** 2)
-        weights, centres = np.exp(b * self.tops) * -np.expm1(-x), self.tops - drop / b
+        weights, centres = np.exp(b * self.log_ends) * -np.expm1(-x), self.log_ends - drop / b
         total = np.bincount(self.group, weights, self.groups)
         mean = np.bincount(self.group, weights * centres, self.groups) / total
         squares = weights * (spread / b**2 + (centres - mean[self.group]) ** 2)
@@ -100,23 +100,23 @@ def power_law_fits(
 
     ones = np.ones(groups)
     beta = crossings(lambda b: stretches.moments(b)[1] - seen, positive(-1 / seen), ones / 2)
-    # At the very edge of existence, rounding alone makes a root.
+    # Where a root only just fails to exist, rounding can make a false one.
     beta[beta < 1e-9] = np.nan
     best, _, variance = stretches.moments(beta)
     error = 1 / np.sqrt(n * variance)
 
-    def roots(b: Floats) -> tuple[Floats, Floats]:
+    def signed_root(b: Floats) -> tuple[Floats, Floats]:
         loss = n * ((beta - b) * seen - best + stretches.moments(b)[0])
         r = np.sign(b - beta) * np.sqrt(np.maximum(2 * loss, 0))
-        # One failure earns a correction of about 1/3. Far more means that the expansion has broken
+        # One failure needs a correction of about 1/3. Far more means that the expansion has broken
         # down, as it does on a few failures in short stretches of very different ages.
         return r, np.clip(np.nan_to_num(np.log((b - beta) / error / r) / r), -0.5, 0.5)
 
     # The correction is 0 / 0 at the estimate, so close by it is taken from a short way off.
-    central = roots(beta + error / 20)[1]
+    central = signed_root(beta + error / 20)[1]
 
     def deviate(b: Floats) -> Floats:
-        r, correction = roots(b)
+        r, correction = signed_root(b)
         return r + np.where(abs(b - beta) < error / 20, central, correction)
 
     z, step = float(ndtri(confidence)), np.minimum(2 * error / beta, 1)
@@ -132,7 +132,7 @@ def power_law_fits(
 
 @quiet
 def cumulative_curve(systems: Systems, at: Floats, confidence: float) -> Cumulative[Floats]:
-    """Give Nelson's mean number of failures per system by each age of `at`, for one fleet.
+    """Return Nelson's mean number of failures per system by each age of `at`, for one fleet.
 
     The error is Lawless and Nadeau's, and the bounds are normal on the log of the mean. Ages at
     which no system was watched add nothing. All but `at_risk` are NaN beyond the oldest end; the
@@ -151,13 +151,13 @@ def cumulative_curve(systems: Systems, at: Floats, confidence: float) -> Cumulat
     steps = 1 / at_risk(times)
     curve, shared = np.append(0, np.cumsum(steps)), np.append(0, np.cumsum(steps**2))
     first, last, reached = (np.searchsorted(times, ages, "right") for ages in (starts, ends, at))
-    # A system strays from the mean by its own steps, less its share of all the steps it saw.
+    # A system differs from the mean by its own steps, less its share of all the steps it saw.
     stops, place = np.unique(reached, return_inverse=True)
     own, errors, done = np.zeros(len(starts)), np.zeros(len(stops)), 0
     for number, stop in enumerate(stops):
         own += np.bincount(system[done:stop], steps[done:stop], len(starts))
-        strays = own - (shared[np.minimum(last, stop)] - shared[np.minimum(first, stop)])
-        errors[number], done = np.sqrt(strays @ strays), stop
+        residuals = own - (shared[np.minimum(last, stop)] - shared[np.minimum(first, stop)])
+        errors[number], done = np.sqrt(residuals @ residuals), stop
     known = at <= ends[ends > starts].max(initial=-1)
     mcf = np.where(known, curve[reached], np.nan)
     error = np.where(errors[place] > 1e-9 * mcf, errors[place], 0 * mcf)
@@ -190,7 +190,7 @@ def _read(systems: object) -> Systems:
 def power_law(
     systems: Sequence[Mapping[str, Any]], confidence: float = 0.9
 ) -> PowerLaw[float | None]:
-    """Fit E[N(t)] = scale·t^beta to like systems, each on its own age.
+    """Fit E[N(t)] = scale·t^beta to systems of one kind, each on its own age.
 
     A system is `{times, start, end}`, watched from `start` (default 0) to `end`. `beta_lower`
     above 1 shows wear-out; `trend_p` is the two-sided test of beta = 1.

@@ -18,7 +18,7 @@ Redundancy = Literal["series", "parallel", "standby"]
 _MOST_UNITS = 20
 # Reliabilities tried for each number of units, before the best design's are refined.
 _POINTS = 3000
-# The search ends when no design can be cheaper by this share, or after this many choices weighed.
+# The search ends when no design can be cheaper by this share, or after this many choices tried.
 _TOLERANCE = 1e-6
 _MOST_WORK = 1e9
 
@@ -62,7 +62,7 @@ def _read(components: object, redundancy: str, max_units: int) -> list[Component
 
 
 def _reliabilities(part: Component) -> Floats:
-    """Span the part's range, ever more finely towards r_max, until its upkeep would overflow."""
+    """Return the reliabilities to try: closer together near r_max, but short of an overflow."""
     steepness = (1 - part.feasibility) if part.upkeep else 0
     gaps = np.geomspace(1, max(steepness / 500, 1e-9), _POINTS)
     spanned = part.r_min + (part.r_max - part.r_min) * (1 - gaps)
@@ -114,19 +114,19 @@ def allocate(
     model = CostModel(np.array(parts, np.float64), all_wear=redundancy == "parallel")
     grids = [_reliabilities(part) for part in parts]
 
-    utmost = _choices(model, [(number, most, grid[-1:]) for number, grid in enumerate(grids)])
-    if utmost.log_reliability.sum() < math.log(goal):
+    safest = _choices(model, [(number, most, grid[-1:]) for number, grid in enumerate(grids)])
+    if safest.log_reliability.sum() < math.log(goal):
         more = 'set redundancy to "parallel"' if redundancy == "series" else "raise max_units"
         raise RailramError(
             f"No design reaches goal = {goal!r}: the most reliable gives "
-            f"{math.exp(utmost.log_reliability.sum()):.9g}. Lower the goal, raise r_max or {more}."
+            f"{math.exp(safest.log_reliability.sum()):.9g}. Lower the goal, raise r_max or {more}."
         )
     rows = [
         (number, units, grids[number])
         for number, part in enumerate(parts)
         for units in range(part.needs, most + 1)
     ]
-    search = Search(model, _choices(model, rows), math.log(goal), utmost, _TOLERANCE)
+    search = Search(model, _choices(model, rows), math.log(goal), safest, _TOLERANCE)
     floor = search.run(_MOST_WORK)
     best = _refined(search, grids).take(np.argsort(order))
     note = None

@@ -25,7 +25,7 @@ quiet = np.errstate(all="ignore")
 
 @dataclass(frozen=True)
 class MethodResult:
-    """What every method returns. `note` says why a field is None, or what to beware of."""
+    """What every method returns. `note` says why a field is None, or gives a warning."""
 
     note: str | None = field(default=None, kw_only=True)
 
@@ -84,7 +84,7 @@ class Grouped:
         return np.repeat(per_group, self.sizes)
 
     def squares(self, terms: Floats) -> Floats:
-        """Sum the squares of one term per value within each group. `terms` is used up."""
+        """Sum the squares of one term per value within each group. `terms` is overwritten."""
         return self.total(np.square(terms, out=terms))
 
     def ranks(self) -> Floats:
@@ -109,7 +109,7 @@ class Grouped:
 
 
 def stable_order(keys: NDArray[Any]) -> Ints:
-    """The order of whole numbers from 0 up, in which equal ones stay as they stand."""
+    """Return the order that sorts whole numbers from 0 up, and keeps equal ones in order."""
     # On 16-bit keys numpy's stable sort is a radix sort.
     short = keys.max(initial=0) < 2**16
     return np.argsort(keys.astype(np.uint16, copy=False) if short else keys, kind="stable")
@@ -139,12 +139,12 @@ def positive(values: NDArray[Any]) -> Floats:
 
 
 def alone(value: float) -> Floats:
-    """Make the array for a single group."""
+    """Return the array for a single group, with this one value."""
     return np.array([value], np.float64)
 
 
 def plain(value: Any) -> float | None:
-    """Make a Python float of a number; None of one that is not finite."""
+    """Return the number as a Python float, or None if it is not finite."""
     return float(value) if math.isfinite(value) else None
 
 

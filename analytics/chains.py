@@ -44,16 +44,16 @@ def _steady(rates: Floats) -> Floats:
     return shares
 
 
-def _until_absorbed(rates: Floats, passing: Flags, ends: list[Flags]) -> tuple[float, Floats]:
-    """Give the mean time spent in the `passing` states, and the chance of each set of `ends`.
+def _until_absorbed(rates: Floats, transient: Flags, ends: list[Flags]) -> tuple[float, Floats]:
+    """Return the mean time spent in the `transient` states, and the chance of each set of `ends`.
 
     Sending each end back to the start makes a cycle, whose steady state holds both.
     """
-    inside, back = int(passing.sum()), rates[passing].max()
+    inside, back = int(transient.sum()), rates[transient].max()
     cycle = np.zeros((inside + len(ends),) * 2)
-    cycle[:inside, :inside] = rates[np.ix_(passing, passing)]
+    cycle[:inside, :inside] = rates[np.ix_(transient, transient)]
     for place, end in enumerate(ends, inside):
-        cycle[:inside, place] = rates[np.ix_(passing, end)].sum(axis=1)
+        cycle[:inside, place] = rates[np.ix_(transient, end)].sum(axis=1)
         cycle[place, 0] = back
     shares = _steady(cycle)
     ended = shares[inside:].sum()
@@ -62,18 +62,18 @@ def _until_absorbed(rates: Floats, passing: Flags, ends: list[Flags]) -> tuple[f
 
 @quiet
 def long_run(rates: Floats) -> Floats:
-    """Give each state's long-run share of time, also where some states are never left."""
+    """Return each state's long-run share of time, also where some states are never left."""
     moves = rates > 0
-    passing = _reached_from(moves, 0)
-    unsettled, closed = passing.copy(), []
-    while unsettled.any():
-        state = int(np.flatnonzero(unsettled)[-1])
+    transient = _reached_from(moves, 0)
+    unclassified, closed = transient.copy(), []
+    while unclassified.any():
+        state = int(np.flatnonzero(unclassified)[-1])
         ahead, behind = _reached_from(moves, state), _reached_from(moves.T, state)
         if not (ahead & ~behind).any():
             closed.append(ahead)
-            passing &= ~ahead
-        unsettled &= ~behind
-    chances = _until_absorbed(rates, passing, closed)[1] if passing.any() else np.ones(1)
+            transient &= ~ahead
+        unclassified &= ~behind
+    chances = _until_absorbed(rates, transient, closed)[1] if transient.any() else np.ones(1)
     shares = np.zeros(len(rates))
     for members, chance in zip(closed, chances, strict=True):
         shares[members] = chance * _steady(rates[np.ix_(members, members)])
@@ -87,24 +87,24 @@ def stopped_when_down(rates: Floats, up: Flags) -> Floats:
 
 @quiet
 def mean_time_to_failure(rates: Floats, up: Flags) -> float:
-    """Give the mean time to the first down state; infinite if it may never come."""
+    """Return the mean time to the first down state; infinite if it may never come."""
     if not up[0]:
         return 0.0
     moves = stopped_when_down(rates, up) > 0
-    passing = _reached_from(moves, 0) & up
-    if (passing & ~_reached(moves.T, ~up)).any():
+    transient = _reached_from(moves, 0) & up
+    if (transient & ~_reached(moves.T, ~up)).any():
         return math.inf
-    return _until_absorbed(rates, passing, [~up])[0]
+    return _until_absorbed(rates, transient, [~up])[0]
 
 
 @quiet
 def chance_up(rates: Floats, up: Flags, times: Floats) -> tuple[float, ...]:
-    """Give the chance of being in an up state at each time."""
+    """Return the chance of being in an up state at each time."""
     return tuple(np.minimum(_after(rates, times)[:, up].sum(axis=1), 1.0).tolist())
 
 
 def _after(rates: Floats, times: Floats) -> Floats:
-    """Give each state's chance at each time: a short step's exponential series, then squaring.
+    """Return each state's chance at each time: a short step's exponential series, then squaring.
 
     A general matrix exponential loses a failure rate of 1e-18 beside a repair rate of 1. Here
     every term is positive and the rows are held to a sum of 1, so it survives.

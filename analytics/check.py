@@ -17,13 +17,13 @@ Numbers = Sequence[float] | Floats
 
 
 def refusal(name: str, wanted: str, value: object) -> RailramError:
-    """Word the error for a value that is not what `name` takes."""
+    """Return the error for a value that is not what `name` takes."""
     shown = value.item() if isinstance(value, np.generic) else value
     return RailramError(f"{name} must be {wanted}, not {reprlib.repr(shown)}.")
 
 
 def _as_float(value: object) -> float:
-    """Read a number; anything else becomes NaN, which no range admits."""
+    """Read a number; anything else becomes NaN, which no range allows."""
     if isinstance(value, bool) or not isinstance(value, Real | Decimal):
         return math.nan
     try:
@@ -37,13 +37,13 @@ class Range:
     """The finite numbers that an argument may take."""
 
     wanted: str
-    admits: Callable[[Any], Any]
+    allows: Callable[[Any], Any]
 
     def __call__(self, **argument: object) -> float:
         """Check one number."""
         [(name, value)] = argument.items()
         number = _as_float(value)
-        if not (math.isfinite(number) and self.admits(number)):
+        if not (math.isfinite(number) and self.allows(number)):
             raise refusal(name, self.wanted, value)
         return number
 
@@ -57,7 +57,7 @@ class Range:
             given = items(**argument)
             numbers = np.array([_as_float(value) for value in given], np.float64)
         with np.errstate(invalid="ignore"):
-            bad = np.flatnonzero(~(np.isfinite(numbers) & self.admits(numbers)))
+            bad = np.flatnonzero(~(np.isfinite(numbers) & self.allows(numbers)))
         if len(bad):
             raise refusal(f"{name}, item {bad[0] + 1},", self.wanted, given[bad[0]])
         return np.asarray(numbers, np.float64)
@@ -71,7 +71,7 @@ share = Range("from 0 to 1 (90 % is 0.9)", lambda x: (x >= 0) & (x <= 1))
 
 
 def whole(least: int, most: int | None = None) -> Range:
-    """Admit the whole numbers from `least` to `most`, or to the last that a float can hold."""
+    """Return the range of whole numbers from `least` to `most`, or to the last exact float."""
     span = f", {least} or more" if most is None else f" from {least} to {most:,}"
     top = 2**53 if most is None else most
     return Range(f"a whole number{span}", lambda x: (x >= least) & (x <= top) & (x % 1 == 0))

@@ -12,7 +12,7 @@ from railram.analytics.roots import crossing
 
 @quiet
 def ended_by_time(failures: Ints, confidence: float) -> tuple[Floats, Floats]:
-    """Give the lower and upper factors. The lower needs one failure, the upper two.
+    """Return the lower and upper factors. The lower needs one failure, the upper two.
 
     Given W = Σ ln(T/t), the number of failures N has P(N = k) ∝ xᵏ / (k!(k − 1)!), where
     x = TW / MTBF. The estimate is TW / n², so a bound on x gives the factor n² / x.
@@ -60,14 +60,14 @@ def _terms(first: Ints, last: Ints, n: Ints) -> tuple[Grouped, Floats]:
 
 @quiet
 def ended_by_failure(failures: int, confidence: float) -> tuple[float, float]:
-    """Give the lower and upper factors for a test that stopped at its last failure.
+    """Return the lower and upper factors for a test that stopped at its last failure.
 
     The estimate over the truth is ZS / n², with Z ~ Gamma(n − 1) and S ~ Gamma(n) independent.
     """
     if failures < 2:
         return np.nan, np.nan
     n = float(failures)
-    # The density of ln Z is smooth and dies away, so an even grid integrates it to full precision.
+    # The density of ln Z is smooth and thin-tailed, so an even grid gives full precision.
     z = np.geomspace(gammaincinv(n - 1, 1e-25), gammainccinv(n - 1, 1e-25), 500)
     weights = np.exp((n - 1) * np.log(z / (n - 1)) - (z - (n - 1)))
     weights /= weights.sum()

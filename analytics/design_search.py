@@ -29,7 +29,7 @@ class _Branch(NamedTuple):
 
 
 class _Line(NamedTuple):
-    """The best picks at one price and one end of the span. Their worth is linear in the price."""
+    """The best picks at one price and one end of the span. Their bound is linear in the price."""
 
     price: float
     cost: float
@@ -56,20 +56,20 @@ class _Relaxed:
         }
         self.work = 0
 
-    def owed(self, end: float, price: float) -> float:
-        """Give ln S. At a negative price its tangent stands in, to keep the bound concave in S."""
+    def log_system(self, end: float, price: float) -> float:
+        """Return ln S. At a negative price its tangent is used, to keep the bound concave in S."""
         middle = (self.low + self.high) / 2
         return end if price >= 0 else middle + math.expm1(end - middle)
 
     def _line(self, price: float, end: float) -> tuple[_Line, Floats]:
         logs = self.choices.log_reliability
-        worth = self.costs[end] - price * logs
-        regret = worth - np.minimum.reduceat(worth, self.starts).repeat(self.sizes)
-        [best] = (regret == 0).nonzero()
+        priced = self.costs[end] - price * logs
+        excess = priced - np.minimum.reduceat(priced, self.starts).repeat(self.sizes)
+        [best] = (excess == 0).nonzero()
         picks = best[best.searchsorted(self.starts)]
-        slope = self.owed(end, price) - float(logs[picks].sum())
-        self.work += len(worth) + 4000  # A pass has a fixed cost of about so many choices.
-        return _Line(price, float(self.costs[end][picks].sum()), slope, picks, end), regret
+        slope = self.log_system(end, price) - float(logs[picks].sum())
+        self.work += len(priced) + 4000  # A pass has a fixed cost of about so many choices.
+        return _Line(price, float(self.costs[end][picks].sum()), slope, picks, end), excess
 
     def line(self, price: float) -> _Line:
         return min((self._line(price, end)[0] for end in self.costs), key=lambda line: line.bound)
@@ -77,10 +77,10 @@ class _Relaxed:
     def floors(self, price: float) -> Floats:
         """Bound the cost of any design that makes each choice."""
         ends = (self._line(price, end) for end in self.costs)
-        return np.asarray(np.minimum.reduce([line.bound + regret for line, regret in ends]))
+        return np.asarray(np.minimum.reduce([line.bound + excess for line, excess in ends]))
 
     def best_price(self, price: float, enough: float, tolerance: float) -> tuple[_Line, _Line]:
-        """Give the lines on either side of the highest bound, or stop at a bound of `enough`."""
+        """Return the lines on either side of the highest bound, or stop at a bound of `enough`."""
         line = rising = falling = self.line(price)
         step = abs(price) / 8 or line.cost or enough
         while rising.slope * falling.slope > 0 and line.bound < enough and step < 1e295:
@@ -113,7 +113,7 @@ class Search:
 
     def run(self, most_work: float) -> float:
         """Improve `best`, and give a cost below which there is no design."""
-        # Aim a hair above the goal, so that rounding never leaves a design short of it.
+        # Aim just above the goal, so that rounding never leaves a design short of it.
         low = self.log_goal * (1 - 1e-12) + 1e-15
         root = _Branch(np.arange(len(self.choices.units)), low, 0.0, 0.0)
         waiting, order = [(0.0, 0, root)], itertools.count(1)
@@ -136,7 +136,7 @@ class Search:
             self.best = design
 
     def _split(self, branch: _Branch) -> tuple[float, list[_Branch]]:
-        """Bound a branch, try the designs that it points to, and divide it; the likelier last."""
+        """Bound a branch, try its best designs, and return the bound and its parts, best last."""
         choices = self.choices.take(branch.places)
         if np.count_nonzero(np.bincount(choices.component)) < len(self.model.components):
             return math.inf, []
@@ -162,16 +162,16 @@ class Search:
             return top.bound, []
 
         # Drop choices that can't win, but keep the neighbours between which a blend may lie.
-        hopeful = relaxed.floors(top.price) < self._enough
-        places = branch.places[np.convolve(hopeful, [True] * 3)[1:-1]]
+        can_win = relaxed.floors(top.price) < self._enough
+        places = branch.places[np.convolve(can_win, [True] * 3)[1:-1]]
         # How much of the gap the width of the span may account for.
-        blur = abs(math.exp(rising.end) - math.exp(falling.end)) / 4
-        blur *= abs(weak.repairs.sum() - strong.repairs.sum())
-        blur += top.price * (high - relaxed.owed(high, top.price))
+        span_gap = abs(math.exp(rising.end) - math.exp(falling.end)) / 4
+        span_gap *= abs(weak.repairs.sum() - strong.repairs.sum())
+        span_gap += top.price * (high - relaxed.log_system(high, top.price))
         apart = np.abs(weak.log_reliability - strong.log_reliability) * (
             jumps if jumps.any() else 1
         )
-        if blur > (self._enough - top.bound) / 4 or not apart.any():
+        if span_gap > (self._enough - top.bound) / 4 or not apart.any():
             middle = (low + high) / 2
             halves = [(middle, high), (low, middle)] if low < middle < high else []
             return top.bound, [_Branch(places, *half, top.price) for half in halves]
@@ -180,11 +180,11 @@ class Search:
         component = int(widest[len(widest) // 2])
         picks = branch.places[[rising.picks[component], falling.picks[component]]]
         sides = self._divide(places, component, int(picks.min()), int(picks.max()))
-        likelier = 1 if (share > 0.5) == (picks[1] > picks[0]) else -1
-        return top.bound, [_Branch(side, low, high, top.price) for side in sides[::likelier]]
+        direction = 1 if (share > 0.5) == (picks[1] > picks[0]) else -1
+        return top.bound, [_Branch(side, low, high, top.price) for side in sides[::direction]]
 
     def _divide(self, places: Ints, component: int, one: int, other: int) -> list[Ints]:
-        """Part a component's choices between two of them: by units if they differ in that."""
+        """Split a component's choices between two of them: by units if they differ in that."""
         units, r = self.choices.units[places], self.choices.reliability[places]
         cut_units, cut_r = self.choices.units[one], self.choices.reliability[(one + other) // 2]
         if cut_units != self.choices.units[other]:
@@ -192,8 +192,8 @@ class Search:
         below = (units < cut_units) | ((units == cut_units) & (r <= cut_r))
         # Equal components can swap their choices, so only designs with theirs in order are tried.
         owner = self.choices.component[places]
-        twins = (self.model.components == self.model.components[component]).all(axis=1)[owner]
+        equal = (self.model.components == self.model.components[component]).all(axis=1)[owner]
         return [
-            places[below | ~(twins & (owner <= component))],
-            places[~below | ~(twins & (owner >= component))],
+            places[below | ~(equal & (owner <= component))],
+            places[~below | ~(equal & (owner >= component))],
         ]

@@ -23,7 +23,7 @@ def failure_forecasts(
     """Forecast each group's failures in `ahead` more exposure, after `failures` in `ends`.
 
     `beta` is the maximum-likelihood one of `crow_fits`. `lower` and `upper` are whole numbers, each
-    one-sided at `confidence`, and carry the doubt in the level, in beta and in the count itself:
+    one-sided at `confidence`, and allow for uncertainty in the level, in beta and in the count:
     the count is negative binomial given beta (Jeffreys' prior), and beta is gamma, as in its
     bounds. NaN marks a group with no fit.
     """
@@ -50,10 +50,10 @@ def failure_forecasts(
 
 @quiet
 def exposure_to_reach(mtbf_instant: Floats, beta: Floats, ends: Floats, target: Floats) -> Floats:
-    """Give the total exposure at which each instantaneous MTBF reaches `target`, growing as now.
+    """Return the total exposure at which each instantaneous MTBF reaches `target`, growing as now.
 
     That is `ends` where it is there already. It is infinite where it never will be, because beta
-    is 1 or more, and NaN where there is no fit. With beta near 1 it is absurdly far off.
+    is 1 or more, and NaN where there is no fit. With beta near 1 it is very far off.
     """
     later = np.where(beta >= 1, np.inf, ends * (target / mtbf_instant) ** (1 / (1 - beta)))
     known = ~np.isnan(mtbf_instant + beta + ends + target)

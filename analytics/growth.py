@@ -53,7 +53,7 @@ class Trend(MethodResult, Generic[T]):
     p_value: T
 
 
-def off_zero(times: Grouped) -> Grouped:
+def move_zeros(times: Grouped) -> Grouped:
     """Move a time of zero to half its group's smallest positive time; NaN if there is none."""
     zero = times.values <= 0
     if not zero.any():
@@ -95,7 +95,7 @@ def _crow(
 
 @quiet
 def power_scale(failures: Floats, ends: Floats, beta: Floats) -> Floats:
-    """Give n / T^β; NaN where a steep β takes it beyond what a float can hold."""
+    """Return n / T^β; NaN where a steep β takes it beyond what a float can hold."""
     return positive(np.exp(np.log(failures) - beta * np.log(ends)))
 
 
@@ -105,14 +105,14 @@ def crow_fits(times: Grouped, ends: Floats, confidence: float) -> Crow[Floats]:
 
     def fit(some: Grouped, place: slice) -> Crow[Floats]:
         factors = lower[place], upper[place]
-        return _crow(off_zero(some), positive(ends[place]), some.counts, confidence, factors)
+        return _crow(move_zeros(some), positive(ends[place]), some.counts, confidence, factors)
 
     return in_blocks(fit, times)
 
 
 def duane_fits(times: Grouped) -> Duane[Floats]:
     """Fit each group that has two different times."""
-    return in_blocks(lambda some, _: _duane(off_zero(some)), times)
+    return in_blocks(lambda some, _: _duane(move_zeros(some)), times)
 
 
 @quiet
@@ -146,7 +146,7 @@ def _observed(times: check.Numbers, end: float | None) -> tuple[Grouped, Floats 
 
 
 def _until_the_last(failures: Grouped) -> tuple[Grouped, Floats]:
-    """Part the failure that ends a test, which is its end and no longer a random time."""
+    """Return the failures before the last, and the time of the last, which ends the test."""
     return Grouped.one(failures.values[:-1]), failures.at(failures.sizes - 1)
 
 
@@ -170,7 +170,7 @@ def crow_amsaa(
         fits = crow_fits(failures, ends, confidence)
     else:
         lower, upper = crow_bounds.ended_by_failure(len(failures.values), confidence)
-        earlier, ends = _until_the_last(off_zero(failures))
+        earlier, ends = _until_the_last(move_zeros(failures))
         fits = _crow(earlier, ends, failures.counts, confidence, (alone(lower), alone(upper)))
     if np.isnan(fits.beta[0]):
         note = "A fit needs a failure after time zero and one before the end of the test."

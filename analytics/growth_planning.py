@@ -1,4 +1,4 @@
-"""Planning growth: how long to test, and what the fixes in hand should bring."""
+"""Planning growth: how long to test, and what the planned fixes should bring."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -9,7 +9,7 @@ import numpy as np
 
 from railram.analytics import check
 from railram.analytics.arrays import Grouped, MethodResult, plain, positive, quiet
-from railram.analytics.growth import off_zero
+from railram.analytics.growth import move_zeros
 from railram.core.errors import RailramError
 from railram.core.words import listed
 
@@ -40,9 +40,9 @@ class Projection(MethodResult):
 def _check_inputs(rule: str, **given: object) -> None:
     """Refuse an input that belongs to another rule, which would otherwise be silently ignored."""
     takes = _TAKES[rule]
-    if spare := [name for name, value in given.items() if value is not None and name not in takes]:
+    if extra := [name for name, value in given.items() if value is not None and name not in takes]:
         raise RailramError(
-            f'rule = "{rule}" takes {listed(takes)}. Remove {listed(spare)}, or change the rule.'
+            f'rule = "{rule}" takes {listed(takes)}. Remove {listed(extra)}, or change the rule.'
         )
     if missing := [name for name in takes[:2] if given[name] is None]:
         raise RailramError(f'rule = "{rule}" also needs {listed(missing)}.')
@@ -96,8 +96,8 @@ def growth_test_time(
         log_time = np.log(check.positive(step=step) / growth)
     else:
         running = check.non_negative(test_cost=test_cost) + float(service_benefit)
-        worth = np.log(running) - math.log(check.positive(failure_cost=failure_cost))
-        log_time = (worth - log_first) / slope
+        log_rate = np.log(running) - math.log(check.positive(failure_cost=failure_cost))
+        log_time = (log_rate - log_first) / slope
     if beta >= 1:
         return GrowthTime(note="With beta at 1 or more there is no growth, so testing has no end.")
     if plain(np.exp(log_time)) is None:
@@ -113,7 +113,7 @@ def growth_test_time(
 def growth_projection(
     end: float, unfixed_failures: int, modes: Sequence[Mapping[str, Any]]
 ) -> Projection:
-    """Project the MTBF after fixes that were put off to the `end` of a test (AMSAA-Crow).
+    """Project the MTBF after fixes that were delayed to the `end` of a test (AMSAA-Crow).
 
     A mode to be fixed is `{first, failures, effectiveness}`: when it first came, how often, and
     the share of its rate that the fix removes. `mtbf_potential` credits every fix in full;
@@ -136,7 +136,7 @@ def growth_projection(
     firsts, failures, removed = np.array(sorted(rows)).reshape(-1, 3).T
     left, unseen = unfixed + (1 - removed) @ failures, 0.0
     if removed.any():
-        logs = np.log(end / off_zero(Grouped.one(firsts)).values)
+        logs = np.log(end / move_zeros(Grouped.one(firsts)).values)
         unseen = removed.sum() * float(positive(np.asarray((len(rows) - 1) / logs.sum())))
     note = None
     if math.isnan(unseen):

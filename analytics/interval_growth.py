@@ -71,14 +71,14 @@ def crow_amsaa_grouped(
     expected = total * np.exp(log_shares(beta))
     mtbf = edges[-1] / (total * beta)
     # n exact times give ln β a variance of 1/n, and ln MTBF one of 2/n.
-    worth = beta**2 * (expected @ scores(beta) ** 2)
-    lower, upper = _mtbf_factors(2 / (1 / total + 1 / worth), confidence)
+    effective_n = beta**2 * (expected @ scores(beta) ** 2)
+    lower, upper = _mtbf_factors(2 / (1 / total + 1 / effective_n), confidence)
     gain = float(seen @ (log_shares(beta) - log_shares(1)))
     passes = _fit_passes(seen, expected)
     return CrowGrouped(
         beta=plain(beta),
-        beta_lower=plain(beta * gammainccinv(worth, confidence) / worth),
-        beta_upper=plain(beta * gammaincinv(worth, confidence) / worth),
+        beta_lower=plain(beta * gammainccinv(effective_n, confidence) / effective_n),
+        beta_upper=plain(beta * gammaincinv(effective_n, confidence) / effective_n),
         scale=plain(power_scale(alone(total), edges[-1:], alone(beta))[0]),
         mtbf_instant=plain(mtbf),
         mtbf_lower=plain(mtbf * lower),
@@ -89,11 +89,11 @@ def crow_amsaa_grouped(
     )
 
 
-def _mtbf_factors(worth: float, confidence: float) -> tuple[float, float]:
-    if not math.isfinite(worth):
+def _mtbf_factors(effective_n: float, confidence: float) -> tuple[float, float]:
+    if not math.isfinite(effective_n):
         return math.nan, math.nan
     # Rounding down only widens the bounds; the cap keeps the exact sums short.
-    lower, upper = crow_bounds.ended_by_time(np.array([int(min(worth, 1e9))]), confidence)
+    lower, upper = crow_bounds.ended_by_time(np.array([int(min(effective_n, 1e9))]), confidence)
     return lower[0], upper[0]
 
 

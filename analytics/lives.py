@@ -36,16 +36,16 @@ class _Lives:
     failed: Floats
 
     def log_exposure(self, shape: float) -> float:
-        """Give ln Σ t^shape over every life, failed or not."""
+        """Return ln Σ t^shape over every life, failed or not."""
         return math.log(self.parts @ np.exp(shape * self.logs))
 
     def log_likelihood(self, shape: float) -> float:
-        """Give the likelihood of a shape at its best scale, but for a constant."""
+        """Return the likelihood of a shape at its best scale, apart from a constant."""
         own = math.log(shape) - self.log_exposure(shape)
         return float(self.failed.sum() * own + shape * (self.failed @ self.logs))
 
     def slope(self, shape: float) -> float:
-        """Give the slope of that likelihood, per failure."""
+        """Return the slope of that likelihood, per failure."""
         weights = self.parts * np.exp(shape * self.logs)
         return float(
             1 / shape + (self.failed / self.failed.sum() - weights / weights.sum()) @ self.logs
@@ -53,7 +53,7 @@ class _Lives:
 
 
 def _fit(lives: _Lives) -> tuple[float, float]:
-    """Give the shape and the log of the scale.
+    """Return the shape and the log of the scale.
 
     lifelines drifts unless both are near 1, so the lives go to it in the unit, and to the power,
     that make them so. A power of a Weibull life is Weibull too.

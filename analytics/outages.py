@@ -1,4 +1,4 @@
-"""Bounds on down time that carry both how often outages come and how long they last."""
+"""Bounds on down time that allow for both how often outages come and how long they last."""
 
 from dataclasses import dataclass
 
@@ -24,7 +24,7 @@ def down_time_bounds(outages: Grouped, confidence: float) -> DownTime:
     """Bound each group's expected down hours, without assuming exponential outages.
 
     Neither bound is ever NaN. The upper one can exceed the hours observed, and is infinite for
-    a few outages of wildly different lengths: the caller caps it at its clock.
+    a few outages of very different lengths: the caller limits it to those hours.
     """
     # An outage of no length is no down time, and says nothing of how long the others last.
     outages = outages.above_zero()
@@ -33,8 +33,8 @@ def down_time_bounds(outages: Grouped, confidence: float) -> DownTime:
     _, mean_upper = mean_bounds(outages, Lognormal.fit(outages), confidence)
     # One outage has no spread to measure, so its mean is bounded as an exponential's.
     longer = np.where(n == 1, 1 / count_lower(alone(1), confidence), mean_upper / (total / n))
-    oftener = count_upper(n, confidence) / n
-    upper = total * np.exp(np.hypot(np.log(oftener), np.log(longer)))
+    more_often = count_upper(n, confidence) / n
+    upper = total * np.exp(np.hypot(np.log(more_often), np.log(longer)))
     unseen = UNSEEN_OUTAGE_H * count_upper(alone(0), confidence)
 
     # A compound Poisson sum has variance Σd²; match a gamma to it.

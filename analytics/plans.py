@@ -25,7 +25,7 @@ class FixedPlan(MethodResult):
 
 
 def terms(producer_risk: float, consumer_risk: float, ratio: float) -> tuple[float, float, float]:
-    """Check what a plan is asked to hold."""
+    """Return the two risks and the ratio that a plan is asked for, once checked."""
     producer = check.probability(producer_risk=producer_risk)
     consumer = check.probability(consumer_risk=consumer_risk)
     if producer + consumer >= 1:
@@ -68,7 +68,7 @@ def fixed_length_plan(producer_risk: float, consumer_risk: float, ratio: float) 
     if not allowed < 1e9:
         raise RailramError(f"ratio ({ratio!r}) is too near 1 for any test to tell. Raise it.")
     length = float(gammainccinv(allowed + 1, consumer))
-    while gammaincc(allowed + 1, length) > consumer:  # Rounding must not tip the risk over.
+    while gammaincc(allowed + 1, length) > consumer:  # Rounding must not raise the risk.
         length *= 1 + 1e-14
     risks = fixed_length_risks(length, int(allowed), ratio)
     return FixedPlan(length, int(allowed), risks.producer_risk, risks.consumer_risk)

@@ -59,7 +59,7 @@ def count_lower(seen: Floats, confidence: float) -> Floats:
 
 @quiet
 def odds_upper(hits: Floats, misses: Floats, confidence: float) -> Floats:
-    """Give Clopper and Pearson's upper bound as odds; infinite with no miss."""
+    """Return Clopper and Pearson's upper bound as odds; infinite with no miss."""
     others = positive(misses)
     # The share and its complement are solved apart: 1 − share would lose its digits near 1.
     odds = betaincinv(hits + 1, others, confidence) / betainccinv(others, hits + 1, confidence)
@@ -84,12 +84,12 @@ def rates(
 
 
 def exposure_needed(failures: int, mtbf: float, confidence: float) -> float:
-    """Give the total exposure at which the lower bound reaches `mtbf`."""
+    """Return the total exposure at which the lower bound reaches `mtbf`."""
     return mtbf * float(count_upper(alone(failures), confidence)[0])
 
 
 def failures_allowed(exposure: float, mtbf: float, confidence: float) -> int | None:
-    """Give the most failures with which the lower bound still reaches `mtbf`, or else None."""
+    """Return the most failures with which the lower bound still reaches `mtbf`, or else None."""
 
     def too_many(failures: Floats) -> Flags:
         return ~(rates(failures, alone(exposure), confidence).mtbf_lower >= mtbf)

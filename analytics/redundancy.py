@@ -146,7 +146,7 @@ def common_cause_fit(
     hours = np.array([units * group_h, group_h])
 
     def mttf(own: float, common: float, repair_h: float) -> float | None:
-        if repair_h == 0 and needs < units:  # Only a common event outruns an instant repair.
+        if repair_h == 0 and needs < units:  # Only a common event beats an instant repair.
             return plain(1 / common) if common else None
         repair = 1 / repair_h if repair_h else 0
         return plain(chains.mean_time_to_failure(*_group(units, needs, own, common, repair, units)))

@@ -83,7 +83,7 @@ def mean_bounds(hours: Grouped, logs: Lognormal, confidence: float) -> tuple[Flo
 
 
 def _tolerance_factors(sizes: Floats, z: float, level: float) -> Floats:
-    """Give k such that m + k·s exceeds the normal's z-point with probability `level`."""
+    """Return k such that m + k·s exceeds the normal's z-point with probability `level`."""
     n, place = np.unique(np.where(sizes >= 2, sizes, np.nan), return_inverse=True)
     factors = _large_sample_factors(n, z, float(ndtri(level)))
     small = n <= _LARGE_SAMPLE

@@ -65,7 +65,7 @@ def _table(accept_at: object, reject_at: object) -> tuple[Floats, Floats]:
 
 
 def _outcomes(accept: Floats, reject: Floats, mtbf: float) -> tuple[float, float]:
-    """Give the chances of acceptance and rejection.
+    """Return the chances of acceptance and rejection.
 
     Between one length of the table and the next, the counts of failures that leave the test
     undecided stay the same, so their chances move on by a Poisson step (Epstein and Sobel's walk).
@@ -108,7 +108,7 @@ def sequential_risks(accept_at: Limits, reject_at: Limits, ratio: float) -> Risk
 @lru_cache(maxsize=64)
 def _wald(producer: float, consumer: float, ratio: float, failures: int) -> tuple[Floats, Floats]:
     """Place Wald's two lines so that the test, cut off at `failures`, has just these risks."""
-    # A fixed-length test of this length would hold both risks with room, which the lines use up.
+    # A fixed-length test of this length holds both risks with a margin, which the lines use up.
     longest = math.sqrt(gammainccinv(failures, consumer) * ratio * gammaincinv(failures, producer))
     slope = math.log(ratio) / (1 - 1 / ratio)
     line = slope * np.arange(failures + 1)
@@ -129,12 +129,12 @@ def _wald(producer: float, consumer: float, ratio: float, failures: int) -> tupl
     # At this offset the first failure always rejects; the search runs on the distance from it.
     least = slope + math.log(consumer)
 
-    def slack(distance: float) -> float:
+    def spare_risk(distance: float) -> float:
         offset = least + distance
         return 1 - _outcomes(*table(first_acceptance(offset), offset), ratio)[1] / producer
 
     near = math.log((1 - consumer) / producer / consumer) / (1 - 1 / ratio)
-    offset = least + crossing(slack, near, tolerance=1e-9)
+    offset = least + crossing(spare_risk, near, tolerance=1e-9)
     return table(first_acceptance(offset), offset)
 
 
@@ -160,9 +160,9 @@ def sequential_plan(producer_risk: float, consumer_risk: float, ratio: float) ->
     if fixed.accept_failures == 0:  # No test can be shorter than one that allows no failure.
         accept_at, reject_at = fixed_length_table(fixed.length, 0)
     else:
-        # Aim a hair inside, so that the solver's last digits never tip a risk over.
+        # Aim just inside, so that the solver's rounding never takes a risk over its limit.
         accept, reject = _wald(producer * (1 - 1e-7), consumer * (1 - 1e-7), ratio, failures)
-        # Past a row that rejects whenever it is reached, the table has nothing to say.
+        # Past a row that rejects whenever it is reached, no more rows are needed.
         rows = int(np.argmax(reject[1:] >= accept)) + 1
         accept_at = tuple(accept[:rows].tolist())
         reject_at = (*(at if at > 0 else None for at in reject[:rows].tolist()), accept_at[-1])

@@ -30,8 +30,8 @@ def _peak(slope: Callable[[float], float]) -> float:
     return 0.0 if slope(_EDGE) <= 0 else float(brentq(slope, _EDGE, 1 - _EDGE, xtol=1e-15))
 
 
-def _most_likely(weights: Floats, tried: Floats, passed: Floats) -> tuple[float, float]:
-    """Give the limit and alpha. Stage k has 1/k of the first's reliability, the rest the limit."""
+def _max_likelihood(weights: Floats, tried: Floats, passed: Floats) -> tuple[float, float]:
+    """Return the limit and alpha. Stage k is 1/k the first's reliability, the rest the limit."""
 
     def slopes(first: float, limit: float) -> Floats:
         chances = np.clip(first * weights + limit * (1 - weights), _EDGE, 1 - _EDGE)
@@ -68,7 +68,7 @@ def lloyd_lipow(trials: check.Numbers, successes: check.Numbers, fit: Fit = "mle
         return LloydLipow(note="A fit needs trials at two stages.")
     weights, tried, passed = 1 / (held + 1), tried[held], passed[held]
     if fit == "mle":
-        limit, alpha = _most_likely(weights, tried, passed)
+        limit, alpha = _max_likelihood(weights, tried, passed)
     else:
         slope, limit = np.polyfit(weights, passed / tried, 1).tolist()
         alpha = -slope

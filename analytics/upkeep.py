@@ -96,7 +96,7 @@ def spares(rate: float, units: float, turnaround: float, protection: float) -> S
 def predictive_spares(
     failures: Floats, exposure: Floats, cover: Floats, protection: float
 ) -> Floats:
-    """Give each least stock for `cover` more exposure, after `failures` in `exposure`.
+    """Return each least stock for `cover` more exposure, after `failures` in `exposure`.
 
     `cover` is units × turnaround, in the unit of `exposure`. With Jeffreys' prior on the rate the
     demand is negative binomial, so a part that has never failed may still need a spare. NaN marks

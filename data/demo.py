@@ -14,7 +14,7 @@ from railram.data.truth import Truth
 
 _SEED = 1
 _MADE_BY_RUNS = (".railram", "reports", "railram.duckdb", "railram.duckdb.wal")
-_LITTER = (".DS_Store", "Thumbs.db")
+_IGNORED = (".DS_Store", "Thumbs.db")
 _VERDICTS = {
     "service-mdbf": "met",
     "significant-mdbf": "not_met",
@@ -56,19 +56,19 @@ def write_demo(
     settings = resources.files("railram.data").joinpath("demo.toml").read_bytes()
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        held = _files_in(folder)
-        if held and not _holds(folder, "railram.toml", settings):
-            raise _refusal(folder, "railram.toml" if "railram.toml" in held else held[0])
+        found = _files_in(folder)
+        if found and not _matches(folder, "railram.toml", settings):
+            raise _refusal(folder, "railram.toml" if "railram.toml" in found else found[0])
         simulation = simulate(light_rail(wear_out, rogue, retrofit), seed)
         exports, truth = export(simulation, np.random.default_rng([seed, 1]))
         files = {"railram.toml": settings, **exports}
         # An archive is this demo's only if its exports are still beside it.
-        outputs = _MADE_BY_RUNS if files.keys() <= set(held) else ()
-        for name in held:
-            if name.split("/")[0] not in outputs and not _holds(folder, name, files.get(name)):
+        outputs = _MADE_BY_RUNS if files.keys() <= set(found) else ()
+        for name in found:
+            if name.split("/")[0] not in outputs and not _matches(folder, name, files.get(name)):
                 raise _refusal(folder, name)
         for name, content in files.items():
-            if name not in held:
+            if name not in found:
                 (folder / name).parent.mkdir(parents=True, exist_ok=True)
                 (folder / name).write_bytes(content)
     except OSError as error:
@@ -82,11 +82,11 @@ def write_demo(
 
 
 def _files_in(folder: Path) -> list[str]:
-    paths = (path for path in folder.rglob("*") if not path.is_dir() and path.name not in _LITTER)
+    paths = (path for path in folder.rglob("*") if not path.is_dir() and path.name not in _IGNORED)
     return sorted(path.relative_to(folder).as_posix() for path in paths)
 
 
-def _holds(folder: Path, name: str, content: bytes | None) -> bool:
+def _matches(folder: Path, name: str, content: bytes | None) -> bool:
     path = folder / name
     return content is not None and path.is_file() and path.read_bytes() == content
 

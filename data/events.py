@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from railram.data.design import Design, Lru, Wear
-from railram.data.running import Flags, Floats, Ints, Running, Times, locate, schedule
+from railram.data.usage import DailyUsage, Flags, Floats, Ints, Times, locate, schedule
 
 REPEAT_DAYS = 30
 
@@ -46,12 +46,12 @@ def lognormal(rng: np.random.Generator, mean: Floats, sigma: float) -> Floats:
     return mean * rng.lognormal(-(sigma**2) / 2, sigma, len(mean))
 
 
-def of_lrus(design: Design, field: str) -> Floats:
+def per_lru(design: Design, field: str) -> Floats:
     return np.array([getattr(lru, field) for lru in design.lrus], dtype=np.float64)
 
 
-def stresses(design: Design, running: Running) -> list[tuple[Ints, Floats]]:
-    """Group the LRUs that fail alike, with each train's day in hours at their nominal rate."""
+def effective_hours(design: Design, usage: DailyUsage) -> list[tuple[Ints, Floats]]:
+    """Return each group of LRUs that fail alike, with each train's daily hours times its risk."""
     wear, rogue, retrofit = design.wear, design.rogue, design.retrofit
     alike: dict[tuple[float, bool, bool], list[int]] = defaultdict(list)
     for index, lru in enumerate(design.lrus):
@@ -59,27 +59,27 @@ def stresses(design: Design, running: Running) -> list[tuple[Ints, Floats]]:
             on_rogue = bool(rogue and lru.name in rogue.lrus)
             retrofitted = bool(retrofit and lru.name == retrofit.lru)
             alike[lru.growth_beta, on_rogue, retrofitted].append(index)
-    daily = running.hours.sum(axis=1)
+    daily = usage.hours.sum(axis=1)
     groups = []
     for (beta, on_rogue, retrofitted), members in alike.items():
         due = daily.sum() * np.diff((daily.cumsum() / daily.sum()) ** beta, prepend=0)
-        weights = running.hours * (due / daily)[:, None]
+        weights = usage.hours * (due / daily)[:, None]
         if rogue and on_rogue:
             weights[:, design.assets.index(rogue.asset)] *= rogue.factor
         if retrofit and retrofitted:
-            weights[running.days[:, None] >= running.retrofit_days(retrofit)] *= retrofit.ratio
+            weights[usage.days[:, None] >= usage.retrofit_days(retrofit)] *= retrofit.ratio
         groups.append((np.array(members), weights))
     return groups
 
 
 def event_rates(lru: Lru) -> tuple[float, float]:
-    """A train's rates of single and of common events, in the beta-factor convention."""
+    """Return a train's rates of single and of common events, in the beta-factor convention."""
     return lru.quantity * (1 - lru.common_beta) * lru.rate_per_h, lru.common_beta * lru.rate_per_h
 
 
-def draw(design: Design, running: Running, rng: np.random.Generator) -> tuple[Failures, Events]:
-    """Give the fleet's failures, and its preventive replacements."""
-    quantity = of_lrus(design, "quantity").astype(np.int64)
+def draw(design: Design, usage: DailyUsage, rng: np.random.Generator) -> tuple[Failures, Events]:
+    """Return the fleet's failures, and its preventive replacements."""
+    quantity = per_lru(design, "quantity").astype(np.int64)
 
     def poisson(
         lrus: Ints, rates: Floats, weights: Floats, excused: bool = False, common: bool = False
@@ -87,26 +87,26 @@ def draw(design: Design, running: Running, rng: np.random.Generator) -> tuple[Fa
         lru = np.repeat(lrus, rng.poisson(rates[lrus] * weights.sum()))
         day, train, share = locate(weights, rng.uniform(0, weights.sum(), len(lru)))
         flags = np.full(len(lru), excused), np.full(len(lru), common)
-        return Events(running.moment(day, share), train, lru, rng.integers(quantity[lru]), *flags)
+        return Events(usage.moment(day, share), train, lru, rng.integers(quantity[lru]), *flags)
 
     single, common = np.array([event_rates(lru) for lru in design.lrus]).T
-    damage = of_lrus(design, "excused_per_h") * quantity
-    drawn = [poisson(np.arange(len(quantity)), damage, running.hours, excused=True)]
-    for lrus, weights in stresses(design, running):
+    damage = per_lru(design, "excused_per_h") * quantity
+    drawn = [poisson(np.arange(len(quantity)), damage, usage.hours, excused=True)]
+    for lrus, weights in effective_hours(design, usage):
         drawn += [poisson(lrus, single, weights), poisson(lrus, common, weights, common=True)]
     replaced = drawn[0].take(np.arange(0))
     if design.wear:
-        worn, replaced = _renewals(design, design.wear, running, rng)
+        worn, replaced = _renewals(design, design.wear, usage, rng)
         drawn.append(worn)
     events = Events(*map(np.concatenate, zip(*drawn, strict=True)))
     return _consequences(design, events.take(events.at.argsort(kind="stable")), rng), replaced
 
 
 def _renewals(
-    design: Design, wear: Wear, running: Running, rng: np.random.Generator
+    design: Design, wear: Wear, usage: DailyUsage, rng: np.random.Generator
 ) -> tuple[Events, Events]:
     lru = design.lru_names.index(wear.lru)
-    run = running.hours.sum(axis=0)
+    run = usage.hours.sum(axis=0)
     shape = (design.trains, design.lrus[lru].quantity)
     lives = np.empty((*shape, 0))
     while np.minimum(lives, wear.replaced_at_h).sum(axis=2).min() < run.max():
@@ -114,22 +114,22 @@ def _renewals(
     ages = np.minimum(lives, wear.replaced_at_h).cumsum(axis=2)
     seen = ages < run[:, None, None]
     train, position, _ = seen.nonzero()
-    _, day, share = locate(running.hours.T, (run.cumsum() - run)[train] + ages[seen])
+    _, day, share = locate(usage.hours.T, (run.cumsum() - run)[train] + ages[seen])
     no = np.zeros(len(train), dtype=bool)
-    events = Events(running.moment(day, share), train, np.full(len(train), lru), position, no, no)
+    events = Events(usage.moment(day, share), train, np.full(len(train), lru), position, no, no)
     failed = lives[seen] < wear.replaced_at_h
     return events.take(failed), events.take(~failed)
 
 
 def _consequences(design: Design, causes: Events, rng: np.random.Generator) -> Failures:
     count = len(causes.at)
-    median = of_lrus(design, "median_delay_min")[causes.lru]
+    median = per_lru(design, "median_delay_min")[causes.lru]
     delay = (median * rng.lognormal(0, design.delay_sigma, count)).astype(np.int64)
-    withdrawn = causes.common | (rng.random(count) < of_lrus(design, "withdrawn_share")[causes.lru])
+    withdrawn = causes.common | (rng.random(count) < per_lru(design, "withdrawn_share")[causes.lru])
     wait = lognormal(rng, np.full(count, 60 * design.mean_wait_h), design.wait_sigma)
 
     # A common cause is reported once for each unit, and holds the train until all are repaired.
-    units = np.where(causes.common, of_lrus(design, "quantity")[causes.lru], 1).astype(np.int64)
+    units = np.where(causes.common, per_lru(design, "quantity")[causes.lru], 1).astype(np.int64)
     cause, first = np.repeat(np.arange(count), units), units.cumsum() - units
     events = causes.take(cause)
     nth = np.arange(len(cause)) - first[cause]
@@ -158,7 +158,7 @@ def _consequences(design: Design, causes: Events, rng: np.random.Generator) -> F
 
 
 def repair_minutes(design: Design, lru: Ints, rng: np.random.Generator) -> Ints:
-    minutes = lognormal(rng, 60 * of_lrus(design, "mttr_h")[lru], design.repair_sigma)
+    minutes = lognormal(rng, 60 * per_lru(design, "mttr_h")[lru], design.repair_sigma)
     return minutes.round().clip(1).astype(np.int64)
 
 

@@ -11,8 +11,8 @@ import pandas as pd
 import xlsxwriter
 
 from railram.data.design import STEPS
-from railram.data.light_rail import SPOILT_LRU
-from railram.data.mess import spoil
+from railram.data.light_rail import MESSY_LRU
+from railram.data.mess import add_faults
 from railram.data.simulate import Simulation
 from railram.data.truth import Truth
 
@@ -36,7 +36,7 @@ _MILEAGE_HEADINGS = {
 }
 # CA-01 is done and changes nothing. CA-02 and CA-04 are overdue when the records end.
 _ACTIONS = (
-    ("CA-01", None, SPOILT_LRU, "CCTV supplier", "2024-09-30", "2024-09-16", 0.5),
+    ("CA-01", None, MESSY_LRU, "CCTV supplier", "2024-09-30", "2024-09-16", 0.5),
     ("CA-02", "INV-1", "Traction inverter", "Traction supplier", "2025-06-30", None, 0.6),
     ("CA-04", "VCU-1", "VCU", "Signalling supplier", "2025-10-31", None, 0.8),
     ("CA-05", "DCU-1", "Door controller", "Door supplier", "2026-03-31", None, 0.7),
@@ -46,11 +46,11 @@ _OPEN_JOBS, _FORGOTTEN_JOBS = 5, 2
 
 
 def export(simulation: Simulation, rng: np.random.Generator) -> tuple[dict[str, bytes], Truth]:
-    """Give the inbox's files by path, and the truth with the count of each planted fault."""
+    """Return the inbox's files by path, and the truth with the count of each planted fault."""
     frames = {
         kind: table.to_pandas(date_as_object=False) for kind, table in simulation.tables.items()
     }
-    log = spoil(frames["failures"], rng)
+    log = add_faults(frames["failures"], rng)
     frames |= {"decisions": log.decisions, "actions": _actions(frames["actions"])}
     files = {
         f"fracas/fracas-{name}.csv": _fracas(name, rows) for name, rows in log.quarters.items()
@@ -61,7 +61,7 @@ def export(simulation: Simulation, rng: np.random.Generator) -> tuple[dict[str, 
         files[f"work-orders/work-orders-{year}.xlsx"] = _workbook(f"{year}", rows)
     usage = frames["usage"]
     for year, rows in usage.groupby(usage["period_start"].dt.year):
-        text = _headed(rows, _MILEAGE_HEADINGS).to_csv(
+        text = _with_headings(rows, _MILEAGE_HEADINGS).to_csv(
             index=False, sep=";", decimal=",", date_format="%d.%m.%Y", lineterminator="\r\n"
         )
         files[f"mileage/mileage-{year}.csv"] = text.encode()
@@ -74,7 +74,7 @@ def export(simulation: Simulation, rng: np.random.Generator) -> tuple[dict[str, 
         "operations/downtime.csv": "downtime",
         "operations/peak-counts.csv": "fleet_counts",
     }.items():
-        files[path] = _plain(frames[kind])
+        files[path] = _plain_csv(frames[kind])
 
     truth = replace(
         simulation.truth,
@@ -85,11 +85,11 @@ def export(simulation: Simulation, rng: np.random.Generator) -> tuple[dict[str, 
     return {f"inbox/{path}": content for path, content in files.items()}, truth
 
 
-def _headed(rows: pd.DataFrame, headings: Mapping[str, str]) -> pd.DataFrame:
+def _with_headings(rows: pd.DataFrame, headings: Mapping[str, str]) -> pd.DataFrame:
     return rows[list(headings)].rename(columns=headings)
 
 
-def _plain(rows: pd.DataFrame) -> bytes:
+def _plain_csv(rows: pd.DataFrame) -> bytes:
     # Without an exponent, as a spreadsheet would save a rate.
     positional = partial(np.format_float_positional, trim="-")
     return rows.to_csv(index=False, lineterminator="\n", float_format=positional).encode()
@@ -117,14 +117,14 @@ def _actions(retrofit: pd.DataFrame) -> pd.DataFrame:
 def _leave_open(jobs: pd.DataFrame, failures: pd.DataFrame) -> pd.DataFrame:
     """Leave the latest repairs unfinished, and two old ones, on trains that stayed in service."""
     running = failures.loc[~failures["withdrawn"] & (failures["decision"] == "chargeable")]
-    forgotten = running.loc[running["lru"] == SPOILT_LRU].head(_FORGOTTEN_JOBS)
+    forgotten = running.loc[running["lru"] == MESSY_LRU].head(_FORGOTTEN_JOBS)
     done = ~jobs["failure_id"].isin(pd.concat([forgotten, running.tail(_OPEN_JOBS)])["failure_id"])
     return jobs.assign(**{name: jobs[name].where(done) for name in ("finished_at", *STEPS)})
 
 
 def _workbook(year: str, jobs: pd.DataFrame) -> bytes:
     types = jobs["work_type"].map({"corrective": "CM", "preventive": "PM"})
-    rows = _headed(jobs.assign(work_type=types), _JOB_HEADINGS)
+    rows = _with_headings(jobs.assign(work_type=types), _JOB_HEADINGS)
     content = io.BytesIO()
     options = {"in_memory": True, "default_date_format": "dd/mm/yyyy hh:mm"}
     with xlsxwriter.Workbook(content, options) as book:

@@ -11,7 +11,7 @@ from datetime import date
 from railram.data.design import Design, Lru, Retrofit, Rogue, Wear
 
 DISPUTED_LRU = "Pantograph"
-SPOILT_LRU = "CCTV recorder"
+MESSY_LRU = "CCTV recorder"
 
 _WEAR = Wear("Air compressor", shape=3.0, scale_h=4500, replaced_at_h=5000)
 _ROGUE = Rogue("T17", ("Traction inverter", "Auxiliary converter", "Passenger display"), 6.0)
@@ -68,7 +68,7 @@ _EXCUSED_PER_H = {"Sensitive edge": 45e-6, "Door drive": 12e-6, "Passenger displ
 
 
 def light_rail(wear_out: bool = True, rogue: bool = True, retrofit: bool = True) -> Design:
-    """The demo's fleet. What is switched off keeps its records, but has no effect."""
+    """Return the demo's fleet. What is switched off keeps its records, but has no effect."""
     mean_life = _WEAR.scale_h * math.gamma(1 + 1 / _WEAR.shape)
     return Design(
         fleet="LRV",
@@ -95,10 +95,10 @@ def light_rail(wear_out: bool = True, rogue: bool = True, retrofit: bool = True)
                 median_delay_min=delay,
                 withdrawn_share=out,
                 predicted_rate_per_h=round(predicted / 1e6, 12),
-                predicted_mttr_h=hoped,
-                costs=_costs(price, hoped),
+                predicted_mttr_h=predicted_h,
+                costs=_costs(price, predicted_h),
             )
-            for name, subsystem, code, quantity, rate, predicted, mttr, hoped, delay, out, price in _LRUS  # noqa: E501
+            for name, subsystem, code, quantity, rate, predicted, mttr, predicted_h, delay, out, price in _LRUS  # noqa: E501
         ),
         wear=_WEAR if wear_out else replace(_WEAR, shape=1.0, scale_h=mean_life),
         rogue=_ROGUE if rogue else None,

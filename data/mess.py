@@ -1,7 +1,7 @@
-"""Spoil the demo's failure log as people do, and give the board rulings to make.
+"""Add to the demo's failure log the mistakes that people make, and cases for the board to rule on.
 
-Each fault goes on rows of its own, so that its count is exact, and where it leaves the targets'
-verdicts as designed.
+No row gets two faults, so each count is exact. The rows are chosen so that the targets'
+verdicts stay as designed.
 """
 
 from dataclasses import dataclass
@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from railram.data.light_rail import DISPUTED_LRU, SPOILT_LRU
+from railram.data.light_rail import DISPUTED_LRU, MESSY_LRU
 
 _OVERLAP = pd.Timedelta(days=14)
 _DAY, _MOMENT = "%d/%m/%Y", "%d/%m/%Y %H:%M"
@@ -17,7 +17,7 @@ _PENDING = "Under investigation"
 
 
 @dataclass(frozen=True)
-class Log:
+class MessyLog:
     quarters: dict[str, pd.DataFrame]
     """Each quarter's export, as text under the depot's headings."""
     decisions: pd.DataFrame
@@ -25,8 +25,8 @@ class Log:
     loads: dict[str, int]
 
 
-class _Planter:
-    """Hands out rows that have no fault yet, and counts them."""
+class _RowPicker:
+    """Picks rows that have no fault yet, and counts how many each fault got."""
 
     def __init__(self, rows: int, rng: np.random.Generator) -> None:
         self.free, self.rng = np.ones(rows, dtype=bool), rng
@@ -39,62 +39,62 @@ class _Planter:
         return list(rows)
 
 
-def spoil(failures: pd.DataFrame, rng: np.random.Generator) -> Log:
+def add_faults(failures: pd.DataFrame, rng: np.random.Generator) -> MessyLog:
     at, lru, delay = failures["occurred_at"], failures["lru"], failures["delay_min"]
     chargeable, withdrawn = failures["decision"] == "chargeable", failures["withdrawn"]
-    quarter, next_too = at.dt.to_period("Q"), (at + _OVERLAP).dt.to_period("Q")
-    sent_twice = (next_too != quarter) & (quarter < quarter.max())
-    plant = _Planter(len(failures), rng)
+    quarter, again_in = at.dt.to_period("Q"), (at + _OVERLAP).dt.to_period("Q")
+    sent_twice = (again_in != quarter) & (quarter < quarter.max())
+    pick = _RowPicker(len(failures), rng)
     log = _as_text(failures, rng)
 
     # A quarantined failure keeps availability from being met. These stay well before the last
     # year, and on an LRU that has no target.
-    brief = chargeable & ~withdrawn & delay.between(1, 9)
+    short = chargeable & ~withdrawn & delay.between(1, 9)
     early = (at < at.max() - pd.DateOffset(months=15)) & ~sent_twice
-    unreadable = plant("unreadable_delays", 3, brief & early & (lru == SPOILT_LRU))
+    unreadable = pick("unreadable_delays", 3, short & early & (lru == MESSY_LRU))
     log.loc[unreadable, "Delay (min)"] = ["see log", "5-10", "-4"][: len(unreadable)]
-    decisions = _disputes(failures, log, plant)
+    decisions = _disputes(failures, log, pick)
 
-    blank = plant("blank_delays", 12, brief)
+    blank = pick("blank_delays", 12, short)
     log.loc[blank, "Delay (min)"] = ""
     # With neither a delay nor an end, an outage would be taken to last 30 days.
     rows = unreadable + blank
     back = at + pd.to_timedelta(delay, unit="min")
     log.loc[rows, "Back in service"] = back.iloc[rows].dt.strftime(_MOMENT)
-    rows = plant("blank_delays_withdrawn", 10, chargeable & withdrawn & failures["cause_id"].isna())
+    rows = pick("blank_delays_withdrawn", 10, chargeable & withdrawn & failures["cause_id"].isna())
     log.loc[rows, "Delay (min)"] = ""
-    log.loc[plant("blank_lrus", 60, chargeable & ~sent_twice), "Equipment"] = ""
-    rows = plant("case_variants", 80, ~sent_twice)
+    log.loc[pick("blank_lrus", 60, chargeable & ~sent_twice), "Equipment"] = ""
+    rows = pick("case_variants", 80, ~sent_twice)
     log.loc[rows, "Vehicle"] = log.loc[rows, "Vehicle"].str.lower()
     log.loc[rows, "Equipment"] = log.loc[rows, "Equipment"].str.swapcase() + " "
 
-    # What the next quarter's export puts right. An unreadable date would cast doubt on every
-    # window, so none is left standing.
+    # What the next quarter's export corrects. An unreadable date would put every window in
+    # doubt, so all of those are corrected.
     first = log.copy()
-    rows = plant("corrected_delays", 20, sent_twice)
+    rows = pick("corrected_delays", 20, sent_twice)
     first.loc[rows, "Delay (min)"] = (delay.iloc[rows] + 10).astype(str)
-    rows = plant("unreadable_dates", 2, sent_twice)
+    rows = pick("unreadable_dates", 2, sent_twice)
     first.loc[rows, "Date"] = "??" + first.loc[rows, "Date"].str[2:]
 
-    # A catch-all code that the list lacks. These reports still name their LRU.
-    rows = plant("unlisted_codes", 3, chargeable & ~sent_twice & (lru == SPOILT_LRU))
+    # A general code that is not in the list. These reports still name their LRU.
+    rows = pick("unlisted_codes", 3, chargeable & ~sent_twice & (lru == MESSY_LRU))
     first.loc[rows, "Fault code"] = "MISC"
 
     quarters = {
         f"{period.year}-Q{period.quarter}": pd.concat(
-            [log[sent_twice & (next_too == period)], first[quarter == period], _test_row(period)]
+            [log[sent_twice & (again_in == period)], first[quarter == period], _test_row(period)]
         ).fillna("")
         for period in quarter.unique()
     }
-    planted = plant.planted | {"test_rows": len(quarters)}
+    planted = pick.planted | {"test_rows": len(quarters)}
     read = sum(len(export) for export in quarters.values())
-    set_aside = {
+    not_accepted = {
         "rows_repeated": int((sent_twice & (first == log).all(axis=1)).sum()),
         "rows_filtered": planted["test_rows"],
         "rows_quarantined": planted["unreadable_delays"] + planted["unreadable_dates"],
     }
-    loads = {"rows_read": read, "rows_accepted": read - sum(set_aside.values()), **set_aside}
-    return Log(quarters, decisions, planted, loads)
+    loads = {"rows_read": read, "rows_accepted": read - sum(not_accepted.values()), **not_accepted}
+    return MessyLog(quarters, decisions, planted, loads)
 
 
 def _as_text(failures: pd.DataFrame, rng: np.random.Generator) -> pd.DataFrame:
@@ -138,12 +138,12 @@ def _test_row(period: pd.Period) -> pd.DataFrame:
     return pd.DataFrame([row])
 
 
-def _disputes(failures: pd.DataFrame, log: pd.DataFrame, plant: _Planter) -> pd.DataFrame:
+def _disputes(failures: pd.DataFrame, log: pd.DataFrame, pick: _RowPicker) -> pd.DataFrame:
     """Log some causes and delays wrongly or not at all; the board rules the truth on most."""
     at, lru = failures["occurred_at"], failures["lru"]
     chargeable = failures["decision"] == "chargeable"
     ordinary = failures["subsystem"].isin(["Doors", "Traction", "Passenger information"])
-    heard = ordinary & (at < at.max() - pd.DateOffset(months=3))
+    reviewed = ordinary & (at < at.max() - pd.DateOffset(months=3))
 
     def rule(rows: list[int], reason: str, meeting: int = 1) -> pd.DataFrame:
         month = at.iloc[rows].dt.to_period("M") + meeting
@@ -155,16 +155,16 @@ def _disputes(failures: pd.DataFrame, log: pd.DataFrame, plant: _Planter) -> pd.
 
     # Most pantograph failures stay in dispute, so that one verdict depends on the board.
     in_dispute = lru == DISPUTED_LRU
-    disputed = plant("pending_disputed", int(0.7 * in_dispute.sum()), in_dispute)
-    recent = plant("pending_recent", 8, chargeable & ordinary & ~heard)
-    settled = plant("ruled_after_investigation", 40, heard)
-    deferred = plant("ruled_twice", 6, heard)
+    disputed = pick("pending_disputed", int(0.7 * in_dispute.sum()), in_dispute)
+    recent = pick("pending_recent", 8, chargeable & ordinary & ~reviewed)
+    settled = pick("ruled_after_investigation", 40, reviewed)
+    deferred = pick("ruled_twice", 6, reviewed)
     log.loc[disputed + recent + settled + deferred, "Cause"] = _PENDING
-    overturned = plant("overturned", 10, heard & chargeable)
+    overturned = pick("overturned", 10, reviewed & chargeable)
     log.loc[overturned, "Cause"] = "Passenger"
-    understated = plant("ruled_delays", 6, heard & chargeable & (failures["delay_min"] >= 5))
+    understated = pick("ruled_delays", 6, reviewed & chargeable & (failures["delay_min"] >= 5))
     log.loc[understated, "Delay (min)"] = "3"
-    # The minutes drop a zero from one id, so that failure stays pending.
+    # The board's record drops a zero from one id, so that failure stays pending.
     mistyped = rule(recent[:1], "Workshop report accepted")
     rulings = [
         rule(settled, "Workshop report accepted"),

@@ -9,8 +9,8 @@ import pyarrow.csv as csv
 
 from railram.core.errors import RailramError
 from railram.data.design import Design, Lru
-from railram.data.running import Times
 from railram.data.simulate import simulate
+from railram.data.usage import Times
 
 _FLEETS, _LRUS, _HISTORY_FILES = 25, 200, 10
 _FIRST_YEAR, _YEARS, _ZONE, _HOURS_A_DAY = 2023, 3, "Europe/Amsterdam", 16
@@ -72,7 +72,7 @@ _SOURCE = '\n[[source]]\nname = "{kind}"\nrecords = "{kind}"\nfiles = "inbox/{ki
 
 
 def write_national(folder: Path, failures: int, seed: int = 0, nights: int = 0) -> dict[str, int]:
-    """Write about so many failures of 25 fleets with 200 LRUs each; give the rows of each kind.
+    """Write about so many failures of 25 fleets with 200 LRUs each; return the rows by kind.
 
     History is ten files of each dated kind under `inbox/`. The rows of the last `nights` days go
     to `held-back/<day>/inbox/` instead, for a benchmark to deliver. One fleet is in memory at once.

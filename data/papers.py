@@ -14,7 +14,7 @@ class Example:
     figures: dict[str | None, dict[str, str]] = field(default_factory=dict)
 
     def text(self) -> str:
-        """The inputs, as the TOML file that `railram calc` takes."""
+        """Return the inputs, as the TOML file that `railram calc` takes."""
         return (files("railram.data") / "examples" / f"{self.name}.toml").read_text("utf-8")
 
 

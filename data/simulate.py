@@ -1,4 +1,4 @@
-"""A seeded simulator: a fleet's design in, its faultless records and the truth out."""
+"""A seeded simulator: a fleet's design in, its clean records and the truth out."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -10,8 +10,8 @@ import pyarrow.compute as pc
 
 from railram.data.design import STEPS, Design
 from railram.data.events import Events, Failures, draw, repair_minutes
-from railram.data.running import MINUTE, Flags, Ints, Running, Times, run_fleet, schedule
-from railram.data.truth import Truth, work_out
+from railram.data.truth import Truth, truth_of
+from railram.data.usage import MINUTE, DailyUsage, Flags, Ints, Times, draw_usage, schedule
 
 _INSPECTION_STARTS_MIN, _INSPECTION_MIN, _PEAK_MIN = 420, 360, 480
 
@@ -26,21 +26,21 @@ class Simulation:
 def simulate(design: Design, seed: int | Sequence[int]) -> Simulation:
     """Run one fleet through its years. The same design and seed give the same records."""
     rng = np.random.default_rng(seed)
-    running = run_fleet(design, rng)
-    failures, replaced = draw(design, running, rng)
+    usage = draw_usage(design, rng)
+    failures, replaced = draw(design, usage, rng)
     codes = _codes(design)
     log = _failures(design, failures, codes, rng)
-    planned = _planned_jobs(design, running, replaced, rng)
+    planned = _planned_jobs(design, usage, replaced, rng)
     downtime = _downtime(log, failures, planned)
     tables = {
         "failures": log,
         "work_orders": _work_orders(design, log, failures, planned, rng),
-        "usage": _usage(design, running),
-        "assets": _assets(design, running),
+        "usage": _usage(design, usage),
+        "assets": _assets(design, usage),
         "parts": _parts(design),
         "codes": codes,
         "downtime": downtime,
-        "fleet_counts": _fleet_counts(design, running, downtime),
+        "fleet_counts": _fleet_counts(design, usage, downtime),
     }
     if design.retrofit:
         tables["actions"] = pa.table(
@@ -48,11 +48,11 @@ def simulate(design: Design, seed: int | Sequence[int]) -> Simulation:
                 "action_id": pa.repeat(design.retrofit.action_id, design.trains),
                 "lru": pa.repeat(design.retrofit.lru, design.trains),
                 "asset": design.assets,
-                "implemented_on": running.retrofit_days(design.retrofit),
+                "implemented_on": usage.retrofit_days(design.retrofit),
             }
         )
     records = {kind: len(table) for kind, table in tables.items()}
-    return Simulation(tables, work_out(design, running, failures, records))
+    return Simulation(tables, truth_of(design, usage, failures, records))
 
 
 def _pick(words: Sequence[str], index: Ints | Flags) -> pa.Array:
@@ -64,7 +64,7 @@ def _ids(prefix: str, numbers: Ints, given: Flags | None = None) -> pa.Array:
     return pc.binary_join_element_wise(prefix, pc.utf8_lpad(digits, 5, "0"), "")
 
 
-def _moments(times: Times) -> pa.Array:
+def _timestamps(times: Times) -> pa.Array:
     return pa.array(times.astype("datetime64[s]"))
 
 
@@ -77,7 +77,7 @@ def _places(design: Design, events: Events) -> dict[str, pa.Array]:
 
 
 def _codes(design: Design) -> pa.Table:
-    """Each LRU's modes, then its code for damage by others."""
+    """Return the codes: each LRU's modes, then one for damage by others."""
     return pa.Table.from_pylist(
         [
             {
@@ -99,19 +99,19 @@ def _failures(
     events, count = failures.events, len(failures.cause)
     modes = np.array([len(lru.modes) for lru in design.lrus])
     first_code = (modes + 1).cumsum() - (modes + 1)
-    # Squaring makes an LRU's first mode its commonest.
+    # Squaring makes an LRU's first mode its most common.
     mode = (rng.random(count)[failures.cause] ** 2 * modes[events.lru]).astype(np.int64)
     coded = codes.take(first_code[events.lru] + np.where(events.excused, modes[events.lru], mode))
     return pa.table(
         {
             "failure_id": _ids(f"{design.prefix}F", np.arange(count)),
-            "occurred_at": _moments(events.at),
+            "occurred_at": _timestamps(events.at),
             "fleet": pa.repeat(design.fleet, count),
             **_places(design, events),
             **{name: coded[name] for name in ("subsystem", "code", "description")},
             "delay_min": failures.delay_min,
             "withdrawn": failures.withdrawn,
-            "restored_at": _moments(failures.restored_at),
+            "restored_at": _timestamps(failures.restored_at),
             "decision": _pick(["chargeable", "excused"], events.excused),
             "cause_id": _ids(f"{design.prefix}C", failures.cause, given=events.common),
             "no_fault_found": failures.no_fault_found,
@@ -121,30 +121,30 @@ def _failures(
 
 def _job_times(reported: Times, started: Times, finished: Times, minutes: Ints) -> dict[str, Any]:
     return {
-        "reported_at": _moments(reported),
-        "started_at": _moments(started),
-        "finished_at": _moments(finished),
+        "reported_at": _timestamps(reported),
+        "started_at": _timestamps(started),
+        "finished_at": _timestamps(finished),
         "active_h": minutes / 60,
     }
 
 
 def _planned_jobs(
-    design: Design, running: Running, replaced: Events, rng: np.random.Generator
+    design: Design, usage: DailyUsage, replaced: Events, rng: np.random.Generator
 ) -> pa.Table:
-    """Replacements of the wearing part, and inspections, which name no LRU."""
+    """Return the replacements of the wearing part, and the inspections, which name no LRU."""
 
     def jobs(places: Mapping[str, pa.Array], at: Times, minutes: Ints) -> pa.Table:
         started, finished = schedule(at, np.zeros_like(minutes), minutes, design.timezone)
         return pa.table({**places, **_job_times(at, started, finished, minutes)})
 
-    due = np.zeros_like(running.in_service)
+    due = np.zeros_like(usage.in_service)
     if every := design.inspect_every_days:
         turn = np.arange(design.trains) * every // design.trains
-        due = running.in_service & (np.arange(len(running.days))[:, None] % every == turn)
+        due = usage.in_service & (np.arange(len(usage.days))[:, None] % every == turn)
     day, train = due.nonzero()
     inspections = jobs(
         {"asset": _pick(design.assets, train)},
-        running.days[day] + _INSPECTION_STARTS_MIN * MINUTE,
+        usage.days[day] + _INSPECTION_STARTS_MIN * MINUTE,
         np.full(len(day), _INSPECTION_MIN),
     )
     minutes = repair_minutes(design, replaced.lru, rng)
@@ -173,36 +173,37 @@ def _work_orders(
         }
     )
     jobs = stack(
-        _with(repairs, "work_type", "corrective"), _with(planned, "work_type", "preventive")
+        _with(repairs, "work_type", "corrective"),
+        _with(planned, "work_type", "preventive"),
     ).sort_by("reported_at")
     jobs = jobs.append_column("crew", pa.array(1 + rng.binomial(2, 0.3, len(jobs))))
     return jobs.add_column(0, "work_order_id", _ids(f"{design.prefix}W", np.arange(len(jobs))))
 
 
-def _usage(design: Design, running: Running) -> pa.Table:
-    periods = running.days if design.daily_usage else running.days.astype("datetime64[M]")
+def _usage(design: Design, usage: DailyUsage) -> pa.Table:
+    periods = usage.days if design.daily_usage else usage.days.astype("datetime64[M]")
     _, first = np.unique(periods, return_index=True)
     last = np.append(first[1:], len(periods)) - 1
-    hours, km = (np.add.reduceat(run, first).round(1) for run in (running.hours, running.km))
+    hours, km = (np.add.reduceat(run, first).round(1) for run in (usage.hours, usage.km))
     period, train = hours.nonzero()
     return pa.table(
         {
             "asset": _pick(design.assets, train),
-            "period_start": running.days[first[period]],
-            "period_end": running.days[last[period]],
+            "period_start": usage.days[first[period]],
+            "period_end": usage.days[last[period]],
             "distance_km": km[period, train],
             "operating_h": hours[period, train],
         }
     )
 
 
-def _assets(design: Design, running: Running) -> pa.Table:
+def _assets(design: Design, usage: DailyUsage) -> pa.Table:
     return pa.table(
         {
             "asset": design.assets,
             "fleet": pa.repeat(design.fleet, design.trains),
             "cars": pa.repeat(design.cars, design.trains),
-            "in_service_on": running.entered_on,
+            "in_service_on": usage.entered_on,
         }
     )
 
@@ -224,32 +225,32 @@ def _parts(design: Design) -> pa.Table:
 
 
 def _downtime(log: pa.Table, failures: Failures, planned: pa.Table) -> pa.Table:
-    """Withdrawals and planned jobs. Units that failed together stop their train once."""
+    """Return withdrawals and planned jobs. Units that failed together stop their train once."""
     names = ["asset", "started_at", "ended_at"]
     stops = failures.withdrawn & (np.diff(failures.cause, prepend=-1) > 0)
     withdrawals = log.select(["asset", "occurred_at", "restored_at"]).rename_columns(names)
     kinds = _pick(["unplanned", "excused"], failures.events.excused)
     jobs = planned.select(["asset", "started_at", "finished_at"]).rename_columns(names)
-    spells = stack(
+    outages = stack(
         withdrawals.append_column("kind", kinds).filter(stops), _with(jobs, "kind", "planned")
     ).sort_by("started_at")
     # Two jobs on one train can begin together.
-    return spells.append_column("reference", _ids("D", np.arange(len(spells))))
+    return outages.append_column("reference", _ids("D", np.arange(len(outages))))
 
 
-def _fleet_counts(design: Design, running: Running, downtime: pa.Table) -> pa.Table:
-    """Trains fit for each weekday's morning peak, when all but one in service are required."""
-    peaks = (running.days + _PEAK_MIN * MINUTE).astype("datetime64[s]")
+def _fleet_counts(design: Design, usage: DailyUsage, downtime: pa.Table) -> pa.Table:
+    """Count the trains fit for each weekday's morning peak. All but one in service are required."""
+    peaks = (usage.days + _PEAK_MIN * MINUTE).astype("datetime64[s]")
     train = pc.index_in(downtime["asset"], pa.array(design.assets)).to_numpy()
     change = np.zeros((len(peaks) + 1, design.trains), dtype=np.int64)
     np.add.at(change, (np.searchsorted(peaks, downtime["started_at"].to_numpy()), train), 1)
     np.add.at(change, (np.searchsorted(peaks, downtime["ended_at"].to_numpy()), train), -1)
-    fit = running.in_service & (change.cumsum(axis=0)[:-1] == 0)
+    fit = usage.in_service & (change.cumsum(axis=0)[:-1] == 0)
     return pa.table(
         {
             "fleet": pa.repeat(design.fleet, len(peaks)),
             "counted_at": peaks,
-            "required": (running.in_service.sum(axis=1) - 1).clip(1),
+            "required": (usage.in_service.sum(axis=1) - 1).clip(1),
             "available": fit.sum(axis=1),
         }
-    ).filter(np.is_busday(running.days))
+    ).filter(np.is_busday(usage.days))

@@ -19,7 +19,7 @@ _OPENS_MIN, _OPEN_FOR_MIN = 330, 1080
 
 
 @dataclass(frozen=True)
-class Running:
+class DailyUsage:
     """What each train (a column) ran on each day (a row)."""
 
     days: Times
@@ -42,12 +42,12 @@ class Running:
         return days
 
     def moment(self, day: Ints, share: Floats) -> Times:
-        """The wall-clock minute at which a share of a day's running is done."""
+        """Return the wall-clock minute at which a share of a day's running is done."""
         return self.days[day] + (_OPENS_MIN + share * _OPEN_FOR_MIN).astype(np.int64) * MINUTE
 
 
-def run_fleet(design: Design, rng: np.random.Generator) -> Running:
-    """Draw each train's work. It is level within a month, so a monthly total loses nothing."""
+def draw_usage(design: Design, rng: np.random.Generator) -> DailyUsage:
+    """Draw each train's work. It is constant within a month, so a monthly total loses nothing."""
     first = np.datetime64(str(design.first_year), "Y")
     days = np.arange(first, first + np.timedelta64(design.years, "Y"), dtype="datetime64[D]")
     month = (days.astype("datetime64[M]") - first).astype(np.int64)
@@ -56,12 +56,12 @@ def run_fleet(design: Design, rng: np.random.Generator) -> Running:
     km = (hours * design.speed_kmh * rng.uniform(0.96, 1.04, shape)).round(1)
     place_in_queue = np.arange(design.trains) - (design.trains - design.late_trains)
     first_month = np.clip(place_in_queue // 2 + 1, 0, shape[0] - 1)
-    running = month[:, None] >= first_month
-    return Running(days, hours[month] * running, km[month] * running)
+    in_service = month[:, None] >= first_month
+    return DailyUsage(days, hours[month] * in_service, km[month] * in_service)
 
 
 def locate(weights: Floats, points: Floats) -> tuple[Ints, Ints, Floats]:
-    """Lay a matrix's cells end to end; give the row, column and share of a cell at each point."""
+    """Lay a matrix's cells end to end; return the row, column and share of a cell at each point."""
     flat = weights.ravel()
     ends = flat.cumsum()
     cell = np.searchsorted(ends, points).clip(flat.nonzero()[0][0], flat.nonzero()[0][-1])
@@ -82,12 +82,12 @@ def to_wall(utc: Times, zone: str) -> Times:
 
 
 def schedule(wall: Times, wait_min: Ints, minutes: Ints, zone: str) -> tuple[Times, Times]:
-    """Give the wall-clock start and end of jobs that wait, then take, so much elapsed time."""
+    """Return the wall-clock start and end of jobs that wait, then take, so much elapsed time."""
     start = to_utc(wall, zone) + wait_min * MINUTE
     while True:
         end = start + minutes * MINUTE
         started, ended = to_wall(start, zone), to_wall(end, zone)
-        # The second pass of the autumn hour can't be written down, so such a job waits it out.
+        # The second pass of the autumn hour can't be written down, so such a job is delayed.
         misread = (to_utc(started, zone) != start) | (to_utc(ended, zone) != end)
         if not misread.any():
             return started, ended
