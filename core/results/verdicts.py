@@ -75,6 +75,8 @@ class _Why(Text):
     sql_type = f"ENUM{tuple(REASONS)}"
 
 
+_RECORD_NO = Count("record_no", "The record's number in these tables.")
+_PLACES = (_RECORD_NO, *TARGET_FAILURES.columns[1:-2])
 # What the view target_failures is made of. These are not part of the public surface.
 INTERNAL = (
     Table(
@@ -82,16 +84,14 @@ INTERNAL = (
         "a row of target_failures, in short; read that view, since this table may change",
         (
             Count("target_no", "The target's place in railram.toml, from 1."),
-            *(TARGET_FAILURES[name] for name in ("delivery", "sheet", "line")),
+            _RECORD_NO,
             _Standing("standing", TARGET_FAILURES["standing"].comment),
             _Why("why", TARGET_FAILURES["why"].comment),
         ),
     ),
-    Table(
-        "internal.other_records",
-        "a record of target_failures that failures lacks: quarantined, or a repair with no failure",
-        TARGET_FAILURES.columns[1:-2],
-    ),
+    Table("internal.failure_places", "a failure, accepted or quarantined", _PLACES),
+    Table("internal.repair_places", "a repair that has no failure", _PLACES),
+    Table("internal.stamp", "this file", (Text("stamp", "A value that no other file has."),)),
 )
 
 COVERAGE = Table(

@@ -8,7 +8,7 @@ from pathlib import Path
 import click
 import pandas as pd
 import pytest
-from docs.manual import PAGES, blocks, calls, read
+from docs.manual import PAGES, ROOT, blocks, calls, read
 from project import Project, Published, command, even_log
 
 from railram import cli
@@ -85,6 +85,9 @@ def test_the_examples_of_expressions_are_allowed():
 
 @each("sql")
 def test_every_query_finds_rows_in_the_demo(code, demo):
+    if "-- reads:" in code:
+        assert code in [path.read_text("utf-8") for path in (ROOT / "warehouse").rglob("*.sql")]
+        return
     done = command("query", demo.root, code, "--csv")
     assert done.exit_code == 0, done.output
     assert len(done.stdout.splitlines()) > 1

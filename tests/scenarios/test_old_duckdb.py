@@ -1,8 +1,10 @@
 import json
 import os
 import subprocess
+import sys
 
 import pytest
+from project import even_log
 
 OLD_PYTHON = os.environ.get("RAILRAM_TEST_DUCKDB_1_0")
 TABLES = """
@@ -34,3 +36,32 @@ def test_duckdb_1_0_reads_every_row_and_comment(demo):
     assert read["target_failures"][1] > 0
     assert version == "1.0.0"
     assert read == {table: [comment, demo.count(table)] for table, comment in tables}
+
+
+ATTACHED = """
+import duckdb, sys
+db = duckdb.connect(sys.argv[1], read_only=True)
+db.execute("CREATE TEMP TABLE failures AS FROM failures LIMIT 1")
+db.execute(f"ATTACH '{sys.argv[2]}' AS other (READ_ONLY)")
+for first, of in (("SELECT 1", ""), ("SELECT 1", "other."), ("USE other", "")):
+    try:
+        print(db.execute(f"{first}; SELECT count(*) FROM {of}target_failures").fetchall()[0][0])
+    except duckdb.Error as error:
+        print(error)
+"""
+
+
+@pytest.mark.parametrize("python", [sys.executable, OLD_PYTHON], ids=["new", "1.0"])
+def test_standings_are_never_read_from_another_files_tables(demo, fleet, python):
+    if not python:
+        pytest.skip("RAILRAM_TEST_DUCKDB_1_0 names no Python with DuckDB 1.0")
+    fleet.deliver("failures", even_log(7))
+    fleet.target("mdbf", at_least="1 km")
+    files = [one.root / "railram.duckdb" for one in (demo, fleet.run())]
+
+    done = subprocess.run([python, "-c", ATTACHED, *files], capture_output=True, text=True)
+
+    own, attached, used = done.stdout.splitlines()
+    assert int(own) == demo.count("internal.standings")
+    assert attached == "7" if python == sys.executable else "USE this one first" in attached
+    assert used == "7"

@@ -11,7 +11,7 @@ WITH scores AS (
 ),
 in_targets AS (
     SELECT
-        delivery, sheet, line,
+        record_no,
         arg_min(why, target)::VARCHAR AS why,
         string_agg(target, ', ' ORDER BY target) AS targets,
         string_agg(target, ', ' ORDER BY target) FILTER (sensitive_to_doubt) AS if_quarantined,
@@ -26,8 +26,6 @@ SELECT
     if(quarantined OR end_unreadable, if_quarantined, if_sound) AS deciding,
     targets, source, file, own.sheet, own.line
 FROM (FROM project_failures UNION ALL FROM project_lone_repairs) AS own
-LEFT JOIN in_targets
-    ON in_targets.delivery = own.delivery AND in_targets.line = own.line
-    AND in_targets.sheet IS NOT DISTINCT FROM own.sheet
+LEFT JOIN in_targets ON record_no = rid
 WHERE standing = 'in_doubt' AND rid NOT IN (SELECT rid FROM lone_repairs) OR targets IS NOT NULL
 ORDER BY occurred_at, rid

@@ -1,30 +1,43 @@
 """Each failure's standing in each target: stored once, in short, and read through views."""
 
-from railram.core.sql import literal
+from railram.core.results.verdicts import INTERNAL
+from railram.core.sql import Connection, literal
 from railram.indicators.targets.method import Method
 from railram.warehouse.facts import Facts
 from railram.warehouse.graph import model
-from railram.warehouse.queries import query
+from railram.warehouse.queries import query, value
 from railram.warehouse.scope import SCOPE
 
-_RECORD = "failure_id, source, file, sheet, line, delivery"
+_PLACE = "rid AS record_no, failure_id, source, file, sheet, line, delivery"
 
 
 @model("internal.standings", reads=SCOPE)
 def stored_standings(methods: list[Method]) -> str:
-    """One row per target and failure, known by its place in its delivery."""
+    """One row per target and failure, both known by their numbers."""
     return " UNION ALL ".join(
-        f"SELECT {number} AS target_no, delivery, sheet, line, standing, why FROM {standing}"
+        f"SELECT {number} AS target_no, rid AS record_no, standing, why FROM {standing}"
         for number, method in enumerate(methods, 1)
         if (standing := method.standing())
     )
 
 
-@model("internal.other_records", reads=["all_failures", "lone_repairs"])
-def other_records() -> str:
-    """One row per record that may have a standing, and is not in the table failures."""
-    return f"""SELECT {_RECORD} FROM all_failures WHERE quarantined
-        UNION ALL SELECT {_RECORD} FROM lone_repairs"""
+# The view does not read the table failures, for which a user's temporary table could stand in.
+@model("internal.failure_places", reads=["all_failures"], form="patched")
+def failure_places() -> str:
+    """One row per failure, with its id and file."""
+    return f"SELECT {_PLACE} FROM all_failures"
+
+
+@model("internal.repair_places", reads=["lone_repairs"])
+def repair_places() -> str:
+    """One row per repair that has no failure, with its id and file."""
+    return f"SELECT {_PLACE} FROM lone_repairs"
+
+
+@model("internal.stamp")
+def stamp() -> str:
+    """One row per file. Before 1.2, DuckDB may read an attached file's view on another's tables."""
+    return "SELECT uuid()::VARCHAR AS stamp"
 
 
 @model(reads=["internal.standings"], form="view")
@@ -33,20 +46,21 @@ def standings(methods: list[Method]) -> str:
     return f"FROM {_named(methods)}"
 
 
-@model(reads=["internal.standings", "internal.other_records", "failures"], form="view")
-def target_failures(methods: list[Method]) -> str:
+@model(reads=[table.name for table in INTERNAL], form="view")
+def target_failures(db: Connection, methods: list[Method]) -> str:
     """One row per target and failure, with the failure's id and file."""
+    own = literal(value(db, "FROM internal.stamp"))
     return f"""
         SELECT
-            target, failure_id, source, file, records.sheet, records.line, records.delivery,
+            target, failure_id, source, file, sheet, line, delivery,
             standing::VARCHAR AS standing, why::VARCHAR AS why
         FROM {_named(methods)}
-        JOIN (
-            SELECT {_RECORD} FROM main.failures
-            UNION ALL SELECT {_RECORD} FROM internal.other_records
-        ) AS records
-            ON records.delivery = standings.delivery AND records.line = standings.line
-            AND records.sheet IS NOT DISTINCT FROM standings.sheet
+        JOIN (FROM internal.failure_places UNION ALL FROM internal.repair_places) USING (record_no)
+        WHERE (
+            SELECT CASE WHEN stamp = {own} THEN true ELSE error(
+                'This DuckDB would read target_failures from another file. USE this one first.'
+            ) END FROM internal.stamp
+        )
     """
 
 

@@ -258,3 +258,18 @@ def test_a_months_pooled_figure_reaches_back_twelve_months(project):
     project.deliver("totals", "period_start,failures,distance_km\n" + rows, period="month")
     last = project.run().row("monthly_rates", level="all", month=months[-1])
     assert last.mdbf_12m_km == close(1000 * sum(range(3, 15)) / sum(range(2, 14)))
+
+
+def test_a_fleets_own_totals_count_whatever_a_row_for_all_fleets_covers(project):
+    project.deliver(
+        "totals",
+        """
+        fleet,period_start,period_end,failures,distance_km
+        A,2025-01-01,2025-03-31,9,900000
+        ,2025-02-01,2025-05-31,6,1900000
+        """,
+    )
+    project.target("mdbf", at_least="60000 km", fleet="A", end=day("2025-03-31"))
+
+    score = project.run().score()
+    assert (score.failures, score.exposure) == (9, close(900_000))

@@ -14,16 +14,16 @@ doubted AS (
     FROM doubted_periods
 ),
 -- The days whose failures are known only from totals: they count with their row, or not at all.
+-- A fleet's own row comes before one for all fleets.
 counted AS (
-    SELECT fleet, day, min(period_start) AS period_start, max(period_end) AS period_end
     FROM (
         SELECT
-            fleets.fleet, period_start, period_end,
+            fleets.fleet, period_start, period_end, summaries.fleet IS NULL AS for_all,
             each_day(period_start, period_end, $horizon.first, $horizon.last) AS day
         FROM summaries JOIN fleets ON summaries.fleet IS NULL OR summaries.fleet = fleets.fleet
         WHERE unlogged > 0 OR NOT $facts.has_log
     )
-    GROUP BY fleet, day
+    QUALIFY row_number() OVER (PARTITION BY fleet, day ORDER BY for_all) = 1
 )
 SELECT
     days.origin, days.asset, days.fleet, days.day, km::DOUBLE AS km, h::DOUBLE AS h,
