@@ -60,10 +60,13 @@ def _create(db: Connection, name: str, columns: Sequence[Sequence[str]]) -> None
 
 
 def make_empty(db: Connection, but: Collection[str]) -> None:
-    """Make the declared tables, with no rows."""
+    """Make the declared tables, with no rows. Those that are there keep their comments."""
+    commented = _commented(db)
     db.execute("BEGIN; CREATE SCHEMA IF NOT EXISTS internal")
     for name, table in STORED.items():
-        if name not in but:
+        if name in commented and name not in but:
+            db.execute(f"TRUNCATE {name}")
+        elif name not in but:
             _create(db, name, [(column.name, column.sql_type) for column in table.columns])
     db.commit()
 
@@ -95,10 +98,10 @@ def by_row(columns: Mapping[str, Any]) -> list[dict[str, Any]]:
 
 
 def comment(db: Connection) -> None:
-    """Comment every declared table and column."""
+    """Comment every declared table and column, but for those that an earlier run did."""
     views = {name for (name,) in db.execute("SELECT view_name FROM duckdb_views").fetchall()}
-    steps = ["BEGIN"]
-    for name, table in STORED.items():
+    steps, commented = ["BEGIN"], _commented(db)
+    for name, table in ((n, table) for n, table in STORED.items() if n not in commented):
         form = "VIEW" if name in views else "TABLE"
         steps.append(f"COMMENT ON {form} {name} IS {literal(f'One row is {table.row}.')}")
         steps += [
@@ -106,3 +109,8 @@ def comment(db: Connection) -> None:
             for column in table.columns
         ]
     db.execute("; ".join([*steps, "COMMIT"]))
+
+
+def _commented(db: Connection) -> set[str]:
+    named = "SELECT schema_name || '.' || table_name FROM duckdb_tables() WHERE comment <> ''"
+    return {name.removeprefix("main.") for (name,) in db.execute(named).fetchall()}

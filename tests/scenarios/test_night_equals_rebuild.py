@@ -170,6 +170,7 @@ def test_patching_night_after_night_gives_what_a_rebuild_gives(
 
         patched.clear()
         assert tables_of(project.run()) == tables_of(rebuilt(project, tmp_path / "copy"))
+        assert project.rows("FROM duckdb_columns() WHERE NOT internal AND comment IS NULL") == []
         assert patched == [night == 1 or EVENTS[event], False]
 
 
