@@ -22,7 +22,8 @@ def shown(name: str) -> str:
     model = graph()[name]
     if model.home.startswith("railram.warehouse.models.checks") and model.form == "view":
         return "each_check"
-    if model.kind and name != "meters":
+    # Rulings are checked against the latest failures, so one box for all would make a loop.
+    if model.kind and "early_rulings" not in model.reads:
         return re.sub(rf"(?<![a-z]){model.kind.name}(?![a-z])", "KIND", name)
     return name.replace(".", "_")
 
@@ -43,7 +44,8 @@ def diagrams() -> str:
     for name, model in graph().items():
         home = model.home.removeprefix("railram.")
         title = next(title for title, homes in PARTS.items() if home.startswith(homes))
-        parts[title][shown(name)] |= set(map(shown, reads[name])) - {shown(name)}
+        sources = {shown(read) for read in reads[name] if read != "row_faults_decisions"}
+        parts[title][shown(name)] |= sources - {shown(name)}
     published = {shown(name) for name in graph() if name in STORED}
     blocks = []
     for title, boxes in parts.items():
