@@ -1,6 +1,7 @@
 """What a run takes over from the last one never shows in its results."""
 
 import datetime as dt
+import math
 import random
 import shutil
 
@@ -19,15 +20,27 @@ FAILURES = "failure_id,occurred_at,asset,lru,delay_min,withdrawn,restored_at,dec
 JOBS = "work_order_id,failure_id,lru,started_at,finished_at,active_h\n"
 
 
-def tables_of(published):
-    """Every table but the run history, with its rows in order and its figures rounded."""
+class Figure(float):
+    def __eq__(self, other):
+        return isinstance(other, float) and math.isclose(self, other, rel_tol=1e-9)
 
-    def rounded(row):
-        return repr([f"{v:.9g}" if isinstance(v, float) else v for v in row])
+
+def tables_of(published):
+    """Every table but the run history, with its rows in order.
+
+    Figures are equal to nine digits, since a sum in another order differs in its last ones.
+    """
+
+    def order(row):
+        figures = [value for value in row if isinstance(value, float)]
+        return repr([0.0 if isinstance(value, float) else value for value in row]), figures
+
+    def comparable(row):
+        return [Figure(value) if isinstance(value, float) else value for value in row]
 
     with duckdb.connect(published.root / "railram.duckdb", read_only=True) as db:
         return {
-            name: sorted(map(rounded, db.sql(f'FROM "{name}"').fetchall()))
+            name: [*map(comparable, sorted(db.sql(f'FROM "{name}"').fetchall(), key=order))]
             for (name,) in db.sql("SHOW TABLES").fetchall()
             if name not in ("runs", "scorecard_history")
         }
