@@ -12,6 +12,9 @@ class Column:
     comment: str
     _: KW_ONLY
     required: bool = False
+    # A column that is new to a released kind is read only where a source maps it, so that a heading
+    # of the same name in an older project keeps its meaning.
+    only_if_mapped: bool = False
     sql_type: ClassVar[str]
 
 

@@ -113,6 +113,8 @@ WORK_ORDERS = Kind(
         Number("crew", "How many people did the work."),
         _UPDATED_AT,
         *(Number(f"{step}_min", f"Minutes spent on {step}.", unit="min") for step in STEPS),
+        Name("serial_off", "The serial of the unit taken off.", of="serial", only_if_mapped=True),
+        Name("serial_on", "The serial of the unit put on.", of="serial", only_if_mapped=True),
     ),
 )
 
@@ -264,6 +266,34 @@ FLEET_COUNTS = Kind(
     ),
 )
 
+FORMATIONS = Kind(
+    "formations",
+    row="the days for which a car was in a train",
+    # Without its end, so that a later row can close an open one.
+    key=("asset", "starts_on"),
+    span=("starts_on", "ends_on"),
+    columns=(
+        Name("asset", "The car.", required=True),
+        Name("parent", "The train that it was in.", of="asset", required=True),
+        Day("starts_on", "Its first day in that train.", required=True),
+        Day("ends_on", "Its last day there; blank is until its next formation starts."),
+    ),
+)
+
+UNITS = Kind(
+    "units",
+    row="a unit that has a serial number",
+    # Two makers may use one number for different things.
+    key=("serial", "lru"),
+    columns=(
+        Name("serial", "The unit's serial number.", required=True),
+        _LRU,
+        Name("supplier", "Who supplied it."),
+        Name("batch", "The batch or lot in which it was made."),
+        Day("warranty_until", "The last day of its warranty."),
+    ),
+)
+
 KINDS = {
     kind.name: kind
     for kind in (
@@ -279,6 +309,8 @@ KINDS = {
         ACTIONS,
         DOWNTIME,
         FLEET_COUNTS,
+        FORMATIONS,
+        UNITS,
     )
 }
 

@@ -13,4 +13,6 @@ CREATE TEMP MACRO known(value, name, unknown) AS if(list_contains(unknown, name)
 -- A row for each day from first to last that lies between since and until. A blank end is open.
 CREATE TEMP MACRO each_day(first, last, since, until) AS
     since + unnest(range(greatest(first, since) - since, least(last, until) - since + 1))::INTEGER;
+-- The day by which a record is joined to `placements`, where a blank date has a row of its own.
+CREATE TEMP MACRO placed_on(moment) AS coalesce(moment::DATE, '-infinity');
 CREATE TEMP TYPE exposure_origin AS ENUM ('usage', 'readings', 'totals', 'calendar');

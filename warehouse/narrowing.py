@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 
 from railram.core.sql import Connection, literal
 from railram.warehouse.conditions import possible, used_by
-from railram.warehouse.queries import query, scratch
+from railram.warehouse.queries import exists, query, scratch
 from railram.warehouse.window import Window
 
 _PLACES = ("asset", "fleet", "occurred_at")
@@ -41,6 +41,8 @@ def _tables(
     """Each table of what is in scope, with the columns by which it is known."""
     used = used_by(where)
     by_asset, by_fleet, by_day = (place in used for place in _PLACES)
+    # Cars that change trains bring a train into scope on some days only.
+    by_day = by_day or (by_asset and exists(db, "FROM register WHERE has_formations"))
     if by_asset or by_fleet or by_day:
         sql = query(
             __file__,

@@ -19,8 +19,8 @@ from railram.warehouse.window import Window, window
 
 # The tables that the queries of a `Warehouse` read.
 SCOPE = (
-    *("all_failures", "lone_repairs", "repairs", "daily", "summaries", "register"),
-    *("fleets", "logged_fleets", "fleet_parts", "current_parts", "current_downtime", "spellings"),
+    *("all_failures", "lone_repairs", "repairs", "daily", "summaries", "register", "placements"),
+    *("fleets", "logged_fleets", "fleet_parts", "current_parts", "all_downtime", "spellings"),
 )
 T = TypeVar("T")
 

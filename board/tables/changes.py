@@ -122,9 +122,16 @@ def _plain(kind: Kind, until: str) -> _Records:
     if kind.name == "readings":
         # The first reading after the period says what was run in its last days.
         dated = "least(read_at, lag(read_at) OVER (PARTITION BY asset ORDER BY read_at))"
+    relation = f"current_{kind.name}"
+    if kind.name == "units":
+        dated = "NULL"
+    if kind.name == "formations":
+        # A car that leaves its train after the period changes nothing in it.
+        ends_on = f"if(ends_on < {until}, ends_on, NULL) AS ends_on"
+        relation = f"(SELECT * REPLACE ({ends_on}) FROM {relation})"
     return _Records(
         kind.name,
-        f"current_{kind.name}",
+        relation,
         f"concat_ws(' ', {', '.join(map(quoted, kind.key))})",
         f"coalesce({dated}::DATE <= {until}, true)",
         (*(name for name in kind.names if name not in {*kind.key, *_IDLE}), "quarantined"),

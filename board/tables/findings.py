@@ -18,13 +18,15 @@ def findings(
     pattern_findings: Findings,
     dismissal_findings: Findings,
     record_findings: Findings,
+    move_findings: Findings,
     delivery_findings: Findings,
     seal_findings: Findings,
 ) -> Rows:
     """One row per doubt about the data, whichever model raised it."""
     found = (
         *(*restatement_findings, *verdict_findings, *pattern_findings),
-        *(*dismissal_findings, *record_findings, *delivery_findings, *seal_findings),
+        *(*dismissal_findings, *record_findings, *move_findings),
+        *(*delivery_findings, *seal_findings),
     )
     return [asdict(finding) for finding in found]
 

@@ -167,6 +167,11 @@ class Source(SettingsTable):
         return KINDS[self.records]
 
     @property
+    def columns_read(self) -> list[str]:
+        """The names of its kind's columns that it looks for in a file."""
+        return [c.name for c in self.kind.columns if c.name in self.columns or not c.only_if_mapped]
+
+    @property
     def names(self) -> tuple[str, ...]:
         """Every name that its deliveries may be filed under."""
         return (self.name, *self.renamed_from)

@@ -97,7 +97,7 @@ class FleetAvailability(Method):
             f"""SELECT
                 asset, started_at, ended_at, hours_between(started_at__utc, ended_at__utc), kind,
                 quarantined, file, sheet, line
-            FROM current_downtime LEFT JOIN (SELECT asset, fleet FROM register) USING (asset)
+            FROM all_downtime
             WHERE (started_at < {last} + 1 AND ended_at >= {first}) IS NOT false
                 AND coalesce(fleet = {literal(self.scope.fleet)}, true)
             ORDER BY started_at, rid""",

@@ -1,14 +1,7 @@
 -- One row per spell of downtime that is or may be in one scope, excused and quarantined ones too.
 -- `unit` is its train's place on the clock, or -1 if it has none.
-WITH spells AS (
-    SELECT
-        spell.* EXCLUDE (asset),
-        coalesce(register.train, spell.asset) AS train,
-        register.fleet
-    FROM current_downtime AS spell LEFT JOIN register USING (asset)
-),
-ordered AS (
-    SELECT *, max(started_at) OVER (PARTITION BY train) > started_at AS followed FROM spells
+WITH ordered AS (
+    SELECT *, max(started_at) OVER (PARTITION BY train) > started_at AS followed FROM all_downtime
 )
 SELECT
     coalesce(unit, -1) AS unit,

@@ -2,11 +2,11 @@
 -- downtime log has no spell within a day.
 WITH spells AS (
     SELECT
-        coalesce(register.train, asset) AS train,
+        train,
         started_at - INTERVAL 1 DAY AS since,
         max(coalesce(ended_at + INTERVAL 1 DAY, 'infinity'))
-            OVER (PARTITION BY coalesce(register.train, asset) ORDER BY started_at) AS until
-    FROM current_downtime LEFT JOIN register USING (asset)
+            OVER (PARTITION BY train ORDER BY started_at) AS until
+    FROM all_downtime
     WHERE started_at IS NOT NULL
 ),
 withdrawals AS (

@@ -168,7 +168,7 @@ def _map(draft: Draft, column: Column) -> None:
             mapping["blank"] = never[:5]
     if len(mapping) > 1:
         draft.columns.append(SettingLine(column.name, mapping, note))
-    elif match.fit != OWN or len(match.names) > 1 or sample.name != sample.heading:
+    elif column.only_if_mapped or match.fit != OWN or match.names != (sample.heading,):
         draft.columns.append(SettingLine(column.name, mapping["from"], note))
 
 

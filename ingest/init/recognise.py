@@ -2,12 +2,14 @@
 
 import re
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
 from railram.core.columns import Choice, Column, Day, Flag, Moment, Number
 from railram.core.kinds import KINDS, Kind
 from railram.ingest.init.samples import (
+    LOOKALIKES,
     ColumnSample,
     SampledTable,
     bare,
@@ -82,7 +84,8 @@ def recognise(table: SampledTable, records: str | None = None) -> RecognisedTabl
     path, sheet = table.sheets[0]
     label = f"{path.stem} {sheet or ''}".casefold()
     best, most = None, 0
-    for kind in [KINDS[records]] if records else KINDS.values():
+    usual = [kind for kind in KINDS.values() if kind.name not in LOOKALIKES]
+    for kind in [KINDS[records]] if records else usual:
         found = _as_kind(table, kind, kind_given=bool(records))
         if found is None:
             continue
@@ -90,24 +93,61 @@ def recognise(table: SampledTable, records: str | None = None) -> RecognisedTabl
         score = sum(fits.values()) + sum(fits.get(name, 0) for name in _TYPICAL.get(kind.name, ()))
         if kind.name == "failures":  # the commonest export, and its date tells most
             score += 1 + 2 * (fits["occurred_at"] >= USUAL)
-        score += 2 * any(word in label for word in vocabulary()[kind.name]["names"].split())
+        score += 2 * _is_named(kind, label)
         if score > most:
             best, most = found, score
+    for name in () if records else LOOKALIKES:
+        found = _as_kind(table, KINDS[name], kind_given=False)
+        if found and _is_plainly(found, best, label):
+            best = found
+    if best:
+        _match(best, [column for column in best.kind.columns if column.only_if_mapped])
     return best
 
 
-def _as_kind(table: SampledTable, kind: Kind, kind_given: bool) -> RecognisedTable | None:
+def _is_named(kind: Kind, label: str) -> bool:
+    return any(word in label for word in vocabulary()[kind.name]["names"].split())
+
+
+def _is_plainly(found: RecognisedTable, rival: RecognisedTable | None, label: str) -> bool:
+    """Whether a table is one of the `LOOKALIKES`, though it could be read as `rival`."""
+    kind, mark = found.kind, LOOKALIKES[found.kind.name]
+    fit, sample = found.matches[mark].fit, found.sample(mark)
+    # "S/N" often only numbers the rows.
+    if fit == SHAPE or sample.counting in (0, 1):
+        return False
+    if rival is None:
+        return True
+    needed = (*(c.name for c in rival.kind.columns if c.required), *rival.kind.key[:1])
+    sure = {name: match for name, match in rival.matches.items() if match.fit >= HINT}
+    spare = {one.name for one in found.spare()}
+    if _is_named(kind, label) and not _is_named(rival.kind, label):
+        return len(found.matches) >= len(sure)
+    if any(spare.intersection(sure[name].names) for name in needed if name in sure):
+        return False
+    if fit == OWN:
+        return len(found.matches) >= len(sure)
+    return len(found.matches) > len(sure) and not sample.timed and not _is_named(rival.kind, label)
+
+
+def _match(found: RecognisedTable, columns: Sequence[Column]) -> None:
+    """Give each of these columns the spare heading that fits it best."""
+    table = found.table
     fits = [
         (fit, -order, -at, column.name)
-        for order, column in enumerate(kind.columns)
+        for order, column in enumerate(columns)
         for at, sample in enumerate(table.columns)
-        if (fit := _fit(kind, column, sample))
+        if (fit := _fit(found.kind, column, sample))
     ]
+    for fit, _, at, name in sorted(fits, reverse=True):
+        if name not in found.matches and table.columns[-at] in found.spare():
+            found.matches[name] = HeadingMatch((table.columns[-at].name,), fit)
+
+
+def _as_kind(table: SampledTable, kind: Kind, kind_given: bool) -> RecognisedTable | None:
     found = RecognisedTable(table, kind)
     matches = found.matches
-    for fit, _, at, name in sorted(fits, reverse=True):
-        if name not in matches and table.columns[-at] in found.spare():
-            matches[name] = HeadingMatch((table.columns[-at].name,), fit)
+    _match(found, [column for column in kind.columns if not column.only_if_mapped])
     _fall_back(found, kind_given)
     for name, match in matches.items():
         if isinstance(kind[name], Moment) and (time := _time_of(found, name)):

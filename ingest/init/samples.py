@@ -22,6 +22,9 @@ from railram.ingest.values.mapping import BLANK_WORDS
 _ROWS = 5000
 _ENOUGH = 0.7  # of a column's cells must have a shape for the column to have it
 
+# Kinds whose headings turn up in other exports too, each with the column that is most its own.
+LOOKALIKES = {"formations": "starts_on", "units": "serial"}
+
 
 @cache
 def vocabulary() -> dict[str, Any]:
@@ -158,14 +161,11 @@ def tables(path: Path) -> list[SampledTable]:
 
 @cache
 def _known() -> frozenset[str]:
-    listings = [
-        listing
-        for name, table in vocabulary().items()
-        for column, listing in table.items()
-        if name != "words" and column != "names"
-    ]
-    own = {bare(name) for kind in KINDS.values() for name in kind.names}
-    return frozenset(own.union(*map(phrases, listings)))
+    known = set[str]().union(*map(phrases, vocabulary()["any"].values()))
+    for kind in (kind for kind in KINDS.values() if kind.name not in LOOKALIKES):
+        for name in (column.name for column in kind.columns if not column.only_if_mapped):
+            known |= {bare(name), *phrases(vocabulary()[kind.name].get(name, ""))}
+    return frozenset(known)
 
 
 def _header(rows: Iterable[Row]) -> Header | None:

@@ -70,9 +70,7 @@ class ExpectedHeadings:
     def __init__(self, source: Source) -> None:
         self.source, kind = source, source.kind
         self._aliases = {fold(old): fold(new) for old, new in source.aliases.items()}
-        self._columns = {
-            c.name: _headings(c.name, source.columns.get(c.name)) for c in kind.columns
-        }
+        self._columns = {n: _headings(n, source.columns.get(n)) for n in source.columns_read}
         self._required = [
             column.name
             for column in kind.columns
@@ -80,7 +78,7 @@ class ExpectedHeadings:
             or (column.required and not (column.name == "period_end" and source.period))
         ]
         tested = sorted(expression(source.keep).columns) if source.keep else []
-        self._tested = [name for name in tested if name.lower() not in kind.names]
+        self._tested = [name for name in tested if name.lower() not in self._columns]
         self.needed = {self.key(h) for name in self._required for h in self._columns[name]}
         self.needed |= set(map(self.key, self._tested))
         self.known = self.needed | {self.key(h) for hs in self._columns.values() for h in hs}

@@ -30,7 +30,10 @@ _FOOTER = (
     rf"(?i:(?:{'|'.join(_TOTALS)})(?: rows| records)?[ :(]*[\d,. ]*(?:rows?|records?|건)?\)?"
     r"|\(?\d+ (?:rows?|records?|row\(s\))(?: affected| selected)?[.)]?)"
 )
-_IDS = {"failure_id", "work_order_id", "action_id", "cause_id", "asset", "parent"}
+_IDS = {
+    *("failure_id", "work_order_id", "action_id", "cause_id", "asset", "parent"),
+    *("serial", "serial_off", "serial_on"),
+}
 _REWRITTEN = r"\d+\.0|\d[.,]\d+E\+\d\d|[1-9]\d{0,2}(?:,\d{3})+"
 _NUMBERED = FindingType(
     "ids_as_numbers",
@@ -150,12 +153,12 @@ class SheetRows:
         if source.keep:
             keep = expression(source.keep)
             cells = {name: block.columns[at] for name, at in self.layout.tested.items()}
-            columns = {n: out[n] for n in source.kind.names if n in map(str.lower, keep.columns)}
+            columns = {n: out[n] for n in source.columns_read if n in map(str.lower, keep.columns)}
             columns = columns | mapping.as_text(cells) or {"line": pa.array(block.lines)}
             [dropped] = row_sql.select([f"TRY(NOT {keep.sql})"], columns, self.context.timezone)
             kept = ~arrays.truths(dropped)
             # An unreadable value is not a blank one, so a test for blanks says nothing about it.
-            for name in keep.blank_tested & set(source.kind.names):
+            for name in keep.blank_tested & set(source.columns_read):
                 kept |= ~arrays.present(out[name]) & ~_blank(out, name)
             if "period_end" in keep.blank_tested and source.period:
                 kept |= ~arrays.present(out["period_start"]) & ~_blank(out, "period_start")

@@ -13,7 +13,8 @@ def sound_row(kind, number):
 
     def cell(column):
         if isinstance(column, Text):
-            return "" if column.name == "parent" else f"{column.name}{number}"
+            is_train = (kind.name, column.name) == ("assets", "parent")
+            return "" if is_train else f"{column.name}{number}"
         if isinstance(column, Choice):
             return column.words[0]
         return {Flag: "no", Day: "2025-03-01", Moment: "2025-03-01 08:00"}.get(type(column), "1")

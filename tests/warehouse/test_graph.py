@@ -118,7 +118,8 @@ def test_two_models_of_one_name_are_refused(package):
 def test_what_a_patched_model_comes_to_read_is_compared_with_the_last_run_unasked():
     models = dict(graph())
     assert "current_actions" not in marked_by(models)
-    assert {"register", "current_codes", "final_rulings", "faults_failures"} < {*marked_by(models)}
+    marked = {*marked_by(models)}
+    assert {"placements", "current_codes", "final_rulings", "faults_failures"} < marked
 
     jobs = models["jobs"]
     models["jobs"] = dataclasses.replace(jobs, tables=(*jobs.tables, "current_actions"))

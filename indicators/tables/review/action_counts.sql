@@ -1,12 +1,14 @@
 -- One row per corrective action, with the failures and exposure either side of each asset's day.
--- reads: actions, register, fleets, fleet_parts, project_failures, project_exposure
+-- reads: actions, placements, fleets, fleet_parts, project_failures, project_exposure
 -- form: view
 WITH entries AS MATERIALIZED (
     SELECT
         actions.*,
-        coalesce(register.train, asset) AS train,
+        coalesce(placements.train, actions.asset) AS train,
         if(implemented_on <= $window.last, implemented_on, NULL) AS done_on
-    FROM actions LEFT JOIN register USING (asset)
+    FROM actions
+    LEFT JOIN placements ON placements.asset = actions.asset
+        AND least(implemented_on, $window.last) BETWEEN since AND until
 ),
 whole AS (
     SELECT

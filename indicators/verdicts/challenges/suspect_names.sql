@@ -39,7 +39,9 @@ SELECT
     occurred_at::DATE AS day, file, line
 FROM all_failures
 WHERE $dimension IN (FROM suspects) OR '$dimension' = 'fleet' AND EXISTS (
-    FROM register WHERE register.asset = all_failures.asset AND register.fleet <> all_failures.fleet
+    FROM placements
+    WHERE placements.asset = all_failures.asset AND placed_on(occurred_at) BETWEEN since AND until
+        AND placements.fleet <> all_failures.fleet
 ) OR '$dimension' = 'subsystem' AND EXISTS (
     FROM fleet_parts
     WHERE fleet_parts.lru = all_failures.lru AND fleet_parts.fleet IS NOT DISTINCT FROM all_failures.fleet

@@ -13,7 +13,7 @@ from railram.warehouse.scope import Scope, Warehouse
 from railram.warehouse.window import asked_end, settled_to
 
 # The kinds of record, beside the logs, of which a lost row can help a verdict.
-_LISTS = ["assets", "parts", "codes", "decisions"]
+_LISTS = ["assets", "formations", "parts", "codes", "decisions"]
 
 
 class Gaps:
@@ -70,7 +70,8 @@ class Gaps:
                 "source's renamed_from or, if they are not to count, in dropped_sources"
             )
         of_parts = any(scope.parts.values()) or not used_by(scope.where).isdisjoint(scope.parts)
-        for source in settings.sources_of("assets") + settings.sources_of("parts") * of_parts:
+        registers = ["assets", "formations", *["parts"] * of_parts]
+        for source in (one for kind in registers for one in settings.sources_of(kind)):
             if source.name not in facts.sources_with_files:
                 yield f'source "{source.name}" has had no file; deliver its register'
         for file, line in rows(

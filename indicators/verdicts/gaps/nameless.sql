@@ -5,6 +5,8 @@ FROM (
     FROM current_assets
     WHERE asset IS NULL AND (parent IS NOT NULL OR list_contains(unknown, 'parent'))
     UNION ALL
+    SELECT 'the move of a car to another train', rid, file, line FROM current_formations WHERE asset IS NULL
+    UNION ALL
     SELECT 'the reset of a meter', rid, file, line
     FROM current_readings
     WHERE asset IS NULL AND (reset OR list_contains(unknown, 'reset'))

@@ -22,7 +22,8 @@ def log(*numbers):
 @pytest.mark.parametrize("kind", KINDS.values(), ids=KINDS)
 def test_headings_alone_give_no_rows_and_the_kinds_own_columns(read, kind):
     found = read(",".join(kind.names), kind.name)
-    assert (found.rows, found.reading.columns) == ([], tuple(kind.names))
+    unasked = tuple(column.name for column in kind.columns if not column.only_if_mapped)
+    assert (found.rows, found.reading.columns) == ([], unasked)
     assert pq.read_schema(read.into) == row_schema(kind)
 
 

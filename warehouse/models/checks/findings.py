@@ -20,6 +20,8 @@ from railram.warehouse.queries import query, repeated_hashes, rows
 CHECKS = (
     "unknown_asset",
     "fleet_differs",
+    "formations_overlap",
+    "train_unknown",
     "unknown_code",
     "unknown_lru",
     "failure_without_usage",

@@ -24,14 +24,14 @@ replaced AS (
 filled AS (
     SELECT
         f.* REPLACE (
-            known(coalesce(f.fleet, register.fleet), 'fleet', f.unknown) AS fleet,
+            known(coalesce(f.fleet, placements.fleet), 'fleet', f.unknown) AS fleet,
             known(coalesce(f.subsystem, code_list.subsystem), 'subsystem', f.unknown) AS subsystem,
             known(coalesce(f.lru, code_list.lru, replaced.lru), 'lru', f.unknown) AS lru,
             known(coalesce(withdrawn, false), 'withdrawn', f.unknown) AS withdrawn,
             known(coalesce(f.decision, code_list.decision, 'chargeable'), 'decision', f.unknown)
                 AS decision
         ),
-        coalesce(register.train, f.asset) AS train,
+        if(placements.asset IS NULL, f.asset, placements.train) AS train,
         occurred_at::DATE - coalesce(aged_from, $last_entry) AS age_days,
         coalesce(age_known, false) AS age_known
     FROM (
@@ -39,7 +39,7 @@ filled AS (
         FROM current_failures LEFT JOIN shared_ids USING (rid)
     ) AS f
     LEFT JOIN code_list ON code_list.code = f.code
-    LEFT JOIN register ON register.asset = f.asset
+    LEFT JOIN placements ON placements.asset = f.asset AND placed_on(occurred_at) BETWEEN since AND until
     LEFT JOIN replaced ON replaced.failure_id = f.failure_id AND replaced.shared_rid = f.shared_rid
 ),
 judged AS (

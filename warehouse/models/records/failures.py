@@ -42,7 +42,7 @@ def last_entry(db: Connection, project: Project) -> dt.date:
 @model(
     reads=[
         *("current_failures", "jobs", "shared_ids", "final_rulings"),
-        *("current_codes", "register", "fleet_parts"),
+        *("current_codes", "placements", "fleet_parts"),
     ],
     form="patched",
 )
@@ -69,7 +69,7 @@ def all_jobs() -> str:
     return query(__file__, "all_jobs", columns=", ".join(map(quoted, WORK_ORDERS.names)))
 
 
-@model(reads=["unmatched_jobs", "all_failures", "register", "fleet_parts"])
+@model(reads=["unmatched_jobs", "all_failures", "placements", "fleet_parts"])
 def lone_repairs(last_entry: dt.date) -> str:
     """One row per repair that has no failure, with a failure's columns."""
     repairs = query(__file__, "job_sums", repair="failure_id, alone", jobs="unmatched_jobs")

@@ -7,11 +7,11 @@ WITH first_jobs AS (
     QUALIFY row_number() OVER (PARTITION BY failure_id, alone ORDER BY dated, rid) = 1
 )
 SELECT
-    job.failure_id, job.asset, job.lru, job.position, register.fleet, fleet_parts.subsystem,
+    job.failure_id, job.asset, job.lru, job.position, placements.fleet, fleet_parts.subsystem,
     job.source, job.file, job.sheet, job.line, job.delivery, job.rid,
     dated AS occurred_at,
     'chargeable' AS decision,
-    coalesce(register.train, job.asset) AS train,
+    if(placements.asset IS NULL, job.asset, placements.train) AS train,
     dated::DATE - coalesce(aged_from, $last_entry) AS age_days,
     coalesce(age_known, false) AS age_known,
     job_quarantined AS quarantined,
@@ -21,5 +21,5 @@ SELECT
 FROM first_jobs AS job
 JOIN ($repairs) AS repairs
     ON repairs.failure_id IS NOT DISTINCT FROM job.failure_id AND repairs.alone = job.alone
-LEFT JOIN register ON register.asset = job.asset
-LEFT JOIN fleet_parts ON fleet_parts.lru = job.lru AND fleet_parts.fleet IS NOT DISTINCT FROM register.fleet
+LEFT JOIN placements ON placements.asset = job.asset AND placed_on(dated) BETWEEN since AND until
+LEFT JOIN fleet_parts ON fleet_parts.lru = job.lru AND fleet_parts.fleet IS NOT DISTINCT FROM placements.fleet

@@ -1,5 +1,6 @@
--- One row per asset that is registered, is a car's parent, or has usage.
--- reads: current_assets, current_usage, current_readings
+-- One row per asset that is registered, is a car's parent, is in a formation, or has usage. Its train
+-- is the register's own: `placements` has that of each day.
+-- reads: current_assets, current_usage, current_readings, formed
 WITH RECURSIVE entries AS MATERIALIZED (
     -- A quarantined entry still says whose car it is, or the car's usage would count twice.
     SELECT
@@ -25,16 +26,27 @@ hints AS (
     SELECT asset, NULL, min(read_at)::DATE FROM current_readings GROUP BY asset
     UNION ALL
     SELECT train, fleet, NULL FROM entries JOIN trains USING (asset) WHERE is_car
+    UNION ALL
+    SELECT unnest([asset, parent]), NULL, NULL FROM formed
+),
+-- Cars move between fleets, so theirs is the last hint of a train's.
+of_cars AS (
+    SELECT formed.parent AS asset, min(fleet) AS fleet
+    FROM formed JOIN entries USING (asset)
+    GROUP BY ALL
+    HAVING min(fleet) = max(fleet)
 ),
 own AS MATERIALIZED (
     SELECT
         asset,
         coalesce(train, asset) AS train,
-        coalesce(entries.fleet, hinted.fleet) AS fleet,
+        coalesce(entries.fleet, hinted.fleet, of_cars.fleet) AS fleet,
+        entries.parent,
         coalesce(cars, 1) AS cars,
         quarantined IS NOT NULL AS registered,
         quarantined IS false AS accepted,
-        coalesce(is_car, false) AS is_car,
+        moving.asset IS NOT NULL AS has_formations,
+        coalesce(is_car, false) OR has_formations AS is_car,
         in_service_on,
         retired_on,
         -- It entered service on this day at the latest.
@@ -47,6 +59,8 @@ own AS MATERIALIZED (
         WHERE asset IS NOT NULL
         GROUP BY asset
     ) AS hinted USING (asset)
+    LEFT JOIN of_cars USING (asset)
+    LEFT JOIN (SELECT DISTINCT asset FROM formed) AS moving USING (asset)
 )
 SELECT
     own.* REPLACE (coalesce(its.fleet, own.fleet) AS fleet, its.aged_from AS aged_from),

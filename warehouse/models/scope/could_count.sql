@@ -27,12 +27,16 @@ members AS (
         ON $by_asset AND units.asset IS NULL AND coalesce(known_trains.fleet = units.fleet, true)
     LEFT JOIN fleets ON $by_fleet AND coalesce(units.fleet, known_trains.fleet) IS NULL
 ),
+placed_cars AS MATERIALIZED (
+    SELECT asset, train, since, until FROM placements
+    WHERE $by_asset AND asset <> train AND since <= $last AND until >= $first
+),
 vehicles AS MATERIALIZED (
     SELECT row_number() OVER () AS vehicle, *
     FROM (
-        SELECT *, train AS asset, false AS is_car FROM members
+        SELECT *, train AS asset, false AS is_car, NULL::DATE AS since, NULL::DATE AS until FROM members
         UNION ALL
-        SELECT members.*, asset, true FROM members JOIN register USING (train) WHERE is_car
+        SELECT members.*, asset, true, since, until FROM members JOIN placed_cars USING (train)
     )
     WHERE $on_train
 ),
@@ -53,6 +57,7 @@ moments AS MATERIALIZED (
 tried AS MATERIALIZED (
     SELECT vehicle, asset, fleet, day, $on_both AS hit
     FROM vehicles, (SELECT day, arg_min(occurred_at, quarter) AS occurred_at FROM moments GROUP BY day)
+    WHERE coalesce(day BETWEEN since AND until, true)
 ),
 hits AS (
     SELECT vehicle, day FROM tried WHERE hit
@@ -60,8 +65,12 @@ hits AS (
     SELECT vehicle, day FROM tried JOIN moments USING (day) WHERE NOT hit AND $on_both
 ),
 cars AS (
-    SELECT train, count(*) AS cars, bool_or(asset IN (SELECT asset FROM all_failures)) AS cars_fail
-    FROM register WHERE is_car AND $by_asset GROUP BY train
+    SELECT
+        train AS of_train, on_day, count(*) AS cars,
+        bool_or(asset IN (SELECT asset FROM all_failures)) AS cars_fail
+    FROM placed_cars, (SELECT DISTINCT day AS on_day FROM moments)
+    WHERE coalesce(on_day BETWEEN since AND until, true)
+    GROUP BY ALL
 ),
 trains AS (
     SELECT unit_asset, unit_fleet, train, fleet, day, count(*) FILTER (is_car) AS cars_in
@@ -79,7 +88,7 @@ SELECT
             'the condition takes in a train but none of its cars, which have failures; name the cars too'
     END AS doubt
 FROM trains
-LEFT JOIN cars USING (train)
+LEFT JOIN cars ON of_train = train AND on_day IS NOT DISTINCT FROM day
 JOIN (SELECT unit_asset AS asset, unit_fleet AS fleet, count(*) AS size FROM members GROUP BY ALL) AS sizes
     ON sizes.asset IS NOT DISTINCT FROM unit_asset AND sizes.fleet IS NOT DISTINCT FROM unit_fleet
 GROUP BY unit_asset, unit_fleet, day

@@ -10,8 +10,8 @@ signs AS (
     SELECT train, min(occurred_at)::DATE, max(occurred_at + to_seconds(3600 * least(outage_h, 1e6)))::DATE
     FROM all_failures GROUP BY train
     UNION ALL
-    SELECT coalesce(train, asset), started_at::DATE, coalesce(ended_at::DATE, $last)
-    FROM current_downtime LEFT JOIN register USING (asset)
+    SELECT train, started_at::DATE, coalesce(ended_at::DATE, $last)
+    FROM all_downtime
 ),
 units AS (
     SELECT
