@@ -51,6 +51,10 @@ class LastResults:
             ("core", "warehouse", "analytics", "indicators", "board"),
             ("duckdb", "numpy", "scipy", "lifelines", "tzdata"),
         )
+        # Like the code, the fields decide which columns the tables have.
+        self._code += "".join(
+            repr(field.column) + field.records for field in inputs.settings.fields
+        )
         self._deliveries = [
             (d.number, f"{d.source.name} {d.file} {d.rows.stem} {d.delivered_at}")
             for d in inputs.loaded

@@ -63,7 +63,7 @@ class Results:
         for name in graph():
             if name in STORED:
                 self.get(name)
-        tables.comment(self.db)
+        tables.comment(self.db, self._inputs.settings)
         if self._last:
             self._kept = self.window
             until = holds_until(self._inputs.settings, self.get("facts"))

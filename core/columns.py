@@ -3,6 +3,9 @@
 from dataclasses import KW_ONLY, dataclass
 from typing import ClassVar
 
+# No real amount is larger, and no sum of these can overflow.
+LARGEST = 1e15
+
 
 @dataclass(frozen=True)
 class Column:
@@ -15,7 +18,14 @@ class Column:
     # A column that is new to a released kind is read only where a source maps it, so that a heading
     # of the same name in an older project keeps its meaning.
     only_if_mapped: bool = False
+    # For a [[field]], the name that the user gave it. `name` is then its name in working tables.
+    field: str = ""
     sql_type: ClassVar[str]
+
+    @property
+    def title(self) -> str:
+        """What the settings and the messages call it."""
+        return self.field or self.name
 
 
 @dataclass(frozen=True)
@@ -27,7 +37,7 @@ class Text(Column):
 
 @dataclass(frozen=True)
 class Name(Text):
-    """The name of an asset, fleet, subsystem or LRU, which joins without regard to case."""
+    """The name of an asset, fleet, subsystem or LRU, or a text field. Its case does not matter."""
 
     of: str = ""
 
@@ -54,7 +64,7 @@ class Flag(Column):
 
 @dataclass(frozen=True)
 class Number(Column):
-    """A number. In a record it is never negative."""
+    """A number. In a record, only a field can be negative."""
 
     _: KW_ONLY
     unit: str | None = None

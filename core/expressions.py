@@ -67,6 +67,15 @@ class Expression:
 
         return _written(_rebuilt(_statement(self.text), collated))
 
+    def renamed(self, names: Mapping[str, str]) -> "Expression":
+        """The expression with other names for these columns, which are given in lower case."""
+
+        def rename(node: Node) -> Node:
+            name = node["column_names"][0].lower() if node["class"] == "COLUMN_REF" else ""
+            return node | {"column_names": [names[name]]} if name in names else node
+
+        return expression(_written(_rebuilt(_statement(self.text), rename))) if names else self
+
     def not_knowing(self, columns: Mapping[str, str]) -> "Expression":
         """The expression with these columns, given with their types, taken as unknown.
 
@@ -128,6 +137,14 @@ def expression(text: str) -> Expression:
         frozenset(name for name, _ in uses),
         frozenset(name.lower() for name, tested in uses if tested),
     )
+
+
+def is_plain_name(word: str) -> bool:
+    """Whether SQL takes a word, without quotes, for the name of a column."""
+    try:
+        return expression(f"{word} = {word}").columns == {word}
+    except ValueError:
+        return False
 
 
 @cache

@@ -33,6 +33,11 @@ class Kind(Table):
         """Whether a row covers a period of whole days."""
         return self.span == ("period_start", "period_end")
 
+    @property
+    def fields(self) -> tuple[Column, ...]:
+        """The user's own columns. Only the kinds in `Settings.kinds` have any."""
+        return tuple(column for column in self.columns if column.field)
+
 
 DECISIONS = ("chargeable", "excused", "pending")
 STEPS = (

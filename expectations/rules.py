@@ -4,14 +4,22 @@ from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-from railram.core.columns import Choice, Column, Count, Day, Flag, Moment, Number, typed_as, utc
+from railram.core.columns import (
+    LARGEST,
+    Choice,
+    Column,
+    Count,
+    Day,
+    Flag,
+    Moment,
+    Number,
+    typed_as,
+    utc,
+)
 from railram.core.kinds import USAGE, Kind
 from railram.core.settings import Project
 from railram.core.sql import literal, quoted
 from railram.core.words import listed
-
-# No real amount is larger, and no sum of these can overflow.
-_LARGEST = 1e15
 
 
 @dataclass(frozen=True)
@@ -56,7 +64,7 @@ def rules(kind: Kind, project: Project, supplied: Collection[str]) -> list[Rule]
         found += _of_column(column)
     if kind.span:
         found.append(_in_order(kind[kind.span[0]], kind[kind.span[1]]))
-    if kind is USAGE:
+    if kind.name == USAGE.name:
         found += [
             _daily_limit("operating_h", 24, "over 24 h a day for one asset"),
             _daily_limit(
@@ -81,14 +89,14 @@ def _readable(columns: Sequence[Column]) -> Rule:
 
     names = ", ".join(of_unreadable(literal(c.name) for c in columns))
     reasons = of_unreadable(
-        literal(f"{c.name} can't be read as {_type_in_words(c)}") for c in columns
+        literal(f"{c.title} can't be read as {_type_in_words(c)}") for c in columns
     )
     return Rule(
         "readable",
         "Whether every filled cell can be read as the type of its column.",
         f"NOT ({' OR '.join(tests)})",
         "be_in_set",
-        f"coalesce({names})",
+        f"coalesce({', '.join(of_unreadable(literal(c.title) for c in columns))})",
         f"coalesce({', '.join(of_unreadable(typed_as(c.name) for c in columns))})",
         f"concat_ws('; ', {', '.join(reasons)})",
         f"[{names}]",
@@ -98,7 +106,7 @@ def _readable(columns: Sequence[Column]) -> Rule:
 
 def _of_column(column: Column) -> Iterator[Rule]:
     name, value, text = column.name, quoted(column.name), typed_as(column.name)
-    place = (literal(name), _shown(name))
+    place = (literal(column.title), _shown(name))
     if column.required:
         blank = literal(f"{name} is required, and is blank")
         yield Rule(
@@ -115,15 +123,15 @@ def _of_column(column: Column) -> Iterator[Rule]:
         )
     if isinstance(column, Number):
         low = "negative" if column.at_least == 0 else f"under {column.at_least:g}"
-        most = column.at_most or _LARGEST
+        most = column.at_most or LARGEST
         high = f"over {most:g}"
         yield Rule(
-            f"{name}_in_range",
-            f"The value of {name}.",
+            f"{column.title}_in_range",
+            f"The value of {column.title}.",
             f"{value}::DOUBLE",
             "be_between",
             *place,
-            f"'{name} is ' || if({value} < {column.at_least}, '{low}', '{high}')",
+            f"'{column.title} is ' || if({value} < {column.at_least}, '{low}', '{high}')",
             str([name]),
             {"min_value": column.at_least, "max_value": most},
         )

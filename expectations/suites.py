@@ -9,8 +9,7 @@ from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 from railram.core.folder import Folder, write_whole
-from railram.core.kinds import KINDS
-from railram.core.settings import Project
+from railram.core.settings import Settings
 from railram.expectations.rules import Rule, rules
 
 
@@ -19,14 +18,17 @@ def suite_of(name: str, checks: Sequence[Rule]) -> dict[str, Any]:
     return {"name": name, "expectations": [_expectation(rule) for rule in checks]}
 
 
-def write_suites(folder: Folder, project: Project, columns: Mapping[str, Collection[str]]) -> None:
+def write_suites(
+    folder: Folder, settings: Settings, columns: Mapping[str, Collection[str]]
+) -> None:
     """Write a suite for each kind in `columns`, which has the columns that its files supply."""
-    for name, kind in KINDS.items():
+    for name, kind in settings.kinds.items():
         path = folder.suites / f"{name}.json"
         if name not in columns:
             path.unlink(missing_ok=True)
             continue
-        text = json.dumps(suite_of(name, rules(kind, project, columns[name])), indent=2) + "\n"
+        suite = suite_of(name, rules(kind, settings.project, columns[name]))
+        text = json.dumps(suite, indent=2) + "\n"
         if not path.exists() or path.read_bytes() != text.encode():
             write_whole(path, text)
 

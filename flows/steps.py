@@ -190,7 +190,7 @@ def publish(
     notify.prepare(folder, run.settings, run.ledger.runs)
     _commit(run, collected.ledger, compressed, record)
     database, page = swap(folder, run.now)
-    write_suites(folder, run.settings.project, intake.columns_by_kind())
+    write_suites(folder, run.settings, intake.columns_by_kind())
     record_attempt(folder, "published")
     intake.prune_cache()
     warnings = [*record["damage"].values(), *record["stale"].values()]

@@ -84,7 +84,9 @@ class RowCache:
         """Return the entry for a file, whether or not it has been written."""
         if source.name not in self._readings:
             parsing = Source.keys_affecting(Affects.PARSING)
-            self._readings[source.name] = repr(source.model_dump(include=parsing))
+            self._readings[source.name] = repr(
+                (source.model_dump(include=parsing), source.kind.fields)
+            )
         key = f"{self._common} {self._readings[source.name]} {file} {sha256}"
         return CacheEntry(self._root / hashlib.sha256(key.encode()).hexdigest()[:32])
 

@@ -32,7 +32,8 @@ class Build:
         self._graph, self._db, self._patch = graph, db, patch
         self._made = {"db": db, **inputs}
         db.execute(query(__file__, "macros"))
-        tables.make_empty(db, but=[n for n, m in graph.items() if m.form in ("patched", "view")])
+        later = [n for n, m in graph.items() if m.form in ("patched", "view")]
+        tables.make_empty(db, inputs["settings"], but=later)
 
     def get(self, name: str) -> Any:
         """Make a model and all that it reads. Return a value itself, or a table's name."""
@@ -53,7 +54,8 @@ class Build:
         """Return a model's result, once all that it reads is made."""
         if model.kind and model.columns and not self._loaded(model):
             return None
-        return model.make(**{name: self._made[name] for name in model.values})
+        kind = {"kind": self._made["settings"].kinds[model.kind.name]} if model.kind else {}
+        return model.make(**kind, **{name: self._made[name] for name in model.values})
 
     def store(self, model: Model, name: str, result: Any) -> None:
         """Keep a model's rows under a name, in the form that it declares."""
@@ -74,4 +76,5 @@ class Build:
             db.execute(f"CREATE TEMP TABLE {name} AS {result}")
 
     def _loaded(self, model: Model) -> list[Loaded]:
-        return [d for d in self._made["loaded"] if d.source.kind is model.kind]
+        records = model.kind and model.kind.name
+        return [d for d in self._made["loaded"] if d.source.records == records]

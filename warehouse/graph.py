@@ -70,8 +70,8 @@ def model(
     """Declare a function as a model, under its own name or `names`.
 
     Its arguments are the values of those names, and `db` is the connection. For a table it returns
-    SQL, arrays by column, or rows. With `each` there is a model for each kind: it takes `kind`, and
-    has the kind's name in place of `{kind}`.
+    SQL, arrays by column, or rows. With `each` there is a model for each kind: it takes `kind`,
+    with the user's fields, and has the kind's name in place of `{kind}`.
     """
 
     def declare(make: Callable[..., Any]) -> Declared:

@@ -12,6 +12,8 @@ import pyarrow as pa
 from railram.core.columns import Table
 from railram.core.errors import RailramError
 from railram.core.results import STORED
+from railram.core.results.records import tables_of
+from railram.core.settings import Settings
 from railram.core.sql import Connection, connect, literal, quoted
 
 # A table's rows as SQL, as an array or list for each column, or one by one. None is no rows.
@@ -59,11 +61,11 @@ def _create(db: Connection, name: str, columns: Sequence[Sequence[str]]) -> None
     db.execute(f"CREATE OR REPLACE TABLE {name} ({', '.join(declared)})")
 
 
-def make_empty(db: Connection, but: Collection[str]) -> None:
+def make_empty(db: Connection, settings: Settings, but: Collection[str]) -> None:
     """Make the declared tables, with no rows. Those that are there keep their comments."""
     commented = _commented(db)
     db.execute("BEGIN; CREATE SCHEMA IF NOT EXISTS internal")
-    for name, table in STORED.items():
+    for name, table in _declared(settings).items():
         if name in commented and name not in but:
             db.execute(f"TRUNCATE {name}")
         elif name not in but:
@@ -97,11 +99,13 @@ def by_row(columns: Mapping[str, Any]) -> list[dict[str, Any]]:
     return list(pa.table(columns).to_pylist())
 
 
-def comment(db: Connection) -> None:
+def comment(db: Connection, settings: Settings) -> None:
     """Comment every declared table and column, but for those that an earlier run did."""
     views = {name for (name,) in db.execute("SELECT view_name FROM duckdb_views").fetchall()}
     steps, commented = ["BEGIN"], _commented(db)
-    for name, table in ((n, table) for n, table in STORED.items() if n not in commented):
+    for name, table in (
+        (n, table) for n, table in _declared(settings).items() if n not in commented
+    ):
         form = "VIEW" if name in views else "TABLE"
         steps.append(f"COMMENT ON {form} {name} IS {literal(f'One row is {table.row}.')}")
         steps += [
@@ -109,6 +113,10 @@ def comment(db: Connection) -> None:
             for column in table.columns
         ]
     db.execute("; ".join([*steps, "COMMIT"]))
+
+
+def _declared(settings: Settings) -> dict[str, Table]:
+    return STORED | tables_of(settings.kinds.values())
 
 
 def _commented(db: Connection) -> set[str]:

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from railram.core.columns import Day, Moment
 from railram.core.folder import Folder
-from railram.core.kinds import FAILURES, KINDS, Kind
+from railram.core.kinds import KINDS, Kind
 from railram.core.sql import literal, parquet, quoted
 from railram.indicators.tables.verdicts.methods import methods_of
 from railram.storage.signed import SignedPack, store_of
@@ -56,6 +56,7 @@ def changes(warehouse: Warehouse, folder: Folder, record: SignedPack) -> str:
     The warehouse's `until` must be the pack's.
     """
     db, frozen, found = warehouse.db, store_of(folder, record.pack), []
+    titles = {field.column.name: field.name for field in warehouse.settings.fields}
     targets = {row["target"] for row in record.scorecard}
     current = {kind: _current(warehouse, kind) for kind in _kinds(warehouse)}
     kept = [literal(t.name) for t in warehouse.settings.targets if t.name in targets]
@@ -75,7 +76,10 @@ def changes(warehouse: Warehouse, folder: Folder, record: SignedPack) -> str:
             parquet([path]) if path.exists() else f"(SELECT * EXCLUDE (within) FROM {now} LIMIT 0)"
         )
         # Another version of railram may have frozen other columns.
-        shared = [name for name, *_ in rows(db, f"DESCRIBE FROM {old}") if name in kind.values]
+        was, new = ({one[:2] for one in rows(db, f"DESCRIBE FROM {of}")} for of in (old, now))
+        # A field may have another type by now, and its old values can't be compared.
+        retyped = {name for name, _ in was - new if name in titles}
+        shared = [name for name in kind.values if name in dict(was) and name not in retyped]
         differs = {n: f"old.{quoted(n)} IS DISTINCT FROM new.{quoted(n)}" for n in shared}
         changed = query(
             __file__,
@@ -89,8 +93,8 @@ def changes(warehouse: Warehouse, folder: Folder, record: SignedPack) -> str:
             origin=f"struct_pack({', '.join(_ORIGIN)})",
             differs=" OR ".join(differs.values()),
             details=", ".join(
-                f"if({test}, '{name} from ' || {_text('old', name)} || ' to ' || "
-                f"{_text('new', name)}, NULL)"
+                f"if({test}, '{titles.get(name, name)} from ' || {_text('old', name)} || "
+                f"' to ' || {_text('new', name)}, NULL)"
                 for name, test in differs.items()
             ),
         )
@@ -106,19 +110,21 @@ def _kinds(warehouse: Warehouse) -> list[_Records]:
     until = literal(warehouse.facts.until)
     label = "coalesce(failure_id, concat_ws(' ', strftime(occurred_at, '%Y-%m-%d %H:%M'), asset))"
     within = f"coalesce(occurred_at::DATE <= {until}, true)"
-    own = [name for name in FAILURES.names if name not in {"failure_id", *_IDLE}]
+    kinds = warehouse.settings.kinds
+    own = [name for name in kinds["failures"].names if name not in {"failure_id", *_IDLE}]
     of_repairs = ("occurred_at", "asset", "lru", "repair_h", "job_quarantined")
     return [
         _Records(
             "failures", "all_failures", label, within, (*own, "repair_h", "outage_h", "quarantined")
         ),
         _Records("repairs", "lone_repairs", label, within, of_repairs),
-        *(_plain(kind, until) for kind in KINDS.values() if kind.name not in _INDIRECT),
+        *(_plain(kind, until) for kind in kinds.values() if kind.name not in _INDIRECT),
     ]
 
 
 def _plain(kind: Kind, until: str) -> _Records:
-    dated = next((c.name for c in kind.columns if isinstance(c, Day | Moment)), "NULL")
+    dates = (c.name for c in kind.columns if isinstance(c, Day | Moment) and not c.field)
+    dated = next(dates, "NULL")
     if kind.name == "readings":
         # The first reading after the period says what was run in its last days.
         dated = "least(read_at, lag(read_at) OVER (PARTITION BY asset ORDER BY read_at))"

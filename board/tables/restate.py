@@ -98,6 +98,8 @@ def _tables(text: str) -> dict[str, dict[str, Any]]:
         for table in written.get(sort, ()):
             keys = {k: v for k, v in table.items() if sort != "source" or k in _READING}
             tables[f"{sort} {table['name']}"] = keys
+    for table in written.get("field", ()):
+        tables[f"field {table['name']} of {table['records']}"] = table
     return tables
 
 

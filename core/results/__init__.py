@@ -9,5 +9,5 @@ TABLES = {
     for module in (verdicts, measures, review, planning, accounts)
     for table in vars(module).values()
     if isinstance(table, Table)
-} | {table.name: table for table in records.TABLES}
+} | records.TABLES
 STORED = TABLES | {table.name: table for table in verdicts.INTERNAL}

@@ -1,5 +1,8 @@
 """The tables of records: the current ones, and their earlier versions."""
 
+from collections.abc import Collection
+from dataclasses import replace
+
 from railram.core.columns import Column, Count, Name, Number, Table, Text
 from railram.core.kinds import KINDS, ORIGIN, Kind
 
@@ -23,12 +26,29 @@ DERIVED: dict[str, tuple[Column, ...]] = {
 }
 
 
+def published_as(column: Column) -> str:
+    """Return a column's name in the published tables, where `line` is always the file's line."""
+    return "field_line" if column.field.lower() == "line" else column.title
+
+
+def tables_of(kinds: Collection[Kind]) -> dict[str, Table]:
+    """Return, by name, the table of each of these kinds and then that of its history."""
+    made = [table(kind) for table in (_current, _history) for kind in kinds]
+    return {table.name: table for table in made}
+
+
+def _with_fields(kind: Kind, *added: Column) -> tuple[Column, ...]:
+    """Return a table's columns. The fields are last, so that no other column moves."""
+    fields = (replace(column, name=published_as(column)) for column in kind.fields)
+    return (*(column for column in kind.columns if not column.field), *added, *fields)
+
+
 def _current(kind: Kind) -> Table:
     ruled = " and rulings applied; excused and pending ones too" * (kind.name == "failures")
     return Table(
         kind.name,
         f"{kind.row}: current and accepted, with blanks filled{ruled}",
-        (*kind.columns, *DERIVED.get(kind.name, ()), *_TRACE),
+        _with_fields(kind, *DERIVED.get(kind.name, ()), *_TRACE),
     )
 
 
@@ -36,8 +56,8 @@ def _history(kind: Kind) -> Table:
     return Table(
         f"{kind.name}_history",
         f"a row of {kind.name} that no longer stands, as it was delivered",
-        (
-            *kind.columns,
+        _with_fields(
+            kind,
             *_TRACE,
             Text("fate", "superseded, retired, released (fixed) or dismissed."),
             Text("fault", "Why the row was quarantined, if it was."),
@@ -45,4 +65,4 @@ def _history(kind: Kind) -> Table:
     )
 
 
-TABLES = (*map(_current, KINDS.values()), *map(_history, KINDS.values()))
+TABLES = tables_of(KINDS.values())

@@ -12,11 +12,15 @@ from pydantic import (
     PlainSerializer,
     PlainValidator,
     StringConstraints,
+    ValidationInfo,
 )
 
+from railram.core.columns import Column
+from railram.core.errors import suggest
 from railram.core.expressions import expression
-from railram.core.kinds import IN_CONDITIONS
+from railram.core.kinds import FAILURES, IN_CONDITIONS, KINDS, Kind
 from railram.core.units import Quantity
+from railram.core.words import listed
 
 
 class SettingsTable(BaseModel):
@@ -29,6 +33,47 @@ class SettingsTable(BaseModel):
         allow_inf_nan=False,
         use_attribute_docstrings=True,
     )
+
+
+class FailureSql(str):
+    """An expression over a failure, as the user wrote it, and those `fields` that it reads."""
+
+    fields: tuple[Column, ...] = ()
+
+
+def kind_in(info: ValidationInfo, records: str) -> Kind:
+    """Return a kind of record, with the fields of the settings that are being read."""
+    kinds: dict[str, Kind] = info.context or KINDS
+    return kinds[records]
+
+
+def failure_columns(info: ValidationInfo) -> dict[str, str]:
+    """Return the name and the SQL type of each column that an expression on a failure sees."""
+    return IN_CONDITIONS | {c.title: c.sql_type for c in kind_in(info, FAILURES.name).fields}
+
+
+def failure_sql(text: str, info: ValidationInfo) -> FailureSql:
+    """Return an expression with its fields; raise ValueError if a failure can't give its value."""
+    columns, used = failure_columns(info), {name.lower() for name in expression(text).columns}
+    try:
+        expression(text).type_over(columns)
+    except ValueError as error:
+        if used <= {name.lower() for name in columns}:
+            raise
+        raise ValueError(
+            f"{error} A condition uses the columns of failures, not the export's headings: map "
+            "the heading, declare it as a [[field]], or filter with the source's keep"
+        ) from None
+    found = FailureSql(text)
+    found.fields = tuple(c for c in kind_in(info, FAILURES.name).fields if c.title.lower() in used)
+    return found
+
+
+def _known_kind(name: str) -> str:
+    if name not in KINDS:
+        hint = suggest(name, KINDS) or f" Use {listed([*KINDS], 'or')}."
+        raise ValueError(f"there is no such kind of record.{hint}")
+    return name
 
 
 def _day(value: object) -> object:
@@ -61,17 +106,10 @@ def _safe_sql(text: str) -> str:
     return text
 
 
-def _failure_condition(text: str) -> str:
-    try:
-        expression(text).check_condition(IN_CONDITIONS)
-    except ValueError as error:
-        if {name.lower() for name in expression(text).columns} <= IN_CONDITIONS.keys():
-            raise
-        raise ValueError(
-            f"{error} A condition uses the columns of failures, not the export's headings: map "
-            "the heading, or filter with the source's keep"
-        ) from None
-    return text
+def _failure_condition(text: str, info: ValidationInfo) -> FailureSql:
+    found = failure_sql(text, info)
+    expression(text).check_condition(failure_columns(info))
+    return found
 
 
 def as_list(value: object) -> object:
@@ -85,6 +123,7 @@ Words = Annotated[
     Field(min_length=1),
     BeforeValidator(as_list, json_schema_input_type=str | list[str]),
 ]
+Records = Annotated[Word, AfterValidator(_known_kind), Field(json_schema_extra={"enum": [*KINDS]})]
 Date = Annotated[dt.date, BeforeValidator(_day)]
 Positive = Annotated[float, Field(gt=0, strict=True)]
 Whole = Annotated[int, Field(gt=0, le=100_000, strict=True)]

@@ -2,13 +2,15 @@
 
 import codecs
 import tomllib
+from functools import cached_property
 from pathlib import Path
 from typing import Self
 
 from pydantic import Field, ValidationError, model_validator
 
 from railram.core.errors import RailramError, suggest
-from railram.core.settings.base import SettingsTable
+from railram.core.kinds import Kind
+from railram.core.settings.field import FieldTables, kinds_with
 from railram.core.settings.mistakes import describe
 from railram.core.settings.pattern import Pattern
 from railram.core.settings.project import Project
@@ -16,7 +18,7 @@ from railram.core.settings.source import Source
 from railram.core.settings.target import Redundancy, Target
 
 
-class Settings(SettingsTable):
+class Settings(FieldTables):
     """railram.toml: a project's sources, targets and models."""
 
     project: Project
@@ -52,6 +54,11 @@ class Settings(SettingsTable):
                     f'"{target.redundancy}".{suggest(target.redundancy, groups)}'
                 )
         return self
+
+    @cached_property
+    def kinds(self) -> dict[str, Kind]:
+        """Each kind of record by its name, with the user's fields."""
+        return kinds_with(self.fields)
 
     @property
     def filed_under(self) -> dict[str, Source]:
@@ -99,6 +106,7 @@ def parse_settings(text: str) -> Settings:
             'path forward slashes, as in files = "inbox/*.csv".'
         ) from None
     try:
-        return Settings.model_validate(written)
+        fields = FieldTables.model_validate({"field": written.get("field", ())}).fields
+        return Settings.model_validate(written, context=kinds_with(fields))
     except ValidationError as error:
         raise RailramError(describe(error, Settings, written)) from None

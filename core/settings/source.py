@@ -5,21 +5,23 @@ import datetime as dt
 import enum
 from typing import Annotated, Literal, Self
 
-from pydantic import BeforeValidator, Field, field_validator, model_validator
+from pydantic import BeforeValidator, Field, ValidationInfo, field_validator, model_validator
 
 from railram.core import units
 from railram.core.columns import Choice, Column, Number
 from railram.core.errors import suggest
-from railram.core.kinds import KINDS, LOGS, OF_RUNNING, Kind
+from railram.core.kinds import LOGS, OF_RUNNING, Kind
 from railram.core.settings.base import (
     Date,
     Positive,
+    Records,
     SettingsTable,
     Share,
     Sql,
     Word,
     Words,
     as_list,
+    kind_in,
 )
 from railram.core.settings.variables import check_variable
 from railram.core.words import listed
@@ -103,7 +105,7 @@ class Source(SettingsTable):
     """The source's name, under which the archive files its deliveries."""
     renamed_from: Annotated[Words, Affects.RECORDS] = ()
     """Its former names, whose deliveries still count."""
-    records: Annotated[Word, Field(json_schema_extra={"enum": [*KINDS]})]
+    records: Records
     """The kind of record."""
     files: Annotated[Words, Affects.DELIVERY] = ()
     """A glob, or a list of globs, from the project folder."""
@@ -150,6 +152,7 @@ class Source(SettingsTable):
     """How columns are read, where the heading is not the column's own name."""
     aliases: dict[str, Word] = Field(default_factory=dict)
     """Headings that changed over the years: the other spelling, and the one that is mapped."""
+    _kind: Kind
 
     @classmethod
     def keys_affecting(cls, *wanted: Affects) -> set[str]:
@@ -163,8 +166,12 @@ class Source(SettingsTable):
 
     @property
     def kind(self) -> Kind:
-        """The declaration of the source's records."""
-        return KINDS[self.records]
+        """The declaration of the source's records, with their fields."""
+        return self._kind
+
+    def mapping(self, name: str) -> Mapped | None:
+        """Return how the source maps the kind's column of that name, if it does."""
+        return self.columns.get(self.kind[name].title)
 
     @property
     def columns_read(self) -> list[str]:
@@ -176,14 +183,6 @@ class Source(SettingsTable):
         """Every name that its deliveries may be filed under."""
         return (self.name, *self.renamed_from)
 
-    @field_validator("records")
-    @classmethod
-    def _known_kind(cls, name: str) -> str:
-        if name not in KINDS:
-            hint = suggest(name, KINDS) or f" Use {listed([*KINDS], 'or')}."
-            raise ValueError(f"there is no such kind of record.{hint}")
-        return name
-
     @field_validator("encoding")
     @classmethod
     def _known_encoding(cls, name: str) -> str:
@@ -192,6 +191,11 @@ class Source(SettingsTable):
         except LookupError:
             raise ValueError("there is no such encoding; try utf-8, cp949 or cp1252") from None
         return codecs.lookup(name).name
+
+    @model_validator(mode="after")
+    def _takes_its_kind(self, info: ValidationInfo) -> Self:
+        self._kind = kind_in(info, self.records)
+        return self
 
     @model_validator(mode="after")
     def _files_or_a_database(self) -> Self:
@@ -229,11 +233,14 @@ class Source(SettingsTable):
             raise ValueError(
                 f"retired_on ({self.retired_on}) is before started_on ({self.started_on})"
             )
+        known = {column.title: column for column in kind.columns}
         for name, mapped in self.columns.items():
-            if name not in kind.names:
-                hint = suggest(name, kind.names) or f" They have {listed(kind.names)}."
+            if name not in known:
+                hint = suggest(name, known) or (
+                    f" They have {listed([*known])}. For one of your own, add a [[field]]."
+                )
                 raise ValueError(f'{kind.name} have no column "{name}".{hint}')
-            _check_mapping(kind[name], mapped)
+            _check_mapping(known[name], mapped)
         return self
 
 
@@ -241,7 +248,7 @@ def _check_mapping(column: Column, mapped: Mapped) -> None:
     if mapped.unit:
         own = column.unit if isinstance(column, Number) else None
         if own is None:
-            raise ValueError(f"columns.{column.name} takes no unit")
+            raise ValueError(f"columns.{column.title} takes no unit")
         if mapped.unit not in units.kin(own):
             choices = listed([*units.kin(own)], "or")
             raise ValueError(f'columns.{column.name} can be in {choices}, not "{mapped.unit}"')

@@ -53,13 +53,23 @@ def settings_schema() -> dict[str, Any]:
                             }
                             for c in kind.columns
                         },
-                        "additionalProperties": False,
+                        "additionalProperties": {"$ref": "#/$defs/Column"},
                     }
                 }
             },
         }
         for kind in KINDS.values()
     ]
+    # A [[field]] may have any name, so only settings with none are held to each kind's columns.
+    names = [
+        {
+            "if": {"properties": {"records": {"const": kind.name}}, "required": ["records"]},
+            "then": {"properties": {"columns": {"propertyNames": {"enum": kind.names}}}},
+        }
+        for kind in KINDS.values()
+    ]
+    schema["if"] = {"required": ["field"]}
+    schema["else"] = {"properties": {"source": {"items": {"allOf": names}}}}
     return {"$schema": _ForToml.schema_dialect, **schema}
 
 

@@ -50,7 +50,8 @@ def _missing_columns(
             d for d, s in filled.items() if d.source == source and len(s.columns) < len(columns)
         ]
         if short:
-            lacks = [name for name in columns if name not in filled[short[-1]].columns]
+            kind, has = settings.filed_under[source].kind, filled[short[-1]].columns
+            lacks = [kind[name].title for name in columns if name not in has]
             yield Finding(
                 "file_lacks_column",
                 sum(filled[delivery].rows for delivery in short),

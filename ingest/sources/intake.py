@@ -14,7 +14,6 @@ from typing import Any
 
 from railram.core.errors import RailramError
 from railram.core.folder import Folder
-from railram.core.kinds import KINDS
 from railram.core.progress import Progress
 from railram.core.settings import Settings, Source
 from railram.core.sql import connect
@@ -135,8 +134,8 @@ def parse_files(
 def validate_files(parsed: ParsedFiles, progress: Progress) -> Intake:
     """Validate the rows that were just parsed, a kind at a time, and complete their entries."""
     summaries, bundled = dict(parsed.summaries), dict[int, Path]()
-    for kind in KINDS.values():
-        if entries := [file.entry for file in parsed.just_parsed if file.source.kind is kind]:
+    for name, kind in parsed.settings.kinds.items():
+        if entries := [file.entry for file in parsed.just_parsed if file.source.records == name]:
             from railram.expectations.validate import validate
 
             progress(f"Checking {kind.name}")
@@ -146,7 +145,7 @@ def validate_files(parsed: ParsedFiles, progress: Progress) -> Intake:
             for entry, counted in zip(entries, counts, strict=True):
                 summaries[entry] = dataclasses.replace(summaries[entry], expectations=counted)
                 entry.complete(summaries[entry])
-        of_kind = [file for file in parsed.files if file.source.kind is kind]
+        of_kind = [file for file in parsed.files if file.source.records == name]
         bundled |= bundles([(f.delivery.number, f.entry, summaries[f.entry].rows) for f in of_kind])
 
     def loaded(file: _File) -> Loaded:
@@ -179,7 +178,14 @@ def _parse(folder: Folder, settings: Settings, file: _File, found: InboxFile | N
     path = found.path if found else copy
     try:
         with _ONE_WORKBOOK if is_workbook(path) else contextlib.nullcontext():
-            reading = parse(path, delivery.file, file.source, settings.project, file.entry.rows)
+            reading = parse(
+                path,
+                delivery.file,
+                file.source,
+                settings.project,
+                file.entry.rows,
+                archived=not file.is_new,
+            )
     except RailramError as error:
         if file.is_new:
             raise

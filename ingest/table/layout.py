@@ -65,12 +65,14 @@ class Layout:
 
 
 class ExpectedHeadings:
-    """The headings that a source looks for."""
+    """The headings that a source looks for. An `archived` file may be older than a field."""
 
-    def __init__(self, source: Source) -> None:
+    def __init__(self, source: Source, archived: bool = False) -> None:
         self.source, kind = source, source.kind
         self._aliases = {fold(old): fold(new) for old, new in source.aliases.items()}
-        self._columns = {n: _headings(n, source.columns.get(n)) for n in source.columns_read}
+        self._columns = {
+            n: _headings(kind[n].title, source.mapping(n)) for n in source.columns_read
+        }
         self._required = [
             column.name
             for column in kind.columns
@@ -78,10 +80,12 @@ class ExpectedHeadings:
             or (column.required and not (column.name == "period_end" and source.period))
         ]
         tested = sorted(expression(source.keep).columns) if source.keep else []
-        self._tested = [name for name in tested if name.lower() not in self._columns]
+        titles = {kind[name].title.lower() for name in self._columns}
+        self._tested = [name for name in tested if name.lower() not in titles]
         self.needed = {self.key(h) for name in self._required for h in self._columns[name]}
         self.needed |= set(map(self.key, self._tested))
         self.known = self.needed | {self.key(h) for hs in self._columns.values() for h in hs}
+        self._required += [c.name for c in kind.fields if source.mapping(c.name) and not archived]
 
     def key(self, heading: str) -> str:
         """Return the form in which a heading is compared: folded, and with aliases applied."""
@@ -120,7 +124,7 @@ class ExpectedHeadings:
             found = {heading: self._position(heading, cells, names, where) for heading in headings}
             missing = [heading for heading, at in found.items() if at is None]
             if missing and name in self._required:
-                raise self._missing(where, missing[0], name, cells, sheet)
+                raise self._missing(where, missing[0], self.source.kind[name].title, cells, sheet)
             if not missing:
                 inputs[name] = {heading: at for heading, at in found.items() if at is not None}
         tested = {}
@@ -135,7 +139,7 @@ class ExpectedHeadings:
         taken = {
             at
             for name, found in inputs.items()
-            if not (mapped := self.source.columns.get(name))
+            if not (mapped := self.source.mapping(name))
             or (mapped.sql is None and not mapped.values and mapped.unlisted is None)
             for at in found.values()
         }
@@ -181,6 +185,11 @@ class ExpectedHeadings:
             steps.insert(0, 'set period = "day", "month" or "year"')
         elif purpose != "keep":
             steps.insert(0, f'set {purpose} = "its heading" under [source.columns]')
+        if any(field.title == purpose for field in self.source.kind.fields):
+            steps.append(
+                f"if only some files have it, put {quoted(heading)} = {quoted(purpose)} under "
+                "[source.aliases] in place of its mapping"
+            )
         if sheet is not None:
             steps.append('name the sheets to read with sheet = "..."')
         return RailramError(

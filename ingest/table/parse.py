@@ -78,17 +78,20 @@ class ParsedFile:
     columns: tuple[str, ...] = ()
 
 
-def parse(path: Path, file: str, source: Source, project: Project, into: Path) -> ParsedFile:
+def parse(
+    path: Path, file: str, source: Source, project: Project, into: Path, *, archived: bool = False
+) -> ParsedFile:
     """Write the rows of the file at `path`, called `file` in messages, with `row_schema`.
 
-    A file is read as if written the usual way, and again if its own values say otherwise.
+    A file is read as if written the usual way, and again if its own values say otherwise. One
+    that is `archived` may lack the heading of a mapped field.
     """
     _check_expressions(source)
     file_format = FileFormat(source.date_order or "dmy", source.decimal or ".")
     try:
         # The format can change which rows are kept, and so the votes: two passes may not do.
         for tried in range(_MOST_ATTEMPTS):
-            attempt = _Attempt(path, file, source, project, file_format)
+            attempt = _Attempt(path, file, ExpectedHeadings(source, archived), project, file_format)
             batches = attempt.batches()
             rows = _write(batches if tried else attempt.while_right(batches), source.kind, into)
             batches.close()
@@ -105,10 +108,16 @@ class _Attempt:
     """One pass through a file, with one guess at its format."""
 
     def __init__(
-        self, path: Path, file: str, source: Source, project: Project, file_format: FileFormat
+        self,
+        path: Path,
+        file: str,
+        expected: ExpectedHeadings,
+        project: Project,
+        file_format: FileFormat,
     ) -> None:
+        source = expected.source
         self.source, self.project, self.file_format = source, project, file_format
-        self.expected, self.evidence = ExpectedHeadings(source), FormatEvidence()
+        self.expected, self.evidence = expected, FormatEvidence()
         self.request = Request(path, file, self.expected.find, source.encoding, source.sheet)
         self.findings = self.request.findings
         self.supplied: dict[str | None, set[str]] = {}
@@ -164,15 +173,15 @@ class _Attempt:
     def result(self, rows: int) -> ParsedFile:
         date_order = self._decided("date_order", self.evidence.date_order, self.source.date_order)
         decimal = self._decided("decimal", self.evidence.decimal, self.source.decimal)
-        supplied = set().union(*self.supplied.values())
+        kind, supplied = self.source.kind, set().union(*self.supplied.values())
         for sheet, own in self.supplied.items():
             for name in sorted(supplied - own):
-                self.findings.add(_LACKS_COLUMN, f"{name} in {quoted(sheet or '')}")
+                self.findings.add(_LACKS_COLUMN, f"{kind[name].title} in {quoted(sheet or '')}")
         for name in sorted(self.file_format.serials):
-            self.findings.add(_SERIALS, name, self.evidence.serials[name])
+            self.findings.add(_SERIALS, kind[name].title, self.evidence.serials[name])
         if self.source.period:
             supplied.add("period_end")
-        columns = tuple(name for name in self.source.kind.names if name in supplied)
+        columns = tuple(name for name in kind.names if name in supplied)
         return ParsedFile(
             rows, self.findings.result(self.request.file), date_order, decimal, columns
         )
@@ -200,7 +209,7 @@ class _Attempt:
 
 def _check_expressions(source: Source) -> None:
     """Refuse an expression that can't work, even if the file has no rows to try it on."""
-    types = {column.name: column.sql_type for column in source.kind.columns}
+    types = {column.title.lower(): column.sql_type for column in source.kind.columns}
     texts = {f"columns.{name}": mapped.sql for name, mapped in source.columns.items()}
     for key, text in (texts | {"keep": source.keep}).items():
         if text:

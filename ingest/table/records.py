@@ -114,7 +114,7 @@ class SheetRows:
         column = source.kind[name]
         inputs = {heading: block.columns[at] for heading, at in self.layout.inputs[name].items()}
         cells = mapping.apply_mapping(
-            column, source.columns.get(name), inputs, len(block.lines), self.context.timezone
+            column, source.mapping(name), inputs, len(block.lines), self.context.timezone
         )
         found = read_column(column, cells, self.context)
         out[name] = found.values
@@ -153,22 +153,24 @@ class SheetRows:
         if source.keep:
             keep = expression(source.keep)
             cells = {name: block.columns[at] for name, at in self.layout.tested.items()}
-            columns = {n: out[n] for n in source.columns_read if n in map(str.lower, keep.columns)}
+            own = {source.kind[name].title.lower(): name for name in source.columns_read}
+            columns = {n: out[own[n]] for n in own if n in map(str.lower, keep.columns)}
             columns = columns | mapping.as_text(cells) or {"line": pa.array(block.lines)}
             [dropped] = row_sql.select([f"TRY(NOT {keep.sql})"], columns, self.context.timezone)
             kept = ~arrays.truths(dropped)
             # An unreadable value is not a blank one, so a test for blanks says nothing about it.
-            for name in keep.blank_tested & set(source.columns_read):
+            for name in (own[title] for title in keep.blank_tested & own.keys()):
                 kept |= ~arrays.present(out[name]) & ~_blank(out, name)
             if "period_end" in keep.blank_tested and source.period:
                 kept |= ~arrays.present(out["period_start"]) & ~_blank(out, "period_start")
             for name, column in cells.items():
                 if name.lower() in keep.blank_tested:
                     kept |= mapping.failed(column)
-        if source.kind is RULINGS:  # The board's worksheet lists failures that it has not ruled on.
-            own = [name for name in _RULING if self.layout.inputs.get(name)]
-            if own:
-                kept &= ~np.logical_and.reduce([self._left_blank(name, out) for name in own])
+        # The board's worksheet lists failures that it has not ruled on.
+        if source.records == RULINGS.name:
+            ruling = (*_RULING, *(field.name for field in source.kind.fields))
+            if asked := [name for name in ruling if self.layout.inputs.get(name)]:
+                kept &= ~np.logical_and.reduce([self._left_blank(name, out) for name in asked])
         return kept
 
     def _left_blank(self, name: str, out: dict[str, Array]) -> Mask:
@@ -225,10 +227,11 @@ class SheetRows:
             if found.votes is not None:
                 vote = evidence.decimal if isinstance(column, Number) else evidence.date_order
                 heading = next(
-                    (self.layout.names[at] for at in self.layout.inputs[name].values()), name
+                    (self.layout.names[at] for at in self.layout.inputs[name].values()),
+                    column.title,
                 )
                 # A value that decides whether its row is kept matters either way.
-                matters = kept | (name in tested)
+                matters = kept | (column.title.lower() in tested)
                 vote.add(found.votes * undamaged, matters, text, block.lines, sheet, heading)
 
     def _damaged(self, out: dict[str, Array], damage: dict[int, Damage], undamaged: Mask) -> None:

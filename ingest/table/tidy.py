@@ -118,7 +118,7 @@ def _is_units(
         return False
     kind, measured = expected.source.kind, False
     for name, cells in layout.inputs.items():
-        column, mapped = kind[name], expected.source.columns.get(name)
+        column, mapped = kind[name], expected.source.mapping(name)
         word = next((words[index] for index in cells.values()), "")
         if isinstance(column, Text) and word.isalpha():
             return False  # H may be a code, and D a train.

@@ -125,7 +125,7 @@ def _span(column: Column, context: SheetContext) -> Span:
 def _numbers(
     column: Number, cells: MappedCells, usable: Mask, context: SheetContext
 ) -> TypedColumn:
-    mapped = context.source.columns.get(column.name)
+    mapped = context.source.mapping(column.name)
     unit = (mapped and mapped.unit) or column.unit
     mark, prefers_point = context.file_format.decimal, context.sheet.prefers_point
     found, votes = read_numbers(cells.text, cells.exact, mark, unit, column.unit, prefers_point)

@@ -6,13 +6,14 @@ import shutil
 import sys
 
 import pytest
-from models import tables_read, undeclared
+from models import SETTINGS, tables_read, undeclared
 from project import command
 
 import railram
 from railram.board.inputs import Inputs
 from railram.board.results import graph
 from railram.core.results import STORED
+from railram.core.settings import parse_settings
 from railram.core.sql import connect
 from railram.warehouse.build import Build
 from railram.warehouse.graph import graph_of
@@ -97,7 +98,7 @@ def test_only_what_is_asked_for_is_made_and_a_value_stays_text(package):
     )
     word = dataclasses.make_dataclass("Word", ["text"])("it's $word.text; --")
     with connect() as db:
-        table = Build(models, db, {"word": word}).get("first")
+        table = Build(models, db, {"word": word, "settings": parse_settings(SETTINGS)}).get("first")
 
         assert db.sql(f"FROM {table}").fetchall() == [(2, word.text)]
 

@@ -9,7 +9,7 @@ from railram.core.settings import Target
 from railram.core.sql import dicts, literal
 from railram.core.words import count
 from railram.indicators.verdicts.evidence import Evidence, NoData, verdict
-from railram.warehouse.conditions import used_by
+from railram.warehouse.conditions import fields_in, used_by
 from railram.warehouse.queries import exists, query, rows, scratch
 from railram.warehouse.scope import Override, Scope, Warehouse
 
@@ -132,6 +132,7 @@ def of_typos(warehouse: Warehouse, scope: Scope, events: str) -> Iterator[Challe
         if wanted:
             parts = {"listed": listed, "wanted": f"[{', '.join(map(literal, wanted))}]"}
             yield from ask("suspect_names", "failure", gap, dimension=dimension, **parts)
+    yield from _of_fields(warehouse, scope, events)
     end = max(warehouse.whole.window.last, scope.window.last)
     parts = {"start": literal(warehouse.settings.project.start), "end": literal(end), "of": events}
     gap = (
@@ -147,6 +148,26 @@ def of_typos(warehouse: Warehouse, scope: Scope, events: str) -> Iterator[Challe
         standing = warehouse.standing(scope, events)
         weight = "repair_h" if events == "repairs" else "outage_h"
         yield from ask("unmatched_rulings", "ruling", gap, standing=standing, weight=weight)
+
+
+def _of_fields(warehouse: Warehouse, scope: Scope, events: str) -> Iterator[Challenge]:
+    """Yield a challenge for each text field in a scope's condition that may have typos."""
+    gap = (
+        "{} whose {title} may be written wrongly ({}); correct it, or list it in the field's values"
+    )
+    for field in warehouse.settings.fields:
+        column = field.column
+        if (
+            field.records == "failures"
+            and field.type == "text"
+            and column in fields_in(scope.where)
+        ):
+            words = {"listed": field.values, "wanted": expression(scope.where).texts}
+            parts = {key: f"[{', '.join(map(literal, some))}]" for key, some in words.items()}
+            parts |= {"field": column.name, "title": column.title}
+            yield from _challenge(
+                warehouse, scope, events, "suspect_values", "failure", gap, **parts
+            )
 
 
 def _challenge(

@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator, Sequence
 
-from railram.core.expressions import expression
+from railram.core.columns import Name
 from railram.core.settings import Target
 from railram.core.sql import literal
 from railram.core.words import count, listed
 from railram.indicators.coverage.gaps import Coverage, Need
-from railram.warehouse.conditions import possible, used_by
+from railram.warehouse.conditions import blank_tested_by, fields_in, possible, used_by
 from railram.warehouse.queries import exists, query, rows, value
 from railram.warehouse.scope import Scope, Warehouse
 from railram.warehouse.window import asked_end, settled_to
@@ -168,8 +168,9 @@ class Gaps:
     def _in_condition(self, scope: Scope) -> Iterator[str]:
         """Yield a gap if no known name meets the condition, as with a typo in it."""
         # One that asks for blanks needs no name.
-        of_blanks = expression(scope.where).blank_tested if scope.where else frozenset()
-        for dimension in sorted(used_by(scope.where) & {"subsystem", "lru", "code"} - of_blanks):
+        fields = {c.name: c.title for c in fields_in(scope.where) if isinstance(c, Name)}
+        asked = used_by(scope.where) - blank_tested_by(scope.where)
+        for dimension in sorted(asked & {"subsystem", "lru", "code", *fields}):
             names = f"SELECT name FROM spellings WHERE dimension = '{dimension}'"
             if dimension == "code":
                 names = "SELECT code FROM all_failures UNION SELECT code FROM current_codes"
@@ -179,7 +180,8 @@ class Gaps:
                 FROM ({names}) AS names({dimension}) WHERE {dimension} IS NOT NULL""",
             )
             if known and not meeting:
+                place = "its field's values" if dimension in fields else "a register"
                 yield (
-                    f"no record has a {dimension} that meets the condition; check its spelling, "
-                    "or list the name in a register"
+                    f"no record has a {fields.get(dimension, dimension)} that meets the condition; "
+                    f"check its spelling, or list the name in {place}"
                 )

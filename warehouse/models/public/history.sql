@@ -18,6 +18,8 @@ SELECT
     $columns, delivered.source, file, sheet, line, delivery, extra,
     CASE
         WHEN fate <> 'replaced' THEN fate
+        WHEN past.key IS NULL AND delivery NOT IN (SELECT delivery FROM deliveries WHERE snapshot)
+            THEN 'superseded'
         WHEN living.key IS NULL THEN 'retired'
         ELSE 'superseded'
     END AS fate,

@@ -1,6 +1,7 @@
 """The tables that account for every delivered row."""
 
 from railram.core.kinds import KINDS, Kind
+from railram.core.results.records import published_as
 from railram.core.sql import Connection, quoted
 from railram.warehouse.graph import model
 from railram.warehouse.queries import exists, query
@@ -50,5 +51,7 @@ def history(db: Connection, kind: Kind) -> str | None:
     repeats = f"(FROM row_versions_{kind.name} WHERE repeated)"
     if not exists(db, f"FROM superseded_{kind.name} ANTI JOIN {repeats} USING (rid)"):
         return None
-    columns = ", ".join(f"delivered.{quoted(name)}" for name in kind.names)
+    columns = ", ".join(
+        f"delivered.{quoted(c.name)} AS {quoted(published_as(c))}" for c in kind.columns
+    )
     return query(__file__, "history", kind=kind.name, columns=columns)

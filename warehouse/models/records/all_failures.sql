@@ -46,8 +46,7 @@ judged AS (
     SELECT
         filled.* REPLACE (
             coalesce(ruled.decision, filled.decision) AS decision,
-            if(sets_delay, ruled.delay_min, filled.delay_min) AS delay_min,
-            if(sets_lru, ruled.lru, filled.lru) AS lru,
+            $as_ruled,
             if(ruled.unknown IS NULL, filled.unknown, ruled.unknown || coalesce(filled.unknown, []))
                 AS unknown
         ),

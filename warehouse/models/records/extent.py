@@ -3,7 +3,7 @@
 import datetime as dt
 from collections.abc import Sequence
 
-from railram.core.kinds import LOGS, OF_RUNNING
+from railram.core.kinds import LOGS, OF_RUNNING, Kind
 from railram.core.settings import Project, Settings
 from railram.core.sql import Connection, literal
 from railram.storage.loaded import Loaded
@@ -17,6 +17,12 @@ from railram.warehouse.window import Window, window
 def project(settings: Settings) -> Project:
     """The [project] table of the settings."""
     return settings.project
+
+
+@model(form="value")
+def kinds(settings: Settings) -> dict[str, Kind]:
+    """Each kind of record by its name, with the user's fields."""
+    return settings.kinds
 
 
 @model(

@@ -3,7 +3,7 @@
 import datetime as dt
 from collections.abc import Sequence
 
-from railram.core.kinds import FAILURES, STEPS, WORK_ORDERS
+from railram.core.kinds import FAILURES, RULINGS, STEPS, WORK_ORDERS, Kind
 from railram.core.settings import Project
 from railram.core.sql import Connection, literal, quoted
 from railram.storage.loaded import Loaded
@@ -15,7 +15,7 @@ from railram.warehouse.queries import exists, query, value
 @model(reads=["current_failures", "row_versions_failures"])
 def shared_ids(db: Connection, loaded: Sequence[Loaded]) -> str:
     """One row per current failure whose id another has too."""
-    sources = {d.source.name for d in loaded if d.source.kind is FAILURES}
+    sources = {d.source.name for d in loaded if d.source.records == FAILURES.name}
     return query(__file__, "shared_ids", possible=len(sources) > 1 or has_clashes(db, FAILURES))
 
 
@@ -41,18 +41,50 @@ def last_entry(db: Connection, project: Project) -> dt.date:
 
 @model(
     reads=[
+        *("current_decisions", "current_failures", "row_versions_decisions"),
+        *("deliveries", "source_names"),
+    ]
+)
+def final_rulings(kinds: dict[str, Kind]) -> str:
+    """One row per failure that the board has ruled on, with the ruling that stands."""
+
+    def each(sql: str, between: str = ", ") -> str:
+        return between.join(sql.format(name) for name in _ruled(kinds))
+
+    return query(
+        __file__,
+        "final_rulings",
+        sets=each("{0} IS NOT NULL OR coalesce(list_contains(unknown, '{0}'), false) AS sets_{0}"),
+        sets_any=each("sets_{0}", " OR "),
+        gathered=each("any_value({0}) AS {0}, bool_or(sets_{0}) AS sets_{0}"),
+        values=each("if(doubted, NULL, {0}) AS {0}, sets_{0}"),
+        unknown=each("if(sets_{0}, '{0}', '')"),
+    )
+
+
+def _ruled(kinds: dict[str, Kind]) -> list[str]:
+    """Return the columns of a failure that a ruling can set."""
+    fields = [c.name for c in kinds[FAILURES.name].fields if c in kinds[RULINGS.name].fields]
+    return ["delay_min", "lru", *fields]
+
+
+@model(
+    reads=[
         *("current_failures", "jobs", "shared_ids", "final_rulings"),
         *("current_codes", "placements", "fleet_parts"),
     ],
     form="patched",
 )
-def all_failures(project: Project, has_jobs: bool, last_entry: dt.date) -> str:
+def all_failures(
+    project: Project, kinds: dict[str, Kind], has_jobs: bool, last_entry: dt.date
+) -> str:
     """One row per current failure, quarantined ones too, with blanks filled and rulings applied."""
     minor, major, significant = map(literal, project.state_delays_min)
     return query(
         __file__,
         "all_failures",
-        columns=", ".join(map(quoted, FAILURES.names)),
+        columns=", ".join(map(quoted, kinds[FAILURES.name].names)),
+        as_ruled=", ".join(f"if(sets_{n}, ruled.{n}, filled.{n}) AS {n}" for n in _ruled(kinds)),
         repairs=query(__file__, "job_sums", repair="failure_id, shared_rid", jobs="jobs"),
         has_jobs=has_jobs,
         last_entry=literal(last_entry),
@@ -64,9 +96,10 @@ def all_failures(project: Project, has_jobs: bool, last_entry: dt.date) -> str:
 
 
 @model(reads=["jobs", "all_failures"], form="patched")
-def all_jobs() -> str:
+def all_jobs(kinds: dict[str, Kind]) -> str:
     """One row per current work order, quarantined ones too, with blanks filled from its failure."""
-    return query(__file__, "all_jobs", columns=", ".join(map(quoted, WORK_ORDERS.names)))
+    columns = ", ".join(map(quoted, kinds[WORK_ORDERS.name].names))
+    return query(__file__, "all_jobs", columns=columns)
 
 
 @model(reads=["unmatched_jobs", "all_failures", "placements", "fleet_parts"])

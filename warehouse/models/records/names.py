@@ -4,7 +4,8 @@ from collections.abc import Sequence
 
 from railram.core.columns import Name
 from railram.core.kinds import KINDS, Kind
-from railram.core.sql import Connection
+from railram.core.settings import Settings
+from railram.core.sql import Connection, literal
 from railram.storage.loaded import Loaded
 from railram.warehouse.graph import model
 from railram.warehouse.queries import query, rows
@@ -14,9 +15,14 @@ _REGISTERS = ("assets", "parts")
 
 
 @model(reads=[f"latest_{kind}" for kind in KINDS])
-def spellings(loaded: Sequence[Loaded]) -> str:
+def spellings(settings: Settings, loaded: Sequence[Loaded]) -> str:
     """One row per way in which a name is written, with the spelling that the tables show."""
     seen = ["SELECT '', NULL::VARCHAR, 0, 0"]
+    seen += [
+        f"SELECT '{field.column.name}', {literal(word)}, 0, {place}"
+        for field in settings.fields
+        for place, word in enumerate(field.values)
+    ]
     for kind in {d.source.records: d.source.kind for d in loaded}.values():
         for column in kind.columns:
             if isinstance(column, Name):

@@ -2,7 +2,7 @@
 -- hash picks them out, so that the exact rules need not sort millions of rows that came once.
 SELECT
     rid, delivery, delivered.source, delivered.file, snapshot, newest, previous, kept, line,
-    $key, $content, $event, $updated_at, $day
+    $key, $content, $event, $updated_at, $day, $but_for_fields
 FROM delivered_$kind AS delivered
 JOIN deliveries USING (delivery)
 SEMI JOIN $candidates USING (rid)

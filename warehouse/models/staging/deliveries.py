@@ -52,7 +52,7 @@ def deliveries(db: Connection, loaded: Sequence[Loaded]) -> str:
 @model("delivered_{kind}", reads=["deliveries"], form="scan", each=KINDS.values())
 def delivered(kind: Kind, loaded: Sequence[Loaded]) -> str:
     """One row per row in a kind's files, as it was parsed."""
-    loaded = [d for d in loaded if d.source.kind is kind]
+    loaded = [d for d in loaded if d.source.records == kind.name]
     if alone := [d.rows for d in loaded if not d.bundle]:
         parsed = (
             f"SELECT *, file_index::BIGINT AS slot, file_row_number AS row_no FROM {parquet(alone)}"

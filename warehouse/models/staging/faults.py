@@ -62,7 +62,9 @@ def faults_of_rulings(kind: Kind, loaded: Sequence[Loaded]) -> str:
 def _found(kind: Kind, loaded: Sequence[Loaded]) -> list[str]:
     """Return SQL for each sort of fault, with its rank. An impossible date extends no window."""
     found = []
-    if refused := {d.number: d.faults for d in loaded if d.faults and d.source.kind is kind}:
+    if refused := {
+        d.number: d.faults for d in loaded if d.faults and d.source.records == kind.name
+    }:
         found.append(f"""SELECT
                 0, rid_of({[*refused]}[file_index::BIGINT + 1], row_no),
                 column_name, value, reason, unknown, false, false

@@ -38,10 +38,10 @@ def counts(kind: Kind) -> str:
 )
 def checked(db: Connection, kind: Kind, loaded: Sequence[Loaded]) -> None:
     """Nothing, unless a delivery must be refused."""
-    loaded = [d for d in loaded if d.source.kind is kind]
+    loaded = [d for d in loaded if d.source.records == kind.name]
     if not loaded:
         return
-    if kind is FAILURES:
+    if kind.name == FAILURES.name:
         _check_ids_not_reused(db, loaded)
     if snapshots := [d for d in loaded if d.is_new and d.source.delivery == "snapshot"]:
         _check_share_retired(db, kind, loaded)

@@ -54,25 +54,29 @@ def event(kind: Kind) -> str:
     return digest(compared(kind, name) for name in kind.event)
 
 
-def content(kind: Kind, *, with_id: bool = True) -> str:
+def content(kind: Kind, *, with_id: bool = True, with_fields: bool = True) -> str:
     """A row's mapped, parsed values. Where a value can't be read, its text stands in."""
     names = [
         n for n in kind.names if with_id or not (kind.has_id and n in (*kind.key, "updated_at"))
     ]
+    sound = "faults.reason IS NULL"
+    if not with_fields and (fields := [field.name for field in kind.fields]):
+        names = [name for name in names if name not in fields]
+        sound += f" OR damage IS NULL AND list_has_all({fields}, faults.unknown)"
     unreadable = (f"if(delivered.{quoted(n)} IS NULL, '{n}' || {typed_as(n)}, NULL)" for n in names)
-    faulty = f"if(faults.reason IS NULL, NULL, concat_ws(chr(31), raw, {', '.join(unreadable)}))"
+    faulty = f"if({sound}, NULL, concat_ws(chr(31), raw, {', '.join(unreadable)}))"
     return digest(
         [*(compared(kind, name) for name in names), faulty, *(["kept"] if with_id else [])]
     )
 
 
 def others_unchanged(kind: Kind) -> str:
-    """Whether the row `later` equals the row `bad` in all but what `bad` was quarantined for."""
+    """Whether the row `later` equals the row `bad` in all but its fields and what is at fault."""
     return " AND ".join(
         f"(list_contains(bad.unknown, '{name}') OR {compared(kind, name, 'bad.')} "
         f"IS NOT DISTINCT FROM {compared(kind, name, 'later.')})"
         for name in kind.names
-        if name != "updated_at"
+        if name != "updated_at" and not kind[name].field
     )
 
 

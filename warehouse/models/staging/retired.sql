@@ -1,7 +1,9 @@
 -- One row per new snapshot that follows one of ten or more records: how many of them it retires.
 WITH held AS (
-    SELECT DISTINCT delivery, coalesce(seen.key, seen.content) AS identity, nth
-    FROM candidate_duplicates_$kind AS seen JOIN row_versions_$kind USING (rid)
+    SELECT DISTINCT
+        delivery, coalesce(seen.key, but_for_fields, seen.content) AS identity,
+        if(seen.key IS NULL, row_number() OVER (PARTITION BY delivery, identity), 1) AS nth
+    FROM candidate_duplicates_$kind AS seen
     -- A bad row without a key can only be fixed by going.
     WHERE snapshot AND kept AND (seen.key IS NOT NULL OR rid NOT IN (SELECT rid FROM row_faults_$kind))
 )

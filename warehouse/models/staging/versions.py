@@ -21,7 +21,7 @@ _ROWS = ["delivered_{kind}", "row_faults_{kind}", "deliveries"]
     reads=_ROWS,
     columns="""rid BIGINT, delivery BIGINT, source VARCHAR, file VARCHAR, snapshot BOOLEAN,
         newest BOOLEAN, previous BIGINT, kept BOOLEAN, line BIGINT, key UHUGEINT, content UHUGEINT,
-        event UHUGEINT, updated_at TIMESTAMP, day DATE""",
+        event UHUGEINT, updated_at TIMESTAMP, day DATE, but_for_fields UHUGEINT""",
     each=KINDS.values(),
 )
 def candidate_duplicates(db: Connection, kind: Kind) -> str | None:
@@ -44,9 +44,10 @@ def candidate_duplicates(db: Connection, kind: Kind) -> str | None:
         candidates=candidates,
         key=identity.key(kind),
         content=identity.content(kind),
+        but_for_fields=identity.content(kind, with_fields=False) if kind.fields else "NULL",
         event=identity.event(kind),
         updated_at=utc("updated_at") if "updated_at" in kind.names else "NULL",
-        day="occurred_at::DATE" if kind is FAILURES else "NULL",
+        day="occurred_at::DATE" if kind.name == FAILURES.name else "NULL",
     )
 
 
@@ -59,8 +60,12 @@ def candidate_duplicates(db: Connection, kind: Kind) -> str | None:
 )
 def row_versions(db: Connection, kind: Kind) -> str | None:
     """One row per candidate duplicate: whether it repeats another, and whether it is current."""
-    found = exists(db, f"FROM candidate_duplicates_{kind.name}")
-    return query(__file__, "row_versions", kind=kind.name) if found else None
+    if not exists(db, f"FROM candidate_duplicates_{kind.name}"):
+        return None
+    versions = query(__file__, "row_versions", kind=kind.name)
+    if kind.fields:
+        return query(__file__, "field_versions", kind=kind.name, versions=versions)
+    return versions
 
 
 @model(
@@ -87,14 +92,14 @@ def clashes(db: Connection, kind: Kind) -> str | None:
 @model("replaced_{kind}", reads=[*_ROWS, "row_versions_{kind}"], columns=FATES, each=KINDS.values())
 def replaced(db: Connection, kind: Kind, loaded: Sequence[Loaded]) -> str:
     """One row per row that another has replaced, or has released from quarantine by fixing it."""
-    files = [(d.source.name, d.file) for d in loaded if d.source.kind is kind]
+    files = [(d.source.name, d.file) for d in loaded if d.source.records == kind.name]
     fixed = ["SELECT NULL"]
     if len({*files}) < len(files) and exists(db, f"FROM row_faults_{kind.name}"):
         unchanged = identity.others_unchanged(kind)
         fixed.append(query(__file__, "fixed_in_place", kind=kind.name, others_unchanged=unchanged))
     if has_clashes(db, kind):
         parts = {"key": identity.key(kind), "event": identity.event(kind)}
-        parts["but_for_id"] = identity.content(kind, with_id=False)
+        parts["but_for_id"] = identity.content(kind, with_id=False, with_fields=False)
         fixed.append(query(__file__, "resolved_clashes", kind=kind.name, **parts))
     return f"""
         SELECT rid, if(is_current, 'released', 'replaced') FROM row_versions_{kind.name}
