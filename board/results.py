@@ -9,7 +9,7 @@ from railram.board.last_results import LastResults
 from railram.core.folder import Folder
 from railram.core.results import STORED
 from railram.warehouse import tables
-from railram.warehouse.build import Build, is_large
+from railram.warehouse.build import Build, is_large, is_tiny, made_whole
 from railram.warehouse.graph import Model, graph_of
 from railram.warehouse.patch import Patch
 from railram.warehouse.window import Window, holds_until
@@ -31,20 +31,24 @@ class Results:
         self.path, self._inputs, self._work = path, inputs, path.with_suffix(".work")
         self._last = LastResults(folder, inputs) if folder else None
         large = is_large(inputs.loaded)
-        # The last run's window, if its results are this run's too.
-        self._kept = self._last.fetch_if_current(path) if self._last else None
+        # Known once the database has all of its results, as it has if the last run's still hold.
+        self._final_window = self._last.fetch_if_current(path) if self._last else None
         held = None
-        if self._last and large and not self._kept:
-            held = self._last.take_to_patch(path, self._work)
+        if self._last and not self._final_window:
+            held = self._last.take_to_patch(path, self._work) if large else None
+            if held is None:
+                tables.write_blank(path, inputs.settings, but=made_whole(graph()))
         self.db = tables.open_database(path)
-        if not self._kept:
+        if is_tiny(inputs.loaded):
+            self.db.execute("SET threads = 1")
+        if not self._final_window:
             patch = Patch(graph(), self.db, self._work, held) if large else None
             self._build = Build(graph(), self.db, vars(inputs), patch)
 
     @property
     def window(self) -> Window:
         """The project's window."""
-        return self._kept or cast(Window, self.get("window"))
+        return self._final_window or cast(Window, self.get("window"))
 
     def get(self, name: str) -> Any:
         """Make one model and all that it reads. Return a value itself, or a table's name."""
@@ -52,23 +56,23 @@ class Results:
 
     def make_records(self) -> None:
         """Make the warehouse's models: the records, their exposure and the accounts of rows."""
-        for name in () if self._kept else graph():
+        for name in () if self._final_window else graph():
             if graph()[name].home.startswith("railram.warehouse"):
                 self.get(name)
 
     def make_all(self) -> None:
         """Make every published table. After this, only `db` and `window` may be used."""
-        if self._kept:
+        if self._final_window:
             return
         for name in graph():
             if name in STORED:
                 self.get(name)
         tables.comment(self.db, self._inputs.settings)
         if self._last:
-            self._kept = self.window
+            self._final_window = self.window
             until = holds_until(self._inputs.settings, self.get("facts"))
             self.db.close()
-            self._last.keep(self.path, self._work, self._kept, until)
+            self._last.keep(self.path, self._work, self._final_window, until)
             self.db = tables.open_database(self.path)
 
     def close(self) -> None:

@@ -13,21 +13,21 @@ from railram.reports.outline import COLOURS, outline
 
 # The widths, in ems of a table's type, below which its rows may turn into cards.
 _STEPS = (20, 24, 28, 34, 40, 46, 52, 58, 62, 65, 69, 100)
+_TEMPLATES = jinja2.Environment(
+    loader=jinja2.FileSystemLoader(Path(__file__).parent / "templates"),
+    autoescape=True,
+    undefined=jinja2.StrictUndefined,
+    trim_blocks=True,
+    lstrip_blocks=True,
+    keep_trailing_newline=True,
+)
 
 
 def write_html(document: Document, path: Path) -> None:
     """Write the page."""
-    templates = jinja2.Environment(
-        loader=jinja2.FileSystemLoader(Path(__file__).parent / "templates"),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-        keep_trailing_newline=True,
-    )
-    style = templates.get_template("report.css").render(steps=_STEPS, colours=COLOURS)
+    style = _TEMPLATES.get_template("report.css").render(steps=_STEPS, colours=COLOURS)
     digest = base64.b64encode(hashlib.sha256(style.encode()).digest()).decode()
-    page = templates.get_template("report.html").render(
+    page = _TEMPLATES.get_template("report.html").render(
         outline(document, phone=True), style=style, digest=digest, step=_step
     )
     save(path, page.encode())

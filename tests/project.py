@@ -16,9 +16,12 @@ from scipy.stats import chi2
 
 import railram
 from railram import cli
+from railram.core.sql import literal
 
 COMMAND = shutil.which("railram", path=Path(sys.executable).parent) or "railram"
 day = dt.date.fromisoformat
+# To attach a file takes a third of the time that it takes to start DuckDB on it.
+_READER = duckdb.connect(config={"threads": 1, "enable_external_file_cache": False})
 
 
 def close(value, rel=1e-9):
@@ -72,10 +75,13 @@ class Published:
         self.root = Path(root)
 
     def rows(self, sql, *values):
-        with duckdb.connect(self.root / "railram.duckdb", read_only=True) as db:
-            found = db.execute(sql, values)
+        _READER.execute(f"ATTACH {literal(self.root / 'railram.duckdb')} AS railram (READ_ONLY)")
+        try:
+            found = _READER.execute("USE railram").execute(sql, values)
             names = [column[0] for column in found.description]
             return [SimpleNamespace(**dict(zip(names, r, strict=True))) for r in found.fetchall()]
+        finally:
+            _READER.execute("USE memory; DETACH railram")
 
     def tuples(self, sql):
         return [tuple(vars(row).values()) for row in self.rows(sql)]

@@ -12,11 +12,23 @@ from railram.warehouse.patch import Patch
 from railram.warehouse.queries import query
 
 LARGE = 100_000
+# Up to so many rows, it takes longer to share a query among threads than to run it.
+_TINY = 2_000
 
 
 def is_large(loaded: Sequence[Loaded]) -> bool:
     """Whether these deliveries are better read from their files each time than held in memory."""
     return sum(d.rows_read for d in loaded) > LARGE
+
+
+def is_tiny(loaded: Sequence[Loaded]) -> bool:
+    """Whether these deliveries are best worked on by one thread."""
+    return sum(d.rows_read for d in loaded) <= _TINY and not is_large(loaded)
+
+
+def made_whole(graph: Mapping[str, Model]) -> list[str]:
+    """Return the models that make their own table or view, and do not fill an empty one."""
+    return [name for name, model in graph.items() if model.form in ("patched", "view")]
 
 
 class Build:
@@ -32,8 +44,7 @@ class Build:
         self._graph, self._db, self._patch = graph, db, patch
         self._made = {"db": db, **inputs}
         db.execute(query(__file__, "macros"))
-        later = [n for n, m in graph.items() if m.form in ("patched", "view")]
-        tables.make_empty(db, inputs["settings"], but=later)
+        tables.make_empty(db, inputs["settings"], but=made_whole(graph))
 
     def get(self, name: str) -> Any:
         """Make a model and all that it reads. Return a value itself, or a table's name."""
@@ -52,7 +63,8 @@ class Build:
 
     def make(self, model: Model) -> Any:
         """Return a model's result, once all that it reads is made."""
-        if model.kind and model.columns and not self._loaded(model):
+        has_columns = model.columns or (model.form == "table" and model.names[0] in STORED)
+        if model.kind and has_columns and not self._loaded(model):
             return None
         kind = {"kind": self._made["settings"].kinds[model.kind.name]} if model.kind else {}
         return model.make(**kind, **{name: self._made[name] for name in model.values})

@@ -1,7 +1,8 @@
 """Makes, fills and comments the published tables, as core.results declares them."""
 
 import os
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from contextlib import closing
 from pathlib import Path
 from typing import Any
 
@@ -18,6 +19,8 @@ from railram.core.sql import Connection, connect, literal, quoted
 
 # A table's rows as SQL, as an array or list for each column, or one by one. None is no rows.
 Rows = str | Mapping[str, Any] | Sequence[Mapping[str, Any]] | None
+# The last blank database that this process wrote, by the SQL that made it.
+_blank: dict[str, bytes] = {}
 
 
 def open_database(path: Path) -> Connection:
@@ -43,12 +46,12 @@ def open_database(path: Path) -> Connection:
 
 def create_as(db: Connection, name: str, select: str) -> None:
     """Make a table from a query."""
-    _create(db, name, [described[:2] for described in db.execute(f"DESCRIBE {select}").fetchall()])
+    db.execute(_creating(name, [one[:2] for one in db.execute(f"DESCRIBE {select}").fetchall()]))
     db.execute(f"INSERT INTO {name} {select}")
 
 
-def _create(db: Connection, name: str, columns: Sequence[Sequence[str]]) -> None:
-    """Make an empty table. Naming each column's compression saves a third of the writing."""
+def _creating(name: str, columns: Sequence[Sequence[str]]) -> str:
+    """Return SQL for an empty table. Naming each compression saves a third of the writing."""
 
     def packing(column: str, sql_type: str) -> str:
         if column in ("delivery", "shared_rid", "target_no"):
@@ -58,7 +61,27 @@ def _create(db: Connection, name: str, columns: Sequence[Sequence[str]]) -> None
         return f"USING COMPRESSION {'fsst' if column.endswith('_id') else 'dictionary'}"
 
     declared = (f"{quoted(column)} {kind} {packing(column, kind)}" for column, kind in columns)
-    db.execute(f"CREATE OR REPLACE TABLE {name} ({', '.join(declared)})")
+    return f"CREATE OR REPLACE TABLE {name} ({', '.join(declared)})"
+
+
+def write_blank(path: Path, settings: Settings, but: Collection[str]) -> None:
+    """Write a database that has the declared tables, with their comments and no rows.
+
+    DuckDB takes a third of a second over it, so a process that needs the same again copies it.
+    """
+    steps = ["BEGIN", "CREATE SCHEMA internal"]
+    for name, table in _declared(settings).items():
+        if name not in but:
+            steps.append(_creating(name, [(c.name, c.sql_type) for c in table.columns]))
+            steps += _commenting(table, "TABLE")
+    sql = "; ".join([*steps, "COMMIT", "CHECKPOINT"])
+    if written := _blank.get(sql):
+        path.write_bytes(written)
+        return
+    with closing(open_database(path)) as db:
+        db.execute(sql)
+    _blank.clear()
+    _blank[sql] = path.read_bytes()
 
 
 def make_empty(db: Connection, settings: Settings, but: Collection[str]) -> None:
@@ -69,7 +92,7 @@ def make_empty(db: Connection, settings: Settings, but: Collection[str]) -> None
         if name in commented and name not in but:
             db.execute(f"TRUNCATE {name}")
         elif name not in but:
-            _create(db, name, [(column.name, column.sql_type) for column in table.columns])
+            db.execute(_creating(name, [(c.name, c.sql_type) for c in table.columns]))
     db.commit()
 
 
@@ -100,19 +123,19 @@ def by_row(columns: Mapping[str, Any]) -> list[dict[str, Any]]:
 
 
 def comment(db: Connection, settings: Settings) -> None:
-    """Comment every declared table and column, but for those that an earlier run did."""
+    """Comment every declared table and column, but for those that have their comments."""
     views = {name for (name,) in db.execute("SELECT view_name FROM duckdb_views").fetchall()}
     steps, commented = ["BEGIN"], _commented(db)
-    for name, table in (
-        (n, table) for n, table in _declared(settings).items() if n not in commented
-    ):
-        form = "VIEW" if name in views else "TABLE"
-        steps.append(f"COMMENT ON {form} {name} IS {literal(f'One row is {table.row}.')}")
-        steps += [
-            f"COMMENT ON COLUMN {name}.{quoted(column.name)} IS {literal(column.comment)}"
-            for column in table.columns
-        ]
+    for name, table in _declared(settings).items():
+        if name not in commented:
+            steps += _commenting(table, "VIEW" if name in views else "TABLE")
     db.execute("; ".join([*steps, "COMMIT"]))
+
+
+def _commenting(table: Table, form: str) -> Iterator[str]:
+    yield f"COMMENT ON {form} {table.name} IS {literal(f'One row is {table.row}.')}"
+    for column in table.columns:
+        yield f"COMMENT ON COLUMN {table.name}.{quoted(column.name)} IS {literal(column.comment)}"
 
 
 def _declared(settings: Settings) -> dict[str, Table]:
