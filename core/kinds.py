@@ -38,6 +38,10 @@ class Kind(Table):
         """The user's own columns. Only the kinds in `Settings.kinds` have any."""
         return tuple(column for column in self.columns if column.field)
 
+    def titled(self, title: str) -> Column:
+        """Return the column that the settings call so."""
+        return next(column for column in self.columns if column.title == title)
+
 
 DECISIONS = ("chargeable", "excused", "pending")
 STEPS = (

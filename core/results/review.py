@@ -73,9 +73,10 @@ CODE_COUNTS = Table(
 
 PARETO = Table(
     "pareto",
-    "an LRU, code, subsystem or fleet that has failures in the project's window, in all fleets",
+    "an LRU, code, subsystem, fleet or value of a text field that has failures in the "
+    "project's window, in all fleets",
     (
-        Text("grouped_by", "lru, code, subsystem or fleet."),
+        Text("grouped_by", "lru, code, subsystem, fleet or the name of a field."),
         Text("name", "Its name; NULL for failures that have none."),
         Count("failures", "Its failures, counted or in doubt."),
         Number("failures_share", "Their share of all in the same grouping, from 0 to 1."),
@@ -104,7 +105,7 @@ ASSET_OUTLIERS = Table(
 
 PATTERNS = Table(
     "patterns",
-    "an LRU or code that has met a [[pattern]] in one fleet",
+    "an LRU, a code or the like that has met a [[pattern]] in one fleet",
     (
         Text("pattern", "The pattern's name in railram.toml."),
         _FLEET,
@@ -120,6 +121,8 @@ PATTERNS = Table(
         Count("assets", "The trains that had them."),
         Count("fleet_size", "The fleet's trains that were in service during it, if known."),
         Number("share_of_fleet", "assets divided by fleet_size, from 0 to 1."),
+        Text("name", "What the failures have in common, in words: DCU, supplier Acme."),
+        Text("in_common", "The same, as a JSON object with a key for each name in by."),
     ),
 )
 

@@ -35,9 +35,9 @@ def stale_sources(settings: Settings, ledger: Ledger, now: dt.datetime) -> dict[
 
 def patterns(db: Connection) -> list[str]:
     """Return a line for each pattern that holds now. It stays the same while the pattern does."""
-    found = dicts(db, 'SELECT pattern, lru, code, fleet FROM patterns WHERE "current" ORDER BY ALL')
+    found = dicts(db, 'SELECT pattern, name, fleet FROM patterns WHERE "current" ORDER BY ALL')
     return [
-        f"{row['lru'] or row['code']}{f' in fleet {fleet}' if (fleet := row['fleet']) else ''} "
+        f"{row['name']}{f' in fleet {fleet}' if (fleet := row['fleet']) else ''} "
         f'meets "{row["pattern"]}"'
         for row in found
     ]

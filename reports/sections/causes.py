@@ -3,6 +3,7 @@
 import math
 from collections import Counter
 
+from railram.core.sql import literal
 from railram.core.words import count, figure
 from railram.reports.charts import Axis, Bar, Interval, Intervals, Ranking
 from railram.reports.document import (
@@ -47,21 +48,26 @@ def _pareto(data: ReportData) -> list[Block]:
     for row in data.rows("FROM pareto WHERE name IS NOT NULL"):
         named[row["grouped_by"]] += row["failures"]
     key = max(_NAMES if data.many_fleets else [*_NAMES][:-1], key=lambda k: min(named[k], half))
-    if not named[key]:
-        return []
-    pareto = f"FROM pareto WHERE grouped_by = '{key}'"
+    fields = [field.title for field in data.settings.kinds["failures"].fields]
+    return [block for one in (key, *fields) if named[one] for block in _pareto_by(data, one)]
+
+
+def _pareto_by(data: ReportData, key: str) -> list[Block]:
+    """Return the charts and the table of one grouping. For a field, only the table has delays."""
+    pareto, label = f"FROM pareto WHERE grouped_by = {literal(key)}", _NAMES.get(key, key)
+    label = label.replace("_", " ")
     blocks: list[Block] = []
     for column, share, title, measure in (
         ("failures", "failures_share", "Failures", "Failures counted or in doubt, and their share"),
         ("delay_min", "delay_share", "Delay", "Minutes of delay, and their share"),
-    ):
+    )[: 2 if key in _NAMES else 1]:
         if rows := data.rows(f"{pareto} AND {column} > 0 ORDER BY -{column}, name LIMIT {_BARS}"):
-            blocks.append(_ranking(f"{title} by {_NAMES[key]}", measure, rows, column, share))
+            blocks.append(_ranking(f"{title} by {label}", measure, rows, column, share))
     meaning = "(SELECT min(description) FROM code_counts WHERE code = name)"
     described = key == "code" and data.row("FROM code_counts WHERE description IS NOT NULL")
     no_delay = not data.whole["delay_min"]
     fields = [
-        Field("LRU" if key == "lru" else key.capitalize(), of=name_in("name")),
+        Field(label[0].upper() + label[1:], of=name_in("name")),
         Field("Meaning", excel_only=not described, of="meaning"),
         Field("Failures", "count", of="failures"),
         Field("Share", "percent", of="failures_share"),
@@ -70,7 +76,7 @@ def _pareto(data: ReportData) -> list[Block]:
         Field("Share of delay", "percent", excel_only=no_delay, of="delay_share"),
     ]
     table = data.table(
-        f"Pareto by {_NAMES[key]}",
+        f"Pareto by {label}",
         fields,
         f"""SELECT *, {meaning if described else "NULL"} AS meaning
         {pareto} ORDER BY -failures, name""",

@@ -32,11 +32,15 @@ def patterns(data: ReportData) -> Section:
     return Section(_TITLE, blocks, f"This needs {lacking}.")
 
 
+def _shared(pattern: Pattern) -> list[str]:
+    return ["LRU" if name == "lru" else name for name in pattern.by]
+
+
 def _rule(pattern: Pattern) -> str:
     thresholds = [f"{pattern.failures:,} times"] if pattern.failures else []
     thresholds += [f"on {pattern.share_of_fleet} of a fleet"] if pattern.share_of_fleet else []
     return (
-        f"{pattern.name}: the same {'LRU' if pattern.by == 'lru' else 'code'} "
+        f"{pattern.name}: the same {listed(_shared(pattern))} "
         f"{listed(thresholds, 'or')} within {count(pattern.months, 'month')}"
         f"{f', where {pattern.where}' if pattern.where else ''}."
     )
@@ -45,16 +49,15 @@ def _rule(pattern: Pattern) -> str:
 def _patterns(data: ReportData) -> list[Block]:
     if not data.settings.patterns:
         return []
-    found, total = data.top(
-        "FROM patterns ORDER BY NOT current, -failures, pattern, fleet, lru, code"
-    )
+    found, total = data.top("FROM patterns ORDER BY NOT current, -failures, pattern, fleet, name")
 
     def name(row: Row) -> str:
-        return data.named(row, "lru" if row["lru"] else "code") + " *" * (not row["confirmed"])
+        return data.named(row, "name") + " *" * (not row["confirmed"])
 
+    plain = all(pattern.by in (("lru",), ("code",)) for pattern in data.settings.patterns)
     fields = [
         Field("Pattern", of="pattern"),
-        Field("LRU or code", of=name),
+        Field("LRU or code" if plain else "In common", of=name),
         Field("Current", of=lambda r: Marked("Yes") if r["current"] else "No"),
         Field("First met", "date", of="first_met_on"),
         Field("Worst period", of=lambda r: period(r["peak_start"], r["peak_end"])),

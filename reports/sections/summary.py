@@ -47,8 +47,7 @@ _TO_DECIDE = (
     FROM restatements""",
     """SELECT list(action_id ORDER BY action_id) AS overdue
     FROM action_results WHERE status = 'overdue'""",
-    """SELECT list(DISTINCT coalesce(lru, code) ORDER BY coalesce(lru, code)) AS patterns
-    FROM patterns WHERE current""",
+    "SELECT list(DISTINCT name ORDER BY name) AS patterns FROM patterns WHERE current",
     "SELECT list(asset ORDER BY p_value, asset) AS rogues FROM asset_outliers WHERE rogue",
 )
 

@@ -149,3 +149,39 @@ def test_a_typo_in_a_field_or_its_condition_gives_no_pass(fleet):
 
     # B is not listed, so it may be meant for any of them.
     assert fleet.run().values(met) == ["never", "roomy"]
+
+
+def test_patterns_and_pareto_charts_go_by_fields(fleet):
+    for name, type in [("supplier", "text"), ("line", "whole number"), ("absent", "text")]:
+        field(fleet, name, type)
+    cells = ["DCU,Acme,1", "DCU,ACME,2", "DCU,<b>,1", "Fan,Acme,1", "DCU,,", "DCU,,"]
+    rows = (f"2025-12-0{n},T1,{n},{row}" for n, row in enumerate(cells, 1))
+    fleet.deliver("failures", "\n".join(["occurred_at,asset,delay_min,lru,Supplier,Line", *rows]))
+    for by in ("lru", "supplier", "line", ["lru", "supplier"], "absent"):
+        fleet.add("pattern", name=str(len(fleet.tables) - 2), by=by, months=1, failures=2)
+    fleet.add("pattern", name="6", months=1, failures=2, where="line = 1")
+
+    found = fleet.run().tuples("SELECT pattern, lru, name, failures FROM patterns ORDER BY 1")
+
+    assert found == [
+        ("1", "DCU", "DCU", 5),
+        ("2", None, "supplier Acme", 3),
+        ("3", None, "line 1", 3),
+        ("4", "DCU", "DCU, supplier Acme", 2),
+        ("6", "DCU", "DCU", 4),
+    ]
+    common = fleet.row("patterns", pattern="4").in_common
+    assert json.loads(common) == {"lru": "DCU", "supplier": "Acme"}
+    assert "a value for absent" in fleet.findings()["pattern_not_tested"].message
+    assert fleet.tuples(
+        "SELECT grouped_by, name, failures, delay_min, failures_share FROM pareto "
+        "WHERE grouped_by NOT IN ('lru', 'subsystem', 'fleet')"
+    ) == [
+        ("supplier", "Acme", 3, 7, 3 / 6),
+        ("supplier", None, 2, 11, 2 / 6),
+        ("supplier", "<b>", 1, 3, 1 / 6),
+    ]
+    page = (fleet.root / "reports/latest.html").read_text("utf-8")
+    for words in ("Failures by supplier", "the same LRU and supplier", "DCU, supplier Acme"):
+        assert words in page
+    assert "&lt;b&gt;" in page

@@ -1,5 +1,5 @@
--- One row per LRU, code, subsystem and fleet that has failures, with its share of them.
--- reads: failure_rates, code_counts
+-- One row per LRU, code, subsystem, fleet and value of a text field, with its share of the failures.
+-- reads: failure_rates, code_counts, field_counts
 WITH named AS (
     SELECT
         level AS grouped_by,
@@ -10,6 +10,8 @@ WITH named AS (
     WHERE level IN ('lru', 'subsystem', 'fleet')
     UNION ALL
     SELECT 'code', code, failures + in_doubt, delay_min FROM code_counts
+    UNION ALL
+    FROM field_counts
 ),
 summed AS (
     SELECT grouped_by, name, sum(failures) AS failures, fsum(delay_min) AS delay_min

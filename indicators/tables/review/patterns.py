@@ -1,16 +1,19 @@
-"""The table patterns: the same LRU or code, too often or on too many trains, in any stretch."""
+"""The table patterns: like failures, too often or on too many trains, in any stretch."""
 
 import dataclasses
 import datetime as dt
+import json
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from railram.analytics.arrays import Floats, Ints, positive
+from railram.core.columns import Column
 from railram.core.findings import Finding
 from railram.core.settings import Pattern
 from railram.core.sql import literal
+from railram.core.words import listed
 from railram.warehouse.graph import model
 from railram.warehouse.queries import Arrays, arrays, exists, rows, scratch
 from railram.warehouse.scope import SCOPE, Warehouse
@@ -37,23 +40,36 @@ def patterns(warehouse: Warehouse) -> tuple[Rows, list[Finding]]:
     met, findings = [], []
     testable = warehouse.whole.window.days and warehouse.facts.has_log
     for pattern in warehouse.settings.patterns if testable else ():
-        lack = None
-        if not exists(warehouse.db, f"FROM all_failures WHERE {pattern.by} IS NOT NULL"):
-            lack = f"no failure has a value for {pattern.by}. Map that column."
+        lack, by = None, [warehouse.settings.kinds["failures"].titled(name) for name in pattern.by]
+        if not exists(warehouse.db, f"FROM all_failures WHERE {_all_given(by)}"):
+            columns = "those columns" if by[1:] else "that column"
+            lack = f"no failure has a value for {listed(pattern.by)}. Map {columns}."
         elif pattern.share_of_fleet and warehouse.service_basis == "fleet":
             lack = "share_of_fleet needs the fleet's size. Deliver assets, or usage by asset."
         if lack:
             findings.append(Finding("pattern_not_tested", 0, f'Pattern "{pattern.name}": {lack}'))
-        met += by_row(_where_met(warehouse, pattern))
+        met += by_row(_where_met(warehouse, pattern, by))
     return met, findings
 
 
-def _where_met(warehouse: Warehouse, pattern: Pattern) -> dict[str, Any]:
+def _all_given(columns: list[Column]) -> str:
+    return " AND ".join(f"{column.name} IS NOT NULL" for column in columns)
+
+
+def _in_words(common: dict[str, str]) -> str:
+    """Return what some failures have in common. An LRU and a code need no word to say so."""
+    return ", ".join(v if key in ("lru", "code") else f"{key} {v}" for key, v in common.items())
+
+
+def _where_met(warehouse: Warehouse, pattern: Pattern, by: list[Column]) -> dict[str, Any]:
     db, window = warehouse.db, warehouse.whole.window
     standing = warehouse.standing(dataclasses.replace(warehouse.whole, where=pattern.where))
+    values = ", ".join(f"{column.name}::VARCHAR" for column in by)
+    # Texts are joined far quicker than lists.
+    name = f"to_json([{values}])::VARCHAR" if by[1:] else values
     events = f"""(
-        SELECT fleet, {pattern.by} AS name, train, occurred_at, standing FROM {standing}
-        WHERE standing <> 'out' AND occurred_at IS NOT NULL AND {pattern.by} IS NOT NULL
+        SELECT fleet, {name} AS name, train, occurred_at, standing FROM {standing}
+        WHERE standing <> 'out' AND occurred_at IS NOT NULL AND {_all_given(by)}
     )"""
     numbered = scratch(
         db,
@@ -87,10 +103,15 @@ def _where_met(warehouse: Warehouse, pattern: Pattern) -> dict[str, Any]:
     which, first, stretches = np.unique(met.item, return_index=True, return_counts=True)
     last, peak = first + stretches - 1, np.lexsort((-met.failures, -met.excess, met.item))[first]
     start = np.datetime64(window.first)
+    names = (json.loads(items[item][1]) if by[1:] else [items[item][1]] for item in which)
+    common = [dict(zip(pattern.by, each, strict=True)) for each in names]
     return {
         "pattern": [pattern.name] * len(which),
         "fleet": [items[item][0] for item in which],
-        pattern.by: [items[item][1] for item in which],
+        "lru": [one.get("lru") for one in common],
+        "code": [one.get("code") for one in common],
+        "name": [*map(_in_words, common)],
+        "in_common": [json.dumps(one, ensure_ascii=False) for one in common],
         "first_met_on": start + met.day[first],
         "last_met_on": start + met.day[last],
         "current": met.day[last] == window.days - 1,
