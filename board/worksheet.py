@@ -9,6 +9,7 @@ from pathlib import Path, PurePosixPath
 from typing import Any
 
 from railram.board.recompute import locked_project
+from railram.core.columns import Column
 from railram.core.kinds import DECISIONS, RULINGS
 from railram.core.progress import Progress
 from railram.core.settings import Settings, Source
@@ -42,6 +43,12 @@ _AFTER: tuple[tuple[str, str, Kind, int], ...] = (
     ("code", "Code as logged", "text", 11),
     ("place", "Row in the log", "text", 44),
 )
+_SHOWN_AS: dict[str, Kind] = {
+    "BIGINT": "count",
+    "DOUBLE": "figure",
+    "DATE": "date",
+    "TIMESTAMP": "time",
+}
 
 
 @dataclass(frozen=True)
@@ -63,10 +70,14 @@ def worksheet(root: Path, until: dt.date | None, progress: Progress) -> Written:
         # A repair that has no failure can't be ruled on.
         doubtful = f"""(FROM {results.get("doubtful_failures")}
             WHERE source NOT IN (SELECT source FROM {results.get("unmatched_jobs")}))"""
+        logged = "".join(f", {field.name}" for field in project.settings.kinds["failures"].fields)
         found = dicts(
             results.db,
-            f"""FROM {doubtful} WHERE failure_id IS NOT NULL
-            ORDER BY deciding IS NULL, occurred_at, file, sheet, line LIMIT {MOST_ROWS}""",
+            f"""SELECT doubtful.* {logged} FROM {doubtful} AS doubtful
+            JOIN all_failures AS own USING (failure_id, source, file, line)
+            WHERE own.sheet IS NOT DISTINCT FROM doubtful.sheet
+            ORDER BY deciding IS NULL, doubtful.occurred_at, file, doubtful.sheet, line
+            LIMIT {MOST_ROWS}""",
         )
         [seen] = dicts(
             results.db, f"SELECT count(*) AS open, count(failure_id) AS named FROM {doubtful}"
@@ -85,7 +96,7 @@ def worksheet(root: Path, until: dt.date | None, progress: Progress) -> Written:
         path = project.folder.reports / name if found else None
         if path:
             title = f"{project.settings.project.name}: open failures on {today}"
-            write_worksheet(_laid_out(title, source, found, today), path)
+            write_worksheet(_laid_out(title, project.settings, source, found, today), path)
         return Written(path, len(found), inbox, _as_toml(source), warnings)
 
 
@@ -119,11 +130,13 @@ def _reader(settings: Settings, file: str) -> tuple[Source, str | None]:
     taken = {source.name for source in settings.sources}
     name = next(name for n in counting(1) if (name := f"board{f'-{n}' * (n > 1)}") not in taken)
     given = {"name": name, "records": "decisions", "files": f"inbox/{name}/*.xlsx"}
-    return Source.model_validate(given), None
+    columns = {field.title: field.title for field in settings.kinds[RULINGS.name].fields}
+    return Source.model_validate(given | {"columns": columns}, context=settings.kinds), None
 
 
 def _can_read(source: Source) -> bool:
     """Whether a sheet with the source's headings would be read as the board means it."""
+    names = [*RULINGS.names, *(field.title for field in _fields_asked(source))]
     simple = all(
         len(mapped.headings or ()) <= 1
         and mapped.sql is None
@@ -131,16 +144,23 @@ def _can_read(source: Source) -> bool:
         and (name == "decided_by" or (mapped.value is None and mapped.default is None))
         and (name == "decision" or (not mapped.values and mapped.unlisted is None))
         for name, mapped in source.columns.items()
+        if name in names
     )
-    headings = {ExpectedHeadings(source).key(_heading(source, name)) for name in RULINGS.names}
+    headings = {ExpectedHeadings(source).key(_heading(source, name)) for name in names}
     # As a snapshot, one sheet would retire every ruling before it.
     return (
         simple
         and source.delivery == "append"
         and source.keep is None
-        and len(headings) == len(RULINGS.names)
+        and len(headings) == len(names)
         and {"chargeable", "excused"} <= _words(source).keys()
     )
+
+
+def _fields_asked(source: Source) -> list[Column]:
+    """The fields that a ruling can give: all but those that the source leaves blank."""
+    mapped = ((field, source.mapping(field.name)) for field in source.kind.fields)
+    return [field for field, mapping in mapped if not mapping or mapping.value != ""]
 
 
 def _words(source: Source) -> dict[str, str]:
@@ -167,7 +187,9 @@ def _heading(source: Source, name: str) -> str:
     return mapped.headings[0] if mapped and mapped.headings else name
 
 
-def _laid_out(title: str, source: Source, found: list[dict[str, Any]], today: dt.date) -> Worksheet:
+def _laid_out(
+    title: str, settings: Settings, source: Source, found: list[dict[str, Any]], today: dt.date
+) -> Worksheet:
     wanted = ExpectedHeadings(source)
 
     def context(
@@ -177,12 +199,23 @@ def _laid_out(title: str, source: Source, found: list[dict[str, Any]], today: dt
             heading += " (log)"
         return key, WorksheetColumn(ReportColumn(heading, kind), width)
 
+    def asked(field: Column) -> tuple[str | None, WorksheetColumn]:
+        column = ReportColumn(_heading(source, field.title), _SHOWN_AS.get(field.sql_type, "text"))
+        listed = (one.values for one in settings.fields if one.column == field and one.values)
+        choices = ("yes", "no") if field.sql_type == "BOOLEAN" else next(listed, ())
+        return None, WorksheetColumn(column, 16, field.name, choices)
+
     columns = [
         ("failure_id", WorksheetColumn(ReportColumn(_heading(source, "failure_id")), 13)),
         *(context(*column) for column in _BEFORE),
         *(
             (None, WorksheetColumn(ReportColumn(_heading(source, n)), width, n))
             for n, width in _ASKED.items()
+        ),
+        *map(asked, _fields_asked(source)),
+        *(
+            context(c.name, f"{c.title} as logged", _SHOWN_AS.get(c.sql_type, "text"), 16)
+            for c in settings.kinds["failures"].fields
         ),
         *(context(*column) for column in _AFTER),
         ("source", WorksheetColumn(ReportColumn(_heading(source, "failure_source")), 15)),
@@ -195,4 +228,6 @@ def _laid_out(title: str, source: Source, found: list[dict[str, Any]], today: dt
 
 
 def _as_toml(source: Source) -> str:
-    return f'[[source]]\nname = "{source.name}"\nrecords = "decisions"\nfiles = "{source.files[0]}"'
+    lines = [f'name = "{source.name}"', 'records = "decisions"', f'files = "{source.files[0]}"']
+    mappings = (f'columns."{name}" = "{name}"' for name in source.columns)
+    return "\n".join(["[[source]]", *lines, *mappings])

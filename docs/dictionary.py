@@ -28,6 +28,7 @@ RECORDS = """\
 ## Records
 
 Each kind is both what a source can deliver and a table of the current, accepted records. \
+Your own [fields](your-data.md#your-own-fields) come after these columns, in its history too. \
 **Bold** columns are required of an export, though a source's `period` can stand in for \
 `period_end`. *Italic* ones are worked out, and can't be mapped. The key tells \
 [a correction from a new record](deliveries.md#repeats-and-corrections).

@@ -10,6 +10,9 @@ from railram.reports.document import Cell, ReportColumn
 from railram.reports.sheets import HEADER_ROW, NAVY, SheetWriter, workbook
 
 _CREAM, _RED = "#fff9e5", "#f8c9c4"
+_SHAPES = {"date": "yyyy-mm-dd", "time": "yyyy-mm-dd hh:mm", "figure": "General", "count": "0"}
+# Excel's limit on a drop-down whose words, with a comma between them, stand in the rule itself.
+_LONGEST_LIST = 255
 
 
 @dataclass(frozen=True)
@@ -19,6 +22,8 @@ class WorksheetColumn:
     column: ReportColumn
     width: float
     asks: str | None = None
+    # For a field: the values to offer in a drop-down.
+    choices: Sequence[str] = ()
 
 
 @dataclass(frozen=True)
@@ -57,14 +62,17 @@ def _fill(book: Any, worksheet: Worksheet) -> None:
         writer.sheet.set_column(at, at, field.width)
         colours = {"font_color": "#ffffff", "bg_color": "#8f5a00" if field.asks else NAVY}
         writer.text(HEADER_ROW, at, field.column.heading, bold=True, text_wrap=True, **colours)
-        shape = {"decided_on": "yyyy-mm-dd", "delay_min": "General"}.get(field.asks or "", "@")
+        kind = {"decided_on": "date", "delay_min": "figure"}.get(
+            field.asks or "", field.column.kind
+        )
+        shape = _SHAPES.get(kind, "@")
         empty = writer.style(bg_color=_CREAM, border=1, border_color="#d9d2bd", num_format=shape)
         for number, row in enumerate(worksheet.rows, first):
             if field.asks:
                 writer.sheet.write_blank(number, at, None, empty)
             else:
                 writer.cell(number, at, row[at], field.column, field.width >= 24)
-        if rule := _rule(field.asks, worksheet):
+        if rule := _rule(field, worksheet):
             writer.sheet.data_validation(first, at, last, at, rule)
         if field.asks in ("decision", "decided_on"):
             lacking = f'=AND({xl_rowcol_to_cell(first, at)}="",{begun}<>"")'
@@ -75,8 +83,8 @@ def _fill(book: Any, worksheet: Worksheet) -> None:
     writer.sheet.set_row(HEADER_ROW, 31)
 
 
-def _rule(asks: str | None, worksheet: Worksheet) -> dict[str, object] | None:
-    match asks:
+def _rule(field: WorksheetColumn, worksheet: Worksheet) -> dict[str, object] | None:
+    match field.asks:
         case "decision":
             prompt = "Choose one, and give the date beside it."
             return {"validate": "list", "source": [*worksheet.choices], "input_message": prompt}
@@ -87,4 +95,8 @@ def _rule(asks: str | None, worksheet: Worksheet) -> dict[str, object] | None:
         case "delay_min":
             prompt = "Only if the board rules another delay than the log has."
             return {"validate": "decimal", "criteria": ">=", "value": 0, "input_message": prompt}
+    fits = len(",".join(field.choices)) <= _LONGEST_LIST
+    if field.choices and fits and not any(mark in "".join(field.choices) for mark in ',"'):
+        prompt = "Only if the board rules otherwise than the log has it."
+        return {"validate": "list", "source": [*field.choices], "input_message": prompt}
     return None

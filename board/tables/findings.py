@@ -19,6 +19,7 @@ def findings(
     dismissal_findings: Findings,
     record_findings: Findings,
     move_findings: Findings,
+    field_findings: Findings,
     delivery_findings: Findings,
     seal_findings: Findings,
 ) -> Rows:
@@ -26,7 +27,7 @@ def findings(
     found = (
         *(*restatement_findings, *verdict_findings, *pattern_findings),
         *(*dismissal_findings, *record_findings, *move_findings),
-        *(*delivery_findings, *seal_findings),
+        *(*field_findings, *delivery_findings, *seal_findings),
     )
     return [asdict(finding) for finding in found]
 

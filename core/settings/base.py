@@ -62,7 +62,7 @@ def failure_sql(text: str, info: ValidationInfo) -> FailureSql:
             raise
         raise ValueError(
             f"{error} A condition uses the columns of failures, not the export's headings: map "
-            "the heading, declare it as a [[field]], or filter with the source's keep"
+            "the heading, declare it as a [[field]] of failures, or filter with the source's keep"
         ) from None
     found = FailureSql(text)
     found.fields = tuple(c for c in kind_in(info, FAILURES.name).fields if c.title.lower() in used)

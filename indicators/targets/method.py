@@ -15,6 +15,7 @@ from railram.indicators.coverage.fleet_days import Clock
 from railram.indicators.coverage.gaps import Need
 from railram.indicators.verdicts.challenges import Challenge, ChallengeFinder
 from railram.indicators.verdicts.evidence import Evidence, NoData
+from railram.warehouse.conditions import fields_in
 from railram.warehouse.scope import Scope, Warehouse
 
 # A target's row of the scorecard.
@@ -122,9 +123,11 @@ class Method(ABC):
     def _list_events(self, figures: Mapping[str, str], title: str = "Failures") -> Listing:
         columns = {"Failure": "text", "When": "time", "Asset": "text"}
         columns |= dict.fromkeys(figures, "exact") | {"Standing": "text", "Why": "text"}
+        fields = fields_in(self.scope.where)
+        columns |= {f"Field {field.title}": "text" for field in fields}
         sql = f"""SELECT
                 failure_id, occurred_at, asset, {", ".join(figures.values())}, standing, why,
-                file, sheet, line
+                {"".join(f"{field.name}::VARCHAR, " for field in fields)} file, sheet, line
             FROM {self.warehouse.standing(self.scope, self.events or "all_failures")}
             ORDER BY {BY_STANDING}, occurred_at, rid"""
         return Listing(title, columns | PLACE, sql)

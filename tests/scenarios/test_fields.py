@@ -148,7 +148,10 @@ def test_a_typo_in_a_field_or_its_condition_gives_no_pass(fleet):
     declared["values"] = ["Major", "Majr", "Fatal", "Severe", "A", "Small"]
 
     # B is not listed, so it may be meant for any of them.
-    assert fleet.run().values(met) == ["never", "roomy"]
+    fleet.run()
+    assert "B (inbox/failures/a.csv line 9)" in fleet.findings()["unknown_value"].message
+    assert '"absent"' in fleet.findings()["field_always_blank"].message
+    assert fleet.values(met) == ["never", "roomy"]
 
 
 def test_patterns_and_pareto_charts_go_by_fields(fleet):

@@ -25,7 +25,7 @@ Row = dict[str, Any]
 # The tables that `judge` reads: for the evidence, the coverage, the gaps and the challenges.
 JUDGED_ON = (
     *SCOPE,
-    *(f"current_{kind}" for kind in KINDS if kind not in ("failures", "work_orders", "actions")),
+    *(f"current_{kind}" for kind in KINDS if kind not in ("work_orders", "actions")),
     *("all_jobs", "periods", "doubtful_running", "running_maybe_twice", "held_rows"),
     *("faults_usage", "faults_readings", "faults_totals", "ruling_on_unknown_failure"),
     *(table for method in METHODS.values() for table in method.reads),

@@ -28,7 +28,13 @@ suspects AS (
                 OR levenshtein(one, other) > damerau_levenshtein(one, other))
     )
     UNION
-    SELECT name FROM seen WHERE EXISTS (FROM listed) AND folded(name) NOT IN (FROM listed)
+    SELECT name FROM seen
+    WHERE folded(name) NOT IN (FROM listed) AND (
+        EXISTS (FROM listed)
+        -- Only rulings have it, so their heading may mean something else.
+        OR name NOT IN (SELECT $field FROM current_failures WHERE $field IS NOT NULL)
+            AND folded(name) NOT IN (SELECT folded(word) FROM wanted)
+    )
 )
 SELECT
     rid, NULL::VARCHAR AS $field, list_append(unknown, '$field') AS unknown,
