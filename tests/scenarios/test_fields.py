@@ -2,9 +2,13 @@
 
 import datetime as dt
 import json
+import random
 
 import pytest
 from project import day, even_log
+
+from railram.core.columns import Choice
+from railram.core.kinds import KINDS
 
 TYPES = ("text", "number", "whole number", "flag", "date", "time")
 
@@ -188,3 +192,50 @@ def test_patterns_and_pareto_charts_go_by_fields(fleet):
     for words in ("Failures by supplier", "the same LRU and supplier", "DCU, supplier Acme"):
         assert words in page
     assert "&lt;b&gt;" in page
+
+
+def test_a_field_never_changes_the_number_of_rows_without_an_id(project):
+    """Each source has overlapping exports, some under one name, with any value in the field."""
+    chance, counts = random.Random(5), "SELECT source, occurred_at, count(*) FROM ({}) GROUP BY ALL"
+    for file in ("a.csv", "b.csv", "a.csv"):
+        for source in range(12):
+            days = chance.choices(["2025-03-01", "2025-03-02"], k=chance.randint(1, 4))
+            rows = [f"{day},{chance.choice(['1', '2', '', 'x', 'y'])}" for day in days]
+            project.deliver("failures", "\n".join(["occurred_at,level", *rows]), file, f"s{source}")
+        project.run()
+    before = sorted(project.tuples(counts.format("FROM failures")))
+
+    field(project, "level", "number")
+    project.run()
+
+    assert project.count("quarantine") > 0
+    assert (
+        sorted(
+            project.tuples(counts.format("FROM doubtful_failures UNION ALL BY NAME FROM failures"))
+        )
+        == before
+    )
+
+
+def test_every_kind_of_record_takes_fields(project):
+    cells = {"VARCHAR": "T1", "DOUBLE": "1", "BIGINT": "1", "DATE": "2025-03-01"}
+    cells |= {"TIMESTAMP": "2025-03-01 08:00"}
+    own = {"maker": "A", "done_on": "2031-01-01", "amount": "-1"}
+    for name, kind in KINDS.items():
+        row = {
+            c.name: c.words[0] if isinstance(c, Choice) else cells[c.sql_type]
+            for c in kind.columns
+            if c.required or c.name in ("asset", "failure_id", "code", "lru")
+        }
+        row |= own | ({"asset": "C1"} if name == "formations" else {})
+        project.deliver(name, f"{','.join(row)}\n{','.join(row.values())}")
+        for title, type in zip(own, ("text", "date", "number"), strict=True):
+            field(project, title, type, name)
+    project.target("mtbf", at_least="1 h", where="maker = 'A'")
+    project.target("mttr", "repairs", at_most="1 h", where="amount < 0")
+
+    project.run()
+
+    for name in KINDS:
+        found = project.tuples(f"SELECT maker, done_on, amount FROM {name}")
+        assert found == [("A", day("2031-01-01"), -1)], name

@@ -246,3 +246,23 @@ def test_kept_working_tables_that_are_damaged_are_not_patched(fleet, patched):
 
     assert fleet.run().score().failures == 41
     assert patched == [False, False]
+
+
+@pytest.mark.slow
+def test_fields_are_patched_like_other_columns(fleet, patched, tmp_path):
+    fleet.add("field", name="line", records="failures")
+    fleet.deliver("failures", even_log(40, line="Red") + ",2025-06-01,T2,Red")
+    fleet.target("mdbf", at_least="1 km", where="line = 'Red'")
+    fleet.run()
+    changed = "failure_id,occurred_at,asset,line\nF1,2025-01-14,T1,Blue\n,2025-06-01,T2,Blue"
+    fleet.deliver("failures", changed, "b.csv")
+    fleet.deliver("decisions", "failure_id,decided_on,decision,line\nF2,2025-12-31,chargeable,Blue")
+
+    assert fleet.run().score().failures == 38
+    assert tables_of(fleet) == tables_of(rebuilt(fleet, tmp_path / "copy"))
+
+    # No file is read again for this, but a table gains a column.
+    fleet.add("field", name="depot", records="assets")
+
+    assert fleet.run().values("SELECT depot FROM assets") == []
+    assert patched == [False, True, False, False]

@@ -12,6 +12,7 @@ from project import command
 import railram
 from railram.board.inputs import Inputs
 from railram.board.results import graph
+from railram.core.kinds import KINDS
 from railram.core.results import STORED
 from railram.core.settings import parse_settings
 from railram.core.sql import connect
@@ -127,3 +128,9 @@ def test_what_a_patched_model_comes_to_read_is_compared_with_the_last_run_unaske
 
     assert "current_actions" in marked_by(models)
     assert chain_of(models) == chain_of(graph())
+
+
+def test_no_model_reads_a_table_in_which_the_user_names_columns():
+    """A field named `train` in `actions` would meet our own. `current_actions` has a prefix."""
+    named = {*KINDS, *(f"{kind}_history" for kind in KINDS)}
+    assert [name for name, model in graph().items() if named.intersection(model.tables)] == []

@@ -2,8 +2,8 @@
 -- action: that for its code before that for its LRU, then the least effective.
 WITH open AS (
     SELECT action_id, code, lru, asset, effectiveness
-    FROM actions
-    WHERE effectiveness IS NOT NULL AND coalesce(implemented_on > $last, true)
+    FROM current_actions
+    WHERE NOT quarantined AND effectiveness IS NOT NULL AND coalesce(implemented_on > $last, true)
 ),
 alike AS MATERIALIZED (
     SELECT

@@ -12,7 +12,7 @@ from railram.warehouse.queries import query, rows
 from railram.warehouse.tables import Rows
 
 
-@model(reads=["actions", "project_failures", "group_names"])
+@model(reads=["current_actions", "project_failures", "group_names"])
 def growth_projections(groups: Groups, fleet_running: FleetRunning | None) -> Rows:
     """One row per fleet. Each open action stands for a failure mode whose fix has been put off."""
     if not fleet_running or "actions" not in groups.warehouse.facts.delivered:

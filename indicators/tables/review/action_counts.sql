@@ -1,12 +1,12 @@
 -- One row per corrective action, with the failures and exposure either side of each asset's day.
--- reads: actions, placements, fleets, fleet_parts, project_failures, project_exposure
+-- reads: current_actions, placements, fleets, fleet_parts, project_failures, project_exposure
 -- form: view
 WITH entries AS MATERIALIZED (
     SELECT
         actions.*,
         coalesce(placements.train, actions.asset) AS train,
         if(implemented_on <= $window.last, implemented_on, NULL) AS done_on
-    FROM actions
+    FROM (FROM current_actions WHERE NOT quarantined) AS actions
     LEFT JOIN placements ON placements.asset = actions.asset
         AND least(implemented_on, $window.last) BETWEEN since AND until
 ),

@@ -1,5 +1,5 @@
 -- One row per code of the failures that are not out, if the log has codes.
--- reads: project_failures, all_failures, codes
+-- reads: project_failures, all_failures, current_codes
 SELECT *
 FROM (
     SELECT
@@ -11,5 +11,7 @@ FROM (
     WHERE standing <> 'out' AND EXISTS (FROM all_failures WHERE code IS NOT NULL)
     GROUP BY code
 )
-LEFT JOIN (SELECT code, min(description) AS description FROM codes GROUP BY code) USING (code)
+LEFT JOIN (
+    SELECT code, min(description) AS description FROM current_codes WHERE NOT quarantined GROUP BY code
+) USING (code)
 ORDER BY code

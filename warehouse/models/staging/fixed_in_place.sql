@@ -30,6 +30,11 @@ AND NOT EXISTS (
     FROM placed AS now JOIN placed AS before USING (original)
     WHERE now.rid = c.fixed AND before.delivery = c.delivery
 )
+-- Nor do the two differ only in their fields, which makes them versions already.
+AND NOT EXISTS (
+    FROM candidate_duplicates_$kind AS before JOIN candidate_duplicates_$kind AS now USING (but_for_fields)
+    WHERE before.rid = c.original AND now.rid = c.fixed
+)
 -- A damaged row has no cells to compare, so the file must be seen to be the same one.
 AND (damage IS NULL OR rows_read = 1 OR EXISTS (
     FROM placed AS now JOIN placed AS before USING (original)

@@ -89,7 +89,12 @@ def clashes(db: Connection, kind: Kind) -> str | None:
     )
 
 
-@model("replaced_{kind}", reads=[*_ROWS, "row_versions_{kind}"], columns=FATES, each=KINDS.values())
+@model(
+    "replaced_{kind}",
+    reads=[*_ROWS, "candidate_duplicates_{kind}", "row_versions_{kind}"],
+    columns=FATES,
+    each=KINDS.values(),
+)
 def replaced(db: Connection, kind: Kind, loaded: Sequence[Loaded]) -> str:
     """One row per row that another has replaced, or has released from quarantine by fixing it."""
     files = [(d.source.name, d.file) for d in loaded if d.source.records == kind.name]
