@@ -10,7 +10,7 @@ from railram.core.progress import Progress
 from railram.core.settings import Settings, Target
 from railram.core.sql import Connection, literal
 from railram.core.words import listed
-from railram.indicators.tables.verdicts.scorecard import judge
+from railram.indicators.tables.verdicts.scorecard import judge, published
 from railram.indicators.targets.method import BY_STANDING, Listing, Method, Step
 from railram.reports.cells import VERDICTS
 from railram.reports.document import Block, Document, Note, ReportColumn, ReportTable, Section
@@ -28,7 +28,8 @@ def explain(
             progress(f"Judging {target.name}")
             db, place = results.db, project.settings.targets.index(target)
             method: Method = results.get("methods")[place]
-            [score], _ = judge(method.warehouse, [method])
+            [outcome], _ = judge(method.warehouse, [method])
+            [score], method = published([outcome])["scorecard"], outcome.score.judged.method
             reconciliation = Listing(
                 "Reconciliation",
                 {"Standing": "text", "Why": "text", "Records": "count"},

@@ -95,6 +95,26 @@ class Expression:
         return expression(_written(_rebuilt(_rebuilt(_statement(self.text), open_ended), blanked)))
 
     @property
+    def keeping_blanks(self) -> "Expression":
+        """The expression, but blank where CASE, greatest() or least() would pass over a blank."""
+
+        def strict(node: Node) -> Node:
+            if node["type"] == "CASE_EXPR":
+                return _strict(node)
+            if node.get("function_name", "").lower() not in ("greatest", "least"):
+                return node
+            blanks = [
+                {
+                    "when_expr": _node("a IS NULL") | {"children": [child]},
+                    "then_expr": _node("NULL"),
+                }
+                for child in (argument["expression"] for argument in node["arguments"])
+            ]
+            return _node("CASE WHEN a THEN b END") | {"case_checks": blanks, "else_expr": node}
+
+        return expression(_written(_rebuilt(_statement(self.text), strict)))
+
+    @property
     def texts(self) -> list[str]:
         """The texts that it has in quotes."""
         return [text.replace("''", "'") for text in re.findall(r"'((?:[^']|'')*)'", self.text)]
@@ -117,6 +137,11 @@ class Expression:
         """Raise ValueError unless this is true or false over such columns."""
         if self.type_over(columns) != "BOOLEAN":
             raise ValueError("it must be a condition, such as delay_min >= 5")
+
+    def check_number(self, columns: Mapping[str, str]) -> None:
+        """Raise ValueError unless this is a number over such columns."""
+        if not re.search("INT(EGER)?$|^(DOUBLE|FLOAT|DECIMAL)", self.type_over(columns)):
+            raise ValueError("it must give a number")
 
 
 @cache

@@ -14,6 +14,7 @@ SIZES = TIME | DISTANCE | SHARE
 _QUANTITY = re.compile(
     r"\s*((?:[1-9]\d{0,2}(?:[, _]\d{3})+|\d+)(?:\.\d+)?(?:[eE][+-]?\d{1,2})?)\s*([A-Za-z%]+)\s*"
 )
+_RATE = re.compile(r"(.*?)\s*(?:\bper\b|/)\s*(million|[\d][\d,_ .eE+]*?)?\s*([A-Za-z]+)\s*")
 
 
 def kin(unit: str) -> dict[str, float]:
@@ -32,10 +33,21 @@ class Quantity:
 
     value: float
     unit: str
+    # For a rate, the exposure that it is given for. `unit` is then "per 1,000 km".
+    per: "Quantity | None" = None
 
     @classmethod
     def parse(cls, text: object) -> "Quantity":
-        """Read "150,000 km"; raise ValueError, with advice, for anything else."""
+        """Read "150,000 km" or "5 per 1000 h"; raise ValueError, with advice, for anything else."""
+        if isinstance(text, str) and (rate := _RATE.fullmatch(text)):
+            size = {None: "1", "million": "1e6"}.get(rate[2], rate[2])
+            for number, mark in ((rate[1], ","), (size, r"\.")):
+                if re.fullmatch(rf"\s*[1-9]\d{{0,2}}{mark}\d{{3}}\s*", number):
+                    raise ValueError(f"{number} reads two ways; write it with no thousands mark")
+            per = cls.parse(re.sub(r",(?=\d{3}\b)", "_", f"{size} {rate[3]}"))
+            if per.unit in SHARE or not per.value or not _QUANTITY.fullmatch(f"{rate[1]} h"):
+                raise ValueError('write a rate as "5 per 1000000 km" or "0.2 per 1000 h"')
+            return cls(cls.parse(f"{rate[1]} h").value, f"per {per}", per)
         found = _QUANTITY.fullmatch(text) if isinstance(text, str) else None
         if not found:
             raise ValueError('write a number and its unit, in quotes: "150000 km", "2 h", "99.5 %"')
@@ -52,9 +64,21 @@ class Quantity:
         return cls(float(re.sub("[, _]", "", number)), unit)
 
     @property
+    def size(self) -> float:
+        """What one of its unit is in the unit of `base`."""
+        return 1 / self.per.base if self.per else SIZES[self.unit]
+
+    @property
     def base(self) -> float:
-        """The value in hours, in kilometres or as a share of one."""
-        return self.value * SIZES[self.unit]
+        """The value in hours, in kilometres, as a share of one, or per hour or kilometre."""
+        return self.value * self.size
+
+    @property
+    def base_unit(self) -> str:
+        """h, km or share; for a rate, "per h" or "per km"."""
+        if self.per:
+            return f"per {self.per.base_unit}"
+        return next(unit for unit, size in kin(self.unit).items() if size == 1)
 
     def __str__(self) -> str:
         return f"{self.value:,.12g} {self.unit}"

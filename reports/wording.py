@@ -15,14 +15,14 @@ def period(first: dt.date, last: dt.date | None) -> str:
 
 def requirement(target: Target) -> str:
     """Return what a target asks for: "MDBF at least 9,000 km"."""
-    own = INDICATORS[target.indicator]
-    return f"{own.label} {own.limit.replace('_', ' ')} {target.required}"
+    label = INDICATORS[target.indicator].label
+    return f"{label} {target.direction.replace('_', ' ')} {target.required}"
 
 
 def conditions(target: Target) -> str:
     """Return a target's scope and options on one line, with the keys of railram.toml."""
     shown = {"name", "clause", "indicator", "at_least", "at_most"}
-    given = target.model_dump(mode="json", exclude=shown, exclude_defaults=True)
+    given = target.model_dump(mode="json", by_alias=True, exclude=shown, exclude_defaults=True)
     return keys(given)
 
 

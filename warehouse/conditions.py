@@ -1,7 +1,7 @@
 """A user's condition on a failure, as SQL: for a failure, and for one that might yet happen.
 
-The text is a value of the settings, which knows the fields that it reads: do not join it to other
-text first. Here and in all that comes back, a field goes by its name in the working tables.
+The text is a value of the settings, which knows the fields that it reads: join it to other text
+only with `made_of`. Here and in all that comes back, a field goes by its name in the working tables.
 """
 
 from collections.abc import Collection
@@ -47,6 +47,13 @@ def blank_tested_by(text: str | None) -> frozenset[str]:
 def fields_in(text: str | None) -> tuple[Column, ...]:
     """The user's fields that a condition reads."""
     return text.fields if isinstance(text, FailureSql) else ()
+
+
+def made_of(text: str, *parts: str | None) -> str:
+    """Return an expression that was written from these others, so that it knows their fields."""
+    joined = FailureSql(text)
+    joined.fields = tuple(dict.fromkeys(field for part in parts for field in fields_in(part)))
+    return joined
 
 
 def _parsed(text: str) -> Expression:

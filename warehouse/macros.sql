@@ -15,4 +15,8 @@ CREATE TEMP MACRO each_day(first, last, since, until) AS
     since + unnest(range(greatest(first, since) - since, least(last, until) - since + 1))::INTEGER;
 -- The day by which a record is joined to `placements`, where a blank date has a row of its own.
 CREATE TEMP MACRO placed_on(moment) AS coalesce(moment::DATE, '-infinity');
+-- A cause_id, unless it only says that there is none: "-", "0", "N/A" or "unknown" join nothing.
+CREATE TEMP MACRO cause_named(cause) AS if(regexp_full_match(
+    regexp_replace(lower(cause), '[^\pL\pN]', '', 'g'), '0*|na|no|nil|none|null|other|tb[acd]|unknown'
+), NULL, cause);
 CREATE TEMP TYPE exposure_origin AS ENUM ('usage', 'readings', 'totals', 'calendar');

@@ -1,20 +1,21 @@
 """A scope: the failures and the exposure that one target, or the whole project, is judged on."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, field
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, TypeVar, cast
 
 import numpy as np
 
 from railram.core.errors import suggest
-from railram.core.settings import Settings, Target
+from railram.core.settings import Settings, Suspension, Target
 from railram.core.sql import Connection, literal
 from railram.core.time_zone import micros, time_zone
 from railram.warehouse.conditions import condition
 from railram.warehouse.facts import Facts
 from railram.warehouse.narrowing import narrowed, narrows
 from railram.warehouse.queries import exists, query, rows, value
+from railram.warehouse.suspensions import Suspended, during, without
 from railram.warehouse.window import Window, window
 
 # The tables that the queries of a `Warehouse` read.
@@ -22,6 +23,9 @@ SCOPE = (
     *("all_failures", "lone_repairs", "repairs", "daily", "summaries", "register", "placements"),
     *("fleets", "logged_fleets", "fleet_parts", "current_parts", "all_downtime", "spellings"),
 )
+# Whether a record's `train` is one of those that the project knows, if it knows any.
+KNOWN_TRAIN = """(train IN (SELECT asset FROM register WHERE NOT is_car)
+    OR train IS NOT NULL AND NOT EXISTS (FROM register)) IS true"""
 T = TypeVar("T")
 
 
@@ -31,6 +35,17 @@ class Override:
 
     table: str
     columns: tuple[str, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Division:
+    """A scope's window and trains, of which each period and each train is a part."""
+
+    window: Window
+    # None if the trains are judged together.
+    trains: tuple[str, ...] | None = None
+    # What has been fetched for all of the parts at once.
+    fetched: dict[Hashable, Any] = field(default_factory=dict, repr=False)
 
 
 @dataclass(frozen=True)
@@ -43,6 +58,12 @@ class Scope:
     lru: str | None = None
     where: str | None = None
     burn_in_days: int = 0
+    suspensions: tuple[Suspended, ...] = ()
+    # Whether failures that share a cause count once.
+    by_cause: bool = False
+    # For a part of a target: its one train, if it has one, and what it is a part of.
+    train: str | None = None
+    division: Division | None = None
     # For availability: an earlier outage counts if it reaches into the window, and one of
     # unknown length is in doubt.
     by_outage: bool = False
@@ -59,7 +80,24 @@ class Scope:
     @property
     def narrows(self) -> bool:
         """Whether it may leave out train-days of its fleet and window."""
-        return narrows(self.where, self.parts)
+        return bool(self.suspensions) or narrows(self.where, self.parts)
+
+    @property
+    def by_train(self) -> bool:
+        """Whether it is one train's, or is divided among the trains."""
+        return bool(self.train or (self.division and self.division.trains is not None))
+
+    def shared(self, key: Hashable, fetch: Callable[["Scope"], T]) -> T:
+        """Call `fetch` with the scope that this is a part of, once for all of its parts.
+
+        A scope that is no part is fetched as it is.
+        """
+        if not self.division:
+            return fetch(self)
+        fetched, key = self.division.fetched, (key, self.overrides, self.recorded_days_only)
+        if key not in fetched:
+            fetched[key] = fetch(replace(self, window=self.division.window, train=None))
+        return cast(T, fetched[key])
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,6 +111,8 @@ class Warehouse:
 
     def once(self, measure: Callable[["Warehouse", Scope], T], scope: Scope) -> T:
         """Return a costly measure of a scope, made only once: a target's is often the project's."""
+        if scope.division:
+            return measure(self, scope)
         if (measure, scope) not in self._measured:
             self._measured[measure, scope] = measure(self, scope)
         return cast(T, self._measured[measure, scope])
@@ -92,7 +132,31 @@ class Warehouse:
             lru=self.spelling("lru", group.lru if group else target.lru),
             where=target.where,
             burn_in_days=target.burn_in_days,
+            suspensions=self.suspensions(target),
+            by_cause=target.count == "causes",
         )
+
+    def suspensions(self, target: Target | None = None) -> tuple[Suspended, ...]:
+        """The suspensions of a target or, with none, those of every target."""
+        return tuple(
+            suspended
+            for given, suspended in self._suspended
+            if not given.targets or (target and target.name in given.targets)
+        )
+
+    @cached_property
+    def _suspended(self) -> list[tuple[Suspension, Suspended]]:
+        return [
+            (
+                given,
+                Suspended(
+                    Window(given.start, given.end),
+                    self.spelling("fleet", given.fleet),
+                    tuple(self.spelling("asset", name) or name for name in given.assets),
+                ),
+            )
+            for given in self.settings.suspensions
+        ]
 
     def spelling(self, dimension: str, written: str | None) -> str | None:
         """A name from the settings, as the tables spell it."""
@@ -107,13 +171,20 @@ class Warehouse:
 
     def unknown_name(self, scope: Scope) -> str | None:
         """Return a message if the scope names something that no record has, as a typo would."""
-        for dimension in ("fleet", "subsystem", "lru"):
-            if name := getattr(scope, dimension):
-                named = f"SELECT DISTINCT name FROM spellings WHERE dimension = '{dimension}'"
-                known = [found for (found,) in rows(self.db, named)]
+        named = [("fleet", scope.fleet), *scope.parts.items()]
+        for one in scope.suspensions:
+            named += [("fleet", one.fleet), *(("asset", train) for train in one.trains)]
+        for dimension, name in named:
+            if name:
+                names = f"SELECT DISTINCT name FROM spellings WHERE dimension = '{dimension}'"
+                known = [found for (found,) in rows(self.db, names)]
                 if name not in known:
                     advice = suggest(name, known) or " Check its name, or list it in a register."
                     return f'No record has the {dimension} "{name}".{advice}'
+            if dimension == "asset" and exists(
+                self.db, f"FROM register WHERE is_car AND asset = {literal(name)}"
+            ):
+                return f'A suspension names the car "{name}". Name its train.'
         return None
 
     def standing(self, scope: Scope, events: str = "all_failures") -> str:
@@ -126,13 +197,23 @@ class Warehouse:
                 SELECT own.* REPLACE ({", ".join(taken)})
                 FROM {events} AS own LEFT JOIN {other.table} AS other USING (rid)
             )"""
-        return _subquery(
+        day = "occurred_at::DATE"
+        # An outage that outlasts a suspension counts for the rest, as at a window's start.
+        ends = "(occurred_at + to_seconds(greatest(3600 * least(outage_h, 1e6) - 1, 0)))::DATE"
+        last_day = f"if(end_unreadable, NULL, {ends})" if scope.by_outage else day
+        train = literal(scope.train)
+        standing = _subquery(
             "standing",
             events=events,
             opens=f"make_timestamp({opens}::BIGINT)",
             meets_where=condition(scope.where),
+            suspended=during(scope.suspensions, day, last_day),
+            of_train=f"CASE WHEN train = {train} THEN true WHEN {KNOWN_TRAIN} THEN false END"
+            if scope.train
+            else "true",
             **_parts(scope),
         )
+        return _subquery("once_per_cause", standing=standing) if scope.by_cause else standing
 
     def exposure(self, scope: Scope) -> str:
         """What each asset ran on each day in the scope."""
@@ -140,8 +221,15 @@ class Warehouse:
         if scope.burn_in_days:
             start = literal(self.settings.project.start)
             daily = _subquery("after_burn_in", days=scope.burn_in_days, start=start)
-        daily = narrowed(self.db, daily, scope.window, scope.where, scope.parts)
+        daily = self._in_scope(daily, scope)
+        if scope.train:
+            daily = _subquery("of_train", daily=daily, train=literal(scope.train))
         return _subquery("exposure", daily=daily, **_parts(scope))
+
+    def _in_scope(self, days: str, scope: Scope) -> str:
+        # The parts of a scope share its tables of what is in it.
+        window = scope.division.window if scope.division else scope.window
+        return without(scope.suspensions, narrowed(self.db, days, window, scope.where, scope.parts))
 
     def exposure_with_quantity(self, scope: Scope) -> str:
         """The same, with the `quantity` of the scope's LRU on each asset; NULL if not listed."""
@@ -154,7 +242,13 @@ class Warehouse:
     def summaries(self, scope: Scope) -> str:
         """The rows of totals in the scope, with their `unlogged` failures and `standing`."""
         in_part = bool(scope.subsystem or scope.lru or scope.where or scope.burn_in_days)
-        return _subquery("totals", narrowed=in_part, **_parts(scope))
+        return _subquery(
+            "totals",
+            narrowed=in_part or scope.by_train or scope.by_cause,
+            suspended=during(scope.suspensions, "period_start", "period_end", "NULL"),
+            partly_suspended=during(scope.suspensions, "period_end", "period_start", "NULL"),
+            **_parts(scope),
+        )
 
     @cached_property
     def service_basis(self) -> str:
@@ -176,8 +270,7 @@ class Warehouse:
 
     def service_days(self, scope: Scope, clock: str) -> str:
         """Each day in the scope of each unit of `clock`, with any `doubt` that it is."""
-        days = _subquery("service_days", clock=clock)
-        return narrowed(self.db, days, scope.window, scope.where, scope.parts)
+        return self._in_scope(_subquery("service_days", clock=clock), scope)
 
     def outages(self, scope: Scope, clock: str) -> str:
         """The failures in the scope, each with its `unit` in `clock`, from `service_periods`."""
@@ -206,7 +299,7 @@ def _subquery(name: str, /, **parts: object) -> str:
 
 
 def _parts(scope: Scope) -> dict[str, object]:
-    names = {"fleet": scope.fleet, "subsystem": scope.subsystem, "lru": scope.lru}
+    names = {"fleet": scope.fleet, "train": scope.train, **scope.parts}
     return {
         **{key: literal(given) for key, given in names.items()},
         **scope.window.ends,

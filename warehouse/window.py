@@ -30,6 +30,13 @@ class Window:
         """SQL for its `first` and `last` days."""
         return {"first": literal(self.first), "last": literal(self.last)}
 
+    def years(self) -> list["Window"]:
+        """Its days in each calendar year."""
+        return [
+            Window(max(self.first, dt.date(year, 1, 1)), min(self.last, dt.date(year, 12, 31)))
+            for year in range(self.first.year, self.last.year + 1)
+        ]
+
     def days_to(self, moment: str) -> str:
         """SQL for the days, with their fraction, from the window's start to a wall-clock time."""
         return f"(epoch_us({moment}) - {micros(self.first)}) / {DAY}"
@@ -39,6 +46,28 @@ def asked_end(project: Project, facts: Facts, target: Target | None = None) -> d
     """The earlier of `end` and --until."""
     ends = (target and target.end) or project.end, facts.until
     return min(filter(None, ends), default=None)
+
+
+def agreed_end(project: Project, target: Target) -> dt.date | None:
+    """The last day that the parties have agreed to count, whatever --until says."""
+    return target.end or project.end
+
+
+def is_over(project: Project, facts: Facts, target: Target) -> bool:
+    """Whether a target has an agreed end, which has passed and which its window reaches."""
+    end = agreed_end(project, target)
+    return bool(end and end < facts.today and window(project, facts, target).last >= end)
+
+
+def is_final(project: Project, facts: Facts, target: Target) -> bool:
+    """Whether a target's window is whole: no agreed end is ahead, and a rolling one is full."""
+    days = window(project, facts, target)
+    if (
+        target.rolling_months
+        and months_before(days.last + _DAY, target.rolling_months) < days.first
+    ):
+        return False
+    return not agreed_end(project, target) or is_over(project, facts, target)
 
 
 def settled_to(project: Project, facts: Facts) -> dt.date:

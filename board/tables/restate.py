@@ -14,7 +14,7 @@ from railram.core.findings import Finding
 from railram.core.results.review import RESTATEMENTS
 from railram.core.settings.source import Affects, Source
 from railram.indicators.tables.verdicts.methods import methods_of
-from railram.indicators.tables.verdicts.scorecard import JUDGED_ON, judge
+from railram.indicators.tables.verdicts.scorecard import JUDGED_ON, judge, published
 from railram.storage import signed
 from railram.warehouse.graph import model
 from railram.warehouse.queries import of_rows, scratch, value
@@ -68,7 +68,7 @@ def restatements(
         counts[record.pack] = value(then.db, f"SELECT count(*) FROM {changed[-1]}")
         if counts[record.pack] or record is periods[-1][0] or record.version != version:
             now, _ = judge(then, methods_of(then))
-            scores += restated(record, {row["target"]: row for row in now})
+            scores += restated(record, {row["target"]: row for row in published(now)["scorecard"]})
     return scores, " UNION ALL BY NAME ".join(f"FROM {one}" for one in changed), counts, findings
 
 

@@ -20,7 +20,7 @@ SCORECARD = Table(
         Number("lower", "The lower bound, one-sided."),
         Number("upper", "The upper bound, one-sided."),
         Number("confidence", "The level of each bound."),
-        Text("test", "What decides: the bounds, the estimates, or a test plan."),
+        Text("test", "What decides: the bounds, the estimates, a test plan, or a run."),
         Count("failures", "Counted failures; or repairs, spells of downtime, or short peaks."),
         Count("in_doubt", "Those that are in doubt."),
         Number("exposure", "The exposure in the window, in exposure_unit."),
@@ -36,19 +36,88 @@ SCORECARD = Table(
         Number("exposure_in_doubt", "The part of exposure that the cautious fit leaves out."),
         Text("withheld", "If the figures pass and the target is not met: the gaps, with cures."),
         Text("trend", "improving, worsening or none, by trend_p at 5 %; NULL if not tested."),
+        Text("title", "The target's words for the report; NULL if it has none."),
+        Flag("final", "False while the agreed end is ahead, or a rolling window is not full."),
+        Day("achieved_on", "The day on which in_a_row, or a fault-free run, was achieved."),
+        Count("in_a_row", "The periods in a row that are met, up to the one shown."),
+        Text("asset", "Where each train is judged: the worst, whose figures these are."),
+        Number("damages", "The total over the periods and trains, with doubt ruled out."),
+        Number("damages_if_counted", "The same, with every doubtful record counted."),
     ),
+)
+
+_FIGURES = tuple(
+    SCORECARD[name]
+    for name in ("failures", "in_doubt", "exposure", "required", "estimate", "lower", "upper")
+)
+_JUDGED = tuple(
+    SCORECARD[name] for name in ("reason", "verdict_if_out", "verdict_if_counted", "withheld")
+)
+_DAMAGES = (
+    Number("damages", "The target's damages, with doubt ruled out; NULL if they are not known."),
+    SCORECARD["damages_if_counted"],
+)
+# The columns of a period's row that `damages` can use.
+PRICED = (
+    Day("period_start", "The period's first day."),
+    Day("period_end", "Its last day."),
+    *_FIGURES,
+    SCORECARD["verdict"],
+    Count("in_a_row", "The periods in a row that are met, up to this one."),
+    Count("own_failures", "The counted failures of this period alone, where moving pools several."),
+    Number("own_exposure", "Its exposure alone."),
+    Number("own_estimate", "Its estimate alone."),
+)
+_OF_A_PERIOD = (
+    *PRICED,
+    *_DAMAGES,
+    Day("window_start", "The first day of the periods that moving pools for it."),
+    Flag("suspended", "Whether all of it is suspended: it then neither counts nor breaks a row."),
+    *_JUDGED,
+)
+
+TARGET_PERIODS = Table(
+    "target_periods",
+    "a whole period of a target, with its verdict, in the scorecard's units",
+    (TARGET, *_OF_A_PERIOD, SCORECARD["asset"]),
+)
+
+_TRAIN = Text("asset", "The train.")
+TARGET_ASSETS = Table(
+    "target_assets",
+    "a train's verdict in a target that judges each, in the scorecard's units",
+    (
+        TARGET,
+        _TRAIN,
+        *(SCORECARD[name] for name in ("window_start", "window_end")),
+        *_FIGURES,
+        *(SCORECARD[name] for name in ("verdict", "achieved_on", "in_a_row")),
+        Number("present_run", "For fault_free_running: what it has run since its last failure."),
+        *_DAMAGES,
+        *_JUDGED,
+    ),
+)
+
+TARGET_ASSET_PERIODS = Table(
+    "target_asset_periods",
+    "a train's whole period in a target that judges each train and each period",
+    (TARGET, _TRAIN, *_OF_A_PERIOD),
 )
 
 # Each value of `why`, with the step at which it stops a record. Only standing.sql gives them.
 REASONS = {
     "outside the window": "window",
-    **dict.fromkeys(("another fleet", "another subsystem", "another LRU"), "scope"),
-    **dict.fromkeys(("during burn-in", "has no repair"), "scope"),
+    **dict.fromkeys(
+        ("another fleet", "another train", "another subsystem", "another LRU"), "scope"
+    ),
+    **dict.fromkeys(("during burn-in", "suspended", "has no repair"), "scope"),
     "does not meet the condition": "condition",
     "excused": "excused",
+    "its cause is counted once": "scope",
     **dict.fromkeys(("quarantined", "pending a ruling", "may be during burn-in"), "doubt"),
     **dict.fromkeys(("date unknown", "fleet unknown", "subsystem unknown", "LRU unknown"), "doubt"),
     **dict.fromkeys(("end of outage unknown", "delay or end of outage unknown"), "doubt"),
+    **dict.fromkeys(("train unknown", "may be suspended"), "doubt"),
     "the condition needs a value that is blank": "doubt",
     "chargeable": "counted",
 }

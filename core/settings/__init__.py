@@ -3,6 +3,7 @@
 from railram.core.settings.file import Settings, parse_settings, read_settings
 from railram.core.settings.indicators import INDICATORS, Indicator
 from railram.core.settings.pattern import Pattern
+from railram.core.settings.periods import Suspension
 from railram.core.settings.project import Project
 from railram.core.settings.source import Mapped, Source
 from railram.core.settings.target import Redundancy, Target
@@ -16,6 +17,7 @@ __all__ = [
     "Redundancy",
     "Settings",
     "Source",
+    "Suspension",
     "Target",
     "parse_settings",
     "read_settings",

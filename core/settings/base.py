@@ -112,6 +112,12 @@ def _failure_condition(text: str, info: ValidationInfo) -> FailureSql:
     return found
 
 
+def _failure_amount(text: str, info: ValidationInfo) -> FailureSql:
+    found = failure_sql(text, info)
+    expression(text).check_number(failure_columns(info))
+    return found
+
+
 def as_list(value: object) -> object:
     """Return a list as it is, and a single value as a list of one."""
     return value if isinstance(value, list | tuple) else [value]
@@ -136,3 +142,4 @@ Share = Annotated[
 ]
 Sql = Annotated[Word, AfterValidator(_safe_sql)]
 FailureCondition = Annotated[Word, AfterValidator(_failure_condition)]
+FailureAmount = Annotated[Word, AfterValidator(_failure_amount)]

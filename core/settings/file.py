@@ -13,6 +13,7 @@ from railram.core.kinds import Kind
 from railram.core.settings.field import FieldTables, kinds_with
 from railram.core.settings.mistakes import describe
 from railram.core.settings.pattern import Pattern
+from railram.core.settings.periods import COMMON_PERIODS, Calendar, Suspension, length_of
 from railram.core.settings.project import Project
 from railram.core.settings.source import Source
 from railram.core.settings.target import Redundancy, Target
@@ -26,6 +27,8 @@ class Settings(FieldTables):
     redundancies: tuple[Redundancy, ...] = Field((), alias="redundancy")
     targets: tuple[Target, ...] = Field((), alias="target")
     patterns: tuple[Pattern, ...] = Field((), alias="pattern")
+    calendars: tuple[Calendar, ...] = Field((), alias="calendar")
+    suspensions: tuple[Suspension, ...] = Field((), alias="suspension")
 
     @model_validator(mode="after")
     def _names_agree(self) -> Self:
@@ -34,6 +37,7 @@ class Settings(FieldTables):
             ("redundancy", self.redundancies),
             ("target", self.targets),
             ("pattern", self.patterns),
+            ("calendar", self.calendars),
         ):
             names = [item.name for item in items]
             for name in names:
@@ -53,6 +57,26 @@ class Settings(FieldTables):
                     f'target "{target.name}": there is no [[redundancy]] named '
                     f'"{target.redundancy}".{suggest(target.redundancy, groups)}'
                 )
+        return self
+
+    @model_validator(mode="after")
+    def _periods_exist(self) -> Self:
+        known = [*COMMON_PERIODS, *(calendar.name for calendar in self.calendars)]
+        for target in self.targets:
+            if target.every and target.every not in known and not length_of(target.every):
+                raise ValueError(
+                    f'target "{target.name}": every = "{target.every}" is no period.'
+                    f"{suggest(target.every, known)} Give week, month, quarter, year, a length "
+                    'such as "28 d", or the name of a [[calendar]]'
+                )
+        targets = [target.name for target in self.targets]
+        for number, suspension in enumerate(self.suspensions, 1):
+            for name in suspension.targets:
+                if name not in targets:
+                    raise ValueError(
+                        f'suspension number {number}: there is no [[target]] named "{name}".'
+                        f"{suggest(name, targets)}"
+                    )
         return self
 
     @cached_property

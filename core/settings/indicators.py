@@ -9,10 +9,10 @@ class Indicator:
     """What the settings and the reports know about one indicator."""
 
     title: str
-    # The unit in which it is worked out: h, km or share.
-    unit: str
+    # The unit in which it is worked out: h, km, share, per h or per km. With several, the target's.
+    unit: str | tuple[str, ...]
     # Which way is good. A target the other way round would let doubt help.
-    limit: Literal["at_least", "at_most"]
+    limit: Literal["at_least", "at_most", "either"]
     # Keys of a target that only some indicators take, and those of them that this one needs.
     takes: tuple[str, ...] = ()
     needs: tuple[str, ...] = ()
@@ -21,6 +21,13 @@ class Indicator:
     abbreviation: str = ""
     # A sentence for that list, where the title does not say enough.
     definition: str = ""
+    # Whether each train must reach it once, which no bound decides.
+    is_a_run: bool = False
+
+    @property
+    def units(self) -> tuple[str, ...]:
+        """The units in which it can be worked out."""
+        return (self.unit,) if isinstance(self.unit, str) else self.unit
 
     @property
     def label(self) -> str:
@@ -33,8 +40,8 @@ class Indicator:
         return "where" in self.takes
 
 
-_OF_FAILURES = ("where", "subsystem", "lru", "burn_in_days")
-_OF_RATES = (*_OF_FAILURES, "per", "plan")
+_OF_FAILURES = ("where", "subsystem", "lru", "burn_in_days", "each")
+_OF_RATES = (*_OF_FAILURES, "per", "plan", "count")
 INDICATORS = {
     "mdbf": Indicator(
         "mean distance between failures",
@@ -73,11 +80,27 @@ INDICATORS = {
         "mean time to failure of a redundant group",
         "h",
         "at_least",
-        ("where", "burn_in_days", "redundancy", "repair"),
+        ("where", "burn_in_days", "each", "redundancy", "repair"),
         needs=("redundancy",),
         abbreviation="MTTF",
         definition="Mean hours until a redundant group has too few working units.",
     ),
-    "fleet_availability": Indicator("fleet availability", "share", "at_least"),
+    "fleet_availability": Indicator("fleet availability", "share", "at_least", ("each",)),
     "peak_availability": Indicator("peak availability", "share", "at_least", ("peak_days",)),
+    "failure_rate": Indicator(
+        "failure rate",
+        ("per km", "per h"),
+        "at_most",
+        (*_OF_FAILURES, "per", "count", "weight"),
+        definition="The failures, or the sum of their weights, divided by the running.",
+    ),
+    "share": Indicator("share of the failures", "share", "either", (*_OF_FAILURES, "of"), ("of",)),
+    "fault_free_running": Indicator(
+        "fault-free running",
+        ("km", "h"),
+        "at_least",
+        _OF_FAILURES,
+        definition="A train's longest run with no failure that is counted or in doubt.",
+        is_a_run=True,
+    ),
 }

@@ -1,14 +1,19 @@
 """The [[target]] and [[redundancy]] tables."""
 
+from dataclasses import replace
+from itertools import pairwise
 from typing import Annotated, Literal, Self, get_args
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import AfterValidator, Field, field_validator, model_validator
 
 from railram.core import units
 from railram.core.errors import suggest
+from railram.core.expressions import expression
+from railram.core.results.verdicts import PRICED
 from railram.core.settings.base import (
     Confidence,
     Date,
+    FailureAmount,
     FailureCondition,
     Measured,
     Positive,
@@ -17,11 +22,29 @@ from railram.core.settings.base import (
     Word,
 )
 from railram.core.settings.indicators import INDICATORS
+from railram.core.settings.periods import RequiredStep
 from railram.core.settings.plan import OWN_TABLE, Plan
 from railram.core.words import listed
 
 Weekday = Literal["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
 WEEKDAYS: tuple[Weekday, ...] = get_args(Weekday)
+_VERDICTS = ("met", "not_met", "undecided", "no_data")
+_UNITS = {
+    "km": "km or mi",
+    "h": "s, min, h or d",
+    "share": "%",
+    "per km": 'a rate such as "5 per 1000000 km"',
+    "per h": '"0.2 per 1000 h"',
+}
+
+
+def _price(text: str) -> str:
+    expression(text).check_number({column.name: column.sql_type for column in PRICED})
+    if "verdict" in map(str.lower, expression(text).columns):
+        for word in expression(text).texts:
+            if word not in _VERDICTS and not word[:1].isdigit():
+                raise ValueError(f'"{word}" is no verdict; use {listed(_VERDICTS, "or")}')
+    return text
 
 
 class Redundancy(SettingsTable):
@@ -60,6 +83,8 @@ class Target(SettingsTable):
     """The required value with its unit, such as "150000 km"."""
     at_most: Measured | None = None
     """The required value where less is better, such as "2 h"."""
+    title: Word | None = None
+    """Words for the report, in place of the name."""
     clause: Word | None = None
     """Where the contract says so."""
     confidence: Confidence | None = None
@@ -96,6 +121,50 @@ class Target(SettingsTable):
     """Whether redundant_mttf includes repair, at the measured rate."""
     peak_days: Annotated[tuple[Weekday, ...], Field(min_length=1)] = WEEKDAYS[:5]
     """The days of the week on which peak_availability must have a count."""
+    weight: FailureAmount | None = None
+    """For failure_rate: an SQL expression for what each failure weighs, such as delay_min."""
+    of: FailureCondition | None = None
+    """For share: the SQL condition whose share of the failures is measured."""
+    count: Literal["failures", "causes"] = "failures"
+    """Whether failures that share a cause_id count singly, or once."""
+    each: Literal["asset"] | None = None
+    """Judges every train by itself."""
+    every: Word | None = None
+    """Judges each week, month, quarter, year, length such as "28 d", or period of a calendar."""
+    moving: Annotated[Whole, Field(le=1000)] | Literal["all"] = 1
+    """Each period is judged on the last so many, pooled, or on all so far."""
+    steps: tuple[RequiredStep, ...] = ()
+    """Changes of the required value. A period takes the one in force on its first day."""
+    in_a_row: Annotated[Whole, Field(le=1000)] | None = None
+    """The target is met once so many periods in a row are."""
+    damages: Annotated[Word, AfterValidator(_price)] | None = None
+    """An SQL expression over a period's row, for what it costs."""
+
+    @property
+    def direction(self) -> Literal["at_least", "at_most"]:
+        """The key that gives the required value."""
+        return "at_least" if self.at_least else "at_most"
+
+    @property
+    def by_train(self) -> bool:
+        """Whether each train is judged by itself."""
+        return bool(self.each) or INDICATORS[self.indicator].is_a_run
+
+    @property
+    def is_divided(self) -> bool:
+        """Whether it is judged period by period, or train by train."""
+        return bool(self.every) or self.by_train
+
+    @property
+    def by_decision(self) -> bool:
+        """Whether it is passed or failed once and for all, and not by its bounds."""
+        return bool(self.plan) or INDICATORS[self.indicator].is_a_run
+
+    def requiring(self, required: units.Quantity) -> Self:
+        """Return the target with another required value, in its own unit."""
+        own = self.required
+        value = required.value if required.unit == own.unit else required.base / own.size
+        return self.model_copy(update={self.direction: replace(own, value=value)})
 
     @property
     def required(self) -> units.Quantity:
@@ -112,16 +181,20 @@ class Target(SettingsTable):
             raise ValueError(f"there is no such indicator.{hint}")
         return name
 
+    @field_validator("moving", mode="before")
+    @classmethod
+    def _a_count_or_all(cls, given: object) -> object:
+        if given != "all" and not (type(given) is int and 1 <= given <= 1000):
+            raise ValueError('write how many periods to pool, from 1 to 1000, or "all"')
+        return given
+
     @model_validator(mode="after")
     def _fits_its_indicator(self) -> Self:
         own = INDICATORS[self.indicator]
-        if getattr(self, own.limit) is None or (self.at_least and self.at_most):
-            raise ValueError(f"give the required {self.indicator} as {own.limit} only")
-        allowed = [unit for unit in units.kin(own.unit) if unit != "share"]
-        if self.required.unit not in allowed:
-            raise ValueError(f"{own.limit} for {self.indicator} is in {listed(allowed, 'or')}")
-        if self.required.value <= 0 or (own.unit == "share" and self.required.value > 100):
-            raise ValueError(f"{own.limit} can't be {self.required}")
+        limits = ("at_least", "at_most") if own.limit == "either" else (own.limit,)
+        if bool(self.at_least) == bool(self.at_most) or self.direction not in limits:
+            raise ValueError(f"give the required {self.indicator} as {listed(limits, 'or')} only")
+        self._check_required(self.required, own.units)
         for key in own.needs:
             if getattr(self, key) is None:
                 raise ValueError(f"{self.indicator} needs the key {key}")
@@ -134,6 +207,39 @@ class Target(SettingsTable):
             raise ValueError('per = "unit" needs the key lru')
         if self.start and self.end and self.end < self.start:
             raise ValueError(f"end ({self.end}) is before start ({self.start})")
+        if self.weight and self.count == "causes":
+            raise ValueError(
+                'with count = "causes" it is not clear which failure\'s weight counts; drop one key'
+            )
+        if own.is_a_run and (self.every or self.test not in ("bound", "point")):
+            raise ValueError(f"{self.indicator} is one run of each train; drop every and test")
+        return self
+
+    def _check_required(self, required: units.Quantity, allowed: tuple[str, ...]) -> None:
+        if required.base_unit not in allowed:
+            known = " or ".join(_UNITS[unit] for unit in allowed)
+            raise ValueError(f"{self.direction} for {self.indicator} is in {known}")
+        if required.value <= 0 or (required.base_unit == "share" and required.value > 100):
+            raise ValueError(f"{self.direction} can't be {required}")
+
+    @model_validator(mode="after")
+    def _fits_its_periods(self) -> Self:
+        for key in ("moving", "steps", "in_a_row"):
+            if key in self.model_fields_set and not self.every:
+                raise ValueError(f'{key} needs periods; add a key such as every = "month"')
+        if self.every and self.rolling_months:
+            raise ValueError("with every, pool the periods with moving, not rolling_months")
+        if self.every and self.plan:
+            raise ValueError("a test runs once, from its start; drop every, or the test")
+        for step in self.steps:
+            if not getattr(step, self.direction) or (step.at_least and step.at_most):
+                raise ValueError(f"give each step's value as {self.direction}, as the target does")
+            self._check_required(getattr(step, self.direction), (self.required.base_unit,))
+        for before, step in pairwise(self.steps):
+            if type(before.since) is not type(step.since):
+                raise ValueError("give from as a day in all the steps, or as months in all")
+            if step.since <= before.since:  # type: ignore[operator]
+                raise ValueError(f"the step from {step.since} must be later than the one before it")
         return self
 
     @model_validator(mode="after")

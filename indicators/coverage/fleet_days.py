@@ -10,6 +10,7 @@ from railram.analytics.arrays import Flags, Floats, Ints
 from railram.core.sql import literal
 from railram.warehouse.queries import arrays, of_rows, query, rows
 from railram.warehouse.scope import Scope, Warehouse
+from railram.warehouse.suspensions import marks
 from railram.warehouse.window import Window
 
 Clock = Literal["running", "calendar", "peak days"]
@@ -43,7 +44,9 @@ class FleetDays:
 
     def __init__(self, warehouse: Warehouse, window: Window, clock: Clock) -> None:
         self.warehouse, self.window, self.clock = warehouse, window, clock
-        db, scope, self._first = warehouse.db, Scope(window), literal(window.first)
+        db, self._first = warehouse.db, literal(window.first)
+        # A log may be silent on days that no target counts.
+        scope = Scope(window, suspensions=warehouse.suspensions())
         running = f"({query(__file__, 'running', exposure=warehouse.exposure(scope))})"
         self.running = running
         units = rows(
@@ -80,8 +83,9 @@ class FleetDays:
         if clock == "calendar":
             # A train in service whose running is not recorded may have run like the others.
             serving = self._blank()
-            for _, fleet, first, last in units:
-                serving[self._numbers[fleet], first : last + 1] += 1
+            for train, fleet, first, last in units:
+                suspended = marks(scope.suspensions, window, fleet, train)
+                serving[self._numbers[fleet], first : last + 1] += ~suspended[first : last + 1]
             at = days["number"], days["day"]
             recorded[at] = np.where(days["whole"], serving[at], days["trains"])
             usual = self.weights.sum(axis=1) / recorded.sum(axis=1).clip(1)
@@ -132,7 +136,7 @@ class FleetDays:
 
     def under_totals(self, where: str = "true") -> Flags:
         """The days of each fleet for which there are totals, or totals that meet a condition."""
-        marks = self._blank().astype(np.bool_)
+        under = self._blank().astype(np.bool_)
         for fleet, first, last in rows(
             self.warehouse.db,
             f"""SELECT fleet, period_start - {self._first}, period_end - {self._first}
@@ -140,8 +144,8 @@ class FleetDays:
         ):
             if fleet is None or fleet in self._numbers:
                 which = slice(None) if fleet is None else self._numbers[fleet]
-                marks[which, max(first, 0) : last + 1] = True
-        return marks
+                under[which, max(first, 0) : last + 1] = True
+        return under
 
     def _blank(self) -> Floats:
         return np.zeros((len(self.fleets), self.window.days))

@@ -8,14 +8,17 @@ from typing import Any
 from railram.core.findings import Finding
 from railram.core.kinds import LOGS
 from railram.core.results.verdicts import COVERAGE
+from railram.core.sql import literal
 from railram.core.words import count
 from railram.indicators.coverage.fleet_days import Clock, FleetDays
 from railram.indicators.coverage.logs import LogCoverage
 from railram.indicators.coverage.matches import gaps_in_matches
 from railram.indicators.coverage.periods import of_counts, of_totals
 from railram.indicators.coverage.stretches import DAYS, Stretch, due, laid_out
-from railram.warehouse.queries import of_rows, rows
+from railram.warehouse.parts import rows_in
+from railram.warehouse.queries import of_rows
 from railram.warehouse.scope import Scope, Warehouse
+from railram.warehouse.suspensions import marks
 from railram.warehouse.window import Window
 
 Need = tuple[str, Clock]
@@ -32,21 +35,21 @@ class Coverage:
         self._window = Window(warehouse.settings.project.start, last)
         self._fleet_days = cache(lambda clock: FleetDays(warehouse, self._window, clock))
         self._found: dict[Need, list[Stretch]] = {}
+        self._bare = cache(lambda need: [one for one in self._stretches(need) if one.gap])
         self._failures = 0
 
     def gaps(self, need: Need, scope: Scope) -> Iterator[str]:
         """Yield a message for each stretch of a scope that a kind of record does not cover."""
         bare = [
-            stretch
-            for stretch in self._stretches(need)
-            if stretch.gap
-            and stretch.first_day <= scope.window.last
-            and stretch.last_day >= scope.window.first
+            (number, stretch)
+            for number, stretch in enumerate(self._bare(need))
+            if stretch.first_day <= scope.window.last and stretch.last_day >= scope.window.first
         ]
-        found = [s for s in bare if s.even_if_idle and s.fleet in (None, scope.fleet or s.fleet)]
+        found = [s for _, s in bare if s.even_if_idle and _bears_on(s, scope)]
         # Each target has its own peak days, and so looks for missing counts itself.
-        if need[1] != "peak days":
-            found += self._exposed([s for s in bare if not s.even_if_idle], need[1], scope)
+        if need[1] != "peak days" and any(not s.even_if_idle for _, s in bare):
+            exposed = set(rows_in(self._warehouse, scope, self._exposed, need)["number"])
+            found += [s for number, s in bare if number in exposed and not s.even_if_idle]
         clauses = [*dict.fromkeys(f"{stretch.gap}; {stretch.cure}" for stretch in found)]
         yield from clauses[:_MOST_NAMED]
         if (more := len(clauses) - _MOST_NAMED) > 0:
@@ -98,22 +101,30 @@ class Coverage:
             self._failures = cover.rows if records == "failures" else self._failures
             yield from cover.stretches()
 
-    def _exposed(self, bare: list[Stretch], clock: Clock, scope: Scope) -> list[Stretch]:
-        """Those of the stretches in which a scope has any exposure that a pass would rest on."""
-        if not bare:
-            return []
-        warehouse = self._warehouse
-        given = [(n, s.fleet, s.asset, s.first_day, s.last_day) for n, s in enumerate(bare)]
+    def _exposed(self, warehouse: Warehouse, scope: Scope, need: Need) -> str:
+        """SQL for each day of an uncovered stretch that has exposure which a pass would rest on."""
+        given = [
+            (number, s.fleet, s.asset, s.first_day, s.last_day)
+            for number, s in enumerate(self._bare(need))
+        ]
         listed = of_rows(
             warehouse.db, given, number="INT", fleet="TEXT", asset="TEXT", first="DATE", last="DATE"
         )
         days = f"(FROM {warehouse.exposure(scope)} WHERE NOT in_doubt AND greatest(km, h) > 0)"
-        if clock == "calendar":
+        if need[1] == "calendar":
             days = warehouse.service_days(scope, warehouse.service_periods(scope))
-        found = rows(
-            warehouse.db,
-            f"""SELECT DISTINCT number FROM {listed} AS bare JOIN {days} AS days
-                ON days.fleet IS NOT DISTINCT FROM bare.fleet AND day BETWEEN first AND last
-            WHERE bare.asset IS NULL OR bare.asset = days.asset ORDER BY number""",
-        )
-        return [bare[number] for (number,) in found]
+        return f"""SELECT DISTINCT
+            number, {"days.asset" if scope.by_train else "NULL"} AS train,
+            day - {literal(scope.window.first)} AS days
+        FROM {listed} AS bare JOIN {days} AS days
+            ON days.fleet IS NOT DISTINCT FROM bare.fleet AND day BETWEEN first AND last
+        WHERE bare.asset IS NULL OR bare.asset = days.asset"""
+
+
+def _bears_on(stretch: Stretch, scope: Scope) -> bool:
+    """Whether a stretch is of a scope's fleet, and has a day in it that is not suspended."""
+    shared = Window(
+        max(stretch.first_day, scope.window.first), min(stretch.last_day, scope.window.last)
+    )
+    suspended = marks(scope.suspensions, shared, stretch.fleet or scope.fleet, scope.train)
+    return stretch.fleet in (None, scope.fleet or stretch.fleet) and not suspended.all()

@@ -24,8 +24,17 @@ def gaps_in_matches(warehouse: Warehouse, scope: Scope) -> Iterator[str]:
     confirmed_to = min((end or dt.date.min for end in ends), default=dt.date.max)
     if not (scope.where or any(scope.parts.values())) or confirmed_to >= scope.window.last:
         return
+    for stretch, gap in scope.shared(_unmatched, lambda whole: [*_unmatched(warehouse, whole)]):
+        overlaps = stretch.last >= scope.window.first and stretch.first <= scope.window.last
+        if overlaps and stretch.last > confirmed_to:
+            yield gap
+            return
+
+
+def _unmatched(warehouse: Warehouse, scope: Scope) -> Iterator[tuple[Window, str]]:
     # The days before a target's own start show what is usual.
-    whole = replace(scope, window=Window(settings.project.start, scope.window.last))
+    window = Window(warehouse.settings.project.start, scope.window.last)
+    whole = replace(scope, window=window, division=None)
     tables = {"standing": warehouse.standing(whole), "exposure": warehouse.exposure(whole)}
     found = rows(warehouse.db, query(__file__, "matches", **tables, **whole.window.ends))
     if not found:
@@ -37,12 +46,11 @@ def gaps_in_matches(warehouse: Warehouse, scope: Scope) -> Iterator[str]:
         counts[:, places[fleet], day] = logged, matched
     for place, first, last in unmatched(*counts):
         since, until = (whole.window.first + dt.timedelta(int(day)) for day in (first, last))
-        if until >= scope.window.first and until > confirmed_to:
-            many = count(int(counts[0, place, first : last + 1].sum()), "failure")
-            whose = f" of fleet {fleets[place]}" * (fleets[place] is not None)
-            yield (
-                f"none of the {many}{whose} from {since} to {until} is of the kind that the "
-                "target counts, though many others are; check those rows' names and values, "
-                "narrow the target, or confirm the log with complete_to"
-            )
-            return
+        many = count(int(counts[0, place, first : last + 1].sum()), "failure")
+        whose = f" of fleet {fleets[place]}" * (fleets[place] is not None)
+        gap = (
+            f"none of the {many}{whose} from {since} to {until} is of the kind that the "
+            "target counts, though many others are; check those rows' names and values, "
+            "narrow the target, or confirm the log with complete_to"
+        )
+        yield Window(since, until), gap

@@ -23,6 +23,7 @@ from railram.indicators.coverage.stretches import (
 )
 from railram.warehouse.queries import query, rows
 from railram.warehouse.scope import Scope, Warehouse
+from railram.warehouse.suspensions import during
 from railram.warehouse.window import Window
 
 COUNTS_CURE = "deliver them, with required = 0 for a day that had no peak"
@@ -148,7 +149,12 @@ def peak_days(warehouse: Warehouse, scope: Scope, weekdays: Sequence[Weekday]) -
         fleet=literal(scope.fleet),
         **scope.window.ends,
     )
-    return f"({sql})"
+    return f"(FROM ({sql}) WHERE {of_fleets(scope, 'day')} IS NOT true)"
+
+
+def of_fleets(scope: Scope, day: str) -> str:
+    """SQL for whether a fleet's day is suspended. A count of trains does not name them."""
+    return during([one for one in scope.suspensions if not one.trains], day, day)
 
 
 def of_counts(warehouse: Warehouse, window: Window) -> Iterator[Stretch]:

@@ -11,7 +11,8 @@ from railram.analytics.redundancy import CommonCause, common_cause_fit
 from railram.core.settings import Redundancy
 from railram.indicators.verdicts.evidence import Fit
 from railram.warehouse.conditions import condition
-from railram.warehouse.queries import Arrays, arrays, rows
+from railram.warehouse.parts import exposure_in, rows_in
+from railram.warehouse.queries import Arrays
 from railram.warehouse.scope import Scope, Warehouse
 
 
@@ -47,32 +48,11 @@ def groups_per_asset(group: Redundancy) -> str:
 
 def observe(warehouse: Warehouse, group: Redundancy, scope: Scope) -> Observed:
     """Sort the failures of a group's LRU into events."""
-    failures = arrays(
-        warehouse.db,
-        f"""SELECT
-            if(train IS NULL OR occurred_at IS NULL, -rid, dense_rank() OVER (ORDER BY train))
-                AS asset,
-            coalesce(epoch_us(occurred_at__utc), 0) AS moment,
-            if(cause_id IS NULL, -rid, dense_rank() OVER (ORDER BY train, cause_id)) AS cause,
-            -- A blank position may be any, so it is like no other.
-            if(position IS NULL, -rid, dense_rank() OVER (ORDER BY asset, lower(position)))
-                AS place,
-            takes_all IS true AS takes_all,
-            takes_all IS NOT false AS may_take_all,
-            standing = 'in_doubt' AS doubtful
-        FROM (
-            SELECT *, {condition(group.common_when) if group.common_when else "false"} AS takes_all
-            FROM {warehouse.standing(scope)} WHERE standing <> 'out'
-        )
-        ORDER BY 1, moment, rid""",
-    )
+    failures = rows_in(warehouse, scope, _failures, group.common_when, order="asset, moment, rid")
     sure = {name: column[~failures["doubtful"]] for name, column in failures.items()}
-    hours = f"h * {groups_per_asset(group)}"
-    [(group_h, in_doubt_h)] = rows(
-        warehouse.db,
-        f"""SELECT fsum({hours}), fsum({hours}) FILTER (in_doubt)
-        FROM {warehouse.exposure_with_quantity(scope)} WHERE NOT summarised""",
-    )
+    ran = exposure_in(warehouse, scope, f"h * {groups_per_asset(group)}", "NOT summarised")
+    group_h = math.fsum(np.nan_to_num(ran["amount"]))
+    in_doubt_h = math.fsum(np.nan_to_num(ran["amount"] - ran["believed"]))
     return Observed(
         group,
         counted=len(sure["doubtful"]),
@@ -81,9 +61,26 @@ def observe(warehouse: Warehouse, group: Redundancy, scope: Scope) -> Observed:
             _events(sure, sure["takes_all"], group.window_h),
             _events(failures, failures["may_take_all"], group.window_h),
         ),
-        group_h=group_h or 0.0,
-        in_doubt_h=in_doubt_h or 0.0,
+        group_h=group_h,
+        in_doubt_h=in_doubt_h,
     )
+
+
+def _failures(warehouse: Warehouse, scope: Scope, common_when: str | None) -> str:
+    return f"""SELECT
+        train, rid, {scope.window.days_to("occurred_at")} AS days,
+        if(train IS NULL OR occurred_at IS NULL, -rid, dense_rank() OVER (ORDER BY train)) AS asset,
+        coalesce(epoch_us(occurred_at__utc), 0) AS moment,
+        if(cause_id IS NULL, -rid, dense_rank() OVER (ORDER BY train, cause_id)) AS cause,
+        -- A blank position may be any, so it is like no other.
+        if(position IS NULL, -rid, dense_rank() OVER (ORDER BY asset, lower(position))) AS place,
+        takes_all IS true AS takes_all,
+        takes_all IS NOT false AS may_take_all,
+        standing = 'in_doubt' AS doubtful
+    FROM (
+        SELECT *, {condition(common_when) if common_when else "false"} AS takes_all
+        FROM {warehouse.standing(scope)} WHERE standing <> 'out'
+    )"""
 
 
 def _events(failures: Arrays, takes_all: NDArray[Any], window_h: float) -> tuple[int, int]:

@@ -8,7 +8,7 @@ from railram.analytics.arrays import Flags, Floats, Grouped
 from railram.analytics.repairs import Repairs, repair_fits
 from railram.core.words import count
 from railram.indicators.verdicts.evidence import Fit
-from railram.warehouse.queries import arrays
+from railram.warehouse.parts import events_in
 from railram.warehouse.scope import Scope, Warehouse
 
 # Past this share of repairs with no time, the rest may be just the short ones.
@@ -60,13 +60,8 @@ def sample(
     warehouse: Warehouse, scope: Scope, confidence: float, percentile: float = 0.95
 ) -> Sample:
     """Fit the repairs in a scope."""
-    found = arrays(
-        warehouse.db,
-        f"""SELECT
-            repair_h, standing = 'in_doubt' AS doubtful, job_quarantined,
-            (repair_h = 0 AND by_elapsed_time) IS true AS instant
-        FROM {warehouse.standing(scope, "repairs")} WHERE standing <> 'out'""",
-    )
+    columns = "repair_h, job_quarantined, (repair_h = 0 AND by_elapsed_time) IS true AS instant"
+    found = events_in(warehouse, scope, columns, "repairs")
     hours, doubtful = found["repair_h"], found["doubtful"]
     timed = np.argsort(hours)[: np.count_nonzero(~np.isnan(hours))]
     grouped = Grouped(hours[timed], np.array([len(timed)]))

@@ -8,16 +8,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from railram.analytics import markov
-from railram.analytics.arrays import Floats, Grouped, Ints
+from railram.analytics.arrays import Floats, Grouped
 from railram.analytics.availability import Markov
 from railram.analytics.outages import down_time_bounds
-from railram.core.sql import literal
 from railram.core.words import count
-from railram.indicators.measures.served import served
-from railram.indicators.measures.service_clock import ServiceClock
+from railram.indicators.measures.in_service import InService
 from railram.indicators.measures.sweep import HOUR_MS, STATES, Spans, sweep
 from railram.indicators.verdicts.evidence import NO_FIT, Fit
-from railram.warehouse.queries import arrays, rows, scratch
+from railram.warehouse.parts import rows_in
 from railram.warehouse.scope import Scope, Warehouse
 
 NO_SERVICE = "No asset is in service in the window."
@@ -75,49 +73,36 @@ class Service:
     """A scope's outages, laid on its clock."""
 
     def __init__(self, warehouse: Warehouse, scope: Scope) -> None:
-        db, project, first = warehouse.db, warehouse.settings.project, literal(scope.window.first)
-        self._first_down = len(project.up_states)
-        self._clock = ServiceClock(project, scope.window)
-        self._window = Spans(*self._clock.at_midnight(np.array([[0], [scope.window.days]])))
-        periods = scratch(
-            db,
-            f"""SELECT *, dense_rank() OVER (ORDER BY fleet) - 1 AS fleet_no
-            FROM {warehouse.service_periods(scope)}""",
-        )
-        fleets = f"(SELECT DISTINCT fleet, fleet_no FROM {periods})"
-        self.fleets: list[str | None] = [
-            name for (name,) in rows(db, f"SELECT fleet FROM {fleets} ORDER BY fleet_no")
-        ]
-        units = arrays(
-            db,
-            f"SELECT fleet_no, first_day - {first} AS first, last_day - {first} + 1 AS after "
-            f"FROM {periods} ORDER BY unit",
-        )
-        self._fleet_of: Ints = units["fleet_no"]
-        self._units = Spans(*(self._clock.at_midnight(units[end]) for end in ("first", "after")))
-        found = arrays(
-            db,
-            f"""SELECT
-                coalesce(unit, -1)::INTEGER AS unit,
-                coalesce(fleet_no, -1)::INTEGER AS fleet,
-                service_state::TINYINT AS state,
-                epoch_us(occurred_at__utc) / 1000 AS start,
-                outage_h,
-                standing = 'in_doubt' AS doubtful,
-                quarantined
-            FROM {warehouse.outages(scope, periods)} AS outages
-            LEFT JOIN {fleets} AS fleets ON fleets.fleet IS NOT DISTINCT FROM outages.fleet""",
-        )
+        clock = InService.of(warehouse, scope)
+        self._first_down = len(warehouse.settings.project.up_states)
+        self._fleet_of, self._served = clock.fleet_of, clock.served(scope)
+        # A part is judged as a whole, so it needs no chain for each fleet.
+        self.fleets = [] if scope.division else clock.fleets
+        found = rows_in(warehouse, scope, _outages, clock.table)
+        if scope.division:
+            # `reach` allows an hour for a change of the clocks; the true instants decide.
+            ended = found["start"] + found["outage_h"] * HOUR_MS <= clock.opens_ms(scope)
+            kept = ~(ended & (found["days"] < 0) & np.isfinite(found["reach"]))
+            found = {name: column[kept] for name, column in found.items()}
+        found["unit"] = self._served.place(found["unit"])
         self.in_doubt = int(found["doubtful"].sum())
         self.counted = len(found["doubtful"]) - self.in_doubt
         self.quarantined = int(found["quarantined"].sum())
         self.off_clock = int(np.count_nonzero((found["unit"] < 0) & ~found["quarantined"]))
         holds = np.flatnonzero((found["state"] > 0) & ~np.isnan(found["start"]))
-        self._outages = {name: found.pop(name)[holds] for name in [*found]}
-        starts, hours = self._outages.pop("start"), self._outages.pop("outage_h")
-        self._spans = Spans(self._clock.at(starts), self._clock.at(starts + hours * HOUR_MS))
+        self._outages = {
+            name: found[name][holds] for name in ("unit", "fleet", "state", "doubtful")
+        }
+        starts, hours = found["start"][holds], found["outage_h"][holds]
+        del found
+        self._spans = Spans(
+            *(
+                clock.on_own_clock(clock.clock.at(moments), self._outages["unit"])
+                for moments in (starts, starts + hours * HOUR_MS)
+            )
+        )
         # The hours in service, summed over the assets.
-        whole, believed = served(warehouse, scope, periods, self._units)
+        whole, believed = self._served.hours, self._served.believed
         self.clock_h = float(whole.sum())
         # The whole scope's chain and then each fleet's: with every outage, and with only the
         # counted ones that have a place on the clock.
@@ -136,13 +121,14 @@ class Service:
         # An outage with no place on the clock gets a clock of its own length, which adds no hours.
         off_clock_rows = np.flatnonzero(taken & (unit < 0))
         spans = self._spans[off_clock_rows]
+        window, units_served = self._served.window, self._served.units
         own = Spans(
-            np.clip(spans.starts, self._window.starts, self._window.ends),
-            np.clip(spans.ends + 1, self._window.starts, self._window.ends),
+            np.clip(spans.starts, window.starts, window.ends),
+            np.clip(spans.ends + 1, window.starts, window.ends),
         )
         unit[off_clock_rows] = len(self._fleet_of) + np.arange(len(off_clock_rows))
         clocks = Spans(
-            np.append(self._units.starts, own.starts), np.append(self._units.ends, own.ends)
+            np.append(units_served.starts, own.starts), np.append(units_served.ends, own.ends)
         )
         keep = slice(None) if taken.all() else taken
         tally = sweep(clocks, self._spans[keep], unit[keep], state[keep], self._first_down)
@@ -158,6 +144,27 @@ class Service:
             moves = tally.moves[units].sum(axis=0)
             chains.append(Chain(clock_h, hours, moves, spells, self._first_down))
         return chains
+
+
+def _outages(warehouse: Warehouse, scope: Scope, clock: str) -> str:
+    """SQL for each failure's place on the clock, its state, and its start and length."""
+    days = reach = "0"
+    if scope.division:
+        days = scope.window.days_to("occurred_at")
+        reach = f"""CASE WHEN end_unreadable THEN 'inf'::DOUBLE
+            WHEN service_state > 0 THEN {days} + (outage_h + 1) / 24 ELSE {days} END"""
+    return f"""SELECT
+        train, {days} AS days, {reach} AS reach,
+        coalesce(unit, -1)::INTEGER AS unit,
+        coalesce(fleet_no, -1)::INTEGER AS fleet,
+        service_state::TINYINT AS state,
+        epoch_us(occurred_at__utc) / 1000 AS start,
+        outage_h,
+        standing = 'in_doubt' AS doubtful,
+        quarantined
+    FROM {warehouse.outages(scope, clock)} AS outages
+    LEFT JOIN (SELECT DISTINCT fleet, fleet_no FROM {clock}) AS fleets
+        ON fleets.fleet IS NOT DISTINCT FROM outages.fleet"""
 
 
 def unplaced(quarantined: int, off_clock: int) -> tuple[str, ...]:

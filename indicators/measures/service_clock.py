@@ -33,4 +33,8 @@ class ServiceClock:
 
     def at_midnight(self, days: Ints) -> Ints:
         """Its reading at the start of these days, counted from the window's first."""
-        return self.at(self._zone.to_utc(self._first + DAY * days.astype(np.int64)) / 1000)
+        return self.at(self.instants(days))
+
+    def instants(self, days: Ints) -> Floats:
+        """The true instants at which these days start, in milliseconds."""
+        return self._zone.to_utc(self._first + DAY * days.astype(np.int64)) / 1000

@@ -2,13 +2,14 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from railram.core.settings import INDICATORS, Target
-from railram.core.sql import literal
+from railram.core.settings import Target
 from railram.indicators.measures.running import Running
-from railram.warehouse.queries import Arrays, arrays
+from railram.warehouse.parts import events_in, exposure_in, totals_in
+from railram.warehouse.queries import Arrays
 from railram.warehouse.scope import Scope, Warehouse
 
 
@@ -25,12 +26,12 @@ class Timeline:
     # Each row of totals: its `first_day` and `last_day`, its `unlogged` failures, `doubtful`.
     summaries: Arrays
 
-    @property
+    @cached_property
     def exposure(self) -> float:
         """The exposure in the window; NaN if its measure is not known."""
         return float(self.running.totals[0])
 
-    @property
+    @cached_property
     def believed_exposure(self) -> float:
         """The part of it that is not in doubt."""
         return float(self.believed.totals[0])
@@ -41,40 +42,21 @@ class Timeline:
         return int(np.count_nonzero(self.failures["doubtful"] == doubtful) + summarised)
 
 
-def timeline(warehouse: Warehouse, target: Target, scope: Scope) -> Timeline:
-    """Return a rate target's exposure by day, its failures and its totals."""
-    db, window, first = warehouse.db, scope.window, literal(scope.window.first)
-    measure, per = measure_of(target)
-    ran = arrays(
-        db,
-        f"""SELECT
-            day - {first} AS day, fsum({measure} * {per}) AS amount,
-            fsum(if(in_doubt, 0, 1) * {measure} * {per}) AS believed
-        FROM {warehouse.exposure_with_quantity(scope)} GROUP BY day""",
-    )
-    failures = arrays(
-        db,
-        f"""SELECT {window.days_to("occurred_at")} AS days, standing = 'in_doubt' AS doubtful
-        FROM {warehouse.standing(scope)} WHERE standing <> 'out'""",
-    )
-    summaries = arrays(
-        db,
-        f"""SELECT
-            period_start - {first} AS first_day, period_end - {first} AS last_day, unlogged,
-            standing = 'in_doubt' AS doubtful
-        FROM {warehouse.summaries(scope)}""",
-    )
+def timeline(warehouse: Warehouse, target: Target, scope: Scope, columns: str = "") -> Timeline:
+    """Return a rate target's exposure by day, its failures with these columns, and its totals."""
+    ran = exposure_in(warehouse, scope, " * ".join(measure_of(target)))
     running, believed = (
-        Running.of(1, window, 0 * ran["day"], ran["day"], ran[part])
+        Running.of(1, scope.window, 0 * ran["days"], ran["days"], ran[part])
         for part in ("amount", "believed")
     )
-    return Timeline(running, believed, failures, summaries)
+    failures = events_in(warehouse, scope, columns)
+    return Timeline(running, believed, failures, totals_in(warehouse, scope))
 
 
 def measure_of(target: Target) -> tuple[str, str]:
     """The column that a rate target's exposure is in, and SQL for how many share it."""
     per = {"car": "cars", "unit": "coalesce(quantity, 1)"}.get(target.per or "asset", "1")
-    return "km" if INDICATORS[target.indicator].unit == "km" else "h", per
+    return "km" if target.required.base_unit.endswith("km") else "h", per
 
 
 def required_mean(target: Target) -> float:
@@ -87,4 +69,4 @@ def required_mean(target: Target) -> float:
 
 def exposure_unit(target: Target) -> str:
     """The unit in which a rate target's exposure is shown."""
-    return "h" if target.mission_h else target.required.unit
+    return "h" if target.mission_h else (target.required.per or target.required).unit

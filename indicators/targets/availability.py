@@ -37,9 +37,11 @@ class Availability(Method):
             service.clock_h - service.on_sure_exposure[0].clock_h if service.on_sure_exposure else 0
         )
         hours = spent(service.clock_h, in_doubt_h, "h")
+        sure, doubted = service.without_doubt[0], service.with_doubt[0]
+        counted = sure.fit(confidence)
         return Evidence(
-            counted=service.without_doubt[0].fit(confidence),
-            doubted=(service.with_doubt[0].fit(confidence),),
+            counted=counted,
+            doubted=(counted if doubted is sure else doubted.fit(confidence),),
             failures=service.counted,
             in_doubt=service.in_doubt,
             seen=f"{tally(service.counted, service.in_doubt)} in {hours}",

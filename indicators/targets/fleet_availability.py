@@ -10,18 +10,19 @@ from railram.analytics.arrays import Floats, Grouped
 from railram.analytics.outages import down_time_bounds
 from railram.core.sql import literal
 from railram.core.words import amount, count
-from railram.indicators.measures.served import served
+from railram.indicators.measures.in_service import InService
 from railram.indicators.measures.service import NO_SERVICE
-from railram.indicators.measures.service_clock import ServiceClock
 from railram.indicators.measures.sweep import HOUR_MS, Spans, sweep
 from railram.indicators.targets.method import PLACE, Listing, Method, Score, Step, cell
 from railram.indicators.verdicts.challenges import (
     of_service_dates,
 )
-from railram.indicators.verdicts.evidence import Evidence, Fit, NoData
+from railram.indicators.verdicts.evidence import NO_FIT, Evidence, Fit, NoData
 from railram.indicators.verdicts.reasons import tally
-from railram.warehouse.queries import Arrays, arrays, query, rows, scratch
+from railram.warehouse.parts import rows_in
+from railram.warehouse.queries import Arrays, query
 from railram.warehouse.scope import Scope, Warehouse
+from railram.warehouse.suspensions import during
 
 _MOST_UNLOGGED = 0.1
 
@@ -38,28 +39,31 @@ class FleetAvailability(Method):
         warehouse, confidence = self.warehouse, self.confidence
         if warehouse.service_basis == "fleet":
             return NoData("The trains in service are not known. Add a register of assets.")
-        periods = scratch(warehouse.db, f"FROM {warehouse.service_periods(scope)}")
-        units, logged = _fetch(warehouse, scope, periods)
-        clock = ServiceClock(warehouse.settings.project, scope.window)
-        clocks = Spans(clock.at_midnight(units["first"]), clock.at_midnight(units["after"]))
-        clock_h = float(served(warehouse, scope, periods, clocks)[0].sum())
+        in_service = InService.of(warehouse, scope)
+        clock, served = in_service.clock, in_service.served(scope)
+        clocks, clock_h = served.units, float(served.hours.sum())
         if not clock_h:
             return NoData(NO_SERVICE)
 
+        logged = rows_in(warehouse, scope, _spells, in_service.table)
         spells = {name: column[~logged["excused"]] for name, column in logged.items()}
-        opens, closes = clock.at_midnight(np.array([0, scope.window.days]))
+        spells["unit"] = served.place(spells["unit"])
+        spells["off_clock"] |= spells["unit"] < 0
+        opens, closes = served.window.starts[0], served.window.ends[0]
         # A spell with no known end lasts to the window's. One with no known start can't be placed.
         dated, ended = ~np.isnan(spells["start"]), ~np.isnan(spells["end"])
         ends = np.where(ended, clock.at(np.nan_to_num(spells["end"])), closes)
         # One that ends as it begins has no true end, or no times at all: it may fill that day.
         untimed = spells["start"] == spells["end"]
-        ends[untimed] = clock.at_midnight(spells["days"][untimed] // 1 + 1)
+        next_days = in_service.days_before(scope) + spells["days"][untimed] // 1 + 1
+        ends[untimed] = clock.at_midnight(next_days)
         spans = Spans(clock.at(np.nan_to_num(spells["start"])), ends)
         doubtful = spells["quarantined"] | spells["off_clock"] | ~ended | untimed
 
         def hours(taken: NDArray[Any]) -> Floats:
             unit = spells["unit"][taken].astype(np.int64)
-            return sweep(clocks, spans[taken], unit, np.ones_like(unit), first_down=1).spell_h
+            own = Spans(*(in_service.on_own_clock(at[taken], unit) for at in (spans.starts, ends)))
+            return sweep(clocks, own, unit, np.ones_like(unit), first_down=1).spell_h
 
         off_clock_rows = spans[dated & spells["off_clock"]]
         beside = (
@@ -67,13 +71,23 @@ class FleetAvailability(Method):
         ) / HOUR_MS
         everything = np.append(hours(dated & ~spells["off_clock"]), beside)
         counted, in_doubt = int((~doubtful).sum()), int(doubtful.sum())
+        believed = float(served.believed.sum())
+        choices = (hours(~doubtful), everything) if in_doubt else (everything,)
+        fits = [_fit(some, clock_h, confidence) for some in choices]
+        on_sure_exposure = [
+            _fit(some, believed, confidence) if believed else NO_FIT
+            for some in (choices[0], everything)
+            if believed < clock_h
+        ]
         return Evidence(
-            counted=_fit(hours(~doubtful), clock_h, confidence),
-            doubted=(_fit(everything, clock_h, confidence),),
+            counted=fits[0],
+            doubted=(fits[-1],),
             failures=counted,
             in_doubt=in_doubt,
             seen=f"{tally(counted, in_doubt, 'spell')} in {amount(clock_h, 'h')}",
             exposure=clock_h,
+            exposure_in_doubt=clock_h - believed,
+            on_sure_exposure=tuple(on_sure_exposure),
             exposure_unit="h",
             gaps=(*_in_rows(spells), *_unlogged(warehouse, scope)),
         )
@@ -100,29 +114,29 @@ class FleetAvailability(Method):
             FROM all_downtime
             WHERE (started_at < {last} + 1 AND ended_at >= {first}) IS NOT false
                 AND coalesce(fleet = {literal(self.scope.fleet)}, true)
+                AND coalesce(train = {literal(self.scope.train)}, true)
             ORDER BY started_at, rid""",
             "A spell that is quarantined, lacks its end or its times, or is off the clock is in "
             "doubt.",
         )
 
 
-def _fetch(warehouse: Warehouse, scope: Scope, periods: str) -> tuple[Arrays, Arrays]:
-    """The trains on the clock, and the spells."""
-    db, first = warehouse.db, literal(scope.window.first)
-    units = f"""SELECT first_day - {first} AS first, last_day - {first} + 1 AS after
-        FROM {periods} ORDER BY unit"""
-    spells = query(
+def _spells(warehouse: Warehouse, scope: Scope, clock: str) -> str:
+    last_day = (
+        "greatest(ended_at - INTERVAL 1 SECOND, if(ended_at IS NULL, NULL, started_at))::DATE"
+    )
+    return query(
         __file__,
         "spells",
-        clock=periods,
-        first=first,
-        last=literal(scope.window.last),
+        clock=clock,
         fleet=literal(scope.fleet),
         days=scope.window.days_to("started_at"),
+        reach=scope.window.days_to("ended_at"),
+        suspended=during(scope.suspensions, "started_at::DATE", last_day),
         open_after_h=literal(24.0 * warehouse.settings.project.open_after_days),
         registered=warehouse.service_basis == "register",
+        **scope.window.ends,
     )
-    return arrays(db, units), arrays(db, spells)
 
 
 def _fit(spell_h: Floats, clock_h: float, confidence: float) -> Fit:
@@ -143,10 +157,15 @@ def _in_rows(spells: Arrays) -> Iterator[str]:
         )
 
 
+def _withdrawals(warehouse: Warehouse, scope: Scope) -> str:
+    days = scope.window.days_to("occurred_at")
+    return query(__file__, "unlogged_withdrawals", standing=warehouse.standing(scope), days=days)
+
+
 def _unlogged(warehouse: Warehouse, scope: Scope) -> Iterator[str]:
     """Yield a gap if many failures that withdrew a train have no spell of downtime."""
-    sql = query(__file__, "unlogged_withdrawals", standing=warehouse.standing(scope))
-    [(withdrawals, unlogged)] = rows(warehouse.db, sql)
+    lacking = rows_in(warehouse, scope, _withdrawals)["unlogged"]
+    withdrawals, unlogged = len(lacking), int(lacking.sum())
     if unlogged > _MOST_UNLOGGED * withdrawals:
         yield (
             f"the downtime log has no spell within a day of {unlogged:,} of the "

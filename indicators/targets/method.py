@@ -1,13 +1,15 @@
 """What every indicator provides, and what most of them share."""
 
+import copy
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Self
 
 import numpy as np
 
 from railram.analytics.arrays import Floats, Ints
+from railram.core.expressions import expression
 from railram.core.settings import INDICATORS, Target
 from railram.core.sql import literal
 from railram.core.units import SIZES
@@ -16,6 +18,7 @@ from railram.indicators.coverage.gaps import Need
 from railram.indicators.verdicts.challenges import Challenge, ChallengeFinder
 from railram.indicators.verdicts.evidence import Evidence, NoData
 from railram.warehouse.conditions import fields_in
+from railram.warehouse.conditions import made_of
 from railram.warehouse.scope import Scope, Warehouse
 
 # A target's row of the scorecard.
@@ -76,6 +79,12 @@ class Method(ABC):
         self.scope = replace(warehouse.scope_of(target), by_outage=self.by_outage)
         self.confidence = target.confidence or warehouse.settings.project.confidence
 
+    def on(self, scope: Scope, target: Target) -> Self:
+        """Return the same method for one period or train, with what is required of that."""
+        part = copy.copy(self)
+        part.scope, part.target = scope, target
+        return part
+
     @abstractmethod
     def evidence(self, scope: Scope) -> Evidence | NoData:
         """Fit the records in a scope: the target's own, or one that a challenge has changed."""
@@ -91,14 +100,17 @@ class Method(ABC):
         """Return the logs that must have watched the scope, each with its clock."""
         return [(kind, self.clock) for kind in self.needs]
 
-    def challenge_list(self) -> list[Challenge]:
+    def challenge_list(self, scope: Scope) -> list[Challenge]:
         """Return the other ways in which the records could be meant."""
         events = self.events or "all_failures"
-        return [one for pose in self.challenges for one in pose(self.warehouse, self.scope, events)]
+        return [one for pose in self.challenges for one in pose(self.warehouse, scope, events)]
 
     def standing(self) -> str | None:
         """Return SQL for its rows of target_failures."""
-        return self.warehouse.standing(self.scope) if self.events else None
+        # A cause counts once in each period and train, so there any of its failures may count.
+        by_cause = self.scope.by_cause and not self.target.is_divided
+        scope = replace(self.scope, by_cause=by_cause)
+        return self.warehouse.standing(scope) if self.events else None
 
     def reconciliation(self) -> Iterator[str]:
         """Give SQL for what is counted, its standing, the reason and how many there are."""
@@ -112,7 +124,17 @@ class Method(ABC):
     def listings(self, score: Score) -> Iterator[Listing]:
         """Give the rows behind the verdict, for `railram explain`."""
         if self.events:
-            yield self._list_events({"Delay (min)": "delay_min"})
+            yield self._list_events(self._figures())
+
+    def _figures(self) -> dict[str, str]:
+        """SQL for what is listed of each failure, by its heading."""
+        return {"Delay (min)": "delay_min"}
+
+    def _needing(self, known: str) -> Scope:
+        """Return its scope, in which a failure is in doubt unless a condition is true of it."""
+        where = self.scope.where
+        tests = [*([expression(where).sql] if where else []), f"({known} OR NULL)"]
+        return replace(self.scope, where=made_of(" AND ".join(tests), where, known))
 
     def _month_ends(self) -> Ints:
         """The last day of each month and of the window, in days since its start."""

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from railram.analytics.rates import count_upper
 from railram.core.settings import Target
 from railram.core.sql import literal
 from railram.core.words import count
-from railram.indicators.coverage.periods import COUNTS_CURE, peak_days
+from railram.indicators.coverage.periods import COUNTS_CURE, of_fleets, peak_days
 from railram.indicators.targets.method import PLACE, Listing, Method, Score, Step, cell
 from railram.indicators.verdicts.evidence import Evidence, Fit, NoData
 from railram.warehouse.queries import Arrays, arrays, query, rows
@@ -84,8 +85,8 @@ class PeakAvailability(Method):
 
 def peak_counts(warehouse: Warehouse, scope: Scope) -> Arrays:
     """Fetch the counts of trains in a scope."""
-    sql = query(__file__, "peak_counts", fleet=literal(scope.fleet), **scope.window.ends)
-    return arrays(warehouse.db, sql)
+    parts = {"fleet": literal(scope.fleet), "suspended": of_fleets(scope, "counted_at::DATE")}
+    return arrays(warehouse.db, query(__file__, "peak_counts", **parts, **scope.window.ends))
 
 
 def shortage_fit(required: Floats, short: Floats, month: Ints, confidence: float) -> Fit:
@@ -106,12 +107,21 @@ def shortage_fit(required: Floats, short: Floats, month: Ints, confidence: float
 
 
 def _missing(warehouse: Warehouse, target: Target, scope: Scope) -> Iterator[str]:
-    for fleet, days, first in rows(
-        warehouse.db,
-        f"""SELECT fleet, count(*), min(day) FROM {peak_days(warehouse, scope, target.peak_days)}
-        WHERE NOT is_counted AND NOT confirmed GROUP BY fleet ORDER BY fleet LIMIT 3""",
-    ):
+    def owed(whole: Scope) -> list[tuple[Any, ...]]:
+        return rows(
+            warehouse.db,
+            f"""SELECT fleet, list(day) FROM {peak_days(warehouse, whole, target.peak_days)}
+            WHERE NOT is_counted AND NOT confirmed GROUP BY fleet ORDER BY fleet""",
+        )
+
+    first, last = scope.window.first, scope.window.last
+    lacking = [
+        (fleet, days)
+        for fleet, all_days in scope.shared(_missing, owed)
+        if (days := [day for day in all_days if first <= day <= last])
+    ]
+    for fleet, days in lacking[:3]:
         yield (
             f"{f'fleet {fleet} lacks counts' if fleet else 'counts are missing'} on "
-            f"{count(days, 'peak day')}, the first on {first}; {COUNTS_CURE}"
+            f"{count(len(days), 'peak day')}, the first on {min(days)}; {COUNTS_CURE}"
         )

@@ -7,12 +7,12 @@ WITH counts AS (
         -- More trains than a fleet can have would hide a shortage.
         (available > 3 * greatest(max(required) OVER its, median(available) OVER its, 1)) IS true AS too_many,
         -- Beside the fleets' own counts, one of no fleet may be their sum.
-        quarantined OR too_many OR fleet IS NULL AND (
+        quarantined OR too_many OR $suspended IS NULL OR fleet IS NULL AND (
             $fleet IS NOT NULL OR count(fleet) OVER (PARTITION BY counted_at::DATE) > 0
         ) AS doubtful
     FROM current_fleet_counts
     WHERE (counted_at >= $first AND counted_at < $last + 1) IS NOT false
-        AND coalesce(fleet = $fleet, true)
+        AND coalesce(fleet = $fleet, true) AND $suspended IS NOT true
     WINDOW its AS (PARTITION BY fleet)
 )
 SELECT

@@ -8,9 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from railram.analytics import crow_amsaa_grouped
-from railram.analytics.arrays import Floats, Grouped, Ints, alone, quiet
-from railram.analytics.growth import laplace_tests
+from railram.analytics.arrays import Floats, Ints, alone, quiet
 from railram.analytics.rates import (
     count_lower,
     count_upper,
@@ -18,60 +16,29 @@ from railram.analytics.rates import (
     failures_allowed,
     rates,
 )
-from railram.core.errors import RailramError
-from railram.core.settings import Target
-from railram.core.sql import literal
 from railram.core.units import SIZES
-from railram.core.words import amount, figure
-from railram.indicators.measures.growth import TREND_SIGNIFICANCE, intervals
+from railram.core.words import amount
 from railram.indicators.measures.timelines import (
-    Timeline,
     exposure_unit,
-    measure_of,
     required_mean,
     timeline,
 )
 from railram.indicators.measures.trials import Trial, rules_of
-from railram.indicators.targets.method import PLACE, SPAN, Curve, Listing, Method, Score, Step, cell
-from railram.indicators.verdicts.challenges import (
-    of_typos,
-)
+from railram.indicators.targets.method import Curve, Score, Step, cell
+from railram.indicators.targets.on_running import OnRunning, trend_of
 from railram.indicators.verdicts.evidence import NO_FIT, Evidence, Fit, NoData
-from railram.indicators.verdicts.reasons import spent, tally
-from railram.warehouse.queries import value
-from railram.warehouse.scope import Scope, Warehouse
+from railram.indicators.verdicts.reasons import tally
+from railram.warehouse.scope import Scope
 
 
-class RateMethod(Method):
+class RateMethod(OnRunning):
     """The mean exposure between failures, with chi-square bounds."""
 
-    needs = ("failures", "totals")
-    clock = "running"
-    challenges = (of_typos,)
-
     def check(self) -> None:
-        target, scope = self.target, self.scope
-        # A mission is a whole train's.
-        if scope.lru and not target.per and not target.mission_h:
-            fleet = literal(scope.fleet)
-            most = value(
-                self.warehouse.db,
-                f"SELECT max(quantity) FROM fleet_parts WHERE lru = {literal(scope.lru)} "
-                f"AND ({fleet} IS NULL OR fleet = {fleet})",
-            )
-            if most and most > 1:
-                raise RailramError(
-                    f'railram.toml, target "{target.name}": an asset has {most} of {scope.lru}, so '
-                    f"{target.required} could be for all of them or for each.\n"
-                    'Set per = "asset" or per = "unit", as the contract says.'
-                )
-        if target.plan:
+        super().check()
+        if self.target.plan:
             # An impossible plan is refused at once, not on the night that the first records come.
-            rules_of(target)
-
-    def timeline(self) -> Timeline:
-        """Return the target's exposure and failures, day by day."""
-        return timeline(self.warehouse, self.target, self.scope)
+            rules_of(self.target)
 
     def evidence(self, scope: Scope) -> Evidence | NoData:
         warehouse, target, confidence = self.warehouse, self.target, self.confidence
@@ -82,7 +49,7 @@ class RateMethod(Method):
             line.exposure,
         )
         if not exposure > 0:
-            return NoData(_no_exposure(warehouse, target), counted, in_doubt)
+            return NoData(self._no_exposure(), counted, in_doubt)
 
         trial = Trial(target, line, scope.window.first) if target.plan else None
 
@@ -112,13 +79,6 @@ class RateMethod(Method):
             return replace(fitted, decision=decision)
 
         unit = exposure_unit(target)
-        whose = {"car": " of all the cars", "unit": " of all the units"}.get(target.per or "", "")
-        if warehouse.facts.basis == "calendar":
-            whose += (
-                " in service"
-                if warehouse.facts.has_register
-                else " of calendar time (not per train)"
-            )
         worst, mean = counted + in_doubt, required_mean(target)
         needed, allowed = math.inf, None
         if mean < math.inf and target.test == "point":
@@ -127,11 +87,12 @@ class RateMethod(Method):
             needed = exposure_needed(worst, mean, confidence)
             allowed = failures_allowed(believed, mean, confidence) if believed else None
         more = amount((needed - believed) / SIZES[unit], unit, "up")
-        ran = spent(exposure, exposure - believed, unit, whose)
-        trend_p, trend, warning = _trend(line)
+        ran = self._spent(line)
+        sure = fit(with_doubt=False)
+        trend_p, trend, warning = trend_of(line)
         return Evidence(
-            counted=fit(with_doubt=False),
-            doubted=(fit(with_doubt=True),),
+            counted=sure,
+            doubted=(fit(with_doubt=True) if in_doubt else sure,),
             failures=counted,
             in_doubt=in_doubt,
             seen=f"{tally(counted, in_doubt)} in {ran}",
@@ -152,11 +113,6 @@ class RateMethod(Method):
             warning=warning,
             account=trial.account(target.test) if trial else None,
         )
-
-    def reconciliation(self) -> Iterator[str]:
-        yield from super().reconciliation()
-        yield f"""SELECT 'failures', standing, 'known only from totals', sum(unlogged)
-            FROM {self.warehouse.summaries(self.scope)} WHERE unlogged > 0 GROUP BY standing"""
 
     @quiet
     def curve(self) -> Curve:
@@ -228,18 +184,6 @@ class RateMethod(Method):
                 f"{step.name} (%)", chance, f"=100*EXP(-{target.mission_h:g}/{cell(step.value)})"
             )
 
-    def listings(self, score: Score) -> Iterator[Listing]:
-        if score["exposure"]:
-            yield self._list_running(score, *measure_of(self.target))
-        yield from super().listings(score)
-        yield Listing(
-            "Totals",
-            {"Fleet": "text", **SPAN, "Failures": "count", "Standing": "text", **PLACE},
-            f"""SELECT fleet, period_start, period_end, unlogged, standing, file, sheet, line
-            FROM {self.warehouse.summaries(self.scope)} ORDER BY period_start, fleet""",
-            "Failures are those of each row that are not also in the log.",
-        )
-
 
 class Mdbf(RateMethod):
     """Mean distance between failures."""
@@ -257,39 +201,6 @@ class MissionReliability(RateMethod):
     """The chance that a mission of `mission_h` hours has no failure."""
 
     name = "mission_reliability"
-
-
-def _no_exposure(warehouse: Warehouse, target: Target) -> str:
-    by_distance = measure_of(target)[0] == "km"
-    if warehouse.facts.basis == "calendar" and by_distance:
-        return "No distance is known. Add a source of usage, readings or totals."
-    what = "distance" if by_distance else "operating time"
-    return (
-        f"No {what} is known in this target's scope and window. Deliver its usage or, if only one "
-        "of distance and hours is recorded, set mean_speed_kmh."
-    )
-
-
-def _trend(line: Timeline) -> tuple[float | None, str | None, str | None]:
-    """Test the constant rate that the verdict assumes. Return the p-value, trend and warning."""
-    days: Floats = line.failures["days"][~np.isnan(line.failures["days"])]
-    if line.summaries["unlogged"].any():
-        cut = intervals(line.running, line.summaries["last_day"], line.summaries["unlogged"], days)
-        grouped = crow_amsaa_grouped(*cut)
-        p, rise = grouped.trend_p, (grouped.beta or 1) - 1
-    else:
-        # The test takes only the mean of the times, so they need no sorting.
-        times = Grouped(line.running.at(0, days), np.array([len(days)]))
-        test = laplace_tests(times, alone(line.exposure))
-        p, rise = float(test.p_value[0]), test.statistic[0]
-    if p is None or math.isnan(p):
-        return None, None, None
-    if p >= TREND_SIGNIFICANCE:
-        return p, "none", None
-    way, present = ("rising", "worse") if rise > 0 else ("falling", "better")
-    shown = f"= {figure(p, 2)}" if p >= 0.001 else "< 0.001"
-    warning = f"The failure rate is {way} (p {shown}), so today's is {present} than this average."
-    return p, "worsening" if rise > 0 else "improving", warning
 
 
 def _so_far(days: NDArray[Any], weights: NDArray[Any], ends: Ints) -> Floats:

@@ -19,8 +19,8 @@ from railram.indicators.verdicts.challenges import (
 )
 from railram.indicators.verdicts.evidence import NO_FIT, Evidence, NoData
 from railram.indicators.verdicts.reasons import spent
-from railram.warehouse.queries import rows
-from railram.warehouse.scope import Scope
+from railram.warehouse.parts import rows_in
+from railram.warehouse.scope import Scope, Warehouse
 
 
 class RedundantMttf(Method):
@@ -35,9 +35,9 @@ class RedundantMttf(Method):
         of_jobs: list[Need] = [("work_orders", "calendar")]
         return super().logs() + of_jobs * self.target.repair
 
-    def challenge_list(self) -> list[Challenge]:
-        of_jobs = of_repairs(self.warehouse, self.scope, "repairs") if self.target.repair else ()
-        return [*super().challenge_list(), *of_jobs]
+    def challenge_list(self, scope: Scope) -> list[Challenge]:
+        of_jobs = of_repairs(self.warehouse, scope, "repairs") if self.target.repair else ()
+        return [*super().challenge_list(scope), *of_jobs]
 
     def evidence(self, scope: Scope) -> Evidence | NoData:
         warehouse, target, confidence = self.warehouse, self.target, self.confidence
@@ -50,12 +50,10 @@ class RedundantMttf(Method):
                 "mean_speed_kmh."
             )
             return NoData(why, seen.counted, seen.in_doubt)
-        [(quarantined, off_clock)] = rows(
-            warehouse.db,
-            f"""SELECT
-                count(*) FILTER (quarantined),
-                count(*) FILTER (NOT quarantined AND (unit IS NULL OR train IS NULL))
-            FROM {warehouse.outages(scope, warehouse.service_periods(scope))}""",
+        placed = rows_in(warehouse, scope, _unplaced)
+        quarantined, off_clock = (
+            int(placed["quarantined"].sum()),
+            int((~placed["quarantined"]).sum()),
         )
         gaps, mttrs = unplaced(quarantined, off_clock), None
         if target.repair:
@@ -137,3 +135,10 @@ class RedundantMttf(Method):
             + ", repair_rate = 1 / MTTR" * target.repair
             + "; the figures at most give the lower bound",
         )
+
+
+def _unplaced(warehouse: Warehouse, scope: Scope) -> str:
+    """SQL for the failures that are quarantined, or on no train that is in service."""
+    return f"""SELECT train, {scope.window.days_to("occurred_at")} AS days, quarantined
+    FROM {warehouse.outages(scope, warehouse.service_periods(scope))}
+    WHERE quarantined OR unit IS NULL OR train IS NULL"""

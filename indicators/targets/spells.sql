@@ -2,12 +2,15 @@
 -- `unit` is its train's place on the clock, or -1 if it has none.
 WITH ordered AS (
     SELECT *, max(started_at) OVER (PARTITION BY train) > started_at AS followed FROM all_downtime
+    QUALIFY $suspended IS NOT true
 )
 SELECT
+    ordered.train,
     coalesce(unit, -1) AS unit,
     epoch_us(started_at__utc) / 1000 AS start,
     epoch_us(ended_at__utc) / 1000 AS "end",
     $days AS days,
+    $reach AS reach,
     kind IS NOT DISTINCT FROM 'excused' AS excused,
     quarantined,
     -- A spell that is still going on has no end yet. Any other has lost it.

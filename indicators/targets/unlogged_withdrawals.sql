@@ -1,5 +1,5 @@
--- One row: the failures in one scope that withdrew a train, and those of them for which the
--- downtime log has no spell within a day.
+-- One row per failure in one scope that withdrew a train, and whether the downtime log has no spell
+-- within a day of it.
 WITH spells AS (
     SELECT
         train,
@@ -13,5 +13,5 @@ withdrawals AS (
     SELECT train, occurred_at FROM $standing
     WHERE withdrawn AND standing <> 'out' AND train IS NOT NULL AND occurred_at IS NOT NULL
 )
-SELECT count(*), count(*) FILTER ((occurred_at <= until) IS NOT true)
+SELECT withdrawals.train, $days AS days, (occurred_at <= until) IS NOT true AS unlogged
 FROM withdrawals ASOF LEFT JOIN spells ON spells.train = withdrawals.train AND occurred_at >= since

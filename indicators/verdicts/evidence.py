@@ -1,5 +1,6 @@
 """What an indicator yields, and the one function that turns it into a verdict."""
 
+import datetime as dt
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -21,7 +22,7 @@ class Fit:
     estimate: float
     lower: float
     upper: float
-    # Under a test plan this decides, and the figures do not. None while the test is open.
+    # Under a test plan, or in a run, this decides, and the figures do not. None while open.
     decision: Decision | None = field(default=None, kw_only=True)
 
     @classmethod
@@ -68,8 +69,11 @@ class Evidence:
     trend_p: float | None = None
     trend: str | None = None
     warning: str | None = None
-    # How a test plan stands: a sentence without its full stop.
+    # How a test plan or a run stands: a sentence without its full stop.
     account: str | None = None
+    # For a run that a train must reach: the day on which it did, and its run since it last failed.
+    achieved_on: dt.date | None = None
+    present_run: float | None = None
 
     @property
     def fits(self) -> tuple[Fit, ...]:
@@ -128,7 +132,7 @@ def clears(target: Target, figure: float) -> bool:
 
 def verdict(target: Target, fits: Sequence[Fit], gaps: Sequence[str] = ()) -> Verdict:
     """Return the verdict that these fits give. Any gap in the records forbids a pass."""
-    if target.plan:
+    if target.by_decision:
         decisions = {fit.decision for fit in fits}
         if decisions == {"accept"} and not gaps:
             return "met"

@@ -101,5 +101,6 @@ def _show(target: Target, evidence: Evidence, value: float, cautious: bool) -> s
 
 def _written(target: Target, value: float, rounding: Rounding) -> str:
     """Write a figure in the target's unit, as the report's tables do."""
-    unit, limit = target.required.unit, Limit(target.required.value, bool(target.at_least))
-    return amount(value / SIZES[unit], unit, rounding, limit)
+    required = target.required
+    limit = Limit(required.value, bool(target.at_least))
+    return amount(value / required.size, required.unit, rounding, limit)

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from railram.core.units import SIZES
 from railram.indicators.targets.method import Method
 from railram.warehouse.graph import model
 from railram.warehouse.scope import SCOPE
@@ -17,7 +16,7 @@ def target_curves(judged: list[Method]) -> Rows:
         if drawn := method.curve():
             (ends, curve), target = drawn, method.target
             for name in ("estimate", "lower", "upper"):
-                curve[name] = curve[name] / SIZES[target.required.unit]
+                curve[name] = curve[name] / target.required.size
             days = np.datetime64(method.scope.window.first) + ends
             found += by_row({"target": [target.name] * len(ends), "day": days, **curve})
     return found

@@ -27,6 +27,10 @@ def methods(warehouse: Warehouse) -> list[Method]:
 
 @model(reads=["scorecard"], form="value")
 def judged(db: Connection, methods: list[Method]) -> list[Method]:
-    """Those of the methods whose target has data."""
+    """Those of the methods whose target has data, and is judged on one window as a whole."""
     found = rows(db, "SELECT target FROM scorecard WHERE verdict <> 'no_data'")
-    return [method for method in methods if (method.target.name,) in found]
+    return [
+        method
+        for method in methods
+        if (method.target.name,) in found and not method.target.is_divided
+    ]

@@ -14,6 +14,7 @@ from railram.warehouse.queries import exists, query, rows, scratch
 from railram.warehouse.scope import Override, Scope, Warehouse
 
 _PARTS = "SELECT {0} FROM current_parts UNION ALL SELECT {0} FROM current_codes"
+_OWN_CAUSES = "give each source its own cause ids, or read both with one source"
 # Where each sort of name is listed, apart from the failure log.
 _LISTED = {
     "fleet": "SELECT fleet FROM register UNION SELECT fleet FROM daily WHERE origin <> 'calendar'",
@@ -64,6 +65,8 @@ def challenged(
         attempt([challenge])
     if len(challenge_list) > 1 and not gaps and not of_doubt:
         attempt(challenge_list)
+    if not gaps and not of_doubt:
+        return found
     return replace(
         found,
         gaps=(*found.gaps, *gaps, *of_doubt),
@@ -139,7 +142,13 @@ def of_typos(warehouse: Warehouse, scope: Scope, events: str) -> Iterator[Challe
         "{} whose year may be mistyped ({}); correct the date or, if it is right, leave the row "
         "out with keep"
     )
-    yield from ask("mistyped_years", "record", gap, **parts)
+    # Each period is tried with the year that would put the record in it.
+    for window in scope.window.years() if scope.division else [scope.window]:
+        in_year = replace(scope, window=window)
+        yield from _challenge(warehouse, in_year, events, "mistyped_years", "record", gap, **parts)
+    if scope.by_cause and len(warehouse.settings.sources_of("failures")) > 1:
+        gap = "counting {} apart, whose cause_id another source has too ({}); " + _OWN_CAUSES
+        yield from ask("causes_of_two_sources", "failure", gap)
     if exists(warehouse.db, "FROM current_decisions"):
         gap = (
             "{} on an unknown failure ({}) being meant for one that is excused; correct the "

@@ -1,6 +1,8 @@
 """Missing records never help: the gaps that forbid a pass, whatever the indicator."""
 
-from collections.abc import Iterator, Sequence
+import datetime as dt
+from collections.abc import Callable, Iterator, Sequence
+from functools import cache, partial
 
 from railram.core.columns import Name
 from railram.core.settings import Target
@@ -8,9 +10,9 @@ from railram.core.sql import literal
 from railram.core.words import count, listed
 from railram.indicators.coverage.gaps import Coverage, Need
 from railram.warehouse.conditions import blank_tested_by, fields_in, possible, used_by
-from railram.warehouse.queries import exists, query, rows, value
+from railram.warehouse.queries import exists, query, rows
 from railram.warehouse.scope import Scope, Warehouse
-from railram.warehouse.window import asked_end, settled_to
+from railram.warehouse.window import settled_to
 
 # The kinds of record, beside the logs, of which a lost row can help a verdict.
 _LISTS = ["assets", "formations", "parts", "codes", "decisions"]
@@ -21,19 +23,43 @@ class Gaps:
 
     def __init__(self, warehouse: Warehouse, coverage: Coverage) -> None:
         self._warehouse, self._coverage = warehouse, coverage
+        self._rows = cache(partial(rows, warehouse.db))
 
-    def of(self, target: Target, scope: Scope, needs: Sequence[Need]) -> tuple[str, ...]:
-        """The gaps in a target's scope, given the logs that must have watched it."""
+    def of(
+        self, target: Target, scope: Scope, needs: Sequence[Need], end: dt.date | None
+    ) -> tuple[str, ...]:
+        """The gaps in a scope, given the logs that must have watched it, and the day to reach."""
+        logs = [records for records, _ in needs]
         return (
             *(gap for need in needs for gap in self._coverage.gaps(need, scope)),
-            *self._in_files(scope, [records for records, _ in needs]),
-            *self._in_rulings(scope),
-            *self._in_usage(target, scope),
-            *self._in_totals(scope),
-            *self._in_registers(scope),
-            *self._in_cars(target, scope),
-            *self._in_condition(scope),
+            *_on_any_day(scope, self._in_files, *logs),
+            *_on_its_days(scope, self._in_rulings),
+            *self._undated_running(scope, end),
+            *self.short_of(scope, end),
+            *_on_its_days(scope, self._running_twice),
+            *_on_its_days(scope, self._in_totals),
+            *_on_any_day(scope, self._in_registers),
+            *(_on_its_days(scope, self._in_cars) if target.per == "car" else ()),
+            *_on_any_day(scope, self._in_condition, target.where),
+            *_on_any_day(scope, self._in_condition, target.of),
         )
+
+    def short_of(self, scope: Scope, end: dt.date | None) -> Iterator[str]:
+        """Yield a gap if a day has passed that the records should reach, and do not."""
+        facts = self._warehouse.facts
+        if not end or end >= facts.today:
+            return
+        covered_to = facts.covered_to
+        if scope.fleet and facts.has_totals and not facts.has_log:
+            sql = f"SELECT max(period_end) FROM current_totals WHERE fleet = {literal(scope.fleet)}"
+            covered_to = self._rows(sql)[0][0] or covered_to
+        if covered_to and covered_to < end:
+            yield f"the records of running stop on {covered_to}, short of {end}; deliver the rest"
+        if (settled := settled_to(self._warehouse.settings.project, facts)) < end:
+            yield (
+                f"the reports have settled only to {settled}, short of {end}; deliver a later "
+                "export, or lower settle_days"
+            )
 
     def in_exposure(self, scope: Scope, on_clock: bool) -> str:
         """Name what is in doubt in a scope's running, or on its clock."""
@@ -61,7 +87,7 @@ class Gaps:
             clauses.append(f"some exposure from {first} to {last} is in doubt, since {doubt}")
         return ". Also, ".join(clauses)
 
-    def _in_files(self, scope: Scope, logs: list[str]) -> Iterator[str]:
+    def _in_files(self, scope: Scope, *logs: str) -> Iterator[str]:
         settings, facts = self._warehouse.settings, self._warehouse.facts
         if facts.orphans:
             names = listed([f'"{name}"' for name in facts.orphans])
@@ -77,7 +103,7 @@ class Gaps:
         for file, line in rows(
             self._warehouse.db,
             f"""SELECT file, line FROM held_rows
-            WHERE list_contains({logs + _LISTS}, records) AND cut_short
+            WHERE list_contains({[*logs, *_LISTS]}, records) AND cut_short
             ORDER BY rid LIMIT 1""",
         ):
             yield (
@@ -98,34 +124,22 @@ class Gaps:
         ):
             yield "a quarantined ruling names no failure, and may charge one; fix or dismiss it"
 
-    def _in_usage(self, target: Target, scope: Scope) -> Iterator[str]:
-        db, facts = self._warehouse.db, self._warehouse.facts
-        end, last = asked_end(self._warehouse.settings.project, facts, target), scope.window.last
-        ends_early = last != end and (facts.last_event or last) > last
-        sql = query(__file__, "undated_running", ends_early=ends_early)
-        for number, file, line in rows(db, sql):
+    def _undated_running(self, scope: Scope, end: dt.date | None) -> Iterator[str]:
+        last = scope.window.last
+        ends_early = last != end and (self._warehouse.facts.last_event or last) > last
+        for number, file, line in self._rows(
+            query(__file__, "undated_running", ends_early=ends_early)
+        ):
             yield (
                 f"the date of {count(number, 'row')} of usage or readings can't be read, or can't "
                 f"be true ({file} line {line}); fix or dismiss what is in the quarantine"
             )
-        covered_to = facts.covered_to
-        if scope.fleet and facts.has_totals:
-            of_fleet = f"FROM current_totals WHERE fleet = {literal(scope.fleet)}"
-            covered_to = value(db, f"SELECT max(period_end) {of_fleet}") or covered_to
-            if facts.has_log:
-                covered_to = facts.covered_to
-        if end and end < facts.today and covered_to and covered_to < end:
-            yield f"the records of running stop on {covered_to}, short of {end}; deliver the rest"
-        settled = settled_to(self._warehouse.settings.project, facts)
-        if end and settled < end < facts.today:
-            yield (
-                f"the reports have settled only to {settled}, short of {end}; deliver a later "
-                "export, or lower settle_days"
-            )
+
+    def _running_twice(self, scope: Scope) -> Iterator[str]:
         days = " AND ".join(scope.window.ends.values())
         twice = f"FROM running_maybe_twice WHERE day BETWEEN {days}"
-        mixed = exists(db, "FROM daily WHERE asset IS NULL AND fleet IS NOT NULL")
-        if mixed and not scope.fleet and exists(db, twice):
+        mixed = self._rows("FROM daily WHERE asset IS NULL AND fleet IS NOT NULL LIMIT 1")
+        if mixed and not scope.fleet and exists(self._warehouse.db, twice):
             yield (
                 "assets of no known fleet ran on days that a fleet's own row covers, and may be "
                 "counted twice; give their fleet in the register"
@@ -155,28 +169,27 @@ class Gaps:
         for what, file, line in rows(self._warehouse.db, nameless):
             yield f"a quarantined row ({file} line {line}) may be {what}; fix or dismiss it"
 
-    def _in_cars(self, target: Target, scope: Scope) -> Iterator[str]:
+    def _in_cars(self, scope: Scope) -> Iterator[str]:
         """Yield a gap for a train with far too many cars, which would multiply its running."""
-        if target.per == "car":
-            sql = query(__file__, "overlong_trains", exposure=self._warehouse.exposure(scope))
-            for train, cars, most in rows(self._warehouse.db, sql):
-                yield (
-                    f"{train} has {cars} cars, and no other train of its fleet has over {most}; "
-                    "correct the register, or give the train a fleet of its own"
-                )
+        sql = query(__file__, "overlong_trains", exposure=self._warehouse.exposure(scope))
+        for train, cars, most in rows(self._warehouse.db, sql):
+            yield (
+                f"{train} has {cars} cars, and no other train of its fleet has over {most}; "
+                "correct the register, or give the train a fleet of its own"
+            )
 
-    def _in_condition(self, scope: Scope) -> Iterator[str]:
+    def _in_condition(self, scope: Scope, where: str | None) -> Iterator[str]:
         """Yield a gap if no known name meets the condition, as with a typo in it."""
         # One that asks for blanks needs no name.
-        fields = {c.name: c.title for c in fields_in(scope.where) if isinstance(c, Name)}
-        asked = used_by(scope.where) - blank_tested_by(scope.where)
+        fields = {c.name: c.title for c in fields_in(where) if isinstance(c, Name)}
+        asked = used_by(where) - blank_tested_by(where)
         for dimension in sorted(asked & {"subsystem", "lru", "code", *fields}):
             names = f"SELECT name FROM spellings WHERE dimension = '{dimension}'"
             if dimension == "code":
                 names = "SELECT code FROM all_failures UNION SELECT code FROM current_codes"
             [(known, meeting)] = rows(
                 self._warehouse.db,
-                f"""SELECT count({dimension}), bool_or({possible(scope.where, [dimension])})
+                f"""SELECT count({dimension}), bool_or({possible(where, [dimension])})
                 FROM ({names}) AS names({dimension}) WHERE {dimension} IS NOT NULL""",
             )
             if known and not meeting:
@@ -185,3 +198,16 @@ class Gaps:
                     f"no record has a {fields.get(dimension, dimension)} that meets the condition; "
                     f"check its spelling, or list the name in {place}"
                 )
+
+
+def _on_any_day(
+    scope: Scope, find: Callable[..., Iterator[str]], *args: str | None
+) -> tuple[str, ...]:
+    """Return gaps that are the same in every period and for every train."""
+    return scope.shared((find, args), lambda whole: tuple(find(whole, *args)))
+
+
+def _on_its_days(scope: Scope, find: Callable[[Scope], Iterator[str]]) -> tuple[str, ...]:
+    """Return gaps that a period or a train can have only if the whole has them."""
+    in_whole = _on_any_day(scope, find)
+    return tuple(find(scope)) if in_whole and scope.division else in_whole

@@ -39,7 +39,7 @@ def test_the_declared_reasons_are_those_that_the_queries_give():
     standing = (ROOT / "warehouse/models/scope/standing.sql").read_text("utf-8")
     given = re.findall(r"(?:THEN|ELSE|,) '([^']+)'", standing[standing.index("END AS standing") :])
 
-    assert set(REASONS) == {*given, "has no repair"}
+    assert set(REASONS) == {*given, "has no repair", "its cause is counted once"}
 
 
 @pytest.mark.slow

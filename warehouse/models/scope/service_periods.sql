@@ -33,7 +33,7 @@ clipped AS (
         greatest(first, $first, if($burn_in_days > 0, aged_from + $burn_in_days, NULL)) AS first_day,
         least(last, $last) AS last_day
     FROM units
-    WHERE $fleet IS NULL OR fleet = $fleet
+    WHERE ($fleet IS NULL OR fleet = $fleet) AND ($train IS NULL OR train = $train)
 )
 SELECT row_number() OVER (ORDER BY fleet, train) - 1 AS unit, *
 FROM clipped

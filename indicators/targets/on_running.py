@@ -1,0 +1,110 @@
+"""What the indicators share that set failures against running."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from railram.analytics import crow_amsaa_grouped
+from railram.analytics.arrays import Floats, Grouped, alone
+from railram.analytics.growth import laplace_tests
+from railram.core.errors import RailramError
+from railram.core.sql import literal
+from railram.core.words import figure
+from railram.indicators.measures.growth import TREND_SIGNIFICANCE, intervals
+from railram.indicators.measures.timelines import Timeline, exposure_unit, measure_of, timeline
+from railram.indicators.targets.method import PLACE, SPAN, Listing, Method, Score
+from railram.indicators.verdicts.challenges import of_typos
+from railram.indicators.verdicts.reasons import spent
+from railram.warehouse.queries import value
+
+
+class OnRunning(Method):
+    """An indicator on a log of failures, or on totals, and the distance or hours that were run."""
+
+    needs = ("failures", "totals")
+    clock = "running"
+    challenges = (of_typos,)
+
+    def check(self) -> None:
+        target, scope = self.target, self.scope
+        # A mission is a whole train's.
+        if scope.lru and "per" in self.keys.takes and not target.per and not target.mission_h:
+            fleet = literal(scope.fleet)
+            most = value(
+                self.warehouse.db,
+                f"SELECT max(quantity) FROM fleet_parts WHERE lru = {literal(scope.lru)} "
+                f"AND ({fleet} IS NULL OR fleet = {fleet})",
+            )
+            if most and most > 1:
+                raise RailramError(
+                    f'railram.toml, target "{target.name}": an asset has {most} of {scope.lru}, so '
+                    f"{target.required} could be for all of them or for each.\n"
+                    'Set per = "asset" or per = "unit", as the contract says.'
+                )
+
+    def timeline(self) -> Timeline:
+        """Return the target's exposure and failures, day by day."""
+        return timeline(self.warehouse, self.target, self.scope)
+
+    def reconciliation(self) -> Iterator[str]:
+        yield from super().reconciliation()
+        yield f"""SELECT 'failures', standing, 'known only from totals', sum(unlogged)
+            FROM {self.warehouse.summaries(self.scope)} WHERE unlogged > 0 GROUP BY standing"""
+
+    def listings(self, score: Score) -> Iterator[Listing]:
+        if score["exposure"]:
+            yield self._list_running(score, *measure_of(self.target))
+        yield from super().listings(score)
+        yield Listing(
+            "Totals",
+            {"Fleet": "text", **SPAN, "Failures": "count", "Standing": "text", **PLACE},
+            f"""SELECT fleet, period_start, period_end, unlogged, standing, file, sheet, line
+            FROM {self.warehouse.summaries(self.scope)} ORDER BY period_start, fleet""",
+            "Failures are those of each row that are not also in the log.",
+        )
+
+    def _no_exposure(self) -> str:
+        by_distance = measure_of(self.target)[0] == "km"
+        if self.warehouse.facts.basis == "calendar" and by_distance:
+            return "No distance is known. Add a source of usage, readings or totals."
+        what = "distance" if by_distance else "operating time"
+        return (
+            f"No {what} is known in this target's scope and window. Deliver its usage or, if only "
+            "one of distance and hours is recorded, set mean_speed_kmh."
+        )
+
+    def _spent(self, line: Timeline) -> str:
+        """Write the exposure, with whose it is."""
+        warehouse, target = self.warehouse, self.target
+        whose = {"car": " of all the cars", "unit": " of all the units"}.get(target.per or "", "")
+        if warehouse.facts.basis == "calendar":
+            whose += (
+                " in service"
+                if warehouse.facts.has_register
+                else " of calendar time (not per train)"
+            )
+        in_doubt = line.exposure - line.believed_exposure
+        return spent(line.exposure, in_doubt, exposure_unit(target), whose)
+
+
+def trend_of(line: Timeline) -> tuple[float | None, str | None, str | None]:
+    """Test the constant rate that the verdict assumes. Return the p-value, trend and warning."""
+    days: Floats = line.failures["days"][~np.isnan(line.failures["days"])]
+    if line.summaries["unlogged"].any():
+        cut = intervals(line.running, line.summaries["last_day"], line.summaries["unlogged"], days)
+        grouped = crow_amsaa_grouped(*cut)
+        p, rise = grouped.trend_p, (grouped.beta or 1) - 1
+    else:
+        # The test takes only the mean of the times, so they need no sorting.
+        times = Grouped(line.running.at(0, days), np.array([len(days)]))
+        test = laplace_tests(times, alone(line.exposure))
+        p, rise = float(test.p_value[0]), test.statistic[0]
+    if p is None or math.isnan(p):
+        return None, None, None
+    if p >= TREND_SIGNIFICANCE:
+        return p, "none", None
+    way, present = ("rising", "worse") if rise > 0 else ("falling", "better")
+    shown = f"= {figure(p, 2)}" if p >= 0.001 else "< 0.001"
+    warning = f"The failure rate is {way} (p {shown}), so today's is {present} than this average."
+    return p, "worsening" if rise > 0 else "improving", warning

@@ -1,0 +1,130 @@
+"""Rows that are fetched once for a target, and then cut to each of its periods and trains.
+
+A part's rows are those that its own scope would select. So 60 periods cost one pass over the log.
+"""
+
+from collections.abc import Callable, Hashable
+from dataclasses import replace
+
+import numpy as np
+
+from railram.core.sql import literal
+from railram.warehouse.queries import Arrays, arrays, of_rows
+from railram.warehouse.scope import KNOWN_TRAIN, Scope, Warehouse
+
+# Takes the warehouse, a scope and any further arguments. Its SQL gives each row's `train`, and its
+# `days` since the window's start. It may give these too:
+#   doubtful              set in a train's part, for a row that may be any train's
+#   reach                 the days to its end, for a row that counts in every part that it reaches
+#   first_day, last_day   for a row that counts only in a part that has all of these days
+Select = Callable[..., str]
+_DAYS = ("days", "reach", "first_day", "last_day")
+
+
+def rows_in(
+    warehouse: Warehouse, scope: Scope, select: Select, *args: Hashable, order: str = ""
+) -> Arrays:
+    """Return a scope's rows, with their days counted from the start of its own window."""
+    found = scope.shared(
+        (select, args),
+        lambda whole: _fetch(warehouse, whole, select(warehouse, whole, *args), order),
+    )
+    if not scope.division:
+        return found
+    if trains := scope.division.trains:
+        number = trains.index(scope.train)
+        found = scope.shared((select, args, number), lambda _: _of_train(found, number))
+    first = (scope.window.first - scope.division.window.first).days
+    after = first + scope.window.days
+    # No comparison with NaN holds, so a row of unknown date is in every part.
+    before = found["days"] < first
+    if "reach" in found:
+        before &= found["reach"] <= first
+    outside = before | (found["days"] >= after)
+    if "last_day" in found:
+        outside |= (found["first_day"] < first) | (found["last_day"] >= after)
+    kept = np.flatnonzero(~outside)
+    return {n: column[kept] - first if n in _DAYS else column[kept] for n, column in found.items()}
+
+
+def _fetch(warehouse: Warehouse, scope: Scope, sql: str, order: str) -> Arrays:
+    db, order = warehouse.db, order and f"ORDER BY {order}"
+    if not (scope.division and scope.division.trains):
+        return arrays(db, f"SELECT * EXCLUDE (train) FROM ({sql}) {order}")
+    numbered = of_rows(db, [*enumerate(scope.division.trains)], train_no="INTEGER", train="TEXT")
+    return arrays(
+        db,
+        f"""SELECT
+            own.* EXCLUDE (train), coalesce(train_no, -1) AS train_no, NOT {KNOWN_TRAIN} AS unplaced
+        FROM ({sql}) AS own LEFT JOIN {numbered} USING (train) {order}""",
+    )
+
+
+def _of_train(found: Arrays, number: int) -> Arrays:
+    kept = np.flatnonzero((found["train_no"] == number) | found["unplaced"])
+    own = {name: column[kept] for name, column in found.items()}
+    if "doubtful" in own:
+        own["doubtful"] |= own["train_no"] != number
+    return own
+
+
+def events_in(
+    warehouse: Warehouse, scope: Scope, columns: str = "", events: str = "all_failures"
+) -> Arrays:
+    """Return each failure or repair that is not out: its `days`, `doubtful` and these columns."""
+    if not (scope.by_cause and scope.division):
+        return rows_in(warehouse, scope, _events, columns, events)
+    # A cause counts once in each part that it has a failure in.
+    cause = (
+        "if(cause_named(cause_id) IS NULL, -rid, dense_rank() OVER (ORDER BY cause_id)) AS cause"
+    )
+    found = rows_in(
+        warehouse, replace(scope, by_cause=False), _events, f"{cause}, {columns}", events
+    )
+    order = np.lexsort((found["days"], found["doubtful"]))
+    firsts = order[np.unique(found["cause"][order], return_index=True)[1]]
+    return {name: column[firsts] for name, column in found.items()}
+
+
+def _events(warehouse: Warehouse, scope: Scope, columns: str, events: str) -> str:
+    return f"""SELECT
+        train, {scope.window.days_to("occurred_at")} AS days, standing = 'in_doubt' AS doubtful,
+        {columns}
+    FROM {warehouse.standing(scope, events)} WHERE standing <> 'out'"""
+
+
+def exposure_in(warehouse: Warehouse, scope: Scope, amount: str, where: str = "true") -> Arrays:
+    """Return each of the `days` with its `amount` of exposure, and what of that is `believed`."""
+    return rows_in(warehouse, scope, _exposure, amount, where)
+
+
+def _exposure(warehouse: Warehouse, scope: Scope, amount: str, where: str) -> str:
+    days = f"(FROM {warehouse.exposure_with_quantity(scope)} WHERE {where})"
+    if scope.by_train:
+        days = f"""(
+            FROM {days} WHERE asset IS NOT NULL
+            UNION ALL
+            SELECT days.* REPLACE (register.asset AS asset, true AS in_doubt)
+            FROM {days} AS days JOIN register ON coalesce(register.fleet = days.fleet, true)
+            WHERE days.asset IS NULL AND NOT is_car
+        )"""
+    first = literal(scope.window.first)
+    return f"""SELECT
+        {"asset" if scope.by_train else "NULL"} AS train, day - {first} AS days,
+        coalesce(whole_from, day) - {first} AS first_day,
+        coalesce(whole_to, day) - {first} AS last_day,
+        fsum({amount}) AS amount, fsum(if(in_doubt, 0, 1) * {amount}) AS believed
+    FROM {days} GROUP BY ALL"""
+
+
+def totals_in(warehouse: Warehouse, scope: Scope) -> Arrays:
+    """Return each row of totals: its `first_day`, `last_day`, `unlogged` count and `doubtful`."""
+    return rows_in(warehouse, scope, _totals)
+
+
+def _totals(warehouse: Warehouse, scope: Scope) -> str:
+    first = literal(scope.window.first)
+    return f"""SELECT
+        NULL::VARCHAR AS train, period_start - {first} AS days, days AS first_day,
+        period_end - {first} AS last_day, unlogged, standing = 'in_doubt' AS doubtful
+    FROM {warehouse.summaries(scope)}"""
