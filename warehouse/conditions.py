@@ -1,7 +1,7 @@
 """A user's condition on a failure, as SQL: for a failure, and for one that might yet happen.
 
-The text is a value of the settings, which knows the fields that it reads: join it to other text
-only with `made_of`. Here and in all that comes back, a field goes by its name in the working tables.
+The text is a value of the settings, which knows the fields that it reads, so join it to other text
+only with `made_of`. Here and in all that comes back, a field has its name in the working tables.
 """
 
 from collections.abc import Collection

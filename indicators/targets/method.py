@@ -17,8 +17,7 @@ from railram.indicators.coverage.fleet_days import Clock
 from railram.indicators.coverage.gaps import Need
 from railram.indicators.verdicts.challenges import Challenge, ChallengeFinder
 from railram.indicators.verdicts.evidence import Evidence, NoData
-from railram.warehouse.conditions import fields_in
-from railram.warehouse.conditions import made_of
+from railram.warehouse.conditions import fields_in, made_of
 from railram.warehouse.scope import Scope, Warehouse
 
 # A target's row of the scorecard.
