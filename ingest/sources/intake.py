@@ -5,7 +5,7 @@ import dataclasses
 import importlib
 import threading
 from collections import defaultdict
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -134,17 +134,9 @@ def parse_files(
 def validate_files(parsed: ParsedFiles, progress: Progress) -> Intake:
     """Validate the rows that were just parsed, a kind at a time, and complete their entries."""
     summaries, bundled = dict(parsed.summaries), dict[int, Path]()
-    for name, kind in parsed.settings.kinds.items():
-        if entries := [file.entry for file in parsed.just_parsed if file.source.records == name]:
-            from railram.expectations.validate import validate
-
-            progress(f"Checking {kind.name}")
-            files = [(entry.rows, entry.faults, summaries[entry].columns) for entry in entries]
-            with connect(temp_directory=str(parsed.folder.scratch / "checking")) as db:
-                counts = validate(db, kind, parsed.settings.project, files)
-            for entry, counted in zip(entries, counts, strict=True):
-                summaries[entry] = dataclasses.replace(summaries[entry], expectations=counted)
-                entry.complete(summaries[entry])
+    if parsed.just_parsed:
+        summaries.update(_validated(parsed, progress))
+    for name in parsed.settings.kinds:
         of_kind = [file for file in parsed.files if file.source.records == name]
         bundled |= bundles([(f.delivery.number, f.entry, summaries[f.entry].rows) for f in of_kind])
 
@@ -166,6 +158,22 @@ def validate_files(parsed: ParsedFiles, progress: Progress) -> Intake:
 
     by_delivery = {file.delivery: summaries[file.entry] for file in parsed.files}
     return Intake(parsed.folder, [*map(loaded, parsed.files)], by_delivery, parsed.orphans)
+
+
+def _validated(parsed: ParsedFiles, progress: Progress) -> Iterator[tuple[CacheEntry, FileSummary]]:
+    """Yield each entry that was just parsed, complete, with the counts of its expectations."""
+    from railram.expectations.validate import validate
+
+    with connect(temp_directory=str(parsed.folder.scratch / "checking")) as db:
+        for name, kind in parsed.settings.kinds.items():
+            if entries := [one.entry for one in parsed.just_parsed if one.source.records == name]:
+                progress(f"Checking {name}")
+                files = [(e.rows, e.faults, parsed.summaries[e].columns) for e in entries]
+                counts = validate(db, kind, parsed.settings.project, files)
+                for entry, counted in zip(entries, counts, strict=True):
+                    summary = dataclasses.replace(parsed.summaries[entry], expectations=counted)
+                    entry.complete(summary)
+                    yield entry, summary
 
 
 def _parse(folder: Folder, settings: Settings, file: _File, found: InboxFile | None) -> FileSummary:
