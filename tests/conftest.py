@@ -1,7 +1,9 @@
 import gc
 import os
 import tempfile
+from collections import defaultdict
 from importlib import metadata
+from itertools import chain
 from pathlib import Path
 
 import pytest
@@ -35,10 +37,21 @@ def pytest_addoption(parser):
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """A file's tests go to one worker, since they share runs, unless they name a wider group."""
+    """A file's tests go to one worker, since they share runs, unless they name a wider group.
+
+    Groups with slow tests start first, and small ones last, so that the workers end together.
+    """
+    groups = defaultdict(list)
     for item in items:
         if not item.get_closest_marker("xdist_group"):
             item.add_marker(pytest.mark.xdist_group(item.path.stem))
+        groups[item.get_closest_marker("xdist_group").args].append(item)
+
+    def length(group):
+        return any(item.get_closest_marker("slow") for item in group), len(group)
+
+    if "PYTEST_XDIST_WORKER" in os.environ:
+        items[:] = chain(*sorted(groups.values(), key=length, reverse=True))
 
 
 @pytest.fixture

@@ -4,6 +4,7 @@ import random
 import re
 import shutil
 from functools import cache
+from itertools import cycle
 
 import pytest
 from docs.manual import read, sections
@@ -18,15 +19,17 @@ def pytest_generate_tests(metafunc):
     if "fault" not in metafunc.fixturenames:
         return
     cases = [(layout, fault) for layout in LAYOUTS for fault in faults(easy(layout), SEED)]
+    groups = ["test_sweep", "rest_of_sweep"]
     if not metafunc.config.getoption("whole"):
-        cases = random.Random(SEED).sample(cases, SAMPLE)
+        # A second worker would have to make each layout's near miss again.
+        cases, groups = random.Random(SEED).sample(cases, SAMPLE), groups[:1]
     metafunc.parametrize(
         ("layout", "fault"),
         [
             pytest.param(
-                layout, fault, id=f"{layout}, {fault.name}", marks=pytest.mark.xdist_group(n % 2)
+                layout, fault, id=f"{layout}, {fault.name}", marks=pytest.mark.xdist_group(group)
             )
-            for n, (layout, fault) in enumerate(cases)
+            for (layout, fault), group in zip(cases, cycle(groups))
         ],
     )
 
