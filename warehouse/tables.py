@@ -118,8 +118,9 @@ def store_rows(db: Connection, table: Table, rows: Rows) -> None:
 
 
 def by_row(columns: Mapping[str, Any]) -> list[dict[str, Any]]:
-    """Turn an array or list for each column into rows, to be joined to others."""
-    return list(pa.table(columns).to_pylist())
+    """Turn an array or list for each column into rows, to be joined to others. NaN is None."""
+    arrays = {name: pa.array(column, from_pandas=True) for name, column in columns.items()}
+    return list(pa.table(arrays).to_pylist())
 
 
 def comment(db: Connection, settings: Settings) -> None:

@@ -158,6 +158,29 @@ def test_a_typo_in_a_field_or_its_condition_gives_no_pass(fleet):
     assert fleet.values(met) == ["never", "roomy"]
 
 
+def test_a_stand_in_or_a_wide_letter_may_be_any_value(fleet):
+    field(fleet, "category")
+    words = ["A", "Ａ", "?", "T.B.D.", "N/A", "B", "AB"]
+    rows = (f"2025-{m:02}-10,T1,{word}" for m, word in enumerate(words, 1))
+    fleet.deliver("failures", "\n".join(["occurred_at,asset,category", *rows]))
+    fleet.target("mdbf", at_least="700000 km", test="point", where="category = 'A'")
+
+    assert "4 failures whose category may be written wrongly" in fleet.run().score().reason
+
+
+def test_a_share_and_a_weight_use_fields_with_the_same_care(fleet):
+    field(fleet, "category")
+    field(fleet, "day", "number")
+    cells = ["Major,10", "major,20", "Majr,30", "Small,40"]
+    rows = (f"2025-{m:02}-10,T1,{row}" for m, row in enumerate(cells, 1))
+    fleet.deliver("failures", "\n".join(["occurred_at,asset,category,day", *rows]))
+    fleet.target("share", of="category = 'MAJOR'", at_most="60 %", test="point")
+    fleet.target("failure_rate", "w", weight="day", at_most="101 per 730000 km", test="point")
+
+    assert (fleet.run().score().estimate, fleet.score().verdict) == (50, "undecided")
+    assert (fleet.score("w").estimate, fleet.score("w").verdict) == (pytest.approx(100), "met")
+
+
 def test_patterns_and_pareto_charts_go_by_fields(fleet):
     for name, type in [("supplier", "text"), ("line", "whole number"), ("absent", "text")]:
         field(fleet, name, type)
@@ -192,6 +215,15 @@ def test_patterns_and_pareto_charts_go_by_fields(fleet):
     for words in ("Failures by supplier", "the same LRU and supplier", "DCU, supplier Acme"):
         assert words in page
     assert "&lt;b&gt;" in page
+
+
+def test_a_pattern_by_a_count_needs_no_fleet_size(project):
+    project.deliver("failures", even_log(3, lru="DCU"))
+    project.add("pattern", name="p", by=["lru", "asset"], months=12, failures=3)
+
+    assert project.run().tuples("SELECT name, fleet_size FROM patterns") == [
+        ("DCU, asset T1", None)
+    ]
 
 
 def test_a_field_never_changes_the_number_of_rows_without_an_id(project):

@@ -1,7 +1,17 @@
 -- One row per failure whose text field may be mistyped for a value that a condition names, as if it
 -- were unreadable. Where the field lists its values, any other may be.
 WITH seen AS (
-    SELECT $field AS name, count(*) AS held FROM all_failures WHERE $field IS NOT NULL GROUP BY ALL
+    SELECT
+        $field AS name, count(*) AS held,
+        regexp_replace(
+            translate(folded($field),
+                'ａｂｃｄｅｆｇｈｉｊｋｌｍｎｏｐｑｒｓｔｕｖｗｘｙｚ０１２３４５６７８９',
+                'abcdefghijklmnopqrstuvwxyz0123456789'
+            ), '[^\pL\pN]', '', 'g'
+        ) AS one
+    FROM all_failures
+    WHERE $field IS NOT NULL
+    GROUP BY $field
 ),
 listed AS (SELECT folded(unnest($listed::VARCHAR[])) AS name),
 wanted AS (
@@ -11,7 +21,6 @@ wanted AS (
 pairs AS (
     SELECT
         *, folded(name) IN (FROM listed) AS is_listed,
-        regexp_replace(folded(name), '[^\pL\pN]', '', 'g') AS one,
         regexp_replace(folded(word), '[^\pL\pN]', '', 'g') AS other,
         regexp_replace(one, '\d', '', 'g') <> regexp_replace(other, '\d', '', 'g') AS letters_differ
     FROM seen, wanted
@@ -21,6 +30,8 @@ suspects AS (
     SELECT name FROM pairs
     WHERE NOT (is_listed AND known) AND (
         one = other
+        -- These say that nobody knows yet.
+        OR one IN ('', 'na', 'null', 'nan', 'tba', 'tbc', 'tbd', 'unknown', '미정', '미상', '불명')
         -- B is no slip for A, nor Line 2 for Line 1.
         OR length(other) >= 4 AND letters_differ
             AND damerau_levenshtein(one, other) <= 1 + (length(other) >= 8)::INTEGER
