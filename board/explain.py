@@ -4,50 +4,89 @@ import datetime as dt
 from pathlib import Path
 from typing import Any
 
+from railram.board.explain_parts import chosen, overviews
 from railram.board.recompute import locked_project
+from railram.board.results import Results
 from railram.core.errors import RailramError, suggest
 from railram.core.progress import Progress
+from railram.core.results.verdicts import SCORECARD
 from railram.core.settings import Settings, Target
 from railram.core.sql import Connection, literal
 from railram.core.words import listed
-from railram.indicators.tables.verdicts.scorecard import judge, published
+from railram.indicators.tables.verdicts.outcome import Shown
+from railram.indicators.tables.verdicts.scorecard import judge, rows_of
 from railram.indicators.targets.method import BY_STANDING, Listing, Method, Step
 from railram.reports.cells import VERDICTS
 from railram.reports.document import Block, Document, Note, ReportColumn, ReportTable, Section
-from railram.reports.wording import conditions, period, requirement
+from railram.reports.wording import conditions, keys, period, requirement
 from railram.warehouse.queries import rows, value
 
 
 def explain(
-    root: Path, name: str, until: dt.date | None, most: int, progress: Progress
+    root: Path,
+    name: str,
+    until: dt.date | None,
+    most: int,
+    progress: Progress,
+    day: dt.date | None = None,
+    train: str | None = None,
 ) -> Document:
-    """Judge one target again. No table of records has more than `most` rows."""
+    """Judge one target again. No table of records has more than `most` rows.
+
+    The working is that of the period that has `day`, and of `train`; else the scorecard's own.
+    """
     with locked_project(root) as project:
         target = _named(project.settings, name)
         with project.built(until, progress) as results:
             progress(f"Judging {target.name}")
             db, place = results.db, project.settings.targets.index(target)
-            method: Method = results.get("methods")[place]
-            [outcome], _ = judge(method.warehouse, [method])
-            [score], method = published([outcome])["scorecard"], outcome.score.judged.method
-            reconciliation = Listing(
-                "Reconciliation",
-                {"Standing": "text", "Why": "text", "Records": "count"},
-                f"""SELECT standing, why, records FROM {results.get("target_reconciliation")}
-                WHERE target = {literal(target.name)} ORDER BY {BY_STANDING}, why""",
-            )
+            whole: Method = results.get("methods")[place]
+            [outcome], _ = judge(whole.warehouse, [whole])
+            shown = chosen(outcome, day, whole.warehouse.spelling("asset", train))
+            method = shown.judged.method
+            # The figures are of one period or train, whose own verdict may not be the target's.
+            said, score = rows_of(SCORECARD, [shown, Shown(shown.judged.row, shown.judged)])
             blocks: list[Block] = [Note(text, warning=True) for text in project.warnings]
+            blocks += overviews(outcome, shown.row["asset"] if train else None, most)
             blocks += [t for one in method.listings(score) for t in _listed(db, one, most)]
-            blocks += [*_listed(db, reconciliation, None), _arithmetic(method, score)]
+            counts = _reconciliation(results, method)
+            blocks += [*_listed(db, counts, None), _arithmetic(method, score, said)]
+    window = period(score["window_start"], score["window_end"])
     facts = [
         ("Requires", requirement(target) + (f" (clause {target.clause})" if target.clause else "")),
-        ("Window", period(score["window_start"], score["window_end"])),
+        ("Window", window + f", for {score['asset']}" * bool(score["asset"])),
         ("Scope", conditions(target) or "every failure that is not excused"),
+        *(
+            ("Suspended", keys(one.model_dump(mode="json", exclude_defaults=True)))
+            for one in project.settings.suspensions
+            if target.name in (one.targets or [target.name])
+        ),
         ("Confidence", f"{100 * score['confidence']:g} %, one-sided"),
-        ("Verdict", f"{VERDICTS[score['verdict']]}. {score['reason']}"),
+        (
+            "Verdict",
+            f"{VERDICTS[said['verdict']]}{' so far' * _is_open(said)}. {said['reason']}",
+        ),
     ]
     sections, title = [Section("Working", blocks)], project.settings.project.name
     return Document(target.name, sections, subtitle=title, facts=facts, dated=project.now.date())
+
+
+def _is_open(score: dict[str, Any]) -> bool:
+    return score["final"] is False and score["verdict"] in ("met", "not_met")
+
+
+def _reconciliation(results: Results, method: Method) -> Listing:
+    name, scope = literal(method.target.name), method.scope
+    if scope.division and method.events:
+        standing = method.warehouse.standing(scope, method.events)
+        counts = f"SELECT standing, why, count(*) AS records FROM {standing} GROUP BY ALL"
+    else:
+        counts = f"FROM {results.get('target_reconciliation')} WHERE target = {name}"
+    return Listing(
+        "Reconciliation",
+        {"Standing": "text", "Why": "text", "Records": "count"},
+        f"SELECT standing, why, records FROM ({counts}) ORDER BY {BY_STANDING}, why",
+    )
 
 
 def _named(settings: Settings, name: str) -> Target:
@@ -58,7 +97,7 @@ def _named(settings: Settings, name: str) -> Target:
     return known[name]
 
 
-def _arithmetic(method: Method, score: dict[str, Any]) -> ReportTable:
+def _arithmetic(method: Method, score: dict[str, Any], said: dict[str, Any]) -> ReportTable:
     unit, floor = score["unit"], score["direction"] == "at_least"
     rules = {
         "bound": {
@@ -73,6 +112,10 @@ def _arithmetic(method: Method, score: dict[str, Any]) -> ReportTable:
     steps += [
         Step(f"{name} ({unit})", score[key], rules.get(key, "")) for key, name in names.items()
     ]
+    if damages := method.target.damages:
+        how = f"{damages}, summed over the periods and trains shown"
+        steps.append(Step("Damages, with doubt ruled out", said["damages"], how))
+        steps.append(Step("Damages, with doubt counted", said["damages_if_counted"], "the same"))
     return ReportTable(
         "Arithmetic",
         [

@@ -139,7 +139,8 @@ def _write(
     write_excel(document, excel)
     damaged = "SELECT message FROM findings WHERE check_name = 'signed_packs_damaged'"
     warnings += [row["message"] for row in dicts(db, damaged)]
-    restated = len(dicts(db, "SELECT pack FROM restatements"))
+    results_of = "SELECT pack, target FROM"
+    restated = len(dicts(db, f"{results_of} restatements UNION {results_of} restated_periods"))
     scorecard = dicts(db, "FROM scorecard")
     return Pack([html, pdf, excel], scorecard, restated, [*project.warnings, *warnings])
 

@@ -23,8 +23,11 @@ from railram.warehouse.queries import rows, value
 
 # Wording may change between versions of railram; it follows from the figures.
 _PROSE = ("reason", "note", "withheld")
-_FIGURES = ("estimate", "lower", "upper", "failures", "in_doubt", "exposure")
-_NAMES = ("target", "name", "pattern", "action_id", "level", "fleet", "lru", "asset", "month")
+_FIGURES = ("estimate", "lower", "upper", "failures", "in_doubt", "exposure", "damages")
+_NAMES = (
+    *("target", "name", "pattern", "action_id", "level", "fleet", "lru", "asset"),
+    *("month", "period_start"),
+)
 
 
 @dataclass(frozen=True)

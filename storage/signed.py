@@ -21,6 +21,9 @@ ADVICE = "Restore .railram/signed and the signed reports from a backup."
 # The results that a sign-off freezes. Every other figure of a pack follows from the same records.
 FROZEN_RESULTS = (
     "scorecard",
+    "target_periods",
+    "target_assets",
+    "target_asset_periods",
     "target_reconciliation",
     "failure_rates",
     "monthly_rates",

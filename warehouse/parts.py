@@ -13,8 +13,8 @@ from railram.warehouse.queries import Arrays, arrays, of_rows
 from railram.warehouse.scope import KNOWN_TRAIN, Scope, Warehouse
 
 # Takes the warehouse, a scope and any further arguments. Its SQL gives each row's `train`, and its
-# `days` since the window's start. It may give these too:
-#   doubtful              set in a train's part, for a row that may be any train's
+# `days` since the window's start. A row of no known train is in every train's part.
+# It may give these too:
 #   reach                 the days to its end, for a row that counts in every part that it reaches
 #   first_day, last_day   for a row that counts only in a part that has all of these days
 Select = Callable[..., str]
@@ -62,10 +62,7 @@ def _fetch(warehouse: Warehouse, scope: Scope, sql: str, order: str) -> Arrays:
 
 def _of_train(found: Arrays, number: int) -> Arrays:
     kept = np.flatnonzero((found["train_no"] == number) | found["unplaced"])
-    own = {name: column[kept] for name, column in found.items()}
-    if "doubtful" in own:
-        own["doubtful"] |= own["train_no"] != number
-    return own
+    return {name: column[kept] for name, column in found.items()}
 
 
 def events_in(

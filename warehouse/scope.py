@@ -201,16 +201,17 @@ class Warehouse:
         # An outage that outlasts a suspension counts for the rest, as at a window's start.
         ends = "(occurred_at + to_seconds(greatest(3600 * least(outage_h, 1e6) - 1, 0)))::DATE"
         last_day = f"if(end_unreadable, NULL, {ends})" if scope.by_outage else day
-        train = literal(scope.train)
+        of_train = f"train = {literal(scope.train)}" if scope.train else "true"
+        if scope.by_train:
+            events = f"(SELECT *, {KNOWN_TRAIN} AS train_known FROM {events})"
+            of_train = f"CASE WHEN train_known THEN {of_train} END"
         standing = _subquery(
             "standing",
             events=events,
             opens=f"make_timestamp({opens}::BIGINT)",
             meets_where=condition(scope.where),
             suspended=during(scope.suspensions, day, last_day),
-            of_train=f"CASE WHEN train = {train} THEN true WHEN {KNOWN_TRAIN} THEN false END"
-            if scope.train
-            else "true",
+            of_train=of_train,
             **_parts(scope),
         )
         return _subquery("once_per_cause", standing=standing) if scope.by_cause else standing

@@ -20,13 +20,22 @@ _ON_SCREEN, _IN_WORKBOOK = 25, 1_000_000
 @common.project
 @click.argument("target")
 @common.until
+@common.day_option("--period", help="Show the working of the period that has this day.")
+@click.option("--asset", metavar="NAME", help="Show the working of this train.")
 @click.option(
     "--excel",
     type=click.Path(dir_okay=False, path_type=Path),
     metavar="FILE",
     help="Write the rows to this workbook, and print only the arithmetic.",
 )
-def explain(project: Path, target: str, until: dt.date | None, excel: Path | None) -> None:
+def explain(
+    project: Path,
+    target: str,
+    until: dt.date | None,
+    period: dt.date | None,
+    asset: str | None,
+    excel: Path | None,
+) -> None:
     """Show the window, exposure, failures and arithmetic behind one verdict.
 
     \b
@@ -39,7 +48,8 @@ def explain(project: Path, target: str, until: dt.date | None, excel: Path | Non
         from railram.reports.document import Note, ReportTable
         from railram.reports.excel import write_excel
 
-        document = explain(project, target, until, _IN_WORKBOOK if excel else _ON_SCREEN, progress)
+        most = _IN_WORKBOOK if excel else _ON_SCREEN
+        document = explain(project, target, until, most, progress, period, asset)
         if excel:
             progress("Writing the workbook")
             write_excel(document, excel)

@@ -177,7 +177,7 @@ def _standings(warehouse: Warehouse) -> str:
     kinds = {None: [], "all_failures": [failures], "repairs": [failures, lone_repairs]}
     parts += [
         f"""SELECT '{kind.name}', source, record, nth, {literal(method.target.name)}, standing
-        FROM {warehouse.standing(method.scope, kind.relation)}
+        FROM {warehouse.standing(method.listed_scope, kind.relation)}
         JOIN {_known(warehouse, kind)} USING (rid) WHERE standing <> 'out'"""
         for method in methods_of(warehouse)
         for kind in kinds[method.events]

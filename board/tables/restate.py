@@ -1,18 +1,21 @@
 """Works each signed period out again from today's records and settings, and says what changed."""
 
 import dataclasses
+import datetime as dt
 import json
 import math
 import tomllib
 from collections.abc import Iterator
 from importlib import metadata
+from pathlib import Path
 from typing import Any
 
 from railram.board.inputs import PacksToRestate
 from railram.board.tables.changes import COMPARED, changes
 from railram.core.findings import Finding
-from railram.core.results.review import RESTATEMENTS
+from railram.core.results.review import RESTATED_PERIODS, RESTATEMENTS
 from railram.core.settings.source import Affects, Source
+from railram.core.sql import Connection, dicts, parquet
 from railram.indicators.tables.verdicts.methods import methods_of
 from railram.indicators.tables.verdicts.scorecard import JUDGED_ON, judge, published
 from railram.storage import signed
@@ -25,18 +28,25 @@ from railram.warehouse.window import window
 # A sum in another order differs in its last digits, and a fit can magnify that.
 TOLERANCE = 1e-7
 _COMPARED = [n.removeprefix("signed_") for n in RESTATEMENTS.names if n.startswith("signed_")]
+# The tables of periods and trains, with what each row is known by.
+_PARTS = {
+    "target_periods": ("target", "period_start", "period_end"),
+    "target_assets": ("target", "asset"),
+    "target_asset_periods": ("target", "asset", "period_start", "period_end"),
+}
 # The keys of a source that bear on its records. The others may hold a database's address.
 _READING = Source.keys_affecting(Affects.PARSING, Affects.RECORDS)
 
 
 @model(
-    *("restatements", "restated_records", "changes_by_pack", "restatement_findings"),
+    *("restatements", "restated_periods", "restated_records"),
+    *("changes_by_pack", "restatement_findings"),
     reads=[*JUDGED_ON, *COMPARED],
     form="value",
 )
 def restatements(
     warehouse: Warehouse, packs: PacksToRestate
-) -> tuple[Rows, Rows, dict[int, int], list[Finding]]:
+) -> tuple[Rows, Rows, Rows, dict[int, int], list[Finding]]:
     """The verdicts and the records of signed periods that are no longer as they were signed."""
     folder, records = packs.folder, [record for record, _ in packs.chain.packs]
     periods = [
@@ -55,6 +65,7 @@ def restatements(
     if packs.latest_only and any(record.version == version for record in records):
         periods = periods[-1:]
     scores: list[dict[str, Any]] = []
+    parts: list[dict[str, Any]] = []
     changed, counts, findings = [], {}, []
     for record, then in periods:
         if faults := signed.changed_files(folder, record, under=folder.state.name):
@@ -67,9 +78,11 @@ def restatements(
         )
         counts[record.pack] = value(then.db, f"SELECT count(*) FROM {changed[-1]}")
         if counts[record.pack] or record is periods[-1][0] or record.version != version:
-            now, _ = judge(then, methods_of(then))
-            scores += restated(record, {row["target"]: row for row in published(now)["scorecard"]})
-    return scores, " UNION ALL BY NAME ".join(f"FROM {one}" for one in changed), counts, findings
+            now = published(judge(then, methods_of(then))[0])
+            parts += _restated_parts(then.db, signed.store_of(folder, record.pack), record, now)
+            scores += restated(record, {row["target"]: row for row in now["scorecard"]})
+    records_changed = " UNION ALL BY NAME ".join(f"FROM {one}" for one in changed)
+    return scores, parts, records_changed, counts, findings
 
 
 def _reach(warehouse: Warehouse) -> int:
@@ -94,10 +107,13 @@ def _tables(text: str) -> dict[str, dict[str, Any]]:
     """Each table of a railram.toml that can change a figure, by what it is and its name."""
     written = tomllib.loads(text.replace("\r\n", "\n").replace("\r", "\n"))
     tables = {"project": {k: v for k, v in written["project"].items() if k != "name"}}
-    for sort in ("source", "redundancy", "target", "pattern"):
+    for sort in ("source", "redundancy", "target", "pattern", "calendar"):
         for table in written.get(sort, ()):
             keys = {k: v for k, v in table.items() if sort != "source" or k in _READING}
             tables[f"{sort} {table['name']}"] = keys
+    for table in written.get("suspension", ()):
+        name = f"suspension from {table['start']} for {table['reason']}"
+        tables[name + " again" * sum(known.startswith(name) for known in tables)] = table
     for table in written.get("field", ()):
         tables[f"field {table['name']} of {table['records']}"] = table
     return tables
@@ -119,13 +135,35 @@ def _written(setting: object) -> str:
 def restated(record: signed.SignedPack, now: dict[str, dict[str, Any]]) -> Iterator[dict[str, Any]]:
     """A row of restatements for each target that a scorecard, by target, gives otherwise."""
     for old in record.scorecard:
-        new = now.get(old["target"], {})
-        if not all(_same(old.get(name), new.get(name)) for name in _COMPARED):
-            yield (
-                {"pack": record.pack, "target": old["target"]}
-                | {f"signed_{name}": old.get(name) for name in _COMPARED}
-                | {name: new.get(name) for name in _COMPARED}
-            )
+        if both := _side_by_side(old, now.get(old["target"], {}), _COMPARED):
+            yield {"pack": record.pack, "target": old["target"]} | both
+
+
+def _restated_parts(
+    db: Connection, store: Path, record: signed.SignedPack, now: dict[str, list[dict[str, Any]]]
+) -> Iterator[dict[str, Any]]:
+    """A row of restated_periods for each period or train of a pack's targets that differs."""
+    targets = {row["target"] for row in record.scorecard}
+    compared = [name for name in _COMPARED if name in RESTATED_PERIODS.names]
+    for table, keys in _PARTS.items():
+        frozen = store / f"result-{table}.parquet"
+        was = dicts(db, f"FROM {parquet([frozen])}") if frozen.exists() else []
+        old, new = (
+            {tuple(row[key] for key in keys): row for row in own} for own in (was, now[table])
+        )
+        for part in old | new:
+            both = _side_by_side(old.get(part, {}), new.get(part, {}), compared)
+            if both and part[0] in targets:
+                yield {"pack": record.pack} | dict(zip(keys, part, strict=True)) | both
+
+
+def _side_by_side(old: dict[str, Any], new: dict[str, Any], names: list[str]) -> dict[str, Any]:
+    """Return these columns as signed and as they are now; nothing if they are the same."""
+    if isinstance(day := old.get("achieved_on"), str):
+        old = old | {"achieved_on": dt.date.fromisoformat(day)}
+    if all(_same(old.get(name), new.get(name)) for name in names):
+        return {}
+    return {f"signed_{name}": old.get(name) for name in names} | {n: new.get(n) for n in names}
 
 
 def _same(one: object, other: object) -> bool:

@@ -282,6 +282,23 @@ RESTATEMENTS = Table(
         *_twice(Count, "failures", "The counted failures"),
         *_twice(Count, "in_doubt", "The failures in doubt"),
         *_twice(Number, "exposure", "The exposure"),
+        *_twice(Number, "damages", "The damages"),
+        *_twice(Number, "damages_if_counted", "The damages with the doubt counted"),
+        *_twice(Count, "in_a_row", "The periods in a row"),
+        *_twice(Day, "achieved_on", "The day on which it was achieved"),
+    ),
+)
+
+RESTATED_PERIODS = Table(
+    "restated_periods",
+    "a period or a train of a signed pack that today's records and settings change",
+    (
+        PACK,
+        TARGET,
+        Text("asset", "The train; NULL for a period of all the trains."),
+        Day("period_start", "The period's first day; NULL for a train's whole verdict."),
+        Day("period_end", "Its last day."),
+        *(c for c in RESTATEMENTS.columns[2:] if not c.name.endswith(("unit", "in_a_row"))),
     ),
 )
 

@@ -4,7 +4,7 @@ import datetime as dt
 
 from railram.core.settings import Settings
 from railram.core.sql import Connection, dicts
-from railram.core.words import listed
+from railram.core.words import count, listed
 from railram.storage.ledger import Ledger
 from railram.storage.run_history import RunRecord
 
@@ -66,6 +66,18 @@ def changed_signed_verdicts(db: Connection) -> dict[str, str]:
             "the next pack restates it."
         )
         for row in found
+    } | {
+        f"{row['pack']} {row['target']} in part": (
+            f"Pack {row['pack']} was signed with {row['target']}, whose verdict or damages have "
+            f"changed for {count(row['parts'], 'period or train', 'periods or trains')}. Tell the "
+            "board: the next pack restates it."
+        )
+        for row in dicts(
+            db,
+            """SELECT pack, target, count(*) AS parts FROM restated_periods
+            WHERE verdict <> signed_verdict OR damages <> signed_damages
+            GROUP BY ALL ORDER BY ALL""",
+        )
     }
 
 

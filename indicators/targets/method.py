@@ -18,7 +18,7 @@ from railram.indicators.coverage.gaps import Need
 from railram.indicators.verdicts.challenges import Challenge, ChallengeFinder
 from railram.indicators.verdicts.evidence import Evidence, NoData
 from railram.warehouse.conditions import fields_in, made_of
-from railram.warehouse.scope import Scope, Warehouse
+from railram.warehouse.scope import Division, Scope, Warehouse
 
 # A target's row of the scorecard.
 Score = Mapping[str, Any]
@@ -106,10 +106,15 @@ class Method(ABC):
 
     def standing(self) -> str | None:
         """Return SQL for its rows of target_failures."""
-        # A cause counts once in each period and train, so there any of its failures may count.
-        by_cause = self.scope.by_cause and not self.target.is_divided
-        scope = replace(self.scope, by_cause=by_cause)
-        return self.warehouse.standing(scope) if self.events else None
+        return self.warehouse.standing(self.listed_scope) if self.events else None
+
+    @property
+    def listed_scope(self) -> Scope:
+        """Its scope, in which a record is counted or in doubt if it is so in any of its parts."""
+        if not self.target.is_divided:
+            return self.scope
+        division = Division(self.scope.window, () if self.target.by_train else None)
+        return replace(self.scope, by_cause=False, division=division)
 
     def reconciliation(self) -> Iterator[str]:
         """Give SQL for what is counted, its standing, the reason and how many there are."""

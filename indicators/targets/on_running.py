@@ -50,7 +50,8 @@ class OnRunning(Method):
     def reconciliation(self) -> Iterator[str]:
         yield from super().reconciliation()
         yield f"""SELECT 'failures', standing, 'known only from totals', sum(unlogged)
-            FROM {self.warehouse.summaries(self.scope)} WHERE unlogged > 0 GROUP BY standing"""
+            FROM {self.warehouse.summaries(self.listed_scope)}
+            WHERE unlogged > 0 GROUP BY standing"""
 
     def listings(self, score: Score) -> Iterator[Listing]:
         if score["exposure"]:

@@ -52,12 +52,13 @@ class RepairTime(Method):
 
     def standing(self) -> str:
         failures, lone = (
-            self.warehouse.standing(self.scope, of) for of in ("all_failures", "lone_repairs")
+            self.warehouse.standing(self.listed_scope, of)
+            for of in ("all_failures", "lone_repairs")
         )
         return f"({query(__file__, 'repair_standing', failures=failures, lone_repairs=lone)})"
 
     def reconciliation(self) -> Iterator[str]:
-        repairs = self.warehouse.standing(self.scope, "repairs")
+        repairs = self.warehouse.standing(self.listed_scope, "repairs")
         yield f"SELECT 'repairs', standing, why, count(*) FROM {repairs} GROUP BY ALL"
 
     def evidence(self, scope: Scope) -> Evidence | NoData:

@@ -13,6 +13,15 @@ from railram.reports.sections.fields import (
 from railram.reports.wording import place
 
 _TITLE = "Restatements"
+_FIGURES = (
+    "required",
+    "failures",
+    "in_doubt",
+    "exposure",
+    "in_a_row",
+    "damages",
+    "damages_if_counted",
+)
 
 
 def restatements(data: ReportData) -> Section:
@@ -29,21 +38,22 @@ def restatements(data: ReportData) -> Section:
     results, total = data.top(
         "FROM restatements ORDER BY verdict IS NOT DISTINCT FROM signed_verdict, -pack, target"
     )
-    records = _records(data)
-    if not results and not records.rows:
+    records, parts = _records(data), _parts(data)
+    if not results and not records.rows and not parts.rows:
         return Section(_TITLE, empty=f"Nothing has changed in the period of {scope}.{older}")
     lead = (
         f"The period of {scope}{',' * (not compared[1:])} was calculated again from today's "
         f"records and settings: {count(records.total or 0, 'change')} gave "
-        f"{count(total, 'restated result')}. What was signed stays as it was.{older}"
+        f"{count(total + (parts.total or 0), 'restated result')}. "
+        f"What was signed stays as it was.{older}"
     )
     if earlier := sorted({row["version"] for row in compared} - {data.edition.version}):
         lead += (
             f" This is railram {data.edition.version}, and railram {listed(earlier)} made what "
             "was signed, so a result may be restated though no record has changed."
         )
-    blocks: list[Block] = [Paragraph(lead), _results(results, total), records]
-    return Section(_TITLE, blocks)
+    blocks: list[Block] = [Paragraph(lead), _results(results, total)]
+    return Section(_TITLE, [*blocks, parts, records] if parts.rows else [*blocks, records])
 
 
 def _results(results: list[Row], total: int) -> ReportTable:
@@ -71,15 +81,33 @@ def _results(results: list[Row], total: int) -> ReportTable:
     )
 
 
+def _parts(data: ReportData) -> ReportTable:
+    sql = """FROM restated_periods
+        ORDER BY verdict IS NOT DISTINCT FROM signed_verdict, -pack, target, period_start, asset"""
+    fields = [
+        Field("Target", of=lambda r: marked_if(r["verdict"] != r["signed_verdict"], r["target"])),
+        Field("Pack", of="pack"),
+        Field("Period from", "date", of="period_start"),
+        Field("Train", of="asset"),
+        Field("As signed", "verdict", of="signed_verdict"),
+        Field("Now", "verdict", of="verdict"),
+        Field("What changed", of=_what_changed),
+    ]
+    return data.table("Restated periods and trains", fields, sql, source="restated_periods")
+
+
 def _what_changed(row: Row) -> str:
     if row["verdict"] not in VERDICTS:
-        return "The target has been removed."
-    names = {"failures": "counted", "in_doubt": "in doubt"}
+        return "It is no longer judged." if "asset" in row else "The target has been removed."
+    names = {"failures": "counted", "in_doubt": "in doubt", "in_a_row": "in a row"}
+    names["damages_if_counted"] = "damages with the doubt counted"
     moves = [
         f"{names.get(name, name)} from {_figure(was)} to {_figure(now)}"
-        for name in ("required", "failures", "in_doubt", "exposure")
-        if _figure(was := row[f"signed_{name}"]) != _figure(now := row[name])
+        for name in _FIGURES
+        if _figure(was := row.get(f"signed_{name}")) != _figure(now := row.get(name))
     ]
+    if row["signed_achieved_on"] != (achieved_on := row["achieved_on"]):
+        moves.append(f"now achieved on {day(achieved_on)}" if achieved_on else "no longer achieved")
     text = listed(moves) or "the times, the bounds or the gaps in the records"
     return f"{text[0].upper()}{text[1:]}."
 

@@ -16,6 +16,10 @@ PROJECT = "[project]\nstart = 2025-01-01\n"
 SOURCE = PROJECT + '[[source]]\nname = "log"\nrecords = "failures"\nfiles = "a/*"\n'
 TARGET = PROJECT + '[[target]]\nname = "goal"\n'
 MDBF = TARGET + 'indicator = "mdbf"\nat_least = "1 km"\n'
+MONTHLY = MDBF + 'every = "month"\n'
+RATE = TARGET + 'indicator = "failure_rate"\nat_most = "5 per 1000 km"\n'
+STRIKE = MDBF + '[[suspension]]\nreason = "strike"\nstart = 2025-03-01\n'
+CALENDAR = PROJECT + '[[calendar]]\nname = "rail"\n'
 
 
 @pytest.mark.parametrize(
@@ -44,6 +48,56 @@ MDBF = TARGET + 'indicator = "mdbf"\nat_least = "1 km"\n'
         (SOURCE + 'columns.fleet = { from = "A", value = "B" }', "only one"),
         (SOURCE + 'dismiss = [{ file = "a", line = 2 }]', "reason is missing"),
         (MDBF + "rolling_month = 3", '"rolling_months"'),
+        (MDBF + 'every = "mnth"', '"month"'),
+        (MDBF + 'every = "0 d"', "is no period"),
+        (MDBF + "moving = 3", "needs periods"),
+        (MDBF + "in_a_row = 3", "needs periods"),
+        (MONTHLY + "moving = 0", 'or "all"'),
+        (MONTHLY + "in_a_row = 0", "greater than 0"),
+        (MONTHLY + "rolling_months = 3", "with moving"),
+        (MONTHLY + 'steps = [{ from = 3, at_most = "2 km" }]', "as at_least"),
+        (MONTHLY + 'steps = [{ from = 3, at_least = "2 h" }]', "km or mi"),
+        (MONTHLY + 'steps = [{ from = "July", at_least = "2 km" }]', '"12 months"'),
+        (MONTHLY + 'steps = [{ form = 3, at_least = "2 km" }]', '"from"'),
+        (
+            MONTHLY + 'steps = [{ from = 3, at_least = "2 km" }, { from = 3, at_least = "3 km" }]',
+            "later",
+        ),
+        (
+            MONTHLY
+            + 'steps = [{ from = 3, at_least = "2 km" }, { from = 2026-01-01, at_least = "3 km" }]',
+            "months in all",
+        ),
+        (MONTHLY + 'damages = "10 * failurs"', '"failures"'),
+        (MONTHLY + 'damages = "failures > 3"', "a number"),
+        (MONTHLY + 'damages = "(SELECT 1)"', "own columns"),
+        (MONTHLY + "damages = \"if(verdict = 'not met', 9, 0)\"", "not_met"),
+        (MDBF + 'each = "car"', "'asset'"),
+        (MDBF + 'weight = "delay_min"', "is for failure_rate"),
+        (RATE + 'weight = "code"', "a number"),
+        (RATE + 'weight = "delay_min"\ncount = "causes"', "drop one key"),
+        (RATE.replace(" per 1000", ""), "a rate such as"),
+        (RATE.replace("1000 km", "1.000 km"), "two ways"),
+        (RATE.replace("1000 km", "0 km"), "write a rate"),
+        (TARGET + 'indicator = "share"\nat_most = "5 %"', "needs the key of"),
+        (
+            TARGET + 'indicator = "peak_availability"\nat_least = "5 %"\neach = "asset"',
+            "each is for",
+        ),
+        (MONTHLY.replace("mdbf", "fault_free_running"), "one run"),
+        (STRIKE + "end = 2025-02-01", "before start"),
+        (STRIKE + 'end = 2025-04-01\ntargets = "gaol"', '"goal"'),
+        (
+            CALENDAR
+            + "periods = [{ start = 2025-01-01, end = 2025-01-28 }, "
+            + "{ start = 2025-01-28, end = 2025-02-28 }]",
+            "day after",
+        ),
+        (
+            CALENDAR.replace("rail", "month")
+            + "periods = [{ start = 2025-01-01, end = 2025-01-28 }]",
+            "another name",
+        ),
         (MDBF + 'per = "unit"', "needs the key lru"),
         (MDBF + "mission_h = 3", "is for mission_reliability"),
         (MDBF.replace("at_least", "at_most"), "as at_least"),
@@ -95,3 +149,21 @@ def test_the_clock_agrees_with_zoneinfo_at_every_half_hour_of_a_year(zone):
     expected = [round(wall.replace(tzinfo=ZoneInfo(zone)).timestamp() * 1e6) for wall in walls]
     found = time_zone(zone).to_utc(np.array(walls, "datetime64[us]").astype(np.int64))
     assert found.tolist() == expected
+
+
+@pytest.mark.parametrize(
+    ("text", "per_base"),
+    [
+        ("5 per 1000000 km", 5e-6),
+        ("5 per 1,000,000 km", 5e-6),
+        ("5 per million mi", 5e-6 / 1.609344),
+        ("0.2 per 1,000 h", 2e-4),
+        ("3/1e5 km", 3e-5),
+        ("2 per d", 2 / 24),
+    ],
+)
+def test_a_rate_is_read_as_contracts_write_it(text, per_base):
+    rate = Quantity.parse(text)
+
+    assert rate.base == pytest.approx(per_base, rel=1e-12)
+    assert Quantity.parse(str(rate)) == rate

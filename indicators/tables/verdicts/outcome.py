@@ -46,9 +46,9 @@ class Outcome:
     """All that is published of one target."""
 
     score: Shown
-    periods: list[Row] = field(default_factory=list)
-    assets: list[Row] = field(default_factory=list)
-    asset_periods: list[Row] = field(default_factory=list)
+    periods: list[Shown] = field(default_factory=list)
+    assets: list[Shown] = field(default_factory=list)
+    asset_periods: list[Shown] = field(default_factory=list)
     findings: list[Finding] = field(default_factory=list)
 
 
@@ -87,7 +87,8 @@ def outcome_of(method: Method, gaps: Gaps) -> Outcome:
         # The target stands as its latest period does, with the trains that were there.
         last = latest and latest.row["period_end"]
         standing = [one for one in standing if one.row.get("period_end") == last] if last else []
-    every_row = [entry.row for entries in series for entry in entries]
+    parts = [Shown(entry.row, entry.judged) for entries in series for entry in entries]
+    every_row = [one.row for one in parts]
     if not standing:
         why = f'No whole period of "{target.every}" that counts has ended in the window yet.'
         score = _without_data(method, why, final=False)
@@ -96,9 +97,9 @@ def outcome_of(method: Method, gaps: Gaps) -> Outcome:
         score = _finished(method, gaps, score, ahead, final)
     return Outcome(
         Shown(score.row | totals(every_row), score.judged),
-        periods=[one.row for one in periods] if target.every else [],
-        assets=[one.row for one in standing] if target.by_train else [],
-        asset_periods=every_row if target.every and target.by_train else [],
+        periods=periods if target.every else [],
+        assets=standing if target.by_train else [],
+        asset_periods=parts if target.every and target.by_train else [],
         findings=[*_findings(method, every_row)],
     )
 

@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
+from railram.core.columns import Table
 from railram.core.findings import Finding
 from railram.core.kinds import KINDS
 from railram.core.results.verdicts import (
@@ -15,7 +16,7 @@ from railram.core.results.verdicts import (
 from railram.indicators.coverage.gaps import Coverage
 from railram.indicators.tables.verdicts.judging import Row
 from railram.indicators.tables.verdicts.methods import METHODS
-from railram.indicators.tables.verdicts.outcome import Outcome, outcome_of
+from railram.indicators.tables.verdicts.outcome import Outcome, Shown, outcome_of
 from railram.indicators.targets.method import Method
 from railram.indicators.verdicts.gaps import Gaps
 from railram.warehouse.graph import model
@@ -58,18 +59,25 @@ def judge(warehouse: Warehouse, methods: Sequence[Method]) -> tuple[list[Outcome
 
 def published(outcomes: Sequence[Outcome]) -> dict[str, list[Row]]:
     """Return the rows of the scorecard, and of the tables of periods and trains, by table."""
-    found: dict[str, list[Row]] = {table.name: [] for table in _TABLES}
-    for outcome in outcomes:
-        method = outcome.score.judged.method
-        own = ([outcome.score.row], outcome.periods, outcome.assets, outcome.asset_periods)
-        terms = _terms(method)
+    shown = (
+        [outcome.score for outcome in outcomes],
+        [one for outcome in outcomes for one in outcome.periods],
+        [one for outcome in outcomes for one in outcome.assets],
+        [one for outcome in outcomes for one in outcome.asset_periods],
+    )
+    return {table.name: rows_of(table, own) for table, own in zip(_TABLES, shown, strict=True)}
+
+
+def rows_of(table: Table, shown: Sequence[Shown]) -> list[Row]:
+    """Return these verdicts as rows of a table."""
+    names, found = table.names, []
+    for one in shown:
+        method = one.judged.method
+        row = _terms(method) | one.row
         # A mean of 0 is no bound at all.
-        bounded = method.target.required.base_unit not in ("h", "km") or method.keys.is_a_run
-        for table, rows in zip(_TABLES, own, strict=True):
-            names = table.names
-            for row in (terms | row for row in rows):
-                row["lower"] = row.get("lower") if bounded else row.get("lower") or None
-                found[table.name].append({name: _finite(row.get(name)) for name in names})
+        if row.get("lower") == 0 and method.keys.unit in ("h", "km"):
+            row["lower"] = None
+        found.append({name: _finite(row.get(name)) for name in names})
     return found
 
 

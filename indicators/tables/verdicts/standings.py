@@ -76,11 +76,20 @@ def target_reconciliation(methods: list[Method]) -> str | None:
     return f"FROM ({counts}) AS {named} ORDER BY ALL" if counts else None
 
 
-@model(reads=["scorecard", "standings", "project_failures", "project_lone_repairs", "lone_repairs"])
+@model(
+    reads=[
+        *("scorecard", "target_periods", "target_assets", "target_asset_periods", "standings"),
+        *("project_failures", "project_lone_repairs", "lone_repairs"),
+    ]
+)
 def doubtful_failures(facts: Facts, methods: list[Method]) -> str | None:
     """One row per failure in doubt, with the verdicts that a ruling on it could change."""
-    strict = ", ".join(literal(m.target.name) for m in methods if m.needs_sound_failures)
-    return query(__file__, "doubtful_failures", strict=strict) if facts.has_log else None
+    named = {
+        "strict": [m for m in methods if m.needs_sound_failures and not m.target.is_divided],
+        "by_outage": [m for m in methods if m.by_outage],
+    }
+    lists = {key: ", ".join(literal(m.target.name) for m in some) for key, some in named.items()}
+    return query(__file__, "doubtful_failures", **lists) if facts.has_log else None
 
 
 def _named(methods: list[Method]) -> str:
