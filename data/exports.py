@@ -13,6 +13,7 @@ import xlsxwriter
 from railram.data.design import STEPS
 from railram.data.light_rail import MESSY_LRU
 from railram.data.mess import add_faults
+from railram.data.serials import with_serials
 from railram.data.simulate import Simulation
 from railram.data.truth import Truth
 
@@ -27,6 +28,8 @@ _JOB_HEADINGS = {
     "started_at": "Start",
     "finished_at": "Finish",
     "crew": "Crew",
+    "serial_off": "S/N off",
+    "serial_on": "S/N on",
 } | {step: step.replace("_", " ").capitalize() for step in STEPS}
 _MILEAGE_HEADINGS = {
     "asset": "Vehicle",
@@ -57,6 +60,7 @@ def export(simulation: Simulation, rng: np.random.Generator) -> tuple[dict[str, 
     }
 
     jobs = _leave_open(frames["work_orders"], frames["failures"])
+    jobs, frames["units"] = with_serials(jobs, frames["usage"]["period_start"].min())
     for year, rows in jobs.groupby(jobs["reported_at"].dt.year):
         files[f"work-orders/work-orders-{year}.xlsx"] = _workbook(f"{year}", rows)
     usage = frames["usage"]
@@ -69,6 +73,7 @@ def export(simulation: Simulation, rng: np.random.Generator) -> tuple[dict[str, 
         "registers/assets.csv": "assets",
         "registers/parts.csv": "parts",
         "registers/codes.csv": "codes",
+        "registers/units.csv": "units",
         "registers/actions.csv": "actions",
         "decisions/decisions-2023-2025.csv": "decisions",
         "operations/downtime.csv": "downtime",

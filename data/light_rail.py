@@ -12,6 +12,7 @@ from railram.data.design import Design, Lru, Retrofit, Rogue, Wear
 
 DISPUTED_LRU = "Pantograph"
 MESSY_LRU = "CCTV recorder"
+SERIAL_LRU, WEAK_BATCH = "Traction inverter", "2209"
 
 _WEAR = Wear("Air compressor", shape=3.0, scale_h=4500, replaced_at_h=5000)
 _ROGUE = Rogue("T17", ("Traction inverter", "Auxiliary converter", "Passenger display"), 6.0)

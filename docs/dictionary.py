@@ -5,11 +5,11 @@ from pathlib import Path
 
 from railram.core.columns import Column, Table
 from railram.core.kinds import KINDS, Kind
-from railram.core.results import TABLES, accounts, measures, planning, review, verdicts
+from railram.core.results import TABLES, accounts, measures, planning, review, serials, verdicts
 
 PAGE = Path(__file__).with_suffix(".md")
 PARTS = {"Verdicts": verdicts, "Measures": measures, "Review": review}
-PARTS |= {"Looking ahead": planning, "Accounts": accounts}
+PARTS |= {"Serial numbers": serials, "Looking ahead": planning, "Accounts": accounts}
 
 HEAD = """\
 # Data dictionary

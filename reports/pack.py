@@ -24,6 +24,7 @@ from railram.reports.sections.scorecard import scorecard
 from railram.reports.sections.spares import spares
 from railram.reports.sections.summary import SectionNumbers, summary
 from railram.reports.sections.trials import trials
+from railram.reports.sections.units import units
 from railram.reports.sections.wear_out import wear_out
 from railram.reports.wording import period
 
@@ -42,6 +43,7 @@ _SECTIONS = (
     trials,
     outlook,
     wear_out,
+    units,
     spares,
     allocation,
     quality,

@@ -22,6 +22,7 @@ _EVENTS = ("failures", "repairs")
 COMPARED = (
     *SCOPE,
     "all_jobs",
+    "swaps",
     *(f"current_{kind}" for kind in KINDS if kind not in _INDIRECT),
     "current_decisions",
 )
@@ -119,7 +120,20 @@ def _kinds(warehouse: Warehouse) -> list[_Records]:
         ),
         _Records("repairs", "lone_repairs", label, within, of_repairs),
         *(_plain(kind, until) for kind in kinds.values() if kind.name not in _INDIRECT),
+        *[_exchanges(until)] * any(source.maps_serials for source in warehouse.settings.sources),
     ]
+
+
+def _exchanges(until: str) -> _Records:
+    """The jobs that name a serial. Any other job matters only as the repair of a failure."""
+    dated = "(SELECT rid, min(moment) AS dated FROM swaps GROUP BY rid)"
+    return _Records(
+        "work_orders",
+        f"(FROM all_jobs JOIN {dated} USING (rid))",
+        "coalesce(work_order_id, concat_ws(' ', strftime(dated, '%Y-%m-%d %H:%M'), asset))",
+        f"coalesce(dated::DATE <= {until}, true)",
+        ("serial_off", "serial_on", "dated", "asset", "lru", "position", "failure_id"),
+    )
 
 
 def _plain(kind: Kind, until: str) -> _Records:
@@ -130,7 +144,10 @@ def _plain(kind: Kind, until: str) -> _Records:
         dated = "least(read_at, lag(read_at) OVER (PARTITION BY asset ORDER BY read_at))"
     relation = f"current_{kind.name}"
     if kind.name == "units":
-        dated = "NULL"
+        # A unit belongs to a period once a job has named it.
+        dated = """if(EXISTS (FROM swaps), coalesce(
+            (SELECT min(moment) FROM swaps WHERE swaps.serial = current_units.serial), 'infinity'
+        ), NULL)"""
     if kind.name == "formations":
         # A car that leaves its train after the period changes nothing in it.
         ends_on = f"if(ends_on < {until}, ends_on, NULL) AS ends_on"

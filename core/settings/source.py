@@ -179,6 +179,11 @@ class Source(SettingsTable):
         return [c.name for c in self.kind.columns if c.name in self.columns or not c.only_if_mapped]
 
     @property
+    def maps_serials(self) -> bool:
+        """Whether it is a source of jobs that name the units which they exchange."""
+        return self.records == "work_orders" and bool({"serial_off", "serial_on"} & {*self.columns})
+
+    @property
     def names(self) -> tuple[str, ...]:
         """Every name that its deliveries may be filed under."""
         return (self.name, *self.renamed_from)

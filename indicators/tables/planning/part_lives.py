@@ -22,16 +22,24 @@ from railram.warehouse.tables import Rows
 
 _FEWEST = 5
 _MOST_UNPLACED = 0.1
+_AS_MANY = 0.9
 # A fit is slow. With more LRUs than this, only those that show signs of wear are fitted.
 _ALWAYS_FITTED = 30
 _MOST_FITTED = 200
 _FIGURES = [column.name for column in PART_LIVES.columns if column.sql_type == "DOUBLE"]
 
 
-@model(reads=["removals", "all_failures", "all_jobs", "group_names", "fleet_parts"])
-def part_lives(groups: Groups, fleet_running: FleetRunning | None, ages: Ages | None) -> Rows:
+@model(
+    reads=[
+        *("removals", "all_failures", "all_jobs", "group_names", "fleet_parts"),
+        *("fittings", "unit_lives", "project_failures"),
+    ]
+)
+def part_lives(
+    groups: Groups, fleet_running: FleetRunning | None, ages: Ages | None, has_serials: bool
+) -> Rows:
     """One row per LRU. All are screened on arrays, and those that are worth it are fitted."""
-    if not fleet_running or "parts" not in groups.warehouse.facts.delivered:
+    if not fleet_running or not (has_serials or "parts" in groups.warehouse.facts.delivered):
         return None
     warehouse, size, parts = groups.warehouse, len(groups), listed_parts(groups)
     numbers = np.arange(groups.through("subsystem"), groups.through("lru"))
@@ -51,13 +59,20 @@ def part_lives(groups: Groups, fleet_running: FleetRunning | None, ages: Ages | 
         in_batch = np.zeros_like(listed)
         in_batch[own] = listed[own]
         lives = rebuild(groups, ages, {n: column[rows] for n, column in events.items()}, in_batch)
-        counts = (np.bincount(lives.lru, each, size) for each in (lives.failed, lives.parts))
-        figures = [*counts, lives.events, lives.unplaced, _signs_of_wear(lives, size)]
-        return own, lives, np.array(figures)[:, own]
+        return own, lives, _screened(lives, size)[:, own]
 
     screened = in_batches(screen, events["lru"], size)
-    failed, lived, removals, unplaced, signs = np.hstack([figures for *_, figures in screened])
+    counts = np.hstack([figures for *_, figures in screened])
+    failed, lived, removals, unplaced, signs = counts
     untold = unplaced > _MOST_UNPLACED * removals
+    by_serial = np.zeros_like(listed)
+    if has_serials:
+        followed = _followed(groups, fleet_running)
+        of_serials = _screened(followed, size)
+        # Positions also give a new train's first lives, which serials have only if a job fits them.
+        by_serial = (of_serials[1] > 0) & (untold | (of_serials[0] >= _AS_MANY * failed))
+        failed, lived, _, unplaced, signs = np.where(by_serial, of_serials, counts)
+        listed, untold = listed | by_serial, untold & ~by_serial
     tested = listed & ~untold & (failed >= _FEWEST)
 
     confidence = warehouse.settings.project.confidence
@@ -78,6 +93,7 @@ def part_lives(groups: Groups, fleet_running: FleetRunning | None, ages: Ages | 
     for number in ranked[:_MOST_FITTED]:
         costs = parts["planned_cost"][number], parts["failure_cost"][number]
         lives = next(lives for own, lives, _ in screened if number < own.stop)
+        lives = followed if by_serial[number] else lives
         found = _fit(lives, lives.lru == number, confidence, risk, costs)
         wears[number], notes[number] = found.pop("wears_out"), found.pop("note")
         for name, figure in found.items():
@@ -90,9 +106,24 @@ def part_lives(groups: Groups, fleet_running: FleetRunning | None, ages: Ages | 
         "censored": told * (lived - failed),
         "unplaced": np.where(listed, unplaced, np.nan),
         "wears_out": wears,
+        "by_serial": by_serial,
     }
     columns |= {name: column[numbers] for name, column in figures.items()}
     return columns | {"note": [notes[number] for number in numbers]}
+
+
+def _followed(groups: Groups, fleet_running: FleetRunning) -> Lives:
+    """Return the lives that serial numbers give."""
+    by_hours = np.flatnonzero(fleet_running.units == "h").tolist()
+    sql = query(__file__, "serial_lives", by_hours=by_hours, **groups.window.ends)
+    found, none = arrays(groups.warehouse.db, sql), np.zeros(len(groups))
+    return Lives(**found, parts=np.ones(len(found["lru"])), events=none, unplaced=none)
+
+
+def _screened(lives: Lives, size: int) -> Floats:
+    """Return for each group its failed lives, all lives, events, unplaced ones and sign of wear."""
+    counts = (np.bincount(lives.lru, each, size) for each in (lives.failed, lives.parts))
+    return np.array([*counts, lives.events, lives.unplaced, _signs_of_wear(lives, size)])
 
 
 @quiet

@@ -2,7 +2,7 @@
 -- reads: formed
 -- form: view
 -- needs: formations
--- finding: formation that starts while its car is still in another train
+-- finding: formation starting while the car is still in another train
 -- advice: The car's train is not known on the days that both cover. Fix the dates: ends_on is the
 -- advice: last day in the train, so the next formation starts on the day after it.
 SELECT rid, asset || ' on ' || since AS label, file, line
