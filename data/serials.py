@@ -5,7 +5,7 @@ import pandas as pd
 
 from railram.data.light_rail import SERIAL_LRU, WEAK_BATCH
 
-_WEAK_UNITS, _BATCH_SIZE = 8, 30
+_WEAK_UNITS, _BATCH_SIZE = 8, 21
 _WEAK_LIFE, _TURNAROUND = pd.Timedelta(days=75), pd.Timedelta(days=45)
 _SUPPLIERS = ("Voltra", "Voltra", "Norvik")
 _WARRANTY = pd.DateOffset(years=2)

@@ -108,7 +108,7 @@ PATTERNS = Table(
     "an LRU, a code or the like that has met a [[pattern]] in one fleet",
     (
         Text("pattern", "The pattern's name in railram.toml."),
-        _FLEET,
+        Text("fleet", "The fleet; NULL for none, and for a pattern by a unit's supplier or batch."),
         Text("lru", "The LRU, where the pattern is by LRU."),
         Text("code", "The failure code, where it is by code."),
         Day("first_met_on", "The first day on which the pattern held."),
@@ -123,6 +123,9 @@ PATTERNS = Table(
         Number("share_of_fleet", "assets divided by fleet_size, from 0 to 1."),
         Text("name", "What the failures have in common, in words: DCU, supplier Acme."),
         Text("in_common", "The same, as a JSON object with a key for each name in by."),
+        Count("units", "The different units that failed, if the pattern counts units."),
+        Count("installed", "The like units that were installed during that period, if known."),
+        Number("share_of_units", "units divided by installed, from 0 to 1."),
     ),
 )
 

@@ -57,6 +57,13 @@ class Settings(FieldTables):
                     f'target "{target.name}": there is no [[redundancy]] named '
                     f'"{target.redundancy}".{suggest(target.redundancy, groups)}'
                 )
+        for pattern in self.patterns:
+            if pattern.of_units and not any(source.maps_serials for source in self.sources):
+                raise ValueError(
+                    f'pattern "{pattern.name}": a pattern can\'t be by "{pattern.of_units[0]}". '
+                    "Add a [[field]] of that name to failures, or map serial_off in a source of "
+                    "work_orders and deliver units."
+                )
         return self
 
     @model_validator(mode="after")

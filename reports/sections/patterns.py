@@ -39,6 +39,9 @@ def _shared(pattern: Pattern) -> list[str]:
 def _rule(pattern: Pattern) -> str:
     thresholds = [f"{pattern.failures:,} times"] if pattern.failures else []
     thresholds += [f"on {pattern.share_of_fleet} of a fleet"] if pattern.share_of_fleet else []
+    thresholds += (
+        [f"in {share} of the units installed"] if (share := pattern.share_of_units) else []
+    )
     return (
         f"{pattern.name}: the same {listed(_shared(pattern))} "
         f"{listed(thresholds, 'or')} within {count(pattern.months, 'month')}"
@@ -54,6 +57,7 @@ def _patterns(data: ReportData) -> list[Block]:
     def name(row: Row) -> str:
         return data.named(row, "name") + " *" * (not row["confirmed"])
 
+    counts_units = any(pattern.share_of_units for pattern in data.settings.patterns)
     plain = all(pattern.by in (("lru",), ("code",)) for pattern in data.settings.patterns)
     fields = [
         Field("Pattern", of="pattern"),
@@ -64,6 +68,7 @@ def _patterns(data: ReportData) -> list[Block]:
         Field("Failures", "count", of="failures"),
         Field("Trains", "count", of="assets"),
         Field("Of the fleet", "percent", of="share_of_fleet"),
+        *[Field("Of the units", "percent", of="share_of_units")] * counts_units,
     ]
     note, empty = "The figures are those of the worst period.", "None was found in the period."
     if not all(row["confirmed"] for row in found):

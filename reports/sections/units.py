@@ -62,7 +62,7 @@ def _batches(data: ReportData) -> list[Block]:
         Field("Batch", of=batch),
         Field("Units", "count", of="units"),
         *_against_the_rest(data),
-        data.exposure("Mean between", "mean"),
+        data.exposure("Run per failure", "mean"),
         replace(data.exposure("At least", "mean_lower"), rounding="down"),
         replace(data.exposure("At most", "mean_upper"), rounding="up"),
     ]
@@ -70,7 +70,7 @@ def _batches(data: ReportData) -> list[Block]:
         "Suppliers and batches",
         fields,
         """FROM unit_rates WHERE level <> 'serial'
-        ORDER BY NOT rogue, p_value, lru, supplier, batch NULLS FIRST""",
+        ORDER BY NOT rogue, lru, supplier, batch NULLS FIRST""",
         note="Timed failures are those whose unit's running since it was fitted is known; the "
         "figures rest on them. By chance is what the LRU's other units would have had in the same "
         f"running. Each bound is one-sided at {data.level}. If all were alike, there would be any "

@@ -123,6 +123,10 @@ def a_train_changes_fleet(project):
     project.deliver("assets", "asset,fleet\nT2,A", "b.csv")
 
 
+def a_train_is_coupled_to_another(project):
+    project.deliver("formations", "asset,parent,starts_on\nT2,T1,2025-02-01")
+
+
 def a_register_respells_a_name(project):
     project.deliver("parts", "lru,subsystem\nDOOR,Body")
 
@@ -139,6 +143,7 @@ EVENTS = {
     a_train_changes_fleet: False,
     a_register_respells_a_name: False,
     other_delay_classes: False,
+    a_train_is_coupled_to_another: False,
 }
 
 

@@ -33,7 +33,7 @@ def simulate(rng):
             jobs.append((minute, train, lru, off, on))
             end = minute + 1 + int(scales[on] * rng.weibull(shape) / HOURS_A_DAY[train] * 1440)
             hours = (min(end, DAYS * 1440) - minute) / 1440 * HOURS_A_DAY[train]
-            lives.append((lru, on, minute, hours, end < DAYS * 1440))
+            lives.append((lru, on, minute, hours, end < DAYS * 1440, end))
             heapq.heappush(due, (end, train, on))
     return sorted(lives), jobs
 
@@ -55,6 +55,9 @@ def pool(tmp_path_factory):
     head = "failure_id,started_at,asset,lru,work_type,Off,On"
     columns = {"serial_off": "Off", "serial_on": "On"}
     project.deliver("work_orders", "\n".join([head, *rng.permutation(done)]), columns=columns)
+    project.deliver("parts", "lru,quantity\nPump,2")
+    project.add("pattern", name="batch", by=["lru", "batch"], months=1, share_of_units="60 %")
+    project.add("pattern", name="lru", months=1, share_of_units="10 %")
     return project.run()
 
 
@@ -63,13 +66,15 @@ def test_every_life_is_recovered_from_jobs_in_any_order(pool):
         """SELECT lru, serial::INTEGER, operating_h, failure_id IS NOT NULL FROM unit_lives
         ORDER BY 1, 2, fitted_at"""
     )
-    assert found == [(lru, n, pytest.approx(h, abs=1e-5), f) for lru, n, _, h, f in pool.lives]
+    assert found == [(lru, n, pytest.approx(h, abs=1e-5), f) for lru, n, _, h, f, _ in pool.lives]
     assert pool.values("SELECT DISTINCT complete FROM unit_lives") == [True]
     assert not {"unit_in_two_places", "unknown_serial"} & set(pool.findings())
 
 
 def test_a_batch_has_the_textbook_bounds_and_an_exact_test_against_the_rest(pool):
-    pumps = np.array([(n < 10, h, failed) for lru, n, _, h, failed in pool.lives if lru == "Pump"])
+    pumps = np.array(
+        [(n < 10, h, failed) for lru, n, _, h, failed, _ in pool.lives if lru == "Pump"]
+    )
     _, hours, failures = pumps[pumps[:, 0] == 1].sum(axis=0)
     _, all_hours, all_failures = pumps.sum(axis=0)
     row = pool.row("unit_rates", level="batch", lru="Pump", batch="B0")
@@ -89,9 +94,30 @@ def test_what_was_planted_is_marked_and_its_sound_fellows_are_not(pool):
 
 
 def test_part_lives_need_neither_positions_nor_parts_where_serials_tell_them(pool):
-    belts = np.array([(h, failed) for lru, _, _, h, failed in pool.lives if lru == "Belt"])
+    belts = np.array([(h, failed) for lru, _, _, h, failed, _ in pool.lives if lru == "Belt"])
     data = stats.CensoredData.right_censored(belts[:, 0], belts[:, 1] == 0)
     shape, _, scale = stats.weibull_min.fit(data, floc=0)
     row = pool.row("part_lives", wears_out=True)
     assert (row.lru, row.by_serial, row.failed) == ("Belt", True, belts[:, 1].sum())
     assert (row.shape, row.scale) == pytest.approx((shape, scale), rel=1e-3)
+
+
+def test_a_pattern_counts_the_units_that_failed_among_those_installed(pool):
+    def counted(row, chosen):
+        first, last = ((day - START.date()).days for day in (row.peak_start, row.peak_end))
+        own = [(n, on // 1440, end // 1440) for lru, n, on, *_, end in pool.lives if lru == row.lru]
+        failed = [n for n, _, off in own if chosen(n) and first <= off <= last]
+        installed = {n for n, on, off in own if chosen(n) and on <= last and off >= first}
+        return len(failed), len({*failed}), len(installed)
+
+    batches = pool.rows("FROM patterns WHERE pattern = 'batch'")
+    assert "Pump, batch B0" in [row.name for row in batches]
+    for row in batches:
+        in_batch = counted(row, lambda n, row=row: row.name.endswith(f"B{n // 10}"))
+        assert (row.failures, row.units, row.installed) == in_batch
+        assert row.share_of_units == close(row.units / row.installed)
+        assert row.share_of_units >= 0.6
+
+    row = pool.row("patterns", pattern="lru")
+    assert (row.lru, row.units, row.installed) == ("Pump", counted(row, lambda _: True)[1], 20)
+    assert "List Belt and Fan in parts" in pool.findings()["pattern_not_tested"].message

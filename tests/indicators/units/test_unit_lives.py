@@ -3,7 +3,7 @@
 import datetime as dt
 
 import pytest
-from project import Project, close
+from project import Project, close, command
 
 SERIALS = {"serial_off": "Off", "serial_on": "On"}
 USAGE = """
@@ -25,6 +25,7 @@ def followed(tmp_path_factory):
         A,DCU,Acme,1,2025-01-11
         N,DCU,Acme,1,2025-12-31
         X,DCU,Acme,1,2025-12-31
+        unseen,DCU,Acme,1,
         """,
     )
     project.deliver(
@@ -67,6 +68,7 @@ def followed(tmp_path_factory):
         """,
         columns=SERIALS,
     )
+    project.add("pattern", name="p", by="supplier", months=12, share_of_units="50 %")
     return project.run()
 
 
@@ -139,3 +141,45 @@ def test_an_unmapped_heading_keeps_its_meaning(fleet):
     job = fleet.run().row("work_orders")
     assert (job.started_at, job.serial_off) == (dt.datetime(2025, 2, 1), None)
     assert (job.extra, fleet.count("unit_lives")) == ('{"serial_off":"S1"}', 0)
+
+
+def test_a_listed_unit_that_no_job_names_may_have_been_on_from_the_start(followed):
+    row = followed.row("patterns")
+    assert (row.name, row.failures, row.units, row.installed) == ("supplier Acme", 3, 2, 4)
+
+
+@pytest.mark.parametrize(
+    ("keys", "said"),
+    [
+        ({"by": "batch", "failures": 2}, "map serial_off"),
+        ({"by": "code", "share_of_units": "5 %"}, 'add "lru" to by'),
+    ],
+)
+def test_a_pattern_that_cannot_know_its_units_is_refused(project, keys, said):
+    project.add("pattern", name="p", months=12, **keys)
+    assert said in project.refusal()
+
+
+def test_a_signed_pack_covers_formations_serials_and_units(fleet):
+    jobs, cars = "work_order_id,failure_id,started_at,Off,On\n", "asset,parent,starts_on,ends_on\n"
+    fleet.deliver("failures", "failure_id,occurred_at,asset\nF1,2025-03-01 08:00,C1")
+    fleet.deliver("work_orders", jobs + "W1,F1,2025-03-01 09:00,A,B", columns=SERIALS)
+    fleet.deliver("formations", cars + "C1,T1,2025-01-01,")
+    fleet.deliver("units", "serial,batch\nA,1\nB,1")
+    root = fleet.run().root
+    assert command("board", "sign", root, "--until", "2025-06-30", "--by", "Kim").exit_code == 0
+
+    # Nothing of this is in the signed period.
+    fleet.deliver("formations", cars + "C1,T1,2025-01-01,2025-08-31\nC1,T2,2025-09-01,", "b.csv")
+    fleet.deliver("units", "serial,batch\nC,2", "b.csv")
+    fleet.deliver("work_orders", jobs + "W2,,2025-09-01 09:00,B,C", "b.csv")
+    # All of this is.
+    fleet.deliver("formations", cars + "C1,T2,2025-01-01,2025-08-31", "c.csv")
+    fleet.deliver("units", "serial,batch\nA,9", "c.csv")
+    fleet.deliver("work_orders", jobs + "W1,F1,2025-03-01 09:00,Z,B", "c.csv")
+    assert sorted(fleet.run().tuples("SELECT records, record, detail FROM restated_records")) == [
+        ("formations", "C1 2025-01-01", "parent from T1 to T2"),
+        ("units", "A", "batch from 1 to 9"),
+        ("work_orders", "W1", "serial_off from A to Z"),
+    ]
+    assert command("board", "verify", root).exit_code == 0

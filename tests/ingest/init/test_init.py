@@ -144,8 +144,28 @@ def test_the_example_target_works_once_uncommented(desk):
             "decisions",
             {"decision": "pending"},
         ),
+        ("asset,parent,starts_on,ends_on\nC1,T1,2025-01-01,\n", "formations", {"parent": "T1"}),
+        ("Car,Train,From,To\nC1,T1,2025-01-01,2025-06-30\n", "formations", {"asset": "C1"}),
+        (
+            "Serial No,Part,Manufacturer,Lot,Warranty end\nS7,DCU,Acme,22,2026-03-31\n",
+            "units",
+            {"serial": "S7", "batch": "22", "warranty_until": dt.date(2026, 3, 31)},
+        ),
+        (
+            "WO,Train,Start,serial_off,S/N on\nW7,T1,2025-02-25 08:00,S7,S8\n",
+            "work_orders",
+            {"serial_off": "S7", "serial_on": "S8"},
+        ),
+        ("Vehicle,Parent,Start date,End date\nC1,T1,2025-01-21,\n", "assets", {"parent": "T1"}),
+        ("Car,Train,Start,End\nC1,T1,2025-02-25 08:00,2025-02-25 09:00\n", "failures", {}),
+        ("Date,Serial No,Part,Supplier,Batch\n2025-02-25,S7,DCU,Acme,22\n", "failures", {}),
+        ("S/N,Part,Qty,Supplier\n1,VCU,2,Acme\n2,DCU,8,Acme\n3,Fan,1,Acme\n", "parts", {}),
     ],
-    ids="Maximo SAP SAP-fields Korean usage odometer assets parts codes rulings".split(),  # noqa: SIM905
+    ids=[
+        *("Maximo", "SAP", "SAP-fields", "Korean", "usage", "odometer", "assets", "parts", "codes"),
+        *("rulings", "formations", "consists", "units", "serials"),
+        *("dated-cars", "failures-of-cars", "failures-of-units", "numbered-parts"),
+    ],
 )
 def test_usual_headings(desk, export, records, expected):
     desk.init(export=export)
