@@ -24,7 +24,7 @@ HERE = Path(__file__).parent
 PYTHON = sys.executable
 RAILRAM = shutil.which("railram", path=Path(PYTHON).parent) or "railram"
 MILLION = 1_000_000
-PARTS = ("sizes", "deliveries", "fits", "start-up", "tracking", "spill")
+PARTS = ("sizes", "deliveries", "periods", "fits", "start-up", "tracking", "spill")
 
 # What was measured, the result, the goal, and whether the goal holds.
 Row = tuple[str, str, str, bool | None]
@@ -132,6 +132,18 @@ def deliveries(work: Path, repeats: int) -> Iterator[Row]:
     yield at_most("the thousandth night, 1,000,000 held", costs[1] / costs[0], 1.5, "× ten files")
 
 
+def periods(work: Path, repeats: int) -> Iterator[Row]:
+    """100 targets judged in each of 60 months, against the same targets on one window."""
+    for failures in (5000, 100_000):
+        costs = []
+        for name, *every in (["one window"], ["periods", "every"]):
+            project = work / f"{name} {failures}"
+            measure(PYTHON, HERE / "contract.py", project, failures, *every)
+            costs.append(median(lambda project=project: first_load(project), repeats).seconds)
+        what = f"100 targets over 60 periods, {failures:,} failures"
+        yield at_most(what, costs[1] / costs[0], 2, f"× without periods ({costs[0]:.0f} s)")
+
+
 def fits(work: Path) -> Iterator[Row]:
     """The array fits, against `reliability`."""
     measure(PYTHON, HERE / "fits.py", work / "fits.json")
@@ -194,6 +206,7 @@ def main() -> None:
         parts = {
             "sizes": sizes(work, sorted(asked.sizes), asked.repeats),
             "deliveries": deliveries(work, asked.repeats),
+            "periods": periods(work, asked.repeats),
             "fits": fits(work),
             "start-up": start_up(work / "demo"),
             "tracking": tracking(work, work / "demo", asked.repeats),
