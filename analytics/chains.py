@@ -27,7 +27,7 @@ def _reached_from(moves: Flags, state: int) -> Flags:
     return _reached(moves, np.arange(len(moves)) == state)
 
 
-def _steady(rates: Floats) -> Floats:
+def steady(rates: Floats) -> Floats:
     """Solve a chain whose states all reach one another (Grassmann, Taksar and Heyman)."""
     rates, size = rates.copy(), len(rates)
     leaving = np.ones(size)
@@ -55,7 +55,7 @@ def _until_absorbed(rates: Floats, transient: Flags, ends: list[Flags]) -> tuple
     for place, end in enumerate(ends, inside):
         cycle[:inside, place] = rates[np.ix_(transient, end)].sum(axis=1)
         cycle[place, 0] = back
-    shares = _steady(cycle)
+    shares = steady(cycle)
     ended = shares[inside:].sum()
     return float(shares[:inside].sum() / (ended * back)), shares[inside:] / ended
 
@@ -76,7 +76,7 @@ def long_run(rates: Floats) -> Floats:
     chances = _until_absorbed(rates, transient, closed)[1] if transient.any() else np.ones(1)
     shares = np.zeros(len(rates))
     for members, chance in zip(closed, chances, strict=True):
-        shares[members] = chance * _steady(rates[np.ix_(members, members)])
+        shares[members] = chance * steady(rates[np.ix_(members, members)])
     return shares
 
 

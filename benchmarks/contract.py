@@ -28,7 +28,7 @@ def targets(failures: int) -> list[str]:
         "availability": 'at_least = "99 %"',
     }
     return [
-        f'[[target]]\nname = "{name} {lru}"\nindicator = "{name}"\nlru = "L{lru}"\n{keys}\n'
+        f'[[target]]\nname = "{name} {lru}"\nindicator = "{name}"\nlru = "L{lru:02}"\n{keys}\n'
         for name, keys in asked.items()
         for lru in range(LRUS)
     ]
@@ -44,7 +44,7 @@ def write(folder: Path, failures: int, periods: bool) -> None:
         "failure_id": np.arange(failures),
         "occurred_at": occurred,
         "asset": [f"T{n}" for n in random.integers(0, TRAINS, failures)],
-        "lru": [f"L{n}" for n in random.integers(0, LRUS, failures)],
+        "lru": [f"L{n:02}" for n in random.integers(0, LRUS, failures)],
         "delay_min": np.ceil(random.lognormal(1.5, 0.9, failures)),
         "restored_at": occurred + pd.to_timedelta(repair_min, "min"),
         "no_fault_found": random.random(failures) < 0.2,

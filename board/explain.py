@@ -13,7 +13,7 @@ from railram.core.results.verdicts import SCORECARD
 from railram.core.settings import Settings, Target
 from railram.core.sql import Connection, literal
 from railram.core.words import listed
-from railram.indicators.tables.verdicts.outcome import Shown
+from railram.indicators.tables.verdicts.judging import Shown
 from railram.indicators.tables.verdicts.scorecard import judge, rows_of
 from railram.indicators.targets.method import BY_STANDING, Listing, Method, Step
 from railram.reports.cells import VERDICTS

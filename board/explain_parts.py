@@ -6,7 +6,8 @@ from collections.abc import Iterator, Sequence
 from railram.core.columns import Table
 from railram.core.errors import RailramError, suggest
 from railram.core.results.verdicts import TARGET_ASSETS, TARGET_PERIODS
-from railram.indicators.tables.verdicts.outcome import Outcome, Shown
+from railram.indicators.tables.verdicts.judging import Shown
+from railram.indicators.tables.verdicts.outcome import Outcome
 from railram.indicators.tables.verdicts.scorecard import rows_of
 from railram.reports.document import Kind, ReportColumn, ReportTable
 

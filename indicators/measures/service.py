@@ -8,8 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from railram.analytics import markov
-from railram.analytics.arrays import Floats, Grouped
+from railram.analytics.arrays import Floats, Grouped, Ints
 from railram.analytics.availability import Markov
+from railram.analytics.chains import steady
 from railram.analytics.outages import down_time_bounds
 from railram.core.words import count
 from railram.indicators.measures.in_service import InService
@@ -47,23 +48,35 @@ class Chain:
         seen = np.argwhere((self.moves > 0) & (self.hours[:, None] > 0)).tolist()
         return [(left, to, float(self.moves[left, to] / self.hours[left])) for left, to in seen]
 
-    def solved(self, times: Floats | tuple[()] = ()) -> Markov | None:
-        """The measured chain, or None unless every state visited was both left and entered."""
+    @cached_property
+    def _states(self) -> Ints | None:
+        """The states visited, or None unless each was both left and entered, and one is up."""
         visited = np.flatnonzero(self.hours > 0)
+        if (
+            len(visited) < 2
+            or visited[0] >= self.first_down
+            or self.moves[:, self.hours == 0].any()
+        ):
+            return None
         linked = np.linalg.matrix_power((self.moves > 0) + np.eye(STATES), STATES) > 0
-        up = [int(state) for state in visited if state < self.first_down]
-        if len(visited) < 2 or not up or not linked[np.ix_(visited, visited)].all():
+        return visited if linked[visited][:, visited].all() else None
+
+    def solved(self, times: Floats | tuple[()] = ()) -> Markov | None:
+        """The measured chain, if it can be solved."""
+        if self._states is None:
             return None
-        if self.moves[:, self.hours == 0].any():
-            return None
-        return markov(self.transitions, up, times)
+        return markov(
+            self.transitions, self._states[self._states < self.first_down].tolist(), times
+        )
 
     def fit(self, confidence: float) -> Fit:
         """The availability, with bounds that carry both how often and how long."""
         if not self.clock_h:
             return NO_FIT
-        solved = self.solved()
-        estimate = self.observed if solved is None else solved.availability or 0
+        estimate, states = self.observed, self._states
+        if states is not None:
+            shares = steady(self.moves[states][:, states] / self.hours[states, None])
+            estimate = float(shares[states < self.first_down].sum() / shares.sum())
         down = down_time_bounds(Grouped.one(self.spell_h), confidence)
         lower, upper = (1 - float(hours[0]) / self.clock_h for hours in (down.upper, down.lower))
         return Fit(estimate, max(min(lower, estimate), 0), max(upper, estimate))

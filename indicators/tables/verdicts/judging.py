@@ -58,6 +58,20 @@ class Judgement:
         )
 
 
+@dataclass(frozen=True)
+class Shown:
+    """A row that is published, and the judgement whose figures it has."""
+
+    row: Row
+    judged: Judgement
+
+    @classmethod
+    def without_data(cls, method: Method, why: str, **columns: object) -> "Shown":
+        """Return a row of no_data."""
+        judged = Judgement.of(method, NoData(why))
+        return cls(judged.row | columns, judged)
+
+
 def nothing_to_judge(method: Method) -> NoData | None:
     """Say why a target has no data at all, if so. Refuse one that can't be judged as written."""
     warehouse, scope = method.warehouse, method.scope

@@ -1,21 +1,20 @@
 """Judges one target whole: each period of each train, and from those the target."""
 
 import datetime as dt
-import math
-from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import islice, takewhile
 
 from railram.core.errors import RailramError
 from railram.core.findings import Finding
-from railram.core.words import count, listed
+from railram.core.words import count
+from railram.indicators.tables.verdicts.all_trains import of_all, periods_of_all
 from railram.indicators.tables.verdicts.damages import DAMAGES, priced, totals
 from railram.indicators.tables.verdicts.in_a_row import in_a_row, streaks
 from railram.indicators.tables.verdicts.judging import (
     VERDICTS,
-    Judgement,
     Row,
+    Shown,
     commonest_doubt,
     nothing_to_judge,
     withholding,
@@ -23,22 +22,12 @@ from railram.indicators.tables.verdicts.judging import (
 from railram.indicators.tables.verdicts.series import Entry, Slot, entries_of, slots_of
 from railram.indicators.tables.verdicts.subjects import Subject, subjects_of
 from railram.indicators.targets.method import Method
-from railram.indicators.verdicts.evidence import NoData
 from railram.indicators.verdicts.gaps import Gaps
 from railram.warehouse.periods import periods_of
 from railram.warehouse.scope import Division
 from railram.warehouse.window import Window, agreed_end, asked_end, is_final
 
 MOST_JUDGED = 100_000
-_WORST_FIRST = ("not_met", "undecided", "no_data", "met")
-
-
-@dataclass(frozen=True)
-class Shown:
-    """A row that is published, and the judgement whose figures it has."""
-
-    row: Row
-    judged: Judgement
 
 
 @dataclass(frozen=True)
@@ -57,11 +46,11 @@ def outcome_of(method: Method, gaps: Gaps) -> Outcome:
     target, warehouse = method.target, method.warehouse
     final = is_final(warehouse.settings.project, warehouse.facts, target)
     if nothing := nothing_to_judge(method):
-        return Outcome(_without_data(method, nothing.why, final=final))
+        return Outcome(Shown.without_data(method, nothing.why, final=final))
     subjects = subjects_of(method)
     if not subjects:
         why = "No train is known in this target's scope. Deliver a register, or usage by asset."
-        return Outcome(_without_data(method, why, final=final))
+        return Outcome(Shown.without_data(method, why, final=final))
     ended, ahead, end = _periods(method)
     if len(ended) * len(subjects) > MOST_JUDGED:
         raise RailramError(
@@ -77,7 +66,7 @@ def outcome_of(method: Method, gaps: Gaps) -> Outcome:
         for subject, own in zip(subjects, slots, strict=True)
     ]
     _complete_rows(method, series)
-    periods = _periods_of_all(method, ended, series)
+    periods = periods_of_all(method, ended, series)
     standing = [
         _standing(method, subject, entries, own[len(entries) :], end)
         for subject, entries, own in zip(subjects, series, slots, strict=True)
@@ -91,9 +80,9 @@ def outcome_of(method: Method, gaps: Gaps) -> Outcome:
     every_row = [one.row for one in parts]
     if not standing:
         why = f'No whole period of "{target.every}" that counts has ended in the window yet.'
-        score = _without_data(method, why, final=False)
+        score = Shown.without_data(method, why, final=False)
     else:
-        score = _of_all(standing) if target.by_train else standing[0]
+        score = of_all(standing) if target.by_train else standing[0]
         score = _finished(method, gaps, score, ahead, final)
     return Outcome(
         Shown(score.row | totals(every_row), score.judged),
@@ -102,11 +91,6 @@ def outcome_of(method: Method, gaps: Gaps) -> Outcome:
         asset_periods=parts if target.every and target.by_train else [],
         findings=[*_findings(method, every_row)],
     )
-
-
-def _without_data(method: Method, why: str, **more: object) -> Shown:
-    judged = Judgement.of(method, NoData(why))
-    return Shown(judged.row | more, judged)
 
 
 def _periods(method: Method) -> tuple[list[Window], list[Window], dt.date | None]:
@@ -152,26 +136,6 @@ def _complete_rows(method: Method, series: Sequence[Sequence[Entry]]) -> None:
                 entry.row.update(price)
 
 
-def _periods_of_all(
-    method: Method, ended: Sequence[Window], series: Sequence[Sequence[Entry]]
-) -> list[Shown]:
-    """Return a row for each period; where each train is judged, for all of the trains."""
-    by_period = defaultdict(list)
-    for entry in (entry for entries in series for entry in entries):
-        by_period[entry.slot.period].append(Shown(entry.row, entry.judged))
-    if not method.target.by_train:
-        return [own[0] for own in by_period.values()]
-    found = []
-    for period in ended:
-        days = {"period_start": period.first, "period_end": period.last, "suspended": False}
-        nobody = _without_data(method, "No train was in service.", **days)
-        counting = [one for one in by_period[period] if not one.row["suspended"]]
-        found.append(_of_all(counting) if counting else [*by_period[period], nobody][0])
-    slots = [Slot(p, p, one.row["suspended"], True) for p, one in zip(ended, found, strict=True)]
-    met = streaks(slots, [one.row["verdict"] == "met" for one in found])
-    return [Shown(one.row | {"in_a_row": n}, one.judged) for one, n in zip(found, met, strict=True)]
-
-
 def _standing(
     method: Method,
     subject: Subject,
@@ -184,10 +148,14 @@ def _standing(
     shown = counting[-1] if counting else None
     of_row: Row = {}
     if needed := method.target.in_a_row:
-        of_row, achieved = in_a_row(needed, entries, ahead, end)
+        if subject.serving.last < (end or dt.date.max):
+            end = subject.serving.last
+        of_row, achieved = in_a_row(needed, entries, ahead, end, method.scope.window.last)
         shown = shown if achieved is None else entries[achieved]
     if not shown:
-        return _without_data(method, "It has no period that counts.", asset=subject.train, **of_row)
+        return Shown.without_data(
+            method, "It has no period that counts.", asset=subject.train, **of_row
+        )
     row, period = shown.row, shown.slot.period
     reason = row["reason"]
     if method.target.every:
@@ -196,37 +164,6 @@ def _standing(
         reason, row = f"{of_row['reason']} {reason}", row | {"withheld": None}
     prices = totals([entry.row for entry in entries])
     return Shown(row | of_row | {"reason": reason} | prices, shown.judged)
-
-
-def _of_all(trains: Sequence[Shown]) -> Shown:
-    """Return the worst train's row, with the verdicts and the damages of them all."""
-
-    def badness(one: Shown) -> tuple[float, ...]:
-        row, at_least = one.row, one.judged.method.target.at_least
-        ratio = row.get("estimate", math.nan) / row["required"]
-        ratio = -math.inf if math.isnan(ratio) else ratio if at_least else -ratio
-        # The last to achieve a run is the worst, and so is the one with the shortest row.
-        achieved = row.get("achieved_on")
-        progress = -achieved.toordinal() if achieved else (row.get("in_a_row") or 0)
-        of_row = progress if achieved or one.judged.method.target.in_a_row else 0
-        return _WORST_FIRST.index(row["verdict"]), bool(row.get("withheld")), of_row, ratio
-
-    worst, row = min(trains, key=badness), {}
-    for name in VERDICTS:
-        found = {one.row[name] for one in trains}
-        row[name] = (
-            "not_met" if "not_met" in found else "undecided" if len(found) > 1 else min(found)
-        )
-    tally = Counter(one.row["verdict"] for one in trains)
-    told = [f"{tally[v]:,} {v.replace('_', ' ')}" for v in ("met", *_WORST_FIRST[:3]) if tally[v]]
-    row["reason"] = (
-        f"Of {count(len(trains), 'train')}: {listed(told)}. The worst is {worst.row['asset']}. "
-        f"{worst.row['reason']}"
-    )
-    row["withheld"] = worst.row.get("withheld") if row["verdict_if_whole"] == "met" else None
-    # What one train has to spare says nothing of the others.
-    row["failures_allowed"] = None
-    return Shown(worst.row | row | totals([one.row for one in trains]), worst.judged)
 
 
 def _finished(

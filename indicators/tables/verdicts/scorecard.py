@@ -14,9 +14,9 @@ from railram.core.results.verdicts import (
     TARGET_PERIODS,
 )
 from railram.indicators.coverage.gaps import Coverage
-from railram.indicators.tables.verdicts.judging import Row
+from railram.indicators.tables.verdicts.judging import Row, Shown
 from railram.indicators.tables.verdicts.methods import METHODS
-from railram.indicators.tables.verdicts.outcome import Outcome, Shown, outcome_of
+from railram.indicators.tables.verdicts.outcome import Outcome, outcome_of
 from railram.indicators.targets.method import Method
 from railram.indicators.verdicts.gaps import Gaps
 from railram.warehouse.graph import model

@@ -46,11 +46,13 @@ def slots_of(method: Method, subject: Subject, periods: Sequence[Window]) -> Ite
     for place, period in enumerate(own):
         since = 0 if moving == "all" else place + 1 - moving
         pooled = Window(own[since].first, period.last) if since >= 0 else None
-        suspended = marks(method.scope.suspensions, period, subject.fleet, subject.train).all()
+        suspended = all(
+            marks(method.scope.suspensions, period, *one).all() for one in subject.members
+        )
         # Under "all" the first period stays in for good, so only each one's own days matter.
         days = period if moving == "all" else pooled
         whole = days and subject.serving.first <= days.first and days.last <= subject.serving.last
-        yield Slot(period, pooled, bool(suspended), bool(whole))
+        yield Slot(period, pooled, suspended, bool(whole))
 
 
 def entries_of(

@@ -15,7 +15,8 @@ class Subject:
     """One train or, with no name, the trains together."""
 
     train: str | None
-    fleet: str | None
+    # The fleets and trains that it stands for, where suspensions may tell them apart.
+    members: tuple[tuple[str | None, str | None], ...]
     # It is judged in each period that has any of these days.
     seen: Window
     # A period counts towards its row only if it has none but these.
@@ -29,14 +30,16 @@ def subjects_of(method: Method) -> list[Subject]:
     """Return the trains that a target judges singly, or else the one subject of them all."""
     warehouse, scope = method.warehouse, method.scope
     start, always = warehouse.settings.project.start, Window(scope.window.first, dt.date.max)
+    clock = warehouse.service_periods(scope)
     if not method.target.by_train:
         [(entered_on, known)] = rows(
             warehouse.db,
             f"""SELECT min(aged_from), bool_and(age_known) FROM register
             WHERE NOT is_car AND coalesce(fleet = {literal(scope.fleet)}, true)""",
         )
-        return [Subject(None, scope.fleet, scope.window, always, entered_on or start, bool(known))]
-    clock = warehouse.service_periods(scope)
+        units = rows(warehouse.db, f"SELECT fleet, train FROM {clock}") if scope.suspensions else []
+        members = (*units,) or ((scope.fleet, None),)
+        return [Subject(None, members, scope.window, always, entered_on or start, bool(known))]
     sql = query(
         __file__,
         "trains",
@@ -52,7 +55,7 @@ def subjects_of(method: Method) -> list[Subject]:
     return [
         Subject(
             row["train"],
-            row["fleet"] or scope.fleet,
+            ((row["fleet"] or scope.fleet, row["train"]),),
             Window(row["first"], row["last"]),
             Window(row["serves_from"] or row["first"], row["retired_on"] or always.last),
             row["entered_on"] or start,

@@ -47,7 +47,12 @@ def contract(tmp_path_factory):
     ]
     project.add("calendar", name="rail", periods=[{"start": a, "end": b} for a, b in listed])
     project.add(
-        "suspension", start="2025-05-01", end="2025-05-31", reason="strike", targets="strike"
+        "suspension",
+        start="2025-05-01",
+        end="2025-05-31",
+        reason="strike",
+        targets="strike",
+        assets=["T1", "T2"],
     )
     by_age = [{"from": "12 months", "at_least": "15000 km"}]
     over = "1000 * greatest(0, own_failures - 2)"
