@@ -162,7 +162,7 @@ def _map(draft: Draft, column: Column) -> None:
         if len(set(sample.values)) > 20:
             mapping["blank"] = ["0"]
             note += "; 0 seems to mean none"
-    elif isinstance(column, Moment) and column.name != "updated_at":
+    elif column.name == "ends_on" or (isinstance(column, Moment) and column.name != "updated_at"):
         never = sorted({v for v in sample.values if re.search(r"\b9999\b", v)})
         if never:
             mapping["blank"] = never[:5]

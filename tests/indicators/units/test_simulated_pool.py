@@ -7,6 +7,7 @@ from collections import deque
 import numpy as np
 import pytest
 from project import Project, close, lower_bound, upper_bound
+from reports.reading import report_of
 from scipy import stats
 
 START, DAYS = dt.datetime(2025, 1, 1), 365
@@ -121,3 +122,10 @@ def test_a_pattern_counts_the_units_that_failed_among_those_installed(pool):
     row = pool.row("patterns", pattern="lru")
     assert (row.lru, row.units, row.installed) == ("Pump", counted(row, lambda _: True)[1], 20)
     assert "List Belt and Fan in parts" in pool.findings()["pattern_not_tested"].message
+
+
+def test_the_report_names_the_worst_and_lists_its_batch(pool):
+    report = report_of(pool)
+    assert "than chance explains: " in report.prose("Units by serial number")
+    assert "batch B0 (Pump)" in report.prose("Units by serial number")
+    assert report.rows("Units that failed more than once")[0]["Serial"] == "39"

@@ -144,7 +144,12 @@ def test_the_example_target_works_once_uncommented(desk):
             "decisions",
             {"decision": "pending"},
         ),
-        ("asset,parent,starts_on,ends_on\nC1,T1,2025-01-01,\n", "formations", {"parent": "T1"}),
+        (
+            "asset,parent,starts_on,ends_on\n"
+            "C1,T2,2025-02-01,9999-12-31\nC1,T1,2025-01-01,2025-01-31\n",
+            "formations",
+            {"parent": "T2", "ends_on__text": None},
+        ),
         ("Car,Train,From,To\nC1,T1,2025-01-01,2025-06-30\n", "formations", {"asset": "C1"}),
         (
             "Serial No,Part,Manufacturer,Lot,Warranty end\nS7,DCU,Acme,22,2026-03-31\n",

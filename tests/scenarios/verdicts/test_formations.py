@@ -36,6 +36,10 @@ def reformed(tmp_path_factory):
         C9,T3,2025-10-01,
         """,
     )
+    head = "asset,parent,starts_on,ends_on\n"
+    spare = "C3,T1,2025-01-01,\nC4,T1,2025-01-01,\nC4,T2,2025-06-01,soon"
+    project.deliver("formations", head + spare, "b.csv")
+    project.deliver("formations", head + "C3,T1,2025-01-01,2025-01-31", "c.csv")
     project.deliver(
         "failures",
         """
@@ -44,6 +48,9 @@ def reformed(tmp_path_factory):
         july,2025-07-01 00:00,C1
         torn,2025-03-15 08:00,C2
         registered,2025-02-01 08:00,C9
+        unplaced,2025-02-01 08:00,C3
+        sound,2025-05-31 08:00,C4
+        spoilt,2025-06-01 08:00,C4
         """,
     )
     project.deliver("work_orders", "asset,started_at,active_h\nC1,2025-11-01 08:00,3")
@@ -54,6 +61,7 @@ def reformed(tmp_path_factory):
     project.target("mdbf", "car", at_least="1 km", where="asset = 'C1'")
     project.target("mttr", "repairs", at_most="9 h", fleet="B")
     project.target("fleet_availability", "offered", at_least="1 %", fleet="B")
+    project.target("mdbf", "each", at_least="1 km", each="asset", fleet="B")
     return project.run()
 
 
@@ -62,7 +70,10 @@ def test_a_failure_has_the_train_and_the_fleet_of_its_day(reformed):
         ("july", "T3", "B"),
         ("june", "T1", "A"),
         ("registered", "T2", "A"),
+        ("sound", "T1", "A"),
+        ("spoilt", None, "A"),
         ("torn", None, None),
+        ("unplaced", None, "A"),
     ]
 
 
@@ -71,13 +82,16 @@ def test_an_unknown_train_is_in_doubt_only_where_it_matters(reformed):
     assert reformed.standings("B") == {
         "july": "counted",
         "june": "out",
-        "registered": "out",
         "torn": "in_doubt",
-    }
+    } | dict.fromkeys(["registered", "sound", "spoilt", "unplaced"], "out")
     found = reformed.findings()
     assert "C2 on 2025-03-15" in found["train_unknown"].message
     assert "C2 on 2025-03-01" in found["formations_overlap"].message
     assert "unknown_asset" not in found
+
+
+def test_only_trains_are_judged_one_by_one(reformed):
+    assert reformed.tuples("SELECT asset, failures FROM target_assets") == [("T3", 1)]
 
 
 def test_a_car_is_as_old_as_its_train(reformed):
@@ -126,3 +140,15 @@ def test_a_changed_register_is_told_of_until_formations_settle_it(project):
     project.deliver("assets", head + "T1,B,", "c.csv")
     moved = project.run().findings()["register_moved_failures"]
     assert (moved.records, "4 from fleet A to B." in moved.message) == (4, True)
+
+
+def test_a_snapshot_moves_a_car_by_leaving_it_out_and_no_other(project):
+    head = "asset,fleet,parent\nT1,A,\nC2,X,T2\n"
+    usage = "asset,fleet,period_start,period_end,distance_km\nT2,B,2025-01-01,2025-12-31,9"
+    project.deliver("usage", usage)
+    project.deliver("assets", head + "C1,,T1", delivery="snapshot")
+    project.deliver("assets", head, "b.csv")
+    project.deliver("failures", "occurred_at,asset\n2025-02-01,C1\n2025-02-01,C2")
+    moved = project.run().findings()["register_moved_failures"]
+    assert moved.records == 1
+    assert "1 from train T1 to C1 and 1 from fleet A to no fleet" in moved.message

@@ -41,13 +41,18 @@ climb AS (
 earlier AS (
     SELECT
         failed.* REPLACE (coalesce(train, failed.asset) AS train),
-        climbed.name AS train_then, steps, coalesce(its.name, own.name) AS fleet_then
+        climbed.name AS train_then, steps,
+        -- A car's own fleet yields to its train's, which usage may give: alone it shows no move.
+        coalesce(its.name, if(
+            own.name = newest.name AND folded(climbed.name) = folded(coalesce(train, failed.asset)), NULL, own.name
+        )) AS fleet_then
     FROM failed
     JOIN (SELECT rid, arg_max(name, steps) AS name, max(steps) AS steps FROM climb GROUP BY rid) AS climbed USING (rid)
     LEFT JOIN versions AS its ON its.asset = folded(climbed.name) AND its.what = 'fleet'
         AND occurred_at >= its.since AND occurred_at < its.until
     LEFT JOIN versions AS own ON own.asset = folded(failed.asset) AND own.what = 'fleet'
         AND occurred_at >= own.since AND occurred_at < own.until
+    LEFT JOIN (FROM versions WHERE what = 'fleet' AND NOT isfinite(until)) AS newest ON newest.asset = own.asset
 ),
 moves AS (
     SELECT rid, 'train' AS what, train_then AS was, train AS now FROM earlier
