@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from railram.core import words
+from railram.core.verdict_words import WORDS
 from railram.reports.document import (
     Amount,
     Cell,
@@ -20,7 +21,7 @@ from railram.reports.document import (
 )
 from railram.reports.text import clean
 
-VERDICTS = {"met": "Met", "not_met": "Not met", "undecided": "Undecided", "no_data": "No data"}
+VERDICTS = {key: text.capitalize() for key, text in WORDS.items()}
 NUMBERS = ("count", "figure", "percent", "change")
 BLANK = "–"
 # Written out, because strftime follows the machine's language.
@@ -75,7 +76,7 @@ def shown(cell: Cell, column: ReportColumn) -> str:
         case Amount(value=int() | float() as number):
             rounding = value.rounding or column.rounding
             if value.against and rounding != "exact" and 0 < number < math.inf:
-                return words.amount(number, clean(value.unit), rounding, value.against)
+                return words.amount(number, clean(value.unit), rounding, value.against).rstrip()
             return f"{_figure(number, rounding, value.unit == '%')} {clean(value.unit)}".rstrip()
         case int() | float():
             return _number(value, column)

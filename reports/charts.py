@@ -32,10 +32,11 @@ class Axis:
 class DataSeries:
     """Values of y against x. With no label it stays out of the legend.
 
-    A step holds its value until the next x. Bars at the same x are stacked.
+    A step holds its value until the next x. Levels are a line from each odd point to the next.
+    Bars at the same x are stacked.
     """
 
-    kind: Literal["line", "dashed", "step", "points", "bars"]
+    kind: Literal["line", "dashed", "step", "levels", "points", "bars"]
     label: str
     x: Values
     y: Values
@@ -56,6 +57,7 @@ class Band:
     high: Values
     tone: Tone = "main"
     step: bool = False
+    striped: bool = False
 
     def __post_init__(self) -> None:
         if not len(self.x) == len(self.low) == len(self.high):

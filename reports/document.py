@@ -11,7 +11,6 @@ from typing import Literal, TypeAlias
 from railram.core.words import Limit
 from railram.reports.charts import Chart
 
-Verdict: TypeAlias = Literal["met", "not_met", "undecided", "no_data"]
 Kind: TypeAlias = Literal[
     "text",
     "code",  # text in a fixed-width face: a path, a hash, an expression
@@ -81,7 +80,7 @@ class Outcome:
     """The verdict on one target, with what the target requires and the verdict's reason."""
 
     target: str
-    verdict: Verdict
+    verdict: str  # a key of cells.VERDICTS
     reason: str
     requirement: str = ""
 
@@ -135,6 +134,7 @@ class ReportTable:
     the top of a longer table, `total` is that table's length. `source` names the table in
     railram.duckdb that holds them all. With no rows, the table shrinks to its title and `empty`.
     A table `in_pack` has a workbook beside it, and may be for another period than railram.duckdb.
+    One that is `only_in` the page or the workbook is left out of the other.
     """
 
     title: str
@@ -147,6 +147,7 @@ class ReportTable:
     source: str = ""
     empty: str = "None."
     in_pack: bool = False
+    only_in: Literal["page", "workbook"] | None = None
 
     def __post_init__(self) -> None:
         if all(column.excel_only for column in self.columns):

@@ -34,7 +34,8 @@ def write_excel(document: Document, path: Path) -> None:
             place = f"{number}  {section.title}"
             if not section.blocks:
                 row = _write_entry(contents, row, place, "", section.empty)
-            for table in (block for block in section.blocks if isinstance(block, ReportTable)):
+            tables = (block for block in section.blocks if isinstance(block, ReportTable))
+            for table in (table for table in tables if table.only_in != "page"):
                 for start in range(0, max(len(table.rows), 1), SHEET_ROWS):
                     name = _sheet_name(table.title, names)
                     rows = table.rows[start : start + SHEET_ROWS]

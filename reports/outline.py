@@ -17,7 +17,9 @@ from railram.reports.text import clean
 STATUS = {"draft": "Draft", "signed": "Signed", None: ""}
 COLOURS = {
     "met": svg.TONES["good"],
+    "met_so_far": svg.TONES["good"],
     "not_met": svg.TONES["bad"],
+    "not_met_so_far": svg.TONES["bad"],
     "undecided": "#8f5a00",
     "no_data": svg.GREY,
 }
@@ -36,6 +38,21 @@ ICONS = {
         16, 16, [svg.tag("path", d=shape, fill=COLOURS[verdict]), svg.stroke(sign, "#fff", 1.8)]
     )
     for verdict, (shape, sign) in _SIGNS.items()
+}
+# A verdict that may still change has its shape in outline.
+ICONS |= {
+    f"{verdict}_so_far": svg.picture(
+        16,
+        16,
+        [
+            svg.tag(
+                "g",
+                svg.stroke("".join(_SIGNS[verdict]), COLOURS[verdict], 1.8),
+                transform="translate(1 1) scale(0.875)",
+            )
+        ],
+    )
+    for verdict in ("met", "not_met")
 }
 
 
@@ -62,6 +79,7 @@ def outline(document: Document, *, phone: bool) -> dict[str, Any]:
 
 
 def _blocks(content: Sequence[Block], phone: bool) -> Iterator[dict[str, Any]]:
+    content = [b for b in content if not (isinstance(b, ReportTable) and b.only_in == "workbook")]
     for _, run in groupby(content, key=lambda block: isinstance(block, Chart)):
         charts = []
         for block in run:
@@ -92,10 +110,12 @@ def _block(block: Block) -> dict[str, Any]:
     fields: dict[str, Any] = _printable(block)
     if isinstance(block, Verdicts):
         tally = Counter[str](outcome.verdict for outcome in block.outcomes)
+        # These are shown even if no target has them.
+        always = [name for name in ("met", "not_met", "undecided") if not tally[f"{name}_so_far"]]
         fields["tally"] = [
             {"verdict": verdict, "count": tally[verdict]}
             for verdict in cells.VERDICTS
-            if tally and (tally[verdict] or verdict != "no_data")
+            if tally and (tally[verdict] or verdict in always)
         ]
     return fields
 

@@ -15,6 +15,7 @@ from railram.reports.sections.doubts import doubts
 from railram.reports.sections.growth import growth
 from railram.reports.sections.outlook import outlook
 from railram.reports.sections.patterns import patterns
+from railram.reports.sections.periods import periods
 from railram.reports.sections.quality import quality
 from railram.reports.sections.redundancy import redundancy
 from railram.reports.sections.reliability import reliability
@@ -32,6 +33,7 @@ from railram.reports.wording import period
 _SECTIONS = (
     scorecard,
     restatements,
+    periods,
     reliability,
     doubts,
     causes,

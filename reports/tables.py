@@ -3,7 +3,7 @@
 from typing import Any
 
 from railram.reports import cells
-from railram.reports.document import Cell, Gauge, Marked, ReportColumn, ReportTable
+from railram.reports.document import Amount, Cell, Gauge, Marked, ReportColumn, ReportTable
 from railram.reports.figures.rows import draw_gauge
 from railram.reports.text import clean, shorten, width
 
@@ -48,13 +48,14 @@ def text_width(text: str, kind: str) -> float:
 
 def _cell(cell: Cell, column: ReportColumn) -> dict[str, Any]:
     value = cells.plain(cell)
+    long_unit = isinstance(value, Amount) and " " in value.unit
     # A row can't be split between pages, so it must never be taller than one.
     lines = shorten(cells.shown(cell, column), LONGEST_CELL).split("\n", _MOST_LINES - 1)
     return {
         "text": "\n".join(line.replace("\n", " ") for line in lines),
         "marked": isinstance(cell, Marked),
-        # Figures and dates are never broken; words are, in whatever column they stand.
-        "whole": not isinstance(value, str | Gauge),
+        # Figures and dates are never broken; words are, and so is a unit of several words.
+        "whole": not (isinstance(value, str | Gauge) or long_unit),
         "verdict": value if column.kind == "verdict" and value in cells.VERDICTS else "",
         "gauge": draw_gauge(value) if isinstance(value, Gauge) else "",
     }

@@ -1,11 +1,20 @@
 """The text that every document uses for windows, targets, settings and rows."""
 
 import datetime as dt
+import re
 from collections.abc import Mapping
 from typing import Any
 
 from railram.core.settings import INDICATORS, Target
+from railram.core.settings.periods import COMMON_PERIODS, length_of
+from railram.core.words import count, listed
 from railram.reports.cells import day
+
+_MOST_STEPS = 3  # that a requirement lists
+_TOLD = {
+    *("name", "title", "clause", "indicator", "at_least", "at_most"),
+    *("steps", "every", "moving", "in_a_row", "each"),
+}
 
 
 def period(first: dt.date, last: dt.date | None) -> str:
@@ -14,15 +23,55 @@ def period(first: dt.date, last: dt.date | None) -> str:
 
 
 def requirement(target: Target) -> str:
-    """Return what a target asks for: "MDBF at least 9,000 km"."""
+    """Return what a target asks for: "MDBF at least 9,000 km; each month, until 6 in a row"."""
     label = INDICATORS[target.indicator].label
-    return f"{label} {target.direction.replace('_', ' ')} {target.required}"
+    label = f"Weighted {label.lower()}" if target.weight else label
+    asked = f"{label} {target.direction.replace('_', ' ')} {target.required}"
+    steps = _steps(target)
+    if len(steps) > _MOST_STEPS:
+        asked += f", then in {len(steps)} steps to {steps[-1]}"
+    elif steps:
+        asked += f", then {listed(steps)}"
+    if not target.every:
+        return f"{asked}, for each train" if target.by_train else asked
+    terms = [f"{asked}; judged {'for each train ' * target.by_train}{_how_often(target.every)}"]
+    if target.moving != 1:
+        terms.append(f"on {pooling(target)}")
+    if target.in_a_row:
+        terms.append(
+            f"until {target.in_a_row} in a row {'are' if target.in_a_row > 1 else 'is'} met"
+        )
+    return ", ".join(terms)
+
+
+def pooling(target: Target) -> str:
+    """Return what each period of a target is judged on: "the last 3 months together"."""
+    noun = target.every if target.every in COMMON_PERIODS else "period"
+    if target.moving == "all":
+        return f"all {noun}s so far"
+    return f"the last {target.moving} {noun}s together"
+
+
+def _how_often(every: str) -> str:
+    if every in COMMON_PERIODS or length_of(every):
+        return f"every {re.sub(r' ?d$', ' days', every)}"
+    return f'every period of the calendar "{every}"'
+
+
+def _steps(target: Target) -> list[str]:
+    def since(start: dt.date | int) -> str:
+        if isinstance(start, dt.date):
+            return f"from {day(start)}"
+        return f"after {count(start, 'month')} in service"
+
+    return [f"{step.at_least or step.at_most} {since(step.since)}" for step in target.steps]
 
 
 def conditions(target: Target) -> str:
-    """Return a target's scope and options on one line, with the keys of railram.toml."""
-    shown = {"name", "clause", "indicator", "at_least", "at_most"}
-    given = target.model_dump(mode="json", by_alias=True, exclude=shown, exclude_defaults=True)
+    """Return what `requirement` leaves out on one line, with the keys of railram.toml."""
+    given = target.model_dump(mode="json", by_alias=True, exclude=_TOLD, exclude_defaults=True)
+    if len(target.steps) > _MOST_STEPS:
+        given["steps"] = _steps(target)
     return keys(given)
 
 

@@ -1,7 +1,6 @@
 """railram report: a board pack for a period."""
 
 import datetime as dt
-from collections import Counter
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -9,7 +8,8 @@ import click
 
 from railram.commands import common
 from railram.commands.printing import warn
-from railram.core.words import count, listed
+from railram.core.verdict_words import verdict_counts
+from railram.core.words import count
 
 if TYPE_CHECKING:
     from railram.board.packs import Pack
@@ -36,10 +36,7 @@ def report(project: Path, until: dt.date | None) -> None:
 def show(pack: "Pack") -> None:
     """Print a pack's tally, its warnings and where it is."""
     warn(pack.warnings)
-    tally = Counter(row["verdict"] for row in pack.scorecard)
-    verdicts = ("met", "not_met", "undecided", "no_data")
-    found = [f"{tally[v]} {v.replace('_', ' ')}" for v in verdicts if tally[v]]
-    click.echo(f"Targets: {listed(found) or 'none'}.")
+    click.echo(f"Targets: {verdict_counts(pack.scorecard)}.")
     if pack.restated:
         from railram.reports.pack import SECTION_NUMBERS
         from railram.reports.sections.restatements import restatements

@@ -9,7 +9,8 @@ import click
 from railram.commands import common
 from railram.commands.printing import aligned, warn, wrapped
 from railram.core.outcomes import ManyResults, Result
-from railram.core.words import amount, count
+from railram.core.verdict_words import title_and_name, verdict_words
+from railram.core.words import Rounding, amount, count
 
 _COLOURS = {"met": "green", "not_met": "red", "undecided": "yellow"}
 
@@ -107,11 +108,13 @@ def _show_many(many: ManyResults) -> None:
 
 
 def _cells(row: dict[str, Any]) -> tuple[str, ...]:
+    measured = row["estimate"]
+    rounding: Rounding = "down" if row["test"] == "run" else "nearest"
     return (
-        row["verdict"].replace("_", " ").upper(),
-        row["target"],
+        verdict_words(row).upper(),
+        title_and_name(row),
         f"{row['direction'].replace('_', ' ')} {row['required']:,.12g} {row['unit']}",
-        "" if row["estimate"] is None else f"measured {amount(row['estimate'], row['unit'])}",
+        "" if measured is None else f"measured {amount(measured, row['unit'], rounding)}",
     )
 
 

@@ -7,6 +7,7 @@ import click
 
 from railram.commands import common
 from railram.commands.printing import wrapped
+from railram.core.verdict_words import verdict_words
 
 
 @click.command()
@@ -38,7 +39,10 @@ def status(project: Path, overdue_hours: float, as_json: bool) -> None:
     else:
         if found.run_id:
             when = f", on {found.ran_at:%Y-%m-%d at %H:%M}" if found.ran_at else ""
-            tally = Counter(verdict.replace("_", " ") for verdict in found.verdicts.values())
+            tally = Counter(
+                verdict_words({"verdict": verdict, "final": found.final.get(name)})
+                for name, verdict in found.verdicts.items()
+            )
             targets = ", ".join(f"{number} {verdict}" for verdict, number in tally.items())
             click.echo(f"Last good run: {found.run_id}{when}. Targets: {targets or 'none'}.")
         if found.running:

@@ -110,10 +110,11 @@ REASONS = {
     **dict.fromkeys(
         ("another fleet", "another train", "another subsystem", "another LRU"), "scope"
     ),
-    **dict.fromkeys(("during burn-in", "suspended", "has no repair"), "scope"),
+    **dict.fromkeys(("during burn-in", "has no repair"), "scope"),
+    "suspended": "suspended",
     "does not meet the condition": "condition",
     "excused": "excused",
-    "its cause is counted once": "scope",
+    "its cause is counted once": "cause",
     **dict.fromkeys(("quarantined", "pending a ruling", "may be during burn-in"), "doubt"),
     **dict.fromkeys(("date unknown", "fleet unknown", "subsystem unknown", "LRU unknown"), "doubt"),
     **dict.fromkeys(("end of outage unknown", "delay or end of outage unknown"), "doubt"),

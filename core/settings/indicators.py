@@ -94,7 +94,14 @@ INDICATORS = {
         (*_OF_FAILURES, "per", "count", "weight"),
         definition="The failures, or the sum of their weights, divided by the running.",
     ),
-    "share": Indicator("share of the failures", "share", "either", (*_OF_FAILURES, "of"), ("of",)),
+    "share": Indicator(
+        "share of the failures",
+        "share",
+        "either",
+        (*_OF_FAILURES, "of"),
+        ("of",),
+        definition="Those that meet the target's condition (of), divided by all in its scope.",
+    ),
     "fault_free_running": Indicator(
         "fault-free running",
         ("km", "h"),

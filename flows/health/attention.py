@@ -4,6 +4,7 @@ import datetime as dt
 
 from railram.core.settings import Settings
 from railram.core.sql import Connection, dicts
+from railram.core.verdict_words import WORDS, title_and_name, verdict_key
 from railram.core.words import count, listed
 from railram.storage.ledger import Ledger
 from railram.storage.run_history import RunRecord
@@ -48,7 +49,7 @@ def withheld(record: RunRecord) -> list[str]:
     lacking: dict[str, list[str]] = {}
     for row in record["scorecard"]:
         if row.get("withheld"):
-            lacking.setdefault(row["withheld"], []).append(row["target"])
+            lacking.setdefault(row["withheld"], []).append(title_and_name(row))
     return [f"The pass of {listed(names)} is withheld. {why}" for why, names in lacking.items()]
 
 
@@ -56,25 +57,27 @@ def changed_signed_verdicts(db: Connection) -> dict[str, str]:
     """Return a message for each signed verdict that has changed, by its pack and target."""
     found = dicts(
         db,
-        """SELECT pack, target, signed_verdict, verdict FROM restatements
+        """SELECT pack, target, title, signed_verdict, verdict
+        FROM restatements LEFT JOIN (SELECT target, title FROM scorecard) USING (target)
         WHERE verdict <> signed_verdict ORDER BY pack, target""",
     )
     return {
         f"{row['pack']} {row['target']}": (
-            f"Pack {row['pack']} was signed with {row['target']} {_words(row['signed_verdict'])}, "
-            f"and for that period it is now {_words(row['verdict'])}. Tell the board: "
-            "the next pack restates it."
+            f"Pack {row['pack']} was signed with {title_and_name(row)} "
+            f"{_words(row['signed_verdict'])}, and for that period it is now "
+            f"{_words(row['verdict'])}. Tell the board: the next pack restates it."
         )
         for row in found
     } | {
         f"{row['pack']} {row['target']} in part": (
-            f"Pack {row['pack']} was signed with {row['target']}, whose verdict or damages have "
-            f"changed for {count(row['parts'], 'period or train', 'periods or trains')}. Tell the "
-            "board: the next pack restates it."
+            f"Pack {row['pack']} was signed with {title_and_name(row)}, whose verdict or damages "
+            f"have changed for {count(row['parts'], 'period or train', 'periods or trains')}. "
+            "Tell the board: the next pack restates it."
         )
         for row in dicts(
             db,
-            """SELECT pack, target, count(*) AS parts FROM restated_periods
+            """SELECT pack, target, title, count(*) AS parts
+            FROM restated_periods LEFT JOIN (SELECT target, title FROM scorecard) USING (target)
             WHERE verdict <> signed_verdict OR damages <> signed_damages
             GROUP BY ALL ORDER BY ALL""",
         )
@@ -83,13 +86,14 @@ def changed_signed_verdicts(db: Connection) -> dict[str, str]:
 
 def news(before: RunRecord, after: RunRecord) -> list[str]:
     """Return a line for each change between two runs that users should be told of."""
-    was = {row["target"]: row["verdict"] for row in before.get("scorecard", ())}
-    lines = [
-        f"{row['target']} is now {_words(row['verdict'])}, and was {_words(verdict)}. "
-        f"{row['reason']}"
-        for row in after["scorecard"]
-        if (verdict := was.get(row["target"], row["verdict"])) != row["verdict"]
-    ]
+    was = {row["target"]: row for row in before.get("scorecard", ())}
+    lines = []
+    for row in after["scorecard"]:
+        # An earlier version's record does not say whether it was final, and that is no news.
+        then, now = verdict_key(row | was.get(row["target"], {})), verdict_key(row)
+        if then != now:
+            change = f"is now {_words(now)}, and was {_words(then)}"
+            lines.append(f"{title_and_name(row)} {change}. {row['reason']}")
     known = set(before.get("patterns", ()))
     lines += [f"New pattern: {name}." for name in after.get("patterns", ()) if name not in known]
     for topic in ("damage", "stale", "overturned"):
@@ -99,4 +103,4 @@ def news(before: RunRecord, after: RunRecord) -> list[str]:
 
 
 def _words(verdict: str) -> str:
-    return "without data" if verdict == "no_data" else verdict.replace("_", " ")
+    return "without data" if verdict == "no_data" else WORDS.get(verdict, verdict)

@@ -28,6 +28,8 @@ class Status:
     ran_at: dt.datetime | None = None
     running: bool = False
     verdicts: dict[str, str] = field(default_factory=dict)
+    # By target, like the verdicts. None in the record of an earlier version.
+    final: dict[str, bool | None] = field(default_factory=dict)
     attention: list[str] = field(default_factory=list)
 
 
@@ -71,6 +73,7 @@ def status(root: Path, overdue_h: float) -> Status:
     record = run_history.read_run(folder, ledger.runs)
     found.run_id = ledger.runs
     found.verdicts = {row["target"]: row["verdict"] for row in record["scorecard"]}
+    found.final = {row["target"]: row.get("final") for row in record["scorecard"]}
     # A pack that was signed since has restated them.
     if record.get("overturned") and len(read_chain(folder).packs) <= record["packs"]:
         problems += record["overturned"].values()

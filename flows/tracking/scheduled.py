@@ -14,6 +14,7 @@ from uuid import UUID
 from railram.core.errors import RailramError
 from railram.core.folder import Folder
 from railram.core.outcomes import Result
+from railram.core.verdict_words import verdict_key
 from railram.core.words import count
 from railram.flows.health.notify import send_failure
 from railram.flows.run import run_with
@@ -62,9 +63,11 @@ def many_projects(projects: list[str], dask: str) -> None:
 
 def _summary(result: Result) -> str:
     met = sum(row["verdict"] == "met" for row in result.scorecard)
+    so_far = sum(verdict_key(row) == "met_so_far" for row in result.scorecard)
+    of_them = f", {so_far} of them so far" if so_far else ""
     published = (
         f"Run {result.run_id} is published: {count(result.new_deliveries, 'new file')}, "
-        f"{met} of {count(len(result.scorecard), 'target')} met."
+        f"{met} of {count(len(result.scorecard), 'target')} met{of_them}."
     )
     return "\n".join([published, *result.warnings])
 

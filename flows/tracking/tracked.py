@@ -28,6 +28,7 @@ _SHOWN = (
     "project",
     "target",
     "verdict",
+    "final",
     "required",
     "estimate",
     "lower",

@@ -27,6 +27,7 @@ class _Layer:
     base: Floats
     step: bool = False
     variant: int = 0  # tells layers of a kind apart where there is no colour
+    striped: bool = False
 
 
 def draw_plot(plot: Plot, width: float) -> str:
@@ -82,7 +83,10 @@ def _layers(plot: Plot) -> list[_Layer]:
             kind, step = one.kind, one.kind == "step"
             x, y, base = numbers(one.x, log_x), numbers(one.y, log_y), np.empty(0)
         family = "dashed" if kind == "reference" else kind
-        layers.append(_Layer(kind, one.label, svg.TONES[tone], x, y, base, step, seen[family]))
+        # Failing and passing regions must differ by more than red and green.
+        striped = isinstance(one, Band) and (one.striped or tone == "bad")
+        colour = svg.TONES[tone]
+        layers.append(_Layer(kind, one.label, colour, x, y, base, step, seen[family], striped))
         seen[family] += 1
     return layers
 
@@ -127,6 +131,10 @@ def _marks(layer: _Layer, x: Scale, y: Scale, pitch: float) -> tuple[str, str]:
         return svg.tag("path", d=path, fill=_bar_fill(layer)), ""
     if layer.kind == "band":
         return _band(layer, _runs(across, down, y.place(layer.base)), x), ""
+    if layer.kind == "levels":
+        levels = np.column_stack([across[::2], down[::2], across[1::2]])
+        path = "".join(f"M{a:.1f} {b:.1f}H{c:.1f}" for a, b, c in levels if np.isfinite(a + b + c))
+        return svg.stroke(path, layer.colour, 1.8) if path else "", ""
     runs = _runs(across, down)
     path = "".join(f"M{_through(a, b, layer.step)}" for a, b in runs if len(a) > 1)
     # A value between two gaps would be a line of no length.
@@ -140,17 +148,12 @@ def _band(layer: _Layer, runs: Sequence[Sequence[Floats]], x: Scale) -> str:
     for across, high, low in runs:
         shape += f"M{_through(across, high, layer.step)} {_through(across, low, layer.step, True)}z"
         at = np.arange(x.start + 3, x.end, 7)
-        at = at[(across[0] <= at) & (at <= across[-1]) & _striped(layer)]
+        at = at[(across[0] <= at) & (at <= across[-1]) & layer.striped]
         before = np.searchsorted(across, at, "right") - 1
         ends = [v[before] if layer.step else np.interp(at, across, v) for v in (high, low)]
         stripes += "".join(f"M{a:.1f} {b:.1f}V{c:.1f}" for a, b, c in zip(at, *ends, strict=True))
     shade = svg.tag("path", d=shape, fill=layer.colour, fill_opacity="0.15")
     return shade + (svg.stroke(stripes, svg.tint(layer.colour, 0.35), 0.6) if stripes else "")
-
-
-def _striped(layer: _Layer) -> bool:
-    # Failing and passing regions must differ by more than red and green.
-    return layer.kind == "band" and layer.colour == svg.TONES["bad"]
 
 
 def _points(layer: _Layer, across: Floats, down: Floats, x: Scale, y: Scale) -> str:
@@ -200,5 +203,5 @@ def _sample(layer: _Layer) -> str:
         fill = _bar_fill(layer) if layer.kind == "bars" else svg.tint(layer.colour, 0.18)
         patch = svg.tag("rect", x=1, y=-5, width=19, height=10, fill=fill)
         stripes = svg.stroke("M3-5V5M8-5V5M13-5V5M18-5V5", svg.tint(layer.colour, 0.6), 0.7)
-        return patch + stripes if _striped(layer) else patch
+        return patch + stripes if layer.striped else patch
     return svg.rule(0, 0, 21, 0, layer.colour, 1.8, _dash(layer))

@@ -18,15 +18,16 @@ _ORDER = "ORDER BY target, failures DESC, subsystem"
 def allocation(data: ReportData) -> Section:
     """Return advice for each missed target, and the design that it comes from."""
     by_target = groupby(data.rows(f"FROM allocation {_ORDER}"), lambda row: row["target"])
-    advice = [f"{target}: {_advice(data, list(rows))}" for target, rows in by_target]
+    advice = [f"{data.title(name)}: {_advice(data, list(rows))}" for name, rows in by_target]
     if not advice:
         empty = (
             "Nothing to allocate. This needs a whole-train MDBF, MTBF or mission target that is "
-            "being missed, and unit_cost, failure_cost and upkeep_cost in parts."
+            "judged on one window and is being missed, and unit_cost, failure_cost and "
+            "upkeep_cost in parts."
         )
         return Section(_TITLE, empty=empty)
     fields = [
-        Field("Target", of="target"),
+        *data.target_fields,
         Field("Subsystem", of=name_in("subsystem")),
         Field("Failures", "count", of="failures"),
         Field("Ease of improving", "figure", of=lambda r: round(r["feasibility"], 2)),

@@ -1,6 +1,7 @@
 """What every section is made from: the published tables, the settings, and which edition it is."""
 
 import datetime as dt
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -9,6 +10,7 @@ from typing import Any
 from railram.core.settings import INDICATORS, Settings, Target
 from railram.core.sql import Connection, dicts, literal
 from railram.core.units import DISTANCE, SIZES
+from railram.core.verdict_words import title_and_name
 from railram.core.words import amount, figure
 from railram.reports.document import Amount, Note, ReportTable
 from railram.reports.sections.fields import Field, Row, tabulate
@@ -74,12 +76,12 @@ class ReportData:
         """Return a query's first row, or an empty dict if it has none."""
         return next(iter(self.rows(f"FROM ({sql}) LIMIT 1")), {})
 
-    def top(self, sql: str, order: str = "") -> tuple[list[Row], int]:
+    def top(self, sql: str, order: str = "", in_pack: int = 5000) -> tuple[list[Row], int]:
         """Return as many of an ordered query's rows as the edition holds, and the full count.
 
         Pass a long table's ORDER BY as `order`, so that counting does not sort it again.
         """
-        most = 5000 if self.edition.is_pack else 25
+        most = in_pack if self.edition.is_pack else 25
         rows = self.rows(f"{sql} {order} LIMIT {most}")
         whole = len(rows) < most
         return rows, len(rows) if whole else self.row(f"SELECT count(*) AS n FROM ({sql})")["n"]
@@ -123,6 +125,25 @@ class ReportData:
         return next(target for target in self.settings.targets if target.name == name)
 
     @cached_property
+    def _titles(self) -> dict[str, str]:
+        uses = Counter(row["title"] or row["target"] for row in self.scores)
+        return {
+            row["target"]: title if uses[title] == 1 else title_and_name(row)
+            for row in self.scores
+            if (title := row["title"])
+        }
+
+    def title(self, name: str) -> str:
+        """A target's title, with its name if another reads the same. Without one, its name."""
+        return self._titles.get(name, name)
+
+    @property
+    def target_fields(self) -> list[Field]:
+        """A column of targets by title. If any has one, the workbook has their names too."""
+        names = [Field("Name", excel_only=True, of="target")] if self._titles else []
+        return [Field("Target", of=lambda row: self.title(row["target"])), *names]
+
+    @cached_property
     def whole(self) -> Row:
         """The project's own row of failure_rates."""
         return self.row("FROM failure_rates WHERE level = 'all'")
@@ -154,7 +175,8 @@ class ReportData:
         """Distance if it is known, else hours. Miles if every target on distance uses them."""
         if not self.whole.get("distance_km"):
             return Measure("mtbf", "h", "h", "operating_h")
-        units = {t.required.unit for t in self.settings.targets} & DISTANCE.keys()
+        required = (target.required for target in self.settings.targets)
+        units = {(one.per or one).unit for one in required} & DISTANCE.keys()
         return Measure("mdbf", "mi" if units == {"mi"} else "km", "km", "distance_km")
 
     def shown_in(self, unit: str) -> tuple[str, float]:

@@ -1,5 +1,6 @@
 """Pending and doubtful failures, and the verdicts that depend on them."""
 
+from railram.core.verdict_words import verdict_key
 from railram.core.words import count, listed
 from railram.reports.document import Marked, Paragraph, ReportTable, Section
 from railram.reports.sections.data import ReportData
@@ -38,10 +39,14 @@ def doubts(data: ReportData) -> Section:
         Field("LRU or code", of=lru_or_code),
         Field("Delay (min)", "figure", of="delay_min"),
         Field("Why in doubt", of="why"),
-        Field("Decides", excel_only=not found[0]["deciding"], of="deciding"),
+        Field(
+            "Decides",
+            excel_only=not found[0]["deciding"],
+            of=lambda r: _titles(data, r["deciding"]),
+        ),
         Field("Row", "code", excel_only=any(row["failure_id"] for row in found), of=place),
         Field("Description", excel_only=True, of="description"),
-        Field("In doubt in", excel_only=True, of="targets"),
+        Field("In doubt in", excel_only=True, of=lambda r: _titles(data, r["targets"])),
     ]
     note = "Those that decide a verdict come first, then the longest delays."
     table = tabulate(
@@ -50,15 +55,22 @@ def doubts(data: ReportData) -> Section:
     return Section(_TITLE, [Paragraph(lead), _sensitive_verdicts(data), table])
 
 
+def _titles(data: ReportData, names: str | None) -> str | None:
+    return names and ", ".join(map(data.title, names.split(", ")))
+
+
 def _sensitive_verdicts(data: ReportData) -> ReportTable:
     fields = [
-        Field("Target", of=lambda r: Marked(r["target"])),
+        Field("Target", of=lambda r: Marked(data.title(r["target"]))),
         Field("Counted", "count", of="failures"),
         Field("In doubt", "count", of="in_doubt"),
-        Field("Now", "verdict", of="verdict"),
-        Field("If all are ruled out", "verdict", of="verdict_if_out"),
-        Field("If all are counted", "verdict", of="verdict_if_counted"),
+        Field("Now", "verdict", of=verdict_key),
+        Field("If all are ruled out", "verdict", of=lambda r: verdict_key(r, "verdict_if_out")),
+        Field("If all are counted", "verdict", of=lambda r: verdict_key(r, "verdict_if_counted")),
     ]
     rows = data.sensitive_to_doubt
     empty = "None depends on how many of them count. A quarantined one can still withhold a pass."
-    return tabulate("Verdicts that depend on them", fields, rows, show=len(rows), empty=empty)
+    divided = any(data.target(row["target"]).is_divided for row in rows)
+    note = "The counts are those of the period or the train that the scorecard shows." * divided
+    title = "Verdicts that depend on them"
+    return tabulate(title, fields, rows, note=note, show=len(rows), empty=empty)

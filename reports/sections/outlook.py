@@ -63,7 +63,7 @@ def _fleets(data: ReportData) -> ReportTable:
 
 def _targets(data: ReportData) -> ReportTable:
     fields = [
-        Field("Target", of="target"),
+        *data.target_fields,
         data.exposure("Required", "required"),
         *_next_quarter(data),
         Field("Reached", "month", of=lambda r: r["reached_on"] or _OUTLOOKS.get(r["outlook"])),
@@ -74,6 +74,8 @@ def _targets(data: ReportData) -> ReportTable:
     )
     if any(target.mission_h for target in data.settings.targets):
         note += " For a mission, Required is the MTBF that its target implies."
+    if any(target.is_divided for target in data.settings.targets):
+        note += " A target that is judged by period or by train has no forecast."
     title = "The targets at present growth"
     return data.short_list(title, fields, "forecasts", "WHERE level = 'target'", note)
 

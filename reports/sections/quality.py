@@ -1,6 +1,7 @@
 """Data quality, and the appendix: definitions, settings, file hashes and the place to sign."""
 
 from railram.core.settings import INDICATORS
+from railram.core.verdict_words import title_and_name
 from railram.core.words import count
 from railram.reports.document import (
     Block,
@@ -17,7 +18,7 @@ from railram.reports.sections.data import ReportData
 from railram.reports.sections.fields import (
     Field,
 )
-from railram.reports.wording import conditions, keys, place, requirement
+from railram.reports.wording import conditions, keys, period, place, requirement
 
 _DEFINITIONS = (
     ("Counted", "In the target's window and scope, meets its condition, and is not excused."),
@@ -32,6 +33,14 @@ _DEFINITIONS = (
     ("Other tests", 'With test = "point" the estimate decides; with a test plan, the plan does.'),
     ("LRU", "A line-replaceable unit: a part that the depot swaps whole."),
 )
+# Given only if some target has the key.
+_DEFINITIONS_BY_KEY = {
+    "every": ("Period", "A week, a month or the like, judged by itself once it has ended."),
+    "in_a_row": ("In a row", "Periods met one after another. A suspended one is passed over."),
+    "each": ("Each train", "The target is met when every train is, and not met when any is not."),
+    "damages": ("Damages", "What the contract's formula gives for each period and train, summed."),
+}
+_SO_FAR = ("So far", "May still change: the agreed end is ahead, or a moving window is not full.")
 _NO_FILES = "No file has been delivered."
 # Only these keys of a source are shown: the others may hold a database's address.
 _OF_A_SOURCE = {"keep", "renamed_from", "complete_to", "started_on", "retired_on", "confirm"}
@@ -46,7 +55,7 @@ def quality(data: ReportData) -> Section:
         _quarantine(data),
         *_forgotten(data),
         Heading("Definitions"),
-        FactList([*_DEFINITIONS, *_indicator_definitions()]),
+        FactList([*_DEFINITIONS, *_contract_definitions(data), *_indicator_definitions(data)]),
         Heading("Settings"),
         *_settings(data),
         *_hashes(data),
@@ -55,11 +64,21 @@ def quality(data: ReportData) -> Section:
     return Section("Data quality and appendix", blocks)
 
 
-def _indicator_definitions() -> list[tuple[str, str]]:
+def _contract_definitions(data: ReportData) -> list[tuple[str, str]]:
+    targets = data.settings.targets
+    used = [
+        one for key, one in _DEFINITIONS_BY_KEY.items() if any(getattr(t, key) for t in targets)
+    ]
+    return used if all(row["final"] for row in data.scores) else [_SO_FAR, *used]
+
+
+def _indicator_definitions(data: ReportData) -> list[tuple[str, str]]:
+    """Abbreviations are used all over the report, and the other names only by their targets."""
+    used = {target.indicator for target in data.settings.targets}
     return [
         (one.label, one.definition or f"The {one.title}.")
-        for one in INDICATORS.values()
-        if one.abbreviation or one.definition
+        for name, one in INDICATORS.items()
+        if one.abbreviation or (one.definition and name in used)
     ]
 
 
@@ -131,8 +150,16 @@ def _settings(data: ReportData) -> list[Block]:
         for one in settings.sources
         if one.dismiss
     ]
+    for calendar in settings.calendars:
+        days = period(calendar.periods[0].start, calendar.periods[-1].end)
+        facts.append(
+            (f"Calendar {calendar.name}", f"{count(len(calendar.periods), 'period')}, {days}")
+        )
     facts.append(("SHA-256 of their text", data.edition.settings_sha256))
-    rows = [[t.name, requirement(t), conditions(t) or None] for t in settings.targets]
+    rows = [
+        [title_and_name(score), requirement(target), conditions(target) or None]
+        for score, target in zip(data.scores, settings.targets, strict=True)
+    ]
     columns = [ReportColumn("Target"), ReportColumn("Requires"), ReportColumn("Scope and options")]
     return [
         FactList(facts),

@@ -4,9 +4,9 @@ from collections import Counter, defaultdict
 from itertools import groupby
 
 from railram.core.results.verdicts import REASONS
-from railram.core.settings import INDICATORS
 from railram.core.sql import literal
-from railram.reports.cells import VERDICTS, day
+from railram.core.verdict_words import verdict_words
+from railram.reports.cells import day
 from railram.reports.charts import (
     Axis,
     Band,
@@ -32,6 +32,7 @@ from railram.reports.sections.fields import (
     pick,
 )
 from railram.reports.sections.months import by_month
+from railram.reports.sections.scores import axis_of
 from railram.reports.wording import requirement
 
 _MOST_CHARTS = 40
@@ -41,10 +42,17 @@ _PLANNED = ("sequential", "fixed_length")
 _STEPS = {
     "window": "Outside window",
     "scope": "Outside scope",
+    "suspended": "Suspended",
     "condition": "Fail the condition",
     "excused": "Excused",
+    "cause": "Same cause",
     "in_doubt": "In doubt",
     "counted": "Counted",
+}
+# These columns are left out while they are empty.
+_RARE_STEPS = {
+    "suspended": "Suspended are the failures on days that a suspension takes out.",
+    "cause": "Same cause are those whose cause is already counted, or in doubt.",
 }
 
 
@@ -71,6 +79,8 @@ def _demonstrations(data: ReportData) -> list[Chart]:
     points = data.rows("FROM target_curves ORDER BY target, day")
     curves = {name: list(rows) for name, rows in groupby(points, lambda row: row["target"])}
     judged = [r for r in data.scores if r["verdict"] != "no_data" and r["test"] not in _PLANNED]
+    # Periods and trains have a section of their own.
+    judged = [row for row in judged if not data.target(row["target"]).is_divided]
     drawn = [row for row in judged if len(curves.get(row["target"], ())) > 1]
     signed = data.rows(f"""
         SELECT signed_scorecard.* FROM signed_scorecard JOIN signed_packs USING (pack)
@@ -96,9 +106,9 @@ def _curve(data: ReportData, score: Row, points: list[Row]) -> Plot:
         usual = [v for v in (*estimate[skipped:], lower[-1]) if v is not None]
         low, high = 0, 1.2 * min(most, 3 * max([required, *usual]))
     return Plot(
-        _title(score),
+        _title(data, score),
         Axis(scale="date"),
-        _axis(score, low, high),
+        axis_of(score, low, high),
         [
             Band(
                 "Bounds",
@@ -123,8 +133,8 @@ def _latest_figures(data: ReportData, score: Row, signed: list[Row]) -> Interval
     labelled.append((f"To {day(score['window_end'])}", score))
     figures = ("estimate", "lower", "upper", "required")
     return Intervals(
-        _title(score),
-        _axis(score, low=None if share else 0),
+        _title(data, score),
+        axis_of(score, low=None if share else 0),
         [
             Interval(label, *(pick([row], key, 100 if share else 1)[0] for key in figures))
             for label, row in labelled
@@ -135,14 +145,8 @@ def _latest_figures(data: ReportData, score: Row, signed: list[Row]) -> Interval
     )
 
 
-def _axis(score: Row, low: float | None, high: float | None = None) -> Axis:
-    name, unit = INDICATORS[score["indicator"]].label, score["unit"]
-    label = name if unit == "%" else f"{name} ({unit})"
-    return Axis(label, "percent" if unit == "%" else "linear", low, high)
-
-
-def _title(score: Row) -> str:
-    return f"{score['target']}: {VERDICTS[score['verdict']].lower()}"
+def _title(data: ReportData, score: Row) -> str:
+    return f"{data.title(score['target'])}: {verdict_words(score)}"
 
 
 def _reconciliation(data: ReportData) -> list[Block]:
@@ -152,21 +156,33 @@ def _reconciliation(data: ReportData) -> list[Block]:
         # A row of totals has no reason of its own for being out.
         step = REASONS.get(row["why"], "scope") if row["standing"] == "out" else row["standing"]
         steps[row["target"]][step] += row["records"]
-        names[row["target"]] = row["target"] + " (repairs)" * (row["counts"] == "repairs")
+        names[row["target"]] = data.title(row["target"]) + " (repairs)" * (
+            row["counts"] == "repairs"
+        )
+    used = {step for counts in steps.values() for step in counts}
+    shown = [step for step in _STEPS if step in used or step not in _RARE_STEPS]
     rows: list[list[Cell]] = [
-        [names[name], steps[name].total(), *(steps[name][step] for step in _STEPS)]
+        [names[name], steps[name].total(), *(steps[name][step] for step in shown)]
         for name in pick(data.scores, "target")
         if name in steps
     ]
     columns = [
         ReportColumn("Target"),
-        *(ReportColumn(h, "count") for h in ("Reported", *_STEPS.values())),
+        *(ReportColumn(h, "count") for h in ("Reported", *(_STEPS[step] for step in shown))),
     ]
     note = (
         "Each row adds up: a record is taken out by the first rule that applies, from the left. "
         "Outside scope is another fleet, subsystem or LRU, or burn-in. The table target_failures "
         "gives every failure's standing, with its file and line."
     )
+    note += "".join(f" {text}" for step, text in _RARE_STEPS.items() if step in used)
+    if divided := [target for target in data.settings.targets if target.is_divided]:
+        note += (
+            " A target that is judged by period or by train has its whole window and all its "
+            "trains here, so its counts differ from the scorecard's."
+        )
+    if any(target.count == "causes" for target in divided):
+        note += " It counts a cause once in each period and train, so here every failure shows."
     if "totals" in data.delivered:
         note += " Totals appear only if their whole period is in the target's window and scope."
     table = ReportTable("From reported to chargeable", columns, rows, note=note, show=len(rows))

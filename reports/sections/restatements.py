@@ -52,13 +52,20 @@ def restatements(data: ReportData) -> Section:
             f" This is railram {data.edition.version}, and railram {listed(earlier)} made what "
             "was signed, so a result may be restated though no record has changed."
         )
-    blocks: list[Block] = [Paragraph(lead), _results(results, total)]
+    blocks: list[Block] = [Paragraph(lead), _results(data, results, total)]
     return Section(_TITLE, [*blocks, parts, records] if parts.rows else [*blocks, records])
 
 
-def _results(results: list[Row], total: int) -> ReportTable:
+def _target(data: ReportData) -> Field:
+    return Field(
+        "Target",
+        of=lambda r: marked_if(r["verdict"] != r["signed_verdict"], data.title(r["target"])),
+    )
+
+
+def _results(data: ReportData, results: list[Row], total: int) -> ReportTable:
     fields = [
-        Field("Target", of=lambda r: marked_if(r["verdict"] != r["signed_verdict"], r["target"])),
+        _target(data),
         Field("Pack", of="pack"),
         Field("As signed", "verdict", of="signed_verdict"),
         Field("Now", "verdict", of="verdict"),
@@ -85,7 +92,7 @@ def _parts(data: ReportData) -> ReportTable:
     sql = """FROM restated_periods
         ORDER BY verdict IS NOT DISTINCT FROM signed_verdict, -pack, target, period_start, asset"""
     fields = [
-        Field("Target", of=lambda r: marked_if(r["verdict"] != r["signed_verdict"], r["target"])),
+        _target(data),
         Field("Pack", of="pack"),
         Field("Period from", "date", of="period_start"),
         Field("Train", of="asset"),

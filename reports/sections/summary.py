@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 
+from railram.core.verdict_words import WORDS, verdict_key
 from railram.core.words import count, listed
 from railram.reports import cells
 from railram.reports.document import (
@@ -19,23 +20,17 @@ from railram.reports.document import (
 from railram.reports.sections.causes import causes
 from railram.reports.sections.data import ReportData
 from railram.reports.sections.doubts import doubts
-from railram.reports.sections.fields import Row, pick
+from railram.reports.sections.fields import Row
 from railram.reports.sections.growth import growth
 from railram.reports.sections.patterns import patterns
 from railram.reports.sections.quality import quality
 from railram.reports.sections.restatements import restatements
-from railram.reports.sections.scorecard import (
-    NO_TARGETS,
-    demonstrated,
-    figure_of,
-    is_brief,
-    scorecard,
-)
+from railram.reports.sections.scorecard import NO_TARGETS, is_brief, scorecard
+from railram.reports.sections.scores import DAMAGES, WORST_FIRST, demonstrated, figure_of, money
 from railram.reports.wording import requirement
 
 SectionNumbers = Mapping[Callable[[ReportData], Section], int]
 
-_WORST_FIRST = ("not_met", "undecided", "no_data", "met")
 _NAMED = 3  # of a long list, in a decision
 # Apart, since DuckDB takes longer to plan them as one query than to run them all.
 _TO_DECIDE = (
@@ -58,27 +53,42 @@ def summary(data: ReportData, numbers: SectionNumbers) -> Section:
     blocks += [replace(note, warning=True) for note in data.quiet_log]
     outcomes = [
         _outcome(data, row)
-        for row in sorted(data.scores, key=lambda row: _WORST_FIRST.index(row["verdict"]))
+        for row in sorted(data.scores, key=lambda row: WORST_FIRST.index(row["verdict"]))
     ]
     needed = _decisions(data, numbers)
     blocks += [
         Heading("Decisions needed"),
         Bullets(needed) if needed else Paragraph("None."),
         Heading("Verdicts"),
+        *_suspended(data, numbers),
         Verdicts(outcomes) if outcomes else Paragraph(NO_TARGETS),
     ]
     return Section("Summary", blocks)
 
 
+def _suspended(data: ReportData, numbers: SectionNumbers) -> list[Block]:
+    number = len(data.settings.suspensions)
+    text = f"Days are left out under {count(number, 'suspension')} (section {numbers[scorecard]})."
+    return [Paragraph(text)] if number else []
+
+
+def _damages(row: Row) -> str:
+    least, most = money(row["damages"]), money(row["damages_if_counted"])
+    doubt = f", or {most} if the records in doubt count" if most != least else ""
+    return f"Damages: {least}{doubt}."
+
+
 def _outcome(data: ReportData, row: Row) -> Outcome:
-    asked = requirement(data.target(row["target"]))
+    target = data.target(row["target"])
+    title, verdict, asked = data.title(target.name), verdict_key(row), requirement(target)
+    damages = _damages(row) if target.damages else ""
     if not is_brief(data, row):
-        return Outcome(row["target"], row["verdict"], row["reason"], asked)
+        return Outcome(title, verdict, f"{row['reason']} {damages}".rstrip(), asked)
     word, figure = "demonstrated", demonstrated(row)
     if row["verdict"] == "not_met":
         word, figure = "measured", figure_of(row, "estimate")
     asked += f"; {word} {cells.shown(figure, ReportColumn(''))}"
-    return Outcome(row["target"], row["verdict"], "", asked)
+    return Outcome(title, verdict, damages, asked)
 
 
 def _decisions(data: ReportData, numbers: SectionNumbers) -> list[str]:
@@ -93,16 +103,22 @@ def _decisions(data: ReportData, numbers: SectionNumbers) -> list[str]:
             f"Accept or question {count(seen['restated'], 'restated result')} of signed packs, "
             f"with {verdicts} changed {see[restatements]}"
         )
-    if missed := [row["target"] for row in data.scores if row["verdict"] == "not_met"]:
-        needed.append(f"Act on what is not met: {_some(missed)} {see[scorecard]}")
-    if withheld := [row["target"] for row in data.scores if row["withheld"]]:
+    titles = {row["target"]: data.title(row["target"]) for row in data.scores}
+    for key in ("not_met", "not_met_so_far"):
+        if missed := [titles[row["target"]] for row in data.scores if verdict_key(row) == key]:
+            needed.append(f"Act on what is {WORDS[key]}: {_some(missed)} {see[scorecard]}")
+    if priced := [titles[r["target"]] for r in data.scores if any(r[key] for key in DAMAGES)]:
+        needed.append(f"Agree the damages for {_some(priced)} {see[scorecard]}")
+    if withheld := [titles[row["target"]] for row in data.scores if row["withheld"]]:
         needed.append(f"Close the gaps that withhold a pass from {_some(withheld)} (below).")
     if seen["doubtful"]:
         effect = "no verdict depends on how many count"
-        if names := pick(data.sensitive_to_doubt, "target"):
+        if names := [titles[row["target"]] for row in data.sensitive_to_doubt]:
             # A verdict may depend on a repair that names no failure.
             deciding = f"{seen['deciding']:,}" if seen["deciding"] else "some"
             effect = f"{_some(names)} {'depend' if names[1:] else 'depends'} on {deciding} of them"
+        if any(row["damages"] != row["damages_if_counted"] for row in data.scores):
+            effect += ", and they change the damages"
         failures = count(seen["doubtful"], "failure")
         needed.append(f"Decide on {failures} in doubt; {effect} {see[doubts]}")
     if seen["patterns"]:

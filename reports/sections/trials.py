@@ -12,6 +12,7 @@ from railram.reports.sections.fields import (
     Field,
     Row,
 )
+from railram.reports.sections.periods import TITLE as PERIODS
 
 _TITLE = "Demonstration tests"
 _STATES = {"accept": "Accepted", "reject": "Rejected", None: "Open"}
@@ -21,9 +22,11 @@ def trials(data: ReportData) -> Section:
     """Return the test plans, and a chart of each test's progress."""
     plans = data.rows("FROM test_plans")
     if not plans:
+        if any(target.plan and target.by_train for target in data.settings.targets):
+            return Section(_TITLE, empty=f"The tests of single trains are under {PERIODS}.")
         return Section(_TITLE, empty="No target with records has a test plan.")
     fields = [
-        Field("Target", of="target"),
+        *data.target_fields,
         Field("Test", of=lambda r: r["test"].replace("_", " ")),
         data.exposure("Should pass", "theta0"),
         data.exposure("Should fail", "theta1"),
@@ -83,7 +86,7 @@ def _staircase(data: ReportData, plan: Row) -> Plot:
     else:
         so_far = f"Open, with {so_far}."
     return Plot(
-        f"{plan['target']}: {plan['test'].replace('_', '-')} test",
+        f"{data.title(plan['target'])}: {plan['test'].replace('_', '-')} test",
         Axis(f"Exposure ({plan['unit']})", low=0, high=right),
         Axis("Failures", "count", low=0, high=top),
         series,

@@ -1,0 +1,76 @@
+"""The figures of a target, a period or a train, as cells."""
+
+from collections.abc import Callable
+
+from railram.core.settings import INDICATORS
+from railram.core.words import Limit, figure
+from railram.reports.charts import Axis
+from railram.reports.document import Amount, Gauge, Rounding
+from railram.reports.sections.fields import Field, Row
+
+WORST_FIRST = ("not_met", "undecided", "no_data", "met")
+DAMAGES = ("damages", "damages_if_counted")
+_ROUNDING: dict[str, Rounding] = {"lower": "down", "upper": "up"}
+
+
+def figure_of(row: Row, key: str) -> Amount:
+    """Return a row's estimate, lower bound or upper bound, rounded as its reason rounds it."""
+    if row["test"] == "run":
+        # A run is measured, not estimated, so it has no bounds.
+        value, rounding = row[key] if key == "estimate" else None, _ROUNDING["lower"]
+    else:
+        value, rounding = row[key], _ROUNDING.get(key, "nearest")
+    limit = Limit(row["required"], row["direction"] == "at_least")
+    return Amount(value, row["unit"], rounding, limit)
+
+
+def demonstrated(row: Row) -> Amount:
+    """Return the figure that decides whether a row is met."""
+    bound = "lower" if row["direction"] == "at_least" else "upper"
+    return figure_of(row, "estimate" if row["test"] in ("point", "run") else bound)
+
+
+def required(row: Row) -> Amount:
+    """Return what a row must reach, with all of its digits."""
+    return Amount(row["required"], row["unit"], "exact")
+
+
+def gauge(row: Row) -> Gauge | None:
+    """Return a row's estimate and bounds against what it must reach; None if it has no data."""
+    figures = (figure_of(row, key).value for key in ("estimate", "lower", "upper"))
+    estimate, lower, upper = figures
+    drawn = Gauge(row["required"], estimate, lower, upper, row["direction"] == "at_least")
+    return None if row["verdict"] == "no_data" else drawn
+
+
+def exposure(row: Row, key: str = "exposure") -> Amount:
+    """Return a row's exposure. To keep the column narrow, "trains required" shows as "trains"."""
+    return Amount(row[key], (row["exposure_unit"] or "").partition(" ")[0])
+
+
+def money(value: float | None) -> str:
+    """Return damages as text, with all of their digits down to a hundredth."""
+    return "not known" if value is None else figure(_to_hundredths(value), 12)
+
+
+def _to_hundredths(value: float) -> float:
+    return round(value, 2) if abs(value) >= 1 else float(f"{value:.3g}")
+
+
+def damages_fields() -> list[Field]:
+    """Return the columns of both damages."""
+
+    def cell(key: str) -> Callable[[Row], float | None]:
+        return lambda row: row[key] and _to_hundredths(row[key])
+
+    return [
+        Field(heading, "figure", rounding="exact", of=cell(key))
+        for heading, key in zip(("Damages", "If doubt counts"), DAMAGES, strict=True)
+    ]
+
+
+def axis_of(score: Row, low: float | None, high: float | None = None) -> Axis:
+    """Return the axis for a target's figures. One in per cent takes shares from 0 to 1."""
+    name, unit = INDICATORS[score["indicator"]].label, score["unit"]
+    label = name if unit == "%" else f"{name} ({unit})"
+    return Axis(label, "percent" if unit == "%" else "linear", low, high)
