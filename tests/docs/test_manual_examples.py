@@ -22,7 +22,9 @@ SOURCE = '[[source]]\nname = "log"\nrecords = "failures"\nfiles = "inbox/*"\n'
 def each(language):
     examples = [
         pytest.param(code, id=f"{page.stem}-{number}")
+        # Its examples build on one another, and test_clauses.py runs them together.
         for page in PAGES
+        if page.stem != "clauses"
         for number, code in enumerate(blocks(read(page), language), 1)
     ]
     assert examples
@@ -80,7 +82,7 @@ def test_every_example_of_settings_is_accepted(code, tmp_path):
 
 def test_the_examples_of_expressions_are_allowed():
     examples = re.findall(r"`([^`]+)` \|$", read("settings").split("## SQL")[1], re.MULTILINE)
-    assert [bool(expression(example).columns) for example in examples] == [True] * 3
+    assert [bool(expression(example).columns) for example in examples] == [True] * 4
 
 
 @each("sql")
@@ -112,7 +114,7 @@ def test_the_analyst_gets_to_pandas_and_excel(beside_demo):
 def test_ten_minutes_lead_to_the_verdict_that_is_printed(beside_demo):
     page = read("your-data")
     init, run, *checks = calls(page)
-    settled, target, _ = blocks(page, "toml")
+    settled, target, *_ = blocks(page, "toml")
     call(init)
     Path("line-2/railram.toml").write_text(f"{settled}\n{target}")
     [printed] = blocks(page, "console")
