@@ -216,13 +216,17 @@ class Railway:
 
     def judge(self, root):
         """The same in half the time, from a run that stops at the scorecard."""
+        return {row.target: row for row in self.verdicts(root, "scorecard")[0]}
+
+    def verdicts(self, root, *tables):
+        """Give the rows of some of the tables of verdicts."""
         with open_run(Folder(self._project(root).save()), None, lambda doing: None) as run:
             collected = steps.collect(run)
             intake = steps.validate(run, steps.parse(run, collected))
             results = steps.warehouse(run, collected, intake)
             results.get("scorecard")
-            rows = dicts(results.db, "FROM scorecard")
-        return {row["target"]: SimpleNamespace(**row) for row in rows}
+            found = [dicts(results.db, f"FROM {table}") for table in tables]
+        return [[SimpleNamespace(**row) for row in rows] for rows in found]
 
     def _project(self, root):
         project = Project(root)
@@ -235,7 +239,7 @@ class Railway:
         }
         for name, keys in self.targets.items():
             project.add("target", name=name, **keys)
-        if "mttf" in self.targets:
+        if any("redundancy" in keys for keys in self.targets.values()):
             project.add("redundancy", name="computers", lru="Computer", units=2, needs=1)
         return project
 
@@ -261,6 +265,9 @@ EASY = {
     "mttf": {"indicator": "redundant_mttf", "at_least": "0.1 h", "redundancy": "computers"},
     "fleet": {"indicator": "fleet_availability", "at_least": "50 %"},
     "peak": {"indicator": "peak_availability", "at_least": "50 %"},
+    "minutes": {"indicator": "failure_rate", "at_most": "9 per km", "weight": "delay_min"},
+    "share": {"indicator": "share", "at_most": "99 %", "of": "delay_min >= 10"},
+    "run": {"indicator": "fault_free_running", "at_least": "1 km", "where": "asset = 'A101'"},
 }
 
 
