@@ -6,6 +6,9 @@ from scipy.special import betainccinv, betaincinv, gammainccinv, gammaincinv
 from railram.analytics.arrays import Floats, Grouped
 from railram.analytics.outages import down_time_bounds
 
+# Two or three unlike weights can give a bound of so many times their sum that it says nothing.
+_NO_BOUND = 1000
+
 
 def share_bounds(hits: int, events: int, confidence: float) -> tuple[float, float]:
     """Return Clopper and Pearson's one-sided lower and upper bounds on a share."""
@@ -31,4 +34,6 @@ def weight_bounds(weights: Floats, confidence: float) -> tuple[float, float]:
     # That is too hopeful where a heavier one is yet to come, as with delays.
     if scaled[0] < 1 or len(scaled) == 1:
         upper = max(upper, down_time_bounds(Grouped.one(scaled), confidence).upper[0])
+    if upper > _NO_BOUND * total:
+        upper = np.inf
     return float(heaviest * min(lower, total)), float(heaviest * upper)

@@ -115,6 +115,18 @@ class Expression:
         return expression(_written(_rebuilt(_statement(self.text), strict)))
 
     @property
+    def cases(self) -> list[str]:
+        """The conditions of its CASE expressions."""
+        found: list[Node] = []
+
+        def noted(node: Node) -> Node:
+            found.extend(check["when_expr"] for check in node.get("case_checks", ()))
+            return node
+
+        statement = _rebuilt(_statement(self.text), noted)
+        return [_written(statement | {"select_list": [condition]}) for condition in found]
+
+    @property
     def texts(self) -> list[str]:
         """The texts that it has in quotes."""
         return [text.replace("''", "'") for text in re.findall(r"'((?:[^']|'')*)'", self.text)]

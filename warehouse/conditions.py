@@ -56,6 +56,13 @@ def made_of(text: str, *parts: str | None) -> str:
     return joined
 
 
+def both(first: str | None, second: str) -> str:
+    """Return the condition that two hold."""
+    if first is None:
+        return second
+    return made_of(f"{expression(first).sql} AND {expression(second).sql}", first, second)
+
+
 def _parsed(text: str) -> Expression:
     return expression(text).renamed({field.title.lower(): field.name for field in fields_in(text)})
 

@@ -13,12 +13,10 @@ from railram.warehouse.queries import Arrays, arrays, of_rows
 from railram.warehouse.scope import KNOWN_TRAIN, Scope, Warehouse
 
 # Takes the warehouse, a scope and any further arguments. Its SQL gives each row's `train`, and its
-# `days` since the window's start. A row of no known train is in every train's part.
-# It may give these too:
-#   reach                 the days to its end, for a row that counts in every part that it reaches
-#   first_day, last_day   for a row that counts only in a part that has all of these days
+# `days` since the window's start. A row of no known train is in every train's part. One that
+# gives its `reach`, the days to its end, is in every part that it reaches.
 Select = Callable[..., str]
-_DAYS = ("days", "reach", "first_day", "last_day")
+_DAYS = ("days", "reach")
 
 
 def rows_in(
@@ -40,10 +38,7 @@ def rows_in(
     before = found["days"] < first
     if "reach" in found:
         before &= found["reach"] <= first
-    outside = before | (found["days"] >= after)
-    if "last_day" in found:
-        outside |= (found["first_day"] < first) | (found["last_day"] >= after)
-    kept = np.flatnonzero(~outside)
+    kept = np.flatnonzero(~(before | (found["days"] >= after)))
     return {n: column[kept] - first if n in _DAYS else column[kept] for n, column in found.items()}
 
 
@@ -108,20 +103,22 @@ def _exposure(warehouse: Warehouse, scope: Scope, amount: str, where: str) -> st
     first = literal(scope.window.first)
     return f"""SELECT
         {"asset" if scope.by_train else "NULL"} AS train, day - {first} AS days,
-        coalesce(whole_from, day) - {first} AS first_day,
-        coalesce(whole_to, day) - {first} AS last_day,
         fsum({amount}) AS amount, fsum(if(in_doubt, 0, 1) * {amount}) AS believed
     FROM {days} GROUP BY ALL"""
 
 
 def totals_in(warehouse: Warehouse, scope: Scope) -> Arrays:
     """Return each row of totals: its `first_day`, `last_day`, `unlogged` count and `doubtful`."""
-    return rows_in(warehouse, scope, _totals)
+    found = rows_in(warehouse, scope, _totals)
+    first, after = (found[end].clip(0, scope.window.days) for end in ("days", "reach"))
+    # The failures of a row that spans two periods may have been in either.
+    cut = after - first < found["reach"] - found["days"]
+    return found | {"first_day": first, "last_day": after - 1, "doubtful": found["doubtful"] | cut}
 
 
 def _totals(warehouse: Warehouse, scope: Scope) -> str:
     first = literal(scope.window.first)
     return f"""SELECT
-        NULL::VARCHAR AS train, period_start - {first} AS days, days AS first_day,
-        period_end - {first} AS last_day, unlogged, standing = 'in_doubt' AS doubtful
+        NULL::VARCHAR AS train, period_start - {first} AS days,
+        period_end - {first} + 1 AS reach, unlogged, standing = 'in_doubt' AS doubtful
     FROM {warehouse.summaries(scope)}"""

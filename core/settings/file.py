@@ -76,13 +76,19 @@ class Settings(FieldTables):
                     f"{suggest(target.every, known)} Give week, month, quarter, year, a length "
                     'such as "28 d", or the name of a [[calendar]]'
                 )
-        targets = [target.name for target in self.targets]
+        targets = {target.name: target for target in self.targets}
         for number, suspension in enumerate(self.suspensions, 1):
             for name in suspension.targets:
                 if name not in targets:
                     raise ValueError(
                         f'suspension number {number}: there is no [[target]] named "{name}".'
                         f"{suggest(name, targets)}"
+                    )
+                fleets = {one.casefold() for one in (suspension.fleet, targets[name].fleet) if one}
+                if len(fleets) > 1:
+                    raise ValueError(
+                        f"suspension number {number} is of fleet {suspension.fleet}, and target "
+                        f'"{name}" of fleet {targets[name].fleet}; correct one of them'
                     )
         return self
 

@@ -1,5 +1,6 @@
 """The [[target]] and [[redundancy]] tables."""
 
+import re
 from dataclasses import replace
 from itertools import pairwise
 from typing import Annotated, Literal, Self, get_args
@@ -40,10 +41,9 @@ _UNITS = {
 
 def _price(text: str) -> str:
     expression(text).check_number({column.name: column.sql_type for column in PRICED})
-    if "verdict" in map(str.lower, expression(text).columns):
-        for word in expression(text).texts:
-            if word not in _VERDICTS and not word[:1].isdigit():
-                raise ValueError(f'"{word}" is no verdict; use {listed(_VERDICTS, "or")}')
+    for word in re.findall(r"(?i)\bverdict\s*(?:=+|<>|!=|in\s*\()\s*'([^']*)'", text):
+        if word not in _VERDICTS:
+            raise ValueError(f'"{word}" is no verdict; use {listed(_VERDICTS, "or")}')
     return text
 
 

@@ -24,7 +24,9 @@ def gaps_in_matches(warehouse: Warehouse, scope: Scope) -> Iterator[str]:
     confirmed_to = min((end or dt.date.min for end in ends), default=dt.date.max)
     if not (scope.where or any(scope.parts.values())) or confirmed_to >= scope.window.last:
         return
-    for stretch, gap in scope.shared(_unmatched, lambda whole: [*_unmatched(warehouse, whole)]):
+    for stretch, gap in scope.shared(
+        (_unmatched, scope.where), lambda whole: [*_unmatched(warehouse, whole)]
+    ):
         overlaps = stretch.last >= scope.window.first and stretch.first <= scope.window.last
         if overlaps and stretch.last > confirmed_to:
             yield gap

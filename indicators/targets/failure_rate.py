@@ -38,12 +38,17 @@ class FailureRate(OnRunning):
             self.scope = self._needing(made_of(f"{weight} >= 0", target.weight))
             self._weight = condition(made_of(weight, target.weight))
 
+    def kinds(self) -> list[str]:
+        weight = self.target.weight
+        rungs = expression(weight).cases if weight else []
+        return [made_of(rung, weight) for rung in rungs if expression(rung).texts]
+
     def evidence(self, scope: Scope) -> Evidence | NoData:
         line, unit = self._timeline(scope), exposure_unit(self.target)
         counted, in_doubt = line.count(doubtful=False), line.count(doubtful=True)
         exposure, believed = line.exposure, line.believed_exposure
-        if not exposure > 0:
-            return NoData(self._no_exposure(), counted, in_doubt)
+        if why := self._no_exposure(line, scope):
+            return NoData(why, counted, in_doubt)
         sums = self._sums(line)
         fits = [Fit(*(total / exposure for total in one)) for one in sums]
         on_sure_exposure = [

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from railram.core.words import Limit, amount
+from railram.indicators.coverage.gaps import Need
 from railram.indicators.measures.timelines import Timeline, exposure_unit, timeline
 from railram.indicators.targets.method import Score, Step
 from railram.indicators.targets.on_running import OnRunning
@@ -32,12 +33,16 @@ class FaultFreeRunning(OnRunning):
 
     name = "fault_free_running"
 
+    def logs(self) -> list[Need]:
+        # A run goes on through days whose usage is missing, so the log must have watched them too.
+        return [*super().logs(), ("failures", "calendar")]
+
     def evidence(self, scope: Scope) -> Evidence | NoData:
         warehouse, target = self.warehouse, self.target
         line = timeline(warehouse, target, scope)
         counted, in_doubt = line.count(doubtful=False), line.count(doubtful=True)
-        if not line.exposure > 0:
-            return NoData(self._no_exposure(), counted, in_doubt)
+        if why := self._no_exposure(line, scope):
+            return NoData(why, counted, in_doubt)
         over = is_over(warehouse.settings.project, warehouse.facts, target)
 
         def fit(with_doubt: bool, on_sure_exposure: bool) -> Fit:
@@ -77,8 +82,12 @@ class FaultFreeRunning(OnRunning):
         undated = np.isnan(days).sum() + totals["unlogged"][with_doubt | ~totals["doubtful"]].sum()
         # Wherever so many failures fell in a run, they left it a piece of this share.
         share = 1 if at_best else 1 / (1 + undated)
-        starts = np.append(0, running.at(0, np.sort(days[~np.isnan(days)])))
-        runs = np.diff(starts, append=running.totals[0]).clip(0)
+        early = np.sort(days[~np.isnan(days)])
+        # One at midnight has a date and no time, so it may have come at any hour of that day.
+        late = np.maximum.accumulate(early + (early % 1 == 0))
+        stopped, resumed = (late, early) if at_best else (early, late)
+        starts = np.append(0, running.at(0, resumed))
+        runs = (np.append(running.at(0, stopped), running.totals[0]) - starts).clip(0)
         needed, reached = self.target.required.base / share * (1 - 1e-9), None
         for first in np.flatnonzero(runs >= needed)[:1]:
             ran = running.daily[0].cumsum()

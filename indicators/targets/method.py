@@ -9,7 +9,6 @@ from typing import Any, ClassVar, Self
 import numpy as np
 
 from railram.analytics.arrays import Floats, Ints
-from railram.core.expressions import expression
 from railram.core.settings import INDICATORS, Target
 from railram.core.sql import literal
 from railram.core.units import SIZES
@@ -17,7 +16,7 @@ from railram.indicators.coverage.fleet_days import Clock
 from railram.indicators.coverage.gaps import Need
 from railram.indicators.verdicts.challenges import Challenge, ChallengeFinder
 from railram.indicators.verdicts.evidence import Evidence, NoData
-from railram.warehouse.conditions import fields_in, made_of
+from railram.warehouse.conditions import both, fields_in, made_of
 from railram.warehouse.scope import Division, Scope, Warehouse
 
 # A target's row of the scorecard.
@@ -99,6 +98,10 @@ class Method(ABC):
         """Return the logs that must have watched the scope, each with its clock."""
         return [(kind, self.clock) for kind in self.needs]
 
+    def kinds(self) -> list[str]:
+        """Return conditions, beside `where`, for failures whose loss would flatter it."""
+        return []
+
     def challenge_list(self, scope: Scope) -> list[Challenge]:
         """Return the other ways in which the records could be meant."""
         events = self.events or "all_failures"
@@ -136,9 +139,8 @@ class Method(ABC):
 
     def _needing(self, known: str) -> Scope:
         """Return its scope, in which a failure is in doubt unless a condition is true of it."""
-        where = self.scope.where
-        tests = [*([expression(where).sql] if where else []), f"({known} OR NULL)"]
-        return replace(self.scope, where=made_of(" AND ".join(tests), where, known))
+        known = made_of(f"{known} OR NULL", known)
+        return replace(self.scope, where=both(self.scope.where, known))
 
     def _month_ends(self) -> Ints:
         """The last day of each month and of the window, in days since its start."""

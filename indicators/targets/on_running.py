@@ -17,6 +17,7 @@ from railram.indicators.targets.method import PLACE, SPAN, Listing, Method, Scor
 from railram.indicators.verdicts.challenges import of_typos
 from railram.indicators.verdicts.reasons import spent
 from railram.warehouse.queries import value
+from railram.warehouse.scope import Scope
 
 
 class OnRunning(Method):
@@ -65,7 +66,15 @@ class OnRunning(Method):
             "Failures are those of each row that are not also in the log.",
         )
 
-    def _no_exposure(self) -> str:
+    def _no_exposure(self, line: Timeline, scope: Scope) -> str | None:
+        """Say why there is no running to judge on, if so."""
+        if line.exposure > 0:
+            if scope.train and not line.believed_exposure > 0:
+                return (
+                    "All of its running is in doubt, or known only for its whole fleet. Give usage "
+                    "by asset, and list the train in the register."
+                )
+            return None
         by_distance = measure_of(self.target)[0] == "km"
         if self.warehouse.facts.basis == "calendar" and by_distance:
             return "No distance is known. Add a source of usage, readings or totals."

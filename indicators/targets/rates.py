@@ -48,8 +48,8 @@ class RateMethod(OnRunning):
             line.count(doubtful=True),
             line.exposure,
         )
-        if not exposure > 0:
-            return NoData(self._no_exposure(), counted, in_doubt)
+        if why := self._no_exposure(line, scope):
+            return NoData(why, counted, in_doubt)
 
         trial = Trial(target, line, scope.window.first) if target.plan else None
 

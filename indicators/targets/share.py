@@ -32,6 +32,11 @@ class Share(Method):
         self.scope = self._needing(made_of(f"{given} OR NOT {given}", target.of))
         self._hit = f"{condition(target.of)}::INTEGER::DOUBLE"
 
+    def kinds(self) -> list[str]:
+        assert self.target.of
+        against = made_of(f"NOT {expression(self.target.of).sql}", self.target.of)
+        return [self.target.of if self.target.at_most else against]
+
     def evidence(self, scope: Scope) -> Evidence | NoData:
         choices = [*self._choices(scope).values()]
         (hits, counted), (_, events) = choices[:2]

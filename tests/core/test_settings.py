@@ -85,6 +85,11 @@ CALENDAR = PROJECT + '[[calendar]]\nname = "rail"\n'
             "each is for",
         ),
         (MONTHLY.replace("mdbf", "fault_free_running"), "one run"),
+        (
+            STRIKE.replace("[[s", 'fleet = "A"\n[[s')
+            + 'end = 2025-04-01\ntargets = "goal"\nfleet = "B"',
+            "of fleet A",
+        ),
         (STRIKE + "end = 2025-02-01", "before start"),
         (STRIKE + 'end = 2025-04-01\ntargets = "gaol"', '"goal"'),
         (

@@ -19,17 +19,16 @@ def streaks(slots: Sequence[Slot], met: Sequence[bool]) -> list[int]:
 
 
 def in_a_row(
-    needed: int, entries: Sequence[Entry], ahead: Sequence[Slot], end: dt.date | None, now: dt.date
+    needed: int, entries: Sequence[Entry], ahead: Sequence[Slot], end: dt.date | None
 ) -> tuple[Row, int | None]:
     """Return the verdicts and their reason, and the place of the period that achieved the row.
 
-    `ahead` has enough of the periods that are not judged yet, up to `end`. The records reach `now`.
+    `ahead` has enough of the periods that are not judged yet, up to `end`.
     """
     past = [entry.slot for entry in entries]
 
     def reached(met: Sequence[bool], later: Sequence[Slot] = ()) -> int | None:
-        slots = [*past, *later]
-        found = streaks(slots, [*met, *[True] * (len(slots) - len(met))])
+        found = streaks([*past, *later], [*met, *[True] * len(later)])
         return found.index(needed) if needed in found else None
 
     met = {name: [entry.row[name] == "met" for entry in entries] for name in VERDICTS}
@@ -49,16 +48,14 @@ def in_a_row(
         return row | {"achieved_on": day, "in_a_row": needed, "reason": reason}, achieved
     streak = [0, *streaks(past, met["verdict"])][-1]
     reason = f"{streak} of {needed}"
-    # A train that has had no record for some periods has not met them.
-    unseen = [False] * sum(slot.period.last < now for slot in ahead)
-    if (earliest := reached([*met["verdict"], *unseen], ahead)) is not None:
+    if (earliest := reached(met["verdict"], ahead)) is not None:
         reason += f"; at the earliest {_written([*past, *ahead][earliest].period.last)}."
     elif end and row["verdict"] == "not_met":
         reason += f"; {needed} in a row can't be reached by {_written(end)}."
     elif end:
         reason += f"; only periods that are still open can make {needed} by {_written(end)}."
     else:
-        reason += "."
+        reason += "; no period to come is known to count."
     if row["verdict_if_out"] == "met":
         reason += " It would be met now if those in doubt were ruled out."
     if (last := reached(met["verdict_if_whole"])) is not None:

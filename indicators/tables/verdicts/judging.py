@@ -4,14 +4,13 @@ import dataclasses
 import datetime as dt
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import partial
 from typing import Any
 
 from railram.core.settings import Target
 from railram.core.sql import dicts
 from railram.core.units import SIZES
 from railram.indicators.targets.method import Method
-from railram.indicators.verdicts.challenges import challenged
+from railram.indicators.verdicts.challenges import Challenge, challenged
 from railram.indicators.verdicts.evidence import Evidence, Fit, NoData, combined, verdict
 from railram.indicators.verdicts.gaps import Gaps
 from railram.indicators.verdicts.reasons import reason
@@ -50,8 +49,10 @@ class Judgement:
         if isinstance(self.found, NoData):
             return self.row
         fits = self.found.fits_if_counted if counted else self.found.fits_if_out
+        exposure = self.row["exposure"] and self.row["exposure"] - self.row["exposure_in_doubt"]
         return (
             self.row
+            | {"exposure": exposure}
             | _figures(self.method.target, combined(self.method.target, fits))
             | {"failures": self.found.failures + counted * self.found.in_doubt, "in_doubt": 0}
             | {"verdict": self.row["verdict_if_counted" if counted else "verdict_if_out"]}
@@ -100,7 +101,8 @@ def judge_scope(
         # What is missing after a run was achieved can't undo it.
         watched = dataclasses.replace(scope, window=Window(scope.window.first, found.achieved_on))
         end = found.achieved_on
-    missing = gaps.of(target, watched, scope.shared("logs", lambda _: method.logs()), end)
+    logs, kinds = scope.shared("needs", lambda _: (method.logs(), method.kinds()))
+    missing = gaps.of(target, watched, logs, end) + gaps.of_kinds(watched, kinds)
     of_doubt = found.gaps_of_doubt
     if _passes(target, found) and verdict(target, found.fits) != "met":
         doubted = gaps.in_exposure(scope, on_clock=method.clock == "calendar")
@@ -111,7 +113,11 @@ def judge_scope(
             "not known; give in_service_on in the register",
         )
     found = dataclasses.replace(found, gaps=found.gaps + missing, gaps_of_doubt=of_doubt)
-    challenges = partial(scope.shared, "challenges", method.challenge_list)
+
+    def challenges() -> list[Challenge]:
+        posed = scope.shared("challenges", method.challenge_list)
+        return [own for one in posed for own in one.on(scope)]
+
     return Judgement.of(method, challenged(target, scope, found, challenges, method.evidence))
 
 

@@ -84,12 +84,20 @@ def outcome_of(method: Method, gaps: Gaps) -> Outcome:
     else:
         score = of_all(standing) if target.by_train else standing[0]
         score = _finished(method, gaps, score, ahead, final)
+    unpriced = [
+        row
+        for row in (every_row if target.damages else ())
+        if None in (row[name] for name in DAMAGES) and not row["suspended"] and row["is_pooled"]
+    ]
+    left_out = f" The damages leave out {count(len(unpriced), 'period')}." * bool(unpriced)
     return Outcome(
-        Shown(score.row | totals(every_row), score.judged),
+        Shown(
+            score.row | totals(every_row) | {"reason": score.row["reason"] + left_out}, score.judged
+        ),
         periods=periods if target.every else [],
         assets=standing if target.by_train else [],
         asset_periods=parts if target.every and target.by_train else [],
-        findings=[*_findings(method, every_row)],
+        findings=[*_findings(method, unpriced)],
     )
 
 
@@ -148,9 +156,7 @@ def _standing(
     shown = counting[-1] if counting else None
     of_row: Row = {}
     if needed := method.target.in_a_row:
-        if subject.serving.last < (end or dt.date.max):
-            end = subject.serving.last
-        of_row, achieved = in_a_row(needed, entries, ahead, end, method.scope.window.last)
+        of_row, achieved = in_a_row(needed, entries, ahead, end)
         shown = shown if achieved is None else entries[achieved]
     if not shown:
         return Shown.without_data(
@@ -173,13 +179,6 @@ def _finished(
     target, warehouse, row = method.target, method.warehouse, dict(score.row)
     if row["verdict"] == "undecided":
         row["reason"] += commonest_doubt(score.judged)
-    settled = bool(target.in_a_row or target.by_decision) and row["verdict"] != "undecided"
-    if settled and (
-        row["verdict"] == "not_met" or (row["verdict"] == "met" and not target.by_train)
-    ):
-        final = True
-    elif not row.get("is_pooled"):
-        final = False
     if target.every and not target.in_a_row:
         # The latest period must not be an old one that stands in for a period with no records.
         end = asked_end(warehouse.settings.project, warehouse.facts, target)
@@ -195,7 +194,7 @@ def _finished(
             row["withheld"] = " ".join(filter(None, [row["withheld"], withheld]))
             row["failures_allowed"] = None
         row |= {n: "undecided" for n in VERDICTS[:3] if missing and row[n] == "met"}
-    return Shown(row | {"final": final}, score.judged)
+    return Shown(row | {"final": final and bool(row.get("is_pooled"))}, score.judged)
 
 
 def _calendar_has_run_out(method: Method) -> bool:
@@ -207,16 +206,11 @@ def _calendar_has_run_out(method: Method) -> bool:
     return any(end < method.scope.window.last for end in listed_to)
 
 
-def _findings(method: Method, rows: Sequence[Row]) -> Iterator[Finding]:
+def _findings(method: Method, unpriced: Sequence[Row]) -> Iterator[Finding]:
     target = method.target
     if _calendar_has_run_out(method):
         message = f'the calendar "{target.every}" ends before the records do. Add its next periods.'
         yield Finding("calendar_runs_out", 0, f'Target "{target.name}": {message}')
-    unpriced = [
-        row
-        for row in (rows if target.damages else ())
-        if None in (row[name] for name in DAMAGES) and not row["suspended"] and row["is_pooled"]
-    ]
     if unpriced:
         first = unpriced[0]
         whose = f" of {first['asset']}" * bool(first["asset"])

@@ -1,7 +1,8 @@
 """The table scorecard, and those of each target's periods and trains."""
 
+import datetime as dt
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from railram.core.columns import Table
@@ -13,6 +14,7 @@ from railram.core.results.verdicts import (
     TARGET_ASSETS,
     TARGET_PERIODS,
 )
+from railram.core.settings import Settings
 from railram.indicators.coverage.gaps import Coverage
 from railram.indicators.tables.verdicts.judging import Row, Shown
 from railram.indicators.tables.verdicts.methods import METHODS
@@ -21,6 +23,7 @@ from railram.indicators.targets.method import Method
 from railram.indicators.verdicts.gaps import Gaps
 from railram.warehouse.graph import model
 from railram.warehouse.scope import SCOPE, Warehouse
+from railram.warehouse.window import agreed_end
 
 _TABLES = (SCORECARD, TARGET_PERIODS, TARGET_ASSETS, TARGET_ASSET_PERIODS)
 # The tables that `judge` reads: for the evidence, the coverage, the gaps and the challenges.
@@ -47,7 +50,20 @@ def scorecard(warehouse: Warehouse, methods: Sequence[Method]) -> tuple[Any, ...
         if unknown := warehouse.unknown_name(method.scope):
             findings.append(Finding("unknown_name", 0, f'Target "{method.target.name}": {unknown}'))
         findings += outcome.findings
+    findings += _idle_suspensions(warehouse.settings)
     return *published(outcomes).values(), stretches, findings
+
+
+def _idle_suspensions(settings: Settings) -> Iterator[Finding]:
+    ends = (agreed_end(settings.project, target) or dt.date.max for target in settings.targets)
+    last = max(ends, default=dt.date.max)
+    for one in settings.suspensions:
+        if one.end < settings.project.start or one.start > last:
+            message = (
+                f'The suspension "{one.reason}", from {one.start} to {one.end}, lies outside the '
+                "days of every target. Check its dates."
+            )
+            yield Finding("suspension_outside_window", 0, message)
 
 
 def judge(warehouse: Warehouse, methods: Sequence[Method]) -> tuple[list[Outcome], Coverage]:

@@ -45,7 +45,9 @@ def slots_of(method: Method, subject: Subject, periods: Sequence[Window]) -> Ite
     moving = method.target.moving
     for place, period in enumerate(own):
         since = 0 if moving == "all" else place + 1 - moving
-        pooled = Window(own[since].first, period.last) if since >= 0 else None
+        # A period before the trains came fills no pool.
+        full = since >= 0 and (moving in (1, "all") or own[since].last >= subject.serving.first)
+        pooled = Window(own[since].first, period.last) if full else None
         suspended = all(
             marks(method.scope.suspensions, period, *one).all() for one in subject.members
         )
@@ -82,9 +84,7 @@ def entries_of(
                 steps[step + 1 :] if by_age and not subject.entry_known else (),
             )
         else:
-            why = (
-                f"It takes {target.moving} periods to pool, and this is number {len(entries) + 1}."
-            )
+            why = f"It takes {target.moving} periods in service to pool, and there are fewer."
             judged = Judgement.of(alone, NoData(why))
         own = judged
         if slot.pooled != slot.period:

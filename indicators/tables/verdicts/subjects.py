@@ -1,7 +1,7 @@
 """Whom a target judges: each train, or all of them together."""
 
 import datetime as dt
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from railram.core.sql import dicts, literal
 from railram.indicators.targets.method import Method
@@ -28,18 +28,10 @@ class Subject:
 
 def subjects_of(method: Method) -> list[Subject]:
     """Return the trains that a target judges singly, or else the one subject of them all."""
-    warehouse, scope = method.warehouse, method.scope
-    start, always = warehouse.settings.project.start, Window(scope.window.first, dt.date.max)
-    clock = warehouse.service_periods(scope)
     if not method.target.by_train:
-        [(entered_on, known)] = rows(
-            warehouse.db,
-            f"""SELECT min(aged_from), bool_and(age_known) FROM register
-            WHERE NOT is_car AND coalesce(fleet = {literal(scope.fleet)}, true)""",
-        )
-        units = rows(warehouse.db, f"SELECT fleet, train FROM {clock}") if scope.suspensions else []
-        members = (*units,) or ((scope.fleet, None),)
-        return [Subject(None, members, scope.window, always, entered_on or start, bool(known))]
+        return [_together(method)]
+    warehouse, scope = method.warehouse, method.scope
+    clock = warehouse.service_periods(scope)
     sql = query(
         __file__,
         "trains",
@@ -57,9 +49,40 @@ def subjects_of(method: Method) -> list[Subject]:
             row["train"],
             ((row["fleet"] or scope.fleet, row["train"]),),
             Window(row["first"], row["last"]),
-            Window(row["serves_from"] or row["first"], row["retired_on"] or always.last),
-            row["entered_on"] or start,
+            _serving(row["serves_from"] or row["first"], row["entry_known"], row["retired_on"]),
+            row["entered_on"] or warehouse.settings.project.start,
             row["entry_known"],
         )
         for row in dicts(warehouse.db, sql)
     ]
+
+
+def _together(method: Method) -> Subject:
+    warehouse, scope = method.warehouse, method.scope
+    db, start, everyone = warehouse.db, warehouse.settings.project.start, ((scope.fleet, None),)
+    if not method.target.every:
+        return Subject(None, everyone, scope.window, scope.window, start, entry_known=False)
+    [(entered_on, known)] = rows(
+        db,
+        f"""SELECT min(aged_from), bool_and(age_known) IS true FROM register
+        WHERE NOT is_car AND coalesce(fleet = {literal(scope.fleet)}, true)""",
+    )
+    unsuspended = replace(scope, suspensions=(), where=None, subsystem=None, lru=None)
+    units = rows(
+        db,
+        f"""SELECT fleet, train, min(day) FROM (
+            SELECT fleet, train, first_day AS day FROM {warehouse.service_periods(unsuspended)}
+            UNION ALL SELECT fleet, asset, day FROM {warehouse.exposure(unsuspended)}
+        ) GROUP BY ALL""",
+    )
+    members = {unit[:2] for unit in units}
+    if scope.suspensions:
+        failed = f"FROM {warehouse.standing(scope)} WHERE standing <> 'out' AND fleet IS NOT NULL"
+        members |= {*rows(db, f"SELECT DISTINCT fleet, train {failed}")}
+    serving = _serving(min((unit[2] for unit in units), default=start), known, None)
+    return Subject(None, (*members,) or everyone, scope.window, serving, entered_on or start, known)
+
+
+def _serving(first: dt.date, entry_known: bool, retired_on: dt.date | None) -> Window:
+    """Where only its running shows when a train came, it may have stood for its first few days."""
+    return Window(first - dt.timedelta(0 if entry_known else 6), retired_on or dt.date.max)

@@ -14,7 +14,9 @@ WITH signs AS (
 )
 SELECT
     train, any_value(register.fleet) AS fleet,
-    greatest(min(first), $first) AS first, least(max(last), $last) AS last,
+    greatest(min(first), $first) AS first,
+    -- Only the register can say that a train has left.
+    least(greatest(max(last), coalesce(any_value(retired_on), $last)), $last) AS last,
     any_value(clock.first_day) AS serves_from, any_value(retired_on) AS retired_on,
     any_value(aged_from) AS entered_on, bool_or(age_known) IS true AS entry_known
 FROM signs

@@ -1,6 +1,6 @@
 """Other ways in which the records could be meant. A pass must survive each, and all together."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -32,6 +32,12 @@ class Challenge:
     gap: str
     overrides: tuple[Override, ...] = ()
     recorded_days_only: bool = False
+    # Poses it afresh, where each period or train has its own worst case.
+    afresh: Callable[[Scope], Iterator["Challenge"]] | None = None
+
+    def on(self, scope: Scope) -> Iterable["Challenge"]:
+        """Return it as it bears on its own scope, or on a part of that."""
+        return self.afresh(scope) if self.afresh and scope.division else [self]
 
 
 ChallengeFinder = Callable[[Warehouse, Scope, str], Iterator[Challenge]]
@@ -130,6 +136,8 @@ def of_typos(warehouse: Warehouse, scope: Scope, events: str) -> Iterator[Challe
     )
     for dimension, listed in _LISTED.items():
         wanted = [*filter(None, [named.get(dimension)])]
+        if dimension == "fleet":
+            wanted += [one.fleet for one in scope.suspensions if one.fleet]
         if scope.where and dimension in used_by(scope.where):
             wanted += expression(scope.where).texts
         if wanted:
@@ -150,13 +158,18 @@ def of_typos(warehouse: Warehouse, scope: Scope, events: str) -> Iterator[Challe
         gap = "counting {} apart, whose cause_id another source has too ({}); " + _OWN_CAUSES
         yield from ask("causes_of_two_sources", "failure", gap)
     if exists(warehouse.db, "FROM current_decisions"):
-        gap = (
-            "{} on an unknown failure ({}) being meant for one that is excused; correct the "
-            "failure_id, or deliver that failure"
-        )
-        standing = warehouse.standing(scope, events)
-        weight = "repair_h" if events == "repairs" else "outage_h"
-        yield from ask("unmatched_rulings", "ruling", gap, standing=standing, weight=weight)
+        afresh = partial(_of_rulings, warehouse, events)
+        yield from (replace(one, afresh=afresh) for one in afresh(scope))
+
+
+def _of_rulings(warehouse: Warehouse, events: str, scope: Scope) -> Iterator[Challenge]:
+    gap = (
+        "{} on an unknown failure ({}) being meant for one that is excused; correct the "
+        "failure_id, or deliver that failure"
+    )
+    weight = "repair_h" if events == "repairs" else "outage_h"
+    parts = {"standing": warehouse.standing(scope, events), "weight": weight}
+    return _challenge(warehouse, scope, events, "unmatched_rulings", "ruling", gap, **parts)
 
 
 def _of_fields(warehouse: Warehouse, scope: Scope, events: str) -> Iterator[Challenge]:

@@ -2,6 +2,7 @@
 
 import datetime as dt
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from functools import cache, partial
 
 from railram.core.columns import Name
@@ -9,7 +10,8 @@ from railram.core.settings import Target
 from railram.core.sql import literal
 from railram.core.words import count, listed
 from railram.indicators.coverage.gaps import Coverage, Need
-from railram.warehouse.conditions import blank_tested_by, fields_in, possible, used_by
+from railram.indicators.coverage.matches import gaps_in_matches
+from railram.warehouse.conditions import blank_tested_by, both, fields_in, possible, used_by
 from railram.warehouse.queries import exists, query, rows
 from railram.warehouse.scope import Scope, Warehouse
 from railram.warehouse.window import settled_to
@@ -41,8 +43,15 @@ class Gaps:
             *_on_any_day(scope, self._in_registers),
             *(_on_its_days(scope, self._in_cars) if target.per == "car" else ()),
             *_on_any_day(scope, self._in_condition, target.where),
-            *_on_any_day(scope, self._in_condition, target.of),
         )
+
+    def of_kinds(self, scope: Scope, kinds: Sequence[str]) -> tuple[str, ...]:
+        """The gaps left if the log never has, or has stopped having, failures of these kinds."""
+        found: list[str] = []
+        for kind in kinds:
+            found += _on_any_day(scope, self._in_condition, kind)
+            found += gaps_in_matches(self._warehouse, replace(scope, where=both(scope.where, kind)))
+        return tuple(dict.fromkeys(found))
 
     def short_of(self, scope: Scope, end: dt.date | None) -> Iterator[str]:
         """Yield a gap if a day has passed that the records should reach, and do not."""

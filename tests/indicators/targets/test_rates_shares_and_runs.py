@@ -1,5 +1,7 @@
 """The indicators failure_rate, share and fault_free_running."""
 
+import datetime as dt
+
 import pytest
 from project import Project, close, day
 from scipy.stats import beta, chi2
@@ -21,10 +23,10 @@ def judged(tmp_path_factory):
         """
         failure_id,occurred_at,asset,delay_min,no_fault_found,decision,points
         A,2025-01-11 06:00,T1,4,yes,,1
-        B,2025-03-02 00:00,T1,12,no,,2
-        C,2025-05-01 00:00,T1,30,no,,3
-        D,2025-07-20 00:00,T1,7,no,pending,4
-        E,2025-10-08 00:00,T1,,,,5
+        B,2025-03-02 06:00,T1,12,no,,2
+        C,2025-05-01 06:00,T1,30,no,,3
+        D,2025-07-20 06:00,T1,7,no,pending,4
+        E,2025-10-08 06:00,T1,,,,5
         F,2025-12-22 12:00,T1,2,yes,pending,6
         """,
     )
@@ -105,10 +107,10 @@ def test_doubt_in_a_share_is_taken_the_worse_way_for_either_limit(judged):
 
 
 def test_a_run_starts_again_after_each_failure(judged):
-    # The runs are of 10.25, 49.75, 60, 80, 80, 75.5 and 9.5 days.
+    # The runs are of 10.25, 50, 60, 80, 80, 75.25 and 9.5 days.
     run = judged.row("target_assets", target="run")
 
-    assert (run.verdict, run.achieved_on) == ("met", day("2025-04-25"))
+    assert (run.verdict, run.achieved_on) == ("met", day("2025-04-26"))
     assert (run.estimate, run.present_run) == (close(80_000), close(9500))
     assert judged.score("hours").achieved_on == day("2025-01-10")
 
@@ -135,3 +137,44 @@ def test_a_failure_with_no_date_may_have_cut_any_run(fleet):
         close(146_000),
     )
     assert fleet.score("half").verdict == "met"
+
+
+def test_a_run_earns_neither_the_day_of_an_untimed_failure_nor_an_unwatched_stretch(project):
+    del project.settings["complete_to"]
+    project.deliver("assets", "asset\nT1")
+    usage = ["T1,2025-01-01,2025-04-30,120000", "T1,2025-08-01,2025-12-31,153000"]
+    project.deliver("usage", "\n".join(["asset,period_start,period_end,distance_km", *usage]))
+    # Every third day, but for six days of running on either side of the summer.
+    days = [*range(0, 115, 3), *range(218, 365, 3)]
+    rows = [f"{day('2025-01-01') + dt.timedelta(n)},T1" for n in days]
+    project.deliver("failures", "\n".join(["occurred_at,asset", *rows]))
+    project.target("fault_free_running", at_least="10000 km")
+    project.target("fault_free_running", "spring", at_least="3000 km", end="2025-03-31")
+    project.run()
+
+    assert (project.score().verdict, project.score().estimate) == ("undecided", close(11_000))
+    assert "gone quiet" in project.score().withheld
+    assert (project.score("spring").verdict, project.score("spring").estimate) == (
+        "undecided",
+        close(2000),
+    )
+
+
+def test_a_name_that_the_log_stops_using_helps_no_share_or_scale(fleet):
+    del fleet.settings["complete_to"]
+    fleet.add("field", name="category", records="failures")
+    rows = [
+        f"{day('2025-01-01') + dt.timedelta(n)},T{n // 2 % 2 + 1},"
+        + ("Minor" if n % 2 else "Major" if n < 180 else "Severe")
+        for n in range(365)
+    ]
+    fleet.deliver("failures", "\n".join(["occurred_at,asset,category", *rows]))
+    fleet.target("share", at_most="35 %", of="category = 'Major'")
+    for name in ("Major", "Critical"):
+        scale = f"CASE category WHEN '{name}' THEN 5 ELSE 1 END"
+        fleet.target("failure_rate", name, at_most="1.2 per 1000 km", weight=scale, test="point")
+    fleet.run()
+
+    assert "is of the kind" in fleet.score().withheld
+    assert "is of the kind" in fleet.score("Major").withheld
+    assert "No record has a category" in fleet.score("Critical").withheld

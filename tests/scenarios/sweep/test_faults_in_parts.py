@@ -21,7 +21,7 @@ TRAIN = "A102"
 
 
 def divided(railway, name):
-    """Keep one target, judged by quarter and by train, beside a plain one for each of those parts."""
+    """Keep one target, judged by quarter and by train, beside a plain one for each part."""
     keys = railway.targets[name]
     railway.targets = {"quarterly": keys | {"every": "quarter"}}
     railway.targets |= {str(last): keys | {"start": first, "end": last} for first, last in QUARTERS}

@@ -139,7 +139,7 @@ def test_periods_in_a_row(contract):
         return score.verdict, score.verdict_if_out, score.verdict_if_counted, score.final
 
     assert periods(contract, "four", "in_a_row") == [0, 0, 1, 2, 0, 1, 2, 3, 4, 0, 1, 2]
-    assert stands("four") == ("met", "met", "met", True)
+    assert stands("four") == ("met", "met", "met", False)
     assert (
         contract.score("four").achieved_on == contract.score("four").window_end == day("2025-09-30")
     )
@@ -227,3 +227,52 @@ def test_too_many_verdicts_are_refused(project):
     project.target("mdbf", at_least="1 km", every="1 d", each="asset")
 
     assert "365 periods of 300 trains" in project.refusal()
+
+
+def test_totals_that_span_two_periods_are_in_doubt_in_both(project):
+    weeks = [day("2025-01-01") + dt.timedelta(7 * n) for n in range(13)]
+    rows = [f"{on},{on + dt.timedelta(6)},{30 if n == 4 else 1},7000" for n, on in enumerate(weeks)]
+    project.deliver("totals", "\n".join(["period_start,period_end,failures,distance_km", *rows]))
+    project.target("mdbf", at_least="5000 km", test="point", every="month")
+    project.run()
+
+    assert passes(project, "t") == "uum"
+    assert periods(project, "t", "in_doubt") == [30, 31, 2]
+    assert periods(project, "t", "exposure") == [close(31_000), close(28_000), close(31_000)]
+
+
+def test_periods_before_a_fleet_came_or_of_another_fleets_strike_earn_nothing(project):
+    project.deliver(
+        "usage",
+        """
+        asset,fleet,period_start,period_end,distance_km
+        T1,A,2025-01-01,2025-12-31,365000
+        ,B,2025-01-01,2025-12-31,365000
+        T9,C,2025-10-30,2025-12-31,63000
+        """,
+    )
+    project.deliver(
+        "failures", "occurred_at,fleet\n" + "".join(f"2025-06-1{n},B\n" for n in range(9))
+    )
+    project.add("suspension", start="2025-06-01", end="2025-06-30", fleet="A", reason="strike")
+    project.add("suspension", start="2024-06-01", end="2024-06-30", reason="a slip of the year")
+    project.target("mdbf", **MONTHLY, end="2025-09-30", damages="failures")
+    project.target("mdbf", "row", **MONTHLY, fleet="C", in_a_row=3)
+    project.target("mdbf", "pool", **MONTHLY, fleet="C", moving=6)
+    project.run()
+
+    assert (passes(project, "t"), project.score().damages) == ("mmmmmnmmm", 9)
+    assert project.score("row").reason.startswith("2 of 3")
+    assert (project.score("pool").verdict, project.score("pool").final) == ("no_data", False)
+    assert "2024-06-01" in project.findings()["suspension_outside_window"].message
+
+
+def test_slips_and_doubtful_running_help_no_period(project):
+    year(project, [2] * 12, ["X,2025-03-20,T1,excused", "Y,2025-12-20,T2,excused"])
+    project.deliver("decisions", "failure_id,decided_on,decision\nYY,2025-12-30,chargeable")
+    project.deliver("usage", "asset,period_start,distance_km\nT1,2025-01,100000", "b.csv")
+    project.target("mdbf", **MONTHLY, damages="greatest(0, failures - floor(exposure / required))")
+    project.run()
+
+    assert passes(project, "t") == "umummmmmmmmu"
+    assert periods(project, "t", "damages")[:2] == [1, 0]

@@ -74,7 +74,7 @@ def test_a_fleets_running_proves_nothing_of_one_train(project):
     project.target("mdbf", "march", **POINT)
     project.run()
 
-    assert trains(project) == trains(project, "run") == [("T1", "undecided"), ("T2", "undecided")]
+    assert trains(project) == trains(project, "run") == [("T1", "no_data"), ("T2", "no_data")]
     assert project.score("march").exposure_in_doubt == close(900_000 * 31 / 365)
 
 
@@ -188,7 +188,7 @@ def test_totals_may_skip_a_suspension_and_are_in_doubt_where_it_cuts_them(projec
         5,
         close(105_000),
     )
-    assert set(project.values("SELECT verdict FROM target_periods")) == {"no_data"}
+    assert set(project.values("SELECT verdict FROM target_periods")) == {"no_data", "undecided"}
 
 
 def test_a_log_may_be_silent_in_a_strike(fleet):
@@ -238,3 +238,28 @@ def test_a_cause_counts_once(fleet):
         "failures", "failure_id,occurred_at,asset,cause_id\nZ,2025-09-01,T2,X", source="other depot"
     )
     assert "cause_id" in fleet.run().score().withheld
+
+
+def test_a_train_whose_usage_stops_is_still_judged(project):
+    project.deliver(
+        "usage",
+        """
+        asset,period_start,period_end,distance_km
+        T1,2025-01-01,2025-03-31,9000
+        T2,2025-01-01,2025-02-28,6000
+        """,
+    )
+    project.deliver("failures", "occurred_at,asset\n2025-02-05,T2")
+    project.target("mdbf", **POINT, each="asset", every="month", damages="failures")
+
+    assert trains(project.run()) == [("T1", "met"), ("T2", "no_data")]
+    assert project.score().reason.endswith("The damages leave out 1 period.")
+
+
+def test_a_failure_can_not_name_its_way_into_a_suspension(fleet):
+    fleet.deliver("assets", "asset,fleet\nT1,A\nT2,B")
+    fleet.deliver("failures", "occurred_at,asset,fleet\n2025-01-05,T1,A\n2025-06-05,T1,B")
+    fleet.add("suspension", start="2025-06-01", end="2025-06-30", fleet="B", reason="strike")
+    fleet.target("mdbf", at_least="500000 km", test="point")
+
+    assert "fleet may be named wrongly" in fleet.run().score().withheld

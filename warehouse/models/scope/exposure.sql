@@ -1,6 +1,6 @@
 -- One row per asset and day that is in one scope. Nothing else decides what exposure counts.
 SELECT
-    asset, fleet, day, km, h, cars * car_share AS cars, summarised, whole_from, whole_to, doubt,
+    asset, fleet, day, km, h, cars * car_share AS cars, summarised, doubt,
     in_doubt OR doubt IS NOT NULL AS in_doubt
 FROM $daily AS daily
 WHERE day BETWEEN $first AND $last
