@@ -22,7 +22,7 @@ from railram.reports.document import (
 from railram.reports.text import clean
 
 VERDICTS = {key: text.capitalize() for key, text in WORDS.items()}
-NUMBERS = ("count", "figure", "percent", "change")
+NUMBERS = ("count", "figure", "money", "percent", "change")
 BLANK = "–"
 # Written out, because strftime follows the machine's language.
 MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
@@ -111,7 +111,15 @@ def left_out(table: ReportTable, printed: int) -> str:
     return f"The first {printed:,} of {total:,} rows.{rest}"
 
 
+def money(value: float) -> str:
+    """Return a sum to the hundredth. One under 1 may be in millions, so it keeps three digits."""
+    text = f"{value:,.2f}".removesuffix(".00") if abs(value) >= 1 else words.figure(value + 0.0)
+    return text.replace("-", "−", 1) if value < 0 else text
+
+
 def _number(value: float, column: ReportColumn) -> str:
+    if column.kind == "money":
+        return money(value)
     if column.kind == "percent":
         return f"{_figure(100 * value, column.rounding, percent=True)} %"
     if column.kind == "change":

@@ -16,6 +16,7 @@ Kind: TypeAlias = Literal[
     "code",  # text in a fixed-width face: a path, a hash, an expression
     "count",
     "figure",
+    "money",  # to the hundredth, in no stated currency
     "percent",  # a share from 0 to 1
     "change",  # a share with its sign: 0.04 is +4 %
     "date",

@@ -125,6 +125,8 @@ def _shape(number: float, column: ReportColumn, amount: Amount | None) -> str:
     unit = amount.unit if amount else None
     if unit is None and column.kind not in cells.NUMBERS:
         return "General"
+    if column.kind == "money" and not 0 < abs(number) < 1:
+        return "#,##0.00"
     share = unit is None and column.kind in ("percent", "change")
     size = abs(number) * (100 if share else 1)
     digits = 12 if ((amount and amount.rounding) or column.rounding) == "exact" else 4

@@ -120,6 +120,11 @@ class ReportData:
             and len({row["verdict"], row["verdict_if_out"], row["verdict_if_counted"]}) > 1
         ]
 
+    @property
+    def has_parts(self) -> bool:
+        """Whether a ruling could matter though no verdict on the scorecard depends on it."""
+        return any(target.is_divided or target.damages for target in self.settings.targets)
+
     def target(self, name: str) -> Target:
         """The target of that name."""
         return next(target for target in self.settings.targets if target.name == name)

@@ -70,7 +70,10 @@ def _sensitive_verdicts(data: ReportData) -> ReportTable:
     ]
     rows = data.sensitive_to_doubt
     empty = "None depends on how many of them count. A quarantined one can still withhold a pass."
-    divided = any(data.target(row["target"]).is_divided for row in rows)
-    note = "The counts are those of the period or the train that the scorecard shows." * divided
+    note = ""
+    if data.has_parts:
+        parts = "The column Decides, below, also allows for periods, trains and damages."
+        empty = f"None on the scorecard depends on how many of them count. {parts}"
+        note = f"The counts are those of the scorecard. {parts}"
     title = "Verdicts that depend on them"
     return tabulate(title, fields, rows, note=note, show=len(rows), empty=empty)

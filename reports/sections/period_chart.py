@@ -2,9 +2,9 @@
 
 import datetime as dt
 from collections.abc import Sequence
-from itertools import groupby
 
 from railram.core.settings import Target
+from railram.core.settings.periods import Suspension
 from railram.core.verdict_words import verdict_counts
 from railram.reports.cells import VERDICTS
 from railram.reports.charts import Axis, Band, DataSeries, Plot, Reference, Tone
@@ -28,7 +28,9 @@ def has_no_failure(row: Row, own: bool = False) -> bool:
     return row["estimate"] is None and row["verdict"] != "no_data" and row["failures"] == 0
 
 
-def period_chart(title: str, target: Target, periods: Sequence[Row]) -> Plot:
+def period_chart(
+    title: str, target: Target, periods: Sequence[Row], suspensions: Sequence[Suspension]
+) -> Plot:
     """Return each period's figure and verdict. `periods` are in order, with the target's terms."""
     size = 100 if target.required.unit == "%" else 1
     judged = [row for row in periods if row["verdict"] != "no_data" and not row["suspended"]]
@@ -54,10 +56,12 @@ def period_chart(title: str, target: Target, periods: Sequence[Row]) -> Plot:
     keys = ["estimate"]
     if target.moving != 1:
         keys.append("own_estimate")
-        moving, own = ([placed(row, key) for row in periods] for key in keys)
+        moving = [placed(row, "estimate") for row in periods]
         series.append(DataSeries("line", pooling(target).capitalize(), middles, moving, "main"))
-        own = [placed(row, "own_estimate") for row in across]
-        series.append(DataSeries("levels", "The period alone", edges, own, "muted"))
+    own = [placed(row, keys[-1]) for row in across]
+    series.append(
+        DataSeries("levels", "The period alone" * (target.moving != 1), edges, own, "muted")
+    )
     if target.test == "bound":
         lower = [placed(row, "lower", low) for row in across]
         series.append(Band("Bounds", edges, lower, [placed(row, "upper", high) for row in across]))
@@ -65,7 +69,7 @@ def period_chart(title: str, target: Target, periods: Sequence[Row]) -> Plot:
     steps = [None if target.by_train and not r["asset"] else r["required"] / size for r in across]
     direction = target.direction.replace("_", " ")
     series.append(DataSeries("line", f"Required, {direction}", edges, steps, "ink"))
-    series += _unjudged(periods, low, high)
+    series += _unjudged(target, periods, suspensions, low, high)
     infinite = any(has_no_failure(r, own=key != "estimate") for r in periods for key in keys)
     above = any((row[key] or 0) / size > high for row in periods for key in keys)
     if infinite or above:
@@ -105,21 +109,42 @@ def _ends(periods: Sequence[Row], judged: Sequence[Row], size: float) -> tuple[f
     return 0, high if size == 1 else min(high, 1)
 
 
-def _unjudged(periods: Sequence[Row], low: float, high: float) -> list[Band]:
-    """Return a band over each stretch of periods that are suspended, or have no verdict."""
-
-    def why(row: Row) -> str:
-        return "Suspended" if row["suspended"] else "Not judged" * (row["verdict"] == "no_data")
-
-    days: dict[str, list[dt.date | None]] = {}
-    for label, group in groupby(periods, why):
-        rows = [*group]
-        days.setdefault(label, []).extend(
-            [rows[0]["period_start"], rows[-1]["period_end"] + _DAY, None]
-        )
-    tones: dict[str, Tone] = {"Suspended": "third", "Not judged": "muted"}
-    return [
-        Band(label, x, [low] * len(x), [high] * len(x), tone, striped=label == "Suspended")
-        for label, tone in tones.items()
-        if (x := days.get(label))
+def _unjudged(
+    target: Target,
+    periods: Sequence[Row],
+    suspensions: Sequence[Suspension],
+    low: float,
+    high: float,
+) -> list[Band]:
+    """Return bands over the days that are suspended for every train, and those with no verdict."""
+    first, last = periods[0]["period_start"], periods[-1]["period_end"]
+    suspended = [(row["period_start"], row["period_end"]) for row in periods if row["suspended"]]
+    suspended += [
+        (max(one.start, first), min(one.end, last))
+        for one in suspensions
+        if target.name in (one.targets or [target.name])
+        and one.fleet in (None, target.fleet)
+        and not one.assets
     ]
+    without_data = [
+        (row["period_start"], row["period_end"])
+        for row in periods
+        if row["verdict"] == "no_data" and not row["suspended"]
+    ]
+    bands = []
+    if x := _stretches(suspended):
+        bands.append(Band("Suspended", x, [low] * len(x), [high] * len(x), "third", striped=True))
+    if x := _stretches(without_data):
+        bands.append(Band("Not judged", x, [low] * len(x), [high] * len(x), "muted"))
+    return bands
+
+
+def _stretches(spans: Sequence[tuple[dt.date, dt.date]]) -> list[dt.date | None]:
+    """Join spans of days that touch. Return each one's first day, the day after it, and a gap."""
+    joined: list[list[dt.date]] = []
+    for first, last in sorted(spans):
+        if joined and first <= joined[-1][1]:
+            joined[-1][1] = max(joined[-1][1], last + _DAY)
+        elif first <= last:
+            joined.append([first, last + _DAY])
+    return [day for ends in joined for day in (*ends, None)]

@@ -1,5 +1,6 @@
 """Targets that are judged period by period, or train by train."""
 
+import datetime as dt
 import math
 from collections import defaultdict
 from collections.abc import Callable, Collection, Sequence
@@ -16,7 +17,6 @@ from railram.reports.document import (
     Block,
     Cell,
     Heading,
-    Marked,
     Paragraph,
     ReportTable,
     Section,
@@ -26,19 +26,20 @@ from railram.reports.sections.fields import Field, Row, marked_if, tabulate
 from railram.reports.sections.period_chart import has_no_failure, period_chart
 from railram.reports.sections.scores import (
     DAMAGES,
+    DAMAGES_FIELDS,
     WORST_FIRST,
-    damages_fields,
     demonstrated,
     exposure,
     figure_of,
     gauge,
     required,
 )
-from railram.reports.wording import period, pooling, requirement
+from railram.reports.wording import pooling, requirement
 
 TITLE = "Periods and trains"
 # What the page has in full. The rest is summed up there, and is whole in the workbook.
-_MOST_TARGETS, _MOST_PERIODS, _MOST_DEAR, _MOST_TRAINS = 8, 12, 6, 6
+_MOST_TARGETS, _MOST_PERIODS, _MOST_COSTLY = 8, 12, 6
+_FEWEST_TRAINS, _MOST_TRAINS = 6, 25
 _MOST_IN_WORKBOOK = 50_000
 # The columns of the scorecard that say what a period's or a train's figures mean.
 _TERMS = ("indicator", "direction", "unit", "test", "exposure_unit")
@@ -50,17 +51,18 @@ def periods(data: ReportData) -> Section:
     scores = [row for row in data.scores if data.target(row["target"]).is_divided]
     if not scores:
         return Section(TITLE, empty="No target is judged period by period, or train by train.")
-    blocks: list[Block] = []
+    rest = (
+        "The workbook has"
+        if data.edition.is_pack
+        else "The tables target_periods and target_assets have"
+    )
+    blocks: list[Block] = [
+        Paragraph(f"Each estimate takes the records in doubt the worse way. {rest} every row.")
+    ]
     shown = scores
     if len(scores) > _MOST_TARGETS:
         shown = sorted(scores, key=_worst_target_first)[:_MOST_TARGETS]
-        rest = (
-            "The workbook has every period and train."
-            if data.edition.is_pack
-            else "The tables target_periods and target_assets have every period and train."
-        )
-        lead = f"Of these {len(scores):,} targets, the {len(shown)} worst are shown in full. {rest}"
-        blocks += [Paragraph(lead), _overview(data, scores)]
+        blocks.append(_overview(data, scores))
     names = f"WHERE target IN ({', '.join(literal(row['target']) for row in shown)})"
     own_periods = _by_target(data, f"FROM target_periods {names} ORDER BY period_start")
     own_trains = _by_target(data, f"FROM target_assets {names} ORDER BY asset")
@@ -99,10 +101,11 @@ def _overview(data: ReportData, scores: Sequence[Row]) -> ReportTable:
     fields = [
         *data.target_fields,
         Field("Verdict", "verdict", of=verdict_key),
-        Field("Its", of="parts"),
+        Field("Counts of", of="parts"),
         *(Field(heading, "count", of=name) for name, heading in _COUNTED.items()),
     ]
-    return tabulate("How the periods and trains stand", fields, rows, show=len(rows))
+    note = f"Of these {len(scores):,} targets, the {_MOST_TARGETS} worst are shown in full below."
+    return tabulate("How the periods and trains stand", fields, rows, note=note, show=len(rows))
 
 
 def _in_full(data: ReportData, score: Row, own: list[Row], trains: list[Row]) -> list[Block]:
@@ -115,8 +118,11 @@ def _in_full(data: ReportData, score: Row, own: list[Row], trains: list[Row]) ->
     if score["achieved_on"]:
         lead += f" Achieved on {day(score['achieved_on'])}."
     blocks: list[Block] = [Heading(f"{title}: {verdict_words(score)}"), Paragraph(lead)]
+    if len(own) > 1:
+        blocks.append(
+            period_chart(f"{title}, period by period", target, own, data.settings.suspensions)
+        )
     if own:
-        blocks.append(period_chart(f"{title}, period by period", target, own))
         blocks.append(_periods_table(f"{title}: the periods", target, score, own))
     if trains:
         blocks.append(_trains_table(f"{title}: the trains, worst first", target, score, trains))
@@ -124,10 +130,19 @@ def _in_full(data: ReportData, score: Row, own: list[Row], trains: list[Row]) ->
 
 
 def _period_name(row: Row) -> str:
+    """Return a period in few words: "Mar 2025", "Jan to Mar 2025" or "3 to 30 Mar 2025"."""
     first, last = row["period_start"], row["period_end"]
-    if first.day != 1 or (last + last.resolution).day != 1:
-        return period(first, last)
-    return month(first) if month(first) == month(last) else f"{month(first)} to {month(last)}"
+    whole_months = first.day == (last + dt.timedelta(1)).day == 1
+    since, to = ((month if whole_months else day)(one).split() for one in (first, last))
+    for part in to[::-1]:
+        if since[-1] != part:
+            return " ".join([*since, "to", *to])
+        since.pop()
+    return " ".join(to)
+
+
+def _has_exposure(rows: Sequence[Row]) -> bool:
+    return any(row["exposure"] is not None for row in rows)
 
 
 def _verdict(row: Row) -> str:
@@ -169,7 +184,7 @@ def _periods_table(title: str, target: Target, score: Row, rows: list[Row]) -> R
         *([Field("Its own figure", "figure", of=_bare(_own_estimate))] * pooled),
         Field("Counted", "count", of="failures"),
         *([Field("In doubt", "count", of="in_doubt")] * any(row["in_doubt"] for row in rows)),
-        *([Field("Exposure", "figure", of=exposure)] * (not pooled)),
+        *([Field("Exposure", "figure", of=exposure)] * (not pooled and _has_exposure(rows))),
         Field("Estimate", "figure", of=_bare(_estimate)),
         *(
             [
@@ -184,12 +199,12 @@ def _periods_table(title: str, target: Target, score: Row, rows: list[Row]) -> R
         Field("Required", "figure", of=_bare(required)),
         Field("Verdict", "verdict", of=_verdict),
         *([Field("In a row", "count", of="in_a_row")] * bool(target.in_a_row)),
-        *(damages_fields() if target.damages else ()),
+        *(DAMAGES_FIELDS if target.damages else ()),
     ]
     latest = range(len(rows))[-_MOST_PERIODS:]
     marked = [at for at, row in enumerate(rows) if row["period_end"] in achieved]
     costs = {at: max(abs(row[key] or 0) for key in DAMAGES) for at, row in enumerate(rows)}
-    dearest = sorted(filter(costs.get, costs), key=lambda at: -costs[at])[:_MOST_DEAR]
+    costliest = sorted(filter(costs.get, costs), key=lambda at: (-costs[at], -at))[:_MOST_COSTLY]
     notes = _notes(target)
     if pooled:
         notes.insert(0, f"From Counted on, the figures are those of {pooling(target)}.")
@@ -201,7 +216,7 @@ def _periods_table(title: str, target: Target, score: Row, rows: list[Row]) -> R
             f"The pass is withheld in {count(len(withheld), 'period')}. In "
             f"{_period_name(withheld[-1])}: {withheld[-1]['withheld']}"
         )
-    shown = {*latest, *marked[-_MOST_PERIODS:], *dearest}
+    shown = {*latest, *marked[-_MOST_PERIODS:], *costliest}
     return _folded(title, fields, rows, shown, "period", notes)
 
 
@@ -214,7 +229,9 @@ def _achieving(rows: Sequence[Row], target: Target, score: Row) -> set[object]:
 
 
 def _trains_table(title: str, target: Target, score: Row, trains: list[Row]) -> ReportTable:
-    rows = sorted(trains, key=lambda row: _worst_train_first(row, score["asset"]))
+    # What a train has achieved stays so, though the target may wait for other trains.
+    rows = [row | {"final": bool(score["final"] or row["achieved_on"])} for row in trains]
+    rows.sort(key=lambda row: _worst_train_first(row, score["asset"]))
     is_run = score["test"] == "run"
     bound = "Lower bound" if target.at_least else "Upper bound"
     present = Field(
@@ -224,32 +241,32 @@ def _trains_table(title: str, target: Target, score: Row, trains: list[Row]) -> 
         Field("Train", of="asset"),
         Field("Counted", "count", of="failures"),
         *([Field("In doubt", "count", of="in_doubt")] * any(row["in_doubt"] for row in rows)),
-        Field("Exposure", "figure", of=exposure),
+        *([Field("Exposure", "figure", of=exposure)] * _has_exposure(rows)),
         Field("Longest run" if is_run else "Estimate", "figure", of=_bare(_estimate)),
         *([present] * is_run),
         *([Field(bound, "figure", of=_bare(demonstrated))] * (score["test"] == "bound")),
         *([Field("Required", "figure", of=_bare(required))] * bool(target.steps)),
-        *([Field("Against the target", "gauge", of=gauge)] * (not (target.every or is_run))),
-        Field("Verdict", "verdict", of=lambda r: verdict_key(r | {"final": _is_final(r, score)})),
+        *(
+            [Field("Against the target", "gauge", of=gauge)]
+            * (not (target.every or target.by_decision))
+        ),
+        Field("Verdict", "verdict", of=verdict_key),
         *([Field("In a row", "count", of="in_a_row")] * bool(target.in_a_row)),
         *([Field("Achieved on", "date", of="achieved_on")] * (is_run or bool(target.in_a_row))),
-        *(damages_fields() if target.damages else ()),
+        *(DAMAGES_FIELDS if target.damages else ()),
     ]
     notes = _notes(target)
     if target.in_a_row:
         notes.insert(0, "The figures are of the period that achieved the row, else of the latest.")
     elif target.every:
         notes.insert(0, "These are the trains of the latest period, with their figures in it.")
+    if target.plan:
+        notes.append("A train's test plan decides it. These figures include its later running.")
     if target.every and target.damages:
         notes.append("A train's damages are those of all its periods.")
     # A board acts on the trains that are not met, so more of those are named.
-    most = min(max(sum(row["verdict"] != "met" for row in rows), _MOST_TRAINS), 25)
+    most = min(max(sum(row["verdict"] != "met" for row in rows), _FEWEST_TRAINS), _MOST_TRAINS)
     return _folded(title, fields, rows, range(most), "train", notes)
-
-
-def _is_final(train: Row, score: Row) -> bool:
-    """What a train has achieved stays so, though the target may wait for other trains."""
-    return bool(score["final"] or train["achieved_on"])
 
 
 def _worst_train_first(row: Row, worst: str | None) -> tuple[float, ...]:
@@ -274,15 +291,12 @@ def _folded(
 
     So the damages on the page add up to their total, however many rows there are.
     """
-    summed = (
-        damages_fields() if any(row[key] is not None for row in rows for key in DAMAGES) else []
-    )
+    priced = any(row[key] is not None for row in rows for key in DAMAGES)
 
-    def line(label: str, some: Sequence[Row]) -> list[Cell]:
-        known = {key: [row[key] for row in some if row[key] is not None] for key in DAMAGES}
-        sums = {key: math.fsum(prices) if prices else None for key, prices in known.items()}
-        [prices] = tabulate("", damages_fields(), [sums]).rows
-        return [label, *[""] * (len(fields) - 1 - len(summed)), *prices[: len(summed)]]
+    def line(label: str, some: Sequence[Row], marked: bool = False) -> list[Cell]:
+        known = [[row[key] for row in some if row[key] is not None] for key in DAMAGES if priced]
+        sums = [marked_if(marked, math.fsum(own)) if own else None for own in known]
+        return [marked_if(marked, label), *[""] * (len(fields) - 1 - len(sums)), *sums]
 
     lines: list[Sequence[Cell]] = []
     for is_shown, group in groupby(enumerate(rows), lambda pair: pair[0] in shown):
@@ -291,8 +305,8 @@ def _folded(
             lines += tabulate(title, fields, some).rows
         else:
             lines.append(line(f"{len(some):,} others", some))
-    if summed:
-        lines.append([Marked(c) if c != "" else c for c in line("Total", rows)])  # type: ignore[arg-type]
+    if priced:
+        lines.append(line("Total", rows, marked=True))
     judged = [row for row in rows if not row.get("suspended")]
     tally = f"Of {count(len(rows), noun)}: {verdict_counts(judged)}"
     if len(judged) < len(rows):
@@ -313,7 +327,7 @@ def _workbook(data: ReportData) -> list[ReportTable]:
         Field("Upper bound", "figure", of=lambda r: figure_of(r, "upper")),
         Field("Verdict", "verdict", of=_verdict),
         Field("In a row", "count", of="in_a_row"),
-        *damages_fields(),
+        *DAMAGES_FIELDS,
     ]
     of_period = [
         Field("From", "date", of="period_start"),

@@ -16,7 +16,7 @@ from railram.reports.sections.data import ReportData
 from railram.reports.sections.fields import Field, Row, marked_if, tabulate
 from railram.reports.sections.periods import TITLE as PERIODS
 from railram.reports.sections.scores import (
-    damages_fields,
+    DAMAGES_FIELDS,
     demonstrated,
     exposure,
     figure_of,
@@ -129,7 +129,7 @@ def _damages(data: ReportData) -> list[Block]:
             "code",
             of=lambda r: " ".join(str(data.target(r["target"]).damages).split()),
         ),
-        *damages_fields(),
+        *DAMAGES_FIELDS,
     ]
     note = (
         "Each is the total over the target's periods and trains, in the contract's own money: "

@@ -1,15 +1,17 @@
 """The figures of a target, a period or a train, as cells."""
 
-from collections.abc import Callable
-
 from railram.core.settings import INDICATORS
-from railram.core.words import Limit, figure
+from railram.core.words import Limit
 from railram.reports.charts import Axis
 from railram.reports.document import Amount, Gauge, Rounding
 from railram.reports.sections.fields import Field, Row
 
 WORST_FIRST = ("not_met", "undecided", "no_data", "met")
 DAMAGES = ("damages", "damages_if_counted")
+DAMAGES_FIELDS = (
+    Field("Damages", "money", of="damages"),
+    Field("If doubt counts", "money", of="damages_if_counted"),
+)
 _ROUNDING: dict[str, Rounding] = {"lower": "down", "upper": "up"}
 
 
@@ -46,27 +48,6 @@ def gauge(row: Row) -> Gauge | None:
 def exposure(row: Row, key: str = "exposure") -> Amount:
     """Return a row's exposure. To keep the column narrow, "trains required" shows as "trains"."""
     return Amount(row[key], (row["exposure_unit"] or "").partition(" ")[0])
-
-
-def money(value: float | None) -> str:
-    """Return damages as text, with all of their digits down to a hundredth."""
-    return "not known" if value is None else figure(_to_hundredths(value), 12)
-
-
-def _to_hundredths(value: float) -> float:
-    return round(value, 2) if abs(value) >= 1 else float(f"{value:.3g}")
-
-
-def damages_fields() -> list[Field]:
-    """Return the columns of both damages."""
-
-    def cell(key: str) -> Callable[[Row], float | None]:
-        return lambda row: row[key] and _to_hundredths(row[key])
-
-    return [
-        Field(heading, "figure", rounding="exact", of=cell(key))
-        for heading, key in zip(("Damages", "If doubt counts"), DAMAGES, strict=True)
-    ]
 
 
 def axis_of(score: Row, low: float | None, high: float | None = None) -> Axis:

@@ -26,7 +26,7 @@ from railram.reports.sections.patterns import patterns
 from railram.reports.sections.quality import quality
 from railram.reports.sections.restatements import restatements
 from railram.reports.sections.scorecard import NO_TARGETS, is_brief, scorecard
-from railram.reports.sections.scores import DAMAGES, WORST_FIRST, demonstrated, figure_of, money
+from railram.reports.sections.scores import DAMAGES, WORST_FIRST, demonstrated, figure_of
 from railram.reports.wording import requirement
 
 SectionNumbers = Mapping[Callable[[ReportData], Section], int]
@@ -73,7 +73,7 @@ def _suspended(data: ReportData, numbers: SectionNumbers) -> list[Block]:
 
 
 def _damages(row: Row) -> str:
-    least, most = money(row["damages"]), money(row["damages_if_counted"])
+    least, most = ("not known" if row[key] is None else cells.money(row[key]) for key in DAMAGES)
     doubt = f", or {most} if the records in doubt count" if most != least else ""
     return f"Damages: {least}{doubt}."
 
@@ -117,8 +117,10 @@ def _decisions(data: ReportData, numbers: SectionNumbers) -> list[str]:
             # A verdict may depend on a repair that names no failure.
             deciding = f"{seen['deciding']:,}" if seen["deciding"] else "some"
             effect = f"{_some(names)} {'depend' if names[1:] else 'depends'} on {deciding} of them"
-        if any(row["damages"] != row["damages_if_counted"] for row in data.scores):
-            effect += ", and they change the damages"
+        if seen["deciding"] and data.has_parts:
+            # The count includes those that decide only a period, a train or a sum of damages.
+            effect = f"{seen['deciding']:,} of them could change a verdict or the damages"
+            effect += f", as for {_some(names)}" * bool(names)
         failures = count(seen["doubtful"], "failure")
         needed.append(f"Decide on {failures} in doubt; {effect} {see[doubts]}")
     if seen["patterns"]:

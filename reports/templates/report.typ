@@ -116,9 +116,10 @@
       grid(columns: 2, column-gutter: 7pt, align: horizon, text(18pt, strong(str(one.count))), verdict(one)),
     )),
   ))
+  let room = if it.tally.any(one => one.verdict == "not_met_so_far") { 31mm } else { 27mm }
   for one in it.outcomes {
     together(spacing: 0pt, inset: (y: if one.reason == "" { 4.5pt } else { 6pt }), stroke: (bottom: hairline), grid(
-      columns: (27mm, 1fr),
+      columns: (room, 1fr),
       verdict(one),
       [#strong(one.target) #h(0.4em) #text(fill: grey, one.requirement)#if one.reason != "" [ \ #one.reason]],
     ))
@@ -226,7 +227,13 @@
     })
   } else {
     ruled(section-title(section))
-    for it in section.blocks { layouts.at(it.type)(it) }
+    let types = section.blocks.map(it => it.type)
+    for (at, it) in section.blocks.enumerate() {
+      // A heading and its one paragraph stay with the chart or table that they lead to.
+      let around = types.slice(calc.max(at - 1, 0), calc.min(at + 2, types.len()))
+      let leads = around in (("Heading", "Paragraph", "Charts"), ("Heading", "Paragraph", "ReportTable"))
+      if leads { block(sticky: true, layouts.at(it.type)(it)) } else { layouts.at(it.type)(it) }
+    }
   }
   if section.number == 1 and doc.sections.len() > 2 {
     together(above: 2.4em, {

@@ -71,7 +71,7 @@ def test_a_verdict_that_may_change_reads_so_far_and_a_settled_one_does_not(repor
 def test_the_damages_on_the_page_add_up_to_their_total(report):
     *rows, total = report.rows(f"{TITLE}: the periods")
     # Of 24 months, the first has no pool, one is suspended and one has no failure.
-    assert (total["Damages"], total["If doubt counts"]) == ("62,031", "63,031.5")
+    assert (total["Damages"], total["If doubt counts"]) == ("62,031", "63,031.50")
     prices = [float(row["Damages"].replace(",", "")) for row in rows if row["Damages"] != "–"]
     assert sum(prices) == 1000.5 * (21 * 3 - 1) and len(rows) < 24
     months = {row["Period"]: row for row in rows}
@@ -114,6 +114,7 @@ def test_the_worst_train_is_first_and_the_rest_take_one_line(report):
 def test_suspended_failures_and_shared_causes_have_their_own_columns(report):
     [suspension] = report.rows("Suspensions")
     assert list(suspension.values()) == ["1 Apr 2025", "30 Apr 2025", "30", "Strike", "All", "All"]
+    assert "1 of them could change a verdict or the damages" in report.prose("Summary")
     rate = report.rows("From reported to chargeable")[4]
     counts = [rate[name] for name in ("Reported", "Suspended", "Same cause", "Counted")]
     assert counts == ["69", "3", "44", "22"]
