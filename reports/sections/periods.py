@@ -141,6 +141,13 @@ def _period_name(row: Row) -> str:
     return " ".join(to)
 
 
+def _period(row: Row) -> dt.date | str:
+    """A month is given as a date, so that it stays on one line."""
+    first: dt.date = row["period_start"]
+    name = _period_name(row)
+    return first if name == month(first) else name
+
+
 def _has_exposure(rows: Sequence[Row]) -> bool:
     return any(row["exposure"] is not None for row in rows)
 
@@ -178,7 +185,7 @@ def _periods_table(title: str, target: Target, score: Row, rows: list[Row]) -> R
     pooled = target.moving != 1
     achieved = _achieving(rows, target, score)
     fields = [
-        Field("Period", of=lambda r: marked_if(r["period_end"] in achieved, _period_name(r))),
+        Field("Period", "month", of=lambda r: marked_if(r["period_end"] in achieved, _period(r))),
         *([Field("Worst train", of="asset")] * target.by_train),
         *([Field("Its own failures", "count", of="own_failures")] * pooled),
         *([Field("Its own figure", "figure", of=_bare(_own_estimate))] * pooled),

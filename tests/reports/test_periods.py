@@ -63,7 +63,7 @@ def test_a_verdict_that_may_change_reads_so_far_and_a_settled_one_does_not(repor
     }
     assert "not met so far: trains and No fault found" in report.prose("Summary")
     assert report.titled("No fault found: not met so far").axis.scale == "percent"
-    assert report.section("Periods and trains").blocks[0].text == f"{TITLE}: met so far"
+    assert report.section("Periods and trains").blocks[1].text == f"{TITLE}: met so far"
     assert report.rows("Targets as set")[0]["Target"] == f"{TITLE} (doors)"
     assert rows[4]["Required"] == "40 per 1,000,000 km"
 
