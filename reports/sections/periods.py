@@ -236,8 +236,7 @@ def _achieving(rows: Sequence[Row], target: Target, score: Row) -> set[object]:
 
 
 def _trains_table(title: str, target: Target, score: Row, trains: list[Row]) -> ReportTable:
-    # What a train has achieved stays so, though the target may wait for other trains.
-    rows = [row | {"final": bool(score["final"] or row["achieved_on"])} for row in trains]
+    rows = [row | {"final": score["final"]} for row in trains]
     rows.sort(key=lambda row: _worst_train_first(row, score["asset"]))
     is_run = score["test"] == "run"
     bound = "Lower bound" if target.at_least else "Upper bound"

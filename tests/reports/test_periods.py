@@ -37,7 +37,7 @@ def line(tmp_path_factory):
     monthly = {"every": "month", "test": "point", "at_least": "10000 km"}
     damages = "1000.5 * own_failures"
     line.target("mdbf", "doors", title=TITLE, moving=2, steps=[STEP], damages=damages, **monthly)
-    line.target("mdbf", "row", in_a_row=3, **monthly)
+    line.target("mdbf", "row", in_a_row=3, end=day(UNTIL), **monthly)
     line.target("mdbf", "trains", each="asset", at_least="5000 km", damages="failures")
     line.target("fault_free_running", "run", at_least="8000 km")
     line.target("failure_rate", "rate", at_most="40 per 1000000 km", count="causes")
@@ -106,9 +106,9 @@ def test_the_worst_train_is_first_and_the_rest_take_one_line(report):
     assert [row["Train"] for row in rows[::6]] == ["T01", "34 others"]
     assert (rows[0]["Verdict"], rows[1]["Estimate"]) == ("Not met so far", "No failure")
     worst, other, *_ = report.rows("run: the trains, worst first")
-    # From 12 August to 10 October is 59 days, and the 8,000th km falls on the 80th day.
-    assert (worst["Longest run"], worst["Verdict"]) == ("5,900 km", "Undecided")
-    assert (other["Verdict"], other["Achieved on"]) == ("Met", "20 Mar 2024")
+    # 58 whole days lie between 12 August and 10 October. The 8,000th km falls on day 80.
+    assert (worst["Longest run"], worst["Verdict"]) == ("5,800 km", "Undecided")
+    assert (other["Verdict"], other["Achieved on"]) == ("Met so far", "20 Mar 2024")
 
 
 def test_suspended_failures_and_shared_causes_have_their_own_columns(report):
