@@ -12,11 +12,11 @@ from railram.core.progress import Progress
 from railram.core.results.verdicts import SCORECARD
 from railram.core.settings import Settings, Target
 from railram.core.sql import Connection, literal
+from railram.core.verdict_words import verdict_words
 from railram.core.words import listed
 from railram.indicators.tables.verdicts.judging import Shown
 from railram.indicators.tables.verdicts.scorecard import judge, rows_of
 from railram.indicators.targets.method import BY_STANDING, Listing, Method, Step
-from railram.reports.cells import VERDICTS
 from railram.reports.document import Block, Document, Note, ReportColumn, ReportTable, Section
 from railram.reports.wording import conditions, keys, period, requirement
 from railram.warehouse.queries import rows, value
@@ -62,17 +62,10 @@ def explain(
             if target.name in (one.targets or [target.name])
         ),
         ("Confidence", f"{100 * score['confidence']:g} %, one-sided"),
-        (
-            "Verdict",
-            f"{VERDICTS[said['verdict']]}{' so far' * _is_open(said)}. {said['reason']}",
-        ),
+        ("Verdict", f"{verdict_words(said).capitalize()}. {said['reason']}"),
     ]
     sections, title = [Section("Working", blocks)], project.settings.project.name
     return Document(target.name, sections, subtitle=title, facts=facts, dated=project.now.date())
-
-
-def _is_open(score: dict[str, Any]) -> bool:
-    return score["final"] is False and score["verdict"] in ("met", "not_met")
 
 
 def _reconciliation(results: Results, method: Method) -> Listing:

@@ -70,6 +70,7 @@ PRICED = (
 )
 _OF_A_PERIOD = (
     *PRICED,
+    Count("own_in_doubt", "The failures in doubt of this period alone."),
     *_DAMAGES,
     Day("window_start", "The first day of the periods that moving pools for it."),
     Flag("suspended", "Whether all of it is suspended: it then neither counts nor breaks a row."),

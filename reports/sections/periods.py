@@ -339,6 +339,7 @@ def _workbook(data: ReportData) -> list[ReportTable]:
         Field("From", "date", of="period_start"),
         Field("To", "date", of="period_end"),
         Field("Its own failures", "count", of="own_failures"),
+        Field("Its own in doubt", "count", of="own_in_doubt"),
         Field("Its own figure", "figure", of=_own_estimate),
         Field("Pooled from", "date", of="window_start"),
         *figures,

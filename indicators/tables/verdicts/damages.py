@@ -22,7 +22,7 @@ def priced(db: Connection, damages: str, series: Sequence[Sequence[Entry]]) -> l
             either = [row_if_doubt(entry, counted=counted) for entry in entries]
             met = streaks([e.slot for e in entries], [row["verdict"] == "met" for row in either])
             for number, (row, streak) in enumerate(zip(either, met, strict=True)):
-                if row["verdict"] != "no_data" and not row["suspended"]:
+                if row["has_data"] and not row["suspended"]:
                     row["in_a_row"] = streak
                     given.append([place, number, name, *(_given(row, c.name) for c in PRICED)])
     types = {column.name: column.sql_type for column in PRICED}

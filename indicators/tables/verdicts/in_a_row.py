@@ -44,16 +44,16 @@ def in_a_row(
     achieved = reached(met["verdict"])
     if achieved is not None:
         day = past[achieved].period.last
-        reason = f"{count(needed, 'period')} in a row met it, up to {_written(day)}."
+        reason = f"{count(needed, 'period')} in a row met it, up to {in_words(day)}."
         return row | {"achieved_on": day, "in_a_row": needed, "reason": reason}, achieved
     streak = [0, *streaks(past, met["verdict"])][-1]
     reason = f"{streak} of {needed}"
     if (earliest := reached(met["verdict"], ahead)) is not None:
-        reason += f"; at the earliest {_written([*past, *ahead][earliest].period.last)}."
+        reason += f"; at the earliest {in_words([*past, *ahead][earliest].period.last)}."
     elif end and row["verdict"] == "not_met":
-        reason += f"; {needed} in a row can't be reached by {_written(end)}."
+        reason += f"; {needed} in a row can't be reached by {in_words(end)}."
     elif end:
-        reason += f"; only periods that are still open can make {needed} by {_written(end)}."
+        reason += f"; only periods that are still open can make {needed} by {in_words(end)}."
     else:
         reason += "; no period to come is known to count."
     if row["verdict_if_out"] == "met":
@@ -63,10 +63,11 @@ def in_a_row(
             e for e in entries[last::-1] if e.row["verdict"] != "met" and not e.slot.suspended
         )
         row["withheld"] = held.row["withheld"]
-        since = _written(held.slot.period.first)
+        since = in_words(held.slot.period.first)
         reason += f" The period from {since} would complete the row, but its pass is withheld."
     return row | {"in_a_row": streak, "reason": reason}, None
 
 
-def _written(day: dt.date) -> str:
+def in_words(day: dt.date) -> str:
+    """Write a day as "31 March 2026"."""
     return f"{day.day} {day:%B %Y}"

@@ -46,15 +46,17 @@ class Judgement:
 
     def if_doubt(self, *, counted: bool) -> Row:
         """Return its row as it would be if all the doubtful records were counted, or ruled out."""
+        failures, in_doubt = self.found.failures, self.found.in_doubt or 0
+        row = self.row | {"in_doubt": 0}
+        row["failures"] = None if failures is None else failures + counted * in_doubt
         if isinstance(self.found, NoData):
-            return self.row
+            return row
         fits = self.found.fits_if_counted if counted else self.found.fits_if_out
         exposure = self.row["exposure"] and self.row["exposure"] - self.row["exposure_in_doubt"]
         return (
-            self.row
+            row
             | {"exposure": exposure}
             | _figures(self.method.target, combined(self.method.target, fits))
-            | {"failures": self.found.failures + counted * self.found.in_doubt, "in_doubt": 0}
             | {"verdict": self.row["verdict_if_counted" if counted else "verdict_if_out"]}
         )
 

@@ -10,7 +10,7 @@ from railram.core.findings import Finding
 from railram.core.words import count
 from railram.indicators.tables.verdicts.all_trains import of_all, periods_of_all
 from railram.indicators.tables.verdicts.damages import DAMAGES, priced, totals
-from railram.indicators.tables.verdicts.in_a_row import in_a_row, streaks
+from railram.indicators.tables.verdicts.in_a_row import in_a_row, in_words, streaks
 from railram.indicators.tables.verdicts.judging import (
     VERDICTS,
     Row,
@@ -165,9 +165,12 @@ def _standing(
     row, period = shown.row, shown.slot.period
     reason = row["reason"]
     if method.target.every:
-        reason = f"{row['window_start']} to {period.last}: {reason}"
+        reason = f"{in_words(row['window_start'])} to {in_words(period.last)}: {reason}"
     if of_row:
-        reason, row = f"{of_row['reason']} {reason}", row | {"withheld": None}
+        reason, row = (
+            f"{of_row['reason']} {reason}",
+            row | dict.fromkeys(("withheld", "failures_allowed")),
+        )
     prices = totals([entry.row for entry in entries])
     return Shown(row | of_row | {"reason": reason} | prices, shown.judged)
 

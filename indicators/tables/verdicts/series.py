@@ -96,9 +96,13 @@ def entries_of(
 def _period_row(slot: Slot, pooled: Row, own: Row) -> Row:
     return (
         pooled
-        | {f"own_{name}": own.get(name) for name in ("failures", "exposure", "estimate")}
+        | {
+            f"own_{name}": own.get(name)
+            for name in ("failures", "in_doubt", "exposure", "estimate")
+        }
         | {"period_start": slot.period.first, "period_end": slot.period.last}
         | {"suspended": slot.suspended, "is_pooled": bool(slot.pooled)}
+        | {"has_data": (pooled if slot.pooled else own)["verdict"] != "no_data"}
     )
 
 

@@ -171,7 +171,7 @@ def test_damages_are_given_both_ways_with_their_totals(contract):
 
     assert periods(contract, "monthly", "damages")[:5] == [4000, 3000, 0, 0, 2000]
     assert totals("monthly") == (9000, 10_000)
-    assert totals("moving") == (2000, 3000)
+    assert totals("moving") == (9000, 10_000)
     assert totals("one window") == (280, 290)
     # September has no failure, and so no shortfall.
     assert totals("shortfall") == (1500, 2000)
