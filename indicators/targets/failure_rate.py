@@ -2,21 +2,20 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
 from railram.analytics.arrays import Floats
-from railram.analytics.rates import count_lower, count_upper, exposure_needed, failures_allowed
+from railram.analytics.rates import count_lower, count_upper
 from railram.analytics.weighted import weight_bounds
 from railram.core.expressions import expression
 from railram.core.settings import Target
-from railram.core.units import SIZES
-from railram.core.words import amount, count, figure
-from railram.indicators.measures.timelines import Timeline, exposure_unit, timeline
+from railram.core.words import count, figure
+from railram.indicators.measures.timelines import Timeline, timeline
 from railram.indicators.targets.method import Score, Step, cell
-from railram.indicators.targets.on_running import OnRunning, trend_of
+from railram.indicators.targets.on_running import OnRunning
 from railram.indicators.verdicts.evidence import NO_FIT, Evidence, Fit, NoData
-from railram.indicators.verdicts.reasons import tally
 from railram.warehouse.conditions import condition, made_of
 from railram.warehouse.scope import Scope, Warehouse
 
@@ -44,55 +43,25 @@ class FailureRate(OnRunning):
         return [made_of(rung, weight) for rung in rungs if expression(rung).texts]
 
     def evidence(self, scope: Scope) -> Evidence | NoData:
-        line, unit = self._timeline(scope), exposure_unit(self.target)
-        counted, in_doubt = line.count(doubtful=False), line.count(doubtful=True)
-        exposure, believed = line.exposure, line.believed_exposure
-        if why := self._no_exposure(line, scope):
-            return NoData(why, counted, in_doubt)
+        line = self._timeline(scope)
+        if lacking := self._lacking(line, scope):
+            return lacking
         sums = self._sums(line)
-        fits = [Fit(*(total / exposure for total in one)) for one in sums]
-        on_sure_exposure = [
-            Fit(*(total / believed for total in one)) if believed else NO_FIT
-            for one in sums
-            if believed < exposure
-        ]
-        seen, needed, allowed, gaps = tally(counted, in_doubt), math.inf, None, []
-        mean, worst = 1 / self.target.required.base, counted + in_doubt
-        if self._weight:
-            seen += f", weighing {figure(sums[1][0])},"
-            unknown = np.isnan(line.failures["weight"]).sum() + line.summaries["unlogged"].sum()
-            if unknown:
-                gaps.append(
-                    f"the weight of {count(int(unknown), 'failure')} is not known; give the values "
-                    "that it needs"
-                )
-        elif self.target.test == "point":
-            needed, allowed = mean * worst, math.floor(believed / mean * (1 + 1e-9))
-        else:
-            needed = exposure_needed(worst, mean, self.confidence)
-            allowed = failures_allowed(believed, mean, self.confidence) if believed else None
-        more = amount((needed - believed) / SIZES[unit], unit, "up")
-        trend_p, trend, warning = trend_of(line)
-        return Evidence(
-            counted=fits[0],
-            doubted=tuple(fits[1:]),
-            failures=counted,
-            in_doubt=in_doubt,
-            seen=f"{seen} in {self._spent(line)}",
-            exposure=exposure,
-            exposure_unit=unit,
-            exposure_in_doubt=exposure - believed,
-            on_sure_exposure=tuple(on_sure_exposure),
-            gaps=tuple(gaps),
-            gaps_of_doubt=tuple(gaps),
-            would_settle=f"another {more} without a failure"
-            if believed < needed < math.inf
-            else None,
-            failures_allowed=allowed - worst if allowed is not None and allowed >= worst else None,
-            trend_p=trend_p,
-            trend=trend,
-            warning=warning,
-        )
+
+        def fit(with_doubt: bool, on_sure_exposure: bool) -> Fit:
+            exposure = line.believed_exposure if on_sure_exposure else line.exposure
+            return Fit(*(total / exposure for total in sums[with_doubt])) if exposure else NO_FIT
+
+        if not self._weight:
+            return self._as_a_rate(self._fitted(line, fit), line, 1 / self.target.required.base)
+        found = self._fitted(line, fit, f", weighing {figure(sums[1][0])},")
+        if unknown := np.isnan(line.failures["weight"]).sum() + line.summaries["unlogged"].sum():
+            gap = (
+                f"the weight of {count(int(unknown), 'failure')} is not known; give the values "
+                "that it needs"
+            )
+            found = replace(found, gaps=(gap,), gaps_of_doubt=(gap,))
+        return self._as_a_rate(found, line, math.inf)
 
     def _timeline(self, scope: Scope) -> Timeline:
         weight = self._weight and f"{self._weight} AS weight"
@@ -102,7 +71,8 @@ class FailureRate(OnRunning):
         """Return the sum of the counted failures, and that with those in doubt."""
         if self._weight:
             weights, doubtful = np.nan_to_num(line.failures["weight"]), line.failures["doubtful"]
-            return [self._weighed(some) for some in (weights[~doubtful], weights)]
+            sure = self._weighed(weights[~doubtful])
+            return [sure, self._weighed(weights) if doubtful.any() else sure]
         counted, in_doubt = line.count(doubtful=False), line.count(doubtful=True)
         seen = np.array([counted, counted + in_doubt], np.float64)
         least, most = (bound(seen, self.confidence) for bound in (count_lower, count_upper))

@@ -3,17 +3,16 @@
 import datetime as dt
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from railram.core.words import Limit, amount
 from railram.indicators.coverage.gaps import Need
-from railram.indicators.measures.timelines import Timeline, exposure_unit, timeline
+from railram.indicators.measures.timelines import Timeline, timeline
 from railram.indicators.targets.method import Score, Step
 from railram.indicators.targets.on_running import OnRunning
 from railram.indicators.verdicts.evidence import Decision, Evidence, Fit, NoData
-from railram.indicators.verdicts.reasons import tally
 from railram.warehouse.scope import Scope
 from railram.warehouse.window import is_over
 
@@ -40,9 +39,8 @@ class FaultFreeRunning(OnRunning):
     def evidence(self, scope: Scope) -> Evidence | NoData:
         warehouse, target = self.warehouse, self.target
         line = timeline(warehouse, target, scope)
-        counted, in_doubt = line.count(doubtful=False), line.count(doubtful=True)
-        if why := self._no_exposure(line, scope):
-            return NoData(why, counted, in_doubt)
+        if lacking := self._lacking(line, scope):
+            return lacking
         over = is_over(warehouse.settings.project, warehouse.facts, target)
 
         def fit(with_doubt: bool, on_sure_exposure: bool) -> Fit:
@@ -57,17 +55,8 @@ class FaultFreeRunning(OnRunning):
         cautious = self._runs(line, with_doubt=True, on_sure_exposure=True)
         reached = cautious.reached
         achieved_on = None if reached is None else scope.window.first + dt.timedelta(reached)
-        doubted_exposure = line.exposure - line.believed_exposure
-        return Evidence(
-            counted=fit(False, False),
-            doubted=(fit(True, False),),
-            failures=counted,
-            in_doubt=in_doubt,
-            seen=f"{tally(counted, in_doubt)} in {self._spent(line)}",
-            exposure=line.exposure,
-            exposure_unit=exposure_unit(target),
-            exposure_in_doubt=doubted_exposure,
-            on_sure_exposure=(fit(False, True), fit(True, True)) if doubted_exposure else (),
+        return replace(
+            self._fitted(line, fit),
             account=self._account(cautious, achieved_on, over),
             achieved_on=achieved_on,
             present_run=cautious.present,

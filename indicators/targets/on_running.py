@@ -1,21 +1,25 @@
 """What the indicators share that set failures against running."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from dataclasses import replace
 
 import numpy as np
 
 from railram.analytics import crow_amsaa_grouped
 from railram.analytics.arrays import Floats, Grouped, alone
 from railram.analytics.growth import laplace_tests
+from railram.analytics.rates import exposure_needed, failures_allowed
 from railram.core.errors import RailramError
 from railram.core.sql import literal
-from railram.core.words import figure
+from railram.core.units import SIZES
+from railram.core.words import amount, figure
 from railram.indicators.measures.growth import TREND_SIGNIFICANCE, intervals
 from railram.indicators.measures.timelines import Timeline, exposure_unit, measure_of, timeline
 from railram.indicators.targets.method import PLACE, SPAN, Listing, Method, Score
 from railram.indicators.verdicts.challenges import of_typos
-from railram.indicators.verdicts.reasons import spent
+from railram.indicators.verdicts.evidence import Evidence, Fit, NoData
+from railram.indicators.verdicts.reasons import spent, tally
 from railram.warehouse.queries import value
 from railram.warehouse.scope import Scope
 
@@ -66,39 +70,72 @@ class OnRunning(Method):
             "Failures are those of each row that are not also in the log.",
         )
 
-    def _no_exposure(self, line: Timeline, scope: Scope) -> str | None:
+    def _lacking(self, line: Timeline, scope: Scope) -> NoData | None:
         """Say why there is no running to judge on, if so."""
-        if line.exposure > 0:
-            if scope.train and not line.believed_exposure > 0:
-                return (
-                    "All of its running is in doubt, or known only for its whole fleet. Give usage "
-                    "by asset, and list the train in the register."
-                )
-            return None
         by_distance = measure_of(self.target)[0] == "km"
-        if self.warehouse.facts.basis == "calendar" and by_distance:
-            return "No distance is known. Add a source of usage, readings or totals."
-        what = "distance" if by_distance else "operating time"
-        return (
-            f"No {what} is known in this target's scope and window. Deliver its usage or, if only "
-            "one of distance and hours is recorded, set mean_speed_kmh."
+        if line.exposure > 0:
+            if line.believed_exposure > 0 or not scope.train:
+                return None
+            why = (
+                "All of its running is in doubt, or known only for its whole fleet. Give usage by "
+                "asset, and list the train in the register."
+            )
+        elif self.warehouse.facts.basis == "calendar" and by_distance:
+            why = "No distance is known. Add a source of usage, readings or totals."
+        else:
+            why = (
+                f"No {'distance' if by_distance else 'operating time'} is known in this target's "
+                "scope and window. Deliver its usage or, if only one of distance and hours is "
+                "recorded, set mean_speed_kmh."
+            )
+        return NoData(why, line.count(doubtful=False), line.count(doubtful=True))
+
+    def _fitted(self, line: Timeline, fit: Callable[[bool, bool], Fit], seen: str = "") -> Evidence:
+        """Return the evidence of `fit(with_doubt, on_sure_exposure)`, taken each way."""
+        facts, target = self.warehouse.facts, self.target
+        counted, in_doubt = line.count(doubtful=False), line.count(doubtful=True)
+        whose = {"car": " of all the cars", "unit": " of all the units"}.get(target.per or "", "")
+        if facts.basis == "calendar":
+            whose += " in service" if facts.has_register else " of calendar time (not per train)"
+        unit, doubted = exposure_unit(target), line.exposure - line.believed_exposure
+        sure, ran = fit(False, False), spent(line.exposure, doubted, unit, whose)
+        return Evidence(
+            counted=sure,
+            doubted=(fit(True, False) if in_doubt else sure,),
+            failures=counted,
+            in_doubt=in_doubt,
+            seen=f"{tally(counted, in_doubt)}{seen} in {ran}",
+            exposure=line.exposure,
+            exposure_unit=unit,
+            exposure_in_doubt=doubted,
+            on_sure_exposure=(fit(False, True), fit(True, True)) if doubted > 0 else (),
         )
 
-    def _spent(self, line: Timeline) -> str:
-        """Write the exposure, with whose it is."""
-        warehouse, target = self.warehouse, self.target
-        whose = {"car": " of all the cars", "unit": " of all the units"}.get(target.per or "", "")
-        if warehouse.facts.basis == "calendar":
-            whose += (
-                " in service"
-                if warehouse.facts.has_register
-                else " of calendar time (not per train)"
-            )
-        in_doubt = line.exposure - line.believed_exposure
-        return spent(line.exposure, in_doubt, exposure_unit(target), whose)
+    def _as_a_rate(self, found: Evidence, line: Timeline, mean: float) -> Evidence:
+        """Add the trend, and what would show a `mean` between failures, if that is finite."""
+        believed, worst = line.believed_exposure, found.failures + found.in_doubt
+        needed, allowed = math.inf, None
+        if mean < math.inf and self.target.test == "point":
+            needed, allowed = mean * worst, math.floor(believed / mean * (1 + 1e-9))
+        elif mean < math.inf:
+            needed = exposure_needed(worst, mean, self.confidence)
+            allowed = failures_allowed(believed, mean, self.confidence) if believed else None
+        unit, would_settle = exposure_unit(self.target), None
+        if believed < needed < math.inf:
+            more = amount((needed - believed) / SIZES[unit], unit, "up")
+            would_settle = f"another {more} without a failure"
+        trend_p, trend, warning = _trend(line)
+        return replace(
+            found,
+            would_settle=would_settle,
+            failures_allowed=allowed - worst if allowed is not None and allowed >= worst else None,
+            trend_p=trend_p,
+            trend=trend,
+            warning=warning,
+        )
 
 
-def trend_of(line: Timeline) -> tuple[float | None, str | None, str | None]:
+def _trend(line: Timeline) -> tuple[float | None, str | None, str | None]:
     """Test the constant rate that the verdict assumes. Return the p-value, trend and warning."""
     days: Floats = line.failures["days"][~np.isnan(line.failures["days"])]
     if line.summaries["unlogged"].any():

@@ -12,22 +12,17 @@ from railram.analytics.arrays import Floats, Ints, alone, quiet
 from railram.analytics.rates import (
     count_lower,
     count_upper,
-    exposure_needed,
-    failures_allowed,
     rates,
 )
 from railram.core.units import SIZES
-from railram.core.words import amount
 from railram.indicators.measures.timelines import (
-    exposure_unit,
     required_mean,
     timeline,
 )
 from railram.indicators.measures.trials import Trial, rules_of
 from railram.indicators.targets.method import Curve, Score, Step, cell
-from railram.indicators.targets.on_running import OnRunning, trend_of
+from railram.indicators.targets.on_running import OnRunning
 from railram.indicators.verdicts.evidence import NO_FIT, Evidence, Fit, NoData
-from railram.indicators.verdicts.reasons import tally
 from railram.warehouse.scope import Scope
 
 
@@ -41,27 +36,18 @@ class RateMethod(OnRunning):
             rules_of(self.target)
 
     def evidence(self, scope: Scope) -> Evidence | NoData:
-        warehouse, target, confidence = self.warehouse, self.target, self.confidence
-        line = timeline(warehouse, target, scope)
-        counted, in_doubt, exposure = (
-            line.count(doubtful=False),
-            line.count(doubtful=True),
-            line.exposure,
-        )
-        if why := self._no_exposure(line, scope):
-            return NoData(why, counted, in_doubt)
-
+        target = self.target
+        line = timeline(self.warehouse, target, scope)
+        if lacking := self._lacking(line, scope):
+            return lacking
         trial = Trial(target, line, scope.window.first) if target.plan else None
 
-        believed = line.believed_exposure
-
-        def fit(*, with_doubt: bool, on_sure_exposure: bool = False) -> Fit:
-            if on_sure_exposure and not believed:
+        def fit(with_doubt: bool, on_sure_exposure: bool) -> Fit:
+            exposure = line.believed_exposure if on_sure_exposure else line.exposure
+            if not exposure:
                 return NO_FIT
-            failures = counted + with_doubt * in_doubt
-            found = rates(
-                alone(failures), alone(believed if on_sure_exposure else exposure), confidence
-            )
+            failures = line.count(doubtful=False) + with_doubt * line.count(doubtful=True)
+            found = rates(alone(failures), alone(exposure), self.confidence)
             means = (
                 found.mtbf[0] if failures else math.inf,
                 found.mtbf_lower[0],
@@ -71,48 +57,15 @@ class RateMethod(OnRunning):
             fitted = Fit.of(
                 *(math.exp(-mission / m) if mission and m < math.inf else m for m in means)
             )
-            decision = (
-                trial.decision(with_doubt=with_doubt, on_sure_exposure=on_sure_exposure)
-                if trial
-                else None
-            )
+            if not trial:
+                return fitted
+            decision = trial.decision(with_doubt=with_doubt, on_sure_exposure=on_sure_exposure)
             return replace(fitted, decision=decision)
 
-        unit = exposure_unit(target)
-        worst, mean = counted + in_doubt, required_mean(target)
-        needed, allowed = math.inf, None
-        if mean < math.inf and target.test == "point":
-            needed, allowed = mean * worst, math.floor(believed / mean * (1 + 1e-9))
-        elif mean < math.inf and not trial:
-            needed = exposure_needed(worst, mean, confidence)
-            allowed = failures_allowed(believed, mean, confidence) if believed else None
-        more = amount((needed - believed) / SIZES[unit], unit, "up")
-        ran = self._spent(line)
-        sure = fit(with_doubt=False)
-        trend_p, trend, warning = trend_of(line)
-        return Evidence(
-            counted=sure,
-            doubted=(fit(with_doubt=True) if in_doubt else sure,),
-            failures=counted,
-            in_doubt=in_doubt,
-            seen=f"{tally(counted, in_doubt)} in {ran}",
-            exposure=exposure,
-            exposure_in_doubt=exposure - believed,
-            on_sure_exposure=tuple(
-                fit(with_doubt=d, on_sure_exposure=True)
-                for d in (False, True)
-                if believed < exposure
-            ),
-            exposure_unit=unit,
-            would_settle=f"another {more} without a failure"
-            if believed < needed < math.inf
-            else None,
-            failures_allowed=allowed - worst if allowed is not None and allowed >= worst else None,
-            trend_p=trend_p,
-            trend=trend,
-            warning=warning,
-            account=trial.account(target.test) if trial else None,
+        found = self._as_a_rate(
+            self._fitted(line, fit), line, math.inf if trial else required_mean(target)
         )
+        return replace(found, account=trial.account(target.test)) if trial else found
 
     @quiet
     def curve(self) -> Curve:
