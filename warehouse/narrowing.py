@@ -2,8 +2,9 @@
 
 from collections.abc import Iterator, Mapping
 
+from railram.core.kinds import Kind
 from railram.core.sql import Connection, literal
-from railram.warehouse.conditions import possible, used_by
+from railram.warehouse.conditions import fields_in, possible, used_by
 from railram.warehouse.queries import exists, query, scratch
 from railram.warehouse.window import Window
 
@@ -12,7 +13,8 @@ _PLACES = ("asset", "fleet", "occurred_at")
 
 def narrows(where: str | None, parts: Mapping[str, str | None]) -> bool:
     """Whether a condition, or a scope's `subsystem` and `lru`, can leave any train-day out."""
-    return any(parts.values()) or not used_by(where).isdisjoint((*_PLACES, *parts))
+    named = not used_by(where).isdisjoint((*_PLACES, *parts))
+    return any(parts.values()) or named or bool(fields_in(where))
 
 
 def narrowed(
@@ -33,6 +35,30 @@ def narrowed(
         SELECT days.*, {car_share} AS car_share, coalesce({", ".join(doubts)}) AS doubt
         FROM {days} AS days {" ".join(joins)}
     )"""
+
+
+def in_fields(
+    db: Connection, days: str, window: Window, where: str | None, kinds: Mapping[str, Kind]
+) -> str:
+    """Narrow such rows further by each field, such as a line, that usage or assets have too."""
+    for field in fields_in(where):
+        having = [kind for kind in ("usage", "assets") if field in kinds[kind].columns]
+        values = " UNION ALL ".join(f"SELECT {field.name} FROM current_{kind}" for kind in having)
+        # With no value in common, the two only share a name: a train's supplier is not a part's.
+        if having and exists(db, f"FROM all_failures WHERE {field.name} IN ({values})"):
+            given = {f"of_{kind}": f"NULL::{field.sql_type}" for kind in ("usage", "assets")}
+            sql = query(
+                __file__,
+                "models/scope/in_field",
+                days=days,
+                field=field.name,
+                possible=possible(where, [field.name]),
+                doubt=literal(f"its {field.title} is not known; give it in {' or '.join(having)}"),
+                **given | {f"of_{kind}": field.name for kind in having},
+                **window.ends,
+            )
+            days = f"({sql})"
+    return days
 
 
 def _tables(

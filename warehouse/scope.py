@@ -13,7 +13,7 @@ from railram.core.sql import Connection, literal
 from railram.core.time_zone import micros, time_zone
 from railram.warehouse.conditions import condition
 from railram.warehouse.facts import Facts
-from railram.warehouse.narrowing import narrowed, narrows
+from railram.warehouse.narrowing import in_fields, narrowed, narrows
 from railram.warehouse.queries import exists, query, rows, value
 from railram.warehouse.suspensions import Suspended, during, without
 from railram.warehouse.window import Window, window
@@ -22,6 +22,7 @@ from railram.warehouse.window import Window, window
 SCOPE = (
     *("all_failures", "lone_repairs", "repairs", "daily", "summaries", "register", "placements"),
     *("fleets", "logged_fleets", "fleet_parts", "current_parts", "all_downtime", "spellings"),
+    *("current_usage", "current_assets"),
 )
 # Whether a record's `train` is one of those that the project knows, if it knows any.
 KNOWN_TRAIN = """(train IN (SELECT asset FROM register WHERE NOT is_car)
@@ -230,7 +231,9 @@ class Warehouse:
     def _in_scope(self, days: str, scope: Scope) -> str:
         # The parts of a scope share its tables of what is in it.
         window = scope.division.window if scope.division else scope.window
-        return without(scope.suspensions, narrowed(self.db, days, window, scope.where, scope.parts))
+        days = narrowed(self.db, days, window, scope.where, scope.parts)
+        days = in_fields(self.db, days, window, scope.where, self.settings.kinds)
+        return without(scope.suspensions, days)
 
     def exposure_with_quantity(self, scope: Scope) -> str:
         """The same, with the `quantity` of the scope's LRU on each asset; NULL if not listed."""

@@ -19,7 +19,10 @@ def units(data: ReportData) -> Section:
     seen = data.row(
         f"""SELECT
             count(DISTINCT (lru, serial)) AS units, count(*) AS fittings,
-            count(coalesce(distance_km, operating_h)) AS timed
+            count(coalesce(distance_km, operating_h)) AS timed,
+            count(*) FILTER (
+                failed_at::DATE <= {last} AND coalesce(distance_km, operating_h) IS NULL
+            ) AS untested
         FROM unit_lives WHERE (fitted_at::DATE <= {last}) IS NOT false"""
     )
     if not seen["units"]:
@@ -27,9 +30,14 @@ def units(data: ReportData) -> Section:
     rogues = data.rows("FROM unit_rates WHERE rogue ORDER BY p_value, lru, supplier, batch, serial")
     named = [f"{row['level']} {row[row['level']]} ({row['lru'] or 'no LRU'})" for row in rogues]
     more = [f"{len(named) - _NAMED:,} more"] * (len(named) > _NAMED)
-    verdict = "No supplier, batch or unit fails more often than chance explains."
+    verdict = "No supplier, batch or unit is shown to fail more often than chance explains."
     if named:
         verdict = f"These fail more often than chance explains: {listed(named[:_NAMED] + more)}."
+    if seen["untested"]:
+        verdict += (
+            f" The test and the rates leave out {count(seen['untested'], 'failure')} of units "
+            "whose running since they were fitted is not known."
+        )
     text = (
         f"The jobs follow {count(seen['units'], 'unit')} through "
         f"{count(seen['fittings'], 'fitting')}, of which {seen['timed']:,} have known running. "

@@ -4,8 +4,8 @@ WITH stays AS (
         serial, lru, supplier, batch,
         coalesce(fitted_at, lag(coalesce(removed_at, lost_at)) OVER (PARTITION BY serial, lru ORDER BY life))
             AS since,
-        coalesce(removed_at, lost_at) AS until
-    FROM fittings
+        least(removed_at, lost_at, retired_on) AS until
+    FROM fittings LEFT JOIN (SELECT asset, retired_on FROM register) USING (asset)
     UNION ALL
     -- Where jobs do not show every fitting, a unit that none names may have been on from the start.
     SELECT DISTINCT serial, lru, supplier, batch, NULL, NULL

@@ -185,8 +185,8 @@ def _finished(
     if target.every and not target.in_a_row:
         # The latest period must not be an old one that stands in for a period with no records.
         end = asked_end(warehouse.settings.project, warehouse.facts, target)
-        owed = [period.last for period in ahead if end and period.last <= end]
-        missing = [*gaps.short_of(method.scope, owed[0] if owed else None)]
+        owed = ahead and end and ahead[0].last <= end
+        missing = [*gaps.short_of(method.scope, end if owed else None)]
         if _calendar_has_run_out(method):
             missing.append(
                 f'the calendar "{target.every}" lists no later period; add the next ones'

@@ -32,6 +32,7 @@ JUDGED_ON = (
     *(f"current_{kind}" for kind in KINDS if kind not in ("work_orders", "actions")),
     *("all_jobs", "periods", "doubtful_running", "running_maybe_twice", "held_rows"),
     *("faults_usage", "faults_readings", "faults_totals", "ruling_on_unknown_failure"),
+    "car_runs_alone",
     *(table for method in METHODS.values() for table in method.reads),
 )
 

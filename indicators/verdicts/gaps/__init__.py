@@ -173,10 +173,18 @@ class Gaps:
             yield f"a row of totals is quarantined ({file} line {line}); fix it"
 
     def _in_registers(self, scope: Scope) -> Iterator[str]:
-        """Yield a gap for a quarantined row with no name, which may let false exposure count."""
+        """Yield a gap for a row of a register that may let the wrong exposure count."""
         nameless = query(__file__, "nameless", lru=literal(scope.lru))
         for what, file, line in rows(self._warehouse.db, nameless):
             yield f"a quarantined row ({file} line {line}) may be {what}; fix or dismiss it"
+        if "formations" in self._warehouse.facts.delivered:
+            for label, file, line in self._rows(
+                "SELECT label, file, line FROM car_runs_alone ORDER BY rid LIMIT 1"
+            ):
+                yield (
+                    f"the running of {label} ({file} line {line}) is left out as a car's, though "
+                    "it was in no train then; correct its formations"
+                )
 
     def _in_cars(self, scope: Scope) -> Iterator[str]:
         """Yield a gap for a train with far too many cars, which would multiply its running."""

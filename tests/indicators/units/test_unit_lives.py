@@ -183,3 +183,25 @@ def test_a_signed_pack_covers_formations_serials_and_units(fleet):
         ("work_orders", "W1", "serial_off from A to Z"),
     ]
     assert command("board", "verify", root).exit_code == 0
+
+
+def test_serials_order_the_jobs_of_one_day_and_retired_trains_carry_no_units(project):
+    project.deliver("usage", USAGE)
+    project.deliver("assets", "asset,retired_on\nT1,\nT2,2025-01-31")
+    project.deliver("parts", "lru,quantity\nDCU,1")
+    listed = "".join(f"{serial},Fan,1\n" for serial in "PQRST")
+    project.deliver("units", "serial,lru,batch\n" + listed)
+    project.deliver("failures", "failure_id,occurred_at,asset\nF1,2025-10-01,T1\nF2,2025-10-02,T1")
+    fans = [f",T{1 + (serial > 'R')},Fan,2025-01-01,,{serial}" for serial in "PQRST"]
+    jobs = [
+        *(",T1,DCU,2025-03-01,A2,A3", ",T1,DCU,2025-03-01,A1,A2", ",T1,DCU,2025-01-01,,A1"),
+        *(*fans, "F1,T1,Fan,2025-10-01,P,", "F2,T1,Fan,2025-10-02,Q,"),
+    ]
+    heading = "failure_id,asset,lru,started_at,Off,On"
+    project.deliver("work_orders", "\n".join([heading, *jobs]), columns=SERIALS)
+    project.add("pattern", name="epidemic", by="batch", months=3, share_of_units="60 %")
+    project.run()
+
+    lives = "SELECT serial, distance_km FROM unit_lives WHERE lru = 'DCU' ORDER BY serial"
+    assert project.tuples(lives) == [("A1", close(5900)), ("A2", 0), ("A3", close(30_600))]
+    assert project.tuples("SELECT units, installed FROM patterns") == [(2, 3)]

@@ -152,3 +152,25 @@ def test_a_snapshot_moves_a_car_by_leaving_it_out_and_no_other(project):
     moved = project.run().findings()["register_moved_failures"]
     assert moved.records == 1
     assert "1 from train T1 to C1 and 1 from fleet A to no fleet" in moved.message
+
+
+def test_a_first_parent_in_another_fleet_moves_a_cars_failures(project):
+    project.deliver("assets", "asset,fleet,parent\nT3,B,\nC9,A,")
+    project.deliver("failures", "occurred_at,asset\n2025-02-01,C9\n2025-03-01,C9")
+    project.deliver("assets", "asset,fleet,parent\nC9,B,T3", "b.csv")
+
+    assert "2 from fleet A to B" in project.run().findings()["register_moved_failures"].message
+
+
+def test_formations_can_not_hide_a_trains_failures_or_a_whole_train(fleet):
+    fleet.deliver("formations", "asset,parent,starts_on\nC1,T1,2025-01-01\nC1,T2,2025-07-01")
+    fleet.deliver("failures", "occurred_at,asset\n2025-08-01,C1\n2025-09-01,C1")
+    fleet.target("mdbf", at_least="1 km")
+    fleet.target("mdbf", "one train", at_least="10000 km", where="asset = 'T2'")
+    assert fleet.run().score().verdict == "met"
+    assert "name the cars too" in fleet.score("one train").withheld
+
+    coupled = "asset,parent,starts_on,ends_on\nT2,T1,2025-06-01,2025-06-07"
+    fleet.deliver("formations", coupled, "b.csv")
+    assert "T2 from 2025-01-01" in fleet.run().score().withheld
+    assert fleet.findings()["car_runs_alone"].records == 1

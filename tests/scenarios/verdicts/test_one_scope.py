@@ -100,3 +100,30 @@ def test_a_part_that_a_list_by_fleet_lacks_runs_only_where_it_has_failed(project
     score = project.run().score()
     assert score.exposure_in_doubt == close(in_doubt)
     assert score.verdict == ("undecided" if in_doubt else "met")
+
+
+def test_a_field_that_running_has_too_narrows_it(project):
+    for name, kinds in {"line": ("usage", "assets"), "supplier": ("assets",)}.items():
+        for kind in ("failures", *kinds):
+            project.add("field", name=name, records=kind)
+    project.deliver("assets", "asset,line,supplier\nT1,north,Works\nT2,South,Works\nT3,,Works")
+    project.deliver(
+        "usage",
+        """
+        asset,period_start,period_end,distance_km,line
+        T1,2025-01-01,2025-12-31,30000,
+        T2,2025-01-01,2025-06-30,20000,North
+        T2,2025-07-01,2025-12-31,25000,
+        T3,2025-01-01,2025-12-31,40000,
+        """,
+    )
+    project.deliver("failures", "occurred_at,asset,line,supplier\n2025-03-01,T1,North,Acme")
+    project.target("mdbf", at_least="60000 km", test="point", where="line = 'North'")
+    project.target("availability", "hours", at_least="1 %", where="line = 'North'")
+    project.target("mdbf", "parts", at_least="1 km", where="supplier = 'Acme'")
+    score = project.run().score()
+
+    assert (score.exposure, score.exposure_in_doubt) == (close(90_000), close(40_000))
+    assert "its line is not known" in score.withheld
+    assert project.score("hours").exposure == 24 * (365 + 181 + 365)
+    assert project.score("parts").exposure == close(115_000)

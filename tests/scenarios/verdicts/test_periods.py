@@ -110,7 +110,7 @@ def test_an_old_period_does_not_pass_for_the_latest(contract):
     assert "calendar_runs_out" in contract.findings()
     score = contract.score("records stop")
     assert (score.verdict, score.final) == ("undecided", False)
-    assert "short of 2026-01-31" in score.withheld
+    assert "short of 2026-03-31" in score.withheld
 
 
 def test_a_moving_figure_is_pooled_and_has_the_period_alone_beside_it(contract):

@@ -22,6 +22,7 @@ CHECKS = (
     "fleet_differs",
     "formations_overlap",
     "train_unknown",
+    "car_runs_alone",
     "unknown_code",
     "unknown_lru",
     "failure_without_usage",

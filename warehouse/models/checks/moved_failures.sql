@@ -1,6 +1,7 @@
 -- One row per move of past failures from one train or fleet to another, by a change to the register.
 WITH RECURSIVE entered AS (
-    SELECT folded(asset) AS asset, what, name, rid, delivery, delivered_at
+    SELECT folded(asset) AS asset, what, name, rid, delivery, delivered_at,
+        rid > min(rid) OVER (PARTITION BY folded(asset)) AS is_later
     FROM (
         SELECT
             *,
@@ -15,7 +16,7 @@ WITH RECURSIVE entered AS (
 ),
 versions AS MATERIALIZED (
     SELECT
-        asset, what, name,
+        asset, what, name, if(lag(rid) OVER by_time IS NULL AND is_later, entered.delivered_at, NULL) AS filled_at,
         if(lag(rid) OVER by_time IS NULL, '-infinity', entered.delivered_at) AS since,
         -- A snapshot also ends a row by leaving it out.
         coalesce(lead(entered.delivered_at) OVER by_time, next.delivered_at, 'infinity') AS until
@@ -43,7 +44,8 @@ earlier AS (
         failed.* REPLACE (coalesce(train, failed.asset) AS train),
         climbed.name AS train_then, steps,
         -- A car's own fleet yields to its train's, which usage may give: alone it shows no move.
-        coalesce(its.name, if(
+        -- Before it had a train, its own did count.
+        coalesce(if(occurred_at < parent.filled_at AND own.name <> newest.name, own.name, its.name), if(
             own.name = newest.name AND folded(climbed.name) = folded(coalesce(train, failed.asset)), NULL, own.name
         )) AS fleet_then
     FROM failed
@@ -52,6 +54,8 @@ earlier AS (
         AND occurred_at >= its.since AND occurred_at < its.until
     LEFT JOIN versions AS own ON own.asset = folded(failed.asset) AND own.what = 'fleet'
         AND occurred_at >= own.since AND occurred_at < own.until
+    LEFT JOIN (FROM versions WHERE what = 'parent' AND filled_at IS NOT NULL) AS parent
+        ON parent.asset = own.asset
     LEFT JOIN (FROM versions WHERE what = 'fleet' AND NOT isfinite(until)) AS newest ON newest.asset = own.asset
 ),
 moves AS (

@@ -8,7 +8,8 @@ WITH dated AS MATERIALIZED (
         PARTITION BY serial, lru, goes_on, moment, asset, lower(position) ORDER BY failure IS NULL, rid
     ) = 1
 ),
--- At one moment a unit comes off before it goes on, unless an earlier row put it on that same asset.
+-- At one moment a unit comes off before it goes on, unless it went on that same asset first: by an
+-- earlier row, or between two other units in one position.
 ordered AS MATERIALIZED (
     SELECT *, row_number() OVER (ORDER BY lru, serial, moment, turn, rid) AS step
     FROM (
@@ -16,17 +17,28 @@ ordered AS MATERIALIZED (
             *,
             CASE
                 WHEN goes_on THEN 1
-                WHEN min(rid) FILTER (goes_on) OVER (PARTITION BY serial, lru, moment, asset) < rid THEN 2
+                WHEN min(rid) FILTER (goes_on) OVER at_once < rid THEN 2
+                WHEN min(other_serial) FILTER (goes_on) OVER in_place <> other_serial
+                    AND bool_and(goes_on) OVER before IS NOT true THEN 2
                 ELSE 0
             END AS turn
         FROM dated
+        WINDOW
+            at_once AS (PARTITION BY serial, lru, moment, asset),
+            in_place AS (PARTITION BY serial, lru, moment, asset, lower(position)),
+            before AS (PARTITION BY serial, lru ORDER BY moment GROUPS BETWEEN 1 PRECEDING AND 1 PRECEDING)
     )
 ),
 singles AS (SELECT lru FROM current_parts GROUP BY lru HAVING bool_and(quantity IS NOT DISTINCT FROM 1)),
 -- Where a position holds one unit, the next to go on there has taken its place.
 displaced AS (
-    SELECT step, lead(step) OVER (PARTITION BY asset, lru, slot ORDER BY moment, rid) AS by_step
-    FROM (SELECT *, if(lru IN (FROM singles), '', lower(position)) AS slot FROM ordered WHERE goes_on)
+    SELECT step, lead(step) OVER (PARTITION BY asset, lru, slot ORDER BY moment, stays_on, rid) AS by_step
+    FROM (
+        SELECT
+            *, if(lru IN (FROM singles), '', lower(position)) AS slot,
+            max(turn) OVER (PARTITION BY serial, lru, moment, asset) < 2 AS stays_on
+        FROM ordered QUALIFY goes_on
+    )
     WHERE slot IS NOT NULL AND asset IS NOT NULL AND lru IS NOT NULL
 ),
 stays AS MATERIALIZED (

@@ -65,13 +65,12 @@ hits AS (
     SELECT vehicle, day FROM tried JOIN moments USING (day) WHERE NOT hit AND $on_both
 ),
 cars AS (
-    SELECT
-        train AS of_train, on_day, count(*) AS cars,
-        bool_or(asset IN (SELECT asset FROM all_failures)) AS cars_fail
+    SELECT train AS of_train, on_day, count(*) AS cars
     FROM placed_cars, (SELECT DISTINCT day AS on_day FROM moments)
     WHERE coalesce(on_day BETWEEN since AND until, true)
     GROUP BY ALL
 ),
+failing AS (SELECT DISTINCT train FROM placed_cars SEMI JOIN all_failures USING (asset)),
 trains AS (
     SELECT unit_asset, unit_fleet, train, fleet, day, count(*) FILTER (is_car) AS cars_in
     FROM hits JOIN vehicles USING (vehicle)
@@ -84,7 +83,7 @@ SELECT
         WHEN count(*) < any_value(size) THEN
             'it may be that of trains which the condition leaves out; give usage by asset, and '
             || 'each asset''s fleet in the register'
-        WHEN bool_or(cars_in = 0 AND cars_fail) THEN
+        WHEN bool_or(cars_in = 0 AND train IN (FROM failing)) THEN
             'the condition takes in a train but none of its cars, which have failures; name the cars too'
     END AS doubt
 FROM trains
