@@ -8,7 +8,7 @@ from railram.analytics.weighted import share_bounds
 from railram.core.expressions import expression
 from railram.core.settings import Target
 from railram.indicators.targets.method import Method, Score, Step
-from railram.indicators.verdicts.challenges import of_typos
+from railram.indicators.verdicts.challenges import of_repeats, of_typos
 from railram.indicators.verdicts.evidence import Evidence, Fit, NoData
 from railram.indicators.verdicts.reasons import tally
 from railram.warehouse.conditions import condition, made_of
@@ -23,7 +23,7 @@ class Share(Method):
     """A binomial share. A failure for which `of` is not known is in doubt."""
 
     name = "share"
-    challenges = (of_typos,)
+    challenges = (of_repeats, of_typos)
 
     def __init__(self, warehouse: Warehouse, target: Target) -> None:
         super().__init__(warehouse, target)

@@ -93,6 +93,13 @@ def of_repairs(warehouse: Warehouse, scope: Scope, events: str) -> Iterator[Chal
     yield from ask("repeated", "repair", gap, several_sources=several)
 
 
+def of_repeats(warehouse: Warehouse, scope: Scope, events: str) -> Iterator[Challenge]:
+    """Yield a challenge for failures that come twice, where more failures can help."""
+    if len(warehouse.settings.sources_of("failures")) > 1:
+        gap = "doubting {} that another source has too ({}); read each from one source"
+        yield from _challenge(warehouse, scope, events, "repeated_failures", "failure", gap)
+
+
 def of_outages(warehouse: Warehouse, scope: Scope, events: str) -> Iterator[Challenge]:
     """Yield challenges for outages that are still open, or of no time."""
     open_after_h = literal(24.0 * warehouse.settings.project.open_after_days)

@@ -178,3 +178,13 @@ def test_a_name_that_the_log_stops_using_helps_no_share_or_scale(fleet):
     assert "is of the kind" in fleet.score().withheld
     assert "is of the kind" in fleet.score("Major").withheld
     assert "No record has a category" in fleet.score("Critical").withheld
+
+
+def test_failures_that_two_sources_have_do_not_dilute_a_share(fleet):
+    rows = [f"2025-03-{n + 1:02},T1,{n < 3}" for n in range(10)]
+    heading = "occurred_at,asset,no_fault_found"
+    fleet.deliver("failures", "\n".join([heading, *rows]))
+    fleet.deliver("failures", "\n".join([heading, *rows[3:]]), source="workshop")
+    fleet.target("share", of="no_fault_found", at_most="20 %", test="point")
+
+    assert "7 failures that another source has too" in fleet.run().score().withheld

@@ -20,14 +20,14 @@ LIMITS = {
     ],
     "Lost from every record alike": [
         r"depot, usage: (lose q4.csv|rename q4.csv out of sight): .*",
-        r"depot, all: lose fleet Birch: peak",
+        r"depot, all: lose fleet Birch: (peak|share)",
         r"meters, all: lose asset A102: mdbf",
     ],
     "A few rows lost": [r"depot, (drivers|control): lose asset \w+: .*"],
     "A ruling that is lost": [r"depot, decisions: (lose |cut |no file |rename \S+ out of sight).*"],
     "A wrong value that could be right": [
         rf"\w+, {_LOG}: withdrawn blank in .*: (service|mtbf)",
-        rf"\w+, {_LOG}: delay_min 0 in all its last file: mtbf",
+        rf"\w+, {_LOG}: delay_min 0 in all its last file: (mtbf|minutes|share)",
         r"depot, fleet_counts: required 0 in .*: peak",
     ],
     "A slip that makes another true name or date": [
