@@ -3,7 +3,7 @@
 import datetime as dt
 from collections.abc import Sequence
 
-from railram.core.settings import Target
+from railram.core.settings import INDICATORS, Target
 from railram.core.settings.periods import Suspension
 from railram.core.verdict_words import verdict_counts
 from railram.reports.cells import VERDICTS
@@ -19,7 +19,8 @@ _MARKS: dict[str, Tone] = {"met": "good", "undecided": "second", "not_met": "bad
 
 def has_no_failure(row: Row, own: bool = False) -> bool:
     """Return whether a mean between failures is infinite, for a row or for its period alone."""
-    if row["indicator"] not in ("mdbf", "mtbf"):
+    own_keys = INDICATORS[row["indicator"]]
+    if own_keys.limit != "at_least" or own_keys.unit not in ("h", "km"):
         return False
     if own:
         return (

@@ -39,7 +39,7 @@ _TO_DECIDE = (
     "SELECT count(*) AS findings FROM findings",
     """SELECT count(*) AS restated,
         count(*) FILTER (verdict IS DISTINCT FROM signed_verdict) AS overturned
-    FROM restatements""",
+    FROM (FROM restatements UNION ALL BY NAME FROM restated_periods)""",
     """SELECT list(action_id ORDER BY action_id) AS overdue
     FROM action_results WHERE status = 'overdue'""",
     "SELECT list(DISTINCT name ORDER BY name) AS patterns FROM patterns WHERE current",

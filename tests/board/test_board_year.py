@@ -38,7 +38,8 @@ def test_a_year_on_the_demo(demo, tmp_path):
     pages = [
         page.extract_text() for page in PdfReader(reports / "pack-2025-06-30-signed-1.pdf").pages
     ]
-    assert all(score in pages[0] for score in line.values("SELECT target FROM scorecard"))
+    titles = line.values("SELECT coalesce(title, target) FROM scorecard")
+    assert [title for title in titles if title not in pages[0]] == []
     assert "The chair" in pages[-1]
 
     # Months later the supplier loses its appeal, and March's mileage is corrected.

@@ -90,7 +90,8 @@ def test_any_period_of_any_train_is_explained(signed):
         ("monthly", "Damages, with doubt ruled out 500"),
         ("minutes", "0.1222222222 =22/180000*1000"),
         ("long", "=100*BETA.INV(0.9,3,2)"),
-        ("run", "Longest run (km) 35000"),
+        # T2's failure of 20 February has no time, so its run starts on the 21st.
+        ("run", "Longest run (km) 34500"),
     ],
 )
 def test_the_new_figures_are_explained(signed, target, expected):

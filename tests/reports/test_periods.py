@@ -70,17 +70,17 @@ def test_a_verdict_that_may_change_reads_so_far_and_a_settled_one_does_not(repor
 
 def test_the_damages_on_the_page_add_up_to_their_total(report):
     *rows, total = report.rows(f"{TITLE}: the periods")
-    # Of 24 months, the first has no pool, one is suspended and one has no failure.
-    assert (total["Damages"], total["If doubt counts"]) == ("62,031", "63,031.50")
+    # Of 24 months, one is suspended and one has no failure.
+    assert (total["Damages"], total["If doubt counts"]) == ("65,032.50", "66,033")
     prices = [float(row["Damages"].replace(",", "")) for row in rows if row["Damages"] != "–"]
-    assert sum(prices) == 1000.5 * (21 * 3 - 1) and len(rows) < 24
+    assert sum(prices) == 1000.5 * (22 * 3 - 1) and len(rows) < 24
     months = {row["Period"]: row for row in rows}
     assert months["Apr 2025"]["Verdict"] == "Suspended"
     # August and September: 61 days of 4,000 km, and three failures.
     september = months["Sep 2025"]
     assert (september["Its own figure"], september["Estimate"]) == ("No failure", "81,300 km")
     assert (months["Jun 2025"]["Required"], september["Required"]) == ("10,000 km", "20,000 km")
-    assert report.rows("Damages")[0]["Damages"] == "62,031"
+    assert report.rows("Damages")[0]["Damages"] == "65,032.50"
 
 
 def test_the_periods_that_achieved_a_row_stay_on_the_page(report):
