@@ -65,6 +65,9 @@ def outcome_of(method: Method, gaps: Gaps) -> Outcome:
         entries_of(method, gaps, division, subject, _ended(own, ended, subject))
         for subject, own in zip(subjects, slots, strict=True)
     ]
+    if division:
+        # The outcome outlives the judging, and must not keep every target's rows in memory.
+        division.fetched.clear()
     _complete_rows(method, series)
     periods = periods_of_all(method, ended, series)
     standing = [
