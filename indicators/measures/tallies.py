@@ -1,0 +1,63 @@
+"""A target's exposure and failures, cut into months or weeks."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from railram.analytics.arrays import Floats, Ints
+from railram.indicators.measures.timelines import Timeline
+from railram.warehouse.window import Window
+
+
+@dataclass(frozen=True)
+class Tallies:
+    """The periods that have exposure. An undated failure is in none."""
+
+    # The days from the window's start to the end of each.
+    ends: Ints
+    exposure: Floats
+    counted: Floats
+    in_doubt: Floats
+
+    @property
+    def failures(self) -> Floats:
+        """Those counted and those in doubt."""
+        return self.counted + self.in_doubt
+
+
+def month_ends(window: Window) -> Ints:
+    """The days from a window's start to the end of each month in it, and to its own end."""
+    first = np.datetime64(window.first)
+    months = np.arange(np.datetime64(window.first, "M"), np.datetime64(window.last, "M")) + 1
+    return np.append((months - first).astype(np.int64), window.days)
+
+
+def week_ends(window: Window) -> Ints:
+    """The days from a window's start to the end of each whole week since."""
+    return np.arange(7, window.days + 1, 7)
+
+
+def tallies(line: Timeline, ends: Ints) -> Tallies:
+    """Cut a timeline at some days since its start, and drop what follows the last.
+
+    A cut inside a row of totals moves to the row's end. Failures in a period with no exposure go
+    to the next that has some, or to the last.
+    """
+    logged, totals, days = line.failures, line.summaries, line.running.daily.shape[1]
+    if totals["unlogged"].any():
+        opened = np.bincount(totals["first_day"] + 1, minlength=days + 2)
+        closed = np.bincount(totals["last_day"] + 1, minlength=days + 2)
+        free = np.flatnonzero((opened - closed).cumsum() <= 0)
+        ends = np.unique(free[np.searchsorted(free, ends)])
+    edges = np.append(0, np.nan_to_num(line.running.daily[0]).cumsum())[np.append(0, ends)]
+    exposure = edges[1:] - edges[:-1]
+    ran = exposure > 0
+    periods = int(ran.sum())
+    # Whatever is undated, or after the last cut, goes to a spare period.
+    joined = np.append(np.minimum(ran.cumsum() - ran, max(periods - 1, 0)), periods)
+    when = np.concatenate([logged["days"], totals["last_day"]])
+    place = 2 * joined[np.searchsorted(ends, when, side="right")]
+    place += np.concatenate([logged["doubtful"], totals["doubtful"]])
+    weights = np.concatenate([np.ones(len(logged["days"])), totals["unlogged"]])
+    seen = np.bincount(place, weights, 2 * periods + 2).astype(np.float64).reshape(-1, 2)
+    return Tallies(ends[ran], exposure[ran], seen[:-1, 0], seen[:-1, 1])
