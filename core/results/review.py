@@ -97,9 +97,10 @@ ASSET_OUTLIERS = Table(
         Number("exposure", "What it ran in the project's window, on the axis."),
         Number("expected", "The failures that it would have had at the rate of the rest."),
         Number("ratio", "failures divided by expected."),
-        Number("p_value", "The chance of this many or more, if it were like the rest."),
+        Number("p_value", "The chance of so many spells or more, if it were like the rest."),
         Number("p_adjusted", "The same, times the number of trains tested in the project."),
         Flag("rogue", "Whether it fails more often than chance explains."),
+        Count("spells", "Its dated failures, without those in the week after one that counts."),
     ),
 )
 

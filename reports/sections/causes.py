@@ -158,13 +158,15 @@ def _worst_trains(data: ReportData) -> list[Block]:
         Field("Failures", "count", of="failures"),
         Field("Expected", "figure", of="expected"),
         Field("Times the rest", "figure", of="ratio"),
+        Field("Spells", "count", of="spells"),
         Field("Beyond chance", of=lambda r: Marked("Yes") if r["rogue"] else "No"),
         Field("Adjusted p", "figure", excel_only=True, of="p_adjusted"),
     ]
     rogues = data.row("SELECT count(*) FILTER (rogue) AS n FROM asset_outliers")["n"]
     note = (
-        "Expected is the train's exposure at the rate of the rest of its fleet. Some train is "
-        f"always the worst: if none truly differs, the chance of any mark is {data.risk} at "
+        "Expected is the train's exposure at the rate of the rest of its fleet. One fault is "
+        "often reported for days, so the test counts a week's spell of failures once. Some train "
+        f"is always the worst: if none truly differs, the chance of any mark is {data.risk} at "
         f"most. Marked here: {count(rogues, 'train')}."
     )
     sql = "FROM asset_outliers WHERE p_value IS NOT NULL AND failures > 0 ORDER BY p_value, asset"

@@ -138,10 +138,18 @@ def test_a_retrofit_is_judged_on_each_trains_own_day_and_doubt_never_helps(fleet
 def test_the_worst_train_is_judged_among_all_the_trains_of_the_project(project):
     usage = "".join(f"{f}{n},{f},2025-01-01,2025-12-31,1000\n" for f in "ABC" for n in (1, 2))
     project.deliver("usage", f"asset,fleet,period_start,period_end,distance_km\n{usage}")
-    project.deliver("failures", even_log(5, asset="A1"))
+    project.deliver(
+        "failures",
+        "occurred_at,asset\n"
+        + "".join(f"2025-0{m}-0{d},A1\n" for m in range(1, 6) for d in (1, 2, 7)),
+    )
     worst = project.run().row("asset_outliers", asset="A1")
+    assert (worst.failures, worst.spells) == (15, 5)
     # Five of five on one of two like trains: rare in one fleet, but not among six trains.
-    assert (worst.p_value, worst.p_adjusted, worst.rogue) == (close(1 / 32), close(6 / 32), False)
+    # Each spell takes six days and a half from the train's year.
+    chance = (332.5 / (332.5 + 365)) ** 5
+    assert (worst.p_value, worst.p_adjusted) == (close(chance), close(6 * chance))
+    assert not worst.rogue
 
 
 def test_curves_steps_and_the_grid(fleet):
