@@ -7,6 +7,7 @@ Impossible input raises `RailramError`; what can't be estimated is None, and `no
 from railram.analytics.ageing import mean_cumulative, power_law
 from railram.analytics.allocation import allocate
 from railram.analytics.availability import markov
+from railram.analytics.dispersion import dispersed_rate
 from railram.analytics.growth import crow_amsaa, duane, laplace_trend
 from railram.analytics.growth_planning import growth_projection, growth_test_time
 from railram.analytics.interval_growth import crow_amsaa_grouped
@@ -17,13 +18,16 @@ from railram.analytics.redundancy import hot_standby, k_out_of_n
 from railram.analytics.repairs import repair_times, system_mttr
 from railram.analytics.sequential import sequential_plan, sequential_risks
 from railram.analytics.staged_growth import lloyd_lipow
+from railram.analytics.tails import capped_times, repair_percentile
 from railram.analytics.upkeep import age_replacement, spares
 
 __all__ = [
     "age_replacement",
     "allocate",
+    "capped_times",
     "crow_amsaa",
     "crow_amsaa_grouped",
+    "dispersed_rate",
     "duane",
     "exponential_rate",
     "fixed_length_plan",
@@ -38,6 +42,7 @@ __all__ = [
     "mean_cumulative",
     "power_law",
     "rate_change",
+    "repair_percentile",
     "repair_times",
     "sequential_plan",
     "sequential_risks",

@@ -100,9 +100,17 @@ class Grouped:
         found[there] = self.values[(self.starts + place)[there]]
         return found
 
+    @property
+    def longest(self) -> Floats:
+        """Each group's greatest value; NaN if it is empty."""
+        return self.at(self.sizes - 1)
+
     def above_zero(self) -> "Grouped":
         """Keep only the positive values."""
-        keep = self.values > 0
+        return self.only(self.values > 0)
+
+    def only(self, keep: Flags) -> "Grouped":
+        """Keep only some of the values."""
         if keep.all():
             return self
         return Grouped(self.values[keep], self.total(keep).astype(np.int64))

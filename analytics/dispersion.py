@@ -1,12 +1,15 @@
 """Failures that come in bursts: how much their counts vary, and bounds that allow for it."""
 
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 from scipy.special import gammainc, gammaincc, gammainccinv, gammaincinv, gammaln, ndtr, stdtrit
 
-from railram.analytics.arrays import Floats, positive, quiet
+from railram.analytics import check
+from railram.analytics.arrays import Floats, MethodResult, alone, plain, positive, quiet
 from railram.analytics.roots import crossings
+from railram.core.errors import RailramError
 
 
 @dataclass(frozen=True)
@@ -106,3 +109,44 @@ def _anytime_least(events: Floats, confidence: float) -> Floats:
         return np.asarray(-mixed - np.log1p(-confidence))
 
     return crossings(lack_of_evidence, events * np.exp(-2 / np.sqrt(events)), 1 / np.sqrt(events))
+
+
+@dataclass(frozen=True)
+class DispersedRate(MethodResult):
+    mtbf: float | None
+    mtbf_lower: float | None
+    mtbf_upper: float | None
+    dispersion: float | None
+
+
+@quiet
+def dispersed_rate(
+    failures: check.Numbers,
+    exposures: check.Numbers,
+    confidence: float = 0.9,
+    test: Literal["bound", "anytime"] = "bound",
+) -> DispersedRate:
+    """Estimate an MTBF from counts by period, with bounds that allow for bursts.
+
+    The bounds are quasi-Poisson, for one look. With `test = "anytime"` they hold however often
+    they are looked at; give it 13 weeks or more, one to a period.
+
+    >>> fit = dispersed_rate([5, 30, 4, 21], [1000, 1000, 1000, 1000])
+    >>> round(fit.mtbf), round(fit.dispersion, 2), round(fit.mtbf_lower)
+    (67, 10.71, 34)
+    """
+    counts, ran = check.count.each(failures=failures), check.positive.each(exposures=exposures)
+    level = check.probability(confidence=confidence)
+    anytime = check.choice(Literal["bound", "anytime"], test=test) == "anytime"
+    check.same_length(failures=counts, exposures=ran)
+    if len(counts) < 2:
+        raise RailramError("It takes two periods to measure dispersion. Give more.")
+    order = np.lexsort((counts, ran))
+    found = dispersions(counts[order], ran[order])
+    rule = CountRule(level, found.factor, found.degrees, anytime)
+    seen, exposure = alone(counts.sum()), ran[order].sum()
+    mtbf, lower, upper = (
+        plain(positive(exposure / count)[0]) for count in (seen, rule.most(seen), rule.least(seen))
+    )
+    note = "The failures are too few for some of the figures." * (None in (mtbf, lower, upper))
+    return DispersedRate(mtbf, lower, upper, plain(found.factor), note=note or None)

@@ -8,6 +8,7 @@ from scipy.special import gammainccinv
 from railram.analytics.arrays import Floats, Grouped, alone, quiet
 from railram.analytics.rates import count_lower, count_upper
 from railram.analytics.repairs import Lognormal, mean_bounds
+from railram.analytics.tails import MEANINGLESS, PLAUSIBLE, capped_total_bounds
 
 # How long an outage is taken to last where none has been seen.
 UNSEEN_OUTAGE_H = 0.5
@@ -41,3 +42,16 @@ def down_time_bounds(outages: Grouped, confidence: float) -> DownTime:
     shape = 1 / outages.total((outages.values / outages.each(total)) ** 2)
     lower = total * gammainccinv(shape, confidence) / shape
     return DownTime(lower=np.fmin(lower, total), upper=np.fmax(upper, unseen))
+
+
+def means_nothing(upper: float, lengths: Floats, confidence: float) -> bool:
+    """Whether a bound on a sum takes every event for many times the longest seen."""
+    seen = int(np.count_nonzero(lengths))
+    most = MEANINGLESS * lengths.max(initial=0) * count_upper(alone(seen), confidence)[0]
+    return bool(seen and upper > most)
+
+
+def with_a_long_one(lengths: Floats, confidence: float) -> tuple[float, float, float]:
+    """Return a plausible long event, the sum with it, and the upper bound that allows for it."""
+    long = PLAUSIBLE * (float(lengths.max(initial=0)) or UNSEEN_OUTAGE_H)
+    return long, float(lengths.sum()) + long, capped_total_bounds(lengths, long, confidence)[1]

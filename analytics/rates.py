@@ -83,11 +83,6 @@ def rates(
     )
 
 
-def exposure_needed(failures: int, mtbf: float, confidence: float) -> float:
-    """Return the total exposure at which the lower bound reaches `mtbf`."""
-    return mtbf * float(count_upper(alone(failures), confidence)[0])
-
-
 def failures_allowed(exposure: float, mtbf: float, confidence: float) -> int | None:
     """Return the most failures with which the lower bound still reaches `mtbf`, or else None."""
 

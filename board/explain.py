@@ -98,7 +98,7 @@ def _arithmetic(method: Method, score: dict[str, Any], said: dict[str, Any]) -> 
             "upper": "not met if this is under it" if floor else "met if this is within the target",
         },
         "point": {"estimate": "met if this clears the target"},
-    }.get(score["test"], {})
+    }.get("bound" if score["test"] == "anytime" else score["test"], {})
     names = {"required": "Required", "estimate": "Scorecard's estimate"}
     names |= {"lower": "Scorecard's lower bound", "upper": "Scorecard's upper bound"}
     steps = [] if score["verdict"] == "no_data" else [*method.steps(score)]

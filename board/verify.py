@@ -22,7 +22,7 @@ from railram.storage.lock import locked
 from railram.warehouse.queries import rows, value
 
 # Wording may change between versions of railram; it follows from the figures.
-_PROSE = ("reason", "note", "withheld")
+_PROSE = ("reason", "note", "withheld", "caveat")
 _FIGURES = ("estimate", "lower", "upper", "failures", "in_doubt", "exposure", "damages")
 _NAMES = (
     *("target", "name", "pattern", "action_id", "level", "fleet", "lru", "asset"),

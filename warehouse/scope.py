@@ -68,6 +68,8 @@ class Scope:
     # For availability: an earlier outage counts if it reaches into the window, and one of
     # unknown length is in doubt.
     by_outage: bool = False
+    # The most hours of the clock for which one outage counts.
+    cap_h: float | None = None
     # For trying whether a pass survives: records are taken otherwise than they stand, and a train
     # is on the clock only between its first and its last record.
     overrides: tuple[Override, ...] = ()

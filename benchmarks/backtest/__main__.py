@@ -12,7 +12,10 @@ from pathlib import Path
 from records import Records
 
 # Each is a file beside this one, whose `claims(records)` yields Claims.
-PARTS: list[str] = []
+PARTS = [
+    "durations",
+    "rates",
+]
 
 
 def main(folder: str, *parts: str) -> int:

@@ -43,6 +43,10 @@ SCORECARD = Table(
         Text("asset", "Where each train is judged: the worst, whose figures these are."),
         Number("damages", "The total over the periods and trains, with doubt ruled out."),
         Number("damages_if_counted", "The same, with every doubtful record counted."),
+        Number("dispersion", "For a rate: how many times as much as by chance its counts vary."),
+        Number("share_over_limit", "For mmax: the per cent of timed repairs that took too long."),
+        Count("over_cap", "The repairs or outages that the target's cap cuts short."),
+        Text("caveat", "Why a verdict of met or not_met may be less sure than is stated."),
     ),
 )
 
@@ -52,6 +56,9 @@ _FIGURES = tuple(
 )
 _JUDGED = tuple(
     SCORECARD[name] for name in ("reason", "verdict_if_out", "verdict_if_counted", "withheld")
+)
+_QUALIFIED = tuple(
+    SCORECARD[name] for name in ("dispersion", "share_over_limit", "over_cap", "caveat")
 )
 _DAMAGES = (
     Number("damages", "The target's damages, with doubt ruled out; NULL if they are not known."),
@@ -75,6 +82,7 @@ _OF_A_PERIOD = (
     Day("window_start", "The first day of the periods that moving pools for it."),
     Flag("suspended", "Whether all of it is suspended: it then neither counts nor breaks a row."),
     *_JUDGED,
+    *_QUALIFIED,
 )
 
 TARGET_PERIODS = Table(
@@ -96,6 +104,7 @@ TARGET_ASSETS = Table(
         Number("present_run", "For fault_free_running: what it has run since its last failure."),
         *_DAMAGES,
         *_JUDGED,
+        *_QUALIFIED,
     ),
 )
 

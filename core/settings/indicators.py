@@ -23,6 +23,8 @@ class Indicator:
     definition: str = ""
     # Whether each train must reach it once, which no bound decides.
     is_a_run: bool = False
+    # The values that `method` may take, the default first.
+    methods: tuple[str, ...] = ()
 
     @property
     def units(self) -> tuple[str, ...]:
@@ -41,7 +43,8 @@ class Indicator:
 
 
 _OF_FAILURES = ("where", "subsystem", "lru", "burn_in_days", "each")
-_OF_RATES = (*_OF_FAILURES, "per", "plan", "count")
+_OF_RATES = (*_OF_FAILURES, "per", "plan", "count", "method")
+ON_COUNTS = ("chi_square", "quasi_poisson")
 INDICATORS = {
     "mdbf": Indicator(
         "mean distance between failures",
@@ -50,6 +53,7 @@ INDICATORS = {
         _OF_RATES,
         abbreviation="MDBF",
         definition="The distance run, divided by the number of failures.",
+        methods=ON_COUNTS,
     ),
     "mtbf": Indicator(
         "mean time between failures",
@@ -58,23 +62,28 @@ INDICATORS = {
         _OF_RATES,
         abbreviation="MTBF",
         definition="The hours run, divided by the number of failures.",
+        methods=ON_COUNTS,
     ),
-    "mttr": Indicator("mean time to repair", "h", "at_most", _OF_FAILURES, abbreviation="MTTR"),
+    "mttr": Indicator(
+        "mean time to repair", "h", "at_most", (*_OF_FAILURES, "cap"), abbreviation="MTTR"
+    ),
     "mmax": Indicator(
         "maximum repair time",
         "h",
         "at_most",
-        (*_OF_FAILURES, "percentile"),
+        (*_OF_FAILURES, "percentile", "method", "cap"),
         abbreviation="Mmax",
         definition="The time within which 95 % (or a set share) of repairs end.",
+        methods=("order_statistics", "lognormal"),
     ),
-    "availability": Indicator("service availability", "share", "at_least", _OF_FAILURES),
+    "availability": Indicator("service availability", "share", "at_least", (*_OF_FAILURES, "cap")),
     "mission_reliability": Indicator(
         "mission reliability",
         "share",
         "at_least",
         (*_OF_RATES, "mission_h"),
         needs=("mission_h",),
+        methods=ON_COUNTS,
     ),
     "redundant_mttf": Indicator(
         "mean time to failure of a redundant group",
@@ -85,14 +94,15 @@ INDICATORS = {
         abbreviation="MTTF",
         definition="Mean hours until a redundant group has too few working units.",
     ),
-    "fleet_availability": Indicator("fleet availability", "share", "at_least", ("each",)),
+    "fleet_availability": Indicator("fleet availability", "share", "at_least", ("each", "cap")),
     "peak_availability": Indicator("peak availability", "share", "at_least", ("peak_days",)),
     "failure_rate": Indicator(
         "failure rate",
         ("per km", "per h"),
         "at_most",
-        (*_OF_FAILURES, "per", "count", "weight"),
+        (*_OF_FAILURES, "per", "count", "weight", "method"),
         definition="The failures, or the sum of their weights, divided by the running.",
+        methods=ON_COUNTS,
     ),
     "share": Indicator(
         "share of the failures",

@@ -22,7 +22,7 @@ from railram.core.settings.base import (
     Whole,
     Word,
 )
-from railram.core.settings.indicators import INDICATORS
+from railram.core.settings.indicators import INDICATORS, ON_COUNTS
 from railram.core.settings.periods import RequiredStep
 from railram.core.settings.plan import OWN_TABLE, Plan
 from railram.core.words import listed
@@ -30,6 +30,7 @@ from railram.core.words import listed
 Weekday = Literal["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
 WEEKDAYS: tuple[Weekday, ...] = get_args(Weekday)
 _VERDICTS = ("met", "not_met", "undecided", "no_data")
+_LONGEST_CAP_H = 366 * 24
 _UNITS = {
     "km": "km or mi",
     "h": "s, min, h or d",
@@ -107,8 +108,12 @@ class Target(SettingsTable):
     """Leaves out each asset's failures and exposure for this many days after it enters service."""
     per: Literal["asset", "car", "unit"] | None = None
     """Whether exposure is counted for each asset, each car, or each unit of the LRU."""
-    test: Literal["bound", "point", "fixed_length", "sequential"] = "bound"
-    """Whether the bounds decide, the estimates, or a demonstration test with a plan."""
+    test: Literal["bound", "point", "anytime", "fixed_length", "sequential"] = "bound"
+    """What decides: the bounds, the estimates, bounds for any night, or a test with a plan."""
+    method: Literal["chi_square", "quasi_poisson", "order_statistics", "lognormal"] | None = None
+    """The bounds: chi_square or quasi_poisson on a rate, order_statistics or lognormal on mmax."""
+    cap: Measured | None = None
+    """No repair or outage counts for more than this, such as "24 h"."""
     plan: Plan | None = None
     """The terms of a fixed_length or sequential test."""
     mission_h: Positive | None = None
@@ -159,6 +164,11 @@ class Target(SettingsTable):
     def by_decision(self) -> bool:
         """Whether it is passed or failed once and for all, and not by its bounds."""
         return bool(self.plan) or INDICATORS[self.indicator].is_a_run
+
+    @property
+    def by_bounds(self) -> bool:
+        """Whether its bounds decide, unless it is a run."""
+        return self.test in ("bound", "anytime")
 
     def requiring(self, required: units.Quantity) -> Self:
         """Return the target with another required value, in its own unit."""
@@ -240,6 +250,40 @@ class Target(SettingsTable):
                 raise ValueError("give from as a day in all the steps, or as months in all")
             if step.since <= before.since:  # type: ignore[operator]
                 raise ValueError(f"the step from {step.since} must be later than the one before it")
+        return self
+
+    @model_validator(mode="after")
+    def _fits_its_bounds(self) -> Self:
+        methods = INDICATORS[self.indicator].methods
+        if self.method and self.method not in methods:
+            raise ValueError(f"method for {self.indicator} is {listed(methods, 'or')}")
+        if self.method and self.weight:
+            raise ValueError("a sum of weights has bounds of its own; drop method")
+        if self.method == "quasi_poisson" and self.plan:
+            raise ValueError(
+                "a test's plan takes no account of dispersion; drop method or the test"
+            )
+        if self.cap and (self.cap.base_unit != "h" or not 0 < self.cap.base <= _LONGEST_CAP_H):
+            raise ValueError('write cap as a time above zero and up to 366 d, such as "24 h"')
+        for limit in (self.at_most, *(step.at_most for step in self.steps)):
+            if self.cap and limit and self.cap.base <= limit.base:
+                raise ValueError(f"under a cap of {self.cap} nothing can miss {limit}; raise cap")
+        return self
+
+    @model_validator(mode="after")
+    def _fits_any_night(self) -> Self:
+        if self.test != "anytime":
+            return self
+        takers = [name for name, other in INDICATORS.items() if other.methods == ON_COUNTS]
+        if self.indicator not in takers or self.weight:
+            raise ValueError(f'test = "anytime" is for {listed(takers)}, with no weight')
+        if self.method == "chi_square":
+            raise ValueError('test = "anytime" has bounds of its own; drop method')
+        if self.rolling_months or (self.every and self.moving != "all"):
+            raise ValueError(
+                'test = "anytime" holds only for a window with a fixed start; drop '
+                + ("rolling_months" if self.rolling_months else 'every, or set moving = "all"')
+            )
         return self
 
     @model_validator(mode="after")

@@ -29,6 +29,15 @@ class Served:
         """Return these units' numbers, with -1 for one that is not on the clock."""
         return np.where(np.append(self.present, False)[unit], unit, -1)
 
+    def capped(self, spans: Spans, unit: Ints, cap_h: float | None) -> tuple[Spans, Flags]:
+        """End each of these units' outages at a cap. Tell which of them that takes hours from."""
+        if not cap_h:
+            return spans, np.zeros(len(unit), np.bool_)
+        ends = np.minimum(spans.ends, spans.starts + round(cap_h * HOUR_MS))
+        opens = np.append(self.units.starts, self.window.starts)[unit]
+        closes = np.append(self.units.ends, self.window.ends)[unit]
+        return Spans(spans.starts, ends), np.minimum(spans.ends, closes) > np.maximum(ends, opens)
+
 
 class InService:
     """The units of a clock: its trains or, where they are not known, its fleets."""
@@ -36,7 +45,7 @@ class InService:
     def __init__(self, warehouse: Warehouse, scope: Scope) -> None:
         db, first = warehouse.db, literal(scope.window.first)
         self._warehouse, self._first_day = warehouse, scope.window.first
-        self.clock = ServiceClock(warehouse.settings.project, scope.window)
+        self.clock = ServiceClock(warehouse.settings.project, scope.window, scope.cap_h or 0)
         self._midnights = self.clock.at_midnight(np.arange(scope.window.days + 1))
         self.table = scratch(
             db,

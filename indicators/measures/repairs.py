@@ -6,6 +6,7 @@ import numpy as np
 
 from railram.analytics.arrays import Flags, Floats, Grouped
 from railram.analytics.repairs import Repairs, repair_fits
+from railram.analytics.tails import MEANINGLESS, Percentile
 from railram.core.words import count
 from railram.indicators.verdicts.evidence import Fit
 from railram.warehouse.parts import events_in
@@ -15,29 +16,57 @@ from railram.warehouse.scope import Scope, Warehouse
 MOST_UNTIMED = 0.1
 
 
-def fits_with_doubt(
-    hours: Grouped, doubtful: Flags, confidence: float, percentile: float = 0.95
-) -> list[Repairs[Floats]]:
-    """Fit the counted repairs; all of them; and the counted with only the longer doubtful ones."""
-    everything = repair_fits(hours, confidence, percentile)
+def choices(hours: Grouped, doubtful: Flags) -> list[Grouped]:
+    """Return the counted repairs; all; and the counted with only the longer doubtful ones."""
     if not doubtful.any():
-        return [everything] * 3
-
-    def fit(keep: Flags) -> Repairs[Floats]:
-        kept = Grouped(hours.values[keep], hours.total(keep).astype(np.int64))
-        return repair_fits(kept, confidence, percentile)
-
-    counted = fit(~doubtful)
+        return [hours]
+    counted = hours.only(~doubtful)
     # Short doubtful repairs must not dilute a long one.
-    longer = hours.values > hours.each(counted.mean)
-    return [counted, everything, fit(~doubtful | longer)]
+    longer = hours.values > hours.each(counted.mean(counted.values))
+    return [counted, hours, hours.only(~doubtful | longer)]
+
+
+def either_side(hours: Grouped, doubtful: Flags, limit: Floats) -> list[Grouped]:
+    """Return the counted repairs with the doubtful ones over a limit, and with those within it.
+
+    For a percentile these are the worst and the best choice.
+    """
+    if not doubtful.any():
+        return []
+    over = hours.values > hours.each(limit)
+    return [hours.only(~doubtful | over), hours.only(~doubtful | ~over)]
+
+
+def fits_with_doubt(hours: Grouped, doubtful: Flags, confidence: float) -> list[Repairs[Floats]]:
+    """Fit each of the three `choices`, even where they are the same."""
+    fits = [repair_fits(some, confidence) for some in choices(hours, doubtful)]
+    return fits if len(fits) > 1 else 3 * fits
+
+
+def by_rank(
+    ranked: Percentile[Floats], lognormal: Repairs[Floats]
+) -> tuple[Floats, Floats, Floats]:
+    """Return Mmax and its lower and upper bounds: by rank, or else by the lognormal fit."""
+    few = np.isnan(ranked.mmax)
+    return (
+        np.where(few, lognormal.mmax, ranked.mmax),
+        np.where(few, lognormal.mmax_lower, ranked.mmax_lower),
+        np.where(few, lognormal.mmax_upper, ranked.mmax_upper),
+    )
+
+
+def is_vague(upper: Floats, hours: Grouped) -> Flags:
+    """Whether each group's upper bound is so many times its longest repair as to mean nothing."""
+    return upper > MEANINGLESS * hours.longest
 
 
 @dataclass(frozen=True)
 class Sample:
     """The repairs in one scope."""
 
-    fits: list[Repairs[Floats]]
+    # The timed ones, as one group, and which of them are in doubt.
+    hours: Grouped
+    doubtful: Flags
     counted: int
     in_doubt: int
     counted_timed: int
@@ -46,9 +75,10 @@ class Sample:
     instant: int
     quarantined: int
 
-    def means(self) -> list[Fit]:
+    def means(self, confidence: float) -> list[Fit]:
         """The mean, by each of `fits_with_doubt`."""
-        return [Fit.of(f.mean[0], f.mean_lower[0], f.mean_upper[0]) for f in self.fits]
+        fits = fits_with_doubt(self.hours, self.doubtful, confidence)
+        return [Fit.of(f.mean[0], f.mean_lower[0], f.mean_upper[0]) for f in fits]
 
     def quarantine_gap(self) -> tuple[str, ...]:
         """Return a gap if any job is quarantined, since it may be the longest of all."""
@@ -56,17 +86,15 @@ class Sample:
         return (gap,) if self.quarantined else ()
 
 
-def sample(
-    warehouse: Warehouse, scope: Scope, confidence: float, percentile: float = 0.95
-) -> Sample:
-    """Fit the repairs in a scope."""
+def sample(warehouse: Warehouse, scope: Scope) -> Sample:
+    """Return the repairs in a scope."""
     columns = "repair_h, job_quarantined, (repair_h = 0 AND by_elapsed_time) IS true AS instant"
     found = events_in(warehouse, scope, columns, "repairs")
     hours, doubtful = found["repair_h"], found["doubtful"]
     timed = np.argsort(hours)[: np.count_nonzero(~np.isnan(hours))]
-    grouped = Grouped(hours[timed], np.array([len(timed)]))
     return Sample(
-        fits_with_doubt(grouped, doubtful[timed], confidence, percentile),
+        Grouped(hours[timed], np.array([len(timed)])),
+        doubtful[timed],
         counted=int((~doubtful).sum()),
         in_doubt=int(doubtful.sum()),
         counted_timed=int((~doubtful[timed]).sum()),

@@ -8,11 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from railram.analytics import markov
-from railram.analytics.arrays import Floats, Grouped, Ints
+from railram.analytics.arrays import Floats, Ints
 from railram.analytics.availability import Markov
 from railram.analytics.chains import steady
-from railram.analytics.outages import down_time_bounds
 from railram.core.words import count
+from railram.indicators.measures.down_time import share_up
 from railram.indicators.measures.in_service import InService
 from railram.indicators.measures.sweep import HOUR_MS, STATES, Spans, sweep
 from railram.indicators.verdicts.evidence import NO_FIT, Fit
@@ -69,7 +69,7 @@ class Chain:
             self.transitions, self._states[self._states < self.first_down].tolist(), times
         )
 
-    def fit(self, confidence: float) -> Fit:
+    def fit(self, confidence: float, cap_h: float | None = None) -> Fit:
         """The availability, with bounds that carry both how often and how long."""
         if not self.clock_h:
             return NO_FIT
@@ -77,9 +77,7 @@ class Chain:
         if states is not None:
             shares = steady(self.moves[states][:, states] / self.hours[states, None])
             estimate = float(shares[states < self.first_down].sum() / shares.sum())
-        down = down_time_bounds(Grouped.one(self.spell_h), confidence)
-        lower, upper = (1 - float(hours[0]) / self.clock_h for hours in (down.upper, down.lower))
-        return Fit(estimate, max(min(lower, estimate), 0), max(upper, estimate))
+        return share_up(estimate, self.spell_h, self.clock_h, confidence, cap_h)
 
 
 class Service:
@@ -108,12 +106,14 @@ class Service:
         }
         starts, hours = found["start"][holds], found["outage_h"][holds]
         del found
-        self._spans = Spans(
+        spans = Spans(
             *(
                 clock.on_own_clock(clock.clock.at(moments), self._outages["unit"])
                 for moments in (starts, starts + hours * HOUR_MS)
             )
         )
+        self._spans, cut = self._served.capped(spans, self._outages["unit"], scope.cap_h)
+        self.over_cap = int((cut & (self._outages["state"] >= self._first_down)).sum())
         # The hours in service, summed over the assets.
         whole, believed = self._served.hours, self._served.believed
         self.clock_h = float(whole.sum())

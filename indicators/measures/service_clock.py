@@ -1,5 +1,7 @@
 """The availability clock: elapsed time in service."""
 
+import math
+
 import numpy as np
 
 from railram.analytics.arrays import Floats, Ints
@@ -7,15 +9,19 @@ from railram.core.settings import Project
 from railram.core.time_zone import DAY, SECOND, micros, time_zone
 from railram.warehouse.window import Window
 
+_LONGEST_LEAD_DAYS = 3660
+
 
 class ServiceClock:
     """Counts the milliseconds of service, in and just around a window."""
 
-    def __init__(self, project: Project, window: Window) -> None:
+    def __init__(self, project: Project, window: Window, lead_h: float = 0) -> None:
+        """It starts early enough to have `lead_h` hours of service before the window."""
         self._zone, self._first = time_zone(project.timezone), micros(window.first)
         opens, lasts = (60 * SECOND * minutes for minutes in project.service_minutes)
         self._always = lasts == DAY
-        openings = self._first + DAY * np.arange(-2, window.days + 2) + opens
+        lead = 2 + min(math.ceil(lead_h * 3600 * SECOND / lasts), _LONGEST_LEAD_DAYS)
+        openings = self._first + DAY * np.arange(-lead, window.days + 2) + opens
         edges = self._zone.to_utc(np.column_stack([openings, openings + lasts]).ravel()) / 1000
         # A night's break inside the skipped spring hour would end before it began.
         self._edges = np.maximum.accumulate(edges)

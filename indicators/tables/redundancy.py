@@ -43,7 +43,7 @@ def _row(warehouse: Warehouse, group: Redundancy) -> dict[str, Any]:
         return row | {"note": "It takes a log of failures and operating hours."}
     fits = seen.fits(confidence)
     mttfs = [mttf_of(fit) for fit in fits]
-    mttrs = repairs.sample(warehouse, scope, confidence).means()
+    mttrs = repairs.sample(warehouse, scope).means(confidence)
     mttr = max(filter(math.isfinite, (fit.estimate for fit in mttrs)), default=None)
     repaired = seen.fits(confidence, [Fit.of(mttr, None, None)])
     note = None

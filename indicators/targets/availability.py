@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
 from railram.analytics.arrays import Grouped
-from railram.analytics.outages import down_time_bounds
 from railram.analytics.repairs import repair_fits
+from railram.indicators.measures.down_time import hours_down, long_outage_caveat
 from railram.indicators.measures.service import NO_SERVICE, Chain, Service, quarantine_gap, unplaced
 from railram.indicators.targets.method import Listing, Method, Score, Step, cell
 from railram.indicators.verdicts.challenges import (
@@ -16,7 +17,7 @@ from railram.indicators.verdicts.challenges import (
     of_typos,
 )
 from railram.indicators.verdicts.evidence import Evidence, NoData
-from railram.indicators.verdicts.reasons import spent, tally
+from railram.indicators.verdicts.reasons import cut_by_cap, spent, tally
 from railram.warehouse.scope import Scope
 
 
@@ -38,20 +39,26 @@ class Availability(Method):
         )
         hours = spent(service.clock_h, in_doubt_h, "h")
         sure, doubted = service.without_doubt[0], service.with_doubt[0]
-        counted = sure.fit(confidence)
-        return Evidence(
+        counted = sure.fit(confidence, scope.cap_h)
+        found = Evidence(
             counted=counted,
-            doubted=(counted if doubted is sure else doubted.fit(confidence),),
+            doubted=(counted if doubted is sure else doubted.fit(confidence, scope.cap_h),),
             failures=service.counted,
             in_doubt=service.in_doubt,
             seen=f"{tally(service.counted, service.in_doubt)} in {hours}",
             exposure=service.clock_h,
             exposure_in_doubt=in_doubt_h,
-            on_sure_exposure=tuple(chain.fit(confidence) for chain in service.on_sure_exposure),
+            on_sure_exposure=tuple(
+                one.fit(confidence, scope.cap_h) for one in service.on_sure_exposure
+            ),
             exposure_unit="h",
             gaps=unplaced(service.quarantined, service.off_clock),
             gaps_of_doubt=quarantine_gap(service.quarantined),
+            over_cap=service.over_cap if scope.cap_h else None,
+            remarks=cut_by_cap(self.target, service.over_cap, "outage"),
         )
+        caveat = long_outage_caveat(self.target, found, doubted.spell_h, confidence)
+        return replace(found, caveat=caveat) if caveat else found
 
     def listings(self, score: Score) -> Iterator[Listing]:
         yield self._list_service()
@@ -61,6 +68,8 @@ class Availability(Method):
     def steps(self, score: Score) -> Iterator[Step]:
         service = self.warehouse.once(Service, self.scope)
         yield Step("Hours on the clock", service.clock_h, "each asset's time in service, summed")
+        if self.scope.cap_h:
+            yield Step("Cap (h)", self.scope.cap_h, "a longer outage ends after this on the clock")
         chains = {"Counted": service.without_doubt[0], "With those in doubt": service.with_doubt[0]}
         if chains["Counted"] is chains["With those in doubt"]:
             del chains["With those in doubt"]
@@ -70,12 +79,12 @@ class Availability(Method):
             )
             chains["Without the hours in doubt"] = service.on_sure_exposure[1]
         for name, chain in chains.items():
-            for step in _chain(chain, self.confidence):
+            for step in _chain(chain, self.confidence, self.scope.cap_h):
                 yield Step(f"{name}: {step.name}", step.value, step.how)
 
 
-def _chain(chain: Chain, level: float) -> Iterator[Step]:
-    fit, spells = chain.fit(level), chain.spell_h[chain.spell_h > 0]
+def _chain(chain: Chain, level: float, cap_h: float | None) -> Iterator[Step]:
+    fit, spells = chain.fit(level, cap_h), chain.spell_h[chain.spell_h > 0]
     down, clock, n = cell(chain.down_h), cell(chain.clock_h), len(spells)
     yield Step("outages", n, "spells in a down state; those that overlap on one asset make one")
     yield Step("hours down", chain.down_h, "their sum, clipped to the window and the clock")
@@ -86,10 +95,14 @@ def _chain(chain: Chain, level: float) -> Iterator[Step]:
     yield Step(
         "estimate (%)", 100 * fit.estimate, "the long-run share up at those rates, else as observed"
     )
-    bounds = down_time_bounds(Grouped.one(chain.spell_h), level)
-    most, least = float(bounds.upper[0]), float(bounds.lower[0])
+    least, most = hours_down(chain.spell_h, level, cap_h)
     how = "an outage is taken to last 30 min, or one seen to be exponential"
-    if n > 1 and math.isfinite(most):
+    if cap_h:
+        unseen = max(cap_h, spells.max(initial=0))
+        yield Step("one outage not yet seen (h)", unseen, "the cap, or the longest if that is more")
+        total, squares = f"({down}+{cell(unseen)})", cell(np.square(spells).sum() + unseen**2)
+        how = f"=MAX({down},GAMMA.INV({level},{total}^2/{squares},{squares}/{total}))"
+    elif n > 1 and math.isfinite(most):
         mean = cell(spells.mean())
         longest = repair_fits(Grouped.one(np.sort(spells)), level).mean_upper[0]
         yield Step("mean outage at most (h)", longest, "the upper bound on a mean, as for an MTTR")

@@ -7,24 +7,22 @@ from dataclasses import replace
 import numpy as np
 
 from railram.analytics.arrays import Floats
-from railram.analytics.rates import count_lower, count_upper
+from railram.analytics.outages import means_nothing, with_a_long_one
 from railram.analytics.weighted import weight_bounds
 from railram.core.expressions import expression
 from railram.core.settings import Target
 from railram.core.words import count, figure
 from railram.indicators.measures.timelines import Timeline, timeline
 from railram.indicators.targets.method import Score, Step, cell
-from railram.indicators.targets.on_running import OnRunning
-from railram.indicators.verdicts.evidence import NO_FIT, Evidence, Fit, NoData
+from railram.indicators.targets.on_counts import OnCounts, Sum
+from railram.indicators.verdicts.evidence import NO_FIT, Evidence, Fit, NoData, verdict
+from railram.indicators.verdicts.reasons import undone_by
 from railram.warehouse.conditions import condition, made_of
 from railram.warehouse.scope import Scope, Warehouse
 
-# What was seen, and the least and the most that could be expected.
-Sum = tuple[float, float, float]
 
-
-class FailureRate(OnRunning):
-    """A count with Poisson bounds or, with `weight`, a sum whose bounds allow for its spread."""
+class FailureRate(OnCounts):
+    """A count with its bounds or, with `weight`, a sum whose bounds allow for its spread."""
 
     name = "failure_rate"
 
@@ -46,37 +44,42 @@ class FailureRate(OnRunning):
         line = self._timeline(scope)
         if lacking := self._lacking(line, scope):
             return lacking
-        sums = self._sums(line)
+        if not self._weight:
+            return self._counted(line, scope, 1 / self.target.required.base)
+        choices = self._choices(line)
+        sums = [self._weighed(weights) for weights in choices]
 
         def fit(with_doubt: bool, on_sure_exposure: bool) -> Fit:
             exposure = line.believed_exposure if on_sure_exposure else line.exposure
-            return Fit(*(total / exposure for total in sums[with_doubt])) if exposure else NO_FIT
+            if not exposure:
+                return NO_FIT
+            vague = means_nothing(sums[-with_doubt][2], choices[-with_doubt], self.confidence)
+            return replace(self._fit(sums[-with_doubt], exposure), vague=vague)
 
-        if not self._weight:
-            return self._as_a_rate(self._fitted(line, fit), line, 1 / self.target.required.base)
-        found = self._fitted(line, fit, f", weighing {figure(sums[1][0])},")
+        found = self._fitted(line, fit, f", weighing {figure(sums[-1][0])},")
+        if verdict(self.target, found.fits) == "met" and choices[-1].any():
+            heavy, total, most = with_a_long_one(choices[-1], self.confidence)
+            if verdict(self.target, [self._fit((total, 0, most), line.believed_exposure)]) != "met":
+                found = replace(found, caveat=undone_by(f"failure weighing {figure(heavy)}"))
         if unknown := np.isnan(line.failures["weight"]).sum() + line.summaries["unlogged"].sum():
             gap = (
                 f"the weight of {count(int(unknown), 'failure')} is not known; give the values "
                 "that it needs"
             )
             found = replace(found, gaps=(gap,), gaps_of_doubt=(gap,))
-        return self._as_a_rate(found, line, math.inf)
+        return self._with_trend(found, line, scope)
+
+    def _fit(self, count: Sum, exposure: float) -> Fit:
+        return Fit(*(total / exposure for total in count))
 
     def _timeline(self, scope: Scope) -> Timeline:
         weight = self._weight and f"{self._weight} AS weight"
         return timeline(self.warehouse, self.target, scope, weight)
 
-    def _sums(self, line: Timeline) -> list[Sum]:
-        """Return the sum of the counted failures, and that with those in doubt."""
-        if self._weight:
-            weights, doubtful = np.nan_to_num(line.failures["weight"]), line.failures["doubtful"]
-            sure = self._weighed(weights[~doubtful])
-            return [sure, self._weighed(weights) if doubtful.any() else sure]
-        counted, in_doubt = line.count(doubtful=False), line.count(doubtful=True)
-        seen = np.array([counted, counted + in_doubt], np.float64)
-        least, most = (bound(seen, self.confidence) for bound in (count_lower, count_upper))
-        return [*zip(seen.tolist(), least.tolist(), most.tolist(), strict=True)]
+    def _choices(self, line: Timeline) -> list[Floats]:
+        """Return the weights of the counted failures and, if any is in doubt, those of all."""
+        weights, doubtful = np.nan_to_num(line.failures["weight"]), line.failures["doubtful"]
+        return [weights[~doubtful], weights] if doubtful.any() else [weights]
 
     def _weighed(self, weights: Floats) -> Sum:
         return math.fsum(weights), *weight_bounds(weights, self.confidence)
@@ -86,29 +89,28 @@ class FailureRate(OnRunning):
 
     def steps(self, score: Score) -> Iterator[Step]:
         assert self.target.required.per
-        per, unit, level = self.target.required.per.value, score["exposure_unit"], self.confidence
+        per, unit = self.target.required.per.value, score["exposure_unit"]
         whole, believed = score["exposure"], score["exposure"] - score["exposure_in_doubt"]
-        (counted, least, _), (worst, _, most) = self._sums(self._timeline(self.scope))
         yield Step(f"Exposure ({unit})", whole, "the sum of the exposure's rows")
         if believed < whole:
             less = f"={cell(whole)}-{cell(score['exposure_in_doubt'])}"
             yield Step(f"Exposure, without that in doubt ({unit})", believed, less)
-        what = "Weight" if self._weight else "Failures"
-        yield Step(f"{what}, with those in doubt", worst)
-        hows = (
-            f"=CHISQ.INV({level},2*{worst:.0f}+2)/2",
-            f"=CHISQ.INV(1-{level},2*{counted:.0f})/2",
-        )
         if self._weight:
-            hows = ("the upper bound on a sum of weights", "the lower bound on the counted weights")
-        yield Step(f"{what} at most", most, hows[0])
-        if counted:
-            yield Step(f"{what} at least", least, hows[1])
+            sums = [self._weighed(weights) for weights in self._choices(self._timeline(self.scope))]
+            what, worst, first = "Weight", sums[-1][0], list[Step]()
+            most = Step("Weight at most", sums[-1][2], "the upper bound on a sum of weights")
+            least = Step("Weight at least", sums[0][1], "the lower bound on the counted weights")
+        else:
+            what, worst = "Failures", score["failures"] + score["in_doubt"]
+            first, most, least = self._count_steps()
+        yield Step(f"{what}, with those in doubt", worst)
+        yield from first
+        yield from (one for one in (most, least) if one.value and math.isfinite(one.value))
         for name, total, ran in (
             ("Estimate", worst, believed),
-            ("Upper bound", most, believed),
-            ("Lower bound", least, whole),
+            ("Upper bound", most.value, believed),
+            ("Lower bound", least.value, whole),
         ):
-            if ran and math.isfinite(total):
+            if ran and total is not None and math.isfinite(total):
                 formula = f"={cell(total)}/{cell(ran)}*{cell(per)}"
                 yield Step(f"{name} ({score['unit']})", total / ran * per, formula)

@@ -1,15 +1,16 @@
 """The indicator fleet_availability: the share of the trains' time that is free of downtime."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from railram.analytics.arrays import Floats, Grouped
-from railram.analytics.outages import down_time_bounds
+from railram.analytics.arrays import Floats
 from railram.core.sql import literal
 from railram.core.words import amount, count
+from railram.indicators.measures.down_time import long_outage_caveat, share_up
 from railram.indicators.measures.in_service import InService
 from railram.indicators.measures.service import NO_SERVICE
 from railram.indicators.measures.sweep import HOUR_MS, Spans, sweep
@@ -18,7 +19,7 @@ from railram.indicators.verdicts.challenges import (
     of_service_dates,
 )
 from railram.indicators.verdicts.evidence import NO_FIT, Evidence, Fit, NoData
-from railram.indicators.verdicts.reasons import tally
+from railram.indicators.verdicts.reasons import cut_by_cap, tally
 from railram.warehouse.parts import rows_in
 from railram.warehouse.queries import Arrays, query
 from railram.warehouse.scope import Scope, Warehouse
@@ -60,10 +61,14 @@ class FleetAvailability(Method):
         spans = Spans(clock.at(np.nan_to_num(spells["start"])), ends)
         doubtful = spells["quarantined"] | spells["off_clock"] | ~ended | untimed
 
+        unit = np.where(spells["off_clock"], -1, spells["unit"]).astype(np.int64)
+        spans = Spans(*(in_service.on_own_clock(at, unit) for at in (spans.starts, ends)))
+        spans, cut = served.capped(spans, unit, scope.cap_h)
+        over_cap = int((cut & dated).sum())
+
         def hours(taken: NDArray[Any]) -> Floats:
-            unit = spells["unit"][taken].astype(np.int64)
-            own = Spans(*(in_service.on_own_clock(at[taken], unit) for at in (spans.starts, ends)))
-            return sweep(clocks, own, unit, np.ones_like(unit), first_down=1).spell_h
+            own = unit[taken]
+            return sweep(clocks, spans[taken], own, np.ones_like(own), first_down=1).spell_h
 
         off_clock_rows = spans[dated & spells["off_clock"]]
         beside = (
@@ -73,13 +78,13 @@ class FleetAvailability(Method):
         counted, in_doubt = int((~doubtful).sum()), int(doubtful.sum())
         believed = float(served.believed.sum())
         choices = (hours(~doubtful), everything) if in_doubt else (everything,)
-        fits = [_fit(some, clock_h, confidence) for some in choices]
+        fits = [_fit(some, clock_h, confidence, scope.cap_h) for some in choices]
         on_sure_exposure = [
-            _fit(some, believed, confidence) if believed else NO_FIT
+            _fit(some, believed, confidence, scope.cap_h) if believed else NO_FIT
             for some in (choices[0], everything)
             if believed < clock_h
         ]
-        return Evidence(
+        found = Evidence(
             counted=fits[0],
             doubted=(fits[-1],),
             failures=counted,
@@ -90,12 +95,18 @@ class FleetAvailability(Method):
             on_sure_exposure=tuple(on_sure_exposure),
             exposure_unit="h",
             gaps=(*_in_rows(spells), *_unlogged(warehouse, scope)),
+            over_cap=over_cap if scope.cap_h else None,
+            remarks=cut_by_cap(self.target, over_cap, "spell"),
         )
+        caveat = long_outage_caveat(self.target, found, everything, confidence)
+        return replace(found, caveat=caveat) if caveat else found
 
     def steps(self, score: Score) -> Iterator[Step]:
         clock, estimate = score["exposure"], score["estimate"]
         down = clock * (1 - estimate / 100)
         yield Step("Hours on the clock", clock, "each asset's time in service, summed")
+        if self.scope.cap_h:
+            yield Step("Cap (h)", self.scope.cap_h, "a longer spell ends after this on the clock")
         yield Step(
             "Hours down", down, "the spells that are not excused, clipped; overlaps count once"
         )
@@ -139,10 +150,9 @@ def _spells(warehouse: Warehouse, scope: Scope, clock: str) -> str:
     )
 
 
-def _fit(spell_h: Floats, clock_h: float, confidence: float) -> Fit:
-    down = down_time_bounds(Grouped.one(spell_h), confidence)
-    figures = (np.sort(spell_h).sum(), down.upper[0], down.lower[0])
-    return Fit(*(max(1 - float(hours) / clock_h, 0) for hours in figures))
+def _fit(spell_h: Floats, clock_h: float, confidence: float, cap_h: float | None) -> Fit:
+    observed = max(1 - float(np.sort(spell_h).sum()) / clock_h, 0)
+    return share_up(observed, spell_h, clock_h, confidence, cap_h)
 
 
 def _in_rows(spells: Arrays) -> Iterator[str]:

@@ -74,7 +74,8 @@ class Method(ABC):
         self.warehouse, self.target = warehouse, target
         # Its unit, direction, keys and wording, which the settings and the reports need too.
         self.keys = INDICATORS[self.name]
-        self.scope = replace(warehouse.scope_of(target), by_outage=self.by_outage)
+        cap_h = target.cap.base if target.cap else None
+        self.scope = replace(warehouse.scope_of(target), by_outage=self.by_outage, cap_h=cap_h)
         self.confidence = target.confidence or warehouse.settings.project.confidence
 
     def on(self, scope: Scope, target: Target) -> Self:

@@ -1,14 +1,10 @@
 """What the indicators share that set failures against running."""
 
-import math
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 
-from railram.analytics.rates import exposure_needed, failures_allowed
 from railram.core.errors import RailramError
 from railram.core.sql import literal
-from railram.core.units import SIZES
-from railram.core.words import amount
 from railram.indicators.measures.timelines import Timeline, exposure_unit, measure_of, timeline
 from railram.indicators.measures.trends import trend_of
 from railram.indicators.targets.method import PLACE, SPAN, Listing, Method, Score
@@ -106,25 +102,7 @@ class OnRunning(Method):
             on_sure_exposure=(fit(False, True), fit(True, True)) if doubted > 0 else (),
         )
 
-    def _as_a_rate(self, found: Evidence, line: Timeline, mean: float) -> Evidence:
-        """Add the trend, and what would show a `mean` between failures, if that is finite."""
-        believed, worst = line.believed_exposure, found.failures + found.in_doubt
-        needed, allowed = math.inf, None
-        if mean < math.inf and self.target.test == "point":
-            needed, allowed = mean * worst, math.floor(believed / mean * (1 + 1e-9))
-        elif mean < math.inf:
-            needed = exposure_needed(worst, mean, self.confidence)
-            allowed = failures_allowed(believed, mean, self.confidence) if believed else None
-        unit, would_settle = exposure_unit(self.target), None
-        if believed < needed < math.inf:
-            more = amount((needed - believed) / SIZES[unit], unit, "up")
-            would_settle = f"another {more} without a failure"
+    def _with_trend(self, found: Evidence, line: Timeline, scope: Scope) -> Evidence:
+        """Add the test of the constant rate that the verdict assumes."""
         trend_p, trend, warning = trend_of(line)
-        return replace(
-            found,
-            would_settle=would_settle,
-            failures_allowed=allowed - worst if allowed is not None and allowed >= worst else None,
-            trend_p=trend_p,
-            trend=trend,
-            warning=warning,
-        )
+        return replace(found, trend_p=trend_p, trend=trend, warning=warning)

@@ -8,12 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from railram.analytics.arrays import Floats, Ints, alone, quiet
-from railram.analytics.rates import (
-    count_lower,
-    count_upper,
-    rates,
-)
+from railram.analytics.arrays import Floats, Ints, positive, quiet
 from railram.core.units import SIZES
 from railram.indicators.measures.timelines import (
     required_mean,
@@ -21,13 +16,13 @@ from railram.indicators.measures.timelines import (
 )
 from railram.indicators.measures.trials import Trial, rules_of
 from railram.indicators.targets.method import Curve, Score, Step, cell
-from railram.indicators.targets.on_running import OnRunning
-from railram.indicators.verdicts.evidence import NO_FIT, Evidence, Fit, NoData
+from railram.indicators.targets.on_counts import OnCounts, Sum
+from railram.indicators.verdicts.evidence import Evidence, Fit, NoData
 from railram.warehouse.scope import Scope
 
 
-class RateMethod(OnRunning):
-    """The mean exposure between failures, with chi-square bounds."""
+class RateMethod(OnCounts):
+    """The mean exposure between failures, with its bounds."""
 
     def check(self) -> None:
         super().check()
@@ -41,36 +36,18 @@ class RateMethod(OnRunning):
         if lacking := self._lacking(line, scope):
             return lacking
         trial = Trial(target, line, scope.window.first) if target.plan else None
-
-        def fit(with_doubt: bool, on_sure_exposure: bool) -> Fit:
-            exposure = line.believed_exposure if on_sure_exposure else line.exposure
-            if not exposure:
-                return NO_FIT
-            failures = line.count(doubtful=False) + with_doubt * line.count(doubtful=True)
-            found = rates(alone(failures), alone(exposure), self.confidence)
-            means = (
-                found.mtbf[0] if failures else math.inf,
-                found.mtbf_lower[0],
-                found.mtbf_upper[0],
-            )
-            mission = target.mission_h
-            fitted = Fit.of(
-                *(math.exp(-mission / m) if mission and m < math.inf else m for m in means)
-            )
-            if not trial:
-                return fitted
-            decision = trial.decision(with_doubt=with_doubt, on_sure_exposure=on_sure_exposure)
-            return replace(fitted, decision=decision)
-
-        found = self._as_a_rate(
-            self._fitted(line, fit), line, math.inf if trial else required_mean(target)
-        )
+        found = self._counted(line, scope, required_mean(target), trial)
         return replace(found, account=trial.account(target.test)) if trial else found
+
+    def _fit(self, count: Sum, exposure: float) -> Fit:
+        (seen, least, most), mission = count, self.target.mission_h
+        means = (exposure / failures if failures else math.inf for failures in (seen, most, least))
+        return Fit(*(math.exp(-mission / m) if mission and 0 < m < math.inf else m for m in means))
 
     @quiet
     def curve(self) -> Curve:
         line, ends = self.timeline(), self._month_ends()
-        target, confidence = self.target, self.confidence
+        target = self.target
         logged, totals = line.failures, line.summaries
         if totals["unlogged"].any():
             # Inside a row of totals there is exposure, but no count to set against it.
@@ -83,12 +60,13 @@ class RateMethod(OnRunning):
             for doubtful in (False, True)
         )
         exposure, believed = (one.daily[0].cumsum()[ends] for one in (line.running, line.believed))
-        cautious = rates(counted + in_doubt, believed, confidence)
-        optimistic = rates(counted, exposure, confidence)
+        rules = replace(self.rules(line, self.scope), at=ends + 1)
+        sure, doubted, worst = *(rules.own(with_doubt=d) for d in (False, True)), counted + in_doubt
+        least = np.minimum(sure.least(counted), doubted.least(worst))
         means = {
-            "estimate": cautious.mtbf,
-            "lower": cautious.mtbf_lower,
-            "upper": optimistic.mtbf_upper,
+            "estimate": positive(believed / worst),
+            "lower": positive(believed / doubted.most(worst)),
+            "upper": positive(exposure / least),
         }
         if target.mission_h:
             means = {name: np.exp(-target.mission_h / mean) for name, mean in means.items()}
@@ -102,7 +80,7 @@ class RateMethod(OnRunning):
             yield Step(
                 "Test plan", None, "it decides, not the bounds below; the verdict gives its lines"
             )
-        exposure, unit, level = score["exposure"], score["exposure_unit"], score["confidence"]
+        exposure, unit = score["exposure"], score["exposure_unit"]
         counted, worst = score["failures"], score["failures"] + score["in_doubt"]
         yield Step(f"Exposure ({unit})", exposure, "the sum of the exposure's rows")
         believed, whole = exposure - score["exposure_in_doubt"], cell(exposure)
@@ -110,19 +88,13 @@ class RateMethod(OnRunning):
             less = f"={whole}-{cell(score['exposure_in_doubt'])}"
             yield Step(f"Exposure, without that in doubt ({unit})", believed, less)
         yield Step("Failures, with those in doubt", worst, f"={counted}+{score['in_doubt']}")
-        seen, total = np.array([worst, counted], np.float64), cell(believed)
-        means = [
-            Step(
-                "Lower bound",
-                believed / count_upper(seen, level)[0],
-                f"=2*{total}/CHISQ.INV({level},2*{worst}+2)",
-            )
-        ]
-        if worst:
-            means.insert(0, Step("Estimate", believed / worst, f"={total}/{worst}"))
-        if counted:
-            upper = f"=2*{whole}/CHISQ.INV(1-{level},2*{counted})"
-            means.append(Step("Upper bound", exposure / count_lower(seen, level)[1], upper))
+        first, most, least = self._count_steps()
+        yield from first
+        means = [Step("Estimate", believed / worst, f"={cell(believed)}/{worst}")] if worst else []
+        for name, count, ran in (("Lower bound", most, believed), ("Upper bound", least, exposure)):
+            if count.value and math.isfinite(count.value):
+                yield count
+                means.append(Step(name, ran / count.value, f"={cell(ran)}/{cell(count.value)}"))
         for step in means:
             yield Step(
                 f"{step.name}{' of the MTBF' * bool(target.mission_h)} ({unit})",

@@ -57,8 +57,8 @@ class RedundantMttf(Method):
         )
         gaps, mttrs = unplaced(quarantined, off_clock), None
         if target.repair:
-            sample = repairs.sample(warehouse, scope, confidence)
-            gaps, mttrs = gaps + sample.quarantine_gap(), sample.means()
+            sample = repairs.sample(warehouse, scope)
+            gaps, mttrs = gaps + sample.quarantine_gap(), sample.means(confidence)
             if sum(seen.events[1]) and math.isnan(mttrs[1].estimate):
                 why = (
                     f"No repair of {scope.lru} is timed. Deliver work orders, or set "
@@ -109,7 +109,7 @@ class RedundantMttf(Method):
             hours -= seen.in_doubt_h
             yield Step("Hours of the groups, without those in doubt", hours, less)
         if target.repair:
-            means = repairs.sample(warehouse, scope, level).means()
+            means = repairs.sample(warehouse, scope).means(level)
             yield Step("MTTR (h)", means[1].estimate, "the mean of the LRU's timed repairs")
             yield Step("MTTR at most (h)", max(mean.upper for mean in means), "its upper bound")
         choices = dict(zip(("Counted", "With those in doubt"), seen.events, strict=True))

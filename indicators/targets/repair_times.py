@@ -1,49 +1,69 @@
-"""The indicators on repair times: mttr and mmax."""
+"""What the indicators on repair times share."""
 
-import math
 from abc import abstractmethod
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
-from railram.analytics.arrays import Floats, Grouped, Ints, positive
-from railram.analytics.repairs import Repairs, repair_fits
+from railram.analytics.arrays import Flags, Floats, Grouped, Ints, positive
+from railram.analytics.repairs import Repairs
 from railram.core.threads import all_of
 from railram.core.units import SIZES
 from railram.core.words import count
 from railram.indicators.coverage.gaps import Need
 from railram.indicators.measures.batches import BATCH_ROWS
-from railram.indicators.measures.repairs import MOST_UNTIMED, fits_with_doubt, sample
-from railram.indicators.targets.method import Curve, Listing, Method, Score, Step, cell
+from railram.indicators.measures.repairs import MOST_UNTIMED, choices, is_vague, sample
+from railram.indicators.targets.method import Curve, Listing, Method, Score, Step
 from railram.indicators.verdicts.challenges import (
     of_repairs,
     of_typos,
 )
 from railram.indicators.verdicts.evidence import Evidence, Fit, NoData
-from railram.indicators.verdicts.reasons import tally
+from railram.indicators.verdicts.reasons import cut_by_cap, tally
 from railram.warehouse.queries import arrays, exists, query
 from railram.warehouse.scope import Scope
 
+# An estimate, a lower bound and an upper bound, for each group.
+Figures = tuple[Floats, Floats, Floats]
 _FEWEST_TIMED = 5
 # Each point of a curve is a fit of all the repairs so far, so a long log gets fewer.
 _REPAIRS_FITTED = 1_000_000
+_CHOICES = (
+    *("Counted", "With all in doubt", "With the longer in doubt"),
+    *("With those in doubt over the limit", "With those in doubt within it"),
+)
 
 
 class RepairTime(Method):
-    """A figure of the lognormal fit to the repair times."""
+    """A figure of the repair times, each of which counts for the target's cap at most."""
 
     needs = ("work_orders", "failures")
     events = "repairs"
     challenges = (of_repairs, of_typos)
 
     @abstractmethod
-    def _of(self, fit: Repairs[Floats]) -> tuple[Floats, Floats, Floats]:
-        """Pick the estimate and its lower and upper bounds out of a fit."""
+    def _of(self, hours: Grouped) -> Figures:
+        """Return each group's estimate, and its lower and upper bounds."""
 
     @abstractmethod
-    def _bounds(self, times: Floats, fit: Repairs[Floats]) -> Iterator[Step]:
-        """Give the steps from the mean and deviation of the logs to the bounds."""
+    def _qualified(self, found: Evidence, taken: list[Grouped]) -> Evidence:
+        """Add what must be said of the figures of these choices of the repairs."""
+
+    @abstractmethod
+    def _bounds(self, times: Floats) -> Iterator[Step]:
+        """Give the steps from some times, in the target's unit, to the bounds."""
+
+    def _choices(self, hours: Grouped, doubtful: Flags) -> list[Grouped]:
+        """Return the counted repairs; and, if any is in doubt, all, and each worse choice."""
+        return choices(hours, doubtful)
+
+    def _capped(self, hours: Floats) -> Floats:
+        return np.minimum(hours, self.target.cap.base) if self.target.cap else hours
+
+    def _is_vague(self, upper: Floats, hours: Grouped) -> Flags:
+        return is_vague(upper, hours) & (not self.target.cap)
 
     def logs(self) -> list[Need]:
         # With no jobs, the failures' own times stand in.
@@ -62,8 +82,7 @@ class RepairTime(Method):
         yield f"SELECT 'repairs', standing, why, count(*) FROM {repairs} GROUP BY ALL"
 
     def evidence(self, scope: Scope) -> Evidence | NoData:
-        warehouse, target, confidence = self.warehouse, self.target, self.confidence
-        found = sample(warehouse, scope, confidence, target.percentile)
+        target, found = self.target, sample(self.warehouse, scope)
         repairs = found.counted + found.in_doubt
         if found.untimed == repairs:
             what = (
@@ -85,20 +104,27 @@ class RepairTime(Method):
             )
         if found.counted_timed < _FEWEST_TIMED:
             gaps.append(f"it takes {_FEWEST_TIMED} counted, timed repairs to judge by")
-        counted, *doubted = (Fit.of(*(end[0] for end in self._of(fit))) for fit in found.fits)
-        return Evidence(
-            counted,
-            tuple(doubted),
+        hours = Grouped(self._capped(found.hours.values), found.hours.sizes)
+        taken, fits = self._choices(hours, found.doubtful), []
+        for figures in map(self._of, taken):
+            vague = bool(self._is_vague(figures[2], hours)[0])
+            fits.append(replace(Fit.of(*(end[0] for end in figures)), vague=vague))
+        over_cap = int((found.hours.values > hours.values * (1 + 1e-9)).sum())
+        evidence = Evidence(
+            fits[0],
+            tuple(fits[1:] or fits),
             found.counted,
             found.in_doubt,
             seen=tally(found.counted, found.in_doubt, "repair")
             + (f" ({found.untimed:,} untimed)" if found.untimed else ""),
             gaps=tuple(gaps),
+            over_cap=over_cap if target.cap else None,
+            remarks=cut_by_cap(target, over_cap, "repair"),
         )
+        return self._qualified(evidence, taken)
 
     def curve(self) -> Curve:
-        warehouse, target, confidence = self.warehouse, self.target, self.confidence
-        scope, ends = self.scope, self._month_ends()
+        warehouse, scope, ends = self.warehouse, self.scope, self._month_ends()
         found = arrays(
             warehouse.db,
             f"""SELECT
@@ -115,16 +141,17 @@ class RepairTime(Method):
         def fit(some: Ints) -> dict[str, Floats]:
             taken = [np.flatnonzero(days < end + 1) for end in some]
             everyone = np.concatenate(taken)
-            group = Grouped(hours[everyone], np.array([len(one) for one in taken]))
+            group = Grouped(self._capped(hours[everyone]), np.array([len(one) for one in taken]))
             marks = doubtful[everyone]
-            fits = fits_with_doubt(group, marks, confidence, target.percentile)
-            estimate, lower, upper = np.stack([self._of(fit) for fit in fits], axis=1)
+            estimate, lower, upper = np.stack([*map(self._of, self._choices(group, marks))], axis=1)
+            upper = upper.max(axis=0)
+            vague = self._is_vague(upper, group) & (upper > self.target.required.base)
             return {
                 "failures": group.sizes - group.total(marks),
                 "in_doubt": group.total(marks),
                 "estimate": np.fmax.reduce(estimate),
                 "lower": positive(lower.min(axis=0)),
-                "upper": upper.max(axis=0),
+                "upper": np.where(vague, np.nan, upper),
             }
 
         apart = np.array_split(ends, points if len(hours) > BATCH_ROWS else 1)
@@ -136,80 +163,24 @@ class RepairTime(Method):
         yield self._list_events({f"Time ({unit})": f"repair_h / {SIZES[unit]}"}, "Repairs")
 
     def steps(self, score: Score) -> Iterator[Step]:
-        warehouse, target = self.warehouse, self.target
-        found = arrays(
-            warehouse.db,
-            f"""SELECT repair_h, standing = 'in_doubt' AS doubtful
-            FROM {warehouse.standing(self.scope, "repairs")}
-            WHERE standing <> 'out' AND repair_h IS NOT NULL ORDER BY repair_h""",
-        )
-        times, doubtful = found["repair_h"] / SIZES[target.required.unit], found["doubtful"]
-        samples = {"Counted": times[~doubtful]}
-        if doubtful.any():
-            samples["With all in doubt"] = times
-            longer = doubtful & (times > (times[~doubtful].mean() if (~doubtful).any() else np.inf))
-            if 0 < longer.sum() < doubtful.sum():
-                samples["With the longer in doubt"] = times[~doubtful | longer]
-        for name, some in samples.items():
-            for step in self._sample(some) if len(some) else ():
+        target, found = self.target, sample(self.warehouse, self.scope)
+        unit, hours = target.required.unit, self._capped(found.hours.values)
+        if target.cap:
+            yield Step(
+                f"Cap ({unit})", target.cap.base / SIZES[unit], "a longer time counts as this"
+            )
+        shown: list[Floats] = []
+        taken = self._choices(Grouped(hours, found.hours.sizes), found.doubtful)
+        for name, some in zip(_CHOICES, taken, strict=False):
+            times = some.values / SIZES[unit]
+            if not len(times) or any(np.array_equal(times, other) for other in shown):
+                continue
+            shown.append(times)
+            yield Step(f"{name}: timed repairs", len(times), "COUNT of the times")
+            yield Step(f"{name}: mean ({unit})", times.mean(), "AVERAGE of the times")
+            for step in self._bounds(times):
                 yield Step(f"{name}: {step.name}", step.value, step.how)
 
-    def _sample(self, times: Floats) -> Iterator[Step]:
-        fit = repair_fits(Grouped.one(times), self.confidence, self.target.percentile)
-        yield Step("timed repairs", len(times), "COUNT of the times")
-        yield Step(f"mean ({self.target.required.unit})", times.mean(), "AVERAGE of the times")
-        if (times > 0).sum() >= 2:
-            yield Step("mean of the logs", fit.log_mean[0], "AVERAGE of LN of the times above zero")
-            yield Step("deviation of the logs", fit.log_sd[0], "STDEV.S of the same")
-            yield from self._bounds(times, fit)
-
-
-class Mttr(RepairTime):
-    """Mean time to repair."""
-
-    name = "mttr"
-
-    def _of(self, fit: Repairs[Floats]) -> tuple[Floats, Floats, Floats]:
-        return fit.mean, fit.mean_lower, fit.mean_upper
-
-    def _bounds(self, times: Floats, fit: Repairs[Floats]) -> Iterator[Step]:
-        unit, level = self.target.required.unit, self.confidence
-        n, k, mean = len(times), int((times > 0).sum()), float(times.mean())
-        m, s = float(fit.log_mean[0]), float(fit.log_sd[0])
-        deviation = float(times.std(ddof=1))
-        yield Step(f"deviation ({unit})", deviation, "STDEV.S of the times")
-        student = f"T.INV({level},{n - 1})*{cell(deviation)}/SQRT({n})"
-        half = cell(s * s / 2)
-        centre = f"{cell(m)}+{half}" + (f"+LN({k}/{n})" if k < n else "")
-        for name, bound, widest, sign, point in (
-            ("lower", fit.mean_lower[0], "MIN", "-", f"{level}"),
-            ("upper", fit.mean_upper[0], "MAX", "+", f"1-{level}"),
-        ):
-            of_mean = f"T.INV({level},{k - 1})*{cell(s)}/SQRT({k})"
-            of_spread = f"{half}*({k - 1}/CHISQ.INV({point},{k - 1})-1)"
-            lognormal = f"EXP({centre}{sign}SQRT(SUMSQ({of_mean},{of_spread})))"
-            formula = f"{widest}({lognormal},{cell(mean)}{sign}{student})"
-            yield Step(
-                f"{name} bound ({unit})",
-                bound,
-                f"=MAX(0,{formula})" if sign == "-" else f"={formula}",
-            )
-
-
-class Mmax(RepairTime):
-    """The time within which the share `percentile` of repairs end."""
-
-    name = "mmax"
-
-    def _of(self, fit: Repairs[Floats]) -> tuple[Floats, Floats, Floats]:
-        return fit.mmax, fit.mmax_lower, fit.mmax_upper
-
-    def _bounds(self, times: Floats, fit: Repairs[Floats]) -> Iterator[Step]:
-        target, unit, k = self.target, self.target.required.unit, int((times > 0).sum())
-        m, s = float(fit.log_mean[0]), float(fit.log_sd[0])
-        estimate = f"=EXP({cell(m)}+NORM.S.INV({target.percentile})*{cell(s)})"
-        yield Step(f"Mmax ({unit})", fit.mmax[0], estimate)
-        for name, bound in (("lower", fit.mmax_lower[0]), ("upper", fit.mmax_upper[0])):
-            factor = (math.log(bound) - m) / s if s else 0
-            yield Step(f"{name} factor", factor, f"the normal tolerance factor for {k} values")
-            yield Step(f"{name} bound ({unit})", bound, f"=EXP({cell(m)}+{cell(factor)}*{cell(s)})")
+    def _of_logs(self, fit: Repairs[Floats]) -> Iterator[Step]:
+        yield Step("mean of the logs", fit.log_mean[0], "AVERAGE of LN of the times above zero")
+        yield Step("deviation of the logs", fit.log_sd[0], "STDEV.S of the same")

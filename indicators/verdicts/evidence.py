@@ -24,6 +24,9 @@ class Fit:
     upper: float
     # Under a test plan, or in a run, this decides, and the figures do not. None while open.
     decision: Decision | None = field(default=None, kw_only=True)
+    # Whether the cautious bound is so far out that it means nothing. It is then shown only where
+    # it clears the target all the same.
+    vague: bool = field(default=False, kw_only=True)
 
     @classmethod
     def of(cls, estimate: float | None, lower: float | None, upper: float | None) -> "Fit":
@@ -69,6 +72,14 @@ class Evidence:
     trend_p: float | None = None
     trend: str | None = None
     warning: str | None = None
+    dispersion: float | None = None
+    # In per cent, the repairs that took longer than is required; and the events that a cap cut.
+    share_over_limit: float | None = None
+    over_cap: int | None = None
+    # Sentences for the reason: those that are always given, and one on why the verdict of these
+    # figures, if they give one, may be less sure than stated.
+    remarks: tuple[str, ...] = ()
+    caveat: str | None = None
     # How a test plan or a run stands: a sentence without its full stop.
     account: str | None = None
     # For a run that a train must reach: the day on which it did, and its run since it last failed.
@@ -109,7 +120,11 @@ def combined(target: Target, fits: Sequence[Fit]) -> Fit:
     """Return the worst estimate and the widest bounds of some fits, so that doubt never helps."""
     estimates = [fit.estimate for fit in fits if not math.isnan(fit.estimate)]
     worst = (min if target.at_least else max)(estimates, default=math.nan)
-    return Fit(worst, min(fit.lower for fit in fits), max(fit.upper for fit in fits))
+    lower, upper = min(fit.lower for fit in fits), max(fit.upper for fit in fits)
+    for fit in fits:
+        if fit.vague and not clears(target, fit.lower if target.at_least else fit.upper):
+            return Fit(worst, 0, upper) if target.at_least else Fit(worst, lower, math.inf)
+    return Fit(worst, lower, upper)
 
 
 def deciding(target: Target, fits: Sequence[Fit]) -> tuple[float, float]:

@@ -26,6 +26,17 @@ def spent(exposure: float, in_doubt: float, unit: str, whose: str = "") -> str:
     return f"{amount(exposure / SIZES[unit], unit)}{whose}{doubt}"
 
 
+def undone_by(event: str) -> str:
+    """Write the caveat on a pass that would not survive one such event."""
+    return f"The pass would not survive one {event}, which is plausible."
+
+
+def cut_by_cap(target: Target, events: int, noun: str) -> tuple[str, ...]:
+    """Return a remark on how many events a target's cap cuts short, if it has one."""
+    cut = count(events, noun) if events else f"no {noun}"
+    return (f"The cap of {target.cap} cuts {cut} short.",) if target.cap else ()
+
+
 def reason(target: Target, evidence: Evidence, decided: Verdict) -> str:
     """Give the reason for a verdict."""
     cautious, optimistic = deciding(target, evidence.fits)
@@ -50,7 +61,13 @@ def reason(target: Target, evidence: Evidence, decided: Verdict) -> str:
         elif evidence.in_doubt and verdict(target, evidence.fits_if_counted) == "not_met":
             sentence += " It would be missed if those in doubt were counted."
         sentence += "".join(f" Also, {gap}." for gap in evidence.gaps)
-    return f"{sentence} {evidence.warning}" if evidence.warning else sentence
+    sentences = (sentence, *evidence.remarks, caveat(evidence, decided), evidence.warning)
+    return " ".join(dict.fromkeys(filter(None, sentences)))
+
+
+def caveat(evidence: Evidence, decided: Verdict) -> str | None:
+    """Say why a verdict may be less sure than stated, if it is met or not met."""
+    return None if decided == "undecided" else evidence.caveat
 
 
 def _of_plan(evidence: Evidence, seen: str, decided: Verdict) -> str:

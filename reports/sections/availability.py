@@ -53,9 +53,10 @@ def availability(data: ReportData) -> Section:
 
 
 def _lead(whole: Row) -> str:
+    bound = f" (at least {percent(100 * whole['lower'], 'down')} %)" if whole["lower"] else ""
     text = (
-        f"Service availability is {percent(100 * whole['availability'])} % (at least "
-        f"{percent(100 * whole['lower'], 'down')} %), from {count(whole['outages'], 'outage')} "
+        f"Service availability is {percent(100 * whole['availability'])} %{bound}, "
+        f"from {count(whole['outages'], 'outage')} "
         f"that took {amount(whole['down_h'], 'h')} of {amount(whole['clock_h'], 'h')} in service."
     )
     if whole["mean_up_h"] and whole["mean_down_h"]:

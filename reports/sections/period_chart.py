@@ -63,7 +63,7 @@ def period_chart(
     series.append(
         DataSeries("levels", "The period alone" * (target.moving != 1), edges, own, "muted")
     )
-    if target.test == "bound":
+    if target.by_bounds:
         lower = [placed(row, "lower", low) for row in across]
         series.append(Band("Bounds", edges, lower, [placed(row, "upper", high) for row in across]))
     # A period with no train has no step either.
@@ -77,7 +77,7 @@ def period_chart(
         label = "No failure, or off the scale" if above else "No failure"
         series.append(Reference(label if infinite else "Off the scale", y=high, tone="muted"))
     notes = ["Each period has the figures of its worst train."] * target.by_train
-    if target.test == "bound":
+    if target.by_bounds:
         side = "above" if target.at_least else "below"
         notes.append(f"To be met, a period needs the whole band of its bounds {side} the line.")
     return Plot(

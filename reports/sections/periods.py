@@ -201,7 +201,7 @@ def _periods_table(title: str, target: Target, score: Row, rows: list[Row]) -> R
                     of=_bare(demonstrated),
                 )
             ]
-            * (target.test == "bound")
+            * target.by_bounds
         ),
         Field("Required", "figure", of=_bare(required)),
         Field("Verdict", "verdict", of=_verdict),
@@ -250,7 +250,7 @@ def _trains_table(title: str, target: Target, score: Row, trains: list[Row]) -> 
         *([Field("Exposure", "figure", of=exposure)] * _has_exposure(rows)),
         Field("Longest run" if is_run else "Estimate", "figure", of=_bare(_estimate)),
         *([present] * is_run),
-        *([Field(bound, "figure", of=_bare(demonstrated))] * (score["test"] == "bound")),
+        *([Field(bound, "figure", of=_bare(demonstrated))] * (target.by_bounds and not is_run)),
         *([Field("Required", "figure", of=_bare(required))] * bool(target.steps)),
         *(
             [Field("Against the target", "gauge", of=gauge)]

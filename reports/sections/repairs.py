@@ -19,6 +19,7 @@ from railram.reports.sections.fields import (
 _TITLE = "Repair times"
 _SHORT = ("Prepare", "Isolate", "Take apart", "Swap", "Refit", "Align", "Check", "Start up")
 _HEADINGS = dict(zip(STEPS, _SHORT, strict=True))
+_MMAX_BY = {"order_statistics": "rank", "lognormal": "fit"}
 _DOUBT = "Repairs in doubt are taken the worse way, so an MTTR can be above the plain mean."
 
 
@@ -52,7 +53,7 @@ def _lead(whole: Row) -> str:
         text += f", against a predicted {amount(whole['predicted_mttr_h'], 'h')}"
     text += f". The median is {amount(whole['median_h'], 'h')}."
     for key, words in (
-        ("mmax_h", "By the lognormal fit, 95 % end within {}."),
+        ("mmax_h", "95 % end within {}."),
         ("waiting_h", "Waiting adds {} on average."),
         ("labour_h", "Labour, summed over the crew, is {} on average."),
     ):
@@ -98,14 +99,19 @@ def _by_lru(data: ReportData) -> list[Block]:
         upper_bound("Upper bound (h)", "mttr_upper_h"),
         Field("Median (h)", "figure", of="median_h"),
         Field("Mmax (h)", "figure", of="mmax_h"),
+        Field("Mmax by", of=lambda r: _MMAX_BY.get(r["mmax_method"])),
         Field("Untimed", "count", excel_only=True, of="untimed"),
         Field("Waiting (h)", "figure", excel_only=True, of="waiting_h"),
         Field("Labour (h)", "figure", excel_only=True, of="labour_h"),
     ]
     # A few repairs give a bound so long that it would flatten every other row.
     longest = max(max(row.estimate or 0, row.marker or 0) for row in drawn)
-    far = any((row.upper or 0) > 2 * longest for row in drawn)
+    far = any((row.upper or math.inf) > 2 * longest for row in drawn)
     note = "An MTTR is marked where even its lower bound is longer than the prediction."
+    if any(row["mttr_upper_h"] is None for row in found):
+        note += " Where the repairs are too few or too unlike, there is no upper bound."
+    if any(row["mmax_method"] == "lognormal" for row in found):
+        note += " An Mmax by fit, from few repairs, assumes a lognormal, and is often too short."
     if any(row["in_doubt"] for row in found):
         note += f" {_DOUBT}"
     return [

@@ -30,7 +30,7 @@ _IN_FULL = 8  # targets whose reasons all fit on page one
 _ONE_LOOK = (
     "A bound holds its confidence for one look, on a day agreed in advance. If you look every "
     "month and stop at the first pass, the risk is much higher. If acceptance may come at any "
-    'meeting, agree a sequential test plan (test = "sequential").'
+    'meeting, agree bounds that hold on any night (test = "anytime"), or a sequential plan.'
 )
 
 
@@ -95,6 +95,7 @@ def scorecard(data: ReportData) -> Section:
         note += f" Marked targets had another verdict there: {listed(verdicts)}."
     blocks: list[Block] = [
         tabulate("Scorecard by clause", fields, data.scores, note=note, show=len(data.scores)),
+        *_caveats(data),
         *_damages(data),
         *_suspensions(data),
         _figures(data),
@@ -118,6 +119,21 @@ def _to_spare(row: Row, target: Target) -> int | None:
 def _judged_on(row: Row) -> str | None:
     days = row["window_end"] and period(row["window_start"], row["window_end"])
     return f"{days}; train {row['asset']}" if days and row["asset"] else days
+
+
+def _caveats(data: ReportData) -> list[Block]:
+    rows = [row for row in data.scores if row["caveat"]]
+    fields = [
+        *data.target_fields,
+        Field("Verdict", "verdict", of=verdict_key),
+        Field("Caveat", of="caveat"),
+    ]
+    note = (
+        "Each verdict stands by the target's own method, but is less sure than its confidence "
+        'says. The parties can agree a method that allows for this: method = "quasi_poisson" for '
+        "bursts, or a cap for long events."
+    )
+    return [tabulate("Caveats", fields, rows, note=note, show=len(rows))] if rows else []
 
 
 def _damages(data: ReportData) -> list[Block]:
@@ -192,6 +208,9 @@ def _figures(data: ReportData) -> ReportTable:
             of=lambda r: None if r["test"] == "run" else r["confidence"],
         ),
         Field("Test", excel_only=True, of="test"),
+        Field("Dispersion", "figure", excel_only=True, of="dispersion"),
+        Field("Over the limit (%)", "figure", excel_only=True, of="share_over_limit"),
+        Field("Over the cap", "count", excel_only=True, of="over_cap"),
         Field(
             "Exposure in doubt",
             "figure",

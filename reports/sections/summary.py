@@ -107,6 +107,8 @@ def _decisions(data: ReportData, numbers: SectionNumbers) -> list[str]:
     for key in ("not_met", "not_met_so_far"):
         if missed := [titles[row["target"]] for row in data.scores if verdict_key(row) == key]:
             needed.append(f"Act on what is {WORDS[key]}: {_some(missed)} {see[scorecard]}")
+    if weak := [titles[row["target"]] for row in data.scores if row["caveat"]]:
+        needed.append(f"Weigh the caveats on {_some(weak)} {see[scorecard]}")
     if priced := [titles[r["target"]] for r in data.scores if any(r[key] for key in DAMAGES)]:
         needed.append(f"Agree the damages for {_some(priced)} {see[scorecard]}")
     if withheld := [titles[row["target"]] for row in data.scores if row["withheld"]]:

@@ -22,8 +22,15 @@ MODES = [{"first": t, "failures": n, "effectiveness": 0.7} for t, n in [(10, 3),
 GOOD = {
     "age_replacement": {"shape": 2.5, "scale": 1000, "planned_cost": 1, "failure_cost": 5},
     "allocate": {"components": [PART], "goal": 0.9, "redundancy": "parallel", "max_units": 2},
+    "capped_times": {"hours": [0.5, 0, 1, 1, 40], "cap": 24, "confidence": 0.9},
     "crow_amsaa": {"times": TIMES, "end": 1500, "confidence": 0.9},
     "crow_amsaa_grouped": {"ends": [20, 40, 60, 80], "counts": [13, 16, 5, 8], "confidence": 0.9},
+    "dispersed_rate": {
+        "failures": [3, 0, 14],
+        "exposures": [800, 500, 900],
+        "confidence": 0.9,
+        "test": "anytime",
+    },
     "duane": {"times": TIMES},
     "exponential_rate": {"failures": 3, "exposure": 800, "confidence": 0.9, "ended_by": "failure"},
     "fixed_length_plan": RISKS,
@@ -44,6 +51,7 @@ GOOD = {
         "exposure_after": 30,
         "confidence": 0.9,
     },
+    "repair_percentile": {"hours": [0.5, 0, 1, 1, 4, 7], "confidence": 0.8, "percentile": 0.6},
     "repair_times": {"hours": [0.5, 0, 1, 1, 4], "confidence": 0.9, "percentile": 0.95},
     "sequential_plan": RISKS,
     "sequential_risks": {
@@ -159,7 +167,7 @@ def in_unit(name, value, unit):
     if name.endswith(("rate", "rates")):
         return value / unit
     times = "times at start end ends first hours censored turnaround mission_time interval median"
-    kinds = ("mtbf", "mttf", "mttr", "mmax", "mean", "scale", "exposure", "b10")
+    kinds = ("mtbf", "mttf", "mttr", "mmax", "mean", "scale", "exposure", "b10", "cap", "total")
     return value * unit if name in times.split() or name.startswith(kinds) else value
 
 
@@ -183,13 +191,16 @@ def test_the_unit_changes_nothing(method, unit):
 @pytest.mark.parametrize(
     "method, lists",
     [
+        ("capped_times", ["hours"]),
         ("crow_amsaa", ["times"]),
         ("crow_amsaa_grouped", ["ends", "counts"]),
+        ("dispersed_rate", ["failures", "exposures"]),
         ("duane", ["times"]),
         ("growth_projection", ["modes"]),
         ("laplace_trend", ["times"]),
         ("mean_cumulative", ["systems"]),
         ("power_law", ["systems"]),
+        ("repair_percentile", ["hours"]),
         ("repair_times", ["hours"]),
         ("series_system", ["rates"]),
         ("system_mttr", ["rates", "mttrs", "quantities"]),

@@ -7,7 +7,8 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from railram.analytics import exponential_rate, rate_change, series_system
-from railram.analytics.rates import exposure_needed, failures_allowed, rate_changes, rates
+from railram.analytics.dispersion import CountRule
+from railram.analytics.rates import failures_allowed, rate_changes, rates
 from railram.analytics.rogues import rogue_tests, spells
 
 quick = settings(derandomize=True, max_examples=40, deadline=None)
@@ -37,7 +38,7 @@ def test_no_exposure_gives_no_figure():
 @quick
 @given(st.integers(0, 10**6))
 def test_the_exposure_needed_allows_just_those_failures(failures):
-    needed = exposure_needed(failures, 500, 0.9)
+    needed = 500 * CountRule(0.9).most(np.array([failures]))[0]
     assert needed == pytest.approx(250 * stats.chi2.ppf(0.9, 2 * failures + 2))
     assert failures_allowed(needed * (1 + 1e-9), 500, 0.9) == failures
     assert failures_allowed(needed * (1 - 1e-9), 500, 0.9) == (failures - 1 if failures else None)

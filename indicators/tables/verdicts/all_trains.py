@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from railram.core.words import count, listed
 from railram.indicators.tables.verdicts.damages import totals
 from railram.indicators.tables.verdicts.in_a_row import streaks
-from railram.indicators.tables.verdicts.judging import VERDICTS, Shown
+from railram.indicators.tables.verdicts.judging import VERDICTS, Shown, with_caveat
 from railram.indicators.tables.verdicts.series import Entry, Slot
 from railram.indicators.targets.method import Method
 from railram.warehouse.window import Window
@@ -43,7 +43,8 @@ def of_all(trains: Sequence[Shown]) -> Shown:
     row["withheld"] = worst.row.get("withheld") if row["verdict_if_whole"] == "met" else None
     # What one train has to spare says nothing of the others.
     row["failures_allowed"] = None
-    return Shown(worst.row | row | totals([one.row for one in trains]), worst.judged)
+    row = worst.row | row | totals([one.row for one in trains])
+    return Shown(with_caveat(row, ((one.row["asset"], one.row) for one in trains)), worst.judged)
 
 
 def periods_of_all(

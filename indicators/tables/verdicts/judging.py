@@ -2,7 +2,7 @@
 
 import dataclasses
 import datetime as dt
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,7 +13,7 @@ from railram.indicators.targets.method import Method
 from railram.indicators.verdicts.challenges import Challenge, challenged
 from railram.indicators.verdicts.evidence import Evidence, Fit, NoData, combined, verdict
 from railram.indicators.verdicts.gaps import Gaps
-from railram.indicators.verdicts.reasons import reason
+from railram.indicators.verdicts.reasons import caveat, reason
 from railram.warehouse.window import Window
 
 Row = dict[str, Any]
@@ -134,6 +134,20 @@ def withholding(gaps: Sequence[str]) -> str | None:
     return f"{text[0].upper()}{text[1:]}." if text else None
 
 
+def with_caveat(row: Row, others: Iterable[tuple[str, Row]]) -> Row:
+    """Give a verdict that has no caveat the first of those of the named parts that it rests on."""
+    found = (
+        f"{name}: {other['caveat']}"
+        for name, other in others
+        if other["verdict"] == row["verdict"] and other.get("caveat")
+    )
+    if row["verdict"] == "undecided":
+        return row | {"caveat": None}
+    if row.get("caveat") or not (first := next(found, None)):
+        return row
+    return row | {"caveat": first, "reason": f"{row['reason']} {first}"}
+
+
 def _row(method: Method, found: Evidence | NoData) -> Row:
     target, window = method.target, method.scope.window
     row = {
@@ -157,6 +171,10 @@ def _row(method: Method, found: Evidence | NoData) -> Row:
         "failures_allowed": found.failures_allowed if decided == "met" else None,
         "trend_p": found.trend_p,
         "trend": found.trend,
+        "dispersion": found.dispersion,
+        "share_over_limit": found.share_over_limit,
+        "over_cap": found.over_cap,
+        "caveat": caveat(found, decided),
         "verdict": decided,
         "reason": reason(target, found, decided),
         "verdict_if_out": verdict(target, found.fits_if_out, found.gaps_if_out),

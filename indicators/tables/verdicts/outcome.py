@@ -17,6 +17,7 @@ from railram.indicators.tables.verdicts.judging import (
     Shown,
     commonest_doubt,
     nothing_to_judge,
+    with_caveat,
     withholding,
 )
 from railram.indicators.tables.verdicts.series import Entry, Slot, entries_of, slots_of
@@ -175,7 +176,13 @@ def _standing(
             row | dict.fromkeys(("withheld", "failures_allowed")),
         )
     prices = totals([entry.row for entry in entries])
-    return Shown(row | of_row | {"reason": reason} | prices, shown.judged)
+    row = row | of_row | {"reason": reason} | prices
+    if needed:
+        # A row that is met rests on each of its periods. One that is not has no one ground.
+        own = [one for one in counting if one.slot.period.first <= period.first][-needed:]
+        named = ((f"From {in_words(one.slot.period.first)}", one.row) for one in own)
+        row = with_caveat(row, named) if row["verdict"] == "met" else row | {"caveat": None}
+    return Shown(row, shown.judged)
 
 
 def _finished(
@@ -200,6 +207,7 @@ def _finished(
             row["withheld"] = " ".join(filter(None, [row["withheld"], withheld]))
             row["failures_allowed"] = None
         row |= {n: "undecided" for n in VERDICTS[:3] if missing and row[n] == "met"}
+        row = with_caveat(row, ())
     return Shown(row | {"final": final and bool(row.get("is_pooled"))}, score.judged)
 
 

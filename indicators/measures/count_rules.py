@@ -1,0 +1,84 @@
+"""The rule by which a target on a rate bounds its count of failures."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from railram.analytics.arrays import Ints
+from railram.analytics.dispersion import CountRule, Dispersion, dispersions
+from railram.core.settings import Target
+from railram.indicators.measures.tallies import Tallies, month_ends, tallies, week_ends
+from railram.indicators.measures.timelines import Timeline
+from railram.warehouse.window import Window
+
+# Fewer weeks than this measure the dispersion too poorly for a bound that is looked at nightly.
+FEWEST_WEEKS = 13
+
+
+@dataclass(frozen=True)
+class CountRules:
+    """A target's rules at the end of its window or, with `at`, after each of so many days."""
+
+    target: Target
+    confidence: float
+    line: Timeline
+    window: Window
+    at: Ints | None = None
+
+    @property
+    def allow_for_bursts(self) -> bool:
+        """Whether the target's own bounds allow for dispersion."""
+        return self.target.test == "anytime" or self.target.method == "quasi_poisson"
+
+    def own(self, *, with_doubt: bool) -> CountRule:
+        """Return the rule that judges the target."""
+        if self.allow_for_bursts:
+            return self.for_bursts(with_doubt=with_doubt)
+        return CountRule(self.confidence)
+
+    def for_bursts(self, *, with_doubt: bool) -> CountRule:
+        """Return the rule that allows for dispersion, whether or not it judges the target."""
+        counted, everything = self._measured
+        # Doubtful failures that fill the quiet months must not make the bounds narrower.
+        factor = np.maximum(counted.factor, everything.factor) if with_doubt else counted.factor
+        if self.target.test != "anytime":
+            return CountRule(self.confidence, factor, counted.degrees)
+        weeks = self.window.days // 7
+        ran = self.line.running.daily[0, : 7 * weeks].reshape(weeks, 7).sum(axis=1) > 0
+        enough = np.append(0, ran.cumsum())[self._days // 7] >= FEWEST_WEEKS
+        known = np.where(enough, factor, np.nan)
+        return CountRule(self.confidence, known, anytime=True)
+
+    @property
+    def measured(self) -> Dispersion:
+        """The dispersion of the failures, with those in doubt or without: whichever is greater."""
+        return max(self._measured, key=lambda one: one.pearson[-1])
+
+    @property
+    def _days(self) -> Ints:
+        return np.array([self.window.days]) if self.at is None else self.at
+
+    @property
+    def period(self) -> str:
+        """The kind of period by which dispersion is measured."""
+        return "week" if self.target.test == "anytime" else "month"
+
+    @cached_property
+    def periods(self) -> Tallies:
+        """Those periods."""
+        return tallies(self.line, self._ends)
+
+    @cached_property
+    def _ends(self) -> Ints:
+        return (week_ends if self.period == "week" else month_ends)(self.window)
+
+    @cached_property
+    def _measured(self) -> tuple[Dispersion, Dispersion]:
+        if len(self._ends) < 2:
+            unknown = Dispersion(*[np.full(len(self._days), np.nan)] * 3)
+            return unknown, unknown
+        found = self.periods
+        exposure = found.exposure * (found.ends <= self._days[:, None])
+        counted = dispersions(found.counted, exposure)
+        return counted, dispersions(found.failures, exposure) if found.in_doubt.any() else counted

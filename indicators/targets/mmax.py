@@ -1,0 +1,110 @@
+"""The indicator mmax."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from railram.analytics.arrays import Flags, Floats, Grouped
+from railram.analytics.repairs import repair_fits
+from railram.analytics.tails import fewest_for_ranks, percentile_fits, ranks
+from railram.core.words import count, figure
+from railram.indicators.measures.repairs import by_rank, either_side
+from railram.indicators.targets.method import Step, cell
+from railram.indicators.targets.repair_times import Figures, RepairTime
+from railram.indicators.verdicts.evidence import Evidence, Fit, verdict
+
+
+class Mmax(RepairTime):
+    """The time within which the share `percentile` of repairs end. Times of zero are left out."""
+
+    name = "mmax"
+
+    @property
+    def _limit(self) -> float:
+        """The longest repair that is within the target, rounding apart."""
+        return self.target.required.base * (1 + 1e-9)
+
+    def _choices(self, hours: Grouped, doubtful: Flags) -> list[Grouped]:
+        limits = np.full(len(hours.sizes), self._limit)
+        return super()._choices(hours, doubtful) + either_side(hours, doubtful, limits)
+
+    def _of(self, hours: Grouped) -> Figures:
+        level, percentile = self.confidence, self.target.percentile
+        if self.target.method == "lognormal":
+            fit = repair_fits(hours, level, percentile)
+            return fit.mmax, fit.mmax_lower, fit.mmax_upper
+        ranked = percentile_fits(hours, level, percentile)
+        if np.isnan(ranked.mmax).any():
+            return by_rank(ranked, repair_fits(hours, level, percentile))
+        return ranked.mmax, ranked.mmax_lower, ranked.mmax_upper
+
+    def _qualified(self, found: Evidence, taken: list[Grouped]) -> Evidence:
+        target = self.target
+        # Of the counted repairs; and with those in doubt over the limit (the last but one).
+        counted, worst = (
+            (int((some.values > self._limit).sum()), int(np.count_nonzero(some.values)))
+            for some in (taken[0], taken[-2:][0])
+        )
+        over, timed = worst
+        if not timed:
+            return found
+        share = 100 * over / timed
+        told = f"{over:,} of {count(timed, 'repair')} ({figure(share)} %) took over "
+        told += (
+            f"{target.required}{f', {over - counted[0]:,} of them in doubt' * (worst != counted)}."
+        )
+        remarks, caveat = [*found.remarks, told], None
+        fewest = fewest_for_ranks(target.percentile, self.confidence)
+        if counted[1] < fewest:
+            caveat = f"With under {fewest:,} repairs, the figure assumes a lognormal."
+            remarks.append(caveat)
+            if target.method != "lognormal":
+                found = self._unless_refuted(found, counted, worst)
+        elif target.method == "lognormal":
+            ranked = (percentile_fits(some, self.confidence, target.percentile) for some in taken)
+            fits = [Fit.of(r.mmax[0], r.mmax_lower[0], r.mmax_upper[0]) for r in ranked]
+            if verdict(target, fits) != verdict(target, found.fits):
+                caveat = "The lognormal gives this verdict, but the repairs themselves do not."
+        return replace(found, share_over_limit=share, remarks=tuple(remarks), caveat=caveat)
+
+    def _unless_refuted(self, found: Evidence, *tallies: tuple[int, int]) -> Evidence:
+        """Add a gap if the fit passes, and the repairs' own percentile does not."""
+        target = self.target
+        of_counted, of_worst = (
+            timed - over < ranks(timed, target.percentile, self.confidence)[0]
+            for over, timed in tallies
+        )
+        if not of_worst or verdict(target, found.fits_if_out) != "met":
+            return found
+        gap = "too many of the repairs themselves took longer; it takes more repairs to decide"
+        of_doubt = found.gaps_of_doubt + (gap,) * (not of_counted)
+        return replace(found, gaps=(*found.gaps, gap), gaps_of_doubt=of_doubt)
+
+    def _bounds(self, times: Floats) -> Iterator[Step]:
+        target, level, unit = self.target, self.confidence, self.target.required.unit
+        times, percentile = times[times > 0], target.percentile
+        n = len(times)
+        if target.method != "lognormal" and n >= fewest_for_ranks(percentile, level):
+            hows = (
+                f"=ROUNDUP({n}*{percentile},0)",
+                f"=BINOM.INV({n},{percentile},1-{level})",
+                f"=BINOM.INV({n},{percentile},{level})+1",
+            )
+            names = ("Mmax", "lower bound", "upper bound")
+            for name, rank, how in zip(names, ranks(n, percentile, level), hows, strict=True):
+                yield Step(f"rank of {name}", rank, how)
+                if rank:
+                    yield Step(f"{name} ({unit})", times[rank - 1], "SMALL of the times above zero")
+        elif n >= 2:
+            fit = repair_fits(Grouped.one(times), level, percentile)
+            yield from self._of_logs(fit)
+            m, s = float(fit.log_mean[0]), float(fit.log_sd[0])
+            estimate = f"=EXP({cell(m)}+NORM.S.INV({percentile})*{cell(s)})"
+            yield Step(f"Mmax ({unit})", fit.mmax[0], estimate)
+            for name, bound in (("lower", fit.mmax_lower[0]), ("upper", fit.mmax_upper[0])):
+                factor = (math.log(bound) - m) / s if s else 0
+                yield Step(f"{name} factor", factor, f"the normal tolerance factor for {n} values")
+                formula = f"=EXP({cell(m)}+{cell(factor)}*{cell(s)})"
+                yield Step(f"{name} bound ({unit})", bound, formula)
