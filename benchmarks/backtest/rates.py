@@ -62,7 +62,7 @@ def one_look(series: Series, months: int, rng: np.random.Generator) -> dict[str,
 def every_look(
     series: Series, looks: int, first: int, rng: np.random.Generator
 ) -> dict[str, float]:
-    """Look after each period, with the truth at the target. `first` is the first look for anytime."""
+    """Look after each period, with the truth at the target. Anytime starts at look `first`."""
     counts, expected = resampled(series, (NIGHTLY_TRIALS, looks), rng)
     seen, truth = counts.cumsum(1), expected.cumsum(1)
     factors = [dispersions(counts[:, :n], expected[:, :n]).factor for n in range(first, looks + 1)]
