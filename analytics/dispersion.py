@@ -4,12 +4,24 @@ from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
-from scipy.special import gammainc, gammaincc, gammainccinv, gammaincinv, gammaln, ndtr, stdtrit
+from scipy.special import (
+    chdtri,
+    gammainc,
+    gammaincc,
+    gammainccinv,
+    gammaincinv,
+    gammaln,
+    ndtr,
+    stdtrit,
+)
 
 from railram.analytics import check
 from railram.analytics.arrays import Floats, MethodResult, alone, plain, positive, quiet
 from railram.analytics.roots import crossings
 from railram.core.errors import RailramError
+
+# Fewer periods than this measure the dispersion too poorly for a bound that is looked at nightly.
+FEWEST_PERIODS = 13
 
 
 @dataclass(frozen=True)
@@ -41,6 +53,16 @@ def dispersions(counts: Floats, exposure: Floats) -> Dispersion:
 def widened_risk(confidence: float, degrees: Floats | float) -> Floats:
     """Return 1 − c′, the risk at which to set a bound whose dispersion is itself an estimate."""
     return np.asarray(ndtr(-stdtrit(degrees, confidence)))
+
+
+def nightly_factor(factor: Floats, degrees: Floats, confidence: float) -> Floats:
+    """Return the dispersion for an anytime bound, which takes it as known.
+
+    One from too few periods is raised, until it is as seldom far too low as one from enough.
+    """
+    enough = FEWEST_PERIODS - 1
+    raised = degrees / chdtri(degrees, confidence) / (enough / chdtri(enough, confidence))
+    return np.asarray(factor * np.where(degrees < enough, raised, 1))
 
 
 @dataclass(frozen=True)
@@ -129,7 +151,7 @@ def dispersed_rate(
     """Estimate an MTBF from counts by period, with bounds that allow for bursts.
 
     The bounds are quasi-Poisson, for one look. With `test = "anytime"` they hold however often
-    they are looked at; give it 13 weeks or more, one to a period.
+    they are looked at; 13 periods or more give the narrowest.
 
     >>> fit = dispersed_rate([5, 30, 4, 21], [1000, 1000, 1000, 1000])
     >>> round(fit.mtbf), round(fit.dispersion, 2), round(fit.mtbf_lower)
@@ -143,7 +165,9 @@ def dispersed_rate(
         raise RailramError("It takes two periods to measure dispersion. Give more.")
     order = np.lexsort((counts, ran))
     found = dispersions(counts[order], ran[order])
-    rule = CountRule(level, found.factor, found.degrees, anytime)
+    rule = CountRule(level, found.factor, found.degrees)
+    if anytime:
+        rule = CountRule(level, nightly_factor(found.factor, found.degrees, level), anytime=True)
     seen, exposure = alone(counts.sum()), ran[order].sum()
     mtbf, lower, upper = (
         plain(positive(exposure / count)[0]) for count in (seen, rule.most(seen), rule.least(seen))

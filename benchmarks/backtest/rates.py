@@ -8,8 +8,7 @@ from claims import Claim
 from records import Records
 
 from railram.analytics.arrays import Floats
-from railram.analytics.dispersion import CountRule, dispersions
-from railram.indicators.measures.count_rules import FEWEST_WEEKS
+from railram.analytics.dispersion import FEWEST_PERIODS, CountRule, dispersions, nightly_factor
 
 LEVEL, TRIALS, NIGHTLY_TRIALS = 0.9, 4000, 1000
 # A class or a code takes part if it has this many months, and failures.
@@ -65,7 +64,8 @@ def every_look(
     """Look after each period, with the truth at the target. Anytime starts at look `first`."""
     counts, expected = resampled(series, (NIGHTLY_TRIALS, looks), rng)
     seen, truth = counts.cumsum(1), expected.cumsum(1)
-    factors = [dispersions(counts[:, :n], expected[:, :n]).factor for n in range(first, looks + 1)]
+    so_far = (dispersions(counts[:, :n], expected[:, :n]) for n in range(first, looks + 1))
+    factors = [nightly_factor(found.factor, found.degrees, LEVEL) for found in so_far]
     plain, anytime = CountRule(LEVEL), CountRule(LEVEL, np.transpose(factors), anytime=True)
     late = np.s_[:, first - 1 :]
     return {
@@ -86,7 +86,7 @@ def claims(records: Records) -> Iterator[Claim]:
             yield Claim(str(name), on, 90, [levels.median(), levels.min()], "at_least", warned)
     for on, sets, looks, first in (
         ("New York, 36 monthly looks", cities["New York"], 36, 3),
-        ("Toronto, 104 weekly looks", toronto(records, "W"), 104, FEWEST_WEEKS),
+        ("Toronto, 104 weekly looks", toronto(records, "W"), 104, FEWEST_PERIODS),
     ):
         found = 100 * pd.DataFrame(every_look(series, looks, first, rng) for series in sets)
         for name, levels in found.items():

@@ -6,14 +6,17 @@ from functools import cached_property
 import numpy as np
 
 from railram.analytics.arrays import Ints
-from railram.analytics.dispersion import CountRule, Dispersion, dispersions
+from railram.analytics.dispersion import (
+    FEWEST_PERIODS,
+    CountRule,
+    Dispersion,
+    dispersions,
+    nightly_factor,
+)
 from railram.core.settings import Target
 from railram.indicators.measures.tallies import Tallies, month_ends, tallies, week_ends
 from railram.indicators.measures.timelines import Timeline
 from railram.warehouse.window import Window
-
-# Fewer weeks than this measure the dispersion too poorly for a bound that is looked at nightly.
-FEWEST_WEEKS = 13
 
 
 @dataclass(frozen=True)
@@ -46,8 +49,8 @@ class CountRules:
             return CountRule(self.confidence, factor, counted.degrees)
         weeks = self.window.days // 7
         ran = self.line.running.daily[0, : 7 * weeks].reshape(weeks, 7).sum(axis=1) > 0
-        enough = np.append(0, ran.cumsum())[self._days // 7] >= FEWEST_WEEKS
-        known = np.where(enough, factor, np.nan)
+        enough = np.append(0, ran.cumsum())[self._days // 7] >= FEWEST_PERIODS
+        known = np.where(enough, nightly_factor(factor, counted.degrees, self.confidence), np.nan)
         return CountRule(self.confidence, known, anytime=True)
 
     @property

@@ -9,12 +9,12 @@ import numpy as np
 from scipy.special import chdtrc
 
 from railram.analytics.arrays import alone, plain
-from railram.analytics.dispersion import CountRule
+from railram.analytics.dispersion import FEWEST_PERIODS, CountRule
 from railram.analytics.rates import failures_allowed
 from railram.core.sql import literal
 from railram.core.units import SIZES
 from railram.core.words import amount, figure
-from railram.indicators.measures.count_rules import FEWEST_WEEKS, CountRules
+from railram.indicators.measures.count_rules import CountRules
 from railram.indicators.measures.timelines import Timeline, exposure_unit
 from railram.indicators.measures.trials import Trial
 from railram.indicators.targets.method import Listing, Score, Step, cell
@@ -129,7 +129,9 @@ class OnCounts(OnRunning):
         if rules.allow_for_bursts:
             of_most, of_least = (rules.own(with_doubt=one) for one in (True, low_with_doubt))
             high, low = (float(np.ravel(rule.dispersion)[0]) for rule in (of_most, of_least))
-            steps.append(Step("Dispersion", plain(high), f"from the failures by {rules.period}"))
+            how = f"from the failures by {rules.period}"
+            how += f"; raised if the periods are under {FEWEST_PERIODS}" * of_most.anytime
+            steps.append(Step("Dispersion", plain(high), how))
             how = "where the mixed likelihood ratio of the count over {} reaches 1/(1-{})"
             hows = [how.format(cell(factor), level) for factor in (high, low)]
             if of_most.degrees is not None:
@@ -154,7 +156,7 @@ def _bounded(line: Timeline, rule: Callable[..., CountRule], with_doubt: bool) -
 
 def _too_short(rules: CountRules) -> str:
     """The gap left where the dispersion can't be measured yet."""
-    periods = f"{FEWEST_WEEKS} whole weeks" if rules.period == "week" else "two months"
+    periods = f"{FEWEST_PERIODS} whole weeks" if rules.period == "week" else "two months"
     if rules.line.summaries["unlogged"].any():
         periods += ", and two periods of totals that do not overlap,"
     return f"it takes running in {periods} to measure the dispersion"

@@ -26,7 +26,7 @@ GOOD = {
     "crow_amsaa": {"times": TIMES, "end": 1500, "confidence": 0.9},
     "crow_amsaa_grouped": {"ends": [20, 40, 60, 80], "counts": [13, 16, 5, 8], "confidence": 0.9},
     "dispersed_rate": {
-        "failures": [3, 0, 14],
+        "failures": [30, 20, 54],
         "exposures": [800, 500, 900],
         "confidence": 0.9,
         "test": "anytime",

@@ -13,6 +13,10 @@ SPREADSHEET = {
     "T_INV": stats.t.ppf,
     "NORM_S_INV": stats.norm.ppf,
     "GAMMA_INV": lambda p, shape, scale: stats.gamma.ppf(p, shape, scale=scale),
+    "NORM_S_DIST": lambda z, cumulative: stats.norm.cdf(z),
+    "TRUE": True,
+    "BINOM_INV": lambda n, p, level: stats.binom.ppf(level, n, p),
+    "ROUNDUP": lambda value, digits: math.ceil(value),
     "SUMSQ": lambda *values: sum(value**2 for value in values),
     "EXP": math.exp,
     "LN": math.log,
@@ -29,6 +33,12 @@ TARGETS = {
     "redundant_mttf": {"at_least": "900 h", "redundancy": "pair"},
     "fleet_availability": {"at_least": "90 %"},
     "peak_availability": {"at_least": "90 %"},
+    "mdbf quasi": {"at_least": "20000 km", "method": "quasi_poisson"},
+    "failure_rate quasi": {"at_most": "3 per 100000 km", "method": "quasi_poisson"},
+    "mtbf anytime": {"at_least": "500 h", "test": "anytime"},
+    "mttr capped": {"at_most": "200 min", "cap": "4 h"},
+    "mmax median": {"at_most": "4 h", "percentile": 0.5},
+    "availability capped": {"at_least": "99 %", "cap": "3 h"},
 }
 
 
@@ -59,8 +69,8 @@ def line(tmp_path_factory):
         "fleet_counts", "counted_at,required,available\n2025-03-03 08:00,2,1\n2025-03-04 08:00,2,2"
     )
     project.add("redundancy", name="pair", lru="CPU", units=2, needs=1)
-    for indicator, keys in TARGETS.items():
-        project.target(indicator, indicator, **keys)
+    for name, keys in TARGETS.items():
+        project.target(name.split()[0], name, **keys)
     return project.run()
 
 
@@ -84,7 +94,8 @@ def test_every_formula_gives_its_value_and_they_end_at_the_scorecard(line, targe
     steps = sheet_rows(tmp_path / "working.xlsx", "Arithmetic")
     worked = []
     for step in (step for step in steps if (step["How"] or "").startswith("=")):
-        worked.append(eval(re.sub(r"(?<=[A-Z])\.", "_", step["How"][1:]), dict(SPREADSHEET)))
+        formula = re.sub(r"(?<=[A-Z])\.", "_", step["How"][1:]).replace("^", "**")
+        worked.append(eval(formula, dict(SPREADSHEET)))
         assert worked[-1] == pytest.approx(step["Value"], rel=1e-6), step
     score = line.score(target)
     assert [step["Value"] for step in steps[-3:]] == pytest.approx(
@@ -98,6 +109,11 @@ def test_every_formula_gives_its_value_and_they_end_at_the_scorecard(line, targe
     elif target in ("fleet_availability", "peak_availability"):
         by_hand = 75 if target == "peak_availability" else 100 * (1 - 48 / 17520)
         assert worked[-1] == pytest.approx(by_hand)
+    elif target == "mmax median":
+        ranked = [step["Value"] for step in steps if "SMALL" in (step["How"] or "")]
+        assert (max(ranked[::3]), min(ranked[1::3]), max(ranked[2::3])) == pytest.approx(
+            (score.estimate, score.lower, score.upper)
+        )
     else:
         assert pytest.approx(score.lower) in worked and pytest.approx(score.upper) in worked
 
