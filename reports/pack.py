@@ -12,6 +12,7 @@ from railram.reports.sections.availability import availability
 from railram.reports.sections.causes import causes
 from railram.reports.sections.data import Edition, ReportData
 from railram.reports.sections.doubts import doubts
+from railram.reports.sections.fixes import fixes
 from railram.reports.sections.growth import growth
 from railram.reports.sections.outlook import outlook
 from railram.reports.sections.patterns import patterns
@@ -44,11 +45,12 @@ _SECTIONS = (
     redundancy,
     units,
     trials,
+    fixes,
     outlook,
     wear_out,
     spares,
-    allocation,
     quality,
+    allocation,
 )
 SECTION_NUMBERS: SectionNumbers = {make: number for number, make in enumerate(_SECTIONS, 2)}
 

@@ -67,6 +67,44 @@ FORECASTS = Table(
     ),
 )
 
+_ITS_FAILURES = Count("failures", "Its failures or repairs in the target, counted or in doubt.")
+_IN_DOUBT = Count("in_doubt", "Those of them that are in doubt.")
+_ENOUGH = Flag("enough", "Whether that estimate reaches the required value. A bound needs more.")
+
+TARGET_PARETO = Table(
+    "target_pareto",
+    "a subsystem, LRU or code of the failures behind a target's row of the scorecard",
+    (
+        TARGET,
+        Text("grouped_by", "subsystem, lru or code. The rows of each add up to the scorecard's."),
+        Count("rank", "1 for the one whose removal helps most. The row with no name is last."),
+        Text("name", "Its name; NULL for failures that have none, or are known only from totals."),
+        _ITS_FAILURES,
+        _IN_DOUBT,
+        Number("failures_share", "Their share of the target's, from 0 to 1."),
+        Number("estimate_without", "The scorecard's estimate without them; NULL if there is none."),
+        _ENOUGH,
+        Number("estimate_cumulative", "The estimate without them and all of a lower rank."),
+        Flag("enough_cumulative", "Whether that one does."),
+    ),
+)
+
+TARGET_ACTIONS = Table(
+    "target_actions",
+    "an open action that addresses failures behind a target's row of the scorecard, or all such",
+    (
+        TARGET,
+        Count("rank", "1 for the action that helps most; NULL for all of them."),
+        Text("action_id", "The action; NULL for all of them together."),
+        _ITS_FAILURES,
+        _IN_DOUBT,
+        Number("effectiveness", "The mean share of them that it is taken to remove, from 0 to 1."),
+        Flag("assumed", "Whether 0.7 stands in for an effectiveness that is not given."),
+        Number("estimate_with", "The scorecard's estimate if it had been done from the start."),
+        _ENOUGH,
+    ),
+)
+
 GROWTH_PROJECTIONS = Table(
     "growth_projections",
     "what a fleet's open corrective actions should bring (AMSAA-Crow)",

@@ -8,8 +8,10 @@ import numpy as np
 
 from railram.analytics.arrays import Grouped
 from railram.analytics.repairs import repair_fits
+from railram.indicators.measures.burdens import Burden
 from railram.indicators.measures.down_time import hours_down, long_outage_caveat
 from railram.indicators.measures.service import NO_SERVICE, Chain, Service, quarantine_gap, unplaced
+from railram.indicators.measures.stretches_down import stretches_down
 from railram.indicators.targets.method import Listing, Method, Score, Step, cell
 from railram.indicators.verdicts.challenges import (
     of_outages,
@@ -59,6 +61,12 @@ class Availability(Method):
         )
         caveat = long_outage_caveat(self.target, found, doubted.spell_h, confidence)
         return replace(found, caveat=caveat) if caveat else found
+
+    def burden(self, score: Score) -> Burden:
+        found, hours = stretches_down(self.warehouse, self.scope)
+        # The estimate is a long-run share, so it is scaled by the hours down that are left.
+        each = (1 - score["estimate"] * self.target.required.size) / (hours.sum() or 1)
+        return replace(found, estimate=lambda left: 1 - each * left.total(hours))
 
     def listings(self, score: Score) -> Iterator[Listing]:
         yield self._list_service()

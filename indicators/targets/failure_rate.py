@@ -12,6 +12,7 @@ from railram.analytics.weighted import weight_bounds
 from railram.core.expressions import expression
 from railram.core.settings import Target
 from railram.core.words import count, figure
+from railram.indicators.measures.burdens import Burden, rows_of
 from railram.indicators.measures.timelines import Timeline, timeline
 from railram.indicators.targets.method import Score, Step, cell
 from railram.indicators.targets.on_counts import OnCounts, Sum
@@ -71,6 +72,12 @@ class FailureRate(OnCounts):
 
     def _fit(self, count: Sum, exposure: float) -> Fit:
         return Fit(*(total / exposure for total in count))
+
+    def burden(self, score: Score) -> Burden:
+        rows = rows_of(self.warehouse, self.scope, self._weight or "1", totals=True)
+        found = Burden.of(rows)
+        terms = found.by_piece(np.nan_to_num(rows["value"]) if self._weight else found.count)
+        return replace(found, estimate=lambda left: left.total(terms) / self._ran(score))
 
     def _timeline(self, scope: Scope) -> Timeline:
         weight = self._weight and f"{self._weight} AS weight"

@@ -14,6 +14,7 @@ from railram.core.sql import literal
 from railram.core.units import SIZES
 from railram.indicators.coverage.fleet_days import Clock
 from railram.indicators.coverage.gaps import Need
+from railram.indicators.measures.burdens import Burden, rows_of
 from railram.indicators.verdicts.challenges import Challenge, ChallengeFinder
 from railram.indicators.verdicts.evidence import Evidence, NoData
 from railram.warehouse.conditions import both, fields_in, made_of
@@ -128,6 +129,11 @@ class Method(ABC):
     def curve(self) -> Curve | None:
         """Return the figures from the window's start to the end of each month, if it has any."""
         return None
+
+    def burden(self, score: Score) -> Burden:
+        """Return the failures behind a row, and if it can, its estimate without some of them."""
+        events, totals = self.events or "all_failures", "totals" in self.needs
+        return Burden.of(rows_of(self.warehouse, self.scope, "1", events, totals=totals))
 
     def listings(self, score: Score) -> Iterator[Listing]:
         """Give the rows behind the verdict, for `railram explain`."""

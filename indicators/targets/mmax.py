@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -10,8 +11,10 @@ from railram.analytics.arrays import Flags, Floats, Grouped
 from railram.analytics.repairs import repair_fits
 from railram.analytics.tails import fewest_for_ranks, percentile_fits, ranks
 from railram.core.words import count, figure
+from railram.indicators.measures.burdens import Burden
 from railram.indicators.measures.repairs import by_rank, either_side
-from railram.indicators.targets.method import Step, cell
+from railram.indicators.measures.repairs_left import percentile_left, repair_burden
+from railram.indicators.targets.method import Score, Step, cell
 from railram.indicators.targets.repair_times import Figures, RepairTime
 from railram.indicators.verdicts.evidence import Evidence, Fit, verdict
 
@@ -25,6 +28,12 @@ class Mmax(RepairTime):
     def _limit(self) -> float:
         """The longest repair that is within the target, rounding apart."""
         return self.target.required.base * (1 + 1e-9)
+
+    def burden(self, score: Score) -> Burden:
+        percentile, fitted = self.target.percentile, self.target.method == "lognormal"
+        fewest = math.inf if fitted else fewest_for_ranks(percentile, self.confidence)
+        of_times = partial(percentile_left, percentile=percentile, fewest=fewest)
+        return repair_burden(self.warehouse, self.scope, of_times, self._limit)
 
     def _choices(self, hours: Grouped, doubtful: Flags) -> list[Grouped]:
         limits = np.full(len(hours.sizes), self._limit)

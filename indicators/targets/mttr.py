@@ -9,7 +9,9 @@ from railram.analytics.arrays import Floats, Grouped
 from railram.analytics.repairs import repair_fits
 from railram.analytics.tails import PLAUSIBLE, capped_mean_bounds
 from railram.core.words import amount
-from railram.indicators.targets.method import Step, cell
+from railram.indicators.measures.burdens import Burden
+from railram.indicators.measures.repairs_left import mean_left, repair_burden
+from railram.indicators.targets.method import Score, Step, cell
 from railram.indicators.targets.repair_times import Figures, RepairTime
 from railram.indicators.verdicts.evidence import Evidence, Fit, verdict
 from railram.indicators.verdicts.reasons import undone_by
@@ -19,6 +21,9 @@ class Mttr(RepairTime):
     """Mean time to repair."""
 
     name = "mttr"
+
+    def burden(self, score: Score) -> Burden:
+        return repair_burden(self.warehouse, self.scope, mean_left)
 
     def _of(self, hours: Grouped) -> Figures:
         if cap := self.target.cap:

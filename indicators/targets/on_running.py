@@ -61,6 +61,11 @@ class OnRunning(Method):
             "Failures are those of each row that are not also in the log.",
         )
 
+    def _ran(self, score: Score) -> float:
+        """The exposure that a row's estimate rests on, in hours or km."""
+        believed = score["exposure"] - score["exposure_in_doubt"]
+        return float((believed or score["exposure"]) * SIZES[score["exposure_unit"]])
+
     def _lacking(self, line: Timeline, scope: Scope) -> NoData | None:
         """Say why there is no running to judge on, if so."""
         by_distance = measure_of(self.target)[0] == "km"

@@ -9,7 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from railram.analytics.arrays import Floats, Ints, positive, quiet
+from railram.analytics.remainders import Remainders
 from railram.core.units import SIZES
+from railram.indicators.measures.burdens import Burden
 from railram.indicators.measures.timelines import (
     required_mean,
     timeline,
@@ -73,6 +75,16 @@ class RateMethod(OnCounts):
         else:
             exposure = exposure / SIZES[target.required.unit]
         return ends, {"failures": counted, "in_doubt": in_doubt, "exposure": exposure, **means}
+
+    def burden(self, score: Score) -> Burden:
+        found, mission = super().burden(score), self.target.mission_h
+        counts = found.by_piece(found.count)
+
+        def estimate(left: Remainders) -> Floats:
+            mean = self._ran(score) / left.total(counts)
+            return np.exp(-mission / mean) if mission else mean
+
+        return replace(found, estimate=estimate)
 
     def steps(self, score: Score) -> Iterator[Step]:
         target = self.target

@@ -1,12 +1,16 @@
 """The indicator share: how many of the failures meet a condition."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
+from railram.analytics.arrays import Floats
+from railram.analytics.remainders import Remainders
 from railram.analytics.weighted import share_bounds
 from railram.core.expressions import expression
 from railram.core.settings import Target
+from railram.indicators.measures.burdens import Burden, rows_of
 from railram.indicators.targets.method import Method, Score, Step
 from railram.indicators.verdicts.challenges import of_repeats, of_typos
 from railram.indicators.verdicts.evidence import Evidence, Fit, NoData
@@ -69,6 +73,20 @@ class Share(Method):
             "With the doubt that raises it": (hits + yes + unknown, everything - no),
             "With the doubt that lowers it": (hits, everything - yes),
         }
+
+    def burden(self, score: Score) -> Burden:
+        rows = rows_of(self.warehouse, self.scope, self._hit, totals=True)
+        bad = rows["value"] != (0 if self.target.at_most else 1)
+        # The worst choice takes a doubtful failure only if it harms the share.
+        against, helps = (rows["count"] * some for some in (bad, ~bad & ~rows["doubtful"]))
+
+        def estimate(left: Remainders) -> Floats:
+            harm = left.total(against)
+            taken = harm + left.total(helps)
+            share = harm / np.where(taken > 0, taken, left.total(rows["count"]))
+            return share if self.target.at_most else 1 - share
+
+        return replace(Burden.of(rows), estimate=estimate)
 
     def _figures(self) -> dict[str, str]:
         return {"Meets of (1 or 0)": self._hit}

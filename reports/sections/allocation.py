@@ -1,31 +1,14 @@
-"""For each whole-train target that is being missed, the cheapest way to reach it."""
+"""An annex: the design that a model of cost picks for each whole-train target that is missed."""
 
-from itertools import groupby
-
-from railram.core.words import count, figure, listed, percent
-from railram.reports.document import Amount, Bullets, Section
+from railram.reports.document import Amount, Block, Bullets, Section
 from railram.reports.sections.data import ReportData
-from railram.reports.sections.fields import (
-    Field,
-    Row,
-    name_in,
-)
+from railram.reports.sections.fields import Field, name_in
 
-_TITLE = "Where to improve"
-_ORDER = "ORDER BY target, failures DESC, subsystem"
+_TITLE = "Annex: allocation"
 
 
 def allocation(data: ReportData) -> Section:
-    """Return advice for each missed target, and the design that it comes from."""
-    by_target = groupby(data.rows(f"FROM allocation {_ORDER}"), lambda row: row["target"])
-    advice = [f"{data.title(name)}: {_advice(data, list(rows))}" for name, rows in by_target]
-    if not advice:
-        empty = (
-            "Nothing to allocate. This needs a whole-train MDBF, MTBF or mission target that is "
-            "judged on one window and is being missed, and unit_cost, failure_cost and "
-            "upkeep_cost in parts."
-        )
-        return Section(_TITLE, empty=empty)
+    """Return the design for each missed target, or why it has none."""
     fields = [
         *data.target_fields,
         Field("Subsystem", of=name_in("subsystem")),
@@ -34,33 +17,26 @@ def allocation(data: ReportData) -> Section:
         Field("Reliability now", "percent", of="reliability_now"),
         Field("Needed of each copy", "percent", of="reliability"),
         Field("Rate cut by", "figure", of=lambda r: Amount(r["improvement"], "×")),
-        Field("Advice", of="advice"),
+        Field("Copies", "count", of="units"),
+        Field("Advice", excel_only=True, of="advice"),
+        data.exposure("Mission", "mission", excel_only=True),
     ]
     note = (
         "This is a model of cost, not a design. It assumes that a subsystem that has been "
-        "improving is cheaper to improve, and that a duplicate fails independently. Ease is the "
-        "Duane slope, limited to between 0 and 1."
+        "improving is cheaper to improve, and that a second copy fails independently. Ease is the "
+        "Duane slope, limited to between 0 and 1. A reliability is over the target's mission, or "
+        "else a train's mean day."
     )
-    title, designed = "The cheapest design that reaches the target", "WHERE units IS NOT NULL"
-    design = data.short_list(title, fields, "allocation", f"{designed} {_ORDER}", note)
-    return Section(_TITLE, [Bullets(advice), *([design] if design.rows else [])])
-
-
-def _advice(data: ReportData, rows: list[Row]) -> str:
-    first = rows[0]
-    if first["units"] is None:
-        return str(first["note"])
-    doubled = [row["subsystem"] for row in rows if row["units"] > 1]
-    improved = [row for row in rows if row["advice"] in ("improve", "duplicate and improve")]
-    steps = [f"duplicate {listed(doubled)}"] if doubled else []
-    if improved:
-        most = max(improved, key=lambda row: row["failures"] * (1 - 1 / row["improvement"]))
-        steps.append(
-            f"improve {count(len(improved), 'subsystem')}, mainly {most['subsystem']}, whose "
-            f"failure rate should fall {figure(most['improvement'], 2)} times"
-        )
-    return (
-        f"to run {data.written(first['mission'], first['unit'])} without a failure "
-        f"{percent(100 * first['goal'])} % of the time, "
-        f"{', and '.join(steps) or 'improve each subsystem by under 5 %'}."
+    title = "The cheapest design that reaches the target"
+    designed = "WHERE units IS NOT NULL ORDER BY target, failures DESC, subsystem"
+    design = data.short_list(title, fields, "allocation", designed, note)
+    without = data.rows("FROM allocation WHERE units IS NULL ORDER BY target")
+    blocks: list[Block] = [design] if design.rows else []
+    if without:
+        blocks.append(Bullets([f"{data.title(row['target'])}: {row['note']}" for row in without]))
+    empty = (
+        "Nothing to allocate. This needs a whole-train MDBF, MTBF or mission target that is "
+        "judged on one window and is being missed, and unit_cost, failure_cost and "
+        "upkeep_cost in parts."
     )
+    return Section(_TITLE, blocks, empty)

@@ -39,12 +39,12 @@ JUDGED_ON = (
 
 @model(
     *("scorecard", "target_periods", "target_assets", "target_asset_periods"),
-    *("coverage", "verdict_findings"),
+    *("coverage", "verdict_findings", "scores"),
     reads=JUDGED_ON,
     form="value",
 )
 def scorecard(warehouse: Warehouse, methods: Sequence[Method]) -> tuple[Any, ...]:
-    """The verdicts, the days that each log covers, and the doubts that judging raised."""
+    """The verdicts, the days that each log covers, the doubts raised, and each score's evidence."""
     outcomes, coverage = judge(warehouse, methods)
     stretches, findings = coverage.table()
     for method, outcome in zip(methods, outcomes, strict=True):
@@ -52,7 +52,7 @@ def scorecard(warehouse: Warehouse, methods: Sequence[Method]) -> tuple[Any, ...
             findings.append(Finding("unknown_name", 0, f'Target "{method.target.name}": {unknown}'))
         findings += outcome.findings
     findings += _idle_suspensions(warehouse.settings)
-    return *published(outcomes).values(), stretches, findings
+    return *published(outcomes).values(), stretches, findings, [one.score for one in outcomes]
 
 
 def _idle_suspensions(settings: Settings) -> Iterator[Finding]:

@@ -1,0 +1,165 @@
+"""The tables target_pareto and target_actions: what to fix first, for each target."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from railram.analytics.arrays import Floats, Ints, quiet
+from railram.analytics.remainders import Remainders
+from railram.core.settings import Target
+from railram.core.sql import literal
+from railram.indicators.measures.burdens import UNLOGGED, Burden
+from railram.indicators.tables.verdicts.judging import Shown
+from railram.indicators.verdicts.evidence import clears
+from railram.warehouse.graph import model
+from railram.warehouse.queries import arrays, query
+from railram.warehouse.scope import SCOPE, Warehouse
+from railram.warehouse.tables import Rows
+
+_LEVELS = ("subsystem", "lru", "code")
+# For an action that states none.
+_USUAL_EFFECTIVENESS = 0.7
+Columns = dict[str, Any]
+
+
+@model("target_pareto", "target_actions", reads=[*SCOPE, "current_actions"])
+def fixes(warehouse: Warehouse, scores: list[Shown]) -> tuple[Rows, Rows]:
+    """Each target's estimate without each cause of its failures, and with each open action done."""
+    shown = [one for one in scores if one.judged.method.events and _has_failures(one)]
+    if not shown:
+        return None, None
+    log = _Log(warehouse)
+    if not (log.names or len(log.actions)):
+        return None, None
+    causes, actions = [], []
+    for one in shown:
+        method = one.judged.method
+        # A period or a train is fetched by itself, and not with all the others.
+        method = method.on(replace(method.scope, division=None), method.target)
+        burden = method.burden(one.row)
+        place = np.searchsorted(log.rid, burden.rid)
+        causes += [_pareto(method.target, burden, log, place, level) for level in log.names]
+        actions.append(_actions(method.target, burden, log, place))
+    return _joined(causes), _joined(actions)
+
+
+def _has_failures(score: Shown) -> bool:
+    row = score.judged.row
+    return bool(row["verdict"] != "no_data" and row["failures"] + row["in_doubt"])
+
+
+class _Log:
+    """Every failure's names, as numbers, and the open actions that address it."""
+
+    def __init__(self, warehouse: Warehouse) -> None:
+        db, named = warehouse.db, f"SELECT rid, {', '.join(_LEVELS)}"
+        found = db.sql(
+            f"""{named} FROM all_failures UNION ALL {named} FROM lone_repairs
+            UNION ALL BY NAME SELECT {UNLOGGED} AS rid ORDER BY rid"""
+        ).to_arrow_table()
+        self.rid: Ints = found["rid"].to_numpy()
+        # By level: the names in order and then None, and each failure's place among them.
+        self.names: dict[str, pa.Array] = {}
+        self.numbers: dict[str, Ints] = {}
+        for level in _LEVELS:
+            if found[level].null_count < len(found):
+                coded = found[level].combine_chunks().dictionary_encode(null_encoding="encode")
+                order = pa.compute.sort_indices(coded.dictionary).to_numpy()
+                self.names[level] = coded.dictionary.take(order)
+                self.numbers[level] = np.argsort(order)[coded.indices.to_numpy()]
+        self.actions = np.array([])
+        if "actions" in warehouse.facts.delivered:
+            last, usual = literal(warehouse.whole.window.last), _USUAL_EFFECTIVENESS
+            self.links = arrays(db, query(__file__, "open_actions", last=last, usual=usual))
+            self.actions, self.action = np.unique(self.links["action_id"], return_inverse=True)
+            self.failure = np.searchsorted(self.rid, self.links["rid"])
+
+
+def _pareto(target: Target, burden: Burden, log: _Log, place: Ints, level: str) -> Columns:
+    numbers, names = log.numbers[level][place], log.names[level]
+    present = np.flatnonzero(np.bincount(numbers))
+    unknown, n = present == len(names) - 1, len(present)
+    if unknown.all():
+        return {}
+    group = np.searchsorted(present, np.arange(len(names)))[numbers]
+    failures, in_doubt = _counts(burden, group, slice(None), n)
+    alone = _estimates(burden, burden.cover.without_each(group, n))
+    # What nobody has named can't be fixed, so it comes last.
+    order = np.lexsort((-failures, _badness(target, alone), unknown))
+    so_far = _estimates(burden, burden.cover.without_up_to(np.argsort(order)[group], n))
+    size = target.required.size
+    return {
+        "target": [target.name] * n,
+        "grouped_by": [level] * n,
+        "rank": np.arange(1, n + 1),
+        "name": names.take(present[order]),
+        "failures": failures[order],
+        "in_doubt": in_doubt[order],
+        "failures_share": failures[order] / failures.sum(),
+        "estimate_without": alone[order] / size,
+        "enough": _enough(target, alone[order]),
+        "estimate_cumulative": so_far / size,
+        "enough_cumulative": _enough(target, so_far),
+    }
+
+
+def _actions(target: Target, burden: Burden, log: _Log, place: Ints) -> Columns:
+    if not len(log.actions):
+        return {}
+    row_of = np.full(len(log.rid), -1)
+    row_of[place] = np.arange(len(place))
+    links = np.flatnonzero(row_of[log.failure] >= 0)
+    if not len(links):
+        return {}
+    present, case = np.unique(log.action[links], return_inverse=True)
+    row, n = row_of[log.failure[links]], len(present)
+    # The last case is of all the actions. A failure is credited to the most effective only.
+    best = np.unique(row, return_index=True)[1]
+    links, row = np.append(links, links[best]), np.append(row, row[best])
+    case, effect = np.append(case, np.full(len(best), n)), log.links["effectiveness"][links]
+    failures, in_doubt = _counts(burden, case, row, n + 1)
+    estimates = _estimates(burden, burden.cover.thinned(case, row, effect, n + 1))
+    order = np.append(np.lexsort((-failures[:n], _badness(target, estimates[:n]))), n)
+    return {
+        "target": [target.name] * (n + 1),
+        "rank": pa.array([*range(1, n + 1), None], pa.int64()),
+        "action_id": pa.array([*log.actions[present[order[:n]]], None], pa.string()),
+        "failures": failures[order],
+        "in_doubt": in_doubt[order],
+        "effectiveness": (np.bincount(case, effect) / np.bincount(case)).round(9)[order],
+        "assumed": np.bincount(case, log.links["assumed"][links])[order] > 0,
+        "estimate_with": estimates[order] / target.required.size,
+        "enough": _enough(target, estimates[order]),
+    }
+
+
+def _counts(burden: Burden, case: Ints, rows: Ints | slice, cases: int) -> list[Ints]:
+    """Each case's failures, counted or in doubt, and those in doubt."""
+    terms = (burden.count[rows], (burden.count * burden.doubtful)[rows])
+    return [np.bincount(case, term, cases).astype(np.int64) for term in terms]
+
+
+@quiet
+def _estimates(burden: Burden, left: Remainders) -> Floats:
+    return burden.estimate(left) if burden.estimate else np.full(left.cases, np.nan)
+
+
+def _badness(target: Target, estimates: Floats) -> Floats:
+    """What to sort by, for the best first. A case that leaves nothing to measure is best."""
+    ratio = (estimates / target.required.base).round(12)
+    return np.nan_to_num(-ratio if target.at_least else ratio, nan=-np.inf)
+
+
+def _enough(target: Target, estimates: Floats) -> pa.Array:
+    figures: Any = estimates
+    return pa.array(clears(target, figures), mask=np.isnan(estimates))
+
+
+def _joined(parts: list[Columns]) -> Columns | None:
+    tables = [pa.table(part) for part in parts if part]
+    if not tables:
+        return None
+    whole = pa.concat_tables(tables)
+    return {name: whole[name] for name in whole.column_names}
