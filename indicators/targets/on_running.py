@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from railram.core.errors import RailramError
 from railram.core.sql import literal
+from railram.core.units import SIZES
 from railram.indicators.measures.timelines import Timeline, exposure_unit, measure_of, timeline
 from railram.indicators.measures.trends import trend_of
 from railram.indicators.targets.method import PLACE, SPAN, Listing, Method, Score
