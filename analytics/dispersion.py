@@ -5,6 +5,7 @@ from typing import Literal
 
 import numpy as np
 from scipy.special import (
+    chdtrc,
     chdtri,
     gammainc,
     gammaincc,
@@ -16,7 +17,7 @@ from scipy.special import (
 )
 
 from railram.analytics import check
-from railram.analytics.arrays import Floats, MethodResult, alone, plain, positive, quiet
+from railram.analytics.arrays import Flags, Floats, MethodResult, alone, plain, positive, quiet
 from railram.analytics.roots import crossings
 from railram.core.errors import RailramError
 
@@ -34,6 +35,11 @@ class Dispersion:
     pearson: Floats
     degrees: Floats
     factor: Floats
+
+    @property
+    def beyond_chance(self) -> Flags:
+        """Whether Pearson's test rejects a constant rate at 5 %."""
+        return np.asarray(chdtrc(self.degrees, self.pearson) < 0.05)
 
 
 @quiet
@@ -105,6 +111,15 @@ class CountRule:
         if self.degrees is None:
             return 1 - self.confidence
         return widened_risk(self.confidence, self.degrees)
+
+
+def caveat_rule(found: Dispersion, confidence: float) -> CountRule:
+    """Return the bounds that a verdict by chi-square must survive, or have a caveat.
+
+    They are quasi-Poisson; but a dispersion that chance could explain is taken as known, lest a
+    steady fleet be doubted only for having few periods.
+    """
+    return CountRule(confidence, found.factor, np.where(found.beyond_chance, found.degrees, 1e9))
 
 
 def _anytime_most(events: Floats, confidence: float) -> Floats:

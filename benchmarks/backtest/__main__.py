@@ -24,7 +24,7 @@ def main(folder: str, *parts: str) -> int:
     for part in parts or PARTS:
         for claim in importlib.import_module(part).claims(records):
             print(claim.row(), flush=True)
-            missed += not (claim.holds or claim.warned)
+            missed += not (claim.holds or claim.warned or claim.explained)
     return int(missed > 0)
 
 

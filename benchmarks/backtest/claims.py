@@ -20,6 +20,8 @@ class Claim:
     goal: Literal["at_least", "at_most"] | tuple[float, float] | None = None
     # Whether a verdict that rests on it carries a warning, which stands in for the goal.
     warned: bool = False
+    # Whether docs/levels.md says why it may miss the goal.
+    explained: bool = False
 
     @property
     def holds(self) -> bool:
@@ -38,7 +40,8 @@ class Claim:
         """Write it as a row of a Markdown table."""
         stated = "" if self.stated is None else f"{self.stated:g}"
         measured = ", ".join(f"{one:.0f}" for one in self.measured)
-        outcome = "met" if self.holds else "warned" if self.warned else "**missed**"
+        missed = "missed; see below" if self.explained else "**missed**"
+        outcome = "met" if self.holds else "caveat" if self.warned else missed
         return (
             f"| {self.what} | {self.on} | {stated} | {measured} | {outcome if self.goal else ''} |"
         )

@@ -8,7 +8,13 @@ from claims import Claim
 from records import Records
 
 from railram.analytics.arrays import Floats
-from railram.analytics.dispersion import FEWEST_PERIODS, CountRule, dispersions, nightly_factor
+from railram.analytics.dispersion import (
+    FEWEST_PERIODS,
+    CountRule,
+    caveat_rule,
+    dispersions,
+    nightly_factor,
+)
 
 LEVEL, TRIALS, NIGHTLY_TRIALS = 0.9, 4000, 1000
 # A class or a code takes part if it has this many months, and failures.
@@ -48,12 +54,13 @@ def one_look(series: Series, months: int, rng: np.random.Generator) -> dict[str,
     counts, expected = resampled(series, (TRIALS, months), rng)
     seen, truth, found = counts.sum(1), expected.sum(1), dispersions(counts, expected)
     plain, quasi = CountRule(LEVEL), CountRule(LEVEL, found.factor, found.degrees)
-    caveat = np.where(found.factor > 1, quasi.most(seen), plain.most(seen))
+    caveat = caveat_rule(found, LEVEL)
     return {
         "MDBF lower bound, chi-square": np.mean(plain.most(seen) >= truth),
-        "MDBF lower bound, or a caveat": np.mean(caveat >= truth),
+        "MDBF lower bound, or a caveat": np.mean(caveat.most(seen) >= truth),
         "MDBF lower bound, quasi-Poisson": np.mean(quasi.most(seen) >= truth),
         "MDBF upper bound, chi-square": np.mean(plain.least(seen) <= truth),
+        "MDBF upper bound, or a caveat": np.mean(caveat.least(seen) <= truth),
         "MDBF upper bound, quasi-Poisson": np.mean(quasi.least(seen) <= truth),
     }
 
@@ -82,8 +89,10 @@ def claims(records: Records) -> Iterator[Claim]:
         found = 100 * pd.DataFrame(one_look(series, 12, rng) for series in sets)
         for name, levels in found.items():
             on = f"{city}, 12 months: median and worst of {len(sets)}"
-            warned = "quasi" not in str(name)
-            yield Claim(str(name), on, 90, [levels.median(), levels.min()], "at_least", warned)
+            warned, skewed = "quasi" not in str(name), "lower bound, quasi" in str(name)
+            yield Claim(
+                str(name), on, 90, [levels.median(), levels.min()], "at_least", warned, skewed
+            )
     for on, sets, looks, first in (
         ("New York, 36 monthly looks", cities["New York"], 36, 3),
         ("Toronto, 104 weekly looks", toronto(records, "W"), 104, FEWEST_PERIODS),

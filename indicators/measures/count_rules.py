@@ -10,6 +10,7 @@ from railram.analytics.dispersion import (
     FEWEST_PERIODS,
     CountRule,
     Dispersion,
+    caveat_rule,
     dispersions,
     nightly_factor,
 )
@@ -36,12 +37,8 @@ class CountRules:
 
     def own(self, *, with_doubt: bool) -> CountRule:
         """Return the rule that judges the target."""
-        if self.allow_for_bursts:
-            return self.for_bursts(with_doubt=with_doubt)
-        return CountRule(self.confidence)
-
-    def for_bursts(self, *, with_doubt: bool) -> CountRule:
-        """Return the rule that allows for dispersion, whether or not it judges the target."""
+        if not self.allow_for_bursts:
+            return CountRule(self.confidence)
         counted, everything = self._measured
         # Doubtful failures that fill the quiet months must not make the bounds narrower.
         factor = np.maximum(counted.factor, everything.factor) if with_doubt else counted.factor
@@ -52,6 +49,10 @@ class CountRules:
         enough = np.append(0, ran.cumsum())[self._days // 7] >= FEWEST_PERIODS
         known = np.where(enough, nightly_factor(factor, counted.degrees, self.confidence), np.nan)
         return CountRule(self.confidence, known, anytime=True)
+
+    def for_caveat(self, *, with_doubt: bool) -> CountRule:
+        """Return the rule that a verdict by chi-square must survive, or have a caveat."""
+        return caveat_rule(self.measured if with_doubt else self._measured[0], self.confidence)
 
     @property
     def measured(self) -> Dispersion:

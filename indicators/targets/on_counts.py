@@ -6,7 +6,6 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 import numpy as np
-from scipy.special import chdtrc
 
 from railram.analytics.arrays import alone, plain
 from railram.analytics.dispersion import FEWEST_PERIODS, CountRule
@@ -25,7 +24,6 @@ from railram.warehouse.scope import Scope
 
 # What was seen, and the least and the most that could be expected.
 Sum = tuple[float, float, float]
-_BURSTS_SIGNIFICANCE = 0.05
 
 
 class OnCounts(OnRunning):
@@ -69,13 +67,13 @@ class OnCounts(OnRunning):
         decided = verdict(self.target, found.fits)
         if not factor or factor == 1 or decided == "undecided":
             return found
-        bursts = f"The failures come in bursts (dispersion {figure(factor)})"
-        if trial and chdtrc(measured.degrees[0], measured.pearson[0]) < _BURSTS_SIGNIFICANCE:
-            return replace(found, caveat=f"{bursts}, so the plan's risks are higher than stated.")
-        if verdict(self.target, fitted(rules.for_bursts).fits) == decided:
+        uneven = f"The monthly counts are uneven (dispersion {figure(factor)})"
+        if trial and measured.beyond_chance[0]:
+            return replace(found, caveat=f"{uneven}, so the plan's risks are higher than stated.")
+        if trial or verdict(self.target, fitted(rules.for_caveat).fits) == decided:
             return found
         what = "pass" if decided == "met" else "miss"
-        return replace(found, caveat=f"{bursts}, and the {what} would not survive allowing for it.")
+        return replace(found, caveat=f"{uneven}, and the {what} would not survive such bursts.")
 
     def _with_what_settles(self, found: Evidence, rules: CountRules, mean: float) -> Evidence:
         """Add the running that would show a `mean` between failures, or the failures to spare."""
