@@ -18,6 +18,7 @@ from railram.analytics.redundancy import hot_standby, k_out_of_n
 from railram.analytics.repairs import repair_times, system_mttr
 from railram.analytics.sequential import sequential_plan, sequential_risks
 from railram.analytics.staged_growth import lloyd_lipow
+from railram.analytics.steps import rate_steps
 from railram.analytics.tails import capped_times, repair_percentile
 from railram.analytics.upkeep import age_replacement, spares
 
@@ -42,6 +43,7 @@ __all__ = [
     "mean_cumulative",
     "power_law",
     "rate_change",
+    "rate_steps",
     "repair_percentile",
     "repair_times",
     "sequential_plan",

@@ -5,10 +5,19 @@ from pathlib import Path
 
 from railram.core.columns import Column, Table
 from railram.core.kinds import KINDS, Kind
-from railram.core.results import TABLES, accounts, measures, planning, review, serials, verdicts
+from railram.core.results import (
+    TABLES,
+    accounts,
+    changes,
+    measures,
+    planning,
+    review,
+    serials,
+    verdicts,
+)
 
 PAGE = Path(__file__).with_suffix(".md")
-PARTS = {"Verdicts": verdicts, "Measures": measures, "Review": review}
+PARTS = {"Verdicts": verdicts, "Measures": measures, "Changes": changes, "Review": review}
 PARTS |= {"Serial numbers": serials, "Looking ahead": planning, "Accounts": accounts}
 
 HEAD = """\

@@ -10,6 +10,7 @@ from railram.reports.document import Document, ReportTable, Section
 from railram.reports.sections.allocation import allocation
 from railram.reports.sections.availability import availability
 from railram.reports.sections.causes import causes
+from railram.reports.sections.changes import changes
 from railram.reports.sections.data import Edition, ReportData
 from railram.reports.sections.doubts import doubts
 from railram.reports.sections.fixes import fixes
@@ -38,6 +39,7 @@ _SECTIONS = (
     reliability,
     doubts,
     causes,
+    changes,
     patterns,
     growth,
     repairs,

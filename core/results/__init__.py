@@ -1,12 +1,21 @@
 """The tables of railram.duckdb, each column declared once."""
 
 from railram.core.columns import Table
-from railram.core.results import accounts, measures, planning, records, review, serials, verdicts
+from railram.core.results import (
+    accounts,
+    changes,
+    measures,
+    planning,
+    records,
+    review,
+    serials,
+    verdicts,
+)
 
 # Each table by its name, in the order of its declaration.
 TABLES = {
     table.name: table
-    for module in (verdicts, measures, review, serials, planning, accounts)
+    for module in (verdicts, measures, changes, review, serials, planning, accounts)
     for table in vars(module).values()
     if isinstance(table, Table)
 } | records.TABLES

@@ -88,19 +88,21 @@ PARETO = Table(
 
 ASSET_OUTLIERS = Table(
     "asset_outliers",
-    "a train's failures, tested against the rest of its fleet",
+    "a train's failures, tested against the rest of its fleet; or only counted, where no train of "
+    "the fleet has exposure",
     (
         _FLEET,
         Text("asset", "The train."),
         Count("failures", "Its failures, counted or in doubt."),
         _AXIS,
         Number("exposure", "What it ran in the project's window, on the axis."),
-        Number("expected", "The failures that it would have had at the rate of the rest."),
+        Number("expected", "Its failures at the rate of the rest; with no exposure, the median."),
         Number("ratio", "failures divided by expected."),
         Number("p_value", "The chance of so many spells or more, if it were like the rest."),
         Number("p_adjusted", "The same, times the number of trains tested in the project."),
-        Flag("rogue", "Whether it fails more often than chance explains."),
+        Flag("rogue", "Whether it fails more often than chance explains; NULL with no exposure."),
         Count("spells", "Its dated failures, without those in the week after one that counts."),
+        NOTE,
     ),
 )
 

@@ -36,6 +36,11 @@ class Level:
         return Grouped(self.columns[column], self.sizes)
 
 
+def grouped(columns: str, of: str) -> str:
+    """Return SQL for the failures or repairs that are not out: their groups, and `columns`."""
+    return query(__file__, "grouped", standing=of, columns=columns)
+
+
 class Groups:
     """The project is group 0, the fleets follow from 1, and the assets come last."""
 
@@ -80,8 +85,7 @@ class Groups:
 
     def events(self, columns: str, of: str = "project_failures") -> Arrays:
         """Fetch the failures or repairs that are not out: their groups, and SQL `columns`."""
-        sql = query(__file__, "grouped", standing=of, columns=columns)
-        return arrays(self.warehouse.db, sql)
+        return arrays(self.warehouse.db, grouped(columns, of))
 
     def total(self, events: Arrays, weights: NDArray[Any] | None = None) -> Floats:
         """Count events in every group, or sum a figure of theirs."""

@@ -4,7 +4,7 @@ import math
 from collections import Counter
 
 from railram.core.sql import literal
-from railram.core.words import count, figure
+from railram.core.words import count, figure, listed
 from railram.reports.charts import Axis, Bar, Interval, Intervals, Ranking
 from railram.reports.document import (
     Block,
@@ -32,7 +32,7 @@ _NAMES = {"lru": "LRU", "code": "code", "subsystem": "subsystem", "fleet": "flee
 def causes(data: ReportData) -> Section:
     """Return the Pareto charts, each LRU against its prediction, and the worst trains."""
     predicted, trains = _against_prediction(data), _worst_trains(data)
-    blocks = [*_pareto(data), *predicted, *trains]
+    blocks = [*_pareto(data), *predicted, *trains, *_most_reported(data)]
     lacking = [] if predicted else ["a log, operating hours, and parts with predicted rates"]
     lacking += [] if trains else ["failures of trains that have their own usage, or are registered"]
     if blocks and lacking:
@@ -171,4 +171,31 @@ def _worst_trains(data: ReportData) -> list[Block]:
     )
     sql = "FROM asset_outliers WHERE p_value IS NOT NULL AND failures > 0 ORDER BY p_value, asset"
     table = data.table("Worst trains", fields, sql, note=note, show=10, source="asset_outliers")
+    return [table] if table.rows else []
+
+
+def _most_reported(data: ReportData) -> list[Block]:
+    """Return the vehicles that have the most failures, of those whose running is not known."""
+    fields = [
+        data.fleet,
+        Field("Vehicle", of="asset"),
+        Field("Failures", "count", of="failures"),
+        Field("Median", "figure", of="expected"),
+        Field("Times the median", "figure", of="ratio"),
+        Field("Spells", "count", of="spells"),
+    ]
+    counted = "FROM asset_outliers WHERE exposure IS NULL"
+    note = (
+        "Their running is not known, so nothing is tested: a vehicle may only have run more, or "
+        "for longer. The median is of its fleet's vehicles that have a failure. One fault is often "
+        "reported for days, so a spell counts a week's failures once."
+    )
+    if unnamed := data.rows(
+        f"{counted} AND ratio IS NULL ORDER BY -failures, fleet, asset LIMIT 5"
+    ):
+        names = [f'"{row["asset"]}" ({count(row["failures"], "failure")})' for row in unnamed]
+        note += f" Left out, as seeming to stand for no vehicle: {listed(names)}."
+    sql = f"{counted} AND ratio > 1 ORDER BY -ratio, -failures, -spells, fleet, asset"
+    title = "Vehicles with the most failures"
+    table = data.table(title, fields, sql, note=note, show=10, source="asset_outliers")
     return [table] if table.rows else []

@@ -3,6 +3,7 @@
 from railram.core.words import amount, count, figure
 from railram.reports.charts import Axis, DataSeries, Plot
 from railram.reports.document import Block, Heading, Paragraph, ReportTable, Section
+from railram.reports.sections.changes import steps_of_project
 from railram.reports.sections.data import AXIS_UNITS, ReportData
 from railram.reports.sections.fields import (
     Field,
@@ -40,7 +41,7 @@ def _growth(data: ReportData) -> list[Block]:
     at, line = pick(points, "exposure", size), pick(ends, "exposure", size)
     x, expected = Axis(f"Exposure ({unit})", "log"), pick(ends, "crow_failures")
     blocks: list[Block] = [
-        Paragraph(_lead(fit, name, unit, size)),
+        Paragraph(f"{_lead(fit, name, unit, size)} {steps_of_project(data)}".rstrip()),
         Plot(
             "Crow-AMSAA",
             x,

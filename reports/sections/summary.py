@@ -18,6 +18,7 @@ from railram.reports.document import (
     Verdicts,
 )
 from railram.reports.sections.causes import causes
+from railram.reports.sections.changes import changes, recent_rises
 from railram.reports.sections.data import ReportData
 from railram.reports.sections.doubts import doubts
 from railram.reports.sections.fields import Row
@@ -44,6 +45,8 @@ _TO_DECIDE = (
     FROM action_results WHERE status = 'overdue'""",
     "SELECT list(DISTINCT name ORDER BY name) AS patterns FROM patterns WHERE current",
     "SELECT list(asset ORDER BY p_value, asset) AS rogues FROM asset_outliers WHERE rogue",
+    """SELECT list(asset ORDER BY -ratio, asset) AS most_reported
+    FROM asset_outliers WHERE exposure IS NULL AND ratio >= 5 AND failures >= 10""",
 )
 
 
@@ -127,9 +130,16 @@ def _decisions(data: ReportData, numbers: SectionNumbers) -> list[str]:
         needed.append(f"Decide on {failures} in doubt; {effect} {see[doubts]}")
     if seen["patterns"]:
         needed.append(f"Review the current patterns: {_some(seen['patterns'])} {see[patterns]}")
+    if rises := recent_rises(data):
+        needed.append(f"Find out why the rate has risen for {_some(rises)} {see[changes]}")
     if seen["rogues"]:
         trains = _some(seen["rogues"])
         needed.append(f"Check {trains}, with more failures than chance explains {see[causes]}")
+    if seen["most_reported"]:
+        needed.append(
+            f"Check {_some(seen['most_reported'])}, with five times the median vehicle's failures "
+            f"or more, though in running that is not known {see[causes]}"
+        )
     if seen["overdue"]:
         actions = count(len(seen["overdue"]), "overdue corrective action")
         needed.append(f"Follow up {actions}: {_some(seen['overdue'])} {see[growth]}")

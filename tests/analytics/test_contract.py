@@ -51,6 +51,11 @@ GOOD = {
         "exposure_after": 30,
         "confidence": 0.9,
     },
+    "rate_steps": {
+        "failures": [14, 17, 12, 17, 16, 58, 63, 55, 66, 61],
+        "exposures": [40, 50, 40, 50, 40, 50, 40, 50, 40, 50],
+        "significance": 0.05,
+    },
     "repair_percentile": {"hours": [0.5, 0, 1, 1, 4, 7], "confidence": 0.8, "percentile": 0.6},
     "repair_times": {"hours": [0.5, 0, 1, 1, 4], "confidence": 0.9, "percentile": 0.95},
     "sequential_plan": RISKS,

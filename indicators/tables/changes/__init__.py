@@ -1,0 +1,1 @@
+"""What changed, and when: the steps in each group's failure rate."""
