@@ -4,7 +4,7 @@ from railram.analytics.arrays import Floats, Grouped
 from railram.analytics.outages import down_time_bounds, means_nothing, with_a_long_one
 from railram.analytics.tails import capped_total_bounds
 from railram.core.settings import Target
-from railram.core.words import amount
+from railram.core.words import figure
 from railram.indicators.verdicts.evidence import Evidence, Fit, verdict
 from railram.indicators.verdicts.reasons import undone_by
 
@@ -31,7 +31,11 @@ def share_up(
 
 
 def long_outage_caveat(
-    target: Target, found: Evidence, spell_h: Floats, confidence: float
+    target: Target,
+    found: Evidence,
+    spell_h: Floats,
+    confidence: float,
+    event: str = "outage of {} h",
 ) -> str | None:
     """Say so if a target with no cap passes, and one plausible long outage would undo that."""
     if target.cap or verdict(target, found.fits) != "met":
@@ -39,4 +43,4 @@ def long_outage_caveat(
     clock_h = (found.exposure or 0) - found.exposure_in_doubt
     long, total, most = with_a_long_one(spell_h, confidence)
     survives = verdict(target, [Fit(1 - total / clock_h, 1 - most / clock_h, 1)]) == "met"
-    return None if survives else undone_by(f"outage of {amount(long, 'h')}")
+    return None if survives else undone_by(event.format(figure(long)))

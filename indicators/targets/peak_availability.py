@@ -2,17 +2,19 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from railram.analytics.arrays import Floats, Grouped, Ints, alone
-from railram.analytics.outages import down_time_bounds
+from railram.analytics.outages import down_time_bounds, means_nothing
 from railram.analytics.rates import count_upper
 from railram.core.settings import Target
 from railram.core.sql import literal
 from railram.core.words import count
 from railram.indicators.coverage.periods import COUNTS_CURE, of_fleets, peak_days
+from railram.indicators.measures.down_time import long_outage_caveat
 from railram.indicators.targets.method import PLACE, Listing, Method, Score, Step, cell
 from railram.indicators.verdicts.evidence import Evidence, Fit, NoData
 from railram.warehouse.queries import Arrays, arrays, query, rows
@@ -42,7 +44,7 @@ class PeakAvailability(Method):
             held, why = count(in_doubt, "count"), "quarantined, of no fleet, or far too high"
             gaps.insert(0, f"{held} of trains can't be used ({why}); fix them")
         short_peaks = int(np.count_nonzero(short[sure]))
-        return Evidence(
+        found = Evidence(
             counted=shortage_fit(required[sure], short[sure], month[sure], confidence),
             doubted=(shortage_fit(required, short, month, confidence),),
             failures=short_peaks,
@@ -54,6 +56,8 @@ class PeakAvailability(Method):
             exposure_unit="trains required",
             gaps=tuple(gaps),
         )
+        runs, event = _shortages(short, month), "shortage of {} train-peaks"
+        return replace(found, caveat=long_outage_caveat(target, found, runs, confidence, event))
 
     def steps(self, score: Score) -> Iterator[Step]:
         counts = peak_counts(self.warehouse, self.scope)
@@ -89,20 +93,26 @@ def peak_counts(warehouse: Warehouse, scope: Scope) -> Arrays:
     return arrays(warehouse.db, query(__file__, "peak_counts", **parts, **scope.window.ends))
 
 
-def shortage_fit(required: Floats, short: Floats, month: Ints, confidence: float) -> Fit:
-    """Bound the share offered. One stopped train can spoil many peaks, so they count as one run.
+def _shortages(short: Floats, month: Ints) -> Floats:
+    """Sum the trains short over each run of peaks, since one stopped train can spoil many.
 
     A run also ends with its month, or a shortage that never lifts would be a single observation.
     """
     lacking = short > 0
     begins = lacking & ~(np.append(False, lacking[:-1]) & (np.diff(month, prepend=-1) == 0))
-    runs = np.bincount(begins.cumsum()[lacking] - 1, short[lacking]).astype(np.float64)
+    return np.bincount(begins.cumsum()[lacking] - 1, short[lacking]).astype(np.float64)
+
+
+def shortage_fit(required: Floats, short: Floats, month: Ints, confidence: float) -> Fit:
+    """Bound the share of the trains required that were offered."""
+    runs = _shortages(short, month)
     bounds = down_time_bounds(Grouped.one(runs), confidence)
     # A shortage that has not been seen is of one train at least.
     most = max(bounds.upper[0], count_upper(alone(0), confidence)[0])
     total = math.fsum(required)
     return Fit(
-        *(max(1 - float(trains) / total, 0) for trains in (runs.sum(), most, bounds.lower[0]))
+        *(max(1 - float(trains) / total, 0) for trains in (runs.sum(), most, bounds.lower[0])),
+        vague=means_nothing(most, runs, confidence),
     )
 
 

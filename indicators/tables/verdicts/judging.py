@@ -19,6 +19,10 @@ from railram.warehouse.window import Window
 Row = dict[str, Any]
 # A verdict as it stands, if the doubt went either way, and if the records were taken to be whole.
 VERDICTS = ("verdict", "verdict_if_out", "verdict_if_counted", "verdict_if_whole")
+_EARLIER_STEP = (
+    "The entry into service is not known, so the damages are by the earliest step that may be in "
+    "force, and may be too low."
+)
 
 
 @dataclass(frozen=True)
@@ -115,6 +119,8 @@ def judge_scope(
             "not known; give in_service_on in the register",
         )
     found = dataclasses.replace(found, gaps=found.gaps + missing, gaps_of_doubt=of_doubt)
+    if other_steps and target.damages:
+        found = dataclasses.replace(found, remarks=(*found.remarks, _EARLIER_STEP))
 
     def challenges() -> list[Challenge]:
         posed = scope.shared("challenges", method.challenge_list)

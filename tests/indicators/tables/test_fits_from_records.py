@@ -154,7 +154,8 @@ def test_a_limit_from_above_is_missed_when_even_the_lower_bound_is_over_it(repai
 def test_short_doubtful_repairs_do_not_dilute_a_long_one(repaired):
     score = repaired.score("diluted")
     assert (score.estimate, score.verdict) == (close(5), "undecided")
-    assert repaired.row("mttr", lru="diluted").mttr_upper_h == close(score.upper)
+    # Two counted repairs set no bound, and the doubtful ones do not lend them one.
+    assert (repaired.row("mttr", lru="diluted").mttr_upper_h, score.upper) == (None, None)
 
 
 def test_with_no_work_orders_a_repair_runs_until_the_asset_is_restored(fleet):

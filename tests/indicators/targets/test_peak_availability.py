@@ -44,6 +44,7 @@ def counted(tmp_path_factory):
     project.deliver("assets", "asset,fleet,in_service_on\nT1,full,\nT2,added,2025-12-30")
     project.target("peak_availability", "all", at_least="90 %")
     project.target("peak_availability", "exact", fleet="spare", at_least="100 %", test="point")
+    project.target("peak_availability", "near", fleet="full", at_least="99.85 %")
     days = ["fri", "sat"]
     project.target("peak_availability", "saturday", fleet="full", at_least="95 %", peak_days=days)
     return project.run()
@@ -99,3 +100,9 @@ def test_the_bounds_hold_their_level_when_one_stopped_train_spoils_several_peaks
         fit = shortage_fit(np.full(days, 20.0), short, day // 22, 0.9)
         below, above = below + (truth < fit.lower), above + (truth > fit.upper)
     assert max(below, above) / runs < 0.1 + 2 * (0.09 / runs) ** 0.5
+
+
+def test_a_pass_that_one_long_shortage_would_undo_has_a_caveat(counted):
+    near, clear = counted.score("near"), counted.score("full")
+    assert (near.verdict, clear.verdict, clear.caveat) == ("met", "met", None)
+    assert "shortage of 2.5 train-peaks" in near.caveat

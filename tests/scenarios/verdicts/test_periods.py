@@ -3,7 +3,7 @@
 import datetime as dt
 
 import pytest
-from project import Project, close, day, lower_bound
+from project import Project, close, day, even_log, lower_bound
 
 COUNTS = [6, 5, 2, 1, 4, 2, 1, 2, 0, 2, 1, 2]
 POINT = {"at_least": "8000 km", "test": "point"}
@@ -276,3 +276,15 @@ def test_slips_and_doubtful_running_help_no_period(project):
 
     assert passes(project, "t") == "umummmmmmmmu"
     assert periods(project, "t", "damages")[:2] == [1, 0]
+
+
+def test_damages_by_a_step_that_may_be_too_early_are_said_to_be(fleet):
+    fleet.deliver("failures", even_log(100))
+    steps = [{"from": 24, "at_least": "20000 km"}]
+    damages = "1000 * greatest(0, required - estimate)"
+    fleet.target("mdbf", at_least="1000 km", every="year", steps=steps, damages=damages)
+
+    score = fleet.run().score()
+
+    assert (score.verdict, score.damages) == ("undecided", 0)
+    assert "may be too low" in score.reason
