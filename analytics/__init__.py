@@ -8,6 +8,7 @@ from railram.analytics.ageing import mean_cumulative, power_law
 from railram.analytics.allocation import allocate
 from railram.analytics.availability import markov
 from railram.analytics.dispersion import dispersed_rate
+from railram.analytics.forecasts import count_forecast
 from railram.analytics.growth import crow_amsaa, duane, laplace_trend
 from railram.analytics.growth_planning import growth_projection, growth_test_time
 from railram.analytics.interval_growth import crow_amsaa_grouped
@@ -20,12 +21,16 @@ from railram.analytics.sequential import sequential_plan, sequential_risks
 from railram.analytics.staged_growth import lloyd_lipow
 from railram.analytics.steps import rate_steps
 from railram.analytics.tails import capped_times, repair_percentile
+from railram.analytics.trends import count_change, count_trend
 from railram.analytics.upkeep import age_replacement, spares
 
 __all__ = [
     "age_replacement",
     "allocate",
     "capped_times",
+    "count_change",
+    "count_forecast",
+    "count_trend",
     "crow_amsaa",
     "crow_amsaa_grouped",
     "dispersed_rate",

@@ -1,12 +1,22 @@
-"""What a fitted power law says of the exposure still to come. A forecast decides no verdict."""
+"""What the failures so far say of the exposure still to come. A forecast decides no verdict."""
 
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import betainc, gammaincinv, ndtr
+from scipy.special import betainc
 
-from railram.analytics.arrays import Floats, positive, quiet
+from railram.analytics import check
+from railram.analytics.arrays import Floats, MethodResult, plain, positive, quiet
+from railram.analytics.dispersion import dispersions
+from railram.analytics.interval_growth import crow_amsaa_grouped
 from railram.analytics.roots import least_counts
+from railram.analytics.trends import (
+    checked_periods,
+    contradicts,
+    count_trends,
+    directions,
+    widening,
+)
 
 _HALF_LIFE_MONTHS = 4
 # Months differ in length, so three of them may be a little short of a quarter.
@@ -18,13 +28,15 @@ _USUAL_DRIFT, _USUAL_QUARTERS = 0.15, 2
 
 @dataclass(frozen=True)
 class PresentRate:
-    """Each group's failure rate today. All three are NaN for one that never ran."""
+    """Each group's failure rate today. The first three are NaN for one that never ran."""
 
     rate: Floats
     # The variance of that estimate, if the counts are Poisson's.
     variance: Floats
     # How far a quarter strays from its forecast beyond that, as a coefficient of variation.
     drift: Floats
+    # The quarters on which the drift rests: its degrees of freedom.
+    degrees: Floats
 
 
 @quiet
@@ -40,7 +52,7 @@ def present_rates(counts: Floats, exposure: Floats, ends: Floats | None = None) 
     ends = np.arange(1.0, counts.shape[-1] + 1) if ends is None else ends
     lengths = np.diff(ends, prepend=0)
     after = np.searchsorted(ends, ends + _NEARLY_A_QUARTER)
-    tried = np.flatnonzero((after < len(ends)) & (ends >= _NEARLY_A_QUARTER))
+    tried = np.flatnonzero(after < len(ends))
     tried = tried[ends[tried] > ends[-1] - _TRIED_MONTHS - _NEARLY_A_QUARTER]
 
     # A column for each period from which a forecast is tried, and a last one for today.
@@ -58,49 +70,82 @@ def present_rates(counts: Floats, exposure: Floats, ends: Floats | None = None) 
     by_chance = 1 / expected + variance[..., :-1] / rate[..., :-1] ** 2
     excess = (counts @ coming / expected - 1) ** 2 - by_chance
     # Forecasts from neighbouring months overlap, so each counts as a part of one.
-    share = np.where(np.isnan(excess) | (exposure @ coming == 0), 0, lengths[tried] / horizon)
-    missed = np.maximum(np.nansum(share * excess, -1), 0) + _USUAL_QUARTERS * _USUAL_DRIFT**2
-    drift = np.sqrt(missed / (share.sum(-1) + _USUAL_QUARTERS))
-    return PresentRate(rate[..., -1], variance[..., -1], drift + 0 * rate[..., -1])
+    counts_as = np.minimum(lengths[tried] / horizon, 1)
+    watched = ran @ (lengths[:, None] * (ages >= 0)) >= _NEARLY_A_QUARTER
+    share = np.where(watched & ~np.isnan(excess) & (exposure @ coming > 0), counts_as, 0)
+    missed = np.maximum(np.nansum(share * excess, -1), 0)
+    # A short history has tried few forecasts, but its last year shows whether it has bursts.
+    year, quarter = (ends > ends[-1] - months for months in (12, _NEARLY_A_QUARTER))
+    bursts = dispersions(counts[..., year], exposure[..., year]).factor - 1
+    relative = 1 / positive(rate[..., -1] * (exposure @ quarter)) + (variance / rate**2)[..., -1]
+    missed += _USUAL_QUARTERS * (np.nan_to_num(bursts * relative) + _USUAL_DRIFT**2)
+    degrees = share.sum(-1) + _USUAL_QUARTERS
+    drift = np.sqrt(missed / degrees) + 0 * rate[..., -1]
+    return PresentRate(rate[..., -1], variance[..., -1], drift, degrees)
 
 
 @dataclass(frozen=True)
-class Forecast:
-    expected: Floats
-    lower: Floats
-    upper: Floats
+class Forecast(MethodResult):
+    mtbf_instant: float | None = None
+    expected: float | None = None
+    expected_lower: int | None = None
+    expected_upper: int | None = None
+    drift: float | None = None
 
 
 @quiet
-def failure_forecasts(
-    failures: Floats, ends: Floats, beta: Floats, ahead: Floats, confidence: float
+def next_quarter(
+    counts: Floats, exposure: Floats, ends: Floats, ahead: float, beta: float, confidence: float
 ) -> Forecast:
-    """Forecast each group's failures in `ahead` more exposure, after `failures` in `ends`.
+    """Forecast one group's failures in `ahead` more exposure, from periods as `present_rates` has.
 
-    `beta` is the maximum-likelihood one of `crow_fits`. `lower` and `upper` are whole numbers, each
-    one-sided at `confidence`, and allow for uncertainty in the level, in beta and in the count:
-    the count is negative binomial given beta (Jeffreys' prior), and beta is gamma, as in its
-    bounds. NaN marks a group with no fit.
+    `beta` is 1, or the shape of a power law that a trend follows. Exposure then counts for as
+    much as it would fail, beside today's, so that the mean of the last months does not lag.
     """
-    n, beta = positive(failures), positive(beta)
-    stretch = np.log1p(np.where(ahead >= 0, ahead, np.nan) / positive(ends))
-    scores, weights = np.polynomial.hermite_e.hermegauss(16)
-    betas = gammaincinv(n, ndtr(scores)[:, None]) * beta / n
-    # Of all the failures by the end of the stretch, the share expected before it.
-    past = np.exp(-betas * stretch)
-    expected = n * np.expm1(beta * stretch)
-
-    def quantile(level: float) -> Floats:
-        return least_counts(
-            lambda count: weights @ betainc(n + 0.5, count + 1, past) >= level * weights.sum(),
-            expected,
-        )
-
-    return Forecast(
-        np.where(np.isfinite(expected), expected, np.nan),
-        quantile(1 - confidence),
-        quantile(confidence),
+    total = exposure.sum()
+    worth = np.diff((exposure.cumsum() / total) ** beta, prepend=0) * total / beta
+    coming = np.expm1(beta * np.log1p(ahead / total)) * total / beta
+    now = present_rates(counts, worth, ends)
+    mean = now.rate * coming
+    drift = now.drift * widening(np.ones(()), now.degrees, confidence)
+    size = 1 / (now.variance / now.rate**2 + drift**2)
+    levels = np.array([1 - confidence, confidence])
+    lower, upper = least_counts(
+        lambda count: betainc(size, count + 1, size / (size + mean)) >= levels, np.full(2, mean)
     )
+    if np.isnan(lower + upper):
+        return Forecast(note="The failures to come are too many to forecast.")
+    return Forecast(plain(1 / now.rate), float(mean), int(lower), int(upper), plain(now.drift))
+
+
+def count_forecast(
+    failures: check.Numbers,
+    exposures: check.Numbers,
+    exposure_ahead: float,
+    confidence: float = 0.9,
+) -> Forecast:
+    """Forecast next quarter's failures from those of successive months, oldest first.
+
+    `exposures` has each month's own exposure, and `exposure_ahead` is the quarter's. The rate is
+    that of the latest months, and follows a power law only if `count_trend` shows a trend. The
+    limits are one-sided, and allow for how far such forecasts have missed, which is the `drift`.
+
+    >>> fit = count_forecast([20] * 12, [1000] * 12, exposure_ahead=3000)
+    >>> round(fit.expected), fit.expected_lower < 50, fit.expected_upper > 70
+    (60, True, True)
+    """
+    [seen], [ran] = checked_periods(failures=failures, exposures=exposures)
+    ahead = check.positive(exposure_ahead=exposure_ahead)
+    confidence = check.probability(confidence=confidence)
+    if not ran.any():
+        return Forecast(note="A forecast needs a month with exposure.")
+    direction, beta = directions(count_trends(seen, ran)), None
+    if abs(direction) == 1:
+        edges, place = np.unique(ran.cumsum()[ran > 0], return_inverse=True)
+        beta = crow_amsaa_grouped(edges, np.bincount(place, seen[ran > 0]).tolist()).beta
+    if beta is None or contradicts(direction, np.array(beta)):
+        beta = 1.0
+    return next_quarter(seen, ran, np.arange(1.0, len(seen) + 1), ahead, beta, confidence)
 
 
 @quiet

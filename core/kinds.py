@@ -241,6 +241,7 @@ ACTIONS = Kind(
             unit="share",
             at_most=1,
         ),
+        Day("raised_on", "When it was decided on.", only_if_mapped=True),
     ),
 )
 

@@ -15,6 +15,7 @@ from records import Records
 PARTS = [
     "durations",
     "rates",
+    "counts",
     "changes",
 ]
 

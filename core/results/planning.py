@@ -43,15 +43,15 @@ TEST_PLAN_STEPS = Table(
 
 FORECASTS = Table(
     "forecasts",
-    "the outlook of the project, a fleet, or a target on a failure rate, at its present growth",
+    "the outlook of the project, a fleet, or a target on a failure rate",
     (
         Text("level", "all, fleet or target."),
         Text("fleet", "The fleet, where there is one."),
         TARGET,
         _TARGET_UNIT,
         Count("failures", "The dated failures fitted, counted or in doubt."),
-        Number("beta", "Their Crow-AMSAA shape; under 1 is growth."),
-        Number("mtbf_instant", "Exposure between failures at the window's end."),
+        Number("beta", "Their Crow-AMSAA shape, used only with a trend; NULL if against it."),
+        Number("mtbf_instant", "Exposure between failures now, by the window's last months."),
         Day("period_start", "The first of the 91 days after the window."),
         Day("period_end", "The last of them."),
         Number("exposure_ahead", "Their exposure, at the pace of the 91 days before."),
@@ -59,11 +59,13 @@ FORECASTS = Table(
         Count("expected_lower", "The lower prediction limit, one-sided."),
         Count("expected_upper", "The upper prediction limit."),
         Number("required", "The exposure between failures that the target requires."),
-        Text("outlook", "reached, on_course, or out_of_reach within 30 years."),
+        Text("outlook", "reached; on_course, if improving; or out_of_reach within 30 years."),
         Day("reached_on", "When mtbf_instant should reach the required value, if on course."),
-        Day("halved_on", "When the failure rate should be half of today's."),
+        Day("halved_on", "When the failure rate should be half of today's, if improving."),
         Day("levels_off_on", "From when 91 more days cut the rate by under 1 %."),
         NOTE,
+        Text("trend", "improving, worsening or none, as in growth and the scorecard."),
+        Number("drift", "How far a quarter strays from its forecast beyond chance, as a share."),
     ),
 )
 
@@ -152,8 +154,10 @@ AGEING = Table(
         Number("beta_lower", "Its lower bound."),
         Number("beta_upper", "Its upper bound."),
         Number("scale", "A train's expected failures by age t are scale * t ^ beta."),
-        Number("trend_p", "The two-sided p-value of the test that age makes no difference."),
-        Flag("wears_out", "Whether beta is above 1, allowing for the number of groups tested."),
+        Number(
+            "trend_p", "The two-sided p-value of the test that beta is 1, if there are no bursts."
+        ),
+        Flag("wears_out", "Whether failures rise with age, allowing for bursts and the groups."),
         NOTE,
     ),
 )

@@ -37,11 +37,11 @@ def week_ends(window: Window) -> Ints:
     return np.arange(7, window.days + 1, 7)
 
 
-def tallies(line: Timeline, ends: Ints) -> Tallies:
+def tallies(line: Timeline, ends: Ints, *, strays: bool = True) -> Tallies:
     """Cut a timeline at some days since its start, and drop what follows the last.
 
     A cut inside a row of totals moves to the row's end. Failures in a period with no exposure go
-    to the next that has some, or to the last.
+    to the next that has some, or to the last; without `strays` they are left out.
     """
     logged, totals, days = line.failures, line.summaries, line.running.daily.shape[1]
     if totals["unlogged"].any():
@@ -55,6 +55,7 @@ def tallies(line: Timeline, ends: Ints) -> Tallies:
     periods = int(ran.sum())
     # Whatever is undated, or after the last cut, goes to a spare period.
     joined = np.append(np.minimum(ran.cumsum() - ran, max(periods - 1, 0)), periods)
+    joined[:-1][~(ran | strays)] = periods
     when = np.concatenate([logged["days"], totals["last_day"]])
     place = 2 * joined[np.searchsorted(ends, when, side="right")]
     place += np.concatenate([logged["doubtful"], totals["doubtful"]])

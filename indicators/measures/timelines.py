@@ -11,6 +11,7 @@ from railram.indicators.measures.running import Running
 from railram.warehouse.parts import events_in, exposure_in, totals_in
 from railram.warehouse.queries import Arrays
 from railram.warehouse.scope import Scope, Warehouse
+from railram.warehouse.window import Window
 
 
 @dataclass(frozen=True)
@@ -25,6 +26,7 @@ class Timeline:
     failures: Arrays
     # Each row of totals: its `first_day` and `last_day`, its `unlogged` failures, `doubtful`.
     summaries: Arrays
+    window: Window
 
     @cached_property
     def exposure(self) -> float:
@@ -50,7 +52,7 @@ def timeline(warehouse: Warehouse, target: Target, scope: Scope, columns: str = 
         for part in ("amount", "believed")
     )
     failures = events_in(warehouse, scope, columns)
-    return Timeline(running, believed, failures, totals_in(warehouse, scope))
+    return Timeline(running, believed, failures, totals_in(warehouse, scope), scope.window)
 
 
 def measure_of(target: Target) -> tuple[str, str]:

@@ -1,34 +1,54 @@
-"""Which way a failure rate is going."""
+"""Which way a failure rate is going. This one test gives every direction in the results."""
 
-import math
+from dataclasses import dataclass
 
 import numpy as np
 
-from railram.analytics import crow_amsaa_grouped
-from railram.analytics.arrays import Floats, Grouped, alone
-from railram.analytics.growth import laplace_tests
+from railram.analytics.arrays import Floats, Ints
+from railram.analytics.trends import count_trends, directions
 from railram.core.words import figure
-from railram.indicators.measures.growth import TREND_SIGNIFICANCE, intervals
+from railram.indicators.measures.tallies import Tallies, month_ends, tallies, week_ends
 from railram.indicators.measures.timelines import Timeline
+from railram.warehouse.window import Window
+
+TRENDS = {-1: "improving", 0: "none", 1: "worsening"}
+DIRECTIONS = {trend: direction for direction, trend in TRENDS.items()}
+# The least days of a window that has six whole months, and six whole weeks.
+_SIX_MONTHS, _SIX_WEEKS = 181, 42
+
+
+@dataclass(frozen=True)
+class PeriodCounts:
+    """Failures and exposure, with a row for each group and a column for each period."""
+
+    counts: Floats
+    exposure: Floats
+
+
+def period_ends(window: Window) -> Ints:
+    """Cut a window into months, weeks or days: the longest of which it has six."""
+    if window.days >= _SIX_MONTHS:
+        return month_ends(window)
+    if window.days >= _SIX_WEEKS:
+        return np.unique(np.append(week_ends(window), window.days))
+    return np.arange(1, max(window.days, 1) + 1).clip(max=window.days)
+
+
+def by_period(line: Timeline) -> Tallies:
+    """Return the periods on which a trend is tested, without failures where nothing ran."""
+    return tallies(line, period_ends(line.window), strays=False)
 
 
 def trend_of(line: Timeline) -> tuple[float | None, str | None, str | None]:
     """Test the constant rate that the verdict assumes. Return the p-value, trend and warning."""
-    days: Floats = line.failures["days"][~np.isnan(line.failures["days"])]
-    if line.summaries["unlogged"].any():
-        cut = intervals(line.running, line.summaries["last_day"], line.summaries["unlogged"], days)
-        grouped = crow_amsaa_grouped(*cut)
-        p, rise = grouped.trend_p, (grouped.beta or 1) - 1
-    else:
-        # The test takes only the mean of the times, so they need no sorting.
-        times = Grouped(line.running.at(0, days), np.array([len(days)]))
-        test = laplace_tests(times, alone(line.exposure))
-        p, rise = float(test.p_value[0]), test.statistic[0]
-    if p is None or math.isnan(p):
+    periods = by_period(line)
+    test = count_trends(periods.failures, periods.exposure)
+    p, direction = float(test.p_value), float(directions(test))
+    if np.isnan(p):
         return None, None, None
-    if p >= TREND_SIGNIFICANCE:
-        return p, "none", None
-    way, present = ("rising", "worse") if rise > 0 else ("falling", "better")
+    if not direction:
+        return p, TRENDS[0], None
+    way, present = ("rising", "worse") if direction > 0 else ("falling", "better")
     shown = f"= {figure(p, 2)}" if p >= 0.001 else "< 0.001"
     warning = f"The failure rate is {way} (p {shown}), so today's is {present} than this average."
-    return p, "worsening" if rise > 0 else "improving", warning
+    return p, TRENDS[int(direction)], warning

@@ -24,8 +24,8 @@ def allocation(data: ReportData) -> Section:
     note = (
         "This is a model of cost, not a design. It assumes that a subsystem that has been "
         "improving is cheaper to improve, and that a second copy fails independently. Ease is the "
-        "Duane slope, limited to between 0 and 1. A reliability is over the target's mission, or "
-        "else a train's mean day."
+        "Duane slope, up to 1, where the trend test shows an improvement; else 0. A reliability is "
+        "over the target's mission, or else a train's mean day."
     )
     title = "The cheapest design that reaches the target"
     designed = "WHERE units IS NOT NULL ORDER BY target, failures DESC, subsystem"

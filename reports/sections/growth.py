@@ -31,7 +31,7 @@ def growth(data: ReportData) -> Section:
 
 
 def _growth(data: ReportData) -> list[Block]:
-    fit = data.row("FROM growth WHERE level = 'all' AND beta IS NOT NULL")
+    fit = data.row("FROM growth WHERE level = 'all' AND (beta IS NOT NULL OR trend <> 'none')")
     points = data.rows("FROM growth_points WHERE level = 'all' ORDER BY exposure, failures")
     if not fit or not points:
         return []
@@ -40,20 +40,16 @@ def _growth(data: ReportData) -> list[Block]:
     ends = data.rows("FROM growth_lines WHERE level = 'all' ORDER BY exposure")
     at, line = pick(points, "exposure", size), pick(ends, "exposure", size)
     x, expected = Axis(f"Exposure ({unit})", "log"), pick(ends, "crow_failures")
+    series = [DataSeries("points", "Observed", at, pick(points, "failures"), "main")]
+    if ends:
+        series += [DataSeries("line", f"Fit, β = {figure(fit['beta'])}", line, expected, "second")]
+    alt = "Cumulative failures against exposure on log axes"
+    alt += ", with the fitted power law." if ends else "."
     blocks: list[Block] = [
         Paragraph(f"{_lead(fit, name, unit, size)} {steps_of_project(data)}".rstrip()),
-        Plot(
-            "Crow-AMSAA",
-            x,
-            Axis("Failures so far", "log"),
-            [
-                DataSeries("points", "Observed", at, pick(points, "failures"), "main"),
-                DataSeries("line", f"Fit, β = {figure(fit['beta'])}", line, expected, "second"),
-            ],
-            alt="Cumulative failures against exposure on log axes, with the fitted power law.",
-        ),
+        Plot("Crow-AMSAA", x, Axis("Failures so far", "log"), series, alt=alt),
     ]
-    if fit["duane_k"]:
+    if fit["duane_k"] and ends:
         label = f"Fit, α = {figure(fit['duane_alpha'])}"
         blocks.append(
             Plot(
@@ -71,21 +67,23 @@ def _growth(data: ReportData) -> list[Block]:
 
 
 def _lead(fit: Row, name: str, unit: str, size: float) -> str:
-    p = fit["trend_p"]
-    chance = "" if p is None else " (p < 0.001)" if p < 0.001 else f" (p = {figure(p, 2)})"
-    trend = {"improving": "Reliability is improving", "worsening": "Reliability is worsening"}
-    text = (
-        f"{trend.get(fit['trend'], 'No trend is shown')}{chance}. Over "
-        f"{count(fit['failures'], 'failure')} the Crow-AMSAA β is {figure(fit['beta'])}"
-    )
-    if fit["beta_lower"] and fit["beta_upper"]:
-        text += f" ({figure(fit['beta_lower'], 3, 'down')} to {figure(fit['beta_upper'], 3, 'up')})"
-    text += "; under 1 is growth."
-    if fit["mtbf_instant"]:
-        text += f" The fit puts the {name} at the period's end at "
+    p, trend, over = fit["trend_p"], fit["trend"], f"Over {count(fit['failures'], 'failure')}"
+    if trend is None:
+        text = f"{over} no trend can be tested, so the Crow-AMSAA fit shows none."
+    else:
+        chance = "p < 0.001" if p < 0.001 else f"p = {figure(p, 2)}"
+        said = "no trend is shown" if trend == "none" else f"reliability is {trend}"
+        text = f"{over}, {said} ({chance}, allowing for bursts)."
+    if trend == "none":
+        text += " The slope of the fits below may be chance."
+    elif trend and fit["beta"]:
+        text += f" The Crow-AMSAA β is {figure(fit['beta'])}"
+        if (lower := fit["beta_lower"]) and (upper := fit["beta_upper"]):
+            text += f" ({figure(lower, 3, 'down')} to {figure(upper, 3, 'up')})"
+        text += f", and that fit puts the {name} at the period's end at "
         text += f"{amount(fit['mtbf_instant'] / size, unit)}."
-    if fit["fit_passes"]:
-        text += " The power law passes its test of fit."
+        if fit["fit_passes"]:
+            text += " The power law passes its test of fit."
     return f"{text} {fit['note']}" if fit["note"] else text
 
 
@@ -114,7 +112,8 @@ def _trends(data: ReportData) -> list[Block]:
         f"""SELECT *, coalesce(lru, subsystem || ' (all)', 'Whole fleet') AS name
         {tested} AND trend <> 'none' ORDER BY trend DESC, trend_p, fleet, name""",
         note=f"Of {count(groups, 'group')} tested at 5 %; chance alone would list about "
-        f"{figure(groups / 20, 2)}. The worsening ones come first.",
+        f"{figure(groups / 20, 2)}. The worsening ones come first. The test allows for bursts. "
+        "β is blank, or has no bounds, where the power law does not describe the trend.",
         show=12,
         source="growth",
         empty=f"None of the {count(groups, 'group')} tested.",
@@ -142,16 +141,23 @@ def _assets_done(row: Row) -> str | None:
     return f"{row['assets_done']:,} of {row['assets']:,}" if row["assets"] else None
 
 
+def _outcome(row: Row) -> str:
+    return ". ".join(filter(None, (_OUTCOMES.get(row["outcome"]), row["note"])))
+
+
 def _effects(data: ReportData) -> ReportTable:
     fields = [
         Field("Action", of="action_id"),
         Field("Failures before", "count", of="failures_before"),
+        Field("Left out", "count", of="failures_left_out"),
         Field("Failures after", "count", of="failures_after"),
         lower_bound("Lower bound", "ratio_lower"),
         Field("Rate after ÷ before", "figure", of="ratio"),
         upper_bound("Upper bound", "ratio_upper"),
         Field("Promised", "figure", of="ratio_promised"),
-        Field("Outcome", of=lambda r: _OUTCOMES.get(r["outcome"], r["note"])),
+        Field("Outcome", of=_outcome),
+        Field("Left out from", "date", excel_only=True, of="left_out_from"),
+        Field("Left out to", "date", excel_only=True, of="left_out_to"),
         data.exposure("Exposure before", "exposure_before", excel_only=True),
         data.exposure("Exposure after", "exposure_after", excel_only=True),
     ]
@@ -159,9 +165,11 @@ def _effects(data: ReportData) -> ReportTable:
         "Whether they worked",
         fields,
         "FROM action_results WHERE started_on IS NOT NULL ORDER BY started_on DESC, action_id",
-        note="An action worked if the upper bound is under 1. Promised is the ratio that its "
-        "stated effectiveness implies. In a retrofit each train is split at its own day. A bad "
-        "period often ends by itself, so an action taken after one can look too good.",
+        note="An action worked if the upper bound, which allows for bursts, is under 1. A bad "
+        "period often ends by itself, so up to six months before the action was raised, or else "
+        "begun, are left out. Promised is the ratio that its stated effectiveness implies. In a "
+        "retrofit each train is split at its own day. The test can't tell the action from "
+        "anything else that changed then.",
         source="action_results",
         empty="None had been carried out by the period's end.",
     )

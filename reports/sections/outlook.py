@@ -1,7 +1,9 @@
 """Forecasts: next quarter's failures, when targets should be reached, and open actions."""
 
+import datetime as dt
+
 from railram.core.sql import literal
-from railram.core.words import percent
+from railram.core.words import figure, percent
 from railram.reports.charts import Axis, DataSeries, Plot, Reference
 from railram.reports.document import Block, Paragraph, ReportTable, Section
 from railram.reports.sections.data import ReportData
@@ -12,7 +14,6 @@ from railram.reports.sections.fields import (
     pick,
 )
 
-_OUTLOOKS = {"reached": "There now", "out_of_reach": "Not in 30 years"}
 _MOST_CHARTS = 2
 
 
@@ -21,8 +22,9 @@ def outlook(data: ReportData) -> Section:
     if not data.row("FROM forecasts WHERE expected IS NOT NULL"):
         return Section("Outlook", empty="A forecast needs five dated failures, and their exposure.")
     lead = Paragraph(
-        "These figures assume that growth goes on as fitted and that the fleet runs as in its "
-        "last 91 days. They include the failures in doubt, and they decide no verdict."
+        "These figures start from the failure rate of the last months. It moves on as fitted only "
+        "where a trend is shown, and the fleet runs as in its last 91 days. They include the "
+        "failures in doubt, and they decide no verdict."
     )
     tables = [make(data) for make in (_fleets, _targets, _projections)]
     blocks: list[Block] = [lead, *data.quiet_log, *(table for table in tables if table.rows)]
@@ -31,11 +33,24 @@ def outlook(data: ReportData) -> Section:
 
 def _next_quarter(data: ReportData) -> list[Field]:
     return [
-        Field("Growth β", "figure", of="beta"),
+        Field("Trend", of=_trend),
         data.exposure("Between failures now", "mtbf_instant"),
         Field("Failures next quarter", "figure", of="expected"),
         Field("Likely range", of=_range),
     ]
+
+
+def _trend(row: Row) -> str | None:
+    if row["trend"] in (None, "none"):
+        return row["trend"] and "None shown"
+    return f"{row['trend'].capitalize()}" + (f", β = {figure(row['beta'])}" if row["beta"] else "")
+
+
+def _reached(row: Row) -> dt.date | str | None:
+    if row["outlook"] != "out_of_reach":
+        day: dt.date | None = row["reached_on"]
+        return "There now" if row["outlook"] == "reached" else day
+    return "Not in 30 years" if row["trend"] == "improving" and row["beta"] else "Not at this rate"
 
 
 def _range(row: Row) -> str | None:
@@ -51,8 +66,9 @@ def _fleets(data: ReportData) -> ReportTable:
         Field("Rate halved", "month", excel_only=True, of="halved_on"),
     ]
     note = (
-        f"A quarter is 91 days. Each end of the range is one-sided at {data.level}. Growth "
-        "levels off when another quarter cuts the rate by under 1 %."
+        f"A quarter is 91 days. Each end of the range is one-sided at {data.level}, and allows "
+        "for how far such forecasts have missed before. Growth levels off when another quarter "
+        "cuts the rate by under 1 %."
     )
     clauses = """
         WHERE level = 'fleet'
@@ -66,17 +82,17 @@ def _targets(data: ReportData) -> ReportTable:
         *data.target_fields,
         data.exposure("Required", "required"),
         *_next_quarter(data),
-        Field("Reached", "month", of=lambda r: r["reached_on"] or _OUTLOOKS.get(r["outlook"])),
+        Field("Reached", "month", of=_reached),
     ]
     note = (
-        "Reached is when the fitted rate of the day gets to the required one. It is not a pass: a "
+        "Reached is when the rate of the day gets to the required one. It is not a pass: a "
         "verdict uses the whole window, and its bound."
     )
     if any(target.mission_h for target in data.settings.targets):
         note += " For a mission, Required is the MTBF that its target implies."
     if any(target.is_divided for target in data.settings.targets):
         note += " A target that is judged by period or by train has no forecast."
-    title = "The targets at present growth"
+    title = "The targets on their present trend"
     return data.short_list(title, fields, "forecasts", "WHERE level = 'target'", note)
 
 
@@ -114,16 +130,22 @@ def _clean_days(data: ReportData, fleet: Row) -> Plot:
     own = f"fleet IS NOT DISTINCT FROM {literal(fleet['fleet'])}"
     stages = data.rows(f"FROM growth_stages WHERE {own} ORDER BY stage")
     quarters, limit = pick(stages, "quarter"), stages[0]["reliability_limit"]
-    says = stages[0]["note"] or f"The share should level off at {percent(100 * limit)} %."
+    trend = data.row(f"SELECT max(trend) AS way FROM growth WHERE level = 'fleet' AND {own}")["way"]
+    series: list[DataSeries | Reference] = [
+        DataSeries("points", "Measured", quarters, pick(stages, "share"))
+    ]
+    says = "No growth is shown for this fleet, so no limit is drawn."
+    if trend == "improving":
+        says = "The Lloyd-Lipow curve does not describe this fleet's growth."
+    if trend == "improving" and stages[0]["alpha"] > 0:
+        says = stages[0]["note"] or f"The share should level off at {percent(100 * limit)} %."
+        fitted = DataSeries("line", "Lloyd-Lipow fit", quarters, pick(stages, "fitted"))
+        series += [fitted, Reference("Limit", y=limit)]
     return Plot(
         f"{fleet_name(fleet)}: days without a failure",
         Axis("Quarter", "date"),
         Axis("Share of the trains' days", "percent"),
-        [
-            DataSeries("points", "Measured", quarters, pick(stages, "share")),
-            DataSeries("line", "Lloyd-Lipow fit", quarters, pick(stages, "fitted")),
-            Reference("Limit", y=limit),
-        ],
+        series,
         alt=f"The share of days with no failure, quarter by quarter. {says}",
         note=says,
     )

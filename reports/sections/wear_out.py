@@ -97,7 +97,8 @@ def _ageing(data: ReportData, chance: str) -> ReportTable:
         "WHERE beta IS NOT NULL ORDER BY wears_out DESC, level, beta_lower DESC, fleet, subsystem"
     )
     note = (
-        "Above 1, failures come faster with age; under 1, more slowly. Failures of one "
+        "β is on a train's age, not on the date, and its bounds take no account of bursts. Only a "
+        "marked row is shown to fail faster with age. Failures of one "
         f"subsystem on one train in the same hour count once. {chance}"
     )
     return data.short_list("Failures on each train's own age", fields, "ageing", clauses, note)
@@ -132,7 +133,8 @@ def _mean_failures(data: ReportData, fleet: Row) -> Plot:
             Band("Bounds", age, pick(points, "mcf_lower"), pick(points, "mcf_upper")),
             DataSeries("line", "Mean", age, pick(points, "mcf")),
         ],
-        alt=f"The mean cumulative failures of a train, with β = {figure(fleet['beta'])}.",
+        alt="The mean cumulative failures of a train. "
+        + (_of_a_group(fleet) if fleet["wears_out"] else "No wear-out is shown."),
         note=f"{note} {fleet['note']}" if fleet["note"] else note,
     )
 

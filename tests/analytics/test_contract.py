@@ -19,10 +19,20 @@ SYSTEMS = [{"times": [3, 5, 5], "end": 6}, {"times": [8, 4], "start": 2, "end": 
 PART = {"purchase": 2, "repair": 5, "upkeep": 1, "feasibility": 0.6, "r_min": 0.8, "r_max": 0.999}
 RISKS = {"producer_risk": 0.2, "consumer_risk": 0.2, "ratio": 3}
 MODES = [{"first": t, "failures": n, "effectiveness": 0.7} for t, n in [(10, 3), (60, 1)]]
+MONTHS = {"failures": [60, 45, 41, 30, 33, 20, 18], "exposures": [10, 9, 11, 10, 12, 10, 10]}
 GOOD = {
     "age_replacement": {"shape": 2.5, "scale": 1000, "planned_cost": 1, "failure_cost": 5},
     "allocate": {"components": [PART], "goal": 0.9, "redundancy": "parallel", "max_units": 2},
     "capped_times": {"hours": [0.5, 0, 1, 1, 40], "cap": 24, "confidence": 0.9},
+    "count_change": {
+        "failures_before": [9, 30, 6],
+        "exposures_before": [10, 12, 9],
+        "failures_after": [4, 11],
+        "exposures_after": [10, 11],
+        "confidence": 0.9,
+    },
+    "count_forecast": MONTHS | {"exposure_ahead": 30, "confidence": 0.9},
+    "count_trend": MONTHS,
     "crow_amsaa": {"times": TIMES, "end": 1500, "confidence": 0.9},
     "crow_amsaa_grouped": {"ends": [20, 40, 60, 80], "counts": [13, 16, 5, 8], "confidence": 0.9},
     "dispersed_rate": {

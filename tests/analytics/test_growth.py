@@ -11,7 +11,7 @@ from scipy import optimize, special, stats
 from railram import analytics
 from railram.analytics import crow_bounds
 from railram.analytics.arrays import Grouped
-from railram.analytics.forecasts import exposure_to_reach, failure_forecasts
+from railram.analytics.forecasts import exposure_to_reach
 from railram.analytics.growth import crow_fits, duane_fits, laplace_tests
 
 
@@ -105,25 +105,6 @@ def test_the_bounds_on_counts_in_intervals_hold_their_level():
 def test_two_intervals_have_a_closed_form_and_one_has_no_fit():
     assert analytics.crow_amsaa_grouped([1, 4], [10, 10]).beta == pytest.approx(0.5)
     assert analytics.crow_amsaa_grouped([1, 4], [10, 0]).beta is None
-
-
-@pytest.mark.parametrize("mean, beta, ahead", [(8, 0.6, 1), (40, 1.4, 0.25), (500, 0.7, 2)])
-def test_a_forecast_holds_its_level(mean, beta, ahead):
-    times, ends = simulate(mean, beta, 2000)
-    fitted = crow_fits(times, ends, 0.9).beta
-    forecast = failure_forecasts(times.sizes, ends, fitted, ends * ahead, 0.9)
-    truth = mean * ((1 + ahead) ** beta - 1)
-    assert 0.89 < np.nanmean(stats.poisson.cdf(forecast.upper, truth)) < 0.96
-    assert 0.89 < np.nanmean(stats.poisson.sf(forecast.lower - 1, truth)) < 0.96
-    np.testing.assert_allclose(forecast.expected, times.sizes * ((1 + ahead) ** fitted - 1))
-
-
-def test_a_forecast_needs_a_fit_and_no_exposure_brings_no_failures():
-    n, ends = np.array([0.0, 9, 9, 1e7]), np.full(4, 1e12)
-    beta, ahead = np.array([np.nan, 1, 1, 1]), np.array([1, np.nan, 0, 1e11])
-    forecast = failure_forecasts(n, ends, beta, ahead, 0.9)
-    for column in (forecast.lower, forecast.expected, forecast.upper):
-        np.testing.assert_allclose(column, [np.nan, np.nan, 0, 1e6], rtol=0.002)
 
 
 def test_growth_reaches_a_target_or_never_does():

@@ -9,7 +9,7 @@ from scipy import stats
 from railram.analytics import exponential_rate, rate_change, series_system
 from railram.analytics.dispersion import CountRule
 from railram.analytics.rates import failures_allowed, rate_changes, rates
-from railram.analytics.rogues import rogue_tests, spells
+from railram.analytics.rogues import asset_spells, rogue_tests
 
 quick = settings(derandomize=True, max_examples=40, deadline=None)
 
@@ -97,36 +97,44 @@ def test_a_rogue_is_found_and_like_assets_raise_few_alarms():
 
 
 def in_days(asset, days, assets, length):
-    return spells(asset, days, np.full(assets, float(length)), lambda _, at: np.minimum(at, length))
+    return asset_spells(
+        asset, days, np.full(assets, float(length)), lambda _, at: np.minimum(at, length)
+    )
 
 
 def test_spells_are_those_of_a_walk_through_each_assets_failures():
     rng = np.random.default_rng(2)
     asset, days = rng.integers(0, 9, 150), rng.uniform(0, 100, 150)
     days[:40], days[40:45] = np.floor(days[:40]), np.nan
-    begun, outside = in_days(asset, days, 10, 100)
+    spells = in_days(asset, days, 10, 100)
     for one in range(10):
-        count, blind, free = 0, 0, 0
+        reached, blind, free = [], 0, 0
         for day in sorted(d if d % 1 else d + 0.5 for d in days[(asset == one) & (days >= 0)]):
             if day >= free:
                 free = int(day) + 7
-                count, blind = count + 1, blind + min(free, 100) - day
-        assert (begun[one], outside[one]) == (count, pytest.approx(100 - blind))
+                reached.append(day - blind)
+                blind += min(free, 100) - day
+        assert spells.number[one] == len(reached)
+        assert spells.outside[one] == pytest.approx(100 - blind)
+        parts = (12 * np.array(reached) / (100 - blind) + 1e-9).astype(int).clip(max=11)
+        assert spells.by_part[one].tolist() == np.bincount(parts, minlength=12).tolist()
 
 
-@pytest.mark.parametrize("faults, dates_only", [(6, False), (6, True), (300, True)])
-def test_faults_reported_for_days_make_no_rogue_but_a_bad_train_is_found(faults, dates_only):
+@pytest.mark.parametrize(
+    "faults, lasts, dates_only", [(6, 5, False), (6, 5, True), (10, 20, False), (300, 5, True)]
+)
+def test_faults_reported_for_days_make_no_rogue_but_a_bad_train_is_found(faults, lasts, dates_only):
     rng = np.random.default_rng(3)
 
     def marked(factor):
         asset = np.repeat(np.arange(30), rng.poisson(faults * np.append(factor, np.ones(29))))
         reports = rng.geometric(0.5, len(asset))
         days = np.repeat(rng.uniform(0, 365, len(asset)), reports)
-        days = (days + rng.uniform(0, 5, len(days))) % 365
+        days = (days + rng.uniform(0, lasts, len(days))) % 365
         asset, fleet = np.repeat(asset, reports), np.zeros(30, int)
         counted = in_days(asset, np.floor(days) if dates_only else days, 30, 365)
         plain = rogue_tests(np.bincount(asset, minlength=30), np.ones(30), fleet, 0.9)
-        return rogue_tests(*counted, fleet, 0.9).rogue, plain.rogue
+        return counted.tests(fleet, 0.9).rogue, plain.rogue
 
     by_spells, by_reports = np.array([marked(1) for _ in range(150)]).any(axis=2).mean(axis=0)
     assert by_spells <= 0.12 and by_reports > 0.5

@@ -7,7 +7,8 @@ import random
 import numpy as np
 import pytest
 from project import close, day, even_log, lower_bound, upper_bound
-from scipy import stats
+
+from railram.analytics import count_change
 
 
 def _opens(last, months):
@@ -118,15 +119,28 @@ def test_a_retrofit_is_judged_on_each_trains_own_day_and_doubt_never_helps(fleet
         """,
     )
     row = fleet.run().row("action_results", action_id="R")
-    before, after = 31 * 24 + 181 * 16, 334 * 24 + 184 * 16
+    # The second half of January is left out, for both trains.
+    before, after = 16 * 24 + 166 * 16, 334 * 24 + 184 * 16
     assert (row.failures_before, row.failures_after, row.outcome) == (16, 2, "worked")
     assert (row.exposure_before, row.exposure_after) == (close(before), close(after))
-    high = stats.binomtest(2, 17).proportion_ci(0.8).high
-    low = stats.binomtest(1, 17).proportion_ci(0.8).low
-    assert row.ratio_upper == close(high / (1 - high) * before / after, 1e-6)
-    assert row.ratio_lower == close(low / (1 - low) * before / after, 1e-6)
+    assert (row.failures_left_out, row.exposure_left_out) == (0, close(15 * 40))
+    early = np.array([16 * 40, 28 * 16, 31 * 16, 30 * 16, 31 * 16, 30 * 16])
+    late = np.array([28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31]) * np.repeat([24, 40], [5, 6])
+    twice, once = ([0, 0, 0, 1, 0, doubtful, 0, 0, 0, 0, 0] for doubtful in (1, 0))
+    whole = early + 15 * 40 * (np.arange(6) == 0)
+    seen = [[10, 0, 0, 0, 5, doubtful] for doubtful in (0, 1)]
+    lowers, uppers = [], []
+    for exposure in (early, whole):
+        plain = count_change(seen[1], exposure, twice, late)
+        lowers += [plain.ratio_lower, count_change(seen[1], exposure, once, late).ratio_lower]
+        uppers += [plain.ratio_upper, count_change(seen[0], exposure, twice, late).ratio_upper]
+    assert (row.ratio_lower, row.ratio_upper) == (
+        close(min(lowers), 1e-6),
+        close(max(uppers), 1e-6),
+    )
     everywhere = fleet.row("action_results", action_id="ALL")
-    assert (everywhere.failures_before, everywhere.exposure_before) == (17, close(181 * 40))
+    assert (everywhere.failures_before, everywhere.exposure_before) == (10, close(91 * 40))
+    assert (everywhere.failures_left_out, everywhere.left_out_from) == (7, day("2025-04-02"))
     assert fleet.tuples("SELECT action_id, status, assets_done FROM action_results") == [
         ("ALL", "done", 0),
         ("HALF", "overdue", 1),
@@ -141,7 +155,7 @@ def test_the_worst_train_is_judged_among_all_the_trains_of_the_project(project):
     project.deliver(
         "failures",
         "occurred_at,asset\n"
-        + "".join(f"2025-0{m}-0{d},A1\n" for m in range(1, 6) for d in (1, 2, 7)),
+        + "".join(f"2025-0{m}-0{d},A1\n" for m in range(1, 10, 2) for d in (1, 2, 7)),
     )
     worst = project.run().row("asset_outliers", asset="A1")
     assert (worst.failures, worst.spells) == (15, 5)

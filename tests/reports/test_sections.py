@@ -21,8 +21,8 @@ def test_monthly_totals_are_shown_in_the_contracts_miles_and_claim_no_rulings(pr
     rows = [(f"2025-{month:02}-01", 4, 10_000) for month in range(1, 13) if month != 4]
     report = totals(project, rows, "month")
 
-    # The same count in each equal exposure is a constant rate, of one in 10,000 / 4 miles.
-    assert report.rows("Failures to expect, by fleet")[0]["Between failures now"] == "2,500 mi"
+    # The months' weights sum to 5.25, and half a failure is added: 52,500 miles over 21.5.
+    assert report.rows("Failures to expect, by fleet")[0]["Between failures now"] == "2,440 mi"
     assert "excused" not in report.titled(MONTHS).note + report.titled("Failures by month").alt
     months = {row["Month"]: row for row in report.rows(MONTHS)}
     assert (months["May 2025"]["Counted"], months["May 2025"]["MDBF (mi)"]) == ("4", "2,500")
@@ -106,11 +106,11 @@ def test_the_summary_refers_to_a_section_by_its_place_in_the_report(fleet):
 
 
 def test_page_one_keeps_the_reason_of_a_pass_whose_failure_rate_is_rising(fleet):
-    log = "".join(f"2025-12-{n:02},T1\n" for n in range(1, 11))
+    log = "".join(f"2025-{m:02}-{n:02},T1\n" for m in (9, 10, 11, 12) for n in range(1, m - 6))
     fleet.deliver("failures", f"occurred_at,asset\n{log}")
     fleet.target("mdbf", "rising", at_least="1000 km")
     for n in range(8):
-        fleet.target("mdbf", f"quiet-{n}", at_least="1000 km", end=day("2025-11-30"))
+        fleet.target("mdbf", f"quiet-{n}", at_least="1000 km", end=day("2025-08-31"))
     outcomes = report_of(fleet.run()).section("Summary").blocks[-1].outcomes
     assert {outcome.verdict for outcome in outcomes} == {"met"}
     assert [outcome.target for outcome in outcomes if outcome.reason] == ["rising"]

@@ -6,7 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from railram.analytics.ageing import Systems, cumulative_curve, power_law_fits
-from railram.analytics.arrays import Floats, Ints
+from railram.analytics.arrays import Floats, Ints, positive
+from railram.analytics.trends import count_trends
 from railram.indicators.measures.batches import in_batches
 from railram.indicators.measures.groups import Groups
 from railram.indicators.measures.notes import first_that_holds
@@ -17,6 +18,7 @@ from railram.warehouse.tables import Rows
 
 _FEWEST = 5
 _CURVE_POINTS = 40
+_AGE_BANDS = 24
 _FITTED = ("beta", "beta_lower", "beta_upper", "scale", "trend_p")
 _DRAWN = ("mcf", "mcf_lower", "mcf_upper", "at_risk")
 Row = dict[str, object]
@@ -40,6 +42,7 @@ def ageing(
         places = np.searchsorted(numbers, np.arange(size))
         owners = places[fleet_of[subsystem]], places[subsystem]
         found = _power_laws(trains, ages.fleet, fleet_of[numbers], owners, confidence)
+        found["rise_p"] = _rises(trains, ages.fleet, fleet_of[numbers], owners)
         return numbers, found, _curves(fleet_running, ages.fleet, trains, confidence)
 
     fits: dict[str, Floats] = defaultdict(lambda: np.full(size, np.nan))
@@ -54,7 +57,9 @@ def ageing(
     seen = fits["failures"]
     tested = ~np.isnan(fits["trend_p"])
     # Each group gets an equal share of the chance of a false alarm.
-    wears = (fits["beta"] > 1) & (fits["trend_p"] / 2 * tested.sum() < 1 - confidence)
+    risk = (1 - confidence) / max(tested.sum(), 1)
+    steep = (fits["beta"] > 1) & (fits["trend_p"] / 2 < risk)
+    wears = steep & (fits["rise_p"] < risk)
 
     def trains_that(holds: NDArray[np.bool_]) -> Floats:
         return np.bincount(ages.fleet, holds * (ages.totals > 0), size)[fleet_of].astype(np.float64)
@@ -62,6 +67,7 @@ def ageing(
     note = first_that_holds(
         (seen < _FEWEST, "A fit needs five dated failures of trains whose own running is known."),
         (~tested, "No power law fits: the failures crowd one end of the ages watched."),
+        (steep & ~wears, "Beta is above 1, but with bursts allowed for no rise is shown."),
         (
             trains_that(np.isnan(ages.entered)) > 0,
             "With no in_service_on, a train's age runs from its first record.",
@@ -120,6 +126,24 @@ def _power_laws(
     )
     fits = power_law_fits(systems, group, size, confidence)
     return {"failures": seen.astype(np.float64), **{name: getattr(fits, name) for name in _FITTED}}
+
+
+def _rises(trains: Systems, of_train: Ints, of_group: Ints, owners: tuple[Ints, Ints]) -> Floats:
+    """Return each group's one-sided p-value for a rise, by the trend test on bands of age."""
+    fleets, ran = max(of_train.max(), of_group.max(initial=0)) + 1, trains.ends > trains.starts
+    youngest, oldest = np.full(fleets, np.inf), np.zeros(fleets)
+    np.minimum.at(youngest, of_train[ran], trains.starts[ran])
+    np.maximum.at(oldest, of_train[ran], trains.ends[ran])
+    width = positive(oldest - youngest) / _AGE_BANDS
+    edges = youngest[of_train, None] + width[of_train, None] * np.arange(_AGE_BANDS + 1)
+    exposure = np.zeros((fleets, _AGE_BANDS))
+    np.add.at(exposure, of_train, np.diff(edges.clip(trains.starts[:, None], trains.ends[:, None])))
+    fleet = of_train[trains.system]
+    band = np.nan_to_num((trains.times - youngest[fleet]) / width[fleet]).clip(0, _AGE_BANDS - 1)
+    place = np.concatenate(owners) * _AGE_BANDS + np.tile(band.astype(np.int64), 2)
+    counts = np.bincount(place, minlength=len(of_group) * _AGE_BANDS).astype(np.float64)
+    test = count_trends(counts.reshape(-1, _AGE_BANDS), exposure[of_group])
+    return np.where(test.statistic > 0, test.p_value / 2, 1 - test.p_value / 2)
 
 
 def _curves(fleets: FleetRunning, fleet_of: Ints, trains: Systems, confidence: float) -> list[Row]:

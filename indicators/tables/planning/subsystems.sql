@@ -20,7 +20,7 @@ costs AS (
 ),
 slopes AS (
     SELECT fleet, subsystem, least(greatest(duane_alpha, 0), 1) AS alpha
-    FROM growth WHERE level = 'subsystem' AND failures >= 5
+    FROM growth WHERE level = 'subsystem' AND trend = 'improving'
 )
 SELECT
     failed.subsystem,

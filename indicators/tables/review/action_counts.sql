@@ -1,6 +1,5 @@
--- One row per corrective action, with the failures and exposure either side of each asset's day.
+-- One row per corrective action, with its failures and exposure by day, before and after.
 -- reads: current_actions, placements, fleets, fleet_parts, project_failures, project_exposure
--- form: view
 WITH entries AS MATERIALIZED (
     SELECT
         actions.*,
@@ -23,6 +22,7 @@ whole AS (
         END AS status,
         coalesce(min(due_on) FILTER (done_on IS NULL), max(due_on)) AS due_on,
         min(done_on) AS started_on,
+        least(min(raised_on), min(done_on)) AS chosen_on,
         if(count(done_on) = count(*), max(done_on), NULL) AS completed_on,
         count(asset) AS assets,
         count(asset) FILTER (done_on IS NOT NULL) AS assets_done,
@@ -54,18 +54,16 @@ addressed AS MATERIALIZED (
 ),
 failed AS (
     SELECT
-        action_id,
-        count(*) FILTER (day <= done_on) AS before,
-        count(*) FILTER (day <= done_on AND doubtful) AS doubtful_before,
-        count(*) FILTER (day > done_on) AS after,
-        count(*) FILTER (day > done_on AND doubtful) AS doubtful_after
+        action_id, day, day > done_on AS later,
+        count(*) AS failures, count(*) FILTER (doubtful) AS doubtful
     FROM (
         SELECT action_id, day, doubtful, done_on FROM addressed JOIN days USING (action_id, train)
         UNION ALL
         SELECT action_id, day, doubtful, done_on
         FROM addressed JOIN (FROM days WHERE train IS NULL) USING (action_id)
     )
-    GROUP BY action_id
+    WHERE day IS NOT NULL
+    GROUP BY ALL
 ),
 -- An action for all assets is for the fleets that carry its LRU, if the parts list names any.
 reached AS (
@@ -76,10 +74,8 @@ reached AS (
 ),
 ran AS (
     SELECT
-        action_id,
-        fsum(h) FILTER (day <= done_on) AS h_before, fsum(h) FILTER (day > done_on) AS h_after,
-        fsum(km) FILTER (day <= done_on) AS km_before, fsum(km) FILTER (day > done_on) AS km_after,
-        count(h) >= count(km) AS by_hours
+        action_id, day, day > done_on AS later, fsum(h) AS h, fsum(km) AS km,
+        count(h) - count(km) AS more_hours
     FROM (
         SELECT action_id, done_on, day, h, km
         FROM days JOIN project_exposure AS daily ON daily.asset = days.train
@@ -91,13 +87,21 @@ ran AS (
             FROM project_exposure WHERE NOT summarised GROUP BY ALL
         ) AS daily ON daily.fleet IS NOT DISTINCT FROM reached.fleet
     )
+    GROUP BY action_id, day, later
+),
+axes AS (SELECT action_id, sum(more_hours) >= 0 AS by_hours FROM ran GROUP BY action_id),
+sides AS (
+    SELECT
+        action_id,
+        list({
+            day: day - $window.first, later: later, exposure: coalesce(if(by_hours, h, km), 0),
+            failures: coalesce(failures, 0), doubtful: coalesce(doubtful, 0)
+        } ORDER BY day, later) AS by_day
+    FROM ran FULL JOIN failed USING (action_id, day, later) LEFT JOIN axes USING (action_id)
     GROUP BY action_id
 )
 SELECT
     whole.*,
     CASE WHEN by_hours THEN 'operating_h' WHEN NOT by_hours THEN 'distance_km' END AS axis,
-    if(by_hours, h_before, km_before) AS exposure_before,
-    if(by_hours, h_after, km_after) AS exposure_after,
-    coalesce(before, 0) AS before, coalesce(doubtful_before, 0) AS doubtful_before,
-    coalesce(after, 0) AS after, coalesce(doubtful_after, 0) AS doubtful_after
-FROM whole LEFT JOIN failed USING (action_id) LEFT JOIN ran USING (action_id)
+    by_day
+FROM whole LEFT JOIN sides USING (action_id) LEFT JOIN axes USING (action_id)

@@ -4,7 +4,7 @@ import numpy as np
 import pyarrow as pa
 
 from railram.analytics.arrays import Flags, Floats, Ints, positive
-from railram.analytics.rogues import rogue_tests, spells
+from railram.analytics.rogues import asset_spells, rogue_tests
 from railram.indicators.measures.groups import Groups
 from railram.indicators.measures.notes import first_that_holds
 from railram.indicators.measures.placeholders import medians, placeholders
@@ -44,10 +44,10 @@ def asset_outliers(groups: Groups, ages: Ages | None) -> Rows:
         return np.asarray(share * exposure[train])
 
     trains = groups.failures["asset"].astype(np.int64) - assets[0]
-    begun, outside = spells(trains, groups.failures["days"], exposure, run_by)
+    spells = asset_spells(trains, groups.failures["days"], exposure, run_by)
     confidence = groups.warehouse.settings.project.confidence
     plain = rogue_tests(failures, exposure, fleet, confidence)
-    tests = rogue_tests(begun, outside, fleet, confidence)
+    tests = spells.tests(fleet, confidence)
     no_vehicle = placeholders(groups)[assets]
     median = np.where(
         no_vehicle, np.nan, medians(groups, assets[only_counted & ~no_vehicle])[assets]
@@ -62,7 +62,7 @@ def asset_outliers(groups: Groups, ages: Ages | None) -> Rows:
         "expected": np.where(ran, plain.expected, median),
         "ratio": np.where(ran, plain.ratio, failures / median),
         "rogue": pa.array(tests.rogue, mask=~ran),
-        "spells": begun,
+        "spells": spells.number,
         "note": first_that_holds((no_vehicle, _PLACEHOLDER), (~ran, _NO_RUNNING), rows=len(ran)),
     }
     return {

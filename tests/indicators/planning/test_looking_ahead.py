@@ -30,20 +30,22 @@ def test_the_forecast_carries_the_power_law_on_and_decides_nothing(fleet):
     beta = 60 / np.log(365 / days).sum()
     now = 14_600 / (60 * beta)
     for row in (fleet.row("forecasts", level="all"), fleet.row("forecasts", target="near")):
-        assert (row.mtbf_instant, row.exposure_ahead) == (close(now, 1e-5), close(91 * 40))
-        assert row.expected == close(60 * ((456 / 365) ** beta - 1), 1e-5)
+        # Today's level is from the last months, in which there are some 20 failures, and a half.
+        assert (row.mtbf_instant, row.exposure_ahead) == (close(now, 0.03), close(91 * 40))
+        assert row.expected == close(60 * ((456 / 365) ** beta - 1) * now / row.mtbf_instant, 1e-5)
         assert row.expected_lower < row.expected < row.expected_upper
         assert (row.halved_on - LAST).days == math.ceil(365 * (2 ** (1 / (1 - beta)) - 1))
         assert (row.levels_off_on - LAST).days == math.ceil(
             91 / (0.99 ** (1 / (beta - 1)) - 1) - 365
         )
-    assert (row.reached_on - LAST).days == math.ceil(365 * ((600 / now) ** (1 / (1 - beta)) - 1))
+    short = 600 / row.mtbf_instant
+    assert (row.reached_on - LAST).days == math.ceil(365 * (short ** (1 / (1 - beta)) - 1))
     outlooks = dict(fleet.tuples("SELECT target, outlook FROM forecasts WHERE level = 'target'"))
     assert outlooks == {"near": "on_course", "far": "out_of_reach", "passed": "reached"}
     assert set(fleet.values("SELECT verdict FROM scorecard")) == {"not_met"}
 
 
-def test_totals_are_forecast_with_a_warning_and_too_few_failures_are_not(project):
+def test_totals_are_forecast_and_too_few_failures_are_not(project):
     lengths = {f"2025-{month:02}-01": monthrange(2025, month)[1] for month in range(1, 13)}
     rows = [
         f"{name},{month},{failures},{1000 * days}"
@@ -56,7 +58,7 @@ def test_totals_are_forecast_with_a_warning_and_too_few_failures_are_not(project
     project.run()
     for row in project.rows("FROM forecasts WHERE fleet = 'A'"):
         assert row.expected == pytest.approx(360 * 91 / 365, rel=0.03)
-        assert "too narrow" in row.note
+        assert (row.trend, row.halved_on, row.note) == ("none", None, None)
     assert project.row("forecasts", target="t").exposure_ahead == close(91_000 / 1.609344)
     few = project.row("forecasts", fleet="B")
     assert (few.expected, few.note) == (None, "A forecast needs five dated failures.")
@@ -211,7 +213,8 @@ def test_odd_fleets_get_notes_and_no_false_figures(project):
     project.deliver("failures", log(365 - np.arange(1, 6) / 1440, "asset,lru", "B1,Pump"), "b.csv")
     project.deliver("failures", log(range(9), "asset,lru", "C1,Pump"), "c.csv")
     project.run()
-    assert project.values("SELECT expected FROM forecasts WHERE level = 'fleet'") == [None] * 3
+    a, b, c = project.rows("FROM forecasts WHERE level = 'fleet' ORDER BY fleet")
+    assert (a.expected, c.expected, b.trend) == (None, None, "none") and 0 < b.expected < 5
     for table, figure in {
         "spares": "stock",
         "part_lives": "shape",

@@ -12,6 +12,7 @@ from railram.core.settings import Target, parse_settings
 from railram.indicators.measures.running import Running
 from railram.indicators.measures.timelines import Timeline
 from railram.indicators.measures.trials import Trial
+from railram.warehouse.window import Window
 
 # With theta1 = 1,000 h, a length of 1 is 25 days: it accepts after 50, 100 or 125 days, and rejects
 # on two failures by day 10, or on a third.
@@ -129,7 +130,9 @@ def test_looking_every_night_risks_what_the_plan_states(test):
         for _ in range(runs):
             days = rng.uniform(0, 500, rng.poisson(50_000 / mtbf))
             failures = {"days": days, "doubtful": np.zeros(len(days), bool)}
-            line = Timeline(running, running, failures, none | {"doubtful": np.zeros(0, bool)})
+            totals = none | {"doubtful": np.zeros(0, bool)}
+            window = Window(day("2025-01-01"), day("2026-05-15"))
+            line = Timeline(running, running, failures, totals, window)
             followed = Trial(target, line, day("2025-01-01"))
             errors += followed.decided.decision == wrong
         stated = getattr(followed.rules.risks, risk)

@@ -5,6 +5,8 @@ import pytest
 from project import Project, close, day
 from scipy import stats
 
+from railram import analytics
+
 HOURS = np.array([0.5, 1, 1.5, 2, 4, 9])
 
 
@@ -50,12 +52,16 @@ def growing(tmp_path_factory):
 def test_a_failure_is_timed_by_its_groups_exposure_so_far(growing, group, axis, times, end):
     row, times, n = growing.row("growth", **group), np.array(times), len(times)
     beta = n / np.log(end / times).sum()
-    laplace = (times.mean() / end - 0.5) * np.sqrt(12 * n)
     duane = stats.linregress(np.log(times), np.log(times / np.arange(1, n + 1)))
     assert (row.axis, row.failures, row.beta) == (axis, n, close(beta))
     assert (row.scale, row.mtbf_instant) == (close(n / end**beta), close(end / (n * beta)))
     assert row.duane_alpha == close(duane.slope)
-    assert row.trend_p == close(2 * stats.norm.sf(abs(laplace)))
+
+
+def test_a_window_of_twenty_days_is_tested_for_a_trend_by_days(growing):
+    counts = np.bincount([1, 3, 10, 15], minlength=20)
+    daily = analytics.count_trend(counts, [10] * 10 + [30] * 10)
+    assert growing.row("growth", lru="Door").trend_p == close(daily.p_value)
 
 
 def test_predictions_add_up_in_series(growing):

@@ -145,7 +145,7 @@ def test_a_quarters_share_of_good_days_and_an_actions_promise(fleet):
     ("first", "last", "trend"), [(1, 90, "improving"), (5, 360, "none"), (270, 360, "worsening")]
 )
 def test_a_targets_trend_says_which_way_its_rate_goes(fleet, first, last, trend):
-    # Laplace's statistic is (mean / 365 - 1/2) * sqrt(12 * 10): -4.1, 0 and 4.0.
+    # Laplace's statistic is -4.1, 0 and 4.0, and the months' dispersion is under 2.
     fleet.deliver("failures", log_at(np.linspace(first, last, 10).round().tolist()))
     fleet.target("mdbf", at_least="1000 km")
     assert fleet.run().score().trend == trend
