@@ -22,15 +22,11 @@ _MAY_BE = {
     "season": "A season",
     "drift": "Drift",
 }
-# A drift is a true change, though it has no one day.
-_IS_REAL = "coalesce(may_be, 'drift') = 'drift'"
 
 
 def changes(data: ReportData) -> Section:
     """Return a sentence for each leading change, charts of the first few, and the whole table."""
-    # Rises that still hold come first, and last what has another explanation.
-    holds = f"last_day = {literal(data.edition.last)}"
-    order = f"{_IS_REAL} DESC, {holds} DESC, rate_after > rate_before DESC, change"
+    order = ", ".join([*(f"{one} DESC" for one in _urgent(data)), "change"])
     leading = data.rows(f"{_described('part_of IS NULL')} ORDER BY {order} LIMIT {_TOLD}")
     if not leading:
         return Section("What changed", empty=_why_none(data))
@@ -46,9 +42,7 @@ def changes(data: ReportData) -> Section:
 
 def recent_rises(data: ReportData) -> list[str]:
     """Name the groups whose rates rose in the period's last year, and are still up."""
-    last = literal(data.edition.last)
-    recent = f"last_day = {last} AND latest_on > {last}::DATE - INTERVAL 1 YEAR"
-    rises = f"part_of IS NULL AND {_IS_REAL} AND rate_after > rate_before AND {recent}"
+    rises = " AND ".join(["part_of IS NULL", *_urgent(data)])
     return [_title(data, row) for row in data.rows(f"{_described(rises)} ORDER BY change")]
 
 
@@ -59,6 +53,18 @@ def steps_of_project(data: ReportData) -> str:
     if steps:
         return f'The failure rate stepped {listed(steps)}; see "What changed".'
     return 'Some groups have a step; see "What changed".' if data.row("FROM changes") else ""
+
+
+def _urgent(data: ReportData) -> list[str]:
+    """SQL for what makes a change urgent, the weightiest first."""
+    last = f"{literal(data.edition.last)}::DATE"
+    return [
+        # A drift is a true change, though it has no one day.
+        "coalesce(may_be, 'drift') = 'drift'",
+        f"last_day = {last}",
+        "rate_after > rate_before",
+        f"changed_on > {last} - INTERVAL 1 YEAR",
+    ]
 
 
 def _described(condition: str) -> str:
@@ -143,7 +149,8 @@ def _sentences(data: ReportData, row: Row) -> str:
         text += f" That held until {month(row['last_day'])}."
     if share := row["concentrated_share"]:
         most = "All" if share >= 0.995 else f"{figure(100 * share, 2)} %"
-        text += f" {most} of the {noun} is in {_place(row)}."
+        text += f" {most} of the {noun} is in {_place(row)}"
+        text += "; elsewhere the rate went the other way." if share > 1.1 else "."
     if followers := _followers(data, row):
         text += f" It also shows in {followers}."
     return f"{text} {row['note']}" if row["note"] else text

@@ -45,8 +45,8 @@ _TO_DECIDE = (
     FROM action_results WHERE status = 'overdue'""",
     "SELECT list(DISTINCT name ORDER BY name) AS patterns FROM patterns WHERE current",
     "SELECT list(asset ORDER BY p_value, asset) AS rogues FROM asset_outliers WHERE rogue",
-    """SELECT list(asset ORDER BY -ratio, asset) AS most_reported
-    FROM asset_outliers WHERE exposure IS NULL AND ratio >= 5 AND failures >= 10""",
+    """SELECT first(one ORDER BY -ratio, -failures, -spells, fleet, asset) AS most_reported
+    FROM asset_outliers AS one WHERE exposure IS NULL AND ratio >= 5 AND failures >= 10""",
 )
 
 
@@ -135,10 +135,10 @@ def _decisions(data: ReportData, numbers: SectionNumbers) -> list[str]:
     if seen["rogues"]:
         trains = _some(seen["rogues"])
         needed.append(f"Check {trains}, with more failures than chance explains {see[causes]}")
-    if seen["most_reported"]:
+    if worst := seen["most_reported"]:
         needed.append(
-            f"Check {_some(seen['most_reported'])}, with five times the median vehicle's failures "
-            f"or more, though in running that is not known {see[causes]}"
+            f"Check {worst['asset']}, with {count(worst['failures'], 'failure')} against a median "
+            f"of {worst['expected']:,g}; how much each vehicle ran is not known {see[causes]}"
         )
     if seen["overdue"]:
         actions = count(len(seen["overdue"]), "overdue corrective action")

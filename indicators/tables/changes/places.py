@@ -1,14 +1,18 @@
 """Where each change is concentrated, and which changes show the same thing."""
 
 from dataclasses import dataclass
+from functools import partial, reduce
+from operator import add
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
+from numpy.typing import NDArray
 from scipy.sparse import coo_array, csr_array
 
 from railram.analytics.arrays import Floats, Ints, quiet
 from railram.analytics.steps import FoundSteps
+from railram.core.threads import all_of
 from railram.indicators.measures.batches import BATCH_ROWS
 from railram.indicators.tables.changes.series import NO_GROUP, MonthlySeries
 
@@ -32,31 +36,21 @@ class Breakdown:
 @quiet
 def breakdown(series: MonthlySeries, steps: FoundSteps) -> Breakdown:
     """Divide the failures on each side of each step among the groups of every grouping."""
-    failures, size = series.failures, len(series.labels)
-    # By side, series and month, the step that has it there. The last row is for other groups.
-    months = np.arange(series.counts.shape[1])
-    stepped, own = np.unique(steps.series, return_inverse=True)
-    step_at = np.full((2, len(stepped) + 1, len(months)), -1, np.int32)
-    for side, (since, until) in enumerate([(steps.first, steps.cut), (steps.cut, steps.end)]):
-        within = (months >= since[:, None]) & (months < until[:, None])
-        step, month = np.nonzero(within & (series.exposure[steps.series] > 0))
-        step_at[side, own[step], month] = step
-    place = np.full(size + 1, len(stepped))
-    place[series.tested[stepped]] = np.arange(len(stepped))
+    failures, size, months = series.failures, len(series.labels), series.counts.shape[1]
+    place, sides = _sides(series, steps)
+    groupings = np.unique(series.grouping[series.tested[steps.series]])
 
-    # Before and after are the two parts of a complex number, so that they stay side by side.
-    counts = csr_array((len(own), size), dtype=np.complex128)
-    for start in range(0, len(failures.month), BATCH_ROWS):
-        rows = slice(start, start + BATCH_ROWS)
-        groups, weight = failures.groups[:, rows], failures.weight[rows]
-        grouping, failure = np.nonzero(groups != NO_GROUP)
-        group = groups[grouping, failure]
-        belongs = coo_array((weight[failure], (failure, group)), (len(weight), size))
-        found = step_at[:, place[group], failures.month[rows][failure]]
-        sides, item = np.nonzero(found >= 0)
-        cells = found[sides, item], failure[item]
-        counts += coo_array((1j**sides, cells), (len(own), len(weight))).tocsr() @ belongs.tocsr()
+    def count(rows: slice) -> csr_array:
+        groups = failures.groups[:, rows]
+        cells = place[groups[groupings]] * months + failures.month[rows]
+        on_side = _marks(sides[cells].transpose(1, 0, 2), 2 * len(steps.cut))
+        on_side.data *= np.repeat(failures.weight[rows], np.diff(on_side.indptr))
+        return csr_array(on_side.T.tocsr() @ _marks(groups.T, size))
 
+    starts = range(0, len(failures.month), BATCH_ROWS)
+    counts = reduce(add, all_of([partial(count, slice(n, n + BATCH_ROWS)) for n in starts]))
+    # As the two parts of a complex number, a group's counts before and after stay side by side.
+    counts = counts[::2] + 1j * counts[1::2]
     counts.sort_indices()
     pairs = counts.tocoo()
     before, after = steps.sums(series.counts[steps.series])
@@ -64,6 +58,31 @@ def breakdown(series: MonthlySeries, steps: FoundSteps) -> Breakdown:
     scale, step = runs / ran, pairs.row.astype(np.int64)
     share = (pairs.data.imag - pairs.data.real * scale[step]) / (after - before * scale)[step]
     return Breakdown(step, pairs.col.astype(np.int64), pairs.data.real, pairs.data.imag, share)
+
+
+def _sides(series: MonthlySeries, steps: FoundSteps) -> tuple[Ints, NDArray[np.int32]]:
+    """Return each group's place, and by place and month the sides of steps that have it, or −1.
+
+    Step n has the sides 2n and 2n + 1. The last place is for all the groups that have no step.
+    """
+    months = np.arange(series.counts.shape[1])
+    stepped, own = np.unique(steps.series, return_inverse=True)
+    sides = np.full((len(stepped) + 1, len(months), 2), -1, np.int32)
+    for side, (since, until) in enumerate([(steps.first, steps.cut), (steps.cut, steps.end)]):
+        within = (months >= since[:, None]) & (months < until[:, None])
+        step, month = np.nonzero(within & (series.exposure[steps.series] > 0))
+        sides[own[step], month, side] = 2 * step + side
+    place = np.full(len(series.labels) + 1, len(stepped))
+    place[series.tested[stepped]] = np.arange(len(stepped))
+    return place, sides.reshape(-1, 2)
+
+
+def _marks(columns: NDArray[np.int32], width: int) -> csr_array:
+    """Return a matrix with a 1 in each of the columns that a row lists. −1 lists none."""
+    columns = columns.reshape(len(columns), -1)
+    listed = columns >= 0
+    ends = np.append(0, listed.sum(axis=1).cumsum())
+    return csr_array((np.ones(ends[-1]), columns[listed], ends), (len(columns), width))
 
 
 @quiet
@@ -98,7 +117,8 @@ def leaders(series: MonthlySeries, steps: FoundSteps, parts: Breakdown) -> Ints:
 
     A step follows a clearer one of the same time and direction whose group has most of its change:
     a whole follows the part that moved it, and a part the whole that it moved with. But a step that
-    goes clearly further stands alone, and what failed never follows where it failed.
+    goes clearly further stands alone, and what failed follows where it failed only if that is
+    twice as clear.
     """
     number, own, size = series.tested[steps.series], np.arange(len(steps.cut)), len(series.labels)
     most = parts.share >= MOST
@@ -122,7 +142,8 @@ def leaders(series: MonthlySeries, steps: FoundSteps, parts: Breakdown) -> Ints:
     )
     follows &= steps.earliest[one] <= steps.latest[other] + 1
     follows &= steps.earliest[other] <= steps.latest[one] + 1
-    follows &= ~(np.isin(level, _WHAT)[one] & np.isin(level, _WHERE)[other])
+    says_more = np.isin(level, _WHAT)[one] & np.isin(level, _WHERE)[other]
+    follows &= ~says_more | (2 * steps.gain[one] < steps.gain[other])
     best = rank.copy()
     np.minimum.at(best, one[follows], rank[other[follows]])
     leader = order[best]

@@ -60,12 +60,12 @@ class Rivals:
         failures, fleets = self._series.failures, self._groups.through("fleet")
         place = failures.groups[FLEET] * len(self._months) + failures.month
         # By grouping, fleet and month. The first grouping has no blanks, and holds all the log.
-        chosen = [
-            failures.logged,
-            *(failures.logged & (g == NO_GROUP) for g in failures.groups[1:]),
-        ]
-        sums = np.array([np.bincount(place, one, fleets * len(self._months)) for one in chosen])
-        sums = sums.reshape(len(chosen), fleets, -1)
+        blanks = (failures.logged & (group == NO_GROUP) for group in failures.groups[1:])
+        cells = fleets * len(self._months)
+        sums = np.array(
+            [np.bincount(place[one], minlength=cells) for one in (failures.logged, *blanks)]
+        )
+        sums = sums.reshape(len(sums), fleets, -1)
         sums[:, 0] = sums.sum(axis=1)
         grouping, fleet = self._series.grouping[self._number], self._row % fleets
         ran = self._exposure > 0
@@ -106,17 +106,20 @@ class Rivals:
 
     @quiet
     def drift(self) -> Flags:
-        """A straight line takes up as much of Pearson's sum as the step does."""
+        """A straight line, or a curve like that of growth, fits as well as the step does."""
         steps = self._steps
         within = (self._months >= steps.first[:, None]) & (self._months < steps.end[:, None])
         weight = self._exposure * within / np.add(*self._ran)[:, None]
 
         def taken_up(shape: NDArray[Any]) -> Floats:
+            """The part of Pearson's sum that a rate of this shape explains."""
             centred = shape - (shape * weight).sum(axis=1, keepdims=True)
             fit = (centred * self._counts * within).sum(axis=1)
             return np.asarray(fit**2 / (centred**2 * weight).sum(axis=1))
 
-        return taken_up(1.0 * self._months) >= taken_up(1.0 * (self._months >= steps.cut[:, None]))
+        age = np.maximum((self._exposure > 0).cumsum(axis=1), 1) - 0.5
+        smooth = np.maximum(taken_up(1.0 * self._months), taken_up(np.log(age)))
+        return smooth >= taken_up(1.0 * (self._months >= steps.cut[:, None]))
 
     @quiet
     def _within_fleets(self, exposure: dict[str, Floats]) -> Floats:

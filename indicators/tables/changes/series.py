@@ -1,6 +1,8 @@
 """The failures and the exposure, month by month, of every group that is tested for a step."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -24,12 +26,13 @@ NO_GROUP = -1
 
 @dataclass(frozen=True)
 class DatedFailures:
-    """Each failure, or row of totals, on a day that is watched."""
+    """Each failure that has a date, and each row of totals."""
 
     # A row for each grouping, with the number of the group. NO_GROUP is a blank.
     groups: NDArray[np.int32]
-    month: Ints
-    weight: Floats
+    month: NDArray[np.int32]
+    # How many failures it stands for: none on a day that is left out.
+    weight: NDArray[np.int32]
     # Whether it is on a day that the log itself tells of. If not, it has only a fleet.
     logged: NDArray[np.bool_]
 
@@ -58,20 +61,27 @@ def monthly_series(groups: Groups) -> MonthlySeries:
     size, months = len(labels), days.exposure.shape[1]
     # Codes and fields are of all the fleets' logs.
     row = np.append(groups.row, np.full(size - len(groups), groups.through("fleet")))
-    # The place after the last takes the blanks.
-    totals = sum(np.bincount(g % (size + 1), failures.weight, size + 1) for g in failures.groups)
-    tested = np.flatnonzero(np.asarray(totals)[:size] >= FEWEST_FAILURES)
-    place = np.full(size + 1, len(tested))
-    place[tested] = np.arange(len(tested))
-    cells = (len(tested) + 1) * months
-    counts = np.zeros(cells)
-    for group in failures.groups:
-        counts += np.bincount(place[group] * months + failures.month, failures.weight, cells)
+    totals = _sums(failures, lambda group, _: group + 1, size + 1)[1:]
+    tested = np.flatnonzero(totals >= FEWEST_FAILURES)
+    # The place after the last takes the other groups, and the blanks.
+    place = np.full(size + 1, len(tested) * months)
+    place[tested] = np.arange(len(tested)) * months
+    counts = _sums(failures, lambda group, month: place[group] + month, (len(tested) + 1) * months)
     exposure, axes = days.exposure[row[tested]], np.array(days.axes)[row[tested]]
     if (is_asset := grouping[tested] == ASSET).any():
         exposure[is_asset] = _of_assets(groups, days, tested[is_asset])
     counts = counts.reshape(-1, months)[:-1] * (exposure > 0)
     return MonthlySeries(days, failures, labels, grouping, row, tested, counts, exposure, axes)
+
+
+def _sums(failures: DatedFailures, cell: Callable[[Any, Any], Ints], cells: int) -> Floats:
+    """Count each failure in a `cell` for each of its groups, given the group and the month."""
+
+    def count(group: NDArray[np.int32]) -> NDArray[Any]:
+        return np.bincount(cell(group, failures.month), weight, cells)
+
+    weight = failures.weight.astype(np.float64)
+    return np.asarray(sum(map(count, failures.groups)), np.float64)
 
 
 def _failures(groups: Groups, days: WatchedDays) -> tuple[pa.Table, Ints, DatedFailures]:
@@ -84,34 +94,38 @@ def _failures(groups: Groups, days: WatchedDays) -> tuple[pa.Table, Ints, DatedF
     columns = ", ".join([day, *(column for *_, column in further)])
     found = warehouse.db.sql(grouped(columns, dated)).to_arrow_table()
 
+    # These arrays can be as long as the log, so they are made once and filled in place.
+    totals, log = groups.summaries, slice(len(found))
+    own = np.full(
+        (len(LEVELS) + len(further), len(found) + len(totals["fleet"])), NO_GROUP, np.int32
+    )
+    own[0], own[FLEET, len(found) :] = 0, totals["fleet"]
     labels, grouping = [_own_labels(groups)], [groups.depth]
     is_blank = placeholders(groups) | np.asarray(labels[0]["name"].is_null()) & (
         groups.depth > FLEET
     )
     number = np.where(is_blank, NO_GROUP, np.arange(len(groups))).astype(np.int32)
-    own = [np.zeros(len(found), np.int32), *(number[found[one].to_numpy()] for one in LEVELS[1:])]
-    for level, title, column in further:
+    for depth, level in enumerate(LEVELS[1:], 1):
+        own[depth, log] = number[found[level].to_numpy()]
+    for depth, (level, title, column) in enumerate(further, len(LEVELS)):
         names = pc.unique(found[column]).drop_null().sort()
-        index = pc.add(pc.index_in(found[column], names), sum(map(len, labels)))
-        grouping.append(np.full(len(names), len(own)))
-        own.append(index.fill_null(NO_GROUP).to_numpy().astype(np.int32))
+        first = pa.scalar(sum(map(len, labels)), pa.int32())
+        own[depth, log] = pc.add(pc.index_in(found[column], names), first).fill_null(NO_GROUP)
+        grouping.append(np.full(len(names), depth))
         same = {"level": pa.repeat(level, len(names)), "grouped_by": pa.repeat(title, len(names))}
         labels.append(pa.table({**same, "name": names}))
 
-    totals = groups.summaries
-    of_totals = np.full((len(own), len(totals["fleet"])), NO_GROUP, np.int32)
-    of_totals[0], of_totals[FLEET] = 0, totals["fleet"]
-    every = np.hstack([own, of_totals])
-    on = np.append(found["day"].to_numpy(), totals["last_day"]).astype(np.int64)
-    weight = np.append(np.ones(len(found)), totals["unlogged"])
-    kept = days.kept[every[FLEET], on] & (weight > 0)
-    every, on = every[:, kept], on[kept]
-    logged = days.kept[fleets + every[FLEET], on]
-    every[FLEET + 1 :, ~logged] = NO_GROUP
+    cell = np.concatenate([found["day"].to_numpy(), totals["last_day"]], dtype=np.int32)
+    del found
+    cell += own[FLEET] * np.int32(groups.window.days)
+    weight = days.kept.take(cell).astype(np.int32)
+    weight[log.stop :] *= totals["unlogged"].astype(np.int32)
+    logged = days.kept[fleets:].take(cell)
+    own[FLEET + 1 :, ~logged] = NO_GROUP
     return (
         pa.concat_tables(labels, promote_options="default").combine_chunks(),
         np.concatenate(grouping),
-        DatedFailures(every, days.month[every[FLEET], on], weight[kept], logged),
+        DatedFailures(own, days.month.astype(np.int32).take(cell), weight, logged),
     )
 
 

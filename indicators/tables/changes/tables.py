@@ -34,7 +34,7 @@ _NOTES = {
     "blanks": "Failures with this column blank moved the other way, so it may only be filled in "
     "differently.",
     "season": "It may be a season: the same months of another year had a like rate.",
-    "drift": "A steady drift fits as well as a step, so the day says little.",
+    "drift": "A gradual change fits as well as a step, so the date says little.",
 }
 _NO_OTHER_YEAR = "There is no other year to compare with, so a season is not ruled out."
 _NONE_ON_A_SIDE = "One side has no failure. A name that came into use, or went out, looks the same."

@@ -98,7 +98,7 @@ def test_vehicles_with_no_running_are_counted_against_the_median_and_0_is_none(s
     assert [row["Vehicle"] for row in report.rows(title)] == ["C1", "C2"]
     assert "running is not known" in report.titled(title).note
     assert '"0" (1,152 failures)' in report.titled(title).note
-    assert "Check C1, with five times" in report.prose("Summary")
+    assert "Check C1, with 216 failures against a median of 18;" in report.prose("Summary")
 
 
 def test_a_name_with_much_of_the_log_is_no_vehicle(project):
