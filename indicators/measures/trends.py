@@ -41,6 +41,8 @@ def by_period(line: Timeline) -> Tallies:
 
 def trend_of(line: Timeline) -> tuple[float | None, str | None, str | None]:
     """Test the constant rate that the verdict assumes. Return the p-value, trend and warning."""
+    if not len(line.failures["days"]) and not line.summaries["unlogged"].any():
+        return None, None, None
     periods = by_period(line)
     test = count_trends(periods.failures, periods.exposure)
     p, direction = float(test.p_value), float(directions(test))

@@ -169,7 +169,8 @@ def _worst_trains(data: ReportData) -> list[Block]:
         f"is always the worst: if none truly differs, the chance of any mark is {data.risk} at "
         f"most. Marked here: {count(rogues, 'train')}."
     )
-    sql = "FROM asset_outliers WHERE p_value IS NOT NULL AND failures > 0 ORDER BY p_value, asset"
+    sql = """FROM asset_outliers WHERE p_value IS NOT NULL AND failures > 0
+        ORDER BY rogue DESC, (failures - expected) / sqrt(expected + 1) DESC, asset"""
     table = data.table("Worst trains", fields, sql, note=note, show=10, source="asset_outliers")
     return [table] if table.rows else []
 

@@ -197,6 +197,9 @@ def test_the_demo_takes_feasibility_from_measured_growth(demo):
     assert doors.feasibility == pytest.approx(
         1 - demo.truth.lrus["Door drive"].growth_beta, abs=0.06
     )
+    steady = """allocation JOIN growth USING (subsystem)
+        WHERE level = 'subsystem' AND trend = 'none' AND duane_alpha > 0"""
+    assert set(demo.values(f"SELECT feasibility FROM {steady}")) == {0}
     assert demo.row("forecasts", target="door-mdbf-to-date").outlook == "on_course"
 
 
