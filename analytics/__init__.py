@@ -7,6 +7,7 @@ Impossible input raises `RailramError`; what can't be estimated is None, and `no
 from railram.analytics.ageing import mean_cumulative, power_law
 from railram.analytics.allocation import allocate
 from railram.analytics.availability import markov
+from railram.analytics.chances import pass_chance
 from railram.analytics.dispersion import dispersed_rate
 from railram.analytics.forecasts import count_forecast
 from railram.analytics.growth import crow_amsaa, duane, laplace_trend
@@ -46,6 +47,7 @@ __all__ = [
     "lloyd_lipow",
     "markov",
     "mean_cumulative",
+    "pass_chance",
     "power_law",
     "rate_change",
     "rate_steps",

@@ -18,7 +18,7 @@ from railram.analytics.trends import (
     widening,
 )
 
-_HALF_LIFE_MONTHS = 4
+HALF_LIFE_MONTHS = 4
 # Months differ in length, so three of them may be a little short of a quarter.
 _NEARLY_A_QUARTER = 2.9
 _TRIED_MONTHS = 36
@@ -57,7 +57,7 @@ def present_rates(counts: Floats, exposure: Floats, ends: Floats | None = None) 
 
     # A column for each period from which a forecast is tried, and a last one for today.
     ages = ends[np.append(tried, -1)] - ends[:, None]
-    weights = np.where(ages >= 0, 0.5 ** (ages / _HALF_LIFE_MONTHS), 0)
+    weights = np.where(ages >= 0, 0.5 ** (ages / HALF_LIFE_MONTHS), 0)
     weighed = positive(exposure @ weights)
     rate = (counts @ weights + 0.5) / weighed
     variance = rate * (exposure @ weights**2 / weighed) / weighed
@@ -139,13 +139,17 @@ def count_forecast(
     confidence = check.probability(confidence=confidence)
     if not ran.any():
         return Forecast(note="A forecast needs a month with exposure.")
-    direction, beta = directions(count_trends(seen, ran)), None
+    ends, beta = np.arange(1.0, len(seen) + 1), shape_followed(seen, ran)
+    return next_quarter(seen, ran, ends, ahead, beta, confidence)
+
+
+def shape_followed(counts: Floats, exposure: Floats) -> float:
+    """Return the shape of the power law that some periods' trend follows; 1 if none is shown."""
+    direction, beta, ran = directions(count_trends(counts, exposure)), None, exposure > 0
     if abs(direction) == 1:
-        edges, place = np.unique(ran.cumsum()[ran > 0], return_inverse=True)
-        beta = crow_amsaa_grouped(edges, np.bincount(place, seen[ran > 0]).tolist()).beta
-    if beta is None or contradicts(direction, np.array(beta)):
-        beta = 1.0
-    return next_quarter(seen, ran, np.arange(1.0, len(seen) + 1), ahead, beta, confidence)
+        edges, place = np.unique(exposure.cumsum()[ran], return_inverse=True)
+        beta = crow_amsaa_grouped(edges, np.bincount(place, counts[ran]).tolist()).beta
+    return 1.0 if beta is None or contradicts(direction, np.array(beta)) else beta
 
 
 @quiet

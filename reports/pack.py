@@ -10,6 +10,7 @@ from railram.reports.document import Document, ReportTable, Section
 from railram.reports.sections.allocation import allocation
 from railram.reports.sections.availability import availability
 from railram.reports.sections.causes import causes
+from railram.reports.sections.chances import chances
 from railram.reports.sections.changes import changes
 from railram.reports.sections.data import Edition, ReportData
 from railram.reports.sections.doubts import doubts
@@ -48,6 +49,7 @@ _SECTIONS = (
     units,
     trials,
     fixes,
+    chances,
     outlook,
     wear_out,
     spares,

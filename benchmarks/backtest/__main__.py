@@ -13,6 +13,7 @@ from records import Records
 
 # Each is a file beside this one, whose `claims(records)` yields Claims.
 PARTS = [
+    "chances",
     "durations",
     "rates",
     "counts",

@@ -107,6 +107,26 @@ TARGET_ACTIONS = Table(
     ),
 )
 
+TARGET_CHANCES = Table(
+    "target_chances",
+    "a target's chance of being met, and its likely date, with every doubt counted against it",
+    (
+        TARGET,
+        Day("end_on", "The target's end, else the project's."),
+        Number("chance", "That the verdict is met once the window reaches end_on, from 0 to 1."),
+        Number(
+            "chance_any_night", "That it is met then or on some night before, even if not for long."
+        ),
+        Day("likely_on", "The day by which it is as likely as not to have been met."),
+        Day("earliest_on", "The day by which that chance is 1 - confidence."),
+        Day("latest_on", "The day by which it is the confidence."),
+        _TARGET_UNIT,
+        Number("mtbf_now", "Exposure between failures at today's rate."),
+        Number("exposure_a_day", "The pace of running that is taken to go on."),
+        NOTE,
+    ),
+)
+
 GROWTH_PROJECTIONS = Table(
     "growth_projections",
     "what a fleet's open corrective actions should bring (AMSAA-Crow)",

@@ -53,6 +53,14 @@ GOOD = {
     "lloyd_lipow": {"trials": [20, 20, 20], "successes": [6, 13, 14], "fit": "mle"},
     "markov": {"transitions": [[0, 1, 0.1], [1, 0, 2]], "up": [0], "times": [3]},
     "mean_cumulative": {"systems": SYSTEMS, "at": [5, 8], "confidence": 0.9},
+    "pass_chance": {
+        "failures": [30, 20, 54],
+        "exposures": [800, 500, 900],
+        "exposures_ahead": [900, 900],
+        "mtbf": 19,
+        "confidence": 0.9,
+        "test": "bound",
+    },
     "power_law": {"systems": SYSTEMS, "confidence": 0.9},
     "rate_change": {
         "failures_before": 9,
