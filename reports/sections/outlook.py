@@ -82,16 +82,16 @@ def _targets(data: ReportData) -> ReportTable:
         *data.target_fields,
         data.exposure("Required", "required"),
         *_next_quarter(data),
-        Field("Reached", "month", of=_reached),
+        Field("Rate of the day reaches it", "month", excel_only=True, of=_reached),
     ]
     note = (
-        "Reached is when the rate of the day gets to the required one. It is not a pass: a "
-        "verdict uses the whole window, and its bound."
+        "A rate of the day that is as good as required is not yet a pass: a verdict uses the "
+        "whole window, and its bound. The section before has the date of a pass."
     )
     if any(target.mission_h for target in data.settings.targets):
         note += " For a mission, Required is the MTBF that its target implies."
     if any(target.is_divided for target in data.settings.targets):
-        note += " A target that is judged by period or by train has no forecast."
+        note += " A target that is judged by period or by train is not listed."
     title = "The targets on their present trend"
     return data.short_list(title, fields, "forecasts", "WHERE level = 'target'", note)
 
