@@ -123,8 +123,10 @@ def _scale(data: ReportData, row: Row) -> tuple[float, str]:
     """Return what to multiply a change's rates by to make them easy to read, and their unit."""
     if data.whole["basis"] == "calendar" and row["axis"] == "operating_h":
         usual = data.row(f"""
-            SELECT median(exposure / day(last_day(month))) / 24 AS watched
-            FROM change_months WHERE change = {row["change"]}""")
+            SELECT median(hours_a_day) / 24 AS watched FROM (
+                SELECT exposure / (lead(month) OVER (ORDER BY month) - month) AS hours_a_day
+                FROM change_months WHERE change = {row["change"]}
+            )""")
         return usual["watched"] * _HOURS_A_MONTH, "a month"
     unit, size = data.shown_in(AXIS_UNITS[row["axis"]])
     higher = size * max(row["rate_before"], row["rate_after"])

@@ -37,20 +37,30 @@ class Breakdown:
 def breakdown(series: MonthlySeries, steps: FoundSteps) -> Breakdown:
     """Divide the failures on each side of each step among the groups of every grouping."""
     failures, size, months = series.failures, len(series.labels), series.counts.shape[1]
-    place, sides = _sides(series, steps)
     groupings = np.unique(series.grouping[series.tested[steps.series]])
+    # A group's steps divide its months into stretches, which are numbered group after group.
+    stepped, own = np.unique(steps.series, return_inverse=True)
+    cuts = np.zeros((len(stepped) + 1, months), np.int32)
+    cuts[own, steps.cut] = cuts[1:, 0] = 1
+    stretch = cuts.cumsum(dtype=np.int32).reshape(cuts.shape)
+    # The last row is for all the groups that have no step.
+    stretch[:-1][series.exposure[stepped] == 0] = stretch[-1] = -1
+    place = np.full(size + 1, len(stepped) * months, np.int32)
+    place[series.tested[stepped]] = np.arange(len(stepped)) * months
 
     def count(rows: slice) -> csr_array:
         groups = failures.groups[:, rows]
-        cells = place[groups[groupings]] * months + failures.month[rows]
-        on_side = _marks(sides[cells].transpose(1, 0, 2), 2 * len(steps.cut))
-        on_side.data *= np.repeat(failures.weight[rows], np.diff(on_side.indptr))
-        return csr_array(on_side.T.tocsr() @ _marks(groups.T, size))
+        lies_in = _marks(
+            stretch.take(place[groups[groupings]] + failures.month[rows]).T, int(cuts.sum())
+        )
+        lies_in.data *= np.repeat(failures.weight[rows], np.diff(lies_in.indptr))
+        return csr_array(lies_in.T.tocsr() @ _marks(groups.T, size))
 
     starts = range(0, len(failures.month), BATCH_ROWS)
     counts = reduce(add, all_of([partial(count, slice(n, n + BATCH_ROWS)) for n in starts]))
     # As the two parts of a complex number, a group's counts before and after stay side by side.
-    counts = counts[::2] + 1j * counts[1::2]
+    later = stretch[own, steps.cut]
+    counts = counts[later - 1] + 1j * counts[later]
     counts.sort_indices()
     pairs = counts.tocoo()
     before, after = steps.sums(series.counts[steps.series])
@@ -60,26 +70,8 @@ def breakdown(series: MonthlySeries, steps: FoundSteps) -> Breakdown:
     return Breakdown(step, pairs.col.astype(np.int64), pairs.data.real, pairs.data.imag, share)
 
 
-def _sides(series: MonthlySeries, steps: FoundSteps) -> tuple[Ints, NDArray[np.int32]]:
-    """Return each group's place, and by place and month the sides of steps that have it, or −1.
-
-    Step n has the sides 2n and 2n + 1. The last place is for all the groups that have no step.
-    """
-    months = np.arange(series.counts.shape[1])
-    stepped, own = np.unique(steps.series, return_inverse=True)
-    sides = np.full((len(stepped) + 1, len(months), 2), -1, np.int32)
-    for side, (since, until) in enumerate([(steps.first, steps.cut), (steps.cut, steps.end)]):
-        within = (months >= since[:, None]) & (months < until[:, None])
-        step, month = np.nonzero(within & (series.exposure[steps.series] > 0))
-        sides[own[step], month, side] = 2 * step + side
-    place = np.full(len(series.labels) + 1, len(stepped))
-    place[series.tested[stepped]] = np.arange(len(stepped))
-    return place, sides.reshape(-1, 2)
-
-
 def _marks(columns: NDArray[np.int32], width: int) -> csr_array:
     """Return a matrix with a 1 in each of the columns that a row lists. −1 lists none."""
-    columns = columns.reshape(len(columns), -1)
     listed = columns >= 0
     ends = np.append(0, listed.sum(axis=1).cumsum())
     return csr_array((np.ones(ends[-1]), columns[listed], ends), (len(columns), width))

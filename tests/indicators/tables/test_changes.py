@@ -186,3 +186,11 @@ def test_failures_that_name_no_fleet_are_no_mix_of_fleets(project):
     project.deliver("usage", f"fleet,period_start,period_end,distance_km\n{usage}")
     project.deliver("failures", log(2025, "code", D1=[20] * 6 + [60] * 6))
     assert steps(project.run(), "code") == [("D1", "2025-07-01", None)]
+
+
+def test_the_demos_retrofit_is_a_step_and_its_growth_a_drift(demo):
+    [retrofit] = demo.rows("FROM changes WHERE lru = 'HVAC unit'")
+    action = demo.row("action_results", lru="HVAC unit")
+    assert action.started_on <= retrofit.changed_on <= action.completed_on
+    assert (retrofit.may_be, retrofit.part_of) == (None, None)
+    assert demo.row("changes", lru="Door controller").may_be == "drift"
