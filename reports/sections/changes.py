@@ -74,9 +74,10 @@ def _described(condition: str) -> str:
 
 
 def _why_none(data: ReportData) -> str:
-    if data.delivered & {"failures", "totals"}:
+    ran = data.whole.get("operating_h") or data.whole.get("distance_km")
+    if ran and data.delivered & {"failures", "totals"}:
         return "No step is shown in any failure rate. One takes three months on each side."
-    return "This needs a source of failures, or of totals."
+    return "This needs failures, or totals, with their exposure."
 
 
 def _lead(data: ReportData, told: int) -> str:

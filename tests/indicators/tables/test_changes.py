@@ -194,3 +194,10 @@ def test_the_demos_retrofit_is_a_step_and_its_growth_a_drift(demo):
     assert action.started_on <= retrofit.changed_on <= action.completed_on
     assert (retrofit.may_be, retrofit.part_of) == (None, None)
     assert demo.row("changes", lru="Door controller").may_be == "drift"
+
+
+def test_with_no_exposure_the_report_does_not_say_that_nothing_changed(project):
+    rows = "".join(f"2025-{month:02}-01,{10 * month}\n" for month in range(1, 13))
+    project.deliver("totals", f"period_start,failures\n{rows}", period="month")
+    assert project.run().count("changes") == 0
+    assert "This needs" in report_of(project).section("What changed").empty
