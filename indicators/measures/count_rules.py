@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from railram.analytics.arrays import Ints
+from railram.analytics.arrays import Floats, Ints, quiet
 from railram.analytics.dispersion import (
     FEWEST_PERIODS,
     CountRule,
@@ -42,6 +42,8 @@ class CountRules:
         counted, everything = self._measured
         # Doubtful failures that fill the quiet months must not make the bounds narrower.
         factor = np.maximum(counted.factor, everything.factor) if with_doubt else counted.factor
+        if with_doubt and (undated := np.isnan(self.line.failures["days"]).sum()):
+            factor = np.maximum(factor, self._with_a_burst(int(undated)).factor)
         if self.target.test != "anytime":
             return CountRule(self.confidence, factor, counted.degrees)
         weeks = self.window.days // 7
@@ -71,18 +73,31 @@ class CountRules:
     @cached_property
     def periods(self) -> Tallies:
         """Those periods."""
-        return tallies(self.line, self._ends)
+        return tallies(self.line, self._ends).without_slivers()
 
     @cached_property
     def _ends(self) -> Ints:
         return (week_ends if self.period == "week" else month_ends)(self.window)
+
+    @property
+    def _exposure(self) -> Floats:
+        """That of each period which has ended, in a row for each of the days."""
+        return np.asarray(self.periods.exposure * (self.periods.ends <= self._days[:, None]))
+
+    @quiet
+    def _with_a_burst(self, undated: int) -> Dispersion:
+        """Return the dispersion if so many failures all came in the period where they add most."""
+        counts, exposure = self.periods.failures, self._exposure
+        if not len(counts):
+            return self.measured
+        worst = np.where(exposure > 0, (2 * counts + undated) / exposure, 0).argmax(axis=1)
+        return dispersions(counts + undated * (np.arange(len(counts)) == worst[:, None]), exposure)
 
     @cached_property
     def _measured(self) -> tuple[Dispersion, Dispersion]:
         if len(self._ends) < 2:
             unknown = Dispersion(*[np.full(len(self._days), np.nan)] * 3)
             return unknown, unknown
-        found = self.periods
-        exposure = found.exposure * (found.ends <= self._days[:, None])
+        found, exposure = self.periods, self._exposure
         counted = dispersions(found.counted, exposure)
         return counted, dispersions(found.failures, exposure) if found.in_doubt.any() else counted

@@ -8,6 +8,8 @@ from railram.analytics.arrays import Floats, Ints
 from railram.indicators.measures.timelines import Timeline
 from railram.warehouse.window import Window
 
+_SLIVER = 0.1
+
 
 @dataclass(frozen=True)
 class Tallies:
@@ -23,6 +25,19 @@ class Tallies:
     def failures(self) -> Floats:
         """Those counted and those in doubt."""
         return self.counted + self.in_doubt
+
+    def without_slivers(self) -> "Tallies":
+        """Join each period with under a tenth of the usual exposure to the next, or to the last.
+
+        Such a period nearly always has no failure, which makes the counts look steadier than they
+        are; and one failure in it would look like a burst.
+        """
+        full = self.exposure * self.exposure.sum() >= _SLIVER * np.square(self.exposure).sum()
+        if full.all():
+            return self
+        joined = np.minimum(full.cumsum() - full, full.sum() - 1)
+        sums = (np.bincount(joined, one) for one in (self.exposure, self.counted, self.in_doubt))
+        return Tallies(np.append(self.ends[full][:-1], self.ends[-1]), *map(np.asarray, sums))
 
 
 def month_ends(window: Window) -> Ints:

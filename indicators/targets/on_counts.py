@@ -127,7 +127,7 @@ class OnCounts(OnRunning):
         if rules.allow_for_bursts:
             of_most, of_least = (rules.own(with_doubt=one) for one in (True, low_with_doubt))
             high, low = (float(np.ravel(rule.dispersion)[0]) for rule in (of_most, of_least))
-            how = f"from the failures by {rules.period}"
+            how = f"from the failures by {rules.period}, with any undated ones where they add most"
             how += f"; raised if the periods are under {FEWEST_PERIODS}" * of_most.anytime
             steps.append(Step("Dispersion", plain(high), how))
             how = "where the mixed likelihood ratio of the count over {} reaches 1/(1-{})"

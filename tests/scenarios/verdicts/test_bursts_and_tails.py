@@ -82,6 +82,26 @@ def test_doubtful_failures_that_fill_the_quiet_months_do_not_narrow_the_bounds(f
     assert (score.verdict, score.verdict_if_out) == ("undecided", "met")
 
 
+def test_undated_failures_may_have_been_in_the_worst_burst(fleet):
+    fleet.deliver("failures", monthly_log(COUNTS) + "".join(f"U{n},,T1,\n" for n in range(9)))
+    fleet.target("mdbf", at_least="1800 km", method="quasi_poisson")
+
+    score = fleet.run().score()
+
+    assert score.lower == quasi_lower([5, 39, *COUNTS[2:]], 730_000)
+    assert score.dispersion == close(factor_of(COUNTS))
+
+
+def test_months_with_hardly_any_running_do_not_make_the_counts_look_steady(fleet):
+    fleet.settings["start"] = day("2024-01-01")
+    usage = "asset,period_start,period_end,distance_km\nT1,2024-01-01,2024-12-31,2000"
+    fleet.deliver("usage", usage, "b.csv")
+    fleet.deliver("failures", monthly_log(COUNTS))
+    fleet.target("mdbf", at_least="1800 km", method="quasi_poisson")
+
+    assert fleet.run().score().dispersion == close(factor_of(COUNTS, DAYS + np.eye(12)[0]))
+
+
 def test_totals_have_the_dispersion_of_their_own_periods(project):
     rows = [f"A,2025-{m:02}-01,{n},{2000 * DAYS[m - 1]}" for m, n in enumerate(COUNTS, 1)]
     project.deliver(
