@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import gammaincc
 
-from railram.analytics.arrays import Floats
+from railram.analytics.arrays import Floats, quiet
 from railram.analytics.forecasts import HALF_LIFE_MONTHS, present_rates, shape_followed
 
 MONTH_DAYS = 365.25 / 12
@@ -50,6 +50,7 @@ class Level:
         """Fit periods that all have exposure, and finish at `ends`, in months since the start."""
         total, beta = float(exposure.sum()), shape_followed(counts, exposure)
         worth = np.diff((exposure.cumsum() / total) ** beta, prepend=0) * total / beta
+        worth = worth.clip(1e-30 * total)
         now = present_rates(counts, worth, ends)
         weights = worth * 0.5 ** ((ends[-1] - ends) / HALF_LIFE_MONTHS)
         earlier = (weights.cumsum() - weights / 2) / weights.sum()
@@ -64,6 +65,7 @@ class Level:
             beta,
         )
 
+    @quiet
     def futures(self, days: Floats, ran: Floats) -> Futures:
         """Draw the failures by each of some rising days from today, with the exposure by then."""
         rng, steps = np.random.default_rng(0), (len(days), PATHS)
@@ -77,7 +79,8 @@ class Level:
         walk = (np.sqrt(waited)[:, None] * rng.standard_normal(steps)).cumsum(0) * wander
         rate = self.rate * rng.gamma(1 / (bursts * self.spread), bursts * self.spread)
         worth = np.expm1(self.beta * np.log1p(ran / self.exposure)) * self.exposure / self.beta
-        expected = (np.diff(worth, prepend=0)[:, None] * rate * np.exp(walk)).clip(0, 1e12)
+        # A rate that rises steeply for years may overflow.
+        expected = np.fmin(np.diff(worth, prepend=0)[:, None] * rate * np.exp(walk), 1e12).clip(0)
         means, some = expected.copy(), bursts > 1
         means[:, some] = rng.gamma(expected[:, some] / (bursts[some] - 1), bursts[some] - 1)
         return Futures(so_far(rng.poisson(means)), so_far(expected), bursts)

@@ -23,9 +23,12 @@ def chances(data: ReportData) -> Section:
     fields = [
         *data.target_fields,
         Field("Ends", "date", excel_only=not ends, of="end_on"),
-        Field("Met then", "percent", excel_only=not ends, of=lambda r: _chance(r, "chance")),
+        Field("Met at its end", "percent", excel_only=not ends, of=lambda r: _chance(r, "chance")),
         Field(
-            "Or before", "percent", excel_only=not ends, of=lambda r: _chance(r, "chance_any_night")
+            "Met at least once",
+            "percent",
+            excel_only=not ends,
+            of=lambda r: _chance(r, "chance_any_night"),
         ),
         Field("Likely met by", "month", of=lambda row: _date(row, "likely_on")),
         Field("Earliest", "month", of=lambda row: _date(row, "earliest_on")),
@@ -38,8 +41,8 @@ def chances(data: ReportData) -> Section:
         "no open action is credited. They decide no verdict."
     )
     note = (
-        "Met then is the chance of that verdict on the last day. Or before adds a pass that comes "
-        "sooner and is lost again. "
+        "The first chance is that of the verdict on the last day. The second also counts a pass "
+        "that comes sooner and is lost again. "
     ) * ends + (
         f"The dates are those by which a first pass has a chance of 50 %, {data.risk} and "
         f"{data.level}. Not in sight means not in five years, or by the end if that is later."

@@ -80,12 +80,15 @@ def _advice(data: ReportData, score: Row, level: Row, first: Row, actions: Row |
     if first["enough"] is None:
         return f"{title}: {first['name']} has {first['failures']:,} of its failures."
     now, without = figure_of(score, "estimate"), _figure(data, first, "estimate_without")
-    text = f"{title}: {written(now)} now, for {written(required(score))}. Without {first['name']}"
+    text = f"{title}: {written(now)} now, against {written(required(score))}. "
+    text += f"Without {first['name']}"
     text += " no failure is left." if without.value is None else f", {written(without)}."
     if not level["needed"]:
         text += f" Removing every named {noun} would not be enough."
     elif level["needed"] > 1:
-        text += f" It takes the worst {level['needed']:,} of {count(level['causes'], noun)}."
+        text += (
+            f" To reach it, remove the worst {level['needed']:,} of {count(level['causes'], noun)}."
+        )
     if actions and actions["estimate_with"] is not None:
         text += f" With the open actions, {written(_figure(data, actions, 'estimate_with'))}."
     return text

@@ -130,3 +130,16 @@ def test_a_fleet_with_room_to_spare_passes_once_its_bound_has_caught_up():
     hopeless = pass_chance([100] * 24, [1] * 24, [1] * 3, mtbf=0.02)
     assert (hopeless.chance, hopeless.likely_month) == (0, None)
     assert pass_chance([0], [0], [1], mtbf=1).chance is None
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+def test_any_months_give_chances_that_are_in_order():
+    rng = np.random.default_rng(4)
+    for _ in range(60):
+        months = rng.integers(1, 9)
+        exposures = 10 ** rng.uniform(-3, 1, months)
+        failures = rng.choice([0, 0, 1, 5, 100, 50_000], months)
+        fit = pass_chance(failures, exposures, rng.choice([0, 1, 50], 12), 10 ** rng.uniform(-4, 1))
+        assert 0 <= fit.chance <= fit.chance_any_month <= 1
+        dates = [month or 13 for month in (fit.earliest_month, fit.likely_month, fit.latest_month)]
+        assert dates == sorted(dates)

@@ -119,6 +119,8 @@ class _Forecast:
             notes.append("It is met so far.")
         elif self.ended and found.get("earliest_on"):
             notes.append("Its end is reached, so the dates are as if it went on.")
+        if self.score["verdict"] != "met" and self.score["verdict_if_out"] == "met":
+            notes.append("It would be met now if those in doubt were ruled out.")
         if level.beta != 1:
             notes.append(f"The rate is taken to go on {'falling' if level.beta < 1 else 'rising'}.")
         if any(

@@ -104,9 +104,9 @@ def test_where_there_is_no_sound_answer_a_note_says_why(steady):
 
 def test_the_report_shows_no_simulated_chance_as_certain(steady):
     rows = {row["Target"]: row for row in report_of(steady).rows("The chance of a pass")}
-    assert (rows["hopeless"]["Met then"], rows["hopeless"]["Earliest"]) == (
+    assert (rows["hopeless"]["Met at its end"], rows["hopeless"]["Earliest"]) == (
         "under 1 %",
         "Not in sight",
     )
-    assert rows["row"]["Met then"] == "over 99 %"
+    assert rows["row"]["Met at its end"] == "over 99 %"
     assert "trains" not in rows

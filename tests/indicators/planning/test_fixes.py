@@ -144,6 +144,6 @@ def test_an_action_removes_its_share_and_a_failure_is_credited_once(fleet):
     door = fleet.row("target_pareto", target="run", name="Door")
     assert (door.failures, door.estimate_without, door.enough) == (10, None, None)
     assert report_of(fleet).prose("What to fix first") == (
-        "t: 36,500 km now, for 50,000 km. Without Door, 73,000 km. With the open actions, "
+        "t: 36,500 km now, against 50,000 km. Without Door, 73,000 km. With the open actions, "
         "56,200 km. run (T1, the worst train): Door has 10 of its failures."
     )
