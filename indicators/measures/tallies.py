@@ -36,8 +36,9 @@ class Tallies:
         if full.all():
             return self
         joined = np.minimum(full.cumsum() - full, full.sum() - 1)
-        sums = (np.bincount(joined, one) for one in (self.exposure, self.counted, self.in_doubt))
-        return Tallies(np.append(self.ends[full][:-1], self.ends[-1]), *map(np.asarray, sums))
+        parts = (self.exposure, self.counted, self.in_doubt)
+        sums = (np.bincount(joined, one).astype(np.float64) for one in parts)
+        return Tallies(np.append(self.ends[full][:-1], self.ends[-1]), *sums)
 
 
 def month_ends(window: Window) -> Ints:
