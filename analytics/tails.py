@@ -51,11 +51,16 @@ def ranks(n: int, percentile: float, confidence: float) -> tuple[int, int, int]:
     return math.ceil(round(n * percentile, 6)), quantile(1 - confidence), quantile(confidence) + 1
 
 
-def percentile_fits(hours: Grouped, confidence: float, percentile: float) -> Percentile[Floats]:
-    """Rank each group's positive times. All is NaN where they are too few for an upper bound."""
+def percentile_fits(
+    hours: Grouped, confidence: float, percentile: float, fewest: int | None = None
+) -> Percentile[Floats]:
+    """Rank each group's positive times.
+
+    All is NaN where they are under `fewest`: by default, too few for an upper bound.
+    """
     zeros = hours.total(hours.values == 0).astype(np.int64)
     sizes = hours.sizes - zeros
-    enough = sizes >= fewest_for_ranks(percentile, confidence)
+    enough = sizes >= (fewest or fewest_for_ranks(percentile, confidence))
     places = np.zeros((len(sizes), 3), np.int64)
     if enough.any():
         places[enough] = [ranks(n, percentile, confidence) for n in sizes[enough].tolist()]

@@ -13,7 +13,7 @@ from railram.reports.cells import day
 _MOST_STEPS = 3  # that a requirement lists
 _TOLD = {
     *("name", "title", "clause", "indicator", "at_least", "at_most"),
-    *("steps", "every", "moving", "in_a_row", "each"),
+    *("steps", "every", "moving", "in_a_row", "each", "cap"),
 }
 
 
@@ -32,6 +32,8 @@ def requirement(target: Target) -> str:
         asked += f", then in {len(steps)} steps to {steps[-1]}"
     elif steps:
         asked += f", then {listed(steps)}"
+    if target.cap:
+        asked += f", with each event capped at {target.cap}"
     if not target.every:
         return f"{asked}, for each train" if target.by_train else asked
     terms = [f"{asked}; judged {'for each train ' * target.by_train}{_how_often(target.every)}"]

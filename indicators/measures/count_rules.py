@@ -1,6 +1,6 @@
 """The rule by which a target on a rate bounds its count of failures."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -35,36 +35,6 @@ class CountRules:
         """Whether the target's own bounds allow for dispersion."""
         return self.target.test == "anytime" or self.target.method == "quasi_poisson"
 
-    def own(self, *, with_doubt: bool) -> CountRule:
-        """Return the rule that judges the target."""
-        if not self.allow_for_bursts:
-            return CountRule(self.confidence)
-        counted, everything = self._measured
-        # Doubtful failures that fill the quiet months must not make the bounds narrower.
-        factor = np.maximum(counted.factor, everything.factor) if with_doubt else counted.factor
-        if with_doubt and (undated := np.isnan(self.line.failures["days"]).sum()):
-            factor = np.maximum(factor, self._with_a_burst(int(undated)).factor)
-        if self.target.test != "anytime":
-            return CountRule(self.confidence, factor, counted.degrees)
-        weeks = self.window.days // 7
-        ran = self.line.running.daily[0, : 7 * weeks].reshape(weeks, 7).sum(axis=1) > 0
-        enough = np.append(0, ran.cumsum())[self._days // 7] >= FEWEST_PERIODS
-        known = np.where(enough, nightly_factor(factor, counted.degrees, self.confidence), np.nan)
-        return CountRule(self.confidence, known, anytime=True)
-
-    def for_caveat(self, *, with_doubt: bool) -> CountRule:
-        """Return the rule that a verdict by chi-square must survive, or have a caveat."""
-        return caveat_rule(self.measured if with_doubt else self._measured[0], self.confidence)
-
-    @property
-    def measured(self) -> Dispersion:
-        """The dispersion of the failures, with those in doubt or without: whichever is greater."""
-        return max(self._measured, key=lambda one: one.pearson[-1])
-
-    @property
-    def _days(self) -> Ints:
-        return np.array([self.window.days]) if self.at is None else self.at
-
     @property
     def period(self) -> str:
         """The kind of period by which dispersion is measured."""
@@ -75,29 +45,75 @@ class CountRules:
         """Those periods."""
         return tallies(self.line, self._ends).without_slivers()
 
+    @property
+    def undated(self) -> int:
+        """How many failures are in no period."""
+        return int(np.isnan(self.line.failures["days"]).sum())
+
+    @property
+    def measured(self) -> Dispersion:
+        """The dispersion, with all doubt taken the worse way."""
+        return self._measured[True]
+
+    def own(self, *, with_doubt: bool) -> CountRule:
+        """Return the rule that judges the target."""
+        if not self.allow_for_bursts:
+            return CountRule(self.confidence)
+        found = self._measured[with_doubt]
+        if self.target.test != "anytime":
+            return CountRule(self.confidence, found.factor, found.degrees)
+        weeks = self.window.days // 7
+        ran = self.line.running.daily[0, : 7 * weeks].reshape(weeks, 7).sum(axis=1) > 0
+        enough = np.append(0, ran.cumsum())[self._days // 7] >= FEWEST_PERIODS
+        factor = nightly_factor(found.factor, found.degrees, self.confidence)
+        return CountRule(self.confidence, np.where(enough, factor, np.nan), anytime=True)
+
+    def for_caveat(self, *, with_doubt: bool) -> CountRule:
+        """Return the rule that a verdict by chi-square must survive, or have a caveat."""
+        return caveat_rule(self._measured[with_doubt], self.confidence)
+
+    @property
+    def _days(self) -> Ints:
+        return np.array([self.window.days]) if self.at is None else self.at
+
     @cached_property
     def _ends(self) -> Ints:
         return (week_ends if self.period == "week" else month_ends)(self.window)
 
-    @property
-    def _exposure(self) -> Floats:
-        """That of each period which has ended, in a row for each of the days."""
-        return np.asarray(self.periods.exposure * (self.periods.ends <= self._days[:, None]))
-
-    @quiet
-    def _with_a_burst(self, undated: int) -> Dispersion:
-        """Return the dispersion if so many failures all came in the period where they add most."""
-        counts, exposure = self.periods.failures, self._exposure
-        if not len(counts):
-            return self.measured
-        worst = np.where(exposure > 0, (2 * counts + undated) / exposure, 0).argmax(axis=1)
-        return dispersions(counts + undated * (np.arange(len(counts)) == worst[:, None]), exposure)
-
     @cached_property
     def _measured(self) -> tuple[Dispersion, Dispersion]:
-        if len(self._ends) < 2:
+        """The greatest dispersion of the counted failures, and that with any in doubt.
+
+        Doubt must not hide a burst: not failures that fill the quiet months, nor undated ones,
+        nor too much running in a bad month.
+        """
+        if len(self._ends) < 2 or not len(self.periods.ends):
             unknown = Dispersion(*[np.full(len(self._days), np.nan)] * 3)
             return unknown, unknown
-        found, exposure = self.periods, self._exposure
-        counted = dispersions(found.counted, exposure)
-        return counted, dispersions(found.failures, exposure) if found.in_doubt.any() else counted
+        line, cuts = self.line, [self.periods]
+        if 0 < line.believed_exposure < line.exposure:
+            cuts.append(tallies(replace(line, running=line.believed), self._ends).without_slivers())
+        counted, doubted = [], []
+        for cut in (cut for cut in cuts if len(cut.ends)):
+            exposure = cut.exposure * (cut.ends <= self._days[:, None])
+            counted.append(dispersions(cut.counted, exposure))
+            if cut.in_doubt.any():
+                doubted.append(dispersions(cut.failures, exposure))
+            if self.undated:
+                doubted.append(dispersions(_with_burst(cut, self.undated, exposure), exposure))
+        return _greatest(counted), _greatest(counted + doubted)
+
+
+@quiet
+def _with_burst(cut: Tallies, failures: int, exposure: Floats) -> Floats:
+    """Add so many failures to the period in which they add most to the dispersion."""
+    worst = np.where(exposure > 0, (2 * cut.failures + failures) / exposure, 0).argmax(axis=1)
+    return np.asarray(cut.failures + failures * (np.arange(len(cut.ends)) == worst[:, None]))
+
+
+def _greatest(found: list[Dispersion]) -> Dispersion:
+    if len(found) == 1:
+        return found[0]
+    every = np.array([[one.pearson, one.degrees, one.factor] for one in found])
+    chosen = np.nan_to_num(every[:, 2]).argmax(axis=0)
+    return Dispersion(*np.take_along_axis(every, chosen[None, None], 0)[0])

@@ -6,7 +6,7 @@ import numpy as np
 
 from railram.analytics.arrays import Flags, Floats, Ints
 from railram.core.sql import literal
-from railram.indicators.measures.service_clock import ServiceClock
+from railram.indicators.measures.service_clock import LONGEST_LEAD_DAYS, ServiceClock
 from railram.indicators.measures.sweep import HOUR_MS, Spans
 from railram.warehouse.parts import rows_in
 from railram.warehouse.queries import arrays, of_arrays, rows, scratch
@@ -29,15 +29,6 @@ class Served:
         """Return these units' numbers, with -1 for one that is not on the clock."""
         return np.where(np.append(self.present, False)[unit], unit, -1)
 
-    def capped(self, spans: Spans, unit: Ints, cap_h: float | None) -> tuple[Spans, Flags]:
-        """End each of these units' outages at a cap. Tell which of them that takes hours from."""
-        if not cap_h:
-            return spans, np.zeros(len(unit), np.bool_)
-        ends = np.minimum(spans.ends, spans.starts + round(cap_h * HOUR_MS))
-        opens = np.append(self.units.starts, self.window.starts)[unit]
-        closes = np.append(self.units.ends, self.window.ends)[unit]
-        return Spans(spans.starts, ends), np.minimum(spans.ends, closes) > np.maximum(ends, opens)
-
 
 class InService:
     """The units of a clock: its trains or, where they are not known, its fleets."""
@@ -55,14 +46,16 @@ class InService:
         named = rows(db, f"SELECT fleet, train FROM {self.table} ORDER BY unit")
         units = arrays(
             db,
-            f"""SELECT fleet_no, first_day - {first} AS first, last_day - {first} + 1 AS after
+            f"""SELECT
+                fleet_no, first_day - {first} AS first, last_day - {first} + 1 AS after,
+                greatest(entered_on - {first}, -{LONGEST_LEAD_DAYS}) AS entered
             FROM {self.table} ORDER BY unit""",
         )
         self.fleet_of: Ints = units["fleet_no"]
         # The units are in order of their fleets.
         self.fleets: list[str | None] = [*dict.fromkeys(fleet for fleet, _ in named)]
         self._trains = np.array([train for _, train in named], np.object_)
-        self._first, self._after = units["first"], units["after"]
+        self._first, self._after, self._entered = units["first"], units["after"], units["entered"]
         # A unit's clock stands still in a suspension, as all do at night.
         self._stops: list[tuple[Ints, Ints]] = []
         everyone = np.append(np.arange(len(named)), -1)
@@ -83,6 +76,22 @@ class InService:
         for start, length in self._stops:
             readings = readings - np.clip(readings - start[unit], 0, length[unit])
         return readings
+
+    def capped(
+        self, spans: Spans, unit: Ints, served: Served, cap_h: float | None
+    ) -> tuple[Spans, Flags]:
+        """End each of these units' outages at a cap, which runs only once the unit is in service.
+
+        Tell which of them that takes served hours from.
+        """
+        if not cap_h:
+            return spans, np.zeros(len(unit), np.bool_)
+        entered = self.clock.at_midnight(np.append(self._entered, -LONGEST_LEAD_DAYS))
+        begins = np.maximum(spans.starts, self.on_own_clock(entered[unit], unit))
+        ends = np.minimum(spans.ends, begins + round(cap_h * HOUR_MS))
+        opens = np.append(served.units.starts, served.window.starts)[unit]
+        closes = np.append(served.units.ends, served.window.ends)[unit]
+        return Spans(spans.starts, ends), np.minimum(spans.ends, closes) > np.maximum(ends, opens)
 
     def days_before(self, scope: Scope) -> int:
         """The days from the clock's start to that of a part."""

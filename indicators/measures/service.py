@@ -112,7 +112,7 @@ class Service:
                 for moments in (starts, starts + hours * HOUR_MS)
             )
         )
-        self._spans, cut = self._served.capped(spans, self._outages["unit"], scope.cap_h)
+        self._spans, cut = clock.capped(spans, self._outages["unit"], self._served, scope.cap_h)
         self.over_cap = int((cut & (self._outages["state"] >= self._first_down)).sum())
         # The hours in service, summed over the assets.
         whole, believed = self._served.hours, self._served.believed

@@ -9,7 +9,7 @@ from railram.core.settings import Project
 from railram.core.time_zone import DAY, SECOND, micros, time_zone
 from railram.warehouse.window import Window
 
-_LONGEST_LEAD_DAYS = 3660
+LONGEST_LEAD_DAYS = 3660
 
 
 class ServiceClock:
@@ -20,7 +20,7 @@ class ServiceClock:
         self._zone, self._first = time_zone(project.timezone), micros(window.first)
         opens, lasts = (60 * SECOND * minutes for minutes in project.service_minutes)
         self._always = lasts == DAY
-        lead = 2 + min(math.ceil(lead_h * 3600 * SECOND / lasts), _LONGEST_LEAD_DAYS)
+        lead = 2 + min(math.ceil(lead_h * 3600 * SECOND / lasts), LONGEST_LEAD_DAYS)
         openings = self._first + DAY * np.arange(-lead, window.days + 2) + opens
         edges = self._zone.to_utc(np.column_stack([openings, openings + lasts]).ravel()) / 1000
         # A night's break inside the skipped spring hour would end before it began.

@@ -32,7 +32,7 @@ def stretches_down(warehouse: Warehouse, scope: Scope) -> tuple[Burden, Floats]:
     shift = line * ((closes - opens).max(initial=0) + 1) - opens
     moments = (start, start + found["outage_h"][down] * HOUR_MS)
     whole = Spans(*(clock.on_own_clock(clock.clock.at(one), unit) for one in moments))
-    spans, _ = served.capped(whole, unit, scope.cap_h)
+    spans, _ = clock.capped(whole, unit, served, scope.cap_h)
     ends = [one.clip(opens, closes) + shift for one in (spans.starts, spans.ends)]
     cuts, place = np.unique(np.concatenate(ends), return_inverse=True)
     runs = np.zeros((2, len(found["rid"])), np.int64)

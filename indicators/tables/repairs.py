@@ -78,7 +78,7 @@ def mttr(groups: Groups, predictions: Predictions) -> tuple[Rows, dict[str, Floa
     assumption = first_that_holds(
         (
             lognormal & (found["mmax_h"] > 0),
-            f"With under {fewest} repairs, Mmax assumes a lognormal.",
+            f"With under {fewest} counted repairs, Mmax assumes a lognormal.",
         ),
         rows=size,
     )

@@ -63,7 +63,7 @@ class FleetAvailability(Method):
 
         unit = np.where(spells["off_clock"], -1, spells["unit"]).astype(np.int64)
         spans = Spans(*(in_service.on_own_clock(at, unit) for at in (spans.starts, ends)))
-        spans, cut = served.capped(spans, unit, scope.cap_h)
+        spans, cut = in_service.capped(spans, unit, served, scope.cap_h)
         over_cap = int((cut & dated).sum())
 
         def hours(taken: NDArray[Any]) -> Floats:

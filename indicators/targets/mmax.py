@@ -35,19 +35,40 @@ class Mmax(RepairTime):
         of_times = partial(percentile_left, percentile=percentile, fewest=fewest)
         return repair_burden(self.warehouse, self.scope, of_times, self._limit)
 
+    @property
+    def _fewest(self) -> int:
+        return fewest_for_ranks(self.target.percentile, self.confidence)
+
     def _choices(self, hours: Grouped, doubtful: Flags) -> list[Grouped]:
-        limits = np.full(len(hours.sizes), self._limit)
-        return super()._choices(hours, doubtful) + either_side(hours, doubtful, limits)
+        if not doubtful.any():
+            return [hours]
+        # Ranks are harder to pass than a fit, so it is worst to have only just enough for them.
+        worst = ~doubtful | (hours.values > self._limit)
+        lacking = self._fewest - hours.total(worst & (hours.values > 0))
+        spare = ~worst & (hours.values > 0)
+        before = hours.total(spare).cumsum() - hours.total(spare)
+        filling = spare & (spare.cumsum() <= hours.each(before + lacking))
+        sides = either_side(hours, doubtful, np.full(len(hours.sizes), self._limit))
+        return [*super()._choices(hours, doubtful), hours.only(worst | filling), *sides]
 
     def _of(self, hours: Grouped) -> Figures:
+        estimate, lower, upper = map(self._capped, self._uncapped(hours))
+        return estimate, lower, upper
+
+    def _uncapped(self, hours: Grouped) -> Figures:
         level, percentile = self.confidence, self.target.percentile
         if self.target.method == "lognormal":
             fit = repair_fits(hours, level, percentile)
             return fit.mmax, fit.mmax_lower, fit.mmax_upper
         ranked = percentile_fits(hours, level, percentile)
-        if np.isnan(ranked.mmax).any():
-            return by_rank(ranked, repair_fits(hours, level, percentile))
-        return ranked.mmax, ranked.mmax_lower, ranked.mmax_upper
+        if not np.isnan(ranked.mmax).any():
+            return ranked.mmax, ranked.mmax_lower, ranked.mmax_upper
+        estimate, lower, upper = by_rank(ranked, repair_fits(hours, level, percentile))
+        if (misses := lower > self._limit).any():
+            # A few very short repairs can stretch the fit far beyond the longest.
+            own = np.nan_to_num(percentile_fits(hours, level, percentile, fewest=1).mmax_lower)
+            lower = np.where(misses & (own <= self._limit), own, lower)
+        return estimate, lower, upper
 
     def _qualified(self, found: Evidence, taken: list[Grouped]) -> Evidence:
         target = self.target
@@ -65,9 +86,8 @@ class Mmax(RepairTime):
             f"{target.required}{f', {over - counted[0]:,} of them in doubt' * (worst != counted)}."
         )
         remarks, caveat = [*found.remarks, told], None
-        fewest = fewest_for_ranks(target.percentile, self.confidence)
-        if counted[1] < fewest:
-            caveat = f"With under {fewest:,} repairs, the figure assumes a lognormal."
+        if counted[1] < self._fewest:
+            caveat = f"With under {self._fewest:,} counted repairs, the figure assumes a lognormal."
             remarks.append(caveat)
             if target.method != "lognormal":
                 found = self._unless_refuted(found, counted, worst)
@@ -95,7 +115,7 @@ class Mmax(RepairTime):
         target, level, unit = self.target, self.confidence, self.target.required.unit
         times, percentile = times[times > 0], target.percentile
         n = len(times)
-        if target.method != "lognormal" and n >= fewest_for_ranks(percentile, level):
+        if target.method != "lognormal" and n >= self._fewest:
             hows = (
                 f"=ROUNDUP({n}*{percentile},0)",
                 f"=BINOM.INV({n},{percentile},1-{level})",
@@ -117,3 +137,7 @@ class Mmax(RepairTime):
                 yield Step(f"{name} factor", factor, f"the normal tolerance factor for {n} values")
                 formula = f"=EXP({cell(m)}+{cell(factor)}*{cell(s)})"
                 yield Step(f"{name} bound ({unit})", bound, formula)
+            rank = ranks(n, percentile, level)[1]
+            if target.method != "lognormal" and rank and fit.mmax_lower[0] > target.required.value:
+                how = f"SMALL {rank} of the times above zero; a miss needs this to miss too"
+                yield Step(f"lower bound by rank ({unit})", times[rank - 1], how)

@@ -63,11 +63,17 @@ class OnCounts(OnRunning):
             found = self._with_what_settles(found, rules, mean)
         if rules.allow_for_bursts:
             known = not np.isnan(rules.own(with_doubt=True).dispersion)
-            return found if known else replace(found, gaps=(_too_short(rules),))
+            return (
+                found
+                if known or not self.target.by_bounds
+                else replace(found, gaps=(_too_short(rules),))
+            )
         decided = verdict(self.target, found.fits)
         if not factor or factor == 1 or decided == "undecided":
             return found
         uneven = f"The monthly counts are uneven (dispersion {figure(factor)})"
+        if rules.undated:
+            uneven = f"The undated failures may be one burst (dispersion {figure(factor)})"
         if trial and measured.beyond_chance[0]:
             return replace(found, caveat=f"{uneven}, so the plan's risks are higher than stated.")
         if trial or verdict(self.target, fitted(rules.for_caveat).fits) == decided:
@@ -107,8 +113,9 @@ class OnCounts(OnRunning):
                 {literal(self.scope.window.first)} + ends::INTEGER - 1, exposure / {SIZES[unit]},
                 counted::BIGINT, in_doubt::BIGINT
             FROM {periods} ORDER BY ends""",
-            f"Their dispersion is {figure(score['dispersion'], 6)}: Pearson's sum against a "
-            "constant rate, over one less than the rows, and at least 1.",
+            f"The dispersion is {figure(score['dispersion'], 6)}: Pearson's sum against a constant "
+            "rate, over one less than the rows, and at least 1. Any doubtful failures or exposure "
+            "are taken the way that gives the most.",
         )
 
     def _count_steps(self) -> tuple[list[Step], Step, Step]:
@@ -127,7 +134,7 @@ class OnCounts(OnRunning):
         if rules.allow_for_bursts:
             of_most, of_least = (rules.own(with_doubt=one) for one in (True, low_with_doubt))
             high, low = (float(np.ravel(rule.dispersion)[0]) for rule in (of_most, of_least))
-            how = f"from the failures by {rules.period}, with any undated ones where they add most"
+            how = f"from the failures by {rules.period}"
             how += f"; raised if the periods are under {FEWEST_PERIODS}" * of_most.anytime
             steps.append(Step("Dispersion", plain(high), how))
             how = "where the mixed likelihood ratio of the count over {} reaches 1/(1-{})"

@@ -32,6 +32,7 @@ _FEWEST_TIMED = 5
 _REPAIRS_FITTED = 1_000_000
 _CHOICES = (
     *("Counted", "With all in doubt", "With the longer in doubt"),
+    "With just enough in doubt to rank",
     *("With those in doubt over the limit", "With those in doubt within it"),
 )
 

@@ -2,11 +2,12 @@
 
 import dataclasses
 import datetime as dt
+import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from railram.core.settings import Target
+from railram.core.settings import INDICATORS, Target
 from railram.core.sql import dicts
 from railram.core.units import SIZES
 from railram.indicators.targets.method import Method
@@ -194,7 +195,10 @@ def _row(method: Method, found: Evidence | NoData) -> Row:
 
 def _figures(target: Target, fit: Fit) -> Row:
     size = target.required.size
-    return {"estimate": fit.estimate / size, "lower": fit.lower / size, "upper": fit.upper / size}
+    # A mean or an availability of at least 0 is no bound, and must not be priced as one.
+    none = fit.lower == 0 and INDICATORS[target.indicator].limit == "at_least"
+    lower = math.nan if none and not INDICATORS[target.indicator].is_a_run else fit.lower
+    return {"estimate": fit.estimate / size, "lower": lower / size, "upper": fit.upper / size}
 
 
 def commonest_doubt(judged: Judgement) -> str:

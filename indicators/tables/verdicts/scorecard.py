@@ -91,13 +91,8 @@ def rows_of(table: Table, shown: Sequence[Shown]) -> list[Row]:
     for one in shown:
         method = one.judged.method
         row = _terms(method) | one.row
-        # A mean or an availability of 0 is no bound at all.
-        keys = method.keys
-        if (
-            row.get("lower") == 0
-            and (keys.unit in ("h", "km") or keys.limit == "at_least")
-            and not keys.is_a_run
-        ):
+        # A repair time of at least 0 is no bound at all.
+        if row.get("lower") == 0 and method.keys.unit == "h":
             row["lower"] = None
         found.append({name: _finite(row.get(name)) for name in names})
     return found

@@ -89,7 +89,25 @@ def test_undated_failures_may_have_been_in_the_worst_burst(fleet):
     score = fleet.run().score()
 
     assert score.lower == quasi_lower([5, 39, *COUNTS[2:]], 730_000)
-    assert score.dispersion == close(factor_of(COUNTS))
+    assert score.dispersion == close(factor_of([5, 39, *COUNTS[2:]]))
+
+
+def test_too_much_running_in_a_bad_month_does_not_hide_the_burst(project):
+    counts = [10] * 5 + [55] + [10] * 6
+    rows = [
+        f"T{train},2025-{month:02}-01,{100_000 if (train, month) == (1, 6) else 10_000}"
+        for train in (1, 2)
+        for month in range(1, 13)
+    ]
+    project.deliver("usage", "\n".join(["asset,period_start,distance_km", *rows]), period="month")
+    project.deliver("failures", monthly_log(counts))
+    project.target("mdbf", at_least="1200 km", method="quasi_poisson")
+    project.target("mdbf", "plain", at_least="1200 km")
+
+    score, plain = project.run().score(), project.score("plain")
+
+    assert score.dispersion == close(factor_of(counts, 2 - np.eye(12)[5]))
+    assert (score.verdict, plain.verdict, bool(plain.caveat)) == ("undecided", "met", True)
 
 
 def test_months_with_hardly_any_running_do_not_make_the_counts_look_steady(fleet):
@@ -217,6 +235,8 @@ def test_a_cap_bounds_the_capped_figure_and_without_one_a_near_pass_has_a_caveat
     caveats = dict(fleet.tuples("SELECT target, caveat FROM scorecard WHERE caveat IS NOT NULL"))
     assert [*caveats] == ["near", "near availability", "near fleet_availability"]
     assert all("250 h" in one for one in caveats.values())
+    page = (fleet.root / "reports/latest.html").read_text("utf-8")
+    assert "MTTR at most 8 h, with each event capped at 1 d" in page
 
 
 def test_a_cap_counts_hours_of_service_from_the_outages_own_start(fleet):
@@ -240,11 +260,40 @@ def test_a_cap_counts_hours_of_service_from_the_outages_own_start(fleet):
     assert fleet.score("April").estimate == close(months[1].estimate)
 
 
+def test_a_cap_is_not_used_up_before_a_train_enters_service(project):
+    project.deliver("assets", "asset,in_service_on\nT1,2025-06-01")
+    project.deliver("downtime", "asset,started_at,ended_at\nT1,2025-05-20 08:00,2025-12-01 08:00")
+    project.settings["end"] = day("2025-12-31")
+    for name in ("2025-01-01", "2025-06-01"):
+        project.target("fleet_availability", name, at_least="99 %", cap="24 h", start=day(name))
+
+    estimates = project.run().values("SELECT estimate FROM scorecard")
+
+    assert estimates == close([100 - 100 / 214] * 2)
+
+
+def test_no_fit_fails_a_target_that_no_repair_exceeded(fleet):
+    outages(fleet, [1 / 60] * 6 + [1.5, 2, 2.5] * 8)
+    fleet.target("mmax", at_most="4 h", cap="5 h")
+    fleet.target("mmax", "contract", at_most="4 h", method="lognormal")
+    fleet.target("mmax", "tight", at_most="2 h")
+
+    assert fleet.run().values("SELECT verdict FROM scorecard") == ["undecided", *["not_met"] * 2]
+    assert (fleet.score().lower, fleet.score().upper) == (2.5, 5)
+
+
+def test_no_ruling_can_undo_a_pass_by_making_the_repairs_enough_to_rank(fleet):
+    outages(fleet, [1] * 43, pending=[5, *[1] * 60])
+    fleet.target("mmax", at_most="4 h")
+
+    assert (fleet.run().score().verdict, fleet.score().upper) == ("undecided", 5)
+
+
 def test_a_bound_that_means_nothing_is_null_with_a_note_unless_it_passes(fleet):
     outages(fleet, [0.25, 0.5])
     fleet.target("mttr", at_most="2 h")
     fleet.target("mttr", "easy", at_most="10000000 h")
-    fleet.target("availability", "up", at_least="99.9 %")
+    fleet.target("availability", "up", at_least="99.9 %", damages="1000 * (required - lower)")
     fleet.run()
 
     repairs, up = fleet.row("mttr", level="all"), fleet.row("availability", level="all")
@@ -253,6 +302,7 @@ def test_a_bound_that_means_nothing_is_null_with_a_note_unless_it_passes(fleet):
     assert "means anything" in repairs.note and "means anything" in up.note
     assert fleet.score().upper is None and "no upper bound" in fleet.score().reason
     assert fleet.score("up").lower is None and "no lower bound" in fleet.score("up").reason
+    assert fleet.score("up").damages is None
     assert fleet.score("easy").upper > 5
     assert fleet.values("SELECT max(upper) FROM target_curves WHERE target = 't'") == [None]
 

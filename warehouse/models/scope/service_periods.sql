@@ -1,5 +1,6 @@
 -- One row per asset on one scope's clock, with its first and last day there: each registered
--- train, else each that has usage, else each fleet as one (`train` is then NULL).
+-- train, else each that has usage, else each fleet as one (`train` is then NULL). `entered_on` is
+-- its first day whatever the window, if that is known.
 WITH used AS (
     -- A train that broke down and never ran again stays on the clock for as long as it is down.
     SELECT
@@ -30,7 +31,8 @@ units AS (
 clipped AS (
     SELECT
         train, fleet,
-        greatest(first, $first, if($burn_in_days > 0, aged_from + $burn_in_days, NULL)) AS first_day,
+        greatest(first, if($burn_in_days > 0, aged_from + $burn_in_days, NULL)) AS entered_on,
+        greatest(entered_on, $first) AS first_day,
         least(last, $last) AS last_day
     FROM units
     WHERE ($fleet IS NULL OR fleet = $fleet) AND ($train IS NULL OR train = $train)
