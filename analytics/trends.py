@@ -8,7 +8,7 @@ from scipy.special import betainccinv, ndtri, stdtr, stdtrit
 
 from railram.analytics import check
 from railram.analytics.arrays import Flags, Floats, MethodResult, T, positive, quiet, single
-from railram.analytics.dispersion import widened_risk
+from railram.analytics.dispersion import Dispersion, widened_risk
 from railram.core.errors import RailramError
 
 TREND_SIGNIFICANCE = 0.05
@@ -81,14 +81,15 @@ def contradicts(direction: Floats, beta: Floats) -> Flags:
 def power_law_widening(counts: Floats, exposure: Floats, beta: Floats, confidence: float) -> Floats:
     """Return how many times too narrow, on a log scale, each power law's Poisson bounds are.
 
-    It is 1 where the dispersion about the fit can't be measured, in under three periods.
+    It is 1 where the dispersion about the fit is within chance, or can't be measured.
     """
     counts, total, share = _ran(counts, exposure)
     reached = np.minimum(share.cumsum(-1), 1) ** beta[..., None]
     fitted = total * np.diff(reached, prepend=0)
     periods = (share > 0).sum(-1, keepdims=True)
     pearson, degrees = _scatter(counts, fitted, fitted, 2 / periods)
-    return widening(np.maximum(pearson / positive(degrees), 1), degrees, confidence)
+    found = Dispersion(pearson, positive(degrees), np.maximum(pearson / positive(degrees), 1))
+    return np.where(found.beyond_chance, widening(found.factor, degrees, confidence), 1)
 
 
 def widening(dispersion: Floats, degrees: Floats, confidence: float) -> Floats:

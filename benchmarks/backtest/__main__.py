@@ -12,13 +12,7 @@ from pathlib import Path
 from records import Records
 
 # Each is a file beside this one, whose `claims(records)` yields Claims.
-PARTS = [
-    "chances",
-    "durations",
-    "rates",
-    "counts",
-    "changes",
-]
+PARTS = ["durations", "rates", "counts", "changes", "chances"]
 
 
 def main(folder: str, *parts: str) -> int:
