@@ -17,11 +17,14 @@ PARTS = ["durations", "rates", "counts", "changes", "chances"]
 
 def main(folder: str, *parts: str) -> int:
     records, missed = Records(Path(folder)), 0
-    print("| Claim | On | Stated | Measured | Goal |\n|---|---|---|---|---|")
     for part in parts or PARTS:
-        for claim in importlib.import_module(part).claims(records):
-            print(claim.row(), flush=True)
+        claims = [*importlib.import_module(part).claims(records)]
+        names = [claim.what for claim in claims]
+        print("| Claim | On | Stated | Measured | Goal |\n|---|---|---|---|---|")
+        for claim in sorted(claims, key=lambda claim: names.index(claim.what)):
+            print(claim.row())
             missed += not (claim.holds or claim.warned or claim.explained)
+        print(flush=True)
     return int(missed > 0)
 
 

@@ -40,8 +40,8 @@ class Claim:
         """Write it as a row of a Markdown table."""
         stated = "" if self.stated is None else f"{self.stated:g}"
         measured = ", ".join(f"{one:.0f}" for one in self.measured)
-        missed = "missed; see below" if self.explained else "**missed**"
-        outcome = "met" if self.holds else "caveat" if self.warned else missed
+        missed = "missed" if self.explained else "**missed**"
+        outcome = "met" if self.holds else "warned" if self.warned else missed
         return (
             f"| {self.what} | {self.on} | {stated} | {measured} | {outcome if self.goal else ''} |"
         )

@@ -22,6 +22,10 @@ SIZES = (5, 10, 30, 100, 1000)
 RANKED_SIZES = (45, 60, 100, 300, 1000)
 # A cap that cuts some events short in nearly every set, and one that few events come near.
 CAPS_H = (4, 24)
+WARNED = (
+    *("Mmax upper bound, lognormal", "Mmax lower bound, lognormal"),
+    *("MTTR upper bound", "Availability lower bound"),
+)
 
 
 def drawn(hours: Floats, sizes: np.ndarray, rng: np.random.Generator) -> Grouped:
@@ -93,8 +97,9 @@ def claims(records: Records) -> Iterator[Claim]:
                     levels[name.partition("|")[0]][n].append(100 * held.mean())
         on = f"n = {', '.join(f'{n:,}' for n in sizes)}"
         for name, by_size in levels.items():
-            warned = name.endswith(("lognormal", "caveat", "MTTR upper bound", "ity lower bound"))
-            picks = {"median": np.median, "worst": min} if warned else {"worst": min}
+            # A bound that assumes a shape of tail is given for the median set too.
+            assumes = name in WARNED or name.endswith("caveat")
+            picks = {"median": np.median, "worst": min} if assumes else {"worst": min}
             for which, pick in picks.items():
-                measured = [pick(one) for one in by_size.values()]
-                yield Claim(name, f"{which} set; {on}", 90, measured, "at_least", warned)
+                measured, where = [pick(one) for one in by_size.values()], f"{which} set; {on}"
+                yield Claim(name, where, 90, measured, "at_least", name in WARNED, assumes)

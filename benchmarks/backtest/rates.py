@@ -89,7 +89,7 @@ def claims(records: Records) -> Iterator[Claim]:
         found = 100 * pd.DataFrame(one_look(series, 12, rng) for series in sets)
         for name, levels in found.items():
             on = f"{city}, 12 months: median and worst of {len(sets)}"
-            warned, skewed = "quasi" not in str(name), "lower bound, quasi" in str(name)
+            warned, skewed = "chi-square" in str(name), "lower bound" in str(name)
             yield Claim(
                 str(name), on, 90, [levels.median(), levels.min()], "at_least", warned, skewed
             )
