@@ -11,13 +11,13 @@ from claims import Claim
 from records import Records
 from scipy.stats import chi2
 
-from railram.analytics import pass_chance
 from railram.analytics.arrays import Floats
 from railram.analytics.chances import Looks, PassRule, Prospect
 
 AHEAD = 12
 # Each stated chance stands for those within so many points of it.
 BANDS = {1: 1, 10: 5, 30: 10, 50: 10, 70: 10, 90: 5, 99: 1}
+# In points. The standard error of a middle band is about 3.
 SLACK = 8
 # The failures and the exposure of each month, of which the last twelve are still to come.
 Case = tuple[Floats, Floats]
@@ -48,39 +48,27 @@ def shown(failures: Floats, exposure: Floats) -> Floats:
     return 2 * exposure.cumsum() / chi2.ppf(0.9, 2 * failures.cumsum() + 2)
 
 
-def come_true(cases: Iterable[Case]) -> list[float]:
-    """How often a pass came, in %, in each band of its stated chance."""
-    stated, passed = [], []
+def come_true(cases: Iterable[Case], seed: int = 0) -> tuple[dict[int, float], dict[int, float]]:
+    """How often a pass came, by stated chance: at the year's end, and a first one by a month."""
+    rng, at_end, by_month = np.random.default_rng(seed), [], []
     for failures, exposure in cases:
         prospect = Prospect.of_months(failures[:-AHEAD], exposure[:-AHEAD], exposure[-AHEAD:])
-        first, last = prospect.exposure.days[[0, -1]]
-        # Required values from far below to far above what is shown so far, closest near it.
-        means = shown(failures, exposure)[-AHEAD - 1] * np.exp(np.sinh(np.linspace(-3, 3, 61)) / 9)
-        months = prospect.exposure.days[-AHEAD:-1]
-        until = np.append(months, np.full(len(means), last))
-        looks = Looks(np.full(len(until), first), until, np.append(np.ones(len(months)), means))
-        met, _ = prospect.met(looks, PassRule(0.9))
-        stated += [*100 * met[len(months) :].mean(1)]
-        passed += list(shown(failures, exposure)[-1] >= means)
-    near = (abs(np.array(stated) - middle) <= reach for middle, reach in BANDS.items())
-    return [100 * float(np.mean(passed, where=band)) for band in near]
+        days, bounds = prospect.exposure.days, shown(failures, exposure)
+        # For the dates, a value that is not shown yet; for the end, many on both sides.
+        short = bounds[-AHEAD - 1] * (1 + rng.random() / np.sqrt(failures[:-AHEAD].sum() + 1))
+        means = bounds[-AHEAD - 1] * np.exp(np.sinh(np.linspace(-3, 3, 61)) / 9)
+        until = np.append(days[-AHEAD:], np.full(len(means), days[-1]))
+        looks = Looks(np.full(len(until), days[0]), until, np.append(np.full(AHEAD, short), means))
+        met, ever = prospect.met(looks, PassRule(0.9))
+        at_end.append([met[AHEAD:].mean(1), bounds[-1] >= means])
+        by_month.append([ever[:AHEAD].mean(1), np.maximum.accumulate(bounds[-AHEAD:]) >= short])
+    return in_bands(*np.hstack(at_end)), in_bands(*np.hstack(by_month))
 
 
-def dates_kept(cases: Iterable[Case], seed: int = 0) -> list[float]:
-    """How often the first pass came by the earliest month, the likely and the latest, in %.
-
-    A month's chance is at least that stated, and that of the month before is less. So a pass in
-    the very month counts as a half.
-    """
-    rng, kept = np.random.default_rng(seed), []
-    for failures, exposure in cases:
-        bounds = shown(failures, exposure)
-        mean = bounds[-AHEAD - 1] * (1 + 0.5 * rng.random() / np.sqrt(failures[:-AHEAD].sum() + 1))
-        fit = pass_chance(failures[:-AHEAD], exposure[:-AHEAD], exposure[-AHEAD:], mean)
-        first = 1 + np.append(bounds[-AHEAD:] >= mean, True).argmax()
-        months = np.array([fit.earliest_month, fit.likely_month, fit.latest_month], float)
-        kept.append((np.sign(months - first) + 1) / 2)
-    return [*100 * np.nanmean(kept, 0)]
+def in_bands(stated: Floats, passed: Floats) -> dict[int, float]:
+    """The share that passed in each band of the stated chance, in %."""
+    near = {middle: abs(100 * stated - middle) <= reach for middle, reach in BANDS.items()}
+    return {middle: 100 * passed[band].mean() for middle, band in near.items() if band.any()}
 
 
 def claims(records: Records) -> Iterator[Claim]:
@@ -99,9 +87,12 @@ def claims(records: Records) -> Iterator[Claim]:
         "New York's classes, Toronto's codes": [[*rolling(new_york, 3)], [*rolling(toronto, 5)]],
     }
     for on, several in sets.items():
-        measured = np.transpose([come_true(cases) for cases in several])
-        for stated, own in zip(BANDS, measured, strict=True):
-            goal = (max(stated - SLACK, 0), min(stated + SLACK, 100))
-            yield Claim("`met` in a year, with this chance", on, stated, [*own], goal)
-        likely = [dates_kept(cases)[1] for cases in several]
-        yield Claim("First `met` by the likely month", on, 50, likely, (50 - SLACK, 50 + SLACK))
+        at_end, by_month = zip(*map(come_true, several), strict=True)
+        # The report warns that its dates may be too sure where failures come in bursts.
+        for what, found, levels, warned in (
+            ("`met` in a year, with this chance", at_end, [*BANDS], False),
+            ("First `met` by a date with this chance", by_month, [10, 50, 90], True),
+        ):
+            for stated in levels:
+                goal = (max(stated - SLACK, 0), min(stated + SLACK, 100))
+                yield Claim(what, on, stated, [one[stated] for one in found], goal, warned)

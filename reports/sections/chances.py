@@ -45,7 +45,8 @@ def chances(data: ReportData) -> Section:
         "that comes sooner and is lost again. "
     ) * ends + (
         f"The dates are those by which a first pass has a chance of 50 %, {data.risk} and "
-        f"{data.level}. Not in sight means not in five years, or by the end if that is later."
+        f"{data.level}. Not in sight means not in five years, or by the end if that is later. "
+        "Where failures come in bursts, a few quiet months can make the dates too hopeful."
     )
     if left := sum(row["verdict"] != "met" and row not in forecast for row in rows):
         note += f" Not met, and not forecast: {count(left, 'target')}; target_chances says why."
