@@ -53,8 +53,8 @@ _SECTIONS = (
     outlook,
     wear_out,
     spares,
-    quality,
     allocation,
+    quality,
 )
 SECTION_NUMBERS: SectionNumbers = {make: number for number, make in enumerate(_SECTIONS, 2)}
 
