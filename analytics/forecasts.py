@@ -24,6 +24,9 @@ _NEARLY_A_QUARTER = 2.9
 _TRIED_MONTHS = 36
 # The drift that is assumed of a group with no history, and the quarters for which that counts.
 _USUAL_DRIFT, _USUAL_QUARTERS = 0.15, 2
+_WORST_MISS = 1
+# A rate that rises faster than in a straight line from zero has stepped, and need not go on so.
+_STEEPEST = 2
 
 
 @dataclass(frozen=True)
@@ -68,7 +71,8 @@ def present_rates(counts: Floats, exposure: Floats, ends: Floats | None = None) 
     coming = (ages < 0) & (np.arange(len(ends))[:, None] <= after[tried])
     expected = positive(rate[..., :-1] * ahead)
     by_chance = 1 / expected + variance[..., :-1] / rate[..., :-1] ** 2
-    excess = (counts @ coming / expected - 1) ** 2 - by_chance
+    # A forecast of next to nothing, before a fault came in, would outweigh all the others.
+    excess = np.minimum((counts @ coming / expected - 1) ** 2 - by_chance, _WORST_MISS**2)
     # Forecasts from neighbouring months overlap, so each counts as a part of one.
     counts_as = np.minimum(lengths[tried] / horizon, 1)
     watched = ran @ (lengths[:, None] * (ages >= 0)) >= _NEARLY_A_QUARTER
@@ -80,7 +84,7 @@ def present_rates(counts: Floats, exposure: Floats, ends: Floats | None = None) 
     relative = 1 / positive(rate[..., -1] * (exposure @ quarter)) + (variance / rate**2)[..., -1]
     missed += _USUAL_QUARTERS * (np.nan_to_num(bursts * relative) + _USUAL_DRIFT**2)
     degrees = share.sum(-1) + _USUAL_QUARTERS
-    drift = np.sqrt(missed / degrees) + 0 * rate[..., -1]
+    drift = np.minimum(np.sqrt(missed / degrees), _WORST_MISS) + 0 * rate[..., -1]
     return PresentRate(rate[..., -1], variance[..., -1], drift, degrees)
 
 
@@ -95,18 +99,25 @@ class Forecast(MethodResult):
 
 @quiet
 def next_quarter(
-    counts: Floats, exposure: Floats, ends: Floats, ahead: float, beta: float, confidence: float
+    counts: Floats,
+    exposure: Floats,
+    ends: Floats,
+    ahead: float,
+    beta: float,
+    confidence: float,
+    undated: int = 0,
 ) -> Forecast:
     """Forecast one group's failures in `ahead` more exposure, from periods as `present_rates` has.
 
     `beta` is 1, or the shape of a power law that a trend follows. Exposure then counts for as
     much as it would fail, beside today's, so that the mean of the last months does not lag.
     """
-    total = exposure.sum()
+    total, beta = exposure.sum(), min(beta, _STEEPEST)
     worth = np.diff((exposure.cumsum() / total) ** beta, prepend=0) * total / beta
     coming = np.expm1(beta * np.log1p(ahead / total)) * total / beta
     now = present_rates(counts, worth, ends)
-    mean = now.rate * coming
+    rate = now.rate * with_undated(counts, undated)
+    mean = rate * coming
     drift = now.drift * widening(np.ones(()), now.degrees, confidence)
     size = 1 / (now.variance / now.rate**2 + drift**2)
     levels = np.array([1 - confidence, confidence])
@@ -115,7 +126,12 @@ def next_quarter(
     )
     if np.isnan(lower + upper):
         return Forecast(note="The failures to come are too many to forecast.")
-    return Forecast(plain(1 / now.rate), float(mean), int(lower), int(upper), plain(now.drift))
+    return Forecast(plain(1 / rate), float(mean), int(lower), int(upper), plain(now.drift))
+
+
+def with_undated(counts: Floats, undated: int) -> float:
+    """Return by how many times a rate is raised by failures that are in none of its periods."""
+    return 1 + undated / max(float(counts.sum()), 0.5)
 
 
 def count_forecast(
@@ -149,7 +165,7 @@ def shape_followed(counts: Floats, exposure: Floats) -> float:
     if abs(direction) == 1:
         edges, place = np.unique(exposure.cumsum()[ran], return_inverse=True)
         beta = crow_amsaa_grouped(edges, np.bincount(place, counts[ran]).tolist()).beta
-    return 1.0 if beta is None or contradicts(direction, np.array(beta)) else beta
+    return 1.0 if beta is None or contradicts(direction, np.array(beta)) else min(beta, _STEEPEST)
 
 
 @quiet

@@ -1,6 +1,6 @@
 """Whether a failure rate has moved, from counts by period that may come in bursts."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Generic
 
 import numpy as np
@@ -65,6 +65,18 @@ def count_trends(counts: Floats, exposure: Floats) -> CountTrend[Floats]:
     dispersion = np.maximum(pearson / degrees, 1)
     statistic = (score / np.sqrt(spread * total))[..., 0] / np.sqrt(dispersion)
     return CountTrend(statistic, 2 * stdtr(degrees, -np.abs(statistic)), dispersion, degrees)
+
+
+def cautious_trends(counts: Floats, exposure: Floats, undated: Floats) -> CountTrend[Floats]:
+    """Test each group. A fall must still show if its `undated` failures came in its last period."""
+    test = count_trends(counts, exposure)
+    if not undated.any():
+        return test
+    ran = exposure > 0
+    last = ran & (ran.cumsum(-1) == ran.sum(-1, keepdims=True))
+    later = count_trends(counts + last * undated[..., None], exposure)
+    p_value = np.maximum(test.p_value, np.where(later.statistic < 0, later.p_value, 1))
+    return replace(test, p_value=np.where(test.statistic < 0, p_value, test.p_value))
 
 
 def directions(test: CountTrend[Floats]) -> Floats:

@@ -46,11 +46,6 @@ class CountRules:
         return tallies(self.line, self._ends).without_slivers()
 
     @property
-    def undated(self) -> int:
-        """How many failures are in no period."""
-        return int(np.isnan(self.line.failures["days"]).sum())
-
-    @property
     def measured(self) -> Dispersion:
         """The dispersion, with all doubt taken the worse way."""
         return self._measured[True]
@@ -99,8 +94,8 @@ class CountRules:
             counted.append(dispersions(cut.counted, exposure))
             if cut.in_doubt.any():
                 doubted.append(dispersions(cut.failures, exposure))
-            if self.undated:
-                doubted.append(dispersions(_with_burst(cut, self.undated, exposure), exposure))
+            if line.undated:
+                doubted.append(dispersions(_with_burst(cut, line.undated, exposure), exposure))
         return _greatest(counted), _greatest(counted + doubted)
 
 

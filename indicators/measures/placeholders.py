@@ -6,10 +6,8 @@ import pyarrow.compute as pc
 from railram.analytics.arrays import Flags, Floats, Grouped, Ints
 from railram.indicators.measures.groups import Groups
 
-# Only zeros and marks, or a usual word for nothing.
-_NO_NAME = r"^([^\pL1-9]*|n/?a|nil|none|null|unknown|not (known|given))$"
-# No vehicle has so large a share of its fleet's failures, and also so many times the median.
-_SHARE, _TIMES = 0.1, 50
+# Only zeros and marks, a row of nines, or a usual word for nothing.
+_NO_NAME = r"^([^\pL1-9]*|9{4,}|n/?a|nil|none|null|unknown|not (known|given))$"
 
 
 def placeholders(groups: Groups) -> Flags:
@@ -17,10 +15,8 @@ def placeholders(groups: Groups) -> Flags:
     names = groups.table["asset"].cast("string")
     nameless = pc.match_substring_regex(names, _NO_NAME, ignore_case=True).fill_null(False)
     named = np.asarray(names.is_valid())
-    usual = medians(groups, np.flatnonzero(named & (groups.failed > 0)))
-    swollen = groups.failed >= np.maximum(_SHARE * groups.failed[groups.fleet], _TIMES * usual)
     ran = (groups.exposure["h"] > 0) | (groups.exposure["km"] > 0)
-    return np.asarray(named & ~ran & (np.asarray(nameless) | swollen))
+    return np.asarray(named & ~ran & np.asarray(nameless))
 
 
 def medians(groups: Groups, assets: Ints) -> Floats:

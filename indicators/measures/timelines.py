@@ -38,6 +38,11 @@ class Timeline:
         """The part of it that is not in doubt."""
         return float(self.believed.totals[0])
 
+    @cached_property
+    def undated(self) -> int:
+        """How many of the failures have no date."""
+        return int(np.isnan(self.failures["days"]).sum())
+
     def count(self, *, doubtful: bool) -> int:
         """The failures that are counted, or those in doubt."""
         summarised = self.summaries["unlogged"][self.summaries["doubtful"] == doubtful].sum()

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from railram.analytics.arrays import Floats, Ints
-from railram.analytics.trends import count_trends, directions
+from railram.analytics.trends import cautious_trends, directions
 from railram.core.words import figure
 from railram.indicators.measures.tallies import Tallies, month_ends, tallies, week_ends
 from railram.indicators.measures.timelines import Timeline
@@ -23,6 +23,8 @@ class PeriodCounts:
 
     counts: Floats
     exposure: Floats
+    # Each group's failures that are in no period.
+    undated: Floats
 
 
 def period_ends(window: Window) -> Ints:
@@ -44,7 +46,7 @@ def trend_of(line: Timeline) -> tuple[float | None, str | None, str | None]:
     if not len(line.failures["days"]) and not line.summaries["unlogged"].any():
         return None, None, None
     periods = by_period(line)
-    test = count_trends(periods.failures, periods.exposure)
+    test = cautious_trends(periods.failures, periods.exposure, np.array(line.undated))
     p, direction = float(test.p_value), float(directions(test))
     if np.isnan(p):
         return None, None, None

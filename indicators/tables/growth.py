@@ -7,7 +7,7 @@ import numpy as np
 from railram.analytics import crow_amsaa_grouped
 from railram.analytics.arrays import Flags, Floats, Grouped, Ints, positive, quiet
 from railram.analytics.growth import crow_fits, duane_fits
-from railram.analytics.trends import contradicts, count_trends, directions, power_law_widening
+from railram.analytics.trends import cautious_trends, contradicts, directions, power_law_widening
 from railram.indicators.measures.groups import Groups, Level
 from railram.indicators.measures.growth import fleet_timelines, intervals
 from railram.indicators.measures.notes import first_that_holds
@@ -68,7 +68,7 @@ def growth(groups: Groups, period_counts: PeriodCounts) -> tuple[Rows, Rows]:
             for name in _OF_BOTH_FITS:
                 fits[name][number] = getattr(fit, name)
 
-    test = count_trends(period_counts.counts, period_counts.exposure)
+    test = cautious_trends(period_counts.counts, period_counts.exposure, period_counts.undated)
     fits = _widened(fits, period_counts, confidence) | {"trend_p": test.p_value}
     table = {
         **groups.labels(np.arange(size)),

@@ -16,12 +16,12 @@ def period_counts(groups: Groups) -> PeriodCounts:
     running, _ = on_axis(groups.running["h"], groups.running["km"])
     ran = np.pad(np.nan_to_num(running.daily), ((0, 0), (1, 0))).cumsum(axis=1)
     exposure = np.diff(ran[:, ends], prepend=0)[groups.row[:size]]
-    # The undated failures go to a further period, which is then dropped.
+    # The undated failures go to a further period.
     period, width = np.searchsorted(ends, failures["days"], side="right"), len(ends) + 1
     counts = np.zeros(size * width)
     for level in ("subsystem", "lru"):
         counts += np.bincount(failures[level] * np.int64(width) + period, minlength=size * width)
-    counts = groups.rolled_up(counts.reshape(size, width))[:, :-1]
+    counts, undated = np.hsplit(groups.rolled_up(counts.reshape(size, width)), [-1])
     if groups.summaries["unlogged"].any():
         # A row of totals can't be cut, so each fleet has its own periods.
         for number, line in enumerate(fleet_timelines(groups, running)):
@@ -29,4 +29,4 @@ def period_counts(groups: Groups) -> PeriodCounts:
             counts[number] = exposure[number] = 0
             counts[number, : len(own.ends)] = own.failures
             exposure[number, : len(own.ends)] = own.exposure
-    return PeriodCounts(counts, exposure)
+    return PeriodCounts(counts, exposure, undated[:, 0])

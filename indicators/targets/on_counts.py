@@ -72,7 +72,7 @@ class OnCounts(OnRunning):
         if not factor or factor == 1 or decided == "undecided":
             return found
         uneven = f"The monthly counts are uneven (dispersion {figure(factor)})"
-        if rules.undated:
+        if line.undated:
             uneven = f"The undated failures may be one burst (dispersion {figure(factor)})"
         if trial and measured.beyond_chance[0]:
             return replace(found, caveat=f"{uneven}, so the plan's risks are higher than stated.")

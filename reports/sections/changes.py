@@ -17,6 +17,7 @@ _LABELS = {"lru": "LRU", "asset": "train"}
 _MAY_BE = {
     "silence": "A silence",
     "source": "Another source",
+    "doubt": "Failures in doubt",
     "fleet_mix": "The mix of fleets",
     "blanks": "Blanks",
     "season": "A season",
@@ -26,12 +27,15 @@ _MAY_BE = {
 
 def changes(data: ReportData) -> Section:
     """Return a sentence for each leading change, charts of the first few, and the whole table."""
-    order = ", ".join([*(f"{one} DESC" for one in _urgent(data)), "change"])
+    *weighty, recent = _urgent(data)
+    ranked = (*weighty, f"{recent} AND rate_after > rate_before")
+    order = ", ".join([*(f"({one}) DESC" for one in ranked), "change"])
     leading = data.rows(f"{_described('part_of IS NULL')} ORDER BY {order} LIMIT {_TOLD}")
     if not leading:
         return Section("What changed", empty=_why_none(data))
     blocks: list[Block] = [
         *data.quiet_log,
+        *data.undated,
         Paragraph(_lead(data, len(leading))),
         Bullets([_sentences(data, row) for row in leading]),
         *(_chart(data, row) for row in leading[:_DRAWN]),
@@ -88,6 +92,8 @@ def _lead(data: ReportData, told: int) -> str:
     )
     if data.whole["basis"] == "calendar":
         text += " No usage was delivered, so more service, or less, would also look like a change."
+    if not data.settings.kinds["failures"].fields:
+        text += " To look by line or depot too, declare it as a [[field]]."
     leading = data.row("SELECT count(*) AS n FROM changes WHERE part_of IS NULL")["n"]
     return f"{text} Here are the first {told} of {leading:,}." if leading > told else text
 

@@ -11,11 +11,12 @@ from railram.core.settings import INDICATORS, Settings, Target
 from railram.core.sql import Connection, dicts, literal
 from railram.core.units import DISTANCE, SIZES
 from railram.core.verdict_words import title_and_name
-from railram.core.words import amount, figure
+from railram.core.words import amount, count, figure
 from railram.reports.document import Amount, Note, ReportTable
 from railram.reports.sections.fields import Field, Row, tabulate
 
 # The unit of each axis that a published table can name.
+_FEW_UNDATED = 0.02
 AXIS_UNITS = {"operating_h": "h", "distance_km": "km"}
 _SHORT_LIST = 12  # rows on the page
 
@@ -224,6 +225,16 @@ class ReportData:
         text = "The failure log has gone quiet, so rates, trends and forecasts may look too good."
         quiet = self.row("FROM findings WHERE check_name = 'log_gone_quiet'")
         return [Note(text)] if quiet else []
+
+    @cached_property
+    def undated(self) -> list[Note]:
+        """A note for the sections in which failures with no date would look like a fall."""
+        found = self.row("""SELECT r.failures + r.in_doubt - g.failures AS undated, g.failures
+            FROM failure_rates AS r JOIN growth AS g USING (level) WHERE level = 'all'""")
+        if not found or not (found["undated"] or 0) > _FEW_UNDATED * (found["failures"] or 0):
+            return []
+        number = count(found["undated"], "failure")
+        return [Note(f"No date is known for {number}, so a fall in a rate may be only that.")]
 
     @cached_property
     def signed(self) -> list[Row]:

@@ -25,7 +25,7 @@ def growth(data: ReportData) -> Section:
     if actions:
         blocks += [Heading("Corrective actions"), *actions]
     if blocks:
-        blocks[:0] = data.quiet_log
+        blocks[:0] = [*data.quiet_log, *data.undated]
     empty = "This needs dated failures with their exposure, or a source of actions."
     return Section("Growth and corrective actions", blocks, empty)
 
@@ -149,7 +149,7 @@ def _effects(data: ReportData) -> ReportTable:
     fields = [
         Field("Action", of="action_id"),
         Field("Failures before", "count", of="failures_before"),
-        Field("Left out", "count", of="failures_left_out"),
+        Field("Of them left out", "count", of="failures_left_out"),
         Field("Failures after", "count", of="failures_after"),
         lower_bound("Lower bound", "ratio_lower"),
         Field("Rate after ÷ before", "figure", of="ratio"),

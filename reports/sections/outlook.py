@@ -91,9 +91,10 @@ def _targets(data: ReportData) -> ReportTable:
     if any(target.mission_h for target in data.settings.targets):
         note += " For a mission, Required is the MTBF that its target implies."
     if any(target.is_divided for target in data.settings.targets):
-        note += " A target that is judged by period or by train is not listed."
+        note += " A target that has ended, or is judged by period or by train, is not listed."
     title = "The targets on their present trend"
-    return data.short_list(title, fields, "forecasts", "WHERE level = 'target'", note)
+    ahead = f"coalesce(period_start > {literal(data.edition.last)}, true)"
+    return data.short_list(title, fields, "forecasts", f"WHERE level = 'target' AND {ahead}", note)
 
 
 def _projections(data: ReportData) -> ReportTable:

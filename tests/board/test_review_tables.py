@@ -120,7 +120,7 @@ def test_a_retrofit_is_judged_on_each_trains_own_day_and_doubt_never_helps(fleet
     )
     row = fleet.run().row("action_results", action_id="R")
     # The second half of January is left out, for both trains.
-    before, after = 16 * 24 + 166 * 16, 334 * 24 + 184 * 16
+    before, after = 31 * 24 + 181 * 16, 334 * 24 + 184 * 16
     assert (row.failures_before, row.failures_after, row.outcome) == (16, 2, "worked")
     assert (row.exposure_before, row.exposure_after) == (close(before), close(after))
     assert (row.failures_left_out, row.exposure_left_out) == (0, close(15 * 40))
@@ -139,7 +139,7 @@ def test_a_retrofit_is_judged_on_each_trains_own_day_and_doubt_never_helps(fleet
         close(max(uppers), 1e-6),
     )
     everywhere = fleet.row("action_results", action_id="ALL")
-    assert (everywhere.failures_before, everywhere.exposure_before) == (10, close(91 * 40))
+    assert (everywhere.failures_before, everywhere.exposure_before) == (17, close(181 * 40))
     assert (everywhere.failures_left_out, everywhere.left_out_from) == (7, day("2025-04-02"))
     assert fleet.tuples("SELECT action_id, status, assets_done FROM action_results") == [
         ("ALL", "done", 0),

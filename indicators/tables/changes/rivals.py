@@ -39,6 +39,12 @@ class Rivals:
         heard, every = self._within_fleets(days.heard), self._within_fleets(days.on_axis)
         return self._gone(heard) & ~self._gone(every)
 
+    def doubt(self) -> Flags:
+        """Failures in doubt make the step, as when rulings on the last months are still to come."""
+        doubted = self._steps.sums(self._series.in_doubt[self._steps.series])
+        before, after = np.subtract(self._seen, doubted)
+        return self._gone(_log_ratio(before, after, *self._ran))
+
     def fleet_mix(self) -> Flags:
         """Fleets with different rates entered or left service, or changed their share of it."""
         of_all = self._row % self._groups.through("fleet") == 0

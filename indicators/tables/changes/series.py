@@ -35,6 +35,7 @@ class DatedFailures:
     weight: NDArray[np.int32]
     # Whether it is on a day that the log itself tells of. If not, it has only a fleet.
     logged: NDArray[np.bool_]
+    doubtful: NDArray[np.bool_]
 
 
 @dataclass(frozen=True)
@@ -50,6 +51,7 @@ class MonthlySeries:
     # The groups that have enough failures, and for each of those a row of months.
     tested: Ints
     counts: Floats
+    in_doubt: Floats
     exposure: Floats
     axes: NDArray[np.str_]
 
@@ -66,12 +68,19 @@ def monthly_series(groups: Groups) -> MonthlySeries:
     # The place after the last takes the other groups, and the blanks.
     place = np.full(size + 1, len(tested) * months)
     place[tested] = np.arange(len(tested)) * months
-    counts = _sums(failures, lambda group, month: place[group] + month, (len(tested) + 1) * months)
     exposure, axes = days.exposure[row[tested]], np.array(days.axes)[row[tested]]
     if (is_asset := grouping[tested] == ASSET).any():
         exposure[is_asset] = _of_assets(groups, days, tested[is_asset])
-    counts = counts.reshape(-1, months)[:-1] * (exposure > 0)
-    return MonthlySeries(days, failures, labels, grouping, row, tested, counts, exposure, axes)
+
+    def by_month(some: DatedFailures) -> Floats:
+        sums = _sums(some, lambda group, month: place[group] + month, (len(tested) + 1) * months)
+        return np.asarray(sums.reshape(-1, months)[:-1] * (exposure > 0))
+
+    doubted = DatedFailures(*(one[..., failures.doubtful] for one in vars(failures).values()))
+    counts, in_doubt = by_month(failures), by_month(doubted)
+    return MonthlySeries(
+        days, failures, labels, grouping, row, tested, counts, in_doubt, exposure, axes
+    )
 
 
 def _sums(failures: DatedFailures, cell: Callable[[Any, Any], Ints], cells: int) -> Floats:
@@ -116,6 +125,7 @@ def _failures(groups: Groups, days: WatchedDays) -> tuple[pa.Table, Ints, DatedF
         labels.append(pa.table({**same, "name": names}))
 
     cell = np.concatenate([found["day"].to_numpy(), totals["last_day"]], dtype=np.int32)
+    doubtful = np.append(found["doubtful"].to_numpy(), np.zeros(len(totals["fleet"]), np.bool_))
     del found
     cell += own[FLEET] * np.int32(groups.window.days)
     weight = days.kept.take(cell).astype(np.int32)
@@ -125,7 +135,7 @@ def _failures(groups: Groups, days: WatchedDays) -> tuple[pa.Table, Ints, DatedF
     return (
         pa.concat_tables(labels, promote_options="default").combine_chunks(),
         np.concatenate(grouping),
-        DatedFailures(own, days.month.astype(np.int32).take(cell), weight, logged),
+        DatedFailures(own, days.month.astype(np.int32).take(cell), weight, logged, doubtful),
     )
 
 

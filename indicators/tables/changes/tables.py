@@ -30,6 +30,7 @@ _NOTES = {
     "may have been out of service.",
     "source": "A source began or ended at about that time, so the records may have changed, and "
     "not the failures.",
+    "doubt": "Most of the step is in failures that are in doubt, so rulings may undo it.",
     "fleet_mix": "The mix of fleets changed. Within each fleet there is under half of this step.",
     "blanks": "Failures with this column blank moved the other way, so it may only be filled in "
     "differently.",
@@ -92,6 +93,7 @@ def _changes(
     may_be = {
         "silence": rivals.silence(),
         "source": rivals.source(),
+        "doubt": rivals.doubt(),
         "fleet_mix": rivals.fleet_mix(),
         "blanks": rivals.blanks(),
         "season": is_season,

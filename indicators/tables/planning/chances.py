@@ -10,6 +10,7 @@ import numpy as np
 
 from railram.analytics.arrays import Floats
 from railram.analytics.chances import Looks, PassRule, Periods, Prospect, Sums, first_reaching
+from railram.analytics.forecasts import with_undated
 from railram.analytics.futures import MONTH_DAYS, PATHS, Level
 from railram.core.settings import Target
 from railram.core.units import SIZES
@@ -59,6 +60,8 @@ def _without_a_forecast(method: Method, score: Shown, end: dt.date | None) -> Ro
         return {"note": "It is met, and " + ("its end is reached." if end else "has no end.")}
     if met and (target.by_decision or target.in_a_row) and not target.by_train:
         return {"chance": 1, "chance_any_night": 1, "note": "It is met, and stays so."}
+    if end and end <= last < method.warehouse.whole.window.last:
+        return {"note": f"It ended on {end}."}
     if isinstance(found, NoData) and not (target.every and method.scope.window.days):
         return {"note": "It has no data."}
     if not isinstance(method, OnCounts) or target.weight:
@@ -136,11 +139,12 @@ class _Forecast:
         months = tallies(replace(line, running=line.believed), month_ends(self.window))
         ends = (months.ends - np.argmax(daily > 0)) / MONTH_DAYS
         edges = np.arange(-days, len(coming) + 1.0)
+        level = Level.of(months.failures, months.exposure, ends)
         return Prospect(
-            Level.of(months.failures, months.exposure, ends),
+            replace(level, rate=level.rate * with_undated(months.failures, line.undated)),
             Sums(edges[: days + 1], np.append(0, _by_day(line, days).cumsum())),
             Sums(edges, np.concatenate([[0], daily, coming]).cumsum()),
-            float(np.isnan(line.failures["days"]).sum()),
+            line.undated,
         )
 
     def _rule(self) -> PassRule:

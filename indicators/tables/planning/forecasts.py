@@ -95,7 +95,9 @@ def _row(fit: Row, line: Timeline, confidence: float) -> Row:
     ends = (months.ends - np.argmax(line.running.daily[0] > 0)) / _MONTH_DAYS
     has_trend, ahead = DIRECTIONS[fit["trend"] or "none"] != 0, QUARTER_DAYS * daily
     beta = fit["beta"] if has_trend and fit["beta"] else 1.0
-    coming = next_quarter(months.failures, months.exposure / size, ends, ahead, beta, confidence)
+    coming = next_quarter(
+        months.failures, months.exposure / size, ends, ahead, beta, confidence, line.undated
+    )
     if coming.mtbf_instant is None:
         return row | {"note": coming.note}
     row |= vars(coming) | {"beta": fit["beta"], "exposure_ahead": ahead}

@@ -62,9 +62,9 @@ failed AS (
         SELECT action_id, day, doubtful, done_on
         FROM addressed JOIN (FROM days WHERE train IS NULL) USING (action_id)
     )
-    WHERE day IS NOT NULL
     GROUP BY ALL
 ),
+undated AS (SELECT action_id, failures AS undated FROM failed WHERE day IS NULL),
 -- An action for all assets is for the fleets that carry its LRU, if the parts list names any.
 reached AS (
     SELECT DISTINCT action_id, done_on, coalesce(fleet_parts.fleet, fleets.fleet) AS fleet
@@ -97,11 +97,13 @@ sides AS (
             day: day - $window.first, later: later, exposure: coalesce(if(by_hours, h, km), 0),
             failures: coalesce(failures, 0), doubtful: coalesce(doubtful, 0)
         } ORDER BY day, later) AS by_day
-    FROM ran FULL JOIN failed USING (action_id, day, later) LEFT JOIN axes USING (action_id)
+    FROM ran FULL JOIN (FROM failed WHERE day IS NOT NULL) USING (action_id, day, later)
+    LEFT JOIN axes USING (action_id)
     GROUP BY action_id
 )
 SELECT
     whole.*,
     CASE WHEN by_hours THEN 'operating_h' WHEN NOT by_hours THEN 'distance_km' END AS axis,
-    by_day
+    coalesce(undated, 0) AS undated, by_day
 FROM whole LEFT JOIN sides USING (action_id) LEFT JOIN axes USING (action_id)
+LEFT JOIN undated USING (action_id)

@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from railram.analytics.arrays import Floats, Ints, positive
+from railram.analytics.arrays import Flags, Floats, Ints, positive
 from railram.analytics.trends import CountChange, count_changes
 from railram.core.results.review import ACTION_RESULTS
 from railram.core.sql import dicts, literal
 from railram.indicators.measures.running import tidy
 from railram.indicators.measures.trends import period_ends
 from railram.warehouse.graph import model
-from railram.warehouse.queries import Arrays, arrays
+from railram.warehouse.queries import Arrays, arrays, rows
 from railram.warehouse.scope import Warehouse
 from railram.warehouse.tables import Rows
 
@@ -32,8 +32,13 @@ class Side:
     def __add__(self, other: "Side") -> "Side":
         return Side(*(mine + vars(other)[name] for name, mine in vars(self).items()))
 
+    def with_undated(self, undated: Floats | float) -> Floats:
+        """Return the failures with so many more for each action, spread over its exposure."""
+        shares = np.nan_to_num(self.exposure / positive(self.exposure.sum(-1, keepdims=True)))
+        return np.asarray(self.failures + shares * np.asarray(undated)[..., None])
 
-@model(reads=["action_counts"])
+
+@model(reads=["action_counts", "coverage"])
 def action_results(warehouse: Warehouse) -> Rows:
     """One row per action, with its failure rate after it against the rate before."""
     if "actions" not in warehouse.facts.delivered:
@@ -51,8 +56,15 @@ def action_results(warehouse: Warehouse) -> Rows:
         ) ORDER BY ALL""",
     )
     before, left_out, after, first_left_out = _sides(days, len(actions), period_ends(window))
+    # A gap in the log would look like a cure, so its days are in the counts but not in the test.
+    watched = ~_gaps(warehouse)[days["day"]]
+    unwatched = np.bincount(days["action"], ~watched, len(actions)) > 0
+    tested = days | {name: days[name] * watched for name in ("failures", "doubtful", "exposure")}
+    one, other, later, _ = _sides(tested, len(actions), period_ends(window))
+    undated = np.array([action["undated"] for action in actions], np.float64)
     confidence = warehouse.settings.project.confidence
-    fair, whole = effects(before, left_out, after, confidence)
+    fair, whole = effects(one, other, later, confidence, undated)
+    sides = {"before": before + left_out, "left_out": left_out, "after": after}
 
     results = []
     for place, action in enumerate(actions):
@@ -60,7 +72,6 @@ def action_results(warehouse: Warehouse) -> Rows:
         results.append(row)
         if action["effectiveness"] is not None:
             row["ratio_promised"] = 1 - action["effectiveness"]
-        sides = {"before": before, "left_out": left_out, "after": after}
         for name, side in sides.items():
             row[f"exposure_{name}"] = float(tidy(positive(side.exposure[place].sum())))
         row["note"] = _untestable(row, warehouse.facts.has_log, fair.dispersion[place])
@@ -76,7 +87,24 @@ def action_results(warehouse: Warehouse) -> Rows:
         row["outcome"] = "worked" if upper < 1 else "worse" if lower > 1 else "not_shown"
         if whole.ratio_upper[place] < 1 and not upper < 1:
             row["note"] = "It is better only if the months on which it was chosen are counted."
+        elif unwatched[place]:
+            row["note"] = "Days that the log does not cover are left out of the test."
     return results
+
+
+def _gaps(warehouse: Warehouse) -> Flags:
+    """Mark the window's days on which some fleet's log is missing, unless it is on them all."""
+    window = warehouse.whole.window
+    lost = np.zeros(window.days, np.bool_)
+    for first, last in rows(
+        warehouse.db,
+        f"""SELECT first_day - {literal(window.first)}, last_day - {literal(window.first)}
+        FROM coverage
+        WHERE records = 'failures' AND clock = 'running' AND NOT covered AND asset IS NULL""",
+    ):
+        if last >= 0 and (first > 0 or last < window.days - 1):
+            lost[max(first, 0) : last + 1] = True
+    return lost
 
 
 def _sides(days: Arrays, actions: int, ends: Ints) -> tuple[Side, Side, Side, Ints]:
@@ -103,26 +131,30 @@ def _sides(days: Arrays, actions: int, ends: Ints) -> tuple[Side, Side, Side, In
 
 
 def effects(
-    before: Side, left_out: Side, after: Side, confidence: float
+    before: Side, left_out: Side, after: Side, confidence: float, undated: Floats | float = 0
 ) -> tuple[CountChange[Floats], CountChange[Floats]]:
     """Return each action's effect without the days left out, and as it would be with them.
 
     Those days may have been good ones too, so the bounds of the first hold either way.
     """
-    fair, whole = (_compared(side, after, confidence) for side in (before, before + left_out))
+    fair, whole = (
+        _compared(side, after, confidence, undated) for side in (before, before + left_out)
+    )
     lower = np.minimum(fair.ratio_lower, whole.ratio_lower)
     upper = np.maximum(fair.ratio_upper, whole.ratio_upper)
     return replace(fair, ratio_lower=lower, ratio_upper=upper), whole
 
 
-def _compared(before: Side, after: Side, confidence: float) -> CountChange[Floats]:
+def _compared(
+    before: Side, after: Side, confidence: float, undated: Floats | float
+) -> CountChange[Floats]:
     """Compare two sides, with the failures in doubt taken the worse way for each bound."""
     plain, optimistic, cautious = (
         count_changes(earlier, before.exposure, later, after.exposure, confidence)
         for earlier, later in (
             (before.failures, after.failures),
-            (before.failures, after.failures - after.doubtful),
-            (before.failures - before.doubtful, after.failures),
+            (before.with_undated(undated), after.failures - after.doubtful),
+            (before.failures - before.doubtful, after.with_undated(undated)),
         )
     )
     lower = np.minimum(optimistic.ratio_lower, plain.ratio_lower)

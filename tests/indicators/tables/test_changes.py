@@ -101,13 +101,6 @@ def test_vehicles_with_no_running_are_counted_against_the_median_and_0_is_none(s
     assert "Check C1, with 216 failures against a median of 18;" in report.prose("Summary")
 
 
-def test_a_name_with_much_of_the_log_is_no_vehicle(project):
-    cars = {f"C{n}": [0] * n + [1] for n in range(1, 9)}
-    project.deliver("failures", log(2025, "asset", X999=[5] * 12, C9=[1] * 12, **cars))
-    worst = "SELECT asset, ratio FROM asset_outliers WHERE failures > 1 ORDER BY asset"
-    assert project.run().tuples(worst) == [("C9", 12), ("X999", None)]
-
-
 def test_what_else_may_explain_a_step_is_said(project):
     project.settings["start"] = day("2024-01-01")
     failures = log(

@@ -177,7 +177,7 @@ def test_an_action_is_not_judged_on_the_months_that_led_to_it(project):
     dated, quick, true = project.run().rows("FROM action_results ORDER BY action_id")
     # Half of the 243 days before it would reach back past the window's start.
     assert (dated.left_out_from, dated.left_out_to) == (day("2025-01-01"), day("2025-04-30"))
-    assert (dated.failures_left_out, dated.failures_before, dated.failures_after) == (160, 40, 40)
+    assert (dated.failures_left_out, dated.failures_before, dated.failures_after) == (160, 200, 40)
     assert (dated.ratio, dated.outcome) == (close(123 / 122), "not_shown")
     assert "only if the months" in dated.note
     assert (quick.left_out_from, quick.exposure_left_out) == (day("2025-03-02"), close(600))
