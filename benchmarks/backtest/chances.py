@@ -1,7 +1,7 @@
 """Whether a stated chance of a pass comes true so often, on simulated and on real months.
 
 Each case is forecast from its months so far, against many required values, and then judged by
-chi-square on those months and the next twelve.
+chi-square on those months and the next twelve. A case of times is judged by each bound on them.
 """
 
 from collections.abc import Iterable, Iterator
@@ -11,8 +11,14 @@ from claims import Claim
 from records import Records
 from scipy.stats import chi2
 
-from railram.analytics.arrays import Floats
+from railram.analytics.arrays import Floats, Grouped, Ints
 from railram.analytics.chances import Looks, PassRule, Prospect
+from railram.analytics.event_futures import Limit, MeanLimit, Mix, ShareLimit, TotalLimit
+from railram.analytics.futures import MONTH_DAYS, Level
+from railram.analytics.outages import down_time_bounds
+from railram.analytics.repairs import repair_times
+from railram.analytics.tails import capped_times
+from railram.analytics.weighted import share_bounds
 
 AHEAD = 12
 # Each stated chance stands for those within so many points of it.
@@ -21,6 +27,9 @@ BANDS = {1: 1, 10: 5, 30: 10, 50: 10, 70: 10, 90: 5, 99: 1}
 SLACK = 8
 # The failures and the exposure of each month, of which the last twelve are still to come.
 Case = tuple[Floats, Floats]
+# Each event's month, which is from 0 if it is still to come, and its value.
+Events = tuple[Ints, Floats]
+STATED, CAP_H = np.array([10, 30, 50, 70, 90]), 24
 
 
 def simulated(kind: str, cases: int, seed: int = 0) -> Iterator[Case]:
@@ -71,6 +80,71 @@ def in_bands(stated: Floats, passed: Floats) -> dict[int, float]:
     return {middle: 100 * passed[band].mean() for middle, band in near.items() if band.any()}
 
 
+def resampled(values: Floats, cases: int, seed: int = 0) -> Iterator[Events]:
+    """Half a year to three years, with 20 to 1,000 of these values so far."""
+    rng = np.random.default_rng(seed)
+    for _ in range(cases):
+        months = int(rng.integers(6, 37))
+        counts = rng.poisson(20 * 50 ** rng.random() / months, months + AHEAD)
+        yield np.repeat(np.arange(-months, AHEAD), counts), rng.choice(values, counts.sum())
+
+
+def bounds_on(hours: Floats, long: float) -> list[tuple[Limit, Floats]]:
+    """Limits just at the bounds on a share, a mean and a total, each with the values it takes."""
+    over, capped = hours > long, np.minimum(hours, CAP_H)
+    share = share_bounds(int(over.sum()), len(hours), 0.9)[1]
+    times = capped_times(capped, CAP_H)
+    mean, total = repair_times(hours).mean_upper, down_time_bounds(Grouped.one(hours), 0.9).upper[0]
+    return [
+        (ShareLimit(share, 0.9), 1.0 * over),
+        (MeanLimit(times.mean_upper, 0.9, CAP_H), capped),
+        (MeanLimit(mean, 0.9, None), hours),
+        (TotalLimit(times.total_upper, 0.9, CAP_H), capped),
+        (TotalLimit(total, 0.9, None), hours),
+    ]
+
+
+def values_come_true(cases: Iterable[Events], long: float) -> Floats:
+    """How often a required value with each `STATED` chance was met, for each of `bounds_on`, in %.
+
+    It was met if the bound that came true, taken as the required value, has no greater chance.
+    """
+    chances, ahead = [], np.array([AHEAD / 2, AHEAD])
+    for month, hours in cases:
+        past = month < 0
+        counts = np.bincount(month[past] - month.min(), minlength=-month.min())
+        level = Level.of(1.0 * counts, np.ones(len(counts)), np.arange(len(counts)) + 1.0)
+        events = level.futures(ahead * MONTH_DAYS, ahead).failures[::2, :300]
+        for limit, values in bounds_on(hours, long):
+            mix = Mix.of(limit, values[past], np.zeros(past.sum(), bool), -1 - month[past])
+            chances.append(limit.met(mix.sums(events)[0], np.ones(1)).mean())
+    return 100 * (100 * np.reshape(chances, (-1, 5, 1)) <= STATED).mean(0)
+
+
+def value_claims(records: Records, cases: int = 50) -> Iterator[Claim]:
+    """Resampled durations, and the delays of Toronto's codes in their true order."""
+    log = records.toronto[records.toronto["delay_min"] > 0]
+    month = (12 * log["at"].dt.year + log["at"].dt.month).to_numpy()
+    hours, in_order = log["delay_min"].to_numpy(float) / 60, []
+    for rows in log.groupby("code").indices.values():
+        for today in range(month.min() + 12, month.max() - AHEAD + 2, 10):
+            own = rows[(month[rows] >= today - 24) & (month[rows] < today + AHEAD)]
+            if np.count_nonzero(month[own] < today) >= 20:
+                in_order.append((month[own] - today, hours[own]))
+    sets = [
+        values_come_true(resampled(one, cases, seed), np.quantile(one, 0.95))
+        for seed, one in enumerate(records.durations.values())
+    ]
+    for on, found in (
+        ("Durations, mean of the sets", np.mean(sets, axis=0)),
+        ("Toronto's codes", values_come_true(in_order, np.quantile(hours, 0.95))),
+    ):
+        for stated, measured in zip(STATED, found.T, strict=True):
+            goal = (stated - SLACK, min(stated + SLACK, 100))
+            what = "Times and shares: `met` in a year, with this chance"
+            yield Claim(what, on, stated, [*measured], goal, explained=True)
+
+
 def claims(records: Records) -> Iterator[Claim]:
     classes = records.new_york.groupby("fleet")
     new_york = [
@@ -96,3 +170,4 @@ def claims(records: Records) -> Iterator[Claim]:
             for stated in levels:
                 goal = (max(stated - SLACK, 0), min(stated + SLACK, 100))
                 yield Claim(what, on, stated, [one[stated] for one in found], goal, warned)
+    yield from value_claims(records)

@@ -121,7 +121,7 @@ TARGET_CHANCES = Table(
         Day("earliest_on", "The day by which that chance is 1 - confidence."),
         Day("latest_on", "The day by which it is the confidence."),
         _TARGET_UNIT,
-        Number("mtbf_now", "Exposure between failures at today's rate."),
+        Number("mtbf_now", "Exposure between failures, repairs or outages at today's rate."),
         Number("exposure_a_day", "The pace of running that is taken to go on."),
         NOTE,
     ),

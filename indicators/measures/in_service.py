@@ -77,6 +77,13 @@ class InService:
             readings = readings - np.clip(readings - start[unit], 0, length[unit])
         return readings
 
+    def day_of(self, readings: Ints, unit: Ints) -> Floats:
+        """The day, counted from the window's first, of each reading of a unit's own clock."""
+        unit = np.minimum(unit, len(self.fleet_of))
+        for start, length in self._stops[::-1]:
+            readings = readings + length[unit] * (readings >= start[unit])
+        return np.searchsorted(self._midnights[1:-1], readings, "right").astype(np.float64)
+
     def capped(
         self, spans: Spans, unit: Ints, served: Served, cap_h: float | None
     ) -> tuple[Spans, Flags]:

@@ -6,7 +6,7 @@ import numpy as np
 
 from railram.analytics.arrays import Flags, Floats, Grouped
 from railram.analytics.repairs import Repairs, repair_fits
-from railram.analytics.tails import MEANINGLESS, Percentile
+from railram.analytics.tails import MEANINGLESS, Percentile, percentile_fits
 from railram.core.words import count
 from railram.indicators.verdicts.evidence import Fit
 from railram.warehouse.parts import events_in
@@ -35,6 +35,21 @@ def either_side(hours: Grouped, doubtful: Flags, limit: Floats) -> list[Grouped]
         return []
     over = hours.values > hours.each(limit)
     return [hours.only(~doubtful | over), hours.only(~doubtful | ~over)]
+
+
+def highest_bound(hours: Grouped, doubtful: Flags, confidence: float, percentile: float) -> Grouped:
+    """Return the choice of the doubtful repairs that has the highest upper bound by rank.
+
+    A repair within the bound can only lower it, so those are dropped until none is left.
+    """
+    counted = hours.only(~doubtful)
+    bound = percentile_fits(counted, confidence, percentile).mmax_upper
+    while True:
+        taken = hours.only(~doubtful | (hours.values > hours.each(bound)))
+        higher = percentile_fits(taken, confidence, percentile).mmax_upper
+        if not (higher > bound).any():
+            return hours.only(~doubtful | (hours.values >= hours.each(bound)))
+        bound = np.fmax(bound, higher)
 
 
 def fits_with_doubt(hours: Grouped, doubtful: Flags, confidence: float) -> list[Repairs[Floats]]:

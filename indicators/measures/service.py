@@ -30,6 +30,8 @@ class Chain:
     hours: Floats
     moves: Floats
     spell_h: Floats
+    # The day on which each began, counted from the start of the clock.
+    spell_day: Floats
     first_down: int
 
     @property
@@ -86,6 +88,7 @@ class Service:
     def __init__(self, warehouse: Warehouse, scope: Scope) -> None:
         clock = InService.of(warehouse, scope)
         self._first_down = len(warehouse.settings.project.up_states)
+        self._day_of = clock.day_of
         self._fleet_of, self._served = clock.fleet_of, clock.served(scope)
         # A part is judged as a whole, so it needs no chain for each fleet.
         self.fleets = [] if scope.division else clock.fleets
@@ -127,7 +130,7 @@ class Service:
         self.on_sure_exposure = [
             self._chains(taken, believed)[0] for taken in (sure, every) if (believed < whole).any()
         ]
-        del self._outages, self._spans
+        del self._outages, self._spans, self._day_of
 
     def _chains(self, taken: NDArray[Any], served_h: Floats) -> list[Chain]:
         unit, state = self._outages["unit"].copy(), self._outages["state"]
@@ -149,13 +152,15 @@ class Service:
         fleet_of = np.append(self._fleet_of, self._outages["fleet"][off_clock_rows])
         served_h = np.append(served_h, 0 * off_clock_rows)
         spell_fleet, chains = fleet_of[tally.spell_unit], []
+        days = self._day_of(tally.spell_start, tally.spell_unit)
         for fleet in (None, *range(len(self.fleets))):
             units = slice(None) if fleet is None else fleet_of == fleet
-            spells = tally.spell_h if fleet is None else tally.spell_h[spell_fleet == fleet]
+            own_spells = slice(None) if fleet is None else spell_fleet == fleet
+            spells = tally.spell_h[own_spells], days[own_spells]
             clock_h, hours = float(served_h[units].sum()), tally.hours[units].sum(axis=0)
             hours[0] = max(clock_h - hours.sum(), 0)
             moves = tally.moves[units].sum(axis=0)
-            chains.append(Chain(clock_h, hours, moves, spells, self._first_down))
+            chains.append(Chain(clock_h, hours, moves, *spells, self._first_down))
         return chains
 
 

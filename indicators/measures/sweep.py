@@ -32,6 +32,7 @@ class Tally:
     moves: Floats  # by unit, state left and state entered
     spell_h: Floats
     spell_unit: Ints
+    spell_start: Ints
 
 
 def sweep(clocks: Spans, outages: Spans, unit: Ints, state: Ints, first_down: int) -> Tally:
@@ -91,4 +92,5 @@ def _sweep(clocks: Spans, outages: Spans, unit: Ints, state: Ints, first_down: i
         moves=moves.reshape(units, STATES, STATES).astype(np.float64),
         spell_h=np.bincount(np.cumsum(falls)[down] - 1, stay[down]).astype(np.float64),
         spell_unit=owner[falls],
+        spell_start=moment[falls].clip(0) + clocks.starts[owner[falls]],
     )

@@ -16,6 +16,7 @@ from railram.indicators.measures.repairs import (
     by_rank,
     choices,
     either_side,
+    highest_bound,
     is_vague,
 )
 from railram.warehouse.graph import model
@@ -94,7 +95,8 @@ def _worst(hours: Grouped, doubtful: Flags, confidence: float) -> dict[str, Floa
     ranked = [percentile_fits(some, confidence, _PERCENTILE) for some in taken]
     mmax, _, mmax_upper = np.stack([*map(by_rank, ranked, fits)], axis=1)
     mmax, mmax_upper = np.fmax.reduce(mmax), mmax_upper.max(axis=0)
-    for longer in either_side(hours, doubtful, ranked[0].mmax)[:1]:
+    worse = either_side(hours, doubtful, ranked[0].mmax)[:1]
+    for longer in worse and [*worse, highest_bound(hours, doubtful, confidence, _PERCENTILE)]:
         worst = percentile_fits(longer, confidence, _PERCENTILE)
         mmax = np.fmax(mmax, worst.mmax)
         mmax_upper = np.where(worst.mmax_upper > mmax_upper, worst.mmax_upper, mmax_upper)

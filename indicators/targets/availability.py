@@ -10,6 +10,7 @@ from railram.analytics.arrays import Grouped
 from railram.analytics.repairs import repair_fits
 from railram.indicators.measures.burdens import Burden
 from railram.indicators.measures.down_time import hours_down, long_outage_caveat
+from railram.indicators.measures.outlooks import Outlook, of_spells
 from railram.indicators.measures.service import NO_SERVICE, Chain, Service, quarantine_gap, unplaced
 from railram.indicators.measures.stretches_down import stretches_down
 from railram.indicators.targets.method import Listing, Method, Score, Step, cell
@@ -61,6 +62,11 @@ class Availability(Method):
         )
         caveat = long_outage_caveat(self.target, found, doubted.spell_h, confidence)
         return replace(found, caveat=caveat) if caveat else found
+
+    def outlook(self) -> Outlook:
+        chain = self.warehouse.once(Service, self.scope).with_doubt[0]
+        spells = chain.spell_day, chain.spell_h
+        return of_spells(self.warehouse, self.scope, self.target, self._bound_level, spells)
 
     def burden(self, score: Score) -> Burden:
         found, hours = stretches_down(self.warehouse, self.scope)

@@ -7,11 +7,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from railram.analytics.arrays import Floats
+from railram.analytics.arrays import Floats, Ints
 from railram.core.sql import literal
 from railram.core.words import amount, count
 from railram.indicators.measures.down_time import long_outage_caveat, share_up
-from railram.indicators.measures.in_service import InService
+from railram.indicators.measures.in_service import InService, Served
+from railram.indicators.measures.outlooks import Outlook, of_spells
 from railram.indicators.measures.service import NO_SERVICE
 from railram.indicators.measures.sweep import HOUR_MS, Spans, sweep
 from railram.indicators.targets.method import PLACE, Listing, Method, Score, Step, cell
@@ -41,30 +42,15 @@ class FleetAvailability(Method):
         if warehouse.service_basis == "fleet":
             return NoData("The trains in service are not known. Add a register of assets.")
         in_service = InService.of(warehouse, scope)
-        clock, served = in_service.clock, in_service.served(scope)
+        served = in_service.served(scope)
         clocks, clock_h = served.units, float(served.hours.sum())
         if not clock_h:
             return NoData(NO_SERVICE)
 
-        logged = rows_in(warehouse, scope, _spells, in_service.table)
-        spells = {name: column[~logged["excused"]] for name, column in logged.items()}
-        spells["unit"] = served.place(spells["unit"])
-        spells["off_clock"] |= spells["unit"] < 0
+        spells, spans, unit = self._on_clock(scope, in_service, served)
         opens, closes = served.window.starts[0], served.window.ends[0]
-        # A spell with no known end lasts to the window's. One with no known start can't be placed.
-        dated, ended = ~np.isnan(spells["start"]), ~np.isnan(spells["end"])
-        ends = np.where(ended, clock.at(np.nan_to_num(spells["end"])), closes)
-        # One that ends as it begins has no true end, or no times at all: it may fill that day.
-        untimed = spells["start"] == spells["end"]
-        next_days = in_service.days_before(scope) + spells["days"][untimed] // 1 + 1
-        ends[untimed] = clock.at_midnight(next_days)
-        spans = Spans(clock.at(np.nan_to_num(spells["start"])), ends)
-        doubtful = spells["quarantined"] | spells["off_clock"] | ~ended | untimed
-
-        unit = np.where(spells["off_clock"], -1, spells["unit"]).astype(np.int64)
-        spans = Spans(*(in_service.on_own_clock(at, unit) for at in (spans.starts, ends)))
-        spans, cut = in_service.capped(spans, unit, served, scope.cap_h)
-        over_cap = int((cut & dated).sum())
+        dated, doubtful = ~np.isnan(spells["start"]), spells["doubtful"]
+        over_cap = int((spells["cut"] & dated).sum())
 
         def hours(taken: NDArray[Any]) -> Floats:
             own = unit[taken]
@@ -100,6 +86,39 @@ class FleetAvailability(Method):
         )
         caveat = long_outage_caveat(self.target, found, everything, confidence)
         return replace(found, caveat=caveat) if caveat else found
+
+    def _on_clock(
+        self, scope: Scope, in_service: InService, served: Served
+    ) -> tuple[Arrays, Spans, Ints]:
+        """Return the spells that are not excused, their capped spans, and their units."""
+        logged = rows_in(self.warehouse, scope, _spells, in_service.table)
+        spells = {name: column[~logged["excused"]] for name, column in logged.items()}
+        spells["unit"] = served.place(spells["unit"])
+        spells["off_clock"] |= spells["unit"] < 0
+        clock, closes = in_service.clock, served.window.ends[0]
+        # A spell with no known end lasts to the window's. One with no known start can't be placed.
+        ended = ~np.isnan(spells["end"])
+        ends = np.where(ended, clock.at(np.nan_to_num(spells["end"])), closes)
+        # One that ends as it begins has no true end, or no times at all: it may fill that day.
+        untimed = spells["start"] == spells["end"]
+        next_days = in_service.days_before(scope) + spells["days"][untimed] // 1 + 1
+        ends[untimed] = clock.at_midnight(next_days)
+        spans = Spans(clock.at(np.nan_to_num(spells["start"])), ends)
+        spells["doubtful"] = spells["quarantined"] | spells["off_clock"] | ~ended | untimed
+
+        unit = np.where(spells["off_clock"], -1, spells["unit"]).astype(np.int64)
+        spans = Spans(*(in_service.on_own_clock(at, unit) for at in (spans.starts, ends)))
+        spans, spells["cut"] = in_service.capped(spans, unit, served, scope.cap_h)
+        return spells, spans, unit
+
+    def outlook(self) -> Outlook:
+        in_service = InService.of(self.warehouse, self.scope)
+        served = in_service.served(self.scope)
+        # A spell with no start or no unit leaves a gap, and so no forecast.
+        _, spans, unit = self._on_clock(self.scope, in_service, served)
+        tally = sweep(served.units, spans, unit, np.ones_like(unit), first_down=1)
+        spells = in_service.day_of(tally.spell_start, tally.spell_unit), tally.spell_h
+        return of_spells(self.warehouse, self.scope, self.target, self._bound_level, spells)
 
     def steps(self, score: Score) -> Iterator[Step]:
         clock, estimate = score["exposure"], score["estimate"]

@@ -15,6 +15,7 @@ from railram.core.units import SIZES
 from railram.indicators.coverage.fleet_days import Clock
 from railram.indicators.coverage.gaps import Need
 from railram.indicators.measures.burdens import Burden, rows_of
+from railram.indicators.measures.outlooks import Outlook
 from railram.indicators.verdicts.challenges import Challenge, ChallengeFinder
 from railram.indicators.verdicts.evidence import Evidence, NoData
 from railram.warehouse.conditions import both, fields_in, made_of
@@ -129,6 +130,15 @@ class Method(ABC):
     def curve(self) -> Curve | None:
         """Return the figures from the window's start to the end of each month, if it has any."""
         return None
+
+    def outlook(self) -> Outlook | str:
+        """Return the events from whose values it is forecast, or say why it can't be."""
+        return "A target of this kind is not forecast."
+
+    @property
+    def _bound_level(self) -> float | None:
+        """The confidence of the bound that decides; None if the estimate does."""
+        return self.confidence if self.target.by_bounds else None
 
     def burden(self, score: Score) -> Burden:
         """Return the failures behind a row, and if it can, its estimate without some of them."""

@@ -8,11 +8,13 @@ from functools import partial
 import numpy as np
 
 from railram.analytics.arrays import Flags, Floats, Grouped
+from railram.analytics.event_futures import ShareLimit
 from railram.analytics.repairs import repair_fits
 from railram.analytics.tails import fewest_for_ranks, percentile_fits, ranks
 from railram.core.words import count, figure
 from railram.indicators.measures.burdens import Burden
-from railram.indicators.measures.repairs import by_rank, either_side
+from railram.indicators.measures.outlooks import Outlook
+from railram.indicators.measures.repairs import by_rank, either_side, highest_bound
 from railram.indicators.measures.repairs_left import percentile_left, repair_burden
 from railram.indicators.targets.method import Score, Step, cell
 from railram.indicators.targets.repair_times import Figures, RepairTime
@@ -28,6 +30,17 @@ class Mmax(RepairTime):
     def _limit(self) -> float:
         """The longest repair that is within the target, rounding apart."""
         return self.target.required.base * (1 + 1e-9)
+
+    def outlook(self) -> Outlook | str:
+        if self.target.method == "lognormal":
+            return "A lognormal Mmax is not forecast. Remove method, to judge it by rank."
+        days, hours, doubtful = self._timed()
+        counted, over = ~doubtful & (hours > 0), hours > self._limit
+        if counted.sum() < self._fewest:
+            return f"It takes {self._fewest:,} counted repairs to forecast from."
+        # The bound by rank is within the limit just when the bound on the share over it is.
+        limit = ShareLimit(1 - self.target.percentile, self._bound_level)
+        return Outlook(limit, days[counted | over], over[counted | over].astype(np.float64))
 
     def burden(self, score: Score) -> Burden:
         percentile, fitted = self.target.percentile, self.target.method == "lognormal"
@@ -49,7 +62,8 @@ class Mmax(RepairTime):
         before = hours.total(spare).cumsum() - hours.total(spare)
         filling = spare & (spare.cumsum() <= hours.each(before + lacking))
         sides = either_side(hours, doubtful, np.full(len(hours.sizes), self._limit))
-        return [*super()._choices(hours, doubtful), hours.only(worst | filling), *sides]
+        highest = highest_bound(hours, doubtful, self.confidence, self.target.percentile)
+        return [*super()._choices(hours, doubtful), hours.only(worst | filling), highest, *sides]
 
     def _of(self, hours: Grouped) -> Figures:
         estimate, lower, upper = map(self._capped, self._uncapped(hours))

@@ -6,10 +6,12 @@ from dataclasses import replace
 import numpy as np
 
 from railram.analytics.arrays import Floats, Grouped
+from railram.analytics.event_futures import MeanLimit
 from railram.analytics.repairs import repair_fits
 from railram.analytics.tails import PLAUSIBLE, capped_mean_bounds
 from railram.core.words import amount
 from railram.indicators.measures.burdens import Burden
+from railram.indicators.measures.outlooks import Outlook
 from railram.indicators.measures.repairs_left import mean_left, repair_burden
 from railram.indicators.targets.method import Score, Step, cell
 from railram.indicators.targets.repair_times import Figures, RepairTime
@@ -21,6 +23,12 @@ class Mttr(RepairTime):
     """Mean time to repair."""
 
     name = "mttr"
+
+    def outlook(self) -> Outlook:
+        days, hours, doubtful = self._timed()
+        taken = ~doubtful | (hours > np.sort(hours[~doubtful]).mean())
+        limit = MeanLimit(self.target.required.base, self._bound_level, self.scope.cap_h)
+        return Outlook(limit, days[taken], hours[taken], doubtful[taken])
 
     def burden(self, score: Score) -> Burden:
         return repair_burden(self.warehouse, self.scope, mean_left)

@@ -22,6 +22,7 @@ from railram.indicators.verdicts.challenges import (
 )
 from railram.indicators.verdicts.evidence import Evidence, Fit, NoData
 from railram.indicators.verdicts.reasons import cut_by_cap, tally
+from railram.warehouse.parts import events_in
 from railram.warehouse.queries import arrays, exists, query
 from railram.warehouse.scope import Scope
 
@@ -32,7 +33,7 @@ _FEWEST_TIMED = 5
 _REPAIRS_FITTED = 1_000_000
 _CHOICES = (
     *("Counted", "With all in doubt", "With the longer in doubt"),
-    "With just enough in doubt to rank",
+    *("With just enough in doubt to rank", "With those in doubt that raise the bound"),
     *("With those in doubt over the limit", "With those in doubt within it"),
 )
 
@@ -65,6 +66,13 @@ class RepairTime(Method):
 
     def _is_vague(self, upper: Floats, hours: Grouped) -> Flags:
         return is_vague(upper, hours) & (not self.target.cap)
+
+    def _timed(self) -> tuple[Floats, Floats, Flags]:
+        """Return each timed repair's days since the start, its capped hours, and its doubt."""
+        found = events_in(self.warehouse, self.scope, "repair_h", "repairs")
+        timed = ~np.isnan(found["repair_h"])
+        days, hours, doubtful = (found[name][timed] for name in ("days", "repair_h", "doubtful"))
+        return days, self._capped(hours), doubtful
 
     def logs(self) -> list[Need]:
         # With no jobs, the failures' own times stand in.

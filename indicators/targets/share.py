@@ -6,11 +6,13 @@ from dataclasses import replace
 import numpy as np
 
 from railram.analytics.arrays import Floats
+from railram.analytics.event_futures import ShareLimit
 from railram.analytics.remainders import Remainders
 from railram.analytics.weighted import share_bounds
 from railram.core.expressions import expression
 from railram.core.settings import Target
 from railram.indicators.measures.burdens import Burden, rows_of
+from railram.indicators.measures.outlooks import Outlook
 from railram.indicators.targets.method import Method, Score, Step
 from railram.indicators.verdicts.challenges import of_repeats, of_typos
 from railram.indicators.verdicts.evidence import Evidence, Fit, NoData
@@ -73,6 +75,19 @@ class Share(Method):
             "With the doubt that raises it": (hits + yes + unknown, everything - no),
             "With the doubt that lowers it": (hits, everything - yes),
         }
+
+    def outlook(self) -> Outlook:
+        target, totals = self.target, totals_in(self.warehouse, self.scope)
+        found = events_in(self.warehouse, self.scope, f"{self._hit} AS hit")
+        bad = found["hit"] != (0 if target.at_most else 1)
+        taken = bad | ~found["doubtful"]
+        unlogged = np.repeat(totals["last_day"], totals["unlogged"].astype(np.int64))
+        most = target.required.base if target.at_most else 1 - target.required.base
+        return Outlook(
+            ShareLimit(most, self._bound_level),
+            np.append(found["days"][taken], unlogged),
+            np.append(bad[taken], np.ones(len(unlogged))),
+        )
 
     def burden(self, score: Score) -> Burden:
         rows = rows_of(self.warehouse, self.scope, self._hit, totals=True)

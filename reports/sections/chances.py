@@ -15,8 +15,8 @@ def chances(data: ReportData) -> Section:
     forecast = [row for row in rows if row["mtbf_now"] or row["chance"] is not None]
     if not forecast:
         empty = (
-            "This needs a target on a count of failures that is not met or has an end ahead, and "
-            "no gap in its records. The table target_chances has a note on each target."
+            "This needs a target that is not met or has an end ahead, and no gap in its records. "
+            "The table target_chances has a note on each target."
         )
         return Section(_TITLE, empty=empty)
     ends = any(row["chance"] is not None for row in forecast)
@@ -36,9 +36,9 @@ def chances(data: ReportData) -> Section:
         Field("Note", excel_only=not any(row["note"] for row in forecast), of="note"),
     ]
     lead = Paragraph(
-        "These figures start from today's failure rate, and allow for doubt about it, for bursts "
-        "and for drift. The fleet runs as in its last 91 days, every failure in doubt counts, and "
-        "no open action is credited. They decide no verdict."
+        "These figures start from today's failure rate and repair times, and allow for doubt about "
+        "them, for bursts and for drift. The fleet runs as in its last 91 days, doubt counts "
+        "against each target, and no open action is credited. They decide no verdict."
     )
     note = (
         "The first chance is that of the verdict on the last day. The second also counts a pass "

@@ -1,5 +1,7 @@
 """Percentiles by rank and capped times, on tails far heavier than a lognormal's."""
 
+import itertools
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -15,6 +17,7 @@ from railram.analytics.tails import (
     fewest_for_ranks,
     percentile_fits,
 )
+from railram.indicators.measures.repairs import highest_bound
 
 quick = settings(derandomize=True, max_examples=60, deadline=None)
 # Simulated: most repairs take about an hour, and one in fifteen waits for days.
@@ -100,3 +103,17 @@ def test_capped_bounds_hold_their_level_on_a_heavy_tail(size):
     assert np.mean(most >= size * capped.mean()) >= 0.88
     assert np.mean(least <= size * capped.mean()) >= 0.88
     assert size < 300 or np.mean(upper >= capped.mean()) <= 0.96
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_no_ruling_on_the_doubtful_repairs_gives_a_higher_bound_by_rank(seed):
+    rng = np.random.default_rng(seed)
+    hours, doubtful = np.sort(1.0 * rng.integers(1, 30, 24)), rng.permutation(24) < 7
+
+    def upper(times):
+        return times[int(stats.binom.ppf(0.9, len(times), 0.7))]
+
+    rulings = itertools.product([False, True], repeat=7)
+    bounds = [upper(np.sort([*hours[~doubtful], *hours[doubtful][[*one]]])) for one in rulings]
+
+    assert upper(highest_bound(Grouped.one(hours), doubtful, 0.9, 0.7).values) == max(bounds)

@@ -59,7 +59,8 @@ def test_a_failure_is_timed_by_its_groups_exposure_so_far(growing, group, axis, 
 
 
 def test_a_window_of_twenty_days_is_tested_for_a_trend_by_days(growing):
-    counts = np.bincount([1, 3, 10, 15], minlength=20)
+    # The rate falls, so the undated failure is taken to be on the last day.
+    counts = np.bincount([1, 3, 10, 15, 19])
     daily = analytics.count_trend(counts, [10] * 10 + [30] * 10)
     assert growing.row("growth", lru="Door").trend_p == close(daily.p_value)
 

@@ -1,0 +1,1 @@
+"""Whether each target will be met by its end, and when."""
