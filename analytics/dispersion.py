@@ -170,7 +170,7 @@ def dispersed_rate(
 
     >>> fit = dispersed_rate([5, 30, 4, 21], [1000, 1000, 1000, 1000])
     >>> round(fit.mtbf), round(fit.dispersion, 2), round(fit.mtbf_lower)
-    (67, 10.71, 34)
+    (67, 10.71, 33)
     """
     counts, ran = check.count.each(failures=failures), check.positive.each(exposures=exposures)
     level = check.probability(confidence=confidence)

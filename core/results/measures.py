@@ -146,7 +146,7 @@ AVAILABILITY = Table(
     (
         *GROUP,
         Number("availability", "The measured chain's long-run share of time up, from 0 to 1."),
-        Number("lower", "Its lower bound, with the outages in doubt; NULL if it means nothing."),
+        Number("lower", "Its lower bound, with the outages in doubt; 0 if it means nothing."),
         Number("upper", "Its upper bound, without them."),
         Number("observed", "The share of the clock's hours that were up."),
         Number("inherent", "The product over the LRUs of MTBF / (MTBF + MTTR), as measured."),

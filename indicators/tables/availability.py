@@ -77,7 +77,8 @@ def _figures(warehouse: Warehouse, chain: Chain, sure: Chain) -> tuple[dict[str,
         figures |= {"mean_up_h": solved.mean_up, "mean_down_h": solved.mean_down}
         figures["mttf_h"] = solved.mttf
     if figures["lower"] == 0 or any(fit.vague for fit in fits):
-        figures["lower"] = None
+        # Not NULL, since released programs compare it with the estimate.
+        figures["lower"] = 0.0
         notes.append("The outages are too few or too unlike for a lower bound that means anything.")
     return figures, notes
 

@@ -147,7 +147,7 @@ def _by_fleet(data: ReportData) -> ReportTable:
     fields = [
         Field("Fleet", of=name_in("fleet")),
         Field("Outages", "count", of="outages"),
-        Field("Lower bound", "percent", rounding="down", of="lower"),
+        Field("Lower bound", "percent", rounding="down", of=lambda row: row["lower"] or None),
         Field("Availability", "percent", of="availability"),
         Field("Upper bound", "percent", rounding="up", of="upper"),
         Field("Mean up (h)", "figure", of="mean_up_h"),

@@ -43,7 +43,8 @@ def every_kind(tmp_path_factory):
     for kind in KINDS.values():
         spoilt = [{name: cell} for name, cell, _ in faults(kind)]
         rows = [sound_row(kind, n) | cells for n, cells in enumerate(spoilt + [{}] * len(spoilt))]
-        project.deliver(kind.name, "\n".join(map(",".join, [kind.names, *map(dict.values, rows)])))
+        text = "\n".join(map(",".join, [kind.names, *map(dict.values, rows)]))
+        project.deliver(kind.name, text, columns={name: name for name in kind.names})
     return project.run()
 
 

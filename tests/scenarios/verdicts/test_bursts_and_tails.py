@@ -298,7 +298,7 @@ def test_a_bound_that_means_nothing_is_null_with_a_note_unless_it_passes(fleet):
 
     repairs, up = fleet.row("mttr", level="all"), fleet.row("availability", level="all")
     assert (repairs.mttr_h, repairs.mttr_upper_h, repairs.mmax_upper_h) == (0.375, None, None)
-    assert up.lower is None
+    assert up.lower == 0
     assert "means anything" in repairs.note and "means anything" in up.note
     assert fleet.score().upper is None and "no upper bound" in fleet.score().reason
     assert fleet.score("up").lower is None and "no lower bound" in fleet.score("up").reason
