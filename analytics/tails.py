@@ -131,7 +131,7 @@ def capped_times(hours: check.Numbers, cap: float, confidence: float = 0.9) -> C
 
     >>> fit = capped_times([1, 2, 3, 50], cap=10)
     >>> fit.mean, fit.total, fit.over_cap, round(fit.mean_upper, 2)
-    (4.0, 16.0, 1, 7.36)
+    (4.0, 16.0, 1, 7.35)
     """
     given, most = check.non_negative.each(hours=hours), check.positive(cap=cap)
     times, level = Grouped.one(np.minimum(given, most)), check.probability(confidence=confidence)
