@@ -116,12 +116,12 @@
       grid(columns: 2, column-gutter: 7pt, align: horizon, text(18pt, strong(str(one.count))), verdict(one)),
     )),
   ))
-  let room = if it.tally.any(one => one.verdict == "not_met_so_far") { 31mm } else { 27mm }
+  let room = if it.tally.any(one => one.verdict == "not_met_so_far") { 31mm } else { 24mm }
   // Some twenty targets fit on the first page.
   set text(0.86em)
   set par(leading: 0.5em)
   for one in it.outcomes {
-    together(spacing: 0pt, inset: (y: if one.reason == "" { 2.9pt } else { 3.6pt }), stroke: (bottom: hairline), grid(
+    together(spacing: 0pt, inset: (y: if one.reason == "" { 2.6pt } else { 3.2pt }), stroke: (bottom: hairline), grid(
       columns: (room, 1fr),
       verdict(one),
       [#strong(one.target) #h(0.4em) #text(fill: grey, one.requirement)#if one.reason != "" [ \ #one.reason]],
