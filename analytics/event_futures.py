@@ -4,7 +4,7 @@ A future is kept as a few sums over its events, which are all that its verdict d
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -126,7 +126,7 @@ def _smooth(slow: Callable[[Floats], NDArray[Any]], n: Floats) -> Floats:
 class Mix:
     """The events so far, in a few classes of like values, and how common each class is today.
 
-    Sums go by choice (with the events in doubt and, if there are any, without), and then by term.
+    Sums go by choice of the events in doubt, of which the first takes them all, and then by term.
     """
 
     so_far: Floats
@@ -135,12 +135,12 @@ class Mix:
     weights: Floats
 
     @classmethod
-    def of(cls, limit: Limit, values: Floats, doubtful: Flags, age: Ints) -> "Mix":
-        """Take each event's value and its age in whole months, in any order."""
-        order = np.lexsort((age, doubtful, values))
-        values, doubtful, age = values[order], doubtful[order], age[order] - age.min()
+    def of(cls, limit: Limit, values: Floats, age: Ints, choices: Sequence[Flags] = ()) -> "Mix":
+        """Take each event's value and its age in whole months, and those in each further choice."""
+        order = np.lexsort((age, *choices, values))
+        values, age = values[order], age[order] - age.min()
         terms, recent = limit.terms(values), 0.5 ** (age / _HALF_LIFE_MONTHS)
-        each = np.array([terms, terms * ~doubtful] if doubtful.any() else [terms])
+        each = np.array([terms, *(terms * taken[order] for taken in choices)])
         firsts = _classes(values, terms)
         weights = np.add.reduceat(recent, firsts)
         adds = np.add.reduceat(each * recent, firsts, axis=-1) / weights

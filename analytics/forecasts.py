@@ -27,6 +27,8 @@ _USUAL_DRIFT, _USUAL_QUARTERS = 0.15, 2
 _WORST_MISS = 1
 # A rate that rises faster than in a straight line from zero has stepped, and need not go on so.
 _STEEPEST = 2
+_FEW_UNDATED = 0.02
+UNDATED = "Failures with no date could move today's rate either way, so no trend is followed."
 
 
 @dataclass(frozen=True)
@@ -127,6 +129,11 @@ def next_quarter(
     if np.isnan(lower + upper):
         return Forecast(note="The failures to come are too many to forecast.")
     return Forecast(plain(1 / rate), float(mean), int(lower), int(upper), plain(now.drift))
+
+
+def many_undated(dated: float, undated: int) -> bool:
+    """Whether the undated failures are enough to bend a trend."""
+    return bool(undated > _FEW_UNDATED * dated)
 
 
 def with_undated(counts: Floats, undated: int) -> float:

@@ -8,7 +8,13 @@ from numpy.typing import NDArray
 from scipy.special import gammaincc
 
 from railram.analytics.arrays import Floats, quiet
-from railram.analytics.forecasts import HALF_LIFE_MONTHS, present_rates, shape_followed
+from railram.analytics.forecasts import (
+    HALF_LIFE_MONTHS,
+    many_undated,
+    present_rates,
+    shape_followed,
+    with_undated,
+)
 
 MONTH_DAYS = 365.25 / 12
 PATHS = 1000
@@ -44,11 +50,14 @@ class Level:
     # The exposure so far, and the shape of the power law that the rate follows from there.
     exposure: float
     beta: float
+    # Whether so many failures are undated that the rate may be far from this.
+    unsure: bool = False
 
     @classmethod
-    def of(cls, counts: Floats, exposure: Floats, ends: Floats) -> "Level":
+    def of(cls, counts: Floats, exposure: Floats, ends: Floats, undated: int = 0) -> "Level":
         """Fit periods that all have exposure, and finish at `ends`, in months since the start."""
-        total, beta = float(exposure.sum()), shape_followed(counts, exposure)
+        total, unsure = float(exposure.sum()), many_undated(counts.sum(), undated)
+        beta = 1 if unsure else shape_followed(counts, exposure)
         worth = np.diff((exposure.cumsum() / total) ** beta, prepend=0) * total / beta
         worth = worth.clip(1e-30 * total)
         now = present_rates(counts, worth, ends)
@@ -57,12 +66,13 @@ class Level:
         lengths = np.diff(ends, prepend=0)
         recent, middles = slice(-_PERIODS, None), ends - lengths / 2
         return cls(
-            float(now.rate),
+            float(now.rate) * with_undated(counts, undated),
             float(now.variance / now.rate**2),
             float(lengths @ earlier**2),
             _variation(counts[recent], worth[recent], middles[recent], float(now.drift)),
             total,
             beta,
+            unsure,
         )
 
     @quiet

@@ -116,7 +116,7 @@ def values_come_true(cases: Iterable[Events], long: float) -> Floats:
         level = Level.of(1.0 * counts, np.ones(len(counts)), np.arange(len(counts)) + 1.0)
         events = level.futures(ahead * MONTH_DAYS, ahead).failures[::2, :300]
         for limit, values in bounds_on(hours, long):
-            mix = Mix.of(limit, values[past], np.zeros(past.sum(), bool), -1 - month[past])
+            mix = Mix.of(limit, values[past], -1 - month[past])
             chances.append(limit.met(mix.sums(events)[0], np.ones(1)).mean())
     return 100 * (100 * np.reshape(chances, (-1, 5, 1)) <= STATED).mean(0)
 

@@ -41,7 +41,8 @@ CHANGES = Table(
         Count("part_of", "The change that shows the same thing more clearly; NULL if none does."),
         Text(
             "may_be",
-            "What else explains it: silence, source, doubt, fleet_mix, blanks, season or drift.",
+            "What else explains it: silence, source, doubt, undated, fleet_mix, blanks, season or "
+            "drift.",
         ),
         NOTE,
     ),

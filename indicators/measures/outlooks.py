@@ -22,8 +22,8 @@ class Outlook:
     # Since the window's start; NaN if undated.
     days: Floats
     values: Floats
-    # Those without which it must pass too, where more events could help.
-    doubtful: Flags | None = None
+    # Further choices of them, on each of which it must pass too.
+    choices: tuple[Flags, ...] = ()
     # Each day's hours that are not in doubt. Without them, events come by the calendar.
     daily: Floats | None = None
 

@@ -26,9 +26,9 @@ class Mttr(RepairTime):
 
     def outlook(self) -> Outlook:
         days, hours, doubtful = self._timed()
-        taken = ~doubtful | (hours > np.sort(hours[~doubtful]).mean())
+        longer = ~doubtful | (hours > np.sort(hours[~doubtful]).mean())
         limit = MeanLimit(self.target.required.base, self._bound_level, self.scope.cap_h)
-        return Outlook(limit, days[taken], hours[taken], doubtful[taken])
+        return Outlook(limit, days, hours, (~doubtful, longer) if doubtful.any() else ())
 
     def burden(self, score: Score) -> Burden:
         return repair_burden(self.warehouse, self.scope, mean_left)

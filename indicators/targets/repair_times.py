@@ -15,12 +15,13 @@ from railram.core.words import count
 from railram.indicators.coverage.gaps import Need
 from railram.indicators.measures.batches import BATCH_ROWS
 from railram.indicators.measures.repairs import MOST_UNTIMED, choices, is_vague, sample
+from railram.indicators.measures.rulings import furthest_ruling
 from railram.indicators.targets.method import Curve, Listing, Method, Score, Step
 from railram.indicators.verdicts.challenges import (
     of_repairs,
     of_typos,
 )
-from railram.indicators.verdicts.evidence import Evidence, Fit, NoData
+from railram.indicators.verdicts.evidence import Evidence, Fit, NoData, verdict
 from railram.indicators.verdicts.reasons import cut_by_cap, tally
 from railram.warehouse.parts import events_in
 from railram.warehouse.queries import arrays, exists, query
@@ -60,6 +61,23 @@ class RepairTime(Method):
     def _choices(self, hours: Grouped, doubtful: Flags) -> list[Grouped]:
         """Return the counted repairs; and, if any is in doubt, all, and each worse choice."""
         return choices(hours, doubtful)
+
+    def _undoing(self, hours: Grouped, doubtful: Flags, fits: list[Fit]) -> list[Grouped]:
+        """Return a ruling on the doubtful repairs that changes these fits' verdict, if one does."""
+        decided = verdict(self.target, fits)
+        if decided == "undecided" or not doubtful.any():
+            return []
+        sign, bound = (1, 2) if decided == "met" else (-1, 1)
+        decides = bound if self.target.by_bounds else 0
+        found = furthest_ruling(hours, doubtful, lambda some: sign * self._of(some)[decides])
+        return [found] * (verdict(self.target, [*fits, *self._fits([found], hours)]) != decided)
+
+    def _fits(self, taken: list[Grouped], hours: Grouped) -> list[Fit]:
+        fits = []
+        for figures in map(self._of, taken):
+            vague = bool(self._is_vague(figures[2], hours)[0])
+            fits.append(replace(Fit.of(*(end[0] for end in figures)), vague=vague))
+        return fits
 
     def _capped(self, hours: Floats) -> Floats:
         return np.minimum(hours, self.target.cap.base) if self.target.cap else hours
@@ -114,10 +132,9 @@ class RepairTime(Method):
         if found.counted_timed < _FEWEST_TIMED:
             gaps.append(f"it takes {_FEWEST_TIMED} counted, timed repairs to judge by")
         hours = Grouped(self._capped(found.hours.values), found.hours.sizes)
-        taken, fits = self._choices(hours, found.doubtful), []
-        for figures in map(self._of, taken):
-            vague = bool(self._is_vague(figures[2], hours)[0])
-            fits.append(replace(Fit.of(*(end[0] for end in figures)), vague=vague))
+        taken = self._choices(hours, found.doubtful)
+        fits = self._fits(taken, hours)
+        fits += self._fits(self._undoing(hours, found.doubtful, fits), hours)
         over_cap = int((found.hours.values > hours.values * (1 + 1e-9)).sum())
         evidence = Evidence(
             fits[0],
@@ -179,8 +196,12 @@ class RepairTime(Method):
                 f"Cap ({unit})", target.cap.base / SIZES[unit], "a longer time counts as this"
             )
         shown: list[Floats] = []
-        taken = self._choices(Grouped(hours, found.hours.sizes), found.doubtful)
-        for name, some in zip(_CHOICES, taken, strict=False):
+        every = Grouped(hours, found.hours.sizes)
+        taken = self._choices(every, found.doubtful)
+        named = dict(zip(_CHOICES, taken, strict=False))
+        for some in self._undoing(every, found.doubtful, self._fits(taken, every)):
+            named["With the shortest and longest in doubt that undo it"] = some
+        for name, some in named.items():
             times = some.values / SIZES[unit]
             if not len(times) or any(np.array_equal(times, other) for other in shown):
                 continue

@@ -18,6 +18,7 @@ _MAY_BE = {
     "silence": "A silence",
     "source": "Another source",
     "doubt": "Failures in doubt",
+    "undated": "Undated failures",
     "fleet_mix": "The mix of fleets",
     "blanks": "Blanks",
     "season": "A season",

@@ -15,8 +15,8 @@ from railram.core.words import amount, count, figure
 from railram.reports.document import Amount, Note, ReportTable
 from railram.reports.sections.fields import Field, Row, tabulate
 
-# The unit of each axis that a published table can name.
 _FEW_UNDATED = 0.02
+# The unit of each axis that a published table can name.
 AXIS_UNITS = {"operating_h": "h", "distance_km": "km"}
 _SHORT_LIST = 12  # rows on the page
 
@@ -234,7 +234,7 @@ class ReportData:
         if not found or not (found["undated"] or 0) > _FEW_UNDATED * (found["failures"] or 0):
             return []
         number = count(found["undated"], "failure")
-        return [Note(f"No date is known for {number}, so a fall in a rate may be only that.")]
+        return [Note(f"No date is known for {number}, so a change in a rate may be only that.")]
 
     @cached_property
     def signed(self) -> list[Row]:

@@ -28,7 +28,7 @@ def bounds(hours):
 
 
 def mix(limit, values):
-    return Mix.of(limit, values, np.zeros(len(values), bool), np.zeros(len(values), int))
+    return Mix.of(limit, values, np.zeros(len(values), int))
 
 
 @pytest.mark.parametrize("seed", range(12))

@@ -18,6 +18,7 @@ from railram.analytics.tails import (
     percentile_fits,
 )
 from railram.indicators.measures.repairs import highest_bound
+from railram.indicators.measures.rulings import furthest_ruling
 
 quick = settings(derandomize=True, max_examples=60, deadline=None)
 # Simulated: most repairs take about an hour, and one in fifteen waits for days.
@@ -117,3 +118,20 @@ def test_no_ruling_on_the_doubtful_repairs_gives_a_higher_bound_by_rank(seed):
     bounds = [upper(np.sort([*hours[~doubtful], *hours[doubtful][[*one]]])) for one in rulings]
 
     assert upper(highest_bound(Grouped.one(hours), doubtful, 0.9, 0.7).values) == max(bounds)
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_no_ruling_gives_a_higher_lognormal_bound_than_the_one_found(seed):
+    rng = np.random.default_rng(seed)
+    hours, doubtful = np.sort(rng.lognormal(0, 1, 16)), rng.permutation(16) < 6
+
+    def upper(some):
+        return repair_fits(some, 0.9).mmax_upper
+
+    bounds = [
+        upper(Grouped.one(np.sort([*hours[~doubtful], *hours[doubtful][[*ruling]]])))[0]
+        for ruling in itertools.product([False, True], repeat=6)
+    ]
+
+    found = furthest_ruling(Grouped.one(hours), doubtful, upper)
+    assert upper(found)[0] == pytest.approx(max(bounds))

@@ -45,6 +45,14 @@ class Rivals:
         before, after = np.subtract(self._seen, doubted)
         return self._gone(_log_ratio(before, after, *self._ran))
 
+    def undated(self) -> Flags:
+        """The group's share of the project's undated failures could fill up the lower side."""
+        undated = np.isnan(self._groups.failures["days"])
+        share = undated.sum() / max(self._series.failures.weight.sum(), 1)
+        more, rose = share * self._counts.sum(axis=1), self._moved > 0
+        before, after = self._seen[0] + more * rose, self._seen[1] + more * ~rose
+        return self._gone(_log_ratio(before, after, *self._ran))
+
     def fleet_mix(self) -> Flags:
         """Fleets with different rates entered or left service, or changed their share of it."""
         of_all = self._row % self._groups.through("fleet") == 0

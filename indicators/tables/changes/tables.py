@@ -31,6 +31,7 @@ _NOTES = {
     "source": "A source began or ended at about that time, so the records may have changed, and "
     "not the failures.",
     "doubt": "Most of the step is in failures that are in doubt, so rulings may undo it.",
+    "undated": "Failures with no date could make up the step.",
     "fleet_mix": "The mix of fleets changed. Within each fleet there is under half of this step.",
     "blanks": "Failures with this column blank moved the other way, so it may only be filled in "
     "differently.",
@@ -94,6 +95,7 @@ def _changes(
         "silence": rivals.silence(),
         "source": rivals.source(),
         "doubt": rivals.doubt(),
+        "undated": rivals.undated(),
         "fleet_mix": rivals.fleet_mix(),
         "blanks": rivals.blanks(),
         "season": is_season,

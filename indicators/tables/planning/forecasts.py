@@ -8,13 +8,14 @@ import numpy as np
 
 from railram.analytics import crow_amsaa_grouped, growth_test_time
 from railram.analytics.arrays import Grouped, alone, plain
-from railram.analytics.forecasts import exposure_to_reach, next_quarter
+from railram.analytics.forecasts import UNDATED, exposure_to_reach, many_undated, next_quarter
 from railram.analytics.growth import crow_fits
 from railram.analytics.trends import contradicts
 from railram.core.sql import dicts
 from railram.core.units import SIZES
 from railram.indicators.measures.groups import Groups
 from railram.indicators.measures.growth import fleet_timelines, intervals
+from railram.indicators.measures.log_gaps import LogGaps
 from railram.indicators.measures.running import on_axis
 from railram.indicators.measures.tallies import month_ends, tallies
 from railram.indicators.measures.timelines import Timeline, exposure_unit, required_mean
@@ -31,19 +32,22 @@ _HORIZON_DAYS = 30 * 365
 _MONTH_DAYS = 365.25 / 12
 # Growth has levelled off when another quarter leaves this share of the rate.
 _LEVEL = 0.99
+# The share of its days that the log may lack in a month that is used.
+_FEW_LOST = 0.1
 Row = dict[str, Any]
 
 
-@model(reads=[*SCOPE, "growth", "group_names"])
+@model(reads=[*SCOPE, "coverage", "growth", "group_names"])
 def forecasts(groups: Groups, judged: list[Method]) -> Rows:
     """One row per target on a rate, one for the project and one per fleet."""
-    found = [_of_target(one) for one in judged if isinstance(one, RateMethod)]
+    gaps = LogGaps(groups.warehouse)
+    found = [_of_target(one, gaps) for one in judged if isinstance(one, RateMethod)]
     facts = groups.warehouse.facts
     recorded = groups.window.days and (facts.has_log or facts.has_totals)
-    return found + _of_fleets(groups) if recorded else found
+    return found + _of_fleets(groups, gaps) if recorded else found
 
 
-def _of_fleets(groups: Groups) -> list[Row]:
+def _of_fleets(groups: Groups, gaps: LogGaps) -> list[Row]:
     """Forecast the project and each fleet, with the trends and shapes of the growth table."""
     fits = dicts(
         groups.warehouse.db,
@@ -55,12 +59,17 @@ def _of_fleets(groups: Groups) -> list[Row]:
     running, _ = on_axis(groups.running["h"], groups.running["km"])
     confidence = groups.warehouse.settings.project.confidence
     return [
-        _row(fit | {"unit": UNITS[fit["axis"]], "target": None, "required": None}, line, confidence)
+        _row(
+            fit | {"unit": UNITS[fit["axis"]], "target": None, "required": None},
+            line,
+            confidence,
+            gaps,
+        )
         for fit, line in zip(fits, fleet_timelines(groups, running), strict=True)
     ]
 
 
-def _of_target(method: RateMethod) -> Row:
+def _of_target(method: RateMethod, gaps: LogGaps) -> Row:
     """Forecast from a target's own failures and window, those in doubt included."""
     target, confidence, line = method.target, method.confidence, method.timeline()
     unit, unlogged = exposure_unit(target), int(line.summaries["unlogged"].sum())
@@ -79,10 +88,10 @@ def _of_target(method: RateMethod) -> Row:
         beta = None
     fit: Row = {"level": "target", "fleet": method.scope.fleet, "target": target.name, "unit": unit}
     fit |= {"failures": len(days) + unlogged, "required": required_mean(target) / SIZES[unit]}
-    return _row(fit | {"trend": trend, "beta": beta, "fit_passes": passes}, line, confidence)
+    return _row(fit | {"trend": trend, "beta": beta, "fit_passes": passes}, line, confidence, gaps)
 
 
-def _row(fit: Row, line: Timeline, confidence: float) -> Row:
+def _row(fit: Row, line: Timeline, confidence: float, gaps: LogGaps) -> Row:
     named = ("level", "fleet", "target", "unit", "failures", "required", "trend")
     row, size, last = {name: fit[name] for name in named}, SIZES[fit["unit"]], line.window.last
     if fit["failures"] < _FEWEST:
@@ -94,16 +103,25 @@ def _row(fit: Row, line: Timeline, confidence: float) -> Row:
     months = tallies(line, month_ends(line.window), strays=False)
     ends = (months.ends - np.argmax(line.running.daily[0] > 0)) / _MONTH_DAYS
     has_trend, ahead = DIRECTIONS[fit["trend"] or "none"] != 0, QUARTER_DAYS * daily
-    beta = fit["beta"] if has_trend and fit["beta"] else 1.0
-    coming = next_quarter(
-        months.failures, months.exposure / size, ends, ahead, beta, confidence, line.undated
-    )
+    lost = gaps.of([fit["fleet"]] if fit["fleet"] or fit["level"] == "fleet" else None)
+    lost = np.append(0, lost[(line.window.first - gaps.window.first).days :].cumsum())
+    kept = np.diff(lost[months.ends], prepend=0) <= _FEW_LOST * np.diff(months.ends, prepend=0)
+    if not (months.exposure * kept).any():
+        return row | {"note": "The log covers no month with running."}
+    undated, gap = many_undated(fit["failures"], line.undated), months.exposure[~kept].any()
+    beta = fit["beta"] if has_trend and fit["beta"] and not (undated or gap) else 1.0
+    counts, exposure = months.failures * kept, months.exposure * kept / size
+    coming = next_quarter(counts, exposure, ends, ahead, beta, confidence, line.undated)
     if coming.mtbf_instant is None:
         return row | {"note": coming.note}
     row |= vars(coming) | {"beta": fit["beta"], "exposure_ahead": ahead}
     row |= {"period_start": last + dt.timedelta(1), "period_end": last + dt.timedelta(QUARTER_DAYS)}
+    if undated:
+        return row | {"note": UNDATED}
     row |= _outlook(row, beta, line.exposure / size, last)
-    if has_trend and not fit["beta"]:
+    if gap:
+        row["note"] = "Months that the log does not cover are left out, and no trend is followed."
+    elif has_trend and not fit["beta"]:
         row["note"] = "No power law describes the trend, so the rate is taken to stay as it is."
     elif has_trend and fit["fit_passes"] == 0:
         row["note"] = "The power law fits badly, so the trend may not go on like this."

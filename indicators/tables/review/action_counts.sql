@@ -75,13 +75,13 @@ reached AS (
 ran AS (
     SELECT
         action_id, day, day > done_on AS later, fsum(h) AS h, fsum(km) AS km,
-        count(h) - count(km) AS more_hours
+        count(h) - count(km) AS more_hours, list(DISTINCT fleet) AS fleets
     FROM (
-        SELECT action_id, done_on, day, h, km
+        SELECT action_id, done_on, day, h, km, daily.fleet
         FROM days JOIN project_exposure AS daily ON daily.asset = days.train
         WHERE NOT summarised
         UNION ALL
-        SELECT action_id, done_on, day, h, km
+        SELECT action_id, done_on, day, h, km, daily.fleet
         FROM reached JOIN (
             SELECT fleet, day, fsum(h) AS h, fsum(km) AS km
             FROM project_exposure WHERE NOT summarised GROUP BY ALL
@@ -90,6 +90,10 @@ ran AS (
     GROUP BY action_id, day, later
 ),
 axes AS (SELECT action_id, sum(more_hours) >= 0 AS by_hours FROM ran GROUP BY action_id),
+its_fleets AS (
+    SELECT action_id, list(DISTINCT fleet ORDER BY fleet) AS fleets
+    FROM (SELECT action_id, unnest(fleets) AS fleet FROM ran) GROUP BY action_id
+),
 sides AS (
     SELECT
         action_id,
@@ -104,6 +108,6 @@ sides AS (
 SELECT
     whole.*,
     CASE WHEN by_hours THEN 'operating_h' WHEN NOT by_hours THEN 'distance_km' END AS axis,
-    coalesce(undated, 0) AS undated, by_day
+    coalesce(undated, 0) AS undated, fleets, by_day
 FROM whole LEFT JOIN sides USING (action_id) LEFT JOIN axes USING (action_id)
-LEFT JOIN undated USING (action_id)
+LEFT JOIN undated USING (action_id) LEFT JOIN its_fleets USING (action_id)

@@ -6,14 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from railram.analytics.arrays import Flags, Floats, Ints, positive
+from railram.analytics.arrays import Floats, Ints, positive
 from railram.analytics.trends import CountChange, count_changes
 from railram.core.results.review import ACTION_RESULTS
 from railram.core.sql import dicts, literal
+from railram.indicators.measures.log_gaps import LogGaps
 from railram.indicators.measures.running import tidy
 from railram.indicators.measures.trends import period_ends
 from railram.warehouse.graph import model
-from railram.warehouse.queries import Arrays, arrays, rows
+from railram.warehouse.queries import Arrays, arrays
 from railram.warehouse.scope import Warehouse
 from railram.warehouse.tables import Rows
 
@@ -57,7 +58,11 @@ def action_results(warehouse: Warehouse) -> Rows:
     )
     before, left_out, after, first_left_out = _sides(days, len(actions), period_ends(window))
     # A gap in the log would look like a cure, so its days are in the counts but not in the test.
-    watched = ~_gaps(warehouse)[days["day"]]
+    gaps = LogGaps(warehouse)
+    lost = np.array([gaps.of(one["fleets"] or []) for one in actions], np.bool_).reshape(
+        len(actions), window.days
+    )
+    watched = ~lost[days["action"], days["day"]]
     unwatched = np.bincount(days["action"], ~watched, len(actions)) > 0
     tested = days | {name: days[name] * watched for name in ("failures", "doubtful", "exposure")}
     one, other, later, _ = _sides(tested, len(actions), period_ends(window))
@@ -75,6 +80,8 @@ def action_results(warehouse: Warehouse) -> Rows:
         for name, side in sides.items():
             row[f"exposure_{name}"] = float(tidy(positive(side.exposure[place].sum())))
         row["note"] = _untestable(row, warehouse.facts.has_log, fair.dispersion[place])
+        if not row["note"] and not later.exposure[place].any():
+            row["note"] = "The log covers no day after it."
         if row["note"]:
             continue
         row |= {f"failures_{name}": int(side.failures[place].sum()) for name, side in sides.items()}
@@ -90,21 +97,6 @@ def action_results(warehouse: Warehouse) -> Rows:
         elif unwatched[place]:
             row["note"] = "Days that the log does not cover are left out of the test."
     return results
-
-
-def _gaps(warehouse: Warehouse) -> Flags:
-    """Mark the window's days on which some fleet's log is missing, unless it is on them all."""
-    window = warehouse.whole.window
-    lost = np.zeros(window.days, np.bool_)
-    for first, last in rows(
-        warehouse.db,
-        f"""SELECT first_day - {literal(window.first)}, last_day - {literal(window.first)}
-        FROM coverage
-        WHERE records = 'failures' AND clock = 'running' AND NOT covered AND asset IS NULL""",
-    ):
-        if last >= 0 and (first > 0 or last < window.days - 1):
-            lost[max(first, 0) : last + 1] = True
-    return lost
 
 
 def _sides(days: Arrays, actions: int, ends: Ints) -> tuple[Side, Side, Side, Ints]:

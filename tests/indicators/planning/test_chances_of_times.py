@@ -87,3 +87,16 @@ def test_what_is_not_forecast_says_why_and_the_rest_is_in_the_pack(year):
         found = year.row("target_chances", target=target)
         assert found.mtbf_now is None and words in found.note
     assert "mttr-near" in [row["Target"] for row in report_of(year).rows("The chance of a pass")]
+
+
+def test_short_repairs_in_doubt_that_widen_the_bound_lower_the_chance(project):
+    rows = ["occurred_at,restored_at,decision"]
+    for n in range(72):
+        start, pending = dt.datetime(2025, 1, 1, 9) + dt.timedelta(5 * n), n % 6 == 0
+        end = start + dt.timedelta(minutes=1 if pending else 30 + 10 * (n % 6))
+        rows.append(f"{start},{end},{'pending' * pending}")
+    project.deliver("failures", "\n".join(rows))
+    project.target("mttr", at_most="70 min", end=LAST + dt.timedelta(1))
+
+    assert project.run(until=str(LAST)).score().verdict_if_out == "met"
+    assert (project.score().verdict, project.row("target_chances").chance) == ("undecided", 0)

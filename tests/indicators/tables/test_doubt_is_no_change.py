@@ -35,6 +35,9 @@ def test_undated_failures_are_no_improvement_and_are_in_the_forecasts(tmp_path):
     # The last months have half a dated failure a day, and there is one undated for three dated.
     assert project.row("target_chances", target="t").mtbf_now < 1600
     assert project.row("forecasts", target="t").mtbf_instant < 1600
+    forecast, chance = (project.row(t, target="t") for t in ("forecasts", "target_chances"))
+    assert forecast.outlook is None and "no date" in forecast.note and "no date" in chance.note
+    assert set(project.values("SELECT may_be FROM changes")) == {"undated"}
     ended = project.row("target_chances", target="ended")
     assert (ended.likely_on, ended.note) == (None, "It ended on 2024-06-30.")
     assert [row["Target"] for row in report.rows("The targets on their present trend")] == ["t"]
@@ -59,6 +62,25 @@ def test_a_gap_in_the_log_is_no_cure(tmp_path):
     assert (action.outcome, action.ratio) == ("not_shown", close(1, 0.02))
     assert (action.failures_after, action.exposure_after) == (151, close(365_000))
     assert "does not cover" in action.note
+    for forecast in project.rows("FROM forecasts WHERE target IS DISTINCT FROM 'ended'"):
+        assert forecast.expected == close(91, 0.02) and "does not cover" in forecast.note
+
+
+def test_another_fleets_gap_leaves_an_action_alone(project):
+    project.settings = {"start": DAYS[0]}
+    project.deliver("assets", "asset,fleet\nT1,A\nT2,B")
+    usage = [f"{train},2024-01-01,2025-12-31,731000" for train in ("T1", "T2")]
+    project.deliver("usage", "\n".join(["asset,period_start,period_end,distance_km", *usage]))
+    rows = [f"T1,Door,{on} 09:00" for on in DAYS[:366] + DAYS[366::5]]
+    rows += [f"T2,Door,{on} 09:00" for on in DAYS[:366]]
+    project.deliver("failures", "\n".join(["asset,lru,occurred_at", *rows]))
+    actions = "action_id,lru,asset,implemented_on\nA,Door,T1,2024-12-31\nB,Door,T2,2024-12-31"
+    project.deliver("actions", actions)
+
+    cured, silent = project.run().rows("FROM action_results ORDER BY action_id")
+
+    assert (cured.outcome, cured.ratio) == ("worked", close(0.2))
+    assert (silent.outcome, silent.note) == (None, "The log covers no day after it.")
 
 
 @pytest.mark.parametrize("months", [[0] * 3 + [10] * 24, [0] * 17 + [8, 12, 15, 9, 16, 10]])

@@ -330,3 +330,22 @@ def test_keys_that_do_not_go_together_are_refused(indicator, keys, message):
     text = f'[project]\nstart = 2025-01-01\n[[target]]\nname = "t"\nindicator = "{indicator}"\n'
     with pytest.raises(RailramError, match=message):
         parse_settings(text + keys)
+
+
+def test_a_ruling_on_only_the_shortest_repair_in_doubt_can_undo_an_mmax(fleet):
+    counted = [2 / 3, 1, 1.5] * 14
+    outages(fleet, counted, pending=[1 / 30, 1.25, 1.25, 1.25])
+    fleet.target("mmax", at_most="2.5 h")
+    fleet.target("mmax", "easy", at_most="4 h")
+
+    score, logs = fleet.run().score(), np.log([*counted, 1 / 30])
+
+    factor = stats.nct.ppf(0.9, 42, stats.norm.ppf(0.95) * 43**0.5) / 43**0.5
+    assert score.upper == close(np.exp(logs.mean() + factor * logs.std(ddof=1)), 1e-6)
+    assert (score.verdict, fleet.score("easy").verdict) == ("undecided", "met")
+
+
+def test_repairs_in_doubt_just_over_the_mean_do_not_dilute_a_very_long_one(fleet):
+    outages(fleet, [1] * 10, pending=[*[1.1] * 50, 100])
+    fleet.target("mttr", at_most="3 h", test="point")
+    assert (fleet.run().score().verdict, fleet.score().estimate) == ("undecided", close(10))

@@ -8,6 +8,7 @@ import numpy as np
 
 from railram.analytics.arrays import Floats
 from railram.analytics.chances import first_reaching
+from railram.analytics.forecasts import UNDATED
 from railram.analytics.futures import Level
 from railram.core.units import SIZES
 from railram.indicators.tables.planning.fleets import QUARTER_DAYS, pace
@@ -35,7 +36,7 @@ class Forecast(ABC):
         self.ahead = Window(self.window.last + DAY, self.window.last + horizon * DAY)
 
     @abstractmethod
-    def _judged(self, daily: Floats, coming: Floats) -> tuple[Level, Row]:
+    def _judged(self, daily: Floats, coming: Floats) -> tuple[Level | None, Row]:
         """Return today's rate, and the chances and dates, from each day's exposure."""
 
     def _row(self, daily: Floats, unit: str) -> Row:
@@ -46,6 +47,8 @@ class Forecast(ABC):
             return {"note": f"No running that is sure is in the last {QUARTER_DAYS} days."}
         coming = np.where(marks(scope.suspensions, self.ahead, scope.fleet), 0, ran)
         level, found = self._judged(daily, coming)
+        if level is None:
+            return found
         notes = [found.pop("note", None), *self._notes(level, found)]
         return found | {
             "unit": unit,
@@ -62,6 +65,8 @@ class Forecast(ABC):
             notes.append("Its end is reached, so the dates are as if it went on.")
         if self.score["verdict"] != "met" and self.score["verdict_if_out"] == "met":
             notes.append("It would be met now if those in doubt were ruled out.")
+        if level.unsure:
+            notes.append(UNDATED)
         if level.beta != 1:
             notes.append(f"The rate is taken to go on {'falling' if level.beta < 1 else 'rising'}.")
         if any(

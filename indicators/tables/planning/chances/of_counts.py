@@ -8,7 +8,6 @@ import numpy as np
 
 from railram.analytics.arrays import Floats
 from railram.analytics.chances import Looks, PassRule, Periods, Prospect, Sums
-from railram.analytics.forecasts import with_undated
 from railram.analytics.futures import MONTH_DAYS, PATHS, Level
 from railram.core.settings import Target
 from railram.indicators.measures.tallies import month_ends, tallies
@@ -51,9 +50,8 @@ class OfCounts(Forecast):
         months = tallies(replace(line, running=line.believed), month_ends(self.window))
         ends = (months.ends - np.argmax(daily > 0)) / MONTH_DAYS
         edges = np.arange(-days, len(coming) + 1.0)
-        level = Level.of(months.failures, months.exposure, ends)
         return Prospect(
-            replace(level, rate=level.rate * with_undated(months.failures, line.undated)),
+            Level.of(months.failures, months.exposure, ends, line.undated),
             Sums(edges[: days + 1], np.append(0, _by_day(line, days).cumsum())),
             Sums(edges, np.concatenate([[0], daily, coming]).cumsum()),
             line.undated,

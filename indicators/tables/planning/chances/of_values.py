@@ -7,7 +7,6 @@ import numpy as np
 
 from railram.analytics.arrays import Floats
 from railram.analytics.event_futures import FEWEST_EVENTS, Mix
-from railram.analytics.forecasts import with_undated
 from railram.analytics.futures import MONTH_DAYS, Level
 from railram.indicators.measures.outlooks import Outlook
 from railram.indicators.measures.tallies import month_ends
@@ -34,14 +33,16 @@ class OfValues(Forecast):
         calendar = np.where(marks(scope.suspensions, self.window, scope.fleet), 0.0, 24.0)
         return self._row(calendar if daily is None else daily, "h")
 
-    def _judged(self, daily: Floats, coming: Floats) -> tuple[Level, Row]:
+    def _judged(self, daily: Floats, coming: Floats) -> tuple[Level | None, Row]:
         outlook, ends = self.outlook, month_ends(self.ahead)
         until = np.union1d(ends[_LOOKS[: np.searchsorted(_LOOKS, len(ends))]], [self.ahead.days])
         until = np.union1d(until, [self.end or self.ahead.days])
         level, ran = self._level(daily), coming.cumsum()[until - 1]
         age = np.nan_to_num(self.window.days - outlook.days, nan=self.window.days / 2) / MONTH_DAYS
-        doubtful = np.zeros(len(age), np.bool_) if outlook.doubtful is None else outlook.doubtful
-        mix = Mix.of(outlook.limit, outlook.values, doubtful, age.astype(np.int64))
+        mix = Mix.of(outlook.limit, outlook.values, age.astype(np.int64), outlook.choices)
+        today = (outlook.limit.met(one[:, None], daily.sum(keepdims=True)) for one in mix.so_far)
+        if self.score["verdict"] != "met" and all(today):
+            return None, {"note": "Today's verdict turns on more than the forecast can follow."}
         sums = mix.sums(level.futures(1.0 * until, ran).failures)
         met = np.all([outlook.limit.met(one, daily.sum() + ran[:, None]) for one in sums], axis=0)
         by_then = np.logical_or.accumulate(met).mean(1)
@@ -58,8 +59,7 @@ class OfValues(Forecast):
         ends, exposure = ends[exposure > 0], exposure[exposure > 0]
         month = np.searchsorted(ends[:-1], days[~np.isnan(days)], "right")
         counts = np.bincount(month, minlength=len(ends)).astype(np.float64)
-        level = Level.of(counts, exposure, (ends - np.argmax(daily > 0)) / MONTH_DAYS)
+        months, undated = (ends - np.argmax(daily > 0)) / MONTH_DAYS, int(np.isnan(days).sum())
+        level = Level.of(counts, exposure, months, undated)
         # By the calendar, a fleet that has been growing would seem to fail ever more often.
-        beta = 1 if self.outlook.daily is None else level.beta
-        rate = level.rate * with_undated(counts, int(np.isnan(days).sum()))
-        return replace(level, rate=rate, beta=beta)
+        return replace(level, beta=1) if self.outlook.daily is None else level
