@@ -1,7 +1,6 @@
 """Writes the open failures as a sheet that the project's own source of decisions can read back."""
 
 import datetime as dt
-import fnmatch
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import count as counting
@@ -9,8 +8,8 @@ from pathlib import Path, PurePosixPath
 from typing import Any
 
 from railram.board.recompute import locked_project
+from railram.board.ruling_source import as_toml, decision_words, fields_asked, heading_of, reader_of
 from railram.core.columns import Column
-from railram.core.kinds import DECISIONS, RULINGS
 from railram.core.progress import Progress
 from railram.core.settings import Settings, Source
 from railram.core.sql import dicts
@@ -92,12 +91,12 @@ def worksheet(root: Path, until: dt.date | None, progress: Progress) -> Written:
         name = next(
             n for n in names if n not in delivered and not (project.folder.reports / n).exists()
         )
-        source, inbox = _reader(project.settings, name)
+        source, inbox = reader_of(project.settings, name)
         path = project.folder.reports / name if found else None
         if path:
             title = f"{project.settings.project.name}: open failures on {today}"
             write_worksheet(_laid_out(title, project.settings, source, found, today), path)
-        return Written(path, len(found), inbox, _as_toml(source), warnings)
+        return Written(path, len(found), inbox, as_toml(source), warnings)
 
 
 def _warnings(doubtful: int, named: int, held_back: list[dict[str, Any]]) -> Iterator[str]:
@@ -118,75 +117,6 @@ def _warnings(doubtful: int, named: int, held_back: list[dict[str, Any]]) -> Ite
         )
 
 
-def _reader(settings: Settings, file: str) -> tuple[Source, str | None]:
-    """A source that can read the sheet, and the folder where it looks; else a source to add."""
-    for source in settings.sources_of("decisions"):
-        for pattern in map(PurePosixPath, source.files) if _can_read(source) else ():
-            plain = not any(mark in str(pattern.parent).replace("**", "") for mark in "*?[")
-            if plain and fnmatch.fnmatch(file, pattern.name):
-                return source, "/".join(p for p in pattern.parent.parts if p != "**") or "."
-            if not pattern.suffix and not any(mark in str(pattern) for mark in "*?["):
-                return source, str(pattern)
-    taken = {source.name for source in settings.sources}
-    name = next(name for n in counting(1) if (name := f"board{f'-{n}' * (n > 1)}") not in taken)
-    given = {"name": name, "records": "decisions", "files": f"inbox/{name}/*.xlsx"}
-    columns = {field.title: field.title for field in settings.kinds[RULINGS.name].fields}
-    return Source.model_validate(given | {"columns": columns}, context=settings.kinds), None
-
-
-def _can_read(source: Source) -> bool:
-    """Whether a sheet with the source's headings would be read as the board means it."""
-    names = [*RULINGS.names, *(field.title for field in _fields_asked(source))]
-    simple = all(
-        len(mapped.headings or ()) <= 1
-        and mapped.sql is None
-        and mapped.unit in (None, "min")
-        and (name == "decided_by" or (mapped.value is None and mapped.default is None))
-        and (name == "decision" or (not mapped.values and mapped.unlisted is None))
-        for name, mapped in source.columns.items()
-        if name in names
-    )
-    headings = {ExpectedHeadings(source).key(_heading(source, name)) for name in names}
-    # As a snapshot, one sheet would retire every ruling before it.
-    return (
-        simple
-        and source.delivery == "append"
-        and source.keep is None
-        and len(headings) == len(names)
-        and {"chargeable", "excused"} <= _words(source).keys()
-    )
-
-
-def _fields_asked(source: Source) -> list[Column]:
-    """The fields that a ruling can give: all but those that the source leaves blank."""
-    mapped = ((field, source.mapping(field.name)) for field in source.kind.fields)
-    return [field for field, mapping in mapped if not mapping or mapping.value != ""]
-
-
-def _words(source: Source) -> dict[str, str]:
-    """The word to offer for each decision: its own, unless the mapping takes that for another."""
-    mapped = source.columns.get("decision")
-    meanings = (
-        {word.casefold(): str(to).lower() for word, to in mapped.values.items()} if mapped else {}
-    )
-    words = {}
-    for decision in DECISIONS:
-        otherwise = mapped.unlisted if mapped and mapped.unlisted is not None else decision
-        theirs = (
-            [w for w, to in mapped.values.items() if str(to).lower() == decision] if mapped else []
-        )
-        if meanings.get(decision, str(otherwise).lower()) == decision:
-            words[decision] = decision
-        elif offered := [word for word in theirs if "," not in word and len(word) < 80]:
-            words[decision] = offered[0]
-    return words
-
-
-def _heading(source: Source, name: str) -> str:
-    mapped = source.columns.get(name)
-    return mapped.headings[0] if mapped and mapped.headings else name
-
-
 def _laid_out(
     title: str, settings: Settings, source: Source, found: list[dict[str, Any]], today: dt.date
 ) -> Worksheet:
@@ -200,34 +130,30 @@ def _laid_out(
         return key, WorksheetColumn(ReportColumn(heading, kind), width)
 
     def asked(field: Column) -> tuple[str | None, WorksheetColumn]:
-        column = ReportColumn(_heading(source, field.title), _SHOWN_AS.get(field.sql_type, "text"))
+        column = ReportColumn(
+            heading_of(source, field.title), _SHOWN_AS.get(field.sql_type, "text")
+        )
         listed = (one.values for one in settings.fields if one.column == field and one.values)
         choices = ("yes", "no") if field.sql_type == "BOOLEAN" else next(listed, ())
         return None, WorksheetColumn(column, 16, field.name, choices)
 
     columns = [
-        ("failure_id", WorksheetColumn(ReportColumn(_heading(source, "failure_id")), 13)),
+        ("failure_id", WorksheetColumn(ReportColumn(heading_of(source, "failure_id")), 13)),
         *(context(*column) for column in _BEFORE),
         *(
-            (None, WorksheetColumn(ReportColumn(_heading(source, n)), width, n))
+            (None, WorksheetColumn(ReportColumn(heading_of(source, n)), width, n))
             for n, width in _ASKED.items()
         ),
-        *map(asked, _fields_asked(source)),
+        *map(asked, fields_asked(source)),
         *(
             context(c.name, f"{c.title} as logged", _SHOWN_AS.get(c.sql_type, "text"), 16)
             for c in settings.kinds["failures"].fields
         ),
         *(context(*column) for column in _AFTER),
-        ("source", WorksheetColumn(ReportColumn(_heading(source, "failure_source")), 15)),
+        ("source", WorksheetColumn(ReportColumn(heading_of(source, "failure_source")), 15)),
     ]
     placed = (row | {"place": place(row)} for row in found)
     rows = [[row[key] if key else None for key, _ in columns] for row in placed]
     sheet = source.sheet[0] if source.sheet else "Rulings"
     fields = [field for _, field in columns]
-    return Worksheet(title, sheet, fields, rows, [*_words(source).values()], today)
-
-
-def _as_toml(source: Source) -> str:
-    lines = [f'name = "{source.name}"', 'records = "decisions"', f'files = "{source.files[0]}"']
-    mappings = (f'columns."{name}" = "{name}"' for name in source.columns)
-    return "\n".join(["[[source]]", *lines, *mappings])
+    return Worksheet(title, sheet, fields, rows, [*decision_words(source).values()], today)

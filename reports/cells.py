@@ -13,6 +13,7 @@ from railram.reports.document import (
     Amount,
     Cell,
     Gauge,
+    Link,
     Marked,
     ReportColumn,
     ReportTable,
@@ -30,7 +31,7 @@ MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", 
 
 def plain(cell: Cell) -> Value:
     """Return a cell's value in Python's own types, or None if it is blank, NaN or masked."""
-    value: Any = cell.value if isinstance(cell, Marked) else cell
+    value: Any = cell.value if isinstance(cell, Marked | Link) else cell
     if isinstance(value, np.datetime64):
         value = value.astype("datetime64[us]")
     if isinstance(value, np.generic):

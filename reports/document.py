@@ -113,7 +113,15 @@ class Marked:
     value: Value
 
 
-Cell: TypeAlias = Value | Marked
+@dataclass(frozen=True)
+class Link:
+    """A cell that leads to another page of the workbench."""
+
+    value: Value
+    href: str
+
+
+Cell: TypeAlias = Value | Marked | Link
 
 
 @dataclass(frozen=True)

@@ -7,13 +7,14 @@ from pathlib import Path
 
 import jinja2
 
+from railram.reports.cells import VERDICTS
 from railram.reports.document import Document
 from railram.reports.files import save
-from railram.reports.outline import COLOURS, outline
+from railram.reports.outline import COLOURS, ICONS, outline
 
 # The widths, in ems of a table's type, below which its rows may turn into cards.
 _STEPS = (20, 24, 28, 34, 40, 46, 52, 58, 62, 65, 69, 100)
-_TEMPLATES = jinja2.Environment(
+TEMPLATES = jinja2.Environment(
     loader=jinja2.FileSystemLoader(Path(__file__).parent / "templates"),
     autoescape=True,
     undefined=jinja2.StrictUndefined,
@@ -23,16 +24,24 @@ _TEMPLATES = jinja2.Environment(
 )
 
 
-def write_html(document: Document, path: Path) -> None:
-    """Write the page."""
-    style = _TEMPLATES.get_template("report.css").render(steps=_STEPS, colours=COLOURS)
-    digest = base64.b64encode(hashlib.sha256(style.encode()).digest()).decode()
-    page = _TEMPLATES.get_template("report.html").render(
-        outline(document, phone=True), style=style, digest=digest, step=_step
-    )
-    save(path, page.encode())
-
-
 def _step(columns: Sequence[Mapping[str, float]]) -> int:
     needs = sum(column["least"] for column in columns)
     return next((step for step in _STEPS if step >= needs), _STEPS[-1])
+
+
+TEMPLATES.globals |= {"step": _step, "icons": ICONS, "labels": VERDICTS}
+
+
+def style_sheet() -> str:
+    """Return the rules for a page and its blocks."""
+    return TEMPLATES.get_template("report.css").render(steps=_STEPS, colours=COLOURS)
+
+
+def write_html(document: Document, path: Path) -> None:
+    """Write the page."""
+    style = style_sheet()
+    digest = base64.b64encode(hashlib.sha256(style.encode()).digest()).decode()
+    page = TEMPLATES.get_template("report.html").render(
+        outline(document, phone=True), style=style, digest=digest
+    )
+    save(path, page.encode())

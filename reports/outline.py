@@ -71,14 +71,15 @@ def outline(document: Document, *, phone: bool) -> dict[str, Any]:
                 "number": number,
                 "title": clean(section.title),
                 "empty": clean(section.empty),
-                "blocks": list(_blocks(section.blocks, phone)),
+                "blocks": list(laid_out(section.blocks, phone)),
             }
             for number, section in enumerate(document.sections, 1)
         ],
     }
 
 
-def _blocks(content: Sequence[Block], phone: bool) -> Iterator[dict[str, Any]]:
+def laid_out(content: Sequence[Block], phone: bool) -> Iterator[dict[str, Any]]:
+    """Give each block that a page shows as the templates' data, with charts in rows."""
     content = [b for b in content if not (isinstance(b, ReportTable) and b.only_in == "workbook")]
     for _, run in groupby(content, key=lambda block: isinstance(block, Chart)):
         charts = []

@@ -3,7 +3,7 @@
 from typing import Any
 
 from railram.reports import cells
-from railram.reports.document import Amount, Cell, Gauge, Marked, ReportColumn, ReportTable
+from railram.reports.document import Amount, Cell, Gauge, Link, Marked, ReportColumn, ReportTable
 from railram.reports.figures.rows import draw_gauge
 from railram.reports.text import clean, shorten, width
 
@@ -53,6 +53,7 @@ def _cell(cell: Cell, column: ReportColumn) -> dict[str, Any]:
     lines = shorten(cells.shown(cell, column), LONGEST_CELL).split("\n", _MOST_LINES - 1)
     return {
         "text": "\n".join(line.replace("\n", " ") for line in lines),
+        "href": cell.href if isinstance(cell, Link) else "",
         "marked": isinstance(cell, Marked),
         # Figures and dates are never broken; words are, and so is a unit of several words.
         "whole": not (isinstance(value, str | Gauge) or long_unit),
