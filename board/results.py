@@ -43,7 +43,7 @@ class Results:
             self.db.execute("SET threads = 1")
         if not self._final_window:
             patch = Patch(graph(), self.db, self._work, held) if large else None
-            self._build = Build(graph(), self.db, vars(inputs), patch)
+            self.build = Build(graph(), self.db, vars(inputs), patch)
 
     @property
     def window(self) -> Window:
@@ -52,7 +52,7 @@ class Results:
 
     def get(self, name: str) -> Any:
         """Make one model and all that it reads. Return a value itself, or a table's name."""
-        return self._build.get(name)
+        return self.build.get(name)
 
     def make_records(self) -> None:
         """Make the warehouse's models: the records, their exposure and the accounts of rows."""

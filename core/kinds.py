@@ -211,6 +211,8 @@ CODES = Kind(
     ),
 )
 
+# A ruling that equals an earlier one is a repeat, unless its cell under this heading differs.
+RECORDING = "railram_recording"
 RULINGS = Kind(
     "decisions",
     row="a board's ruling",

@@ -41,37 +41,37 @@ class Build:
         inputs: Mapping[str, Any],
         patch: Patch | None = None,
     ) -> None:
-        self._graph, self._db, self._patch = graph, db, patch
-        self._made = {"db": db, **inputs}
+        self.graph, self.db, self._patch = graph, db, patch
+        self.made = {"db": db, "build": self, **inputs}
         db.execute(query(__file__, "macros"))
         tables.make_empty(db, inputs["settings"], but=made_whole(graph))
 
     def get(self, name: str) -> Any:
         """Make a model and all that it reads. Return a value itself, or a table's name."""
-        if name not in self._made:
-            model = self._graph[name]
+        if name not in self.made:
+            model = self.graph[name]
             for read in model.reads:
                 self.get(read)
             made = self.make(model)
             for own, result in zip(model.names, made if model.names[1:] else [made], strict=True):
                 if model.form == "value" and own not in STORED:
-                    self._made[own] = result
+                    self.made[own] = result
                 else:
                     self.store(model, own, result)
-                    self._made[own] = own
-        return self._made[name]
+                    self.made[own] = own
+        return self.made[name]
 
     def make(self, model: Model) -> Any:
         """Return a model's result, once all that it reads is made."""
         has_columns = model.columns or (model.form == "table" and model.names[0] in STORED)
         if model.kind and has_columns and not self._loaded(model):
             return None
-        kind = {"kind": self._made["settings"].kinds[model.kind.name]} if model.kind else {}
-        return model.make(**kind, **{name: self._made[name] for name in model.values})
+        kind = {"kind": self.made["settings"].kinds[model.kind.name]} if model.kind else {}
+        return model.make(**kind, **{name: self.made[name] for name in model.values})
 
     def store(self, model: Model, name: str, result: Any) -> None:
         """Keep a model's rows under a name, in the form that it declares."""
-        db = self._db
+        db = self.db
         if model.form == "patched" and self._patch:
             self._patch.store(name, result, self.get)
         elif model.form == "view" or (model.form == "scan" and is_large(self._loaded(model))):
@@ -89,4 +89,4 @@ class Build:
 
     def _loaded(self, model: Model) -> list[Loaded]:
         records = model.kind and model.kind.name
-        return [d for d in self._made["loaded"] if d.source.records == records]
+        return [d for d in self.made["loaded"] if d.source.records == records]

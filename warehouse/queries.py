@@ -1,8 +1,11 @@
 """Queries: their files, their scratch tables, and the ways in which their rows come back."""
 
+import contextlib
 import hashlib
+import re
 import uuid
-from collections.abc import Sequence
+import weakref
+from collections.abc import Iterator, Sequence
 from functools import cache
 from pathlib import Path
 from string import Template
@@ -15,6 +18,8 @@ from numpy.typing import NDArray
 from railram.core.sql import Connection
 
 Arrays = dict[str, NDArray[Any]]
+# Each connection's scratch tables, with the words of their queries.
+_SCRATCH = weakref.WeakKeyDictionary[Connection, dict[str, frozenset[str]]]()
 
 
 def query(beside: str, name: str, /, **parts: object) -> str:
@@ -44,8 +49,31 @@ def exists(db: Connection, sql: str) -> bool:
 def scratch(db: Connection, sql: str) -> str:
     """Keep a query's rows in a temporary table, unless they are kept already; return its name."""
     name = f"scratch_{hashlib.sha256(sql.encode()).hexdigest()}"
-    db.execute(f"CREATE TEMP TABLE IF NOT EXISTS {name} AS {sql}")
+    if name not in (kept := _SCRATCH.setdefault(db, {})):
+        db.execute(f"CREATE TEMP TABLE IF NOT EXISTS {name} AS {sql}")
+        kept[name] = frozenset(re.findall(r"\w+", sql))
     return name
+
+
+def drop_scratch(db: Connection, changed: str) -> None:
+    """Drop the scratch tables that were made from a table or view which has since changed."""
+    kept = _SCRATCH.setdefault(db, {})
+    for name in [name for name, words in kept.items() if changed in words]:
+        if kept.pop(name, None):
+            db.execute(f"DROP TABLE {name}")
+            drop_scratch(db, name)
+
+
+@contextlib.contextmanager
+def undone(db: Connection) -> Iterator[None]:
+    """Take back all that is done to a database in this block."""
+    kept = dict(_SCRATCH.get(db, {}))
+    db.begin()
+    try:
+        yield
+    finally:
+        _SCRATCH[db] = kept
+        db.rollback()
 
 
 def of_arrays(db: Connection, **columns: Any) -> str:

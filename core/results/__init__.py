@@ -8,6 +8,7 @@ from railram.core.results import (
     planning,
     records,
     review,
+    rulings,
     serials,
     verdicts,
 )
@@ -15,7 +16,7 @@ from railram.core.results import (
 # Each table by its name, in the order of its declaration.
 TABLES = {
     table.name: table
-    for module in (verdicts, measures, changes, review, serials, planning, accounts)
+    for module in (verdicts, measures, changes, review, rulings, serials, planning, accounts)
     for table in vars(module).values()
     if isinstance(table, Table)
 } | records.TABLES

@@ -81,8 +81,8 @@ def test_a_later_ruling_stands_unless_a_quarantined_one_may_be_later_still(model
         row = {"rid": rid, "failure_id": failure, "decided_on": on and day(on)}
         return row | {"decision": decision, "quarantined": quarantined}
 
-    rows = model(
-        "final_rulings",
+    addressed = model(
+        "addressed_rulings",
         current_failures=[{"rid": 1, "failure_id": "F1"}, {"rid": 2, "failure_id": "F2"}],
         current_decisions=[
             ruling(11, "F1", "2025-06-01", "excused"),
@@ -91,6 +91,7 @@ def test_a_later_ruling_stands_unless_a_quarantined_one_may_be_later_still(model
             ruling(14, "F2", None, "chargeable", quarantined=True),
         ],
     )
+    rows = model("final_rulings", addressed_rulings=[*map(vars, addressed)])
 
     assert of(rows, "rid", "decision") == [(1, "excused"), (2, "pending")]
 

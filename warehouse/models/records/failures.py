@@ -76,21 +76,27 @@ def last_entry(db: Connection, project: Project) -> dt.date:
         *("deliveries", "source_names"),
     ]
 )
+def addressed_rulings(kinds: dict[str, Kind]) -> str:
+    """One row per current ruling and failure that it may be on."""
+    sets = "{0} IS NOT NULL OR coalesce(list_contains(unknown, '{0}'), false) AS sets_{0}"
+    sets_any = _each(kinds, "sets_{0}", " OR ")
+    return query(__file__, "addressed_rulings", sets=_each(kinds, sets), sets_any=sets_any)
+
+
+@model(reads=["addressed_rulings"])
 def final_rulings(kinds: dict[str, Kind]) -> str:
     """One row per failure that the board has ruled on, with the ruling that stands."""
-
-    def each(sql: str, between: str = ", ") -> str:
-        return between.join(sql.format(name) for name in _ruled(kinds))
-
     return query(
         __file__,
         "final_rulings",
-        sets=each("{0} IS NOT NULL OR coalesce(list_contains(unknown, '{0}'), false) AS sets_{0}"),
-        sets_any=each("sets_{0}", " OR "),
-        gathered=each("any_value({0}) AS {0}, bool_or(sets_{0}) AS sets_{0}"),
-        values=each("if(doubted, NULL, {0}) AS {0}, sets_{0}"),
-        unknown=each("if(sets_{0}, '{0}', '')"),
+        gathered=_each(kinds, "any_value({0}) AS {0}, bool_or(sets_{0}) AS sets_{0}"),
+        values=_each(kinds, "if(doubted, NULL, {0}) AS {0}, sets_{0}"),
+        unknown=_each(kinds, "if(sets_{0}, '{0}', '')"),
     )
+
+
+def _each(kinds: dict[str, Kind], sql: str, between: str = ", ") -> str:
+    return between.join(sql.format(name) for name in _ruled(kinds))
 
 
 def _ruled(kinds: dict[str, Kind]) -> list[str]:
@@ -115,7 +121,7 @@ def all_failures(
         __file__,
         "all_failures",
         columns=", ".join(map(quoted, kinds[FAILURES.name].names)),
-        as_ruled=", ".join(f"if(sets_{n}, ruled.{n}, filled.{n}) AS {n}" for n in _ruled(kinds)),
+        as_ruled=_each(kinds, "if(sets_{0}, ruled.{0}, filled.{0}) AS {0}"),
         repairs=query(__file__, "job_sums", repair="failure_id, shared_rid", jobs="jobs"),
         has_jobs=has_jobs,
         last_entry=literal(last_entry),

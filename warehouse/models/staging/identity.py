@@ -6,7 +6,7 @@ The row is called `delivered`, and is joined to its `faults`.
 from collections.abc import Iterable
 
 from railram.core.columns import Moment, Name, typed_as, utc
-from railram.core.kinds import Kind
+from railram.core.kinds import RECORDING, RULINGS, Kind
 from railram.core.sql import quoted
 
 # The file of a zip that a row is from, or NULL. Its name stands in brackets before the sheet's.
@@ -73,7 +73,8 @@ def content(kind: Kind, *, with_id: bool = True, with_fields: bool = True) -> st
         f"if({kind.key[0]} IS NULL, NULL, delivered.closed)" if n == "closed" else compared(kind, n)
         for n in names
     )
-    return digest([*values, faulty, *(["kept"] if with_id else [])])
+    recording = [f"delivered.extra ->> '{RECORDING}'"] * (kind.name == RULINGS.name)
+    return digest([*values, *recording, faulty, *(["kept"] if with_id else [])])
 
 
 def others_unchanged(kind: Kind) -> str:

@@ -1,0 +1,185 @@
+"""Tries rulings on a project's records before they are recorded.
+
+A preview is what the next run publishes once the rulings are delivered, as the last file of an
+appending source of decisions. A row that equals an earlier one of its source is a repeat and has no
+effect, so that file needs a column headed `core.kinds.RECORDING`, which no setting maps, with a
+value that no other recording has.
+"""
+
+import contextlib
+import csv
+import datetime as dt
+import shutil
+import tempfile
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import pyarrow.parquet as pq
+
+from railram.board.recompute import built
+from railram.board.tables.judged_again import methods_in, standings
+from railram.core.columns import LARGEST, Number, typed_as
+from railram.core.errors import RailramError, suggest
+from railram.core.folder import Folder
+from railram.core.kinds import RULINGS, Kind
+from railram.core.settings import Settings, Source, parse_settings, read_settings
+from railram.core.sql import dicts
+from railram.indicators.tables.verdicts.scorecard import judge, published
+from railram.ingest.table.parse import parse
+from railram.storage.ledger import Ledger
+from railram.storage.loaded import Loaded
+from railram.warehouse.trial import trial
+
+# No source in the settings can have this name.
+_SOURCE = "the rulings to be recorded"
+
+
+@dataclass(frozen=True)
+class Ruling:
+    """One row of `decisions`, about to be recorded."""
+
+    failure_id: str
+    failure_source: str
+    decided_on: dt.date
+    # chargeable, excused or pending
+    decision: str
+    delay_min: float | None = None
+    lru: str | None = None
+    # The user's fields as ruled, by their titles.
+    fields: Mapping[str, object] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Preview:
+    """The results without some rulings, and with them."""
+
+    # Each by table name: scorecard, target_periods, target_assets and target_asset_periods.
+    before: dict[str, list[dict[str, Any]]]
+    after: dict[str, list[dict[str, Any]]]
+    # One row per ruled failure and target whose standing changes: failure_id, source, target,
+    # standing_before and standing_after.
+    moves: list[dict[str, Any]]
+    # One row per ruling that would not stand as given: failure_id, source and why.
+    ineffective: list[dict[str, Any]]
+
+
+class Rehearsal:
+    """A project's records, held open, on which rulings can be tried.
+
+    It stores nothing in the project and takes no lock. Use it from one thread at a time.
+    """
+
+    def __init__(self, root: Path, until: dt.date | None) -> None:
+        project = Folder(root.expanduser().absolute())
+        self._settings = settings = parse_settings(read_settings(project.settings))
+        ledger = Ledger.read(project)
+        if not ledger.runs:
+            raise RailramError(
+                f"No run has loaded the files of {project.root} yet.\nFirst: railram run {root}"
+            )
+        self._number = len(ledger.deliveries) + 1
+        with contextlib.ExitStack() as stack:
+            work = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="railram-")))
+            self._folder = _stand_in(project, work)
+            today = settings.project.now().date()
+            self._build = stack.enter_context(
+                built(self._folder, settings, ledger.deliveries, today, until, lambda _: None)
+            ).build
+            self._build.get("ruling_fates")
+            self._methods = methods_in(self._build)
+            self._before = published(judge(self._build.get("warehouse"), self._methods)[0])
+            self._open = stack.pop_all()
+
+    def preview(self, rulings: Sequence[Ruling]) -> Preview:
+        """Return what would be published if these rulings were delivered now, in this order.
+
+        Raises RailramError for a ruling with a value that its column can't hold.
+        """
+        if not rulings:
+            return Preview(self._before, self._before, [], [])
+        ids = [ruling.failure_id.strip() for ruling in rulings]
+        delivery = _delivered(rulings, self._settings, self._number, self._folder.scratch)
+        was = standings(self._methods, ids)
+        with trial(self._build, RULINGS.name, [*self._build.get("loaded"), delivery]) as tried:
+            methods = methods_in(tried)
+            after = published(
+                judge(methods[0].warehouse if methods else tried.get("warehouse"), methods)[0]
+            )
+            now = standings(methods, ids)
+            fates = dicts(
+                tried.db,
+                f"""SELECT note FROM {tried.get("ruling_fates")}
+                WHERE delivery_of(rid) = {self._number} ORDER BY rid""",
+            )
+        moves = [
+            {"failure_id": key[0], "source": key[1], "target": key[2]}
+            | {"standing_before": was[key], "standing_after": standing}
+            for key, standing in now.items()
+            if was.get(key, standing) != standing
+        ]
+        ineffective = [
+            {"failure_id": ruling.failure_id, "source": ruling.failure_source, "why": fate["note"]}
+            for ruling, fate in zip(rulings, fates, strict=True)
+            if fate["note"]
+        ]
+        return Preview(self._before, after, moves, ineffective)
+
+    def close(self) -> None:
+        """Free its memory and remove its temporary files."""
+        self._open.close()
+
+
+def _stand_in(project: Folder, work: Path) -> Folder:
+    """Return the project's folder with a cache and a scratch folder of its own, under `work`."""
+    folder = Folder(project.root)
+    folder.cache, folder.scratch = work / "cache", work / "scratch"
+    folder.scratch.mkdir()
+    # A run may be pruning or writing them. What comes out missing or damaged is parsed again.
+    with contextlib.suppress(OSError):
+        shutil.copytree(project.cache / "rows", folder.cache / "rows")
+    return folder
+
+
+def _delivered(rulings: Sequence[Ruling], settings: Settings, number: int, work: Path) -> Loaded:
+    """Write rulings as a file, and read that as a run would."""
+    kind = settings.kinds[RULINGS.name]
+    titles = [column.title for column in kind.fields]
+    for title in (title for ruling in rulings for title in ruling.fields if title not in titles):
+        raise RailramError(f'No field "{title}" can be ruled on.{suggest(title, titles)}')
+    file, parsed = work / "rulings.csv", work / "rulings.rows"
+    own = [name for name in Ruling.__annotations__ if name != "fields"]
+    with file.open("w", encoding="utf-8", newline="") as out:
+        writer = csv.writer(out, quoting=csv.QUOTE_ALL)
+        writer.writerow([*own, *titles])
+        for ruling in rulings:
+            writer.writerow([*(getattr(ruling, n) for n in own), *map(ruling.fields.get, titles)])
+    given = {"name": "rulings", "records": kind.name, "files": file.name}
+    given |= {"encoding": "utf-8", "decimal": "."}
+    source = Source.model_validate(given, context=settings.kinds)
+    source = source.model_copy(update={"name": _SOURCE})
+    read = parse(file, file.name, source, settings.project, parsed)
+    _check_values(kind, pq.read_table(parsed).to_pylist())
+    now = settings.project.now()
+    return Loaded(number, source, file.name, "", now, True, False, read.rows, parsed, None)
+
+
+def _check_values(kind: Kind, rows: Sequence[Mapping[str, Any]]) -> None:
+    """Refuse what the expectations would quarantine."""
+    for row in rows:
+        for column in kind.columns:
+            value, typed = row[column.name], row[typed_as(column.name)]
+            if value is None:
+                bad = column.required or typed is not None
+            else:
+                bad = isinstance(column, Number) and not (
+                    column.at_least <= value <= (column.at_most or LARGEST)
+                )
+            if bad:
+                shown = typed or value
+                fault = f'can\'t be "{shown}"' if shown else "is blank"
+                raise RailramError(
+                    f"The {column.title} of the ruling on {row['failure_id'] or 'a failure'} "
+                    f"{fault}.\nCorrect it, or the ruling would be quarantined."
+                )
