@@ -23,6 +23,7 @@ from railram.reports.pack import pack
 from railram.reports.pdf import write_pdf
 from railram.reports.sections.data import Edition, Signing
 from railram.storage import archive, signed
+from railram.storage.ledger import Ledger
 
 
 @dataclass(frozen=True)
@@ -49,11 +50,21 @@ def draft(root: Path, until: dt.date | None, progress: Progress) -> Pack:
         return Pack(placed, made.scorecard, made.restated, made.warnings)
 
 
-def sign(root: Path, until: dt.date, names: Sequence[str], progress: Progress) -> Pack:
-    """Write a signed pack under reports/, and freeze all that it was worked out from."""
+def sign(
+    root: Path, until: dt.date, names: Sequence[str], progress: Progress, seen: str | None = None
+) -> Pack:
+    """Write a signed pack under reports/, and freeze all that it was worked out from.
+
+    Given `seen`, it signs only if that is still the project's `state_of`.
+    """
     with locked_project(root) as project:
         folder, chain = project.folder, signed.read_chain(project.folder)
         _check_signable(project, chain, until)
+        if seen not in (None, state_of(folder, project.ledger, project.text)):
+            raise RailramError(
+                "The files, the settings or the signed packs have changed since the form to sign "
+                "was opened.\nLook at the packs and the figures again. This form signed nothing."
+            )
         progress("Checking the archive")
         for delivery in project.ledger.active_deliveries:
             archive.check(folder, delivery)
@@ -89,6 +100,12 @@ def sign(root: Path, until: dt.date, names: Sequence[str], progress: Progress) -
         seal = _commit(folder, places, record)
         files = [places[file] for file in made.files]
         return Pack(files, made.scorecard, made.restated, made.warnings, number, seal)
+
+
+def state_of(folder: Folder, ledger: Ledger, settings_text: str) -> str:
+    """Return a digest of all that a sign-off rests on, the packs before it included."""
+    seals = [seal for _, seal in signed.read_chain(folder).packs]
+    return hashlib.sha256(repr((seals, ledger.deliveries, settings_text)).encode()).hexdigest()
 
 
 def _check_period(results: Results) -> None:

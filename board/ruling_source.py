@@ -1,24 +1,19 @@
 """Which source of decisions can read the board's own sheets of rulings, and in what words."""
 
-import fnmatch
 from itertools import count as counting
-from pathlib import PurePosixPath
 
 from railram.core.columns import Column
 from railram.core.kinds import DECISIONS, RULINGS
 from railram.core.settings import Settings, Source
+from railram.ingest.sources.inbox import inbox_for
 from railram.ingest.table.layout import ExpectedHeadings
 
 
 def reader_of(settings: Settings, file: str) -> tuple[Source, str | None]:
     """A source that can read the sheet, and the folder where it looks; else a source to add."""
     for source in settings.sources_of("decisions"):
-        for pattern in map(PurePosixPath, source.files) if _can_read(source) else ():
-            plain = not any(mark in str(pattern.parent).replace("**", "") for mark in "*?[")
-            if plain and fnmatch.fnmatch(file, pattern.name):
-                return source, "/".join(p for p in pattern.parent.parts if p != "**") or "."
-            if not pattern.suffix and not any(mark in str(pattern) for mark in "*?["):
-                return source, str(pattern)
+        if _can_read(source) and (inbox := inbox_for(source, file)):
+            return source, inbox
     taken = {source.name for source in settings.sources}
     name = next(name for n in counting(1) if (name := f"board{f'-{n}' * (n > 1)}") not in taken)
     given = {"name": name, "records": "decisions", "files": f"inbox/{name}/*.xlsx"}

@@ -45,6 +45,12 @@ def swap(folder: Folder, now: dt.datetime) -> tuple[Path, Path]:
     return database, folder.reports / _REPORT
 
 
+def newest_database(folder: Folder) -> Path:
+    """Return where the last run published: railram.duckdb, unless that was held open."""
+    found = (path for path in (folder.database, *folder.root.glob(_DATED)) if path.exists())
+    return max(found, key=lambda path: path.stat().st_mtime_ns, default=folder.database)
+
+
 def recover(folder: Folder) -> None:
     """Clean up after a run that stopped while publishing. The database is left as it is."""
     report, outgoing = folder.reports / _REPORT, folder.outgoing

@@ -23,10 +23,11 @@ Rows = str | Mapping[str, Any] | Sequence[Mapping[str, Any]] | None
 _blank: dict[str, bytes] = {}
 
 
-def open_database(path: Path) -> Connection:
+def open_database(path: Path, *, read_only: bool = False) -> Connection:
     """Open, or make, a database that DuckDB 1.0 can read. Past its memory, it spills beside it."""
     db = connect(
         path,
+        read_only=read_only,
         storage_compatibility_version="v1.0.0",
         # The system caches our Parquet files already.
         enable_external_file_cache="false",

@@ -15,6 +15,7 @@ from railram.commands import common
 from railram.commands.printing import aligned
 from railram.core.errors import RailramError
 from railram.core.folder import Folder
+from railram.core.spreadsheet import as_text
 
 Rows = Iterator[tuple[Any, ...]]
 _MOST_IN_A_TABLE = 1000
@@ -87,11 +88,6 @@ def _cell(value: object) -> str:
 
 
 def _csv(names: list[str], rows: Rows) -> None:
-    def as_text(value: object) -> object:
-        # A spreadsheet would take such text for a formula.
-        formula = isinstance(value, str) and value.startswith(("=", "+", "-", "@", "\t", "\r"))
-        return f"'{value}" if formula else value
-
     writer = csv.writer(sys.stdout, lineterminator="\n")
     writer.writerow(map(as_text, names))
     writer.writerows(map(as_text, row) for row in rows)

@@ -1,16 +1,19 @@
 """Which files in the inbox are new."""
 
+import contextlib
 import datetime as dt
+import fnmatch
 import glob
 import hashlib
 import json
 import os
 import time
 import unicodedata
+from collections import ChainMap
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
-from functools import partial
-from pathlib import Path
+from functools import lru_cache, partial
+from pathlib import Path, PurePosixPath
 
 from railram.core.errors import PassingFault
 from railram.core.folder import Folder, write_whole
@@ -75,7 +78,7 @@ def collect(
     matches = sorted(
         (file, place, path)
         for place, source in enumerate(settings.sources)
-        for file, path in dict(_matching(folder, source)).items()
+        for file, path in dict(files_of(folder, source)).items()
     )
     known = {delivery.sha256 for delivery in ledger.deliveries}
     found = _hashed(folder, {file: path for file, _, path in matches}, known)
@@ -117,6 +120,34 @@ def collect(
             reason = f"It was cut short in the middle of a line; delivery {whole} goes on."
             ledger.take_back(cut, now, reason)
     return {one.sha256: one for one in found.values()}
+
+
+def waiting(folder: Folder, settings: Settings, ledger: Ledger) -> dict[str, Path]:
+    """Return the files whose bytes no run has seen at their paths. This writes nothing."""
+    found = {}
+    for source in settings.sources:
+        seen = ChainMap(*(ledger.seen.get(name, {}) for name in source.names))
+        for file, path in files_of(folder, source):
+            with contextlib.suppress(FileNotFoundError):
+                if file not in seen or seen[file] != _digest(path, _stamp(path)):
+                    found[file] = path
+    return dict(sorted(found.items()))
+
+
+@lru_cache(maxsize=1 << 16)
+def _digest(path: Path, stamp: Stamp) -> str:
+    return archive.digest(path)
+
+
+def inbox_for(source: Source, name: str) -> str | None:
+    """Return the folder, from the project's, in which a source would find a file of this name."""
+    for pattern in map(PurePosixPath, source.files):
+        plain = not glob.has_magic(str(pattern.parent).replace("**", ""))
+        if plain and fnmatch.fnmatch(name, _either_case(pattern.name)):
+            return str(PurePosixPath(*(part for part in pattern.parent.parts if part != "**")))
+        if not pattern.suffix and not glob.has_magic(str(pattern)):
+            return str(pattern)
+    return None
 
 
 def name_of(folder: Folder, path: Path) -> str:
@@ -164,10 +195,11 @@ def _was_cut(ledger: Ledger, earlier: Delivery, found: InboxFile) -> bool:
 
 
 def _stamps(folder: Folder, settings: Settings) -> dict[str, Stamp]:
-    return {f: _stamp(path) for source in settings.sources for f, path in _matching(folder, source)}
+    return {f: _stamp(path) for source in settings.sources for f, path in files_of(folder, source)}
 
 
-def _matching(folder: Folder, source: Source) -> Iterator[tuple[str, Path]]:
+def files_of(folder: Folder, source: Source) -> Iterator[tuple[str, Path]]:
+    """Give each file that a source finds now, with its name in the tables."""
     for pattern in source.files:
         whole = folder.root / pattern
         if whole.is_file():  # even if it is called "log [1].csv"
