@@ -9,6 +9,7 @@ from railram.core.findings import Finding
 from railram.core.folder import Folder
 from railram.core.results.accounts import FORGOTTEN
 from railram.core.settings import Settings
+from railram.core.settings.file import as_written
 from railram.ingest.sources.findings import about_deliveries
 from railram.ingest.sources.intake import Intake
 from railram.storage.ledger import Delivery
@@ -22,7 +23,8 @@ class PacksToRestate:
 
     folder: Folder = field(repr=False)
     chain: SealChain
-    settings_text: str
+    # The tables of railram.toml as they are written, but for [report].
+    written: dict[str, Any]
     # A run restates only the last; a new pack restates them all.
     latest_only: bool
     # Each frozen file's name, size and time, so that a change to one is a change of input.
@@ -33,7 +35,9 @@ class PacksToRestate:
         """Read what the project has signed."""
         paths = sorted(folder.state.glob("signed/**/*.*"))
         files = tuple((p.name, p.stat().st_size, p.stat().st_mtime_ns) for p in paths)
-        return cls(folder, read_chain(folder), settings_text if files else "", latest_only, files)
+        written = as_written(settings_text) if files else {}
+        written.pop("report", None)
+        return cls(folder, read_chain(folder), written, latest_only, files)
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ import datetime as dt
 import hashlib
 import shutil
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from importlib import metadata
 from pathlib import Path
 from typing import Any
@@ -15,13 +15,16 @@ from railram.board.tables.changes import freeze
 from railram.core.errors import RailramError
 from railram.core.folder import Folder, move_into_place
 from railram.core.progress import Progress
+from railram.core.settings.report import Report
 from railram.core.sql import dicts, literal
 from railram.reports.excel import write_excel
 from railram.reports.files import save
 from railram.reports.html import write_html
+from railram.reports.logo import logo_of
 from railram.reports.pack import pack
-from railram.reports.pdf import write_pdf
-from railram.reports.sections.data import Edition, Signing
+from railram.reports.pdf import can_draw, write_pdf
+from railram.reports.sections.data import Edition, ReportData, Signing
+from railram.reports.sections.restatements import restated
 from railram.storage import archive, signed
 from railram.storage.ledger import Ledger
 
@@ -32,6 +35,7 @@ class Pack:
 
     files: list[Path]
     scorecard: list[dict[str, Any]]
+    # How many results of signed packs it restates.
     restated: int
     warnings: list[str]
     number: int | None = None
@@ -47,7 +51,7 @@ def draft(root: Path, until: dt.date | None, progress: Progress) -> Pack:
         placed = [project.folder.reports / file.name for file in made.files]
         for file, place in zip(made.files, placed, strict=True):
             save(place, file.read_bytes())
-        return Pack(placed, made.scorecard, made.restated, made.warnings)
+        return replace(made, files=placed)
 
 
 def sign(
@@ -99,7 +103,7 @@ def sign(
         )
         seal = _commit(folder, places, record)
         files = [places[file] for file in made.files]
-        return Pack(files, made.scorecard, made.restated, made.warnings, number, seal)
+        return replace(made, files=files, number=number, seal=seal)
 
 
 def state_of(folder: Folder, ledger: Ledger, settings_text: str) -> str:
@@ -133,6 +137,9 @@ def _write(
 ) -> Pack:
     """Make every table, and write the three files in the scratch folder."""
     folder, db = project.folder, results.db
+    logo, logo_faults = logo_of(folder.root, project.settings, can_draw)
+    if signing and logo_faults:
+        raise RailramError(f"{logo_faults[0]}\nNothing was signed.")
     progress("Comparing the signed periods")
     results.get("restatements")
     progress("Fitting the models")
@@ -147,19 +154,33 @@ def _write(
         hashlib.sha256(project.text.encode()).hexdigest(),
         is_pack=True,
         signing=signing,
-        warnings=project.warnings,
+        warnings=(*project.warnings, *logo_faults),
+        logo=logo,
     )
-    document = pack(db, project.settings, edition)
+    data = ReportData(db, project.settings, edition)
+    document = pack(data)
     html, pdf, excel = (folder.scratch / f"{stem}.{ending}" for ending in ("html", "pdf", "xlsx"))
     write_html(document, html)
     warnings = write_pdf(document, pdf)
     write_excel(document, excel)
     damaged = "SELECT message FROM findings WHERE check_name = 'signed_packs_damaged'"
     warnings += [row["message"] for row in dicts(db, damaged)]
-    results_of = "SELECT pack, target FROM"
-    restated = len(dicts(db, f"{results_of} restatements UNION {results_of} restated_periods"))
+    warnings = [
+        *edition.warnings,
+        *_on_commentary(project.settings.report, results.window.last),
+        *warnings,
+    ]
     scorecard = dicts(db, "FROM scorecard")
-    return Pack([html, pdf, excel], scorecard, restated, [*project.warnings, *warnings])
+    return Pack([html, pdf, excel], scorecard, len(data.once(restated)), warnings)
+
+
+def _on_commentary(report: Report, last: dt.date) -> list[str]:
+    if not report.commentary or report.commentary_on(last):
+        return []
+    return [
+        f"This pack has no commentary: the latest in railram.toml is for {max(report.commentary)}. "
+        f'To give it some, add commentary.{last:%Y-%m} = "..." under [report].'
+    ]
 
 
 def _commit(folder: Folder, places: dict[Path, Path], record: signed.SignedPack) -> str:

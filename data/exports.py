@@ -45,6 +45,15 @@ _ACTIONS = (
     ("CA-05", "DCU-1", "Door controller", "Door supplier", "2026-03-31", None, 0.7),
     ("CA-06", "DSE-1", "Sensitive edge", "Depot engineering", "2026-06-30", None, 0.6),
 )
+# Each action's title and root cause.
+_ACTION_TEXTS = {
+    "CA-01": ("Update the recorder's firmware", "Thought to be a full disk buffer"),
+    "CA-02": ("Replace the inverters of batch 2209", "Voids in the power modules' solder"),
+    "CA-03": ("Fit flexible refrigerant pipes", "Rigid pipes crack with vibration"),
+    "CA-04": ("Separate the two computers' supplies", "Both units share one converter"),
+    "CA-05": ("Seal the door controllers' plugs", "Water enters in the washing plant"),
+    "CA-06": ("Reroute the sensitive edges' cables", "The cable chafes on the door leaf"),
+}
 _OPEN_JOBS, _FORGOTTEN_JOBS = 5, 2
 
 
@@ -116,6 +125,7 @@ def _actions(retrofit: pd.DataFrame) -> pd.DataFrame:
         effectiveness=0.7,
     )
     actions = pd.concat([pd.DataFrame(list(_ACTIONS), columns=columns), retrofit])
+    actions[["title", "root_cause"]] = [_ACTION_TEXTS[name] for name in actions["action_id"]]
     return actions.sort_values("action_id", kind="stable")
 
 

@@ -30,6 +30,7 @@ from railram.flows.run import Run
 from railram.ingest.sources import inbox
 from railram.ingest.sources.intake import Intake, ParsedFiles, parse_files, validate_files
 from railram.reports.html import write_html
+from railram.reports.logo import logo_of
 from railram.reports.pack import latest_report
 from railram.storage import ledger_check, run_history
 from railram.storage.archive import archived, compress
@@ -191,7 +192,8 @@ def report(run: Run, judged: Judged) -> Path:
     """Write the report."""
     run.progress("Writing the report")
     page = run.folder.scratch / "latest.html"
-    write_html(latest_report(judged.results.db, run.settings), page)
+    logo, warnings = logo_of(run.folder.root, run.settings)
+    write_html(latest_report(judged.results.db, run.settings, logo, warnings), page)
     return page
 
 
@@ -217,6 +219,7 @@ def publish(
     record_attempt(folder, "published")
     intake.prune_cache()
     warnings = [*record["damage"].values(), *record["stale"].values()]
+    warnings += logo_of(folder.root, run.settings)[1]
     return Result(
         run_id=run.run_id,
         scorecard=scorecard,

@@ -2,6 +2,7 @@
 
 import datetime as dt
 import math
+from dataclasses import replace
 from decimal import Decimal
 from typing import Any
 
@@ -42,7 +43,7 @@ def plain(cell: Cell) -> Value:
         number = plain(value.value)
         if not isinstance(number, int | float):
             return None
-        value = Amount(number, value.unit, value.rounding, value.against)
+        value = replace(value, value=number)
     # NaN and NaT are the values that differ from themselves.
     return None if value is np.ma.masked or value != value else value
 
@@ -74,6 +75,8 @@ def shown(cell: Cell, column: ReportColumn) -> str:
             return day(value)
         case Gauge():
             return describe(value)
+        case Amount(remark=remark) if remark:
+            return f"{shown(replace(value, remark=''), column)} {remark}"
         case Amount(value=int() | float() as number):
             rounding = value.rounding or column.rounding
             if value.against and rounding != "exact" and 0 < number < math.inf:
@@ -82,6 +85,11 @@ def shown(cell: Cell, column: ReportColumn) -> str:
         case int() | float():
             return _number(value, column)
     return clean(str(value))
+
+
+def written(cell: Cell) -> str:
+    """Return a cell's text for a sentence."""
+    return shown(cell, ReportColumn(""))
 
 
 def describe(gauge: Gauge) -> str:

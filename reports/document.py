@@ -6,6 +6,7 @@ Every string is plain text: nothing in it is read as markup or as a formula.
 import datetime as dt
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
+from itertools import count
 from typing import Literal, TypeAlias
 
 from railram.core.words import Limit
@@ -88,9 +89,10 @@ class Outcome:
 
 @dataclass(frozen=True)
 class Verdicts:
-    """The verdicts on page one: a count of each, then each target's outcome."""
+    """The verdicts on page one: a count of each, then each target's outcome if `listed`."""
 
     outcomes: Sequence[Outcome]
+    listed: bool = True
 
 
 @dataclass(frozen=True)
@@ -101,6 +103,7 @@ class Amount:
     unit: str
     rounding: Rounding | None = None  # its column's, unless given
     against: Limit | None = None  # a target; rounding never makes the figure pass or miss it
+    remark: str = ""  # printed after the unit
 
 
 Value: TypeAlias = str | float | dt.date | Amount | Gauge | None
@@ -192,17 +195,32 @@ class Section:
     """A numbered part of the report. Charts that follow one another are set side by side.
 
     With no blocks it shrinks to one line: its title and `empty`, which should say what records
-    would fill it.
+    would fill it. The sections of the `annex` come after all others.
     """
 
     title: str
     blocks: Sequence[Block] = ()
     empty: str = "Nothing to report."
+    annex: bool = False
+
+
+def numbers_of(sections: Sequence[Section]) -> list[str]:
+    """Return each section's number: 1, 2 and so on, and in the annex A1, A2."""
+    main, annex = count(1), count(1)
+    return [f"A{next(annex)}" if one.annex else str(next(main)) for one in sections]
+
+
+@dataclass(frozen=True)
+class Logo:
+    """A picture's bytes."""
+
+    content: bytes
+    format: Literal["png", "jpg", "svg"]
 
 
 @dataclass(frozen=True)
 class Document:
-    """A whole report. Page one has the title, the facts, the first section and the contents.
+    """A whole report. Page one has the title, the facts and the first section; the contents follow.
 
     `dated` goes into the files' properties: the clock is never read, so that the same document
     always gives the same bytes.
@@ -215,3 +233,5 @@ class Document:
     status: Literal["draft", "signed"] | None = None
     facts: Sequence[tuple[str, str]] = ()
     dated: dt.date | None = None
+    number: str = ""
+    logo: Logo | None = None

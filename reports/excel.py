@@ -9,7 +9,7 @@ from typing import Any
 
 from railram.core import words
 from railram.reports import cells
-from railram.reports.document import Cell, Document, Note, ReportColumn, ReportTable
+from railram.reports.document import Cell, Document, Note, ReportColumn, ReportTable, numbers_of
 from railram.reports.figures import svg
 from railram.reports.outline import STATUS
 from railram.reports.sheets import HEADER_ROW, LONGEST_TEXT, NAVY, SheetWriter, clip, workbook
@@ -30,7 +30,7 @@ def write_excel(document: Document, path: Path) -> None:
         contents = SheetWriter(book, "Contents")
         row = _write_front(contents, document)
         names = {"contents", "history"}  # Excel keeps the second for itself
-        for number, section in enumerate(document.sections, 1):
+        for number, section in zip(numbers_of(document.sections), document.sections, strict=True):
             place = f"{number}  {section.title}"
             if not section.blocks:
                 row = _write_entry(contents, row, place, "", section.empty)
@@ -44,8 +44,10 @@ def write_excel(document: Document, path: Path) -> None:
                     contents.sheet.write_url(row, 1, link)
                     contents.sheet.write_number(row, 2, len(rows), contents.style(**_ROW_COUNT))
                     row = _write_entry(contents, row, place, table.title.strip() or name, note)
+        # In a footer, a single ampersand begins a code.
+        left = " ".join([status, *clean(document.number).split()]).strip().replace("&", "&&")
         for sheet in book.worksheets():
-            sheet.set_footer(f"&L{status}&RPage &P of &N")
+            sheet.set_footer(f"&L{left}&RPage &P of &N")
 
 
 def _sheet_name(title: str, taken: set[str]) -> str:
@@ -69,6 +71,7 @@ def _write_front(writer: SheetWriter, document: Document) -> int:
     writer.text(0, 0, document.title, bold=True, font_size=18, font_color=NAVY)
     writer.text(1, 0, document.subtitle, font_size=12, font_color=svg.GREY)
     facts = [("Status", STATUS[document.status])] if document.status else []
+    facts += [("Document", document.number)] * bool(document.number)
     facts += document.facts
     blocks = (block for section in document.sections for block in section.blocks)
     warnings = [("Warning", one.text) for one in blocks if isinstance(one, Note) and one.warning]

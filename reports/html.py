@@ -8,7 +8,7 @@ from pathlib import Path
 import jinja2
 
 from railram.reports.cells import VERDICTS
-from railram.reports.document import Document
+from railram.reports.document import Document, Logo
 from railram.reports.files import save
 from railram.reports.outline import COLOURS, ICONS, outline
 
@@ -37,11 +37,19 @@ def style_sheet() -> str:
     return TEMPLATES.get_template("report.css").render(steps=_STEPS, colours=COLOURS)
 
 
+def _address(logo: Logo | None) -> str:
+    """Return a picture as an address that holds it. As an image, an SVG can run no script."""
+    if not logo:
+        return ""
+    kind = {"jpg": "jpeg", "svg": "svg+xml"}.get(logo.format, logo.format)
+    return f"data:image/{kind};base64,{base64.b64encode(logo.content).decode()}"
+
+
 def write_html(document: Document, path: Path) -> None:
     """Write the page."""
     style = style_sheet()
     digest = base64.b64encode(hashlib.sha256(style.encode()).digest()).decode()
     page = TEMPLATES.get_template("report.html").render(
-        outline(document, phone=True), style=style, digest=digest
+        outline(document, phone=True), style=style, digest=digest, logo=_address(document.logo)
     )
     save(path, page.encode())

@@ -9,7 +9,7 @@ from typing import Any
 
 from railram.reports import cells, tables
 from railram.reports.charts import Chart
-from railram.reports.document import Block, Document, ReportTable, Verdicts
+from railram.reports.document import Block, Document, ReportTable, Verdicts, numbers_of
 from railram.reports.figures import svg
 from railram.reports.figures.drawings import NARROW, WIDE, draw
 from railram.reports.text import clean
@@ -62,6 +62,7 @@ def outline(document: Document, *, phone: bool) -> dict[str, Any]:
         "title": clean(document.title),
         "subtitle": clean(document.subtitle),
         "status": STATUS[document.status],
+        "number": clean(document.number),
         "facts": _printable(document.facts),
         "icons": ICONS,
         "colours": COLOURS,
@@ -69,11 +70,14 @@ def outline(document: Document, *, phone: bool) -> dict[str, Any]:
         "sections": [
             {
                 "number": number,
+                "annex": section.annex,
                 "title": clean(section.title),
                 "empty": clean(section.empty),
                 "blocks": list(laid_out(section.blocks, phone)),
             }
-            for number, section in enumerate(document.sections, 1)
+            for number, section in zip(
+                numbers_of(document.sections), document.sections, strict=True
+            )
         ],
     }
 

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from railram.reports import tables
-from railram.reports.document import Document
+from railram.reports.document import Document, Logo
 from railram.reports.figures import svg
 from railram.reports.files import save
 from railram.reports.fonts import find_fonts, missing_fonts
@@ -45,7 +45,7 @@ def write_pdf(document: Document, path: Path) -> list[str]:
     text = json.dumps(data, ensure_ascii=False)
     warnings = missing_fonts(text, fonts)
     template = (Path(__file__).parent / "templates" / "report.typ").read_bytes()
-    inputs = {"document": text}
+    inputs = {"document": text, "logo": _as_input(document.logo)}
     try:
         content = typst.compile(template, font_paths=fonts, sys_inputs=inputs, pdf_standards="a-2b")
     except typst.TypstError:
@@ -53,6 +53,22 @@ def write_pdf(document: Document, path: Path) -> list[str]:
         content = typst.compile(template, font_paths=fonts, sys_inputs=inputs)
     save(path, content)
     return warnings
+
+
+def can_draw(logo: Logo) -> bool:
+    """Return whether Typst can read a picture."""
+    import typst
+
+    page = b"#let it = json(bytes(sys.inputs.logo))\n#image(bytes(it.content), format: it.format)"
+    try:
+        typst.compile(page, sys_inputs={"logo": _as_input(logo)}, ignore_system_fonts=True)
+    except typst.TypstError:
+        return False
+    return True
+
+
+def _as_input(logo: Logo | None) -> str:
+    return json.dumps(logo and {"content": [*logo.content], "format": logo.format})
 
 
 def _fit(value: Any, room: float = 24) -> Any:

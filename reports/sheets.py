@@ -138,4 +138,5 @@ def _shape(number: float, column: ReportColumn, amount: Amount | None) -> str:
     if share:
         return f"+{shape}%;-{shape}%;0%" if column.kind == "change" else f"{shape}%"
     # Nothing between quotation marks is read as a code.
-    return shape + (' "{}"'.format(clean(unit)[:30].replace('"', "″")) if unit else "")
+    after = f"{unit} {amount.remark}".rstrip() if amount else ""
+    return shape + (' "{}"'.format(clean(after)[:30].replace('"', "″")) if after else "")

@@ -2,13 +2,13 @@
 
 import datetime as dt
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from railram.core.settings import INDICATORS, Target
 from railram.core.settings.periods import COMMON_PERIODS, length_of
 from railram.core.words import count, listed
-from railram.reports.cells import day
+from railram.reports.cells import day, month
 
 NO_ID_CURE = (
     "Map failure_id, or correct the export. A changed row with no id is a new failure, so unless "
@@ -26,11 +26,33 @@ def period(first: dt.date, last: dt.date | None) -> str:
     return f"{day(first)} to {day(last)}" if last else f"From {day(first)}; no record reaches it"
 
 
+def days_in_brief(first: dt.date, last: dt.date) -> str:
+    """Return some days in few words: "Mar 2025", "Jan to Mar 2025" or "3 to 30 Mar 2025"."""
+    whole_months = first.day == (last + dt.timedelta(1)).day == 1
+    since, to = ((month if whole_months else day)(one).split() for one in (first, last))
+    for part in to[::-1]:
+        if since[-1] != part:
+            return " ".join([*since, "to", *to])
+        since.pop()
+    return " ".join(to)
+
+
+def some(names: Sequence[str], named: int = 3) -> str:
+    """Return names as a sentence lists them; of many, the first few and how many more."""
+    if len(names) > named + 1:
+        names = [*names[:named], f"{len(names) - named:,} more"]
+    return listed(names)
+
+
+def measure(target: Target) -> str:
+    """Return what a target measures: "MDBF", or "Weighted failure rate"."""
+    label = INDICATORS[target.indicator].label
+    return f"Weighted {label.lower()}" if target.weight else label
+
+
 def requirement(target: Target) -> str:
     """Return what a target asks for: "MDBF at least 9,000 km; each month, until 6 in a row"."""
-    label = INDICATORS[target.indicator].label
-    label = f"Weighted {label.lower()}" if target.weight else label
-    asked = f"{label} {target.direction.replace('_', ' ')} {target.required}"
+    asked = f"{measure(target)} {target.direction.replace('_', ' ')} {target.required}"
     steps = _steps(target)
     if len(steps) > _MOST_STEPS:
         asked += f", then in {len(steps)} steps to {steps[-1]}"

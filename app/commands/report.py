@@ -38,10 +38,6 @@ def show(pack: "Pack") -> None:
     warn(pack.warnings)
     click.echo(f"Targets: {verdict_counts(pack.scorecard)}.")
     if pack.restated:
-        from railram.reports.pack import SECTION_NUMBERS
-        from railram.reports.sections.restatements import restatements
-
-        number = SECTION_NUMBERS[restatements]
-        click.echo(f"Section {number} restates {count(pack.restated, 'result')} of signed packs.")
+        click.echo(f"It restates {count(pack.restated, 'result')} of signed packs.")
     for file in pack.files:
         click.echo(file)

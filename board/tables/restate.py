@@ -4,7 +4,6 @@ import dataclasses
 import datetime as dt
 import json
 import math
-import tomllib
 from collections.abc import Iterator
 from importlib import metadata
 from pathlib import Path
@@ -14,6 +13,7 @@ from railram.board.inputs import PacksToRestate
 from railram.board.tables.changes import COMPARED, changes
 from railram.core.findings import Finding
 from railram.core.results.review import RESTATED_PERIODS, RESTATEMENTS
+from railram.core.settings.file import as_written
 from railram.core.settings.source import Affects, Source
 from railram.core.sql import Connection, dicts, parquet
 from railram.indicators.tables.verdicts.methods import methods_of
@@ -72,7 +72,7 @@ def restatements(
             message = f"{faults[0]} Pack {record.pack} can't be restated. {signed.ADVICE}"
             findings.append(Finding("signed_packs_damaged", 0, message))
             continue
-        settings = _changed_settings(then, record, packs.settings_text)
+        settings = _changed_settings(then, record, packs.written)
         changed.append(
             scratch(then.db, f"{settings} UNION ALL BY NAME {changes(then, folder, record)}")
         )
@@ -91,9 +91,11 @@ def _reach(warehouse: Warehouse) -> int:
     return max(one.last.toordinal() for one in windows)
 
 
-def _changed_settings(warehouse: Warehouse, record: signed.SignedPack, text: str) -> str:
+def _changed_settings(
+    warehouse: Warehouse, record: signed.SignedPack, written: dict[str, Any]
+) -> str:
     """Return SQL for a row of restated_records for each table of the settings that differs."""
-    before, now, found = _tables(record.settings), _tables(text), []
+    before, now, found = _tables(as_written(record.settings)), _tables(written), []
     for name in before | now:
         old, new = before.get(name), now.get(name)
         if old != new:
@@ -103,9 +105,8 @@ def _changed_settings(warehouse: Warehouse, record: signed.SignedPack, text: str
     return f"SELECT {record.pack} AS pack, 'settings' AS records, * FROM {given}"
 
 
-def _tables(text: str) -> dict[str, dict[str, Any]]:
+def _tables(written: dict[str, Any]) -> dict[str, dict[str, Any]]:
     """Each table of a railram.toml that can change a figure, by what it is and its name."""
-    written = tomllib.loads(text.replace("\r\n", "\n").replace("\r", "\n"))
     tables = {"project": {k: v for k, v in written["project"].items() if k != "name"}}
     for sort in ("source", "redundancy", "target", "pattern", "calendar"):
         for table in written.get(sort, ()):

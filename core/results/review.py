@@ -44,6 +44,35 @@ TARGET_CURVES = Table(
     ),
 )
 
+TARGET_MONTHS = Table(
+    "target_months",
+    "a month of an MDBF or MTBF target with one window, as the target counts it; it has no verdict",
+    (
+        TARGET,
+        Day("period_start", "The first day; with totals, the day after the row before."),
+        Day("period_end", "The last day of the month, of the window, or of a row of totals."),
+        Count("failures", "The counted failures of those days."),
+        Count("in_doubt", "Those in doubt; an undated one is in no month."),
+        Number("exposure", "The exposure on those days, in the target's unit."),
+        Number("estimate", "The exposure not in doubt, over both counts; NULL with no failure."),
+    ),
+)
+
+PERIOD_FAILURES = Table(
+    "period_failures",
+    "a failure, quarantined or not, since the last signed pack; with none, of the last month",
+    (
+        *_FAILURE,
+        Text("description", "What was reported."),
+        Number("delay_min", "Delay to the service, in minutes."),
+        Flag("withdrawn", "Whether the train was taken out of service."),
+        Text("standing", "counted, in_doubt or out (excused), for the project as a whole."),
+        Text("counted_in", "The targets that count it."),
+        Text("in_doubt_in", "The targets in which it is in doubt."),
+        *ORIGIN,
+    ),
+)
+
 DOUBTFUL_FAILURES = Table(
     "doubtful_failures",
     "a failure that is in doubt in the project's window or in some target, quarantined or not",
@@ -219,6 +248,8 @@ ACTION_RESULTS = Table(
         Count("failures_left_out", "Those of failures_before that are on those days."),
         Number("exposure_left_out", "The exposure on them."),
         Number("dispersion", "The variance of the periods within each side, over Poisson's."),
+        Text("title", "What is to be done."),
+        Text("root_cause", "The cause that it should remove."),
     ),
 )
 

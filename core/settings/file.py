@@ -4,7 +4,7 @@ import codecs
 import tomllib
 from functools import cached_property
 from pathlib import Path
-from typing import Self
+from typing import Any, Self
 
 from pydantic import Field, ValidationError, model_validator
 
@@ -15,6 +15,7 @@ from railram.core.settings.mistakes import describe
 from railram.core.settings.pattern import Pattern
 from railram.core.settings.periods import COMMON_PERIODS, Calendar, Suspension, length_of
 from railram.core.settings.project import Project
+from railram.core.settings.report import Report
 from railram.core.settings.source import Source
 from railram.core.settings.target import Redundancy, Target
 
@@ -29,6 +30,8 @@ class Settings(FieldTables):
     patterns: tuple[Pattern, ...] = Field((), alias="pattern")
     calendars: tuple[Calendar, ...] = Field((), alias="calendar")
     suspensions: tuple[Suspension, ...] = Field((), alias="suspension")
+    # Results are kept by the repr of their settings, and none depends on these.
+    report: Report = Field(default_factory=Report, repr=False)
 
     @model_validator(mode="after")
     def _names_agree(self) -> Self:
@@ -133,10 +136,15 @@ def read_settings(path: Path) -> str:
         raise RailramError(f"{path.name}, line {line}: not UTF-8. Save it as UTF-8.") from None
 
 
+def as_written(text: str) -> dict[str, Any]:
+    """Return the tables in a railram.toml's text, unchecked."""
+    return tomllib.loads(text.replace("\r\n", "\n").replace("\r", "\n"))
+
+
 def parse_settings(text: str) -> Settings:
     """Return the settings in a railram.toml's text, or raise an error that lists each mistake."""
     try:
-        written = tomllib.loads(text.replace("\r\n", "\n").replace("\r", "\n"))
+        written = as_written(text)
     except tomllib.TOMLDecodeError as error:
         raise RailramError(
             f"railram.toml is not valid TOML: {error}.\nText needs straight quotes, and a "

@@ -4,7 +4,7 @@ from railram.reports.document import Amount, Block, Bullets, Section
 from railram.reports.sections.data import ReportData
 from railram.reports.sections.fields import Field, name_in
 
-_TITLE = "Annex: allocation"
+_TITLE = "Allocation"
 
 
 def allocation(data: ReportData) -> Section:

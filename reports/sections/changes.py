@@ -11,6 +11,7 @@ from railram.reports.document import Amount, Block, Bullets, Paragraph, ReportTa
 from railram.reports.sections.data import AXIS_UNITS, ReportData
 from railram.reports.sections.fields import Field, Row, pick
 
+_TITLE = "What changed"
 _TOLD, _DRAWN, _NAMED = 8, 4, 3
 _HOURS_A_MONTH, _HALF_A_MONTH = 730.5, dt.timedelta(14)
 _LABELS = {"lru": "LRU", "asset": "train"}
@@ -33,7 +34,7 @@ def changes(data: ReportData) -> Section:
     order = ", ".join([*(f"({one}) DESC" for one in ranked), "change"])
     leading = data.rows(f"{_described('part_of IS NULL')} ORDER BY {order} LIMIT {_TOLD}")
     if not leading:
-        return Section("What changed", empty=_why_none(data))
+        return Section(_TITLE, empty=_why_none(data))
     blocks: list[Block] = [
         *data.quiet_log,
         *data.undated,
@@ -42,7 +43,7 @@ def changes(data: ReportData) -> Section:
         *(_chart(data, row) for row in leading[:_DRAWN]),
         _table(data, order),
     ]
-    return Section("What changed", blocks)
+    return Section(_TITLE, blocks)
 
 
 def recent_rises(data: ReportData) -> list[str]:
@@ -55,9 +56,10 @@ def steps_of_project(data: ReportData) -> str:
     """Return a sentence that points to the project's steps, or its groups'; empty with none."""
     rows = data.rows("FROM changes WHERE level = 'all' ORDER BY changed_on")
     steps = [f"{'up' if _rose(row) else 'down'} in {month(row['changed_on'])}" for row in rows]
+    see = f'; see "{_TITLE}"' * data.shows("changes")
     if steps:
-        return f'The failure rate stepped {listed(steps)}; see "What changed".'
-    return 'Some groups have a step; see "What changed".' if data.row("FROM changes") else ""
+        return f"The failure rate stepped {listed(steps)}{see}."
+    return f"Some groups have a step{see}." if data.row("FROM changes") else ""
 
 
 def _urgent(data: ReportData) -> list[str]:

@@ -2,23 +2,26 @@
 
 import datetime as dt
 from collections import Counter
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeVar, cast
 
+from railram.core.period import period_start
 from railram.core.settings import INDICATORS, Settings, Target
 from railram.core.sql import Connection, dicts, literal
 from railram.core.units import DISTANCE, SIZES
-from railram.core.verdict_words import title_and_name
 from railram.core.words import amount, count, figure
 from railram.reports.cells import day
-from railram.reports.document import Amount, Note, ReportTable
+from railram.reports.document import Amount, Logo, Note, ReportTable
 from railram.reports.sections.fields import Field, Row, tabulate
+
+Made = TypeVar("Made")
 
 _FEW_UNDATED = 0.02
 # The unit of each axis that a published table can name.
 AXIS_UNITS = {"operating_h": "h", "distance_km": "km"}
+_FEW_TARGETS = 2
 _SHORT_LIST = 12  # rows on the page
 
 
@@ -44,6 +47,7 @@ class Edition:
     is_pack: bool = False
     signing: Signing | None = None
     warnings: tuple[str, ...] = ()
+    logo: Logo | None = None
 
 
 @dataclass(frozen=True)
@@ -69,6 +73,17 @@ class ReportData:
     db: Connection
     settings: Settings
     edition: Edition
+    _made: dict[object, object] = field(default_factory=dict, init=False, repr=False)
+
+    def once(self, make: Callable[["ReportData"], Made]) -> Made:
+        """Return what a function makes of this data, calling it only the first time."""
+        if make not in self._made:
+            self._made[make] = make(self)
+        return cast(Made, self._made[make])
+
+    def shows(self, section: str) -> bool:
+        """Whether the settings keep a section, so that another may refer to it."""
+        return section in self.settings.report.sections
 
     def rows(self, sql: str) -> list[Row]:
         """Return every row of a small query."""
@@ -133,20 +148,37 @@ class ReportData:
 
     @cached_property
     def _titles(self) -> dict[str, str]:
-        uses = Counter(row["title"] or row["target"] for row in self.scores)
+        titles = {
+            one.name: f"{one.clause or ''} {one.title or one.name}".lstrip()
+            for one in self.settings.targets
+        }
+        uses = Counter(titles.values())
         return {
-            row["target"]: title if uses[title] == 1 else title_and_name(row)
-            for row in self.scores
-            if (title := row["title"])
+            name: title if uses[title] == 1 else f"{title} ({name})"
+            for name, title in titles.items()
+            if title != name
         }
 
     def title(self, name: str) -> str:
-        """A target's title, with its name if another reads the same. Without one, its name."""
+        """A target's clause and its title or name, with its name too if another reads the same."""
         return self._titles.get(name, name)
+
+    @cached_property
+    def _clauses(self) -> dict[str, str]:
+        uses = Counter(one.clause for one in self.settings.targets)
+        return {t.name: t.clause for t in self.settings.targets if t.clause and uses[t.clause] == 1}
+
+    def titles(self, names: str | None) -> str | None:
+        """A published list of targets, for one cell. In a long one, a clause alone names each."""
+        listed = names.split(", ") if names else []
+        short = self._clauses if len(listed) > _FEW_TARGETS else {}
+        places = {one.name: at for at, one in enumerate(self.settings.targets)}
+        listed.sort(key=lambda name: places.get(name, len(places)))
+        return ", ".join(short.get(name) or self.title(name) for name in listed) or None
 
     @property
     def target_fields(self) -> list[Field]:
-        """A column of targets by title. If any has one, the workbook has their names too."""
+        """A column of targets by clause and title, and for the workbook, one of their names."""
         names = [Field("Name", excel_only=True, of="target")] if self._titles else []
         return [Field("Target", of=lambda row: self.title(row["target"])), *names]
 
@@ -280,3 +312,16 @@ class ReportData:
         """The signed packs that end within this report's period, oldest first."""
         last = literal(self.edition.last)
         return self.rows(f"FROM signed_packs WHERE window_end <= {last} ORDER BY window_end, pack")
+
+    @cached_property
+    def period(self) -> tuple[dt.date, dt.date] | None:
+        """The first and last day that page one is about; None if the window is empty."""
+        first, last = self.edition.first, self.edition.last
+        signed_to = (pack["window_end"] for pack in self.signed)
+        return (period_start(first, last, signed_to), last) if last else None
+
+    @cached_property
+    def last_pack(self) -> Row:
+        """The signed pack that ends on the day before the period; empty if there is none."""
+        eve = self.period and self.period[0] - dt.timedelta(1)
+        return next((pack for pack in self.signed[::-1] if pack["window_end"] == eve), {})

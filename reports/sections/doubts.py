@@ -41,16 +41,16 @@ def doubts(data: ReportData) -> Section:
         Field(
             "Decides",
             excel_only=not found[0]["deciding"],
-            of=lambda r: _titles(data, r["deciding"]),
+            of=lambda r: data.titles(r["deciding"]),
         ),
         Field("Row", "code", excel_only=any(row["failure_id"] for row in found), of=place),
         Field("Description", excel_only=True, of="description"),
-        Field("In doubt in", excel_only=True, of=lambda r: _titles(data, r["targets"])),
+        Field("In doubt in", excel_only=True, of=lambda r: data.titles(r["targets"])),
     ]
     note = "Those that decide a verdict come first, then the longest delays."
     note = note if data.scores else "The longest delays come first."
     table = tabulate(
-        "Open failures", fields, found, note=note, total=total, source="doubtful_failures"
+        "Open failures", fields, found, note=note, show=6, total=total, source="doubtful_failures"
     )
     verdicts = [_sensitive_verdicts(data)] if data.scores else []
     return Section(_TITLE, [Paragraph(lead), *verdicts, table])
@@ -70,10 +70,6 @@ def _what_to_do(data: ReportData) -> str:
             f"Correct the work orders of {count(seen['repairs'], 'repair')} with no failure."
         )
     return " ".join(said)
-
-
-def _titles(data: ReportData, names: str | None) -> str | None:
-    return names and ", ".join(map(data.title, names.split(", ")))
 
 
 def _sensitive_verdicts(data: ReportData) -> ReportTable:

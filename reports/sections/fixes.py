@@ -4,11 +4,11 @@ from collections import defaultdict
 
 from railram.core.sql import literal
 from railram.core.words import count
-from railram.reports import cells
-from railram.reports.document import Amount, Block, Bullets, Cell, ReportColumn, Section
+from railram.reports.cells import written
+from railram.reports.document import Amount, Block, Bullets, Cell, Section
 from railram.reports.sections.data import ReportData
 from railram.reports.sections.fields import Field, Row, marked_if, name_in, tabulate
-from railram.reports.sections.scores import WORST_FIRST, figure_of, required
+from railram.reports.sections.scores import WORST_FIRST, demonstrated, figure_of, required
 
 _TITLE = "What to fix first"
 # In the order in which they are chosen for the page.
@@ -72,15 +72,14 @@ def _cell(data: ReportData, row: Row, key: str, enough: str) -> Cell:
 
 
 def _advice(data: ReportData, score: Row, level: Row, first: Row, actions: Row | None) -> str:
-    def written(amount: Amount) -> str:
-        return cells.shown(amount, ReportColumn(""))
-
     title, noun = data.title(score["target"]), _LEVELS[level["grouped_by"]]
     title += f" ({score['asset']}, the worst train)" * bool(score["asset"])
     if first["enough"] is None:
         return f"{title}: {first['name']} has {first['failures']:,} of its failures."
     now, without = figure_of(score, "estimate"), _figure(data, first, "estimate_without")
-    text = f"{title}: {written(now)} now, against {written(required(score))}. "
+    shown = demonstrated(score)
+    text = f"{title}: {written(shown)} demonstrated, against {written(required(score))}. "
+    text += f"The estimate is {written(now)}. " * (now != shown)
     text += f"Without {first['name']}"
     text += " no failure is left." if without.value is None else f", {written(without)}."
     if not level["needed"]:

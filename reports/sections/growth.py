@@ -3,28 +3,24 @@
 from railram.core.words import amount, count, figure
 from railram.reports.charts import Axis, DataSeries, Plot
 from railram.reports.document import Block, Heading, Paragraph, ReportTable, Section
+from railram.reports.sections.actions import OUTCOMES
 from railram.reports.sections.changes import steps_of_project
 from railram.reports.sections.data import AXIS_UNITS, ReportData
 from railram.reports.sections.fields import (
     Field,
     Row,
     lower_bound,
-    marked_if,
     pick,
     upper_bound,
 )
 from railram.reports.sections.trend import rivals
 
-_OUTCOMES = {"worked": "Worked", "worse": "Worse", "not_shown": "No change shown"}
-
 
 def growth(data: ReportData) -> Section:
-    """Return the growth plots, the groups with a trend, and the corrective actions."""
-    blocks, actions = _growth(data), _actions(data)
-    if blocks and not actions:
-        actions = [Paragraph("A source of actions would list them here, and test each one.")]
-    if actions:
-        blocks += [Heading("Corrective actions"), *actions]
+    """Return the growth plots, the groups with a trend, and whether each action worked."""
+    blocks = _growth(data)
+    if data.row("FROM action_results"):
+        blocks += [Heading("Corrective actions"), _effects(data)]
     if blocks:
         blocks[:0] = [*data.quiet_log, *data.undated]
     empty = "This needs dated failures with their exposure, or a source of actions."
@@ -124,33 +120,14 @@ def _trends(data: ReportData) -> list[Block]:
     return [table]
 
 
-def _actions(data: ReportData) -> list[Block]:
-    fields = [
-        Field("Action", of="action_id"),
-        Field("Addresses", of=lambda r: ", ".join(filter(None, (r["lru"], r["code"]))) or None),
-        Field("Owner", of="owner"),
-        Field("Status", of=lambda r: marked_if(r["status"] == "overdue", r["status"].capitalize())),
-        Field("Due", "date", of="due_on"),
-        Field("Done", "date", of="completed_on"),
-        Field("Assets done", of=_assets_done),
-    ]
-    sql = """FROM action_results
-        ORDER BY list_position(['overdue', 'open', 'done'], status), due_on, action_id"""
-    table = data.table("Actions at the period's end", fields, sql, source="action_results")
-    return [table, _effects(data)] if table.rows else []
-
-
-def _assets_done(row: Row) -> str | None:
-    return f"{row['assets_done']:,} of {row['assets']:,}" if row["assets"] else None
-
-
 def _outcome(row: Row) -> str:
-    return ". ".join(filter(None, (_OUTCOMES.get(row["outcome"]), row["note"])))
+    return ". ".join(filter(None, (OUTCOMES.get(row["outcome"]), row["note"])))
 
 
 def _effects(data: ReportData) -> ReportTable:
     fields = [
         Field("Action", of="action_id"),
+        Field("Title", excel_only=True, of="title"),
         Field("Failures before", "count", of="failures_before"),
         Field("Of them left out", "count", of="failures_left_out"),
         Field("Failures after", "count", of="failures_after"),

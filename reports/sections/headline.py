@@ -56,8 +56,9 @@ def _running(data: ReportData) -> Iterator[Line]:
     text = " in ".join(ran) + (f", by {count(n, 'vehicle')}" if (n := _vehicles(data)) else "")
     if not data.has_failures:
         text += f", from {period(data.edition.first, data.edition.last)}"
+    see = '; see "Running in doubt"' * data.shows("quality")
     doubted = data.row("FROM doubtful_running")
-    doubt = 'Some of it is in doubt; see "Running in doubt".' if doubted else ""
+    doubt = f"Some of it is in doubt{see}." if doubted else ""
     yield "Distance run" if whole["distance_km"] else "Hours run", f"{text}.", doubt
 
 

@@ -2,7 +2,7 @@
 
 from railram.core.words import amount, count
 from railram.reports.charts import Axis, DataSeries, Plot
-from railram.reports.document import Block, ReportTable
+from railram.reports.document import Block, Note, ReportTable
 from railram.reports.sections.data import ReportData
 from railram.reports.sections.fields import (
     Field,
@@ -14,28 +14,37 @@ from railram.reports.sections.fields import (
     upper_bound,
 )
 
+_NOT_THE_CONTRACT = (
+    "These are not the contract's figures. They count every failure that is not excused, and a "
+    "target may count only some, so do not set them against what is required."
+)
+
 
 def by_month(data: ReportData) -> list[Block]:
     """Return the monthly charts and table, and a table of the fleets if there are several."""
+    if not data.has_failures or not data.edition.last:
+        return []
     name, unit, months = data.measure.mean.upper(), data.measure.unit, _months(data)
     x = pick(months, "month")
     bars = [DataSeries("bars", "Counted", x, pick(months, "counted"), "main")]
     if any(pick(months, "doubtful")):
         bars.append(DataSeries("bars", "In doubt", x, pick(months, "doubtful"), "second"))
     blocks: list[Block] = [
+        *data.quiet_log,
+        *[Note(_NOT_THE_CONTRACT)] * bool(data.scores),
         Plot(
-            "Failures by month",
+            "All failures by month",
             Axis(scale="date"),
             Axis("Failures", "count", low=0),
             bars,
             alt="Bars of the failures, for each month of the period.",
-        )
+        ),
     ]
     if any(pick(months, "pooled")):
         now = months[-1]["pooled"]
         blocks.append(
             Plot(
-                f"{name} by month",
+                f"{name} of all failures, by month",
                 Axis(scale="date"),
                 Axis(f"{name} ({unit})", low=0),
                 [
@@ -55,7 +64,7 @@ def by_month(data: ReportData) -> list[Block]:
         Field(f"Pooled {name} ({unit})", "figure", of="pooled"),
         Field("Months pooled", "count", of="months_pooled"),
     ]
-    title, note = "Months, latest first", _months_note(data, months)
+    title, note = "All failures, latest month first", _months_note(data, months)
     blocks.append(tabulate(title, fields, months[::-1], note=note, show=12, source="monthly_rates"))
     if data.many_fleets:
         blocks.append(_by_fleet(data))

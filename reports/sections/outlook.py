@@ -6,6 +6,7 @@ from railram.core.sql import literal
 from railram.core.words import figure, percent
 from railram.reports.charts import Axis, DataSeries, Plot, Reference
 from railram.reports.document import Block, Paragraph, ReportTable, Section
+from railram.reports.sections.chances import TITLE as CHANCES
 from railram.reports.sections.data import ReportData
 from railram.reports.sections.fields import (
     Field,
@@ -86,8 +87,9 @@ def _targets(data: ReportData) -> ReportTable:
     ]
     note = (
         "A rate of the day that is as good as required is not yet a pass: a verdict uses the "
-        "whole window, and its bound. The section before has the date of a pass."
+        "whole window, and its bound."
     )
+    note += f' "{CHANCES}" has the date of a pass.' * data.shows("chances")
     if any(target.mission_h for target in data.settings.targets):
         note += " For a mission, Required is the MTBF that its target implies."
     if any(target.is_divided for target in data.settings.targets):

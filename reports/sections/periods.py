@@ -34,7 +34,7 @@ from railram.reports.sections.scores import (
     gauge,
     required,
 )
-from railram.reports.wording import pooling, requirement
+from railram.reports.wording import days_in_brief, pooling, requirement
 
 TITLE = "Periods and trains"
 # What the page has in full. The rest is summed up there, and is whole in the workbook.
@@ -130,15 +130,7 @@ def _in_full(data: ReportData, score: Row, own: list[Row], trains: list[Row]) ->
 
 
 def _period_name(row: Row) -> str:
-    """Return a period in few words: "Mar 2025", "Jan to Mar 2025" or "3 to 30 Mar 2025"."""
-    first, last = row["period_start"], row["period_end"]
-    whole_months = first.day == (last + dt.timedelta(1)).day == 1
-    since, to = ((month if whole_months else day)(one).split() for one in (first, last))
-    for part in to[::-1]:
-        if since[-1] != part:
-            return " ".join([*since, "to", *to])
-        since.pop()
-    return " ".join(to)
+    return days_in_brief(row["period_start"], row["period_end"])
 
 
 def _period(row: Row) -> dt.date | str:
@@ -193,16 +185,7 @@ def _periods_table(title: str, target: Target, score: Row, rows: list[Row]) -> R
         *([Field("In doubt", "count", of="in_doubt")] * any(row["in_doubt"] for row in rows)),
         *([Field("Exposure", "figure", of=exposure)] * (not pooled and _has_exposure(rows))),
         Field("Estimate", "figure", of=_bare(_estimate)),
-        *(
-            [
-                Field(
-                    "Lower bound" if target.at_least else "Upper bound",
-                    "figure",
-                    of=_bare(demonstrated),
-                )
-            ]
-            * target.by_bounds
-        ),
+        *([Field("Demonstrated", "figure", of=_bare(demonstrated))] * target.by_bounds),
         Field("Required", "figure", of=_bare(required)),
         Field("Verdict", "verdict", of=_verdict),
         *([Field("In a row", "count", of="in_a_row")] * bool(target.in_a_row)),
@@ -239,7 +222,6 @@ def _trains_table(title: str, target: Target, score: Row, trains: list[Row]) -> 
     rows = [row | {"final": score["final"]} for row in trains]
     rows.sort(key=lambda row: _worst_train_first(row, score["asset"]))
     is_run = score["test"] == "run"
-    bound = "Lower bound" if target.at_least else "Upper bound"
     present = Field(
         "Present run", "figure", of=lambda r: Amount(r["present_run"], r["unit"], "down")
     )
@@ -250,7 +232,10 @@ def _trains_table(title: str, target: Target, score: Row, trains: list[Row]) -> 
         *([Field("Exposure", "figure", of=exposure)] * _has_exposure(rows)),
         Field("Longest run" if is_run else "Estimate", "figure", of=_bare(_estimate)),
         *([present] * is_run),
-        *([Field(bound, "figure", of=_bare(demonstrated))] * (target.by_bounds and not is_run)),
+        *(
+            [Field("Demonstrated", "figure", of=_bare(demonstrated))]
+            * (target.by_bounds and not is_run)
+        ),
         *([Field("Required", "figure", of=_bare(required))] * bool(target.steps)),
         *(
             [Field("Against the target", "gauge", of=gauge)]

@@ -1,7 +1,6 @@
-"""Data quality, and the appendix: definitions, settings, file hashes and the place to sign."""
+"""Data quality, and the appendix: definitions, settings and file hashes."""
 
 from railram.core.settings import INDICATORS
-from railram.core.verdict_words import title_and_name
 from railram.core.words import count
 from railram.reports.document import (
     Block,
@@ -10,8 +9,6 @@ from railram.reports.document import (
     ReportColumn,
     ReportTable,
     Section,
-    Signatures,
-    Signer,
 )
 from railram.reports.sections.coverage import coverage
 from railram.reports.sections.data import ReportData
@@ -59,7 +56,6 @@ def quality(data: ReportData) -> Section:
         Heading("Settings"),
         *_settings(data),
         *_hashes(data),
-        *_signatures(data),
     ]
     return Section("Data quality and appendix", blocks)
 
@@ -157,14 +153,19 @@ def _settings(data: ReportData) -> list[Block]:
         )
     facts.append(("SHA-256 of their text", data.edition.settings_sha256))
     rows = [
-        [title_and_name(score), requirement(target), conditions(target) or None]
-        for score, target in zip(data.scores, settings.targets, strict=True)
+        [_with_name(data, target.name), requirement(target), conditions(target) or None]
+        for target in settings.targets
     ]
     columns = [ReportColumn("Target"), ReportColumn("Requires"), ReportColumn("Scope and options")]
     return [
         FactList(facts),
         *([ReportTable("Targets as set", columns, rows, show=len(rows))] if rows else []),
     ]
+
+
+def _with_name(data: ReportData, name: str) -> str:
+    title, own = data.title(name), f" ({name})"
+    return title.removesuffix(own) + own if data.target(name).title else title
 
 
 def _hashes(data: ReportData) -> list[Block]:
@@ -187,18 +188,3 @@ def _hashes(data: ReportData) -> list[Block]:
     sql = "FROM signed_packs ORDER BY -pack"
     packs = data.table("Packs signed before", fields, sql, source="signed_packs")
     return [files, packs] if packs.rows else [files]
-
-
-def _signatures(data: ReportData) -> list[Block]:
-    edition = data.edition
-    if not edition.is_pack:
-        return []
-    if not edition.signing:
-        draft = "This is a draft. The command railram board sign makes the pack that is kept."
-        return [Heading("Sign-off"), Signatures([Signer("For the board")] * 2, draft)]
-    statement = (
-        f"The board accepts pack {edition.signing.pack} as the record of this period. The command "
-        "railram board verify calculates it again from the archived files."
-    )
-    signers = [Signer("For the board", name, edition.made_on) for name in edition.signing.names]
-    return [Heading("Sign-off"), Signatures(signers, statement)]

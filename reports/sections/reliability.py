@@ -32,7 +32,7 @@ from railram.reports.sections.fields import (
     pick,
 )
 from railram.reports.sections.months import by_month
-from railram.reports.sections.scores import axis_of
+from railram.reports.sections.scores import axis_of, is_assumed, reason
 from railram.reports.wording import requirement
 
 _MOST_CHARTS = 40
@@ -58,9 +58,8 @@ _RARE_STEPS = {
 
 def reliability(data: ReportData) -> Section:
     """Return the monthly figures, a chart for each target, and the reconciliation."""
-    blocks: list[Block] = []
-    if data.delivered & {"failures", "totals"} and data.edition.last:
-        blocks += [*data.quiet_log, *by_month(data)]
+    # With no target, the section of months has these.
+    blocks = by_month(data) if data.scores or not data.shows("months") else []
     if charts := _demonstrations(data):
         lead = (
             "Each curve gives the figure from the start of the target's window to that day, "
@@ -72,23 +71,37 @@ def reliability(data: ReportData) -> Section:
             lead += f" The first {_MOST_CHARTS} are drawn; the table target_curves has the rest."
         blocks += [Heading("Demonstration"), Paragraph(lead), *charts[:_MOST_CHARTS]]
     blocks += _reconciliation(data)
-    return Section("Reliability", blocks, "This needs a source of failures, or of totals.")
+    empty = "This needs a target." if data.has_failures else "This needs failures, or totals."
+    return Section("Reliability", blocks, empty)
+
+
+def demonstration(data: ReportData, score: Row) -> Chart | None:
+    """Return a target's curve or, with none, its figures now and as they were signed.
+
+    One with no data has no chart, and one with a test plan, periods or trains has its own.
+    """
+    name = score["target"]
+    if score["verdict"] == "no_data" or score["test"] in _PLANNED or data.target(name).is_divided:
+        return None
+    if len(points := data.once(_curves).get(name, [])) > 1:
+        return _curve(data, score, points)
+    return _latest_figures(data, score, data.once(_signed_scores))
 
 
 def _demonstrations(data: ReportData) -> list[Chart]:
+    charts = [chart for score in data.scores if (chart := demonstration(data, score))]
+    return sorted(charts, key=lambda chart: not isinstance(chart, Plot))
+
+
+def _curves(data: ReportData) -> dict[str, list[Row]]:
     points = data.rows("FROM target_curves ORDER BY target, day")
-    curves = {name: list(rows) for name, rows in groupby(points, lambda row: row["target"])}
-    judged = [r for r in data.scores if r["verdict"] != "no_data" and r["test"] not in _PLANNED]
-    # Periods and trains have a section of their own.
-    judged = [row for row in judged if not data.target(row["target"]).is_divided]
-    drawn = [row for row in judged if len(curves.get(row["target"], ())) > 1]
-    signed = data.rows(f"""
+    return {name: list(rows) for name, rows in groupby(points, lambda row: row["target"])}
+
+
+def _signed_scores(data: ReportData) -> list[Row]:
+    return data.rows(f"""
         SELECT signed_scorecard.* FROM signed_scorecard JOIN signed_packs USING (pack)
         WHERE signed_packs.window_end <= {literal(data.edition.last)} ORDER BY until, pack""")
-    return [
-        *(_curve(data, row, curves[row["target"]]) for row in drawn),
-        *(_latest_figures(data, row, signed) for row in judged if row not in drawn),
-    ]
 
 
 def _curve(data: ReportData, score: Row, points: list[Row]) -> Plot:
@@ -121,7 +134,7 @@ def _curve(data: ReportData, score: Row, points: list[Row]) -> Plot:
                 f"{score['direction'].replace('_', ' ').capitalize()} {target.required}", y=required
             ),
         ],
-        alt=f"{requirement(target)}. {score['reason']}",
+        alt=f"{requirement(target)}. {reason(score)}",
     )
 
 
@@ -139,9 +152,9 @@ def _latest_figures(data: ReportData, score: Row, signed: list[Row]) -> Interval
             Interval(label, *(pick([row], key, 100 if share else 1)[0] for key in figures))
             for label, row in labelled
         ],
-        label="Estimate, with bounds",
+        label="Estimate with doubt, and bounds" if is_assumed(score) else "Estimate, with bounds",
         marker_label="Required",
-        alt=f"{requirement(target)}. {score['reason']}",
+        alt=f"{requirement(target)}. {reason(score)}",
     )
 
 

@@ -1,31 +1,78 @@
 """What has changed in periods that were already signed, and which record changed it."""
 
+from functools import partial
+
 from railram.core.words import count, listed
-from railram.reports.cells import VERDICTS, day
+from railram.reports.cells import VERDICTS, day, money, written
 from railram.reports.document import Amount, Block, Paragraph, ReportTable, Section
 from railram.reports.sections.data import ReportData
 from railram.reports.sections.fields import (
     Field,
     Row,
     marked_if,
+    pick,
     tabulate,
 )
+from railram.reports.sections.scores import DAMAGES, demonstrated
 from railram.reports.wording import place
 
 _TITLE = "Restatements"
-_FIGURES = (
-    "required",
-    "failures",
-    "in_doubt",
-    "exposure",
-    "in_a_row",
-    "damages",
-    "damages_if_counted",
-)
+_TERMS = ("indicator", "direction", "test")
+_FIGURES = {
+    "required": "required",
+    "failures": "counted",
+    "in_doubt": "in doubt",
+    "exposure": "exposure",
+    "in_a_row": "in a row",
+    "damages": "damages",
+    "damages_if_counted": "damages with the doubt counted",
+}
+_ON_THE_PAGE = 5  # rows of each table
+
+
+def restated(data: ReportData) -> list[Row]:
+    """Return the restated targets, periods and trains that show a difference.
+
+    Each has its `moves` in words, and its headline as `signed` and as it is `now`.
+    """
+    terms = ", ".join(f"was.{key} AS signed_{key}, score.{key}" for key in _TERMS)
+    found = data.rows(f"""
+        SELECT
+            own.* EXCLUDE (signed_unit, unit), was.unit AS signed_unit, score.unit, {terms}
+        FROM (
+            SELECT *, false AS is_part FROM restatements
+            UNION ALL BY NAME SELECT *, true AS is_part FROM restated_periods
+        ) AS own
+        JOIN signed_scorecard AS was USING (pack, target)
+        LEFT JOIN scorecard AS score USING (target)
+        ORDER BY
+            own.verdict IS NOT DISTINCT FROM signed_verdict, -pack, target, period_start, own.asset
+    """)
+    for row in found:
+        row |= {"signed": _headline(row, "signed_"), "now": _headline(row, "")}
+        row["moves"] = _moves(row)
+    return [
+        row
+        for row in found
+        if overturned(row) or row["moves"] or written(row["signed"]) != written(row["now"])
+    ]
+
+
+def overturned(row: Row) -> bool:
+    """Return whether a restated row has another verdict than was signed."""
+    return bool(row["verdict"] != row["signed_verdict"])
+
+
+def _headline(row: Row, side: str) -> Amount | None:
+    keys = (*_TERMS, "unit", "required", "estimate", "lower", "upper", "in_doubt")
+    return row[f"{side}verdict"] and demonstrated({key: row[side + key] for key in keys})
 
 
 def restatements(data: ReportData) -> Section:
-    """Return each signed result that today's records change, and the records that change it."""
+    """Return each signed result that today's records change, and the records that change it.
+
+    If only records have changed, it is for the annex. If nothing has, `empty` says so.
+    """
     compared = data.rows("FROM signed_packs WHERE changes IS NOT NULL ORDER BY pack")
     if not compared:
         return Section(_TITLE, empty="No pack signed before ends within this period.")
@@ -35,16 +82,13 @@ def restatements(data: ReportData) -> Section:
     older = ""
     if len(compared) < len(data.signed):
         older = " The command railram report compares the earlier packs too."
-    results, total = data.top(
-        "FROM restatements ORDER BY verdict IS NOT DISTINCT FROM signed_verdict, -pack, target"
-    )
-    records, parts = _records(data), _parts(data)
-    if not results and not records.rows and not parts.rows:
+    rows, records = data.once(restated), _records(data)
+    if not rows and not records.rows:
         return Section(_TITLE, empty=f"Nothing has changed in the period of {scope}.{older}")
     lead = (
         f"The period of {scope}{',' * (not compared[1:])} was calculated again from today's "
         f"records and settings: {count(records.total or 0, 'change')} gave "
-        f"{count(total + (parts.total or 0), 'restated result')}. "
+        f"{count(len(rows), 'restated result')}. "
         f"What was signed stays as it was.{older}"
     )
     if earlier := sorted({row["version"] for row in compared} - {data.edition.version}):
@@ -52,75 +96,87 @@ def restatements(data: ReportData) -> Section:
             f" This is railram {data.edition.version}, and railram {listed(earlier)} made what "
             "was signed, so a result may be restated though no record has changed."
         )
-    blocks: list[Block] = [Paragraph(lead), _results(data, results, total)]
-    return Section(_TITLE, [*blocks, parts, records] if parts.rows else [*blocks, records])
+    tables = [
+        _results(data, [row for row in rows if not row["is_part"]]),
+        _parts(data, [row for row in rows if row["is_part"]]),
+    ]
+    blocks: list[Block] = [Paragraph(lead), *(table for table in tables if table.rows), records]
+    return Section(_TITLE, blocks, annex=not rows)
 
 
-def _target(data: ReportData) -> Field:
-    return Field(
-        "Target",
-        of=lambda r: marked_if(r["verdict"] != r["signed_verdict"], data.title(r["target"])),
-    )
-
-
-def _results(data: ReportData, results: list[Row], total: int) -> ReportTable:
+def _table(
+    data: ReportData, title: str, own: list[Field], rows: list[Row], source: str
+) -> ReportTable:
     fields = [
-        _target(data),
+        Field("Target", of=lambda r: marked_if(overturned(r), data.title(r["target"]))),
         Field("Pack", of="pack"),
+        *own,
         Field("As signed", "verdict", of="signed_verdict"),
         Field("Now", "verdict", of="verdict"),
-        Field(
-            "Estimate as signed",
-            "figure",
-            of=lambda r: Amount(r["signed_estimate"], r["signed_unit"] or ""),
+        Field("Demonstrated as signed", "figure", of="signed"),
+        Field("Demonstrated now", "figure", of="now"),
+        Field("What changed", of=_what_changed),
+        *(
+            Field(f"Estimate {when}", "figure", True, of=partial(_estimate, side))
+            for side, when in (("signed_", "as signed"), ("", "now"))
         ),
-        Field("Estimate now", "figure", of=lambda r: Amount(r["estimate"], r["unit"] or "")),
-        Field("What changed", of=_what_changed),
     ]
-    return tabulate(
-        "Restated results",
-        fields,
-        results,
-        total=total,
-        source="restatements",
-        note="Targets whose verdict changed come first, and are marked.",
-        empty="No target's figures have changed.",
-    )
+    # A changed verdict, or sum of damages, is on the page however many there are.
+    rows = sorted(rows, key=lambda row: not weighs(row))
+    show = max(sum(map(weighs, rows)), _ON_THE_PAGE)
+    note = "Those whose verdict changed come first, and are marked." * any(map(overturned, rows))
+    return tabulate(title, fields, rows, note=note, show=show, source=source)
 
 
-def _parts(data: ReportData) -> ReportTable:
-    sql = """FROM restated_periods
-        ORDER BY verdict IS NOT DISTINCT FROM signed_verdict, -pack, target, period_start, asset"""
-    fields = [
-        _target(data),
-        Field("Pack", of="pack"),
-        Field("Period from", "date", of="period_start"),
-        Field("Train", of="asset"),
-        Field("As signed", "verdict", of="signed_verdict"),
-        Field("Now", "verdict", of="verdict"),
-        Field("What changed", of=_what_changed),
+def weighs(row: Row) -> bool:
+    """Return whether a restated row has another verdict, or other damages, than was signed."""
+    return overturned(row) or any(row[key] != row[f"signed_{key}"] for key in DAMAGES)
+
+
+def _estimate(side: str, row: Row) -> Amount:
+    return Amount(row[f"{side}estimate"], row[f"{side}unit"] or "")
+
+
+def _results(data: ReportData, rows: list[Row]) -> ReportTable:
+    return _table(data, "Restated results", [], rows, "restatements")
+
+
+def _parts(data: ReportData, rows: list[Row]) -> ReportTable:
+    own = [
+        Field("Period from", "date", not any(pick(rows, "period_start")), of="period_start"),
+        Field("Train", excel_only=not any(pick(rows, "asset")), of="asset"),
     ]
-    return data.table("Restated periods and trains", fields, sql, source="restated_periods")
+    return _table(data, "Restated periods and trains", own, rows, "restated_periods")
+
+
+def _moves(row: Row) -> list[str]:
+    moves = []
+    for key, name in _FIGURES.items():
+        was, now = (_figure(row[side + key], key) for side in ("signed_", ""))
+        moves += [f"{name} from {was} to {now}"] * (was != now)
+    if row["signed_achieved_on"] != (achieved_on := row["achieved_on"]):
+        moves.append(f"now achieved on {day(achieved_on)}" if achieved_on else "no longer achieved")
+    return moves
 
 
 def _what_changed(row: Row) -> str:
     if row["verdict"] not in VERDICTS:
-        return "It is no longer judged." if "asset" in row else "The target has been removed."
-    names = {"failures": "counted", "in_doubt": "in doubt", "in_a_row": "in a row"}
-    names["damages_if_counted"] = "damages with the doubt counted"
-    moves = [
-        f"{names.get(name, name)} from {_figure(was)} to {_figure(now)}"
-        for name in _FIGURES
-        if _figure(was := row.get(f"signed_{name}")) != _figure(now := row.get(name))
-    ]
-    if row["signed_achieved_on"] != (achieved_on := row["achieved_on"]):
-        moves.append(f"now achieved on {day(achieved_on)}" if achieved_on else "no longer achieved")
-    text = listed(moves) or "the times, the bounds or the gaps in the records"
+        return "It is no longer judged." if row["is_part"] else "The target has been removed."
+    text = listed(row["moves"]) or "the times, the bounds or the gaps in the records"
     return f"{text[0].upper()}{text[1:]}."
 
 
-def _figure(value: float | None) -> str:
-    return "none" if value is None else f"{value:,.0f}" if value >= 1e4 else f"{value:,.6g}"
+def _figure(value: float | None, key: str) -> str:
+    if value is None:
+        return "none"
+    if key in DAMAGES:
+        return money(value)
+    return f"{value:,.0f}" if value >= 1e4 else f"{value:,.6g}"
+
+
+def _effect(data: ReportData, effect: str | None) -> str | None:
+    moves = (move.partition(": ") for move in effect.split("; ")) if effect else ()
+    return "; ".join(f"{move}: {data.titles(names)}" for move, _, names in moves) or None
 
 
 def _records(data: ReportData) -> ReportTable:
@@ -139,8 +195,15 @@ def _records(data: ReportData) -> ReportTable:
         ),
         Field("Packs", of=lambda r: ", ".join(map(str, r["packs"]))),
         Field("Change", of=lambda r: r["detail"] or r["change"].capitalize()),
-        Field("Standing", of="effect"),
+        Field("Standing", of=lambda row: _effect(data, row["effect"])),
         Field("Row that changed it", "code", of=place),
     ]
     empty = "None: the difference comes from another version of railram, or a longer window."
-    return data.table("Records that changed", fields, sql, source="restated_records", empty=empty)
+    return data.table(
+        "Records that changed",
+        fields,
+        sql,
+        show=_ON_THE_PAGE,
+        source="restated_records",
+        empty=empty,
+    )

@@ -2,6 +2,7 @@
 
 from railram.core.settings import INDICATORS
 from railram.core.words import Limit
+from railram.reports.cells import written
 from railram.reports.charts import Axis
 from railram.reports.document import Amount, Gauge, Rounding
 from railram.reports.sections.fields import Field, Row
@@ -23,13 +24,27 @@ def figure_of(row: Row, key: str) -> Amount:
     else:
         value, rounding = row[key], _ROUNDING.get(key, "nearest")
     limit = Limit(row["required"], row["direction"] == "at_least")
-    return Amount(value, row["unit"], rounding, limit)
+    assumed = key == "estimate" and is_assumed(row)
+    return Amount(value, row["unit"], rounding, limit, "with doubt" * assumed)
+
+
+def is_assumed(row: Row) -> bool:
+    """Return whether a row's estimate counts records in doubt for lengths that may be assumed."""
+    return bool(INDICATORS[row["indicator"]].assumes_lengths and row["in_doubt"])
 
 
 def demonstrated(row: Row) -> Amount:
-    """Return the figure that decides whether a row is met."""
+    """Return a row's one headline figure: that which decides whether it is met."""
     bound = "lower" if row["direction"] == "at_least" else "upper"
     return figure_of(row, "estimate" if row["test"] in ("point", "run") else bound)
+
+
+def reason(row: Row) -> str:
+    """Return why a verdict fell as it did. That of a miss quotes another bound, and says so."""
+    shown = demonstrated(row)
+    if row["verdict"] != "not_met" or row["test"] not in ("bound", "anytime") or not shown.value:
+        return str(row["reason"])
+    return f"Demonstrated: {written(shown)}. A miss rests on the hopeful bound. {row['reason']}"
 
 
 def required(row: Row) -> Amount:
@@ -48,6 +63,11 @@ def gauge(row: Row) -> Gauge | None:
 def exposure(row: Row, key: str = "exposure") -> Amount:
     """Return a row's exposure. To keep the column narrow, "trains required" shows as "trains"."""
     return Amount(row[key], (row["exposure_unit"] or "").partition(" ")[0])
+
+
+def tally(counted: int, in_doubt: int) -> str:
+    """Return the counted failures, with any in doubt after a plus sign: "21 + 2"."""
+    return f"{counted:,} + {in_doubt:,}" if in_doubt else f"{counted:,}"
 
 
 def axis_of(score: Row, low: float | None, high: float | None = None) -> Axis:

@@ -1,181 +1,164 @@
-"""Page one: what the board must decide, and the verdicts or, with no targets, the headline."""
+"""Page one: the contract's figures, what the period brought, and what the board must decide."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections import Counter
+from collections.abc import Mapping
 from dataclasses import replace
 
-from railram.core.verdict_words import WORDS, verdict_key
-from railram.core.words import count, listed
-from railram.reports import cells
+from railram.core.settings import INDICATORS
+from railram.core.verdict_words import verdict_key
+from railram.reports.cells import day, written
 from railram.reports.document import (
     Block,
-    Bullets,
+    Cell,
     FactList,
     Heading,
     Note,
     Outcome,
     Paragraph,
-    ReportColumn,
+    ReportTable,
     Section,
+    Value,
     Verdicts,
 )
-from railram.reports.sections.causes import causes
-from railram.reports.sections.changes import changes, recent_rises
 from railram.reports.sections.data import ReportData
-from railram.reports.sections.doubts import doubts
-from railram.reports.sections.fields import Row
-from railram.reports.sections.growth import growth
+from railram.reports.sections.decisions import decisions
+from railram.reports.sections.fields import Field, Row, marked_if, tabulate
 from railram.reports.sections.headline import headline
-from railram.reports.sections.patterns import patterns
-from railram.reports.sections.quality import quality
-from railram.reports.sections.restatements import restatements
-from railram.reports.sections.scorecard import NO_TARGETS, is_brief, scorecard
-from railram.reports.sections.scores import DAMAGES, WORST_FIRST, demonstrated, figure_of
-from railram.reports.wording import requirement
+from railram.reports.sections.incidents import incidents_in_brief
+from railram.reports.sections.last_period import last_period, same_measure
+from railram.reports.sections.news import news
+from railram.reports.sections.restatements import restated
+from railram.reports.sections.scorecard import NO_TARGETS, caveats
+from railram.reports.sections.scores import WORST_FIRST, demonstrated, reason, required, tally
+from railram.reports.wording import days_in_brief, period, requirement
 
-SectionNumbers = Mapping[Callable[[ReportData], Section], int]
-
-_NAMED = 3  # of a long list, in a decision
-# Apart, since DuckDB takes longer to plan them as one query than to run them all.
-_TO_DECIDE = (
-    "SELECT count(*) AS quarantined FROM quarantine",
-    "SELECT count(*) AS findings FROM findings",
-    """SELECT count(*) AS restated,
-        count(*) FILTER (verdict IS DISTINCT FROM signed_verdict) AS overturned
-    FROM (FROM restatements UNION ALL BY NAME FROM restated_periods)""",
-    """SELECT list(action_id ORDER BY action_id) AS overdue
-    FROM action_results WHERE status = 'overdue'""",
-    "SELECT list(DISTINCT name ORDER BY name) AS patterns FROM patterns WHERE current",
-    "SELECT list(asset ORDER BY p_value, asset) AS rogues FROM asset_outliers WHERE rogue",
-    """SELECT first(one ORDER BY -ratio, -failures, -spells, fleet, asset) AS most_reported
-    FROM asset_outliers AS one WHERE exposure IS NULL AND ratio >= 5 AND failures >= 10""",
-)
+_EXPLAINED = 4  # targets whose reasons all fit on the page
+_LISTED = 20  # targets whose figures do
 
 
-def summary(data: ReportData, numbers: SectionNumbers) -> Section:
-    """Return the first section. It refers to the others by their `numbers`."""
+def summary(data: ReportData, numbers: Mapping[str, str] | None = None) -> Section:
+    """Return the first section. It points to the others by `numbers`, which go by their names.
+
+    With no scorecard to point to, it has every target, withheld pass and caveat itself.
+    """
+    numbers = numbers or {}
     blocks: list[Block] = [Note(text, warning=True) for text in data.edition.warnings]
     blocks += [replace(note, warning=True) for note in data.quiet_log]
+    if data.scores:
+        blocks += _verdicts(data, numbers.get("scorecard"))
+    elif lines := [(label, f"{text} {note}".rstrip()) for label, text, note in headline(data)]:
+        blocks.append(FactList(lines))
+    if data.period and (lines := [*incidents_in_brief(data), *news(data, numbers)]):
+        blocks += [Heading(f"This period: {period(*data.period)}"), FactList(lines)]
+    blocks += decisions(data, numbers)
+    return Section("Summary", blocks if data.scores else [*blocks, Paragraph(NO_TARGETS)])
+
+
+def _verdicts(data: ReportData, scorecard: str | None) -> list[Block]:
+    rows = sorted(data.scores, key=lambda row: WORST_FIRST.index(row["verdict"]))
     outcomes = [
-        _outcome(data, row)
-        for row in sorted(data.scores, key=lambda row: WORST_FIRST.index(row["verdict"]))
+        Outcome(data.title(name), verdict_key(row), reason(row), requirement(data.target(name)))
+        for row in rows
+        for name in [row["target"]]
     ]
-    needed = _decisions(data, numbers)
-    if not outcomes:
-        lines = [(label, f"{text} {note}".rstrip()) for label, text, note in headline(data)]
-        blocks += [FactList(lines)] * bool(lines)
-        blocks += [Heading("Decisions needed"), Bullets(needed)] * bool(needed)
-        return Section("Summary", [*blocks, Paragraph(NO_TARGETS)])
-    blocks += [
-        Heading("Decisions needed"),
-        Bullets(needed) if needed else Paragraph("None."),
-        Heading("Verdicts"),
-        *_suspended(data, numbers),
-        Verdicts(outcomes),
+    explained = len(rows) <= _EXPLAINED
+    blocks: list[Block] = [Verdicts(outcomes, listed=explained), _figures(data, rows, scorecard)]
+    withheld = [] if explained else [row for row in rows if row["withheld"]]
+    # Many would crowd out the rest of the page, and the scorecard gives each.
+    if not scorecard or len(withheld) <= 2:
+        blocks += [Note(_withheld(data, row)) for row in withheld]
+    return blocks if scorecard or explained else [*blocks, *caveats(data)]
+
+
+def _withheld(data: ReportData, row: Row) -> str:
+    return f"A pass is withheld from {data.title(row['target'])}. {row['withheld']}"
+
+
+def _figures(data: ReportData, rows: list[Row], scorecard: str | None) -> ReportTable:
+    before, new = data.once(last_period), _new_failures(data)
+    pack = data.last_pack.get("pack")
+    stale = {r["target"] for r in data.once(restated) if r["pack"] == pack and _moved(r)}
+
+    def was(row: Row) -> Cell:
+        old = before.get(row["target"])
+        if not old or not same_measure(old, row):
+            return None
+        return marked_if(row["target"] in stale, _on_one_line(old))
+
+    fields = [
+        Field("Target", of=lambda row: _label(data, row)),
+        Field("Required", "figure", of=_required),
+        Field("Demonstrated", "figure", of=_on_one_line),
+        Field("Last period", "figure", of=was),
+        Field("New failures", "count", not new, of=lambda row: new.get(row["target"])),
+        Field("Verdict", "verdict", of=verdict_key),
     ]
-    return Section("Summary", blocks)
-
-
-def _suspended(data: ReportData, numbers: SectionNumbers) -> list[Block]:
-    number = len(data.settings.suspensions)
-    text = f"Days are left out under {count(number, 'suspension')} (section {numbers[scorecard]})."
-    return [Paragraph(text)] if number else []
-
-
-def _damages(row: Row) -> str:
-    least, most = ("not known" if row[key] is None else cells.money(row[key]) for key in DAMAGES)
-    doubt = f", or {most} if the records in doubt count" if most != least else ""
-    return f"Damages: {least}{doubt}."
-
-
-def _outcome(data: ReportData, row: Row) -> Outcome:
-    target = data.target(row["target"])
-    title, verdict, asked = data.title(target.name), verdict_key(row), requirement(target)
-    damages = _damages(row) if target.damages else ""
-    if not is_brief(data, row):
-        return Outcome(title, verdict, f"{row['reason']} {damages}".rstrip(), asked)
-    word, figure = "demonstrated", demonstrated(row)
-    if row["verdict"] == "not_met":
-        word, figure = "measured", figure_of(row, "estimate")
-    asked += f"; {word} {cells.shown(figure, ReportColumn(''))}"
-    return Outcome(title, verdict, damages, asked)
-
-
-def _decisions(data: ReportData, numbers: SectionNumbers) -> list[str]:
-    seen: Row = {}
-    for query in _TO_DECIDE:
-        seen |= data.row(query)
-    see = {section: f"(section {number})." for section, number in numbers.items()}
-    needed = []
-    if seen["restated"]:
-        verdicts = count(seen["overturned"], "verdict") if seen["overturned"] else "no verdict"
-        needed.append(
-            f"Accept or question {count(seen['restated'], 'restated result')} of signed packs, "
-            f"with {verdicts} changed {see[restatements]}"
+    notes = [
+        "Demonstrated is the cautious figure that decides a pass, over all the days that the target judges."
+    ]
+    if pack:
+        notes.append(
+            f"Last period is as signed in pack {pack}, to {day(data.last_pack['window_end'])}."
         )
-    titles = {row["target"]: data.title(row["target"]) for row in data.scores}
-    for key in ("not_met", "not_met_so_far"):
-        if missed := [titles[row["target"]] for row in data.scores if verdict_key(row) == key]:
-            needed.append(f"Act on what is {WORDS[key]}: {_some(missed)} {see[scorecard]}")
-    if weak := [titles[row["target"]] for row in data.scores if row["caveat"]]:
-        needed.append(f"Weigh the caveats on {_some(weak)} {see[scorecard]}")
-    if priced := [titles[r["target"]] for r in data.scores if any(r[key] for key in DAMAGES)]:
-        needed.append(f"Agree the damages for {_some(priced)} {see[scorecard]}")
-    if withheld := [titles[row["target"]] for row in data.scores if row["withheld"]]:
-        needed.append(f"Close the gaps that withhold a pass from {_some(withheld)} (below).")
-    needed += [f"{text} {see[doubts]}" for text in _on_doubt(data)]
-    if seen["patterns"]:
-        needed.append(f"Review the current patterns: {_some(seen['patterns'])} {see[patterns]}")
-    if rises := recent_rises(data):
-        needed.append(f"Find out why the rate has risen for {_some(rises)} {see[changes]}")
-    if seen["rogues"]:
-        trains = _some(seen["rogues"])
-        needed.append(f"Check {trains}, with more failures than chance explains {see[causes]}")
-    if worst := seen["most_reported"]:
-        needed.append(
-            f"Check {worst['asset']}, with {count(worst['failures'], 'failure')} against a median "
-            f"of {worst['expected']:,g}; how much each vehicle ran is not known {see[causes]}"
+        notes += ["A marked figure has been restated since."] * bool(stale)
+    else:
+        notes.append(
+            "Last period is that figure when this period began, where the records give it."
         )
-    if seen["overdue"]:
-        actions = count(len(seen["overdue"]), "overdue corrective action")
-        needed.append(f"Follow up {actions}: {_some(seen['overdue'])} {see[growth]}")
-    faults = [(seen["quarantined"], "quarantined row"), (seen["findings"], "finding")]
-    if to_fix := [count(number, noun) for number, noun in faults if number]:
-        needed.append(f"Fix the records: {listed(to_fix)} {see[quality]}")
-    return needed
-
-
-def _on_doubt(data: ReportData) -> Iterator[str]:
-    """Ask for rulings on the failures that can have one, and for corrections of the rest."""
-    seen = data.open_records
-    names = [data.title(row["target"]) for row in data.sensitive_to_doubt]
-
-    def effect(deciding: int, alone: bool) -> str:
-        if deciding and data.has_parts:
-            # The count includes those that decide only a period, a train or a sum of damages.
-            such_as = f", as for {_some(names)}" * bool(names)
-            return f"; {deciding:,} of them could change a verdict or the damages{such_as}"
-        if names and deciding:
-            return (
-                f"; {_some(names)} {'depend' if names[1:] else 'depends'} on {deciding:,} of them"
-            )
-        if names:
-            # A verdict may depend on a quarantined record, or on a repair that names no failure.
-            return f"; {_some(names)} may depend on some of them" * alone
-        return "; no verdict depends on how many count" * bool(data.scores)
-
-    alone = sum(bool(seen[key]) for key in ("rulable", "unnamed", "repairs")) == 1
-    if number := seen["rulable"]:
-        yield f"Decide on {count(number, 'failure')} in doubt{effect(seen['deciding'], alone)}"
-    if number := seen["unnamed"]:
-        yield (
-            f"Map failure_id, or correct the export, for {count(number, 'failure')} in doubt with "
-            f"no id{effect(seen['unnamed_deciding'], alone)}"
+    if new:
+        doubt = "; after a plus sign, those in doubt" * any("+" in one for one in new.values())
+        notes.append(f"New failures are those that it counts in this period, on any train{doubt}.")
+    if scorecard and len(rows) > _LISTED:
+        notes.append(
+            f"These are the worst {_LISTED} of {len(rows):,}; section {scorecard} has all."
         )
-    if number := seen["repairs"]:
-        yield f"Correct the work orders of {count(number, 'repair')} in doubt with no failure"
+        rows = rows[:_LISTED]
+    title, note = "The contract's figures, worst first", " ".join(notes)
+    return tabulate(title, fields, rows, note=note, show=len(rows), only_in="page")
 
 
-def _some(names: list[str]) -> str:
-    if len(names) > _NAMED + 1:
-        names = [*names[:_NAMED], f"{len(names) - _NAMED:,} more"]
-    return listed(names)
+def _on_one_line(row: Row) -> Value:
+    """Return a row's headline. A table would break a unit of several words."""
+    shown = demonstrated(row)
+    return written(shown).replace(" ", "\xa0") if " " in shown.unit else shown
+
+
+def _moved(restatement: Row) -> bool:
+    signed, now = (written(restatement[side]) for side in ("signed", "now"))
+    return not restatement["is_part"] and signed != now
+
+
+def _label(data: ReportData, row: Row) -> str:
+    """Name a target, and the part of it that its figure is of."""
+    target, asides = data.target(row["target"]), []
+    if target.every and row["window_end"] and row["verdict"] != "no_data":
+        asides.append(days_in_brief(row["window_start"], row["window_end"]))
+    if row["asset"]:
+        asides.append(f"worst train, {row['asset']}")
+    if target.plan:
+        asides.append("by its test plan")
+    return data.title(target.name) + f" ({'; '.join(asides)})" * bool(asides)
+
+
+def _required(row: Row) -> str | None:
+    sign = "≥" if row["direction"] == "at_least" else "≤"
+    return (
+        None if row["required"] is None else f"{sign} {written(required(row))}".replace(" ", "\xa0")
+    )
+
+
+def _new_failures(data: ReportData) -> dict[str, str]:
+    """Return how many of the period's failures each target counts. Totals name no failure."""
+    if "totals" in data.delivered or "failures" not in data.delivered:
+        return {}
+    found = {column: Counter[str]() for column in ("counted_in", "in_doubt_in")}
+    for row in data.rows(
+        f"SELECT {', '.join(found)}, count(*) AS n FROM period_failures GROUP BY ALL"
+    ):
+        for column, counts in found.items():
+            counts.update(dict.fromkeys((row[column] or "").split(", "), row["n"]))
+    return {
+        row["target"]: tally(*(counts[row["target"]] for counts in found.values()))
+        for row in data.scores
+        if INDICATORS[row["indicator"]].rests_on_failures and row["verdict"] != "no_data"
+    }

@@ -23,7 +23,8 @@ def trials(data: ReportData) -> Section:
     plans = data.rows("FROM test_plans")
     if not plans:
         if any(target.plan and target.by_train for target in data.settings.targets):
-            return Section(_TITLE, empty=f"The tests of single trains are under {PERIODS}.")
+            where = f"under {PERIODS}" if data.shows("periods") else "in the table target_assets"
+            return Section(_TITLE, empty=f"The tests of single trains are {where}.")
         return Section(_TITLE, empty="No target with records has a test plan.")
     fields = [
         *data.target_fields,

@@ -4,8 +4,8 @@ import duckdb
 
 from railram.core.settings import parse_settings
 from railram.reports import cells
-from railram.reports.document import Bullets, Note, Paragraph, ReportTable
-from railram.reports.pack import latest_report
+from railram.reports.document import Bullets, FactList, Note, Paragraph, ReportTable, Section
+from railram.reports.pack import NOTHING, latest_report
 
 
 class Report:
@@ -13,8 +13,18 @@ class Report:
         self.sections = document.sections
 
     def section(self, title):
-        [section] = [section for section in self.sections if section.title == title]
+        """A section, though it be only a line among those with nothing to report."""
+        found = [section for section in self.sections if section.title == title]
+        if self.sections[-1].title == NOTHING:
+            facts = self.sections[-1].blocks[0].facts
+            found += [Section(name, empty=empty) for name, empty in facts if name == title]
+        [section] = found
         return section
+
+    def facts(self, title):
+        """The texts of a section's lists of facts, by their labels."""
+        lists = (block for block in self.section(title).blocks if isinstance(block, FactList))
+        return {label: text for block in lists for label, text in block.facts}
 
     def titled(self, title):
         """A table or a chart; None if the report has none of that title."""
@@ -35,9 +45,11 @@ class Report:
         ]
 
     def prose(self, title):
-        """A section's paragraphs, notes and bullets."""
+        """A section's paragraphs, notes and bullets, and the decisions that it asks for."""
         blocks = self.section(title).blocks
         texts = [block.text for block in blocks if isinstance(block, Paragraph | Note)]
+        tables = (b for b in blocks if isinstance(b, ReportTable) and b.title == "Decisions needed")
+        texts += [row[0] for table in tables for row in table.rows]
         return " ".join(texts + [i for b in blocks if isinstance(b, Bullets) for i in b.lines])
 
 

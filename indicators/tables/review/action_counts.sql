@@ -15,6 +15,8 @@ whole AS (
         string_agg(DISTINCT code, ', ' ORDER BY code) AS code,
         string_agg(DISTINCT lru, ', ' ORDER BY lru) AS lru,
         string_agg(DISTINCT owner, ', ' ORDER BY owner) AS owner,
+        string_agg(DISTINCT title, '; ' ORDER BY title) AS title,
+        string_agg(DISTINCT root_cause, '; ' ORDER BY root_cause) AS root_cause,
         CASE
             WHEN count(done_on) = count(*) THEN 'done'
             WHEN bool_or(done_on IS NULL AND due_on < $window.last) THEN 'overdue'
