@@ -1,4 +1,4 @@
-"""The board's worksheet: open failures beside empty cells for their rulings."""
+"""The board's worksheet: failures beside empty cells for their rulings."""
 
 import datetime as dt
 from collections.abc import Sequence

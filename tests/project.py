@@ -126,6 +126,7 @@ class Project(Published):
         }
         self.sources = {}
         self.tables = []
+        self.report = {}
 
     def deliver(self, records, content, file="a.csv", source=None, **settings):
         """Put a file in a source's inbox. The source is named after its kind unless given."""
@@ -151,6 +152,7 @@ class Project(Published):
 
     def save(self):
         tables = [("[project]", self.settings)]
+        tables += [("[report]", self.report)] * bool(self.report)
         tables += [("[[source]]", source) for source in self.sources.values()]
         tables += [(f"[[{name}]]", keys) for name, keys in self.tables]
         text = "".join(

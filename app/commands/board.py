@@ -23,7 +23,8 @@ def board() -> None:
 def worksheet(project: Path, until: dt.date | None) -> None:
     """Write an Excel sheet of the open failures, for the board to rule on.
 
-    Filled in and dropped into the inbox, it is a delivery of decisions. Blank rows are ignored.
+    The period's new chargeable failures follow them. Filled in and dropped into the inbox, it is a
+    delivery of decisions. Blank rows are ignored.
 
     \b
       railram board worksheet line-2
@@ -36,7 +37,8 @@ def worksheet(project: Path, until: dt.date | None) -> None:
     if not written.path:
         click.echo("No open failure can be ruled on, so no worksheet was written.")
         return
-    click.echo(f"{count(written.failures, 'open failure')} to rule on:\n{written.path}")
+    new = f", and {count(written.chargeable, 'new chargeable one')}" * bool(written.chargeable)
+    click.echo(f"{count(written.failures, 'open failure')} to rule on{new}:\n{written.path}")
     if written.inbox:
         click.echo(f"Fill it in, drop it into {written.inbox}, and run again.")
     else:

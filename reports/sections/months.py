@@ -37,7 +37,7 @@ def by_month(data: ReportData) -> list[Block]:
             Axis(scale="date"),
             Axis("Failures", "count", low=0),
             bars,
-            alt="Bars of the failures, for each month of the period.",
+            alt="Bars of the failures, for each month of the window.",
         ),
     ]
     if any(pick(months, "pooled")):
@@ -120,7 +120,7 @@ def _by_fleet(data: ReportData) -> ReportTable:
         upper_bound(f"Upper bound ({unit})", "upper"),
     ]
     return data.table(
-        "Fleets over the whole period",
+        "Fleets over the whole window",
         fields,
         f"""SELECT *, {measure.exposure} / {size} AS ran, {mean}_{stored} / {size} AS mean,
             {mean}_lower_{stored} / {size} AS lower, {mean}_upper_{stored} / {size} AS upper

@@ -93,9 +93,7 @@ def _figures(data: ReportData, rows: list[Row], scorecard: str | None) -> Report
         Field("New failures", "count", not new, of=lambda row: new.get(row["target"])),
         Field("Verdict", "verdict", of=verdict_key),
     ]
-    notes = [
-        "Demonstrated is the cautious figure that decides a pass, over all the days that the target judges."
-    ]
+    notes = ["Demonstrated is the cautious figure that decides a pass, over its whole window."]
     if pack:
         notes.append(
             f"Last period is as signed in pack {pack}, to {day(data.last_pack['window_end'])}."

@@ -40,7 +40,7 @@ def test_a_year_on_the_demo(demo, tmp_path):
     ]
     titles = line.values("SELECT coalesce(title, target) FROM scorecard")
     assert [title for title in titles if title not in pages[0]] == []
-    assert "The chair" in pages[-1]
+    assert "The chair" in next(page for page in pages if "The board accepts pack 1" in page)
 
     # Months later the supplier loses its appeal, and March's mileage is corrected.
     excused = line.values(

@@ -8,7 +8,8 @@ from project import even_log
 from pypdf import PdfReader
 
 SECTIONS = (
-    *("Summary", "Scorecard", "Restatements", "Reliability", "Failures in doubt"),
+    *("Summary", "Scorecard", "Month by month", "Failures in doubt", "Corrective actions"),
+    *("Evidence", "Reliability"),
     *("Where the failures are", "Patterns", "Growth", "Repair times", "Availability"),
     *("Redundancy", "Data quality"),
 )
@@ -55,7 +56,7 @@ def test_a_section_with_no_data_says_which_records_would_fill_it(project, totals
     page = text_of(project.run().root / "reports/latest.html")
     assert "Repair times This needs work orders" in page
     assert "Redundancy This needs a [[redundancy]] group" in page
-    assert ("MDBF by month" in page) == totals
+    assert ("MDBF of all failures, by month" in page) == totals
     if totals:
         assert project.tuples("SELECT standing, records FROM target_reconciliation") == [
             ("counted", 12)

@@ -87,3 +87,31 @@ def test_a_mapped_source_gets_its_own_headings_and_words(pending):
 def test_a_source_that_would_miss_or_misread_the_sheet_is_passed_over(pending, settings):
     pending.deliver("decisions", "failure_id,decided_on,decision\nD,2025-06-01,excused", **settings)
     assert "No source in railram.toml can read this sheet" in written(pending.run())[0]
+
+
+def test_the_periods_chargeable_failures_follow_the_open_ones_until_they_are_ruled_on(fleet):
+    fleet.deliver(
+        "failures",
+        """
+        failure_id,occurred_at,asset,delay_min,decision
+        OLD,2025-11-30 23:59,T1,50,chargeable
+        SHORT,2025-12-01 00:00,T1,2,chargeable
+        LONG,2025-12-09 08:00,T1,20,chargeable
+        BLANK,2025-12-10 08:00,T1,,chargeable
+        EXCUSED,2025-12-11 08:00,T1,20,excused
+        UPHELD,2025-12-12 08:00,T1,20,chargeable
+        """,
+    )
+    fleet.deliver("decisions", "failure_id,decided_on,decision\nUPHELD,2025-12-20,chargeable")
+    fleet.target("mdbf", "any", at_least="1000 km")
+    fleet.target("mdbf", "late", at_least="1000 km", where="delay_min >= 5")
+    said, _, path = written(fleet.run())
+    assert "1 open failure to rule on, and 2 new chargeable ones" in said
+    offered = [(row["failure_id"], row["Targets that count it"]) for row in sheet_rows(path)]
+    assert offered == [("BLANK", "any"), ("LONG", "any, late"), ("SHORT", "any")]
+
+    ruling = {"decision": "excused", "decided_on": TODAY}
+    inbox = fleet.root / "inbox/decisions"
+    fill_in(path, inbox, lambda row: ruling if row["failure_id"] == "LONG" else {})
+    standings = fleet.run().standings("any")
+    assert (standings["LONG"], standings["SHORT"]) == ("out", "counted")

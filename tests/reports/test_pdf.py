@@ -53,7 +53,7 @@ def test_page_one_has_the_answer_and_the_contents_are_right(pack, pages):
         assert words in pages[0]
     reader = PdfReader(pack)
     marks = [mark for mark in reader.outline if not isinstance(mark, list)]
-    contents = pages[0].partition("Contents")[2].replace(".", "").replace(" ", "")
+    contents = pages[1].partition("Contents")[2].replace(".", "").replace(" ", "")
     for mark, section in zip(marks, sample.pack().sections, strict=True):
         page = reader.get_destination_page_number(mark)
         assert mark.title.endswith(section.title)

@@ -7,7 +7,7 @@ from project import day, even_log
 from reports.reading import report_of
 
 MILE = 1.609344
-MONTHS = "Months, latest first"
+MONTHS = "All failures, latest month first"
 
 
 def totals(project, rows, period):
@@ -23,7 +23,7 @@ def test_monthly_totals_are_shown_in_the_contracts_miles_and_claim_no_rulings(pr
 
     # The months' weights sum to 5.25, and half a failure is added: 52,500 miles over 21.5.
     assert report.rows("Failures to expect, by fleet")[0]["Between failures now"] == "2,440 mi"
-    assert "excused" not in report.titled(MONTHS).note + report.titled("Failures by month").alt
+    assert "excused" not in report.titled(MONTHS).note + report.titled("All failures by month").alt
     months = {row["Month"]: row for row in report.rows(MONTHS)}
     assert (months["May 2025"]["Counted"], months["May 2025"]["MDBF (mi)"]) == ("4", "2,500")
     assert (months["Apr 2025"]["Counted"], months["Apr 2025"]["Exposure (mi)"]) == ("–", "–")
@@ -58,7 +58,7 @@ def test_a_quiet_log_is_named_wherever_it_would_look_like_improvement(fleet):
     del fleet.settings["complete_to"]
     fleet.deliver("failures", even_log(40, days=150))
     report = report_of(fleet.run())
-    for title in ("Summary", "Reliability", "Growth and corrective actions", "Outlook"):
+    for title in ("Summary", "Month by month", "Growth and corrective actions", "Outlook"):
         assert "log has gone quiet" in report.prose(title)
     assert "Fix the records: 1 finding" in report.prose("Summary")
 
@@ -102,18 +102,19 @@ def test_the_summary_refers_to_a_section_by_its_place_in_the_report(fleet):
     fleet.deliver("failures", even_log(12, decision="pending"))
     report = report_of(fleet.run())
     number = report.sections.index(report.section("Failures in doubt")) + 1
-    assert f"12 failures in doubt (section {number})." in report.prose("Summary")
+    first = report.rows("Decisions needed")[0]
+    assert (first["Decision"], first["Section"]) == ("Decide on 12 failures in doubt.", str(number))
 
 
-def test_page_one_keeps_the_reason_of_a_pass_whose_failure_rate_is_rising(fleet):
+def test_page_one_names_a_pass_whose_failure_rate_is_rising(fleet):
     log = "".join(f"2025-{m:02}-{n:02},T1\n" for m in (9, 10, 11, 12) for n in range(1, m - 6))
     fleet.deliver("failures", f"occurred_at,asset\n{log}")
     fleet.target("mdbf", "rising", at_least="1000 km")
     for n in range(8):
         fleet.target("mdbf", f"quiet-{n}", at_least="1000 km", end=day("2025-08-31"))
-    outcomes = report_of(fleet.run()).section("Summary").blocks[-1].outcomes
-    assert {outcome.verdict for outcome in outcomes} == {"met"}
-    assert [outcome.target for outcome in outcomes if outcome.reason] == ["rising"]
+    report = report_of(fleet.run())
+    assert {row["Verdict"] for row in report.rows("Scorecard by clause")} == {"Met"}
+    assert "The failure rate is rising for rising, so" in report.facts("Summary")["What changed"]
 
 
 def test_a_targets_own_confidence_is_on_the_page(fleet):
