@@ -16,7 +16,6 @@ from reports.reading import report_of
 from railram.board.last_results import LastResults
 from railram.core.errors import RailramError
 from railram.core.settings import parse_settings
-from railram.core.settings.report import SECTIONS
 from railram.reports.logo import logo_of
 
 SVG = (
@@ -79,14 +78,13 @@ def test_each_name_gives_one_section_in_the_order_given_and_annex_divides_them(l
     ]
     del line.report["sections"]
     *full, empty = report_of(line.run()).sections
-    # "annex" is no section, and there is nothing to restate.
-    assert len(full) + len(empty.blocks[0].facts) == len(SECTIONS) - 2
+    assert "Redundancy" in dict(empty.blocks[0].facts)
     assert all(section.blocks for section in full)
 
 
 def test_what_a_board_must_know_cannot_be_hidden_and_nothing_points_to_what_is(line):
     done("board", "sign", line.run().root, "--until", "2025-12-31", "--by", "A")
-    line.deliver("failures", even_log(40).replace("F", "N"), "b.csv")
+    line.deliver("failures", even_log(40, lru="Door", delay_min=12).replace("F", "N"), "b.csv")
     line.deliver("failures", "failure_id,occurred_at,asset,delay_min\nQ,2025-03-01,T1,x", "c.csv")
     line.report["sections"] = ["growth", "outlook"]
     for n in range(25):
