@@ -75,15 +75,16 @@ def latest_report(
     db: Connection, settings: Settings, logo: Logo | None = None, warnings: tuple[str, ...] = ()
 ) -> Document:
     """Return the report of the last run."""
-    return pack(ReportData(db, settings, replace(_of_last_run(db), logo=logo, warnings=warnings)))
+    return pack(ReportData(db, settings, replace(of_last_run(db), logo=logo, warnings=warnings)))
 
 
 def latest_headline(db: Connection, settings: Settings) -> list[Line]:
     """Return what page one of that report says in place of verdicts."""
-    return headline(ReportData(db, settings, _of_last_run(db)))
+    return headline(ReportData(db, settings, of_last_run(db)))
 
 
-def _of_last_run(db: Connection) -> Edition:
+def of_last_run(db: Connection) -> Edition:
+    """Return which report the last run's is."""
     [run] = dicts(db, "FROM runs ORDER BY run_id DESC LIMIT 1")
     return Edition(
         run["window_start"],
