@@ -20,6 +20,7 @@ _COMMANDS = (
     "forget",
     "report",
     "board",
+    "serve",
     "calc",
     "schedule",
     "status",

@@ -19,12 +19,13 @@ from itertools import pairwise
 from pathlib import Path
 
 from process import Cost, measure, median
+from served import served
 
 HERE = Path(__file__).parent
 PYTHON = sys.executable
 RAILRAM = shutil.which("railram", path=Path(PYTHON).parent) or "railram"
 MILLION = 1_000_000
-PARTS = ("sizes", "deliveries", "periods", "fits", "start-up", "tracking", "spill")
+PARTS = ("sizes", "deliveries", "periods", "fits", "start-up", "tracking", "spill", "workbench")
 
 # What was measured, the result, the goal, and whether the goal holds.
 Row = tuple[str, str, str, bool | None]
@@ -157,14 +158,18 @@ def fits(work: Path) -> Iterator[Row]:
     )
 
 
+def imports() -> float:
+    """The seconds that it takes to import pandas, duckdb and scipy.stats."""
+    return median(lambda: measure(PYTHON, "-c", "import pandas, duckdb, scipy.stats"), 5).seconds
+
+
 def start_up(demo: Path) -> Iterator[Row]:
     """The commands that should cost little more than their imports."""
 
     def seconds(*command: object) -> float:
         return median(lambda: measure(*command), 5).seconds
 
-    stack = seconds(PYTHON, "-c", "import pandas, duckdb, scipy.stats")
-    idle = seconds(RAILRAM, "run", demo, "--untracked") / stack
+    idle = seconds(RAILRAM, "run", demo, "--untracked") / imports()
     yield at_most("the demo, nothing new", idle, 2, "× importing pandas, duckdb, scipy.stats")
     duckdb = seconds(PYTHON, "-c", "import duckdb")
     for words in (["--help"], ["query", demo, "FROM scorecard"]):
@@ -191,6 +196,25 @@ def spill(work: Path) -> Iterator[Row]:
     yield "first load, 1,000,000, DuckDB held to 400 MB", shown, "ends well", True
 
 
+def workbench(work: Path, demo: Path) -> Iterator[Row]:
+    """The slowest of its pages, on the demo and with a million failures, and a ruling's preview."""
+    large, unit = work / "served", "× the imports"
+    simulate(large, MILLION, 0)
+    run(large)
+    stack = imports()
+    print(f"The imports take {stack:.2f} s.")
+    for name, project, goal in (("the demo", demo, 0.1), ("1,000,000", large, 0.5)):
+        with served(RAILRAM, project) as server:
+            pages = server.pages()
+            print(name, {page: round(seconds / stack, 3) for page, seconds in pages.items()})
+            slowest = max(pages, key=pages.__getitem__)
+            yield at_most(
+                f"the slowest page, {name}: {slowest}", pages[slowest] / stack, goal, unit
+            )
+            for ruling, seconds in server.previews().items() if project == demo else ():
+                yield at_most(f"a preview, {name}: {ruling}", seconds / stack, 0.5, unit)
+
+
 def main() -> None:
     """Measure what was asked for."""
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
@@ -211,6 +235,7 @@ def main() -> None:
             "start-up": start_up(work / "demo"),
             "tracking": tracking(work, work / "demo", asked.repeats),
             "spill": spill(work),
+            "workbench": workbench(work, work / "demo"),
         }
         rows = [row for name in asked.only for row in parts[name]]
     print("\n| work | measured | goal | holds |\n|---|---|---|---|")

@@ -1,0 +1,1 @@
+"""The workbench's pages, and what their forms do."""
