@@ -12,25 +12,25 @@ import datetime as dt
 import shutil
 import tempfile
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 import pyarrow.parquet as pq
 
-from railram.board.recompute import built
-from railram.board.tables.judged_again import methods_in, standings
+from railram.board.recompute import inputs_of, opened
+from railram.board.tables.judged_again import Judged, moves
 from railram.core.columns import LARGEST, Number, typed_as
 from railram.core.errors import RailramError, suggest
 from railram.core.folder import Folder
 from railram.core.kinds import RULINGS, Kind
 from railram.core.settings import Settings, Source, parse_settings, read_settings
-from railram.core.sql import dicts
-from railram.indicators.tables.verdicts.scorecard import judge, published
+from railram.indicators.tables.verdicts.scorecard import JUDGED_ON, published
 from railram.ingest.table.parse import parse
 from railram.storage.ledger import Ledger
 from railram.storage.loaded import Loaded
-from railram.warehouse.trial import trial
+from railram.warehouse.queries import rows
+from railram.warehouse.trial import Trials
 
 # No source in the settings can have this name.
 _SOURCE = "the rulings to be recorded"
@@ -79,52 +79,48 @@ class Rehearsal:
             raise RailramError(
                 f"No run has loaded the files of {project.root} yet.\nFirst: railram run {root}"
             )
-        self._number = len(ledger.deliveries) + 1
         with contextlib.ExitStack() as stack:
             work = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="railram-")))
-            self._folder = _stand_in(project, work)
-            today = settings.project.now().date()
-            self._build = stack.enter_context(
-                built(self._folder, settings, ledger.deliveries, today, until, lambda _: None)
-            ).build
-            self._build.get("ruling_fates")
-            self._methods = methods_in(self._build)
-            self._before = published(judge(self._build.get("warehouse"), self._methods)[0])
+            folder, today = _stand_in(project, work), settings.project.now().date()
+            inputs = inputs_of(folder, settings, ledger.deliveries, today, until, lambda _: None)
+            self._loaded, self._number = inputs.loaded, len(ledger.deliveries) + 1
+            self._work = folder.scratch
+            # With an empty file in its place, the delivery brings nothing new but its rows.
+            blank = _delivered([], settings, self._number, self._work / "blank")
+            inputs = replace(inputs, loaded=[*self._loaded, blank])
+            build = stack.enter_context(opened(folder, inputs)).build
+            for name in (*JUDGED_ON, "ruling_fates", "standings"):
+                build.get(name)
+            self._judged = Judged(build.get("warehouse"))
+            self._trials = Trials(build, RULINGS.name, self._judged.scratch_tables)
             self._open = stack.pop_all()
 
     def preview(self, rulings: Sequence[Ruling]) -> Preview:
         """Return what would be published if these rulings were delivered now, in this order.
 
-        Raises RailramError for a ruling with a value that its column can't hold.
+        Raises RailramError for a value that its column can't hold, or a file that a run would
+        refuse.
         """
-        if not rulings:
-            return Preview(self._before, self._before, [], [])
-        ids = [ruling.failure_id.strip() for ruling in rulings]
-        delivery = _delivered(rulings, self._settings, self._number, self._folder.scratch)
-        was = standings(self._methods, ids)
-        with trial(self._build, RULINGS.name, [*self._build.get("loaded"), delivery]) as tried:
-            methods = methods_in(tried)
-            after = published(
-                judge(methods[0].warehouse if methods else tried.get("warehouse"), methods)[0]
-            )
-            now = standings(methods, ids)
-            fates = dicts(
-                tried.db,
-                f"""SELECT note FROM {tried.get("ruling_fates")}
-                WHERE delivery_of(rid) = {self._number} ORDER BY rid""",
-            )
-        moves = [
-            {"failure_id": key[0], "source": key[1], "target": key[2]}
-            | {"standing_before": was[key], "standing_after": standing}
-            for key, standing in now.items()
-            if was.get(key, standing) != standing
-        ]
+        delivery = _delivered(rulings, self._settings, self._number, self._work / "rulings")
+        own = f"delivery_of(rid) = {self._number}"
+        with self._trials.of([*self._loaded, delivery]) as trial:
+            for name in (*JUDGED_ON, "ruling_fates"):
+                trial.get(name)
+            after = self._judged.again(trial)
+            moved = moves(trial, f"SELECT failure FROM addressed_rulings WHERE {own}")
+            fates = rows(trial.db, f"SELECT note FROM ruling_fates WHERE {own} ORDER BY rid")
         ineffective = [
-            {"failure_id": ruling.failure_id, "source": ruling.failure_source, "why": fate["note"]}
-            for ruling, fate in zip(rulings, fates, strict=True)
-            if fate["note"]
+            {"failure_id": ruling.failure_id, "source": ruling.failure_source, "why": why}
+            for ruling, (why,) in zip(rulings, fates, strict=True)
+            if why
         ]
-        return Preview(self._before, after, moves, ineffective)
+        names = ("failure_id", "source", "target", "standing_before", "standing_after")
+        return Preview(
+            published(self._judged.outcomes),
+            published(after),
+            [dict(zip(names, move, strict=True)) for move in moved],
+            ineffective,
+        )
 
     def close(self) -> None:
         """Free its memory and remove its temporary files."""
@@ -142,13 +138,13 @@ def _stand_in(project: Folder, work: Path) -> Folder:
     return folder
 
 
-def _delivered(rulings: Sequence[Ruling], settings: Settings, number: int, work: Path) -> Loaded:
+def _delivered(rulings: Sequence[Ruling], settings: Settings, number: int, stem: Path) -> Loaded:
     """Write rulings as a file, and read that as a run would."""
     kind = settings.kinds[RULINGS.name]
     titles = [column.title for column in kind.fields]
     for title in (title for ruling in rulings for title in ruling.fields if title not in titles):
         raise RailramError(f'No field "{title}" can be ruled on.{suggest(title, titles)}')
-    file, parsed = work / "rulings.csv", work / "rulings.rows"
+    file, parsed = stem.with_suffix(".csv"), stem.with_suffix(".rows")
     own = [name for name in Ruling.__annotations__ if name != "fields"]
     with file.open("w", encoding="utf-8", newline="") as out:
         writer = csv.writer(out, quoting=csv.QUOTE_ALL)
@@ -165,9 +161,9 @@ def _delivered(rulings: Sequence[Ruling], settings: Settings, number: int, work:
     return Loaded(number, source, file.name, "", now, True, False, read.rows, parsed, None)
 
 
-def _check_values(kind: Kind, rows: Sequence[Mapping[str, Any]]) -> None:
+def _check_values(kind: Kind, parsed: Sequence[Mapping[str, Any]]) -> None:
     """Refuse what the expectations would quarantine."""
-    for row in rows:
+    for row in parsed:
         for column in kind.columns:
             value, typed = row[column.name], row[typed_as(column.name)]
             if value is None:

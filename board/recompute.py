@@ -76,15 +76,33 @@ def built(
     packs: PacksToRestate | None = None,
 ) -> Iterator[Results]:
     """Make the records of these deliveries, ready for other models. The caller has the lock."""
+    inputs = inputs_of(folder, settings, deliveries, today, until, progress, packs)
+    progress("Building the warehouse")
+    with opened(folder, inputs) as results:
+        results.make_records()
+        yield results
+
+
+def inputs_of(
+    folder: Folder,
+    settings: Settings,
+    deliveries: Sequence[Delivery],
+    today: dt.date,
+    until: dt.date | None,
+    progress: Progress,
+    packs: PacksToRestate | None = None,
+) -> Inputs:
+    """Read these deliveries, from the cache or else from the archive."""
     active = [d for d in deliveries if d.forgotten_at is None]
     intake = validate_files(parse_files(folder, settings, active, progress), progress)
-    progress("Building the warehouse")
-    results = Results(
-        folder.scratch / "again.duckdb",
-        Inputs.of(settings, deliveries, intake, today, until, packs),
-    )
+    return Inputs.of(settings, deliveries, intake, today, until, packs)
+
+
+@contextlib.contextmanager
+def opened(folder: Folder, inputs: Inputs) -> Iterator[Results]:
+    """Hold a database in the scratch folder, ready for any model."""
+    results = Results(folder.scratch / "again.duckdb", inputs)
     try:
-        results.make_records()
         yield results
     finally:
         results.close()

@@ -12,13 +12,15 @@ from railram.core.results import (
     measures,
     planning,
     review,
+    rulings,
     serials,
     verdicts,
 )
 
 PAGE = Path(__file__).with_suffix(".md")
 PARTS = {"Verdicts": verdicts, "Measures": measures, "Changes": changes, "Review": review}
-PARTS |= {"Serial numbers": serials, "Looking ahead": planning, "Accounts": accounts}
+PARTS |= {"Rulings": rulings, "Serial numbers": serials, "Looking ahead": planning}
+PARTS |= {"Accounts": accounts}
 
 HEAD = """\
 # Data dictionary

@@ -31,6 +31,7 @@ from railram.reports.sections.redundancy import redundancy
 from railram.reports.sections.reliability import reliability
 from railram.reports.sections.repairs import repairs
 from railram.reports.sections.restatements import restated, restatements, weighs
+from railram.reports.sections.rulings import rulings
 from railram.reports.sections.scorecard import scorecard
 from railram.reports.sections.sign_off import commentary, sign_off
 from railram.reports.sections.spares import spares
@@ -47,6 +48,7 @@ _SECTIONS: dict[str, Callable[[ReportData], Section]] = {
     "months": contract_months,
     "periods": periods,
     "doubts": doubts,
+    "rulings": rulings,
     "restatements": restatements,
     "actions": actions,
     "evidence": evidence,

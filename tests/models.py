@@ -15,6 +15,7 @@ from railram.core.sql import connect, dicts
 from railram.warehouse import tables
 from railram.warehouse.build import Build
 from railram.warehouse.queries import exists, of_arrays
+from railram.warehouse.trial import Trial
 
 SETTINGS = '[project]\nname = "Line 7"\nstart = 2025-01-01\nend = 2025-12-31\n'
 
@@ -59,7 +60,8 @@ def tables_read(sql):
     ).fetchall()
     tree = json.loads(tree)
     if tree["error"]:
-        assert re.match(r"\s*(CREATE [^(]*TABLE \S+ \(|DESCRIBE \w+$)", sql), (sql, tree)
+        no_query = r"\s*(CREATE [^(]*TABLE \S+ \(|DESCRIBE \w+$|BEGIN(; DROP TABLE \w+)*$)"
+        assert re.match(no_query, sql), (sql, tree)
         return set()
     return set(_named(tree, frozenset()))
 
@@ -92,26 +94,28 @@ def reads(monkeypatch):
 
         def __getattr__(self, name):
             def call(*arguments):
-                if at_work and name in ("execute", "sql"):
+                if at_work and at_work[-1] and name in ("execute", "sql"):
                     named = tables_read(arguments[0]) - {"given"}
                     found[at_work[-1]] |= {n for n in named if not n.startswith("scratch_")}
                 return getattr(self.db, name)(*arguments)
 
             return call
 
-    def watch(method):
+    def watch(owner, method):
         def watched(build, model, *arguments):
-            at_work.append(model.names[0])
+            # A trial compares a model's rows with the old ones, which is no read of the model's.
+            at_work.append(None if owner is Trial else model.names[0])
             try:
                 return method(build, model, *arguments)
             finally:
                 at_work.pop()
 
-        monkeypatch.setattr(Build, method.__name__, watched)
+        monkeypatch.setattr(owner, method.__name__, watched)
 
     monkeypatch.setattr(tables, "open_database", Watched)
-    watch(Build.make)
-    watch(Build.store)
+    watch(Build, Build.make)
+    watch(Build, Build.store)
+    watch(Trial, Trial.store)
     return found
 
 

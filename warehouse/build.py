@@ -43,6 +43,8 @@ class Build:
     ) -> None:
         self.graph, self.db, self._patch = graph, db, patch
         self.made = {"db": db, "build": self, **inputs}
+        # The query of each model that has one, or "" if it has no rows.
+        self.queries: dict[str, str] = {}
         db.execute(query(__file__, "macros"))
         tables.make_empty(db, inputs["settings"], but=made_whole(graph))
 
@@ -72,6 +74,8 @@ class Build:
     def store(self, model: Model, name: str, result: Any) -> None:
         """Keep a model's rows under a name, in the form that it declares."""
         db = self.db
+        if isinstance(result, str | None):
+            self.queries[name] = result or ""
         if model.form == "patched" and self._patch:
             self._patch.store(name, result, self.get)
         elif model.form == "view" or (model.form == "scan" and is_large(self._loaded(model))):

@@ -70,10 +70,11 @@ def model(
 ) -> Callable[[Callable[..., Any]], Declared]:
     """Declare a function as a model, under its own name or `names`.
 
-    Its arguments are the values of those names, and `db` is the connection. For a table it returns
-    SQL, arrays by column, or rows. With `each` there is a model for each kind: it takes `kind`,
-    with the user's fields, and has the kind's name in place of `{kind}`. For a kind with no
-    delivery, a published table or one with `columns` is empty, and its function is not called.
+    Its arguments are the values of those names, `db` is the connection, and `build` is for a trial.
+    For a table it returns SQL, arrays by column, or rows. With `each` there is a model for each
+    kind: it takes `kind`, with the user's fields, and has the kind's name in place of `{kind}`. For
+    a kind with no delivery, a published table or one with `columns` is empty, and its function is
+    not called.
     """
 
     def declare(make: Callable[..., Any]) -> Declared:

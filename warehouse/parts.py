@@ -64,6 +64,8 @@ def events_in(
     warehouse: Warehouse, scope: Scope, columns: str = "", events: str = "all_failures"
 ) -> Arrays:
     """Return each failure or repair that is not out: its `days`, `doubtful` and these columns."""
+    if scope.division and not scope.by_cause and any(one.only for one in scope.overrides):
+        return _with_some_changed(warehouse, scope, columns, events)
     if not (scope.by_cause and scope.division):
         return rows_in(warehouse, scope, _events, columns, events)
     # A cause counts once in each part that it has a failure in.
@@ -78,16 +80,33 @@ def events_in(
     return {name: column[firsts] for name, column in found.items()}
 
 
+def _with_some_changed(warehouse: Warehouse, scope: Scope, columns: str, events: str) -> Arrays:
+    """Each part changes other records, so all are fetched both ways and it takes its pick."""
+    at, some = next((at, one) for at, one in enumerate(scope.overrides) if one.only)
+    first, last = scope.overrides[:at], scope.overrides[at + 1 :]
+    plain, changed = (
+        events_in(warehouse, replace(scope, overrides=first + own + last), columns, events)
+        for own in ((), (replace(some, only=()),))
+    )
+    kept, taken = ~np.isin(plain["rid"], some.only), np.isin(changed["rid"], some.only)
+    return {name: np.append(plain[name][kept], changed[name][taken]) for name in plain}
+
+
 def _events(warehouse: Warehouse, scope: Scope, columns: str, events: str) -> str:
     return f"""SELECT
         train, {scope.window.days_to("occurred_at")} AS days, standing = 'in_doubt' AS doubtful,
-        {columns}
+        {"rid, " * bool(scope.division)}{columns}
     FROM {warehouse.standing(scope, events)} WHERE standing <> 'out'"""
 
 
 def exposure_in(warehouse: Warehouse, scope: Scope, amount: str, where: str = "true") -> Arrays:
     """Return each of the `days` with its `amount` of exposure, and what of that is `believed`."""
-    return rows_in(warehouse, scope, _exposure, amount, where)
+    return _unchallenged(warehouse, scope, _exposure, amount, where)
+
+
+def _unchallenged(warehouse: Warehouse, scope: Scope, select: Select, *args: Hashable) -> Arrays:
+    """Return rows that no override of a failure bears on, and so need not be fetched again."""
+    return warehouse.once(rows_in, replace(scope, overrides=()), select, *args)
 
 
 def _exposure(warehouse: Warehouse, scope: Scope, amount: str, where: str) -> str:
@@ -109,7 +128,7 @@ def _exposure(warehouse: Warehouse, scope: Scope, amount: str, where: str) -> st
 
 def totals_in(warehouse: Warehouse, scope: Scope) -> Arrays:
     """Return each row of totals: its `first_day`, `last_day`, `unlogged` count and `doubtful`."""
-    found = rows_in(warehouse, scope, _totals)
+    found = _unchallenged(warehouse, scope, _totals)
     first, after = (found[end].clip(0, scope.window.days) for end in ("days", "reach"))
     # The failures of a row that spans two periods may have been in either.
     cut = after - first < found["reach"] - found["days"]

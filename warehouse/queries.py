@@ -1,11 +1,8 @@
 """Queries: their files, their scratch tables, and the ways in which their rows come back."""
 
-import contextlib
 import hashlib
-import re
 import uuid
-import weakref
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from functools import cache
 from pathlib import Path
 from string import Template
@@ -18,8 +15,8 @@ from numpy.typing import NDArray
 from railram.core.sql import Connection
 
 Arrays = dict[str, NDArray[Any]]
-# Each connection's scratch tables, with the words of their queries.
-_SCRATCH = weakref.WeakKeyDictionary[Connection, dict[str, frozenset[str]]]()
+# How the statement that makes a scratch table begins.
+KEEPING = "CREATE TEMP TABLE IF NOT EXISTS"
 
 
 def query(beside: str, name: str, /, **parts: object) -> str:
@@ -48,32 +45,13 @@ def exists(db: Connection, sql: str) -> bool:
 
 def scratch(db: Connection, sql: str) -> str:
     """Keep a query's rows in a temporary table, unless they are kept already; return its name."""
-    name = f"scratch_{hashlib.sha256(sql.encode()).hexdigest()}"
-    if name not in (kept := _SCRATCH.setdefault(db, {})):
-        db.execute(f"CREATE TEMP TABLE IF NOT EXISTS {name} AS {sql}")
-        kept[name] = frozenset(re.findall(r"\w+", sql))
+    name = _named_after(sql)
+    db.execute(f"{KEEPING} {name} AS {sql}")
     return name
 
 
-def drop_scratch(db: Connection, changed: str) -> None:
-    """Drop the scratch tables that were made from a table or view which has since changed."""
-    kept = _SCRATCH.setdefault(db, {})
-    for name in [name for name, words in kept.items() if changed in words]:
-        if kept.pop(name, None):
-            db.execute(f"DROP TABLE {name}")
-            drop_scratch(db, name)
-
-
-@contextlib.contextmanager
-def undone(db: Connection) -> Iterator[None]:
-    """Take back all that is done to a database in this block."""
-    kept = dict(_SCRATCH.get(db, {}))
-    db.begin()
-    try:
-        yield
-    finally:
-        _SCRATCH[db] = kept
-        db.rollback()
+def _named_after(content: str) -> str:
+    return f"scratch_{hashlib.sha256(content.encode()).hexdigest()}"
 
 
 def of_arrays(db: Connection, **columns: Any) -> str:
@@ -85,7 +63,10 @@ def of_arrays(db: Connection, **columns: Any) -> str:
 
 def of_rows(db: Connection, given: Sequence[Sequence[Any]], **types: str) -> str:
     """Return a subquery for rows from Python, given each column's name and SQL type."""
-    name = of_arrays(db, **{name: [row[n] for row in given] for n, name in enumerate(types)})
+    columns = {name: [row[n] for row in given] for n, name in enumerate(types)}
+    # The same rows give the same SQL, by which a query is known again.
+    name = _named_after(repr(columns))
+    db.register(name, pa.table(columns))
     return f"(SELECT {', '.join(f'{n}::{kind} AS {n}' for n, kind in types.items())} FROM {name})"
 
 

@@ -11,7 +11,7 @@ from railram.core.errors import suggest
 from railram.core.settings import Settings, Suspension, Target
 from railram.core.sql import Connection, literal
 from railram.core.time_zone import micros, time_zone
-from railram.warehouse.conditions import condition
+from railram.warehouse.conditions import condition, used_by
 from railram.warehouse.facts import Facts
 from railram.warehouse.narrowing import in_fields, narrowed, narrows
 from railram.warehouse.queries import exists, query, rows, value
@@ -36,6 +36,8 @@ class Override:
 
     table: str
     columns: tuple[str, ...]
+    # If any are given, only the records with these numbers change.
+    only: tuple[int, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,6 +92,12 @@ class Scope:
         """Whether it is one train's, or is divided among the trains."""
         return bool(self.train or (self.division and self.division.trains is not None))
 
+    @property
+    def untested(self) -> frozenset[str]:
+        """Those columns that a ruling sets which can't bring a failure into it, or take one out."""
+        of_delay = ("delay_min", "service_state", "outage_h", "outage_in_doubt")
+        return frozenset(("decision", *(() if self.by_outage else of_delay))) - used_by(self.where)
+
     def shared(self, key: Hashable, fetch: Callable[["Scope"], T]) -> T:
         """Call `fetch` with the scope that this is a part of, once for all of its parts.
 
@@ -112,13 +120,13 @@ class Warehouse:
     facts: Facts
     _measured: dict[Any, Any] = field(default_factory=dict, init=False)
 
-    def once(self, measure: Callable[["Warehouse", Scope], T], scope: Scope) -> T:
+    def once(self, measure: Callable[..., T], scope: Scope, *args: Hashable) -> T:
         """Return a costly measure of a scope, made only once: a target's is often the project's."""
         if scope.division:
-            return measure(self, scope)
-        if (measure, scope) not in self._measured:
-            self._measured[measure, scope] = measure(self, scope)
-        return cast(T, self._measured[measure, scope])
+            return measure(self, scope, *args)
+        if (key := (measure, scope, args)) not in self._measured:
+            self._measured[key] = measure(self, scope, *args)
+        return cast(T, self._measured[key])
 
     @property
     def whole(self) -> Scope:
@@ -196,9 +204,10 @@ class Warehouse:
         opens = int(time_zone(self.settings.project.timezone).to_utc(midnight)[0])
         for other in scope.overrides:
             taken = (f"if(other.rid IS NULL, own.{c}, other.{c}) AS {c}" for c in other.columns)
+            some = f"WHERE rid IN ({', '.join(map(str, other.only))})" * bool(other.only)
             events = f"""(
                 SELECT own.* REPLACE ({", ".join(taken)})
-                FROM {events} AS own LEFT JOIN {other.table} AS other USING (rid)
+                FROM {events} AS own LEFT JOIN (FROM {other.table} {some}) AS other USING (rid)
             )"""
         day = "occurred_at::DATE"
         # An outage that outlasts a suspension counts for the rest, as at a window's start.
@@ -265,12 +274,17 @@ class Warehouse:
 
     def service_periods(self, scope: Scope) -> str:
         """The assets in service in the scope, numbered from 0, with their first and last days."""
+        outages = "(SELECT NULL::VARCHAR, NULL::TIMESTAMP, NULL::DOUBLE LIMIT 0)"
+        if self.service_basis == "usage":
+            outages = f"""(
+                SELECT train, occurred_at, outage_h FROM {self.standing(scope)}
+                WHERE standing <> 'out' AND service_state >= {len(self.settings.project.up_states)}
+            )"""
         return _subquery(
             "service_periods",
             start=literal(self.settings.project.start),
             basis=literal(self.service_basis),
-            standing=self.standing(scope),
-            first_down=len(self.settings.project.up_states),
+            outages=outages,
             **_parts(scope),
         )
 

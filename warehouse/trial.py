@@ -1,19 +1,21 @@
 """What the models would be if one kind of record had other deliveries.
 
-A trial makes again only what lies below a change, and stops at a table that comes out the same.
+A trial makes again only what a difference reaches, and stops at a table that comes out the same.
 It writes only temporary tables, which hide any others of the same name, and takes them all back.
 """
 
 import contextlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
+from itertools import compress
 from typing import Any
 
 from railram.core.results import STORED
 from railram.core.sql import quoted
 from railram.storage.loaded import Loaded
 from railram.warehouse.build import Build
+from railram.warehouse.differences import Differences
 from railram.warehouse.graph import Model
-from railram.warehouse.queries import drop_scratch, exists, rows, undone
+from railram.warehouse.queries import exists, rows
 
 # A model of one kind looks only at that kind's part of these.
 _OF_EVERY_KIND = {"loaded", "deliveries"}
@@ -21,27 +23,46 @@ _CATALOGUE = """SELECT table_name, database_name, 'TABLE' FROM duckdb_tables()
     UNION ALL SELECT view_name, database_name, 'VIEW' FROM duckdb_views() WHERE NOT internal"""
 
 
-@contextlib.contextmanager
-def trial(build: Build, records: str, loaded: Sequence[Loaded]) -> Iterator["Trial"]:
-    """Try other deliveries, which differ from the build's only in those of one kind.
+class Trials:
+    """Tries other deliveries of one kind on a build, which has made all that they will ask for.
 
-    The build must have made every model that the trial is asked for.
+    The scratch tables in `spared` are left for the caller to keep true.
     """
-    with undone(build.db):
-        yield Trial(build, records, loaded)
+
+    def __init__(self, build: Build, records: str, spared: Container[str] = ()) -> None:
+        self.build, self.records = build, records
+        # Each table's or view's database, and which of the two it is.
+        self.places = {name: place for name, *place in rows(build.db, _CATALOGUE)}
+        self._stale = [
+            name
+            for name, (_, form) in self.places.items()
+            if name.startswith("scratch_") and form == "TABLE" and name not in spared
+        ]
+
+    @contextlib.contextmanager
+    def of(self, loaded: Sequence[Loaded]) -> Iterator["Trial"]:
+        """Hold the database as it would be with these deliveries, until the block ends."""
+        db = self.build.db
+        db.execute("; ".join(["BEGIN", *(f"DROP TABLE {name}" for name in self._stale)]))
+        try:
+            yield Trial(self, loaded)
+        finally:
+            db.rollback()
 
 
 class Trial(Build):
-    """A build that takes from another each model whose inputs are the same."""
+    """A build that takes from another each model which no difference reaches."""
 
-    def __init__(self, base: Build, records: str, loaded: Sequence[Loaded]) -> None:
-        self.graph, self.db, self._patch = base.graph, base.db, None
-        self._base, self._records = base, records
+    def __init__(self, trials: Trials, loaded: Sequence[Loaded]) -> None:
+        self._base = base = trials.build
+        self._records, self._places = trials.records, trials.places
+        self.graph, self.db, self._patch, self.queries = base.graph, base.db, None, {}
         self.made = {name: made for name, made in base.made.items() if name not in self.graph}
         self.made |= {"build": self, "loaded": loaded}
-        # The inputs and models that differ, or may.
-        self.changed = {"loaded"}
-        self._places = {name: place for name, *place in rows(self.db, _CATALOGUE)}
+        self.differences = Differences()
+        # For each patched table, the `rid` of the rows that differ.
+        self.changed_rows: dict[str, list[int]] = {}
+        self._other_values = {"loaded"}
 
     def get(self, name: str) -> Any:
         """Return a model as it is in the trial: a value itself, or a table's name."""
@@ -49,33 +70,61 @@ class Trial(Build):
             model, was = self.graph[name], self._base.made
             for read in model.reads:
                 self.get(read)
-            changed = self.changed.intersection(model.reads)
+            differing = {*self._other_values, *self.differences.tables}.intersection(model.reads)
             if model.kind and model.kind.name != self._records:
-                changed -= _OF_EVERY_KIND
-            if changed:
+                differing -= _OF_EVERY_KIND
+            if differing:
                 super().get(name)
-                self.changed |= {own for own in model.names if self.made[own] != was[own]}
+                self._other_values |= {own for own in model.names if self.made[own] != was[own]}
             else:
                 self.made |= {own: was[own] for own in model.names}
         return self.made[name]
 
     def store(self, model: Model, name: str, result: Any) -> None:
-        """Put a model's rows in place of the build's, and note whether they differ."""
-        db, old, (database, form) = self.db, before(name), self._places[name]
+        """Put a model's rows in place of the build's, if they may differ, and note how they do."""
+        differences, (database, form) = self.differences, self._places[name]
+        sql = self._base.queries.get(name)
+        # A query on a scratch table does not name what that was made from.
+        same_query = sql is not None and sql == (result or "") and "scratch_" not in sql
+        if same_query and not result:
+            return
+        if same_query and form == "VIEW":
+            if (columns := differences.through(result)) != frozenset():
+                differences.tables[name] = columns
+            return
+        gives = [column for column, *_ in self.db.execute(f"FROM {name} LIMIT 0").description]
+        if same_query and not differences.reach(result, gives):
+            return
+        old = f"before_{name}"
         if database == "temp":
-            db.execute(f"ALTER {form} {name} RENAME TO {old}")
+            self.db.execute(f"ALTER {form} {name} RENAME TO {old}")
         else:
-            db.execute(f"CREATE TEMP VIEW {old} AS FROM {quoted(database)}.main.{name}")
+            self.db.execute(f"CREATE TEMP VIEW {old} AS FROM {quoted(database)}.main.{name}")
         if name in STORED:
-            db.execute(f"CREATE TEMP TABLE {name} AS FROM {old} LIMIT 0")
+            self.db.execute(f"CREATE TEMP TABLE {name} AS FROM {old} LIMIT 0")
         super().store(model, name, result)
-        if form == "VIEW" or exists(
-            db, f"(FROM {name} EXCEPT ALL FROM {old}) UNION ALL (FROM {old} EXCEPT ALL FROM {name})"
-        ):
-            self.changed.add(name)
-            drop_scratch(db, name)
+        if form == "VIEW":
+            differences.tables[name] = None
+        elif model.form == "patched":
+            self._compare_columns(name, old, gives)
+        elif not self._same_rows(name, old):
+            differences.tables[name] = None
 
+    def _same_rows(self, name: str, old: str) -> bool:
+        [(now, was)] = rows(self.db, f"SELECT count(*), (SELECT count(*) FROM {old}) FROM {name}")
+        return now == was and not (now and exists(self.db, f"FROM {name} EXCEPT ALL FROM {old}"))
 
-def before(name: str) -> str:
-    """Return the name under which a trial keeps the table that it has made again."""
-    return f"before_{name}"
+    def _compare_columns(self, name: str, old: str, columns: Sequence[str]) -> None:
+        """Note the columns that differ in a table with one row for each `rid`."""
+        tests = (f"new.{c} IS DISTINCT FROM old.{c}" for c in map(quoted, columns))
+        found = rows(
+            self.db,
+            f"""FROM (
+                SELECT new.rid, [{", ".join(tests)}] AS differs
+                FROM {name} AS new FULL JOIN {old} AS old ON new.rid = old.rid
+            ) WHERE list_contains(differs, true)""",
+        )
+        differing = frozenset(c for _, differs in found for c in compress(columns, differs))
+        if differing:
+            self.differences.tables[name] = None if "rid" in differing else differing
+            self.changed_rows[name] = [rid for rid, _ in found]

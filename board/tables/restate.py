@@ -29,7 +29,7 @@ from railram.warehouse.window import window
 TOLERANCE = 1e-7
 _COMPARED = [n.removeprefix("signed_") for n in RESTATEMENTS.names if n.startswith("signed_")]
 # The tables of periods and trains, with what each row is known by.
-_PARTS = {
+PARTS = {
     "target_periods": ("target", "period_start", "period_end"),
     "target_assets": ("target", "asset"),
     "target_asset_periods": ("target", "asset", "period_start", "period_end"),
@@ -146,7 +146,7 @@ def _restated_parts(
     """A row of restated_periods for each period or train of a pack's targets that differs."""
     targets = {row["target"] for row in record.scorecard}
     compared = [name for name in _COMPARED if name in RESTATED_PERIODS.names]
-    for table, keys in _PARTS.items():
+    for table, keys in PARTS.items():
         frozen = store / f"result-{table}.parquet"
         was = dicts(db, f"FROM {parquet([frozen])}") if frozen.exists() else []
         old, new = (
@@ -162,12 +162,13 @@ def _side_by_side(old: dict[str, Any], new: dict[str, Any], names: list[str]) ->
     """Return these columns as signed and as they are now; nothing if they are the same."""
     if isinstance(day := old.get("achieved_on"), str):
         old = old | {"achieved_on": dt.date.fromisoformat(day)}
-    if all(_same(old.get(name), new.get(name)) for name in names):
+    if all(same(old.get(name), new.get(name)) for name in names):
         return {}
     return {f"signed_{name}": old.get(name) for name in names} | {n: new.get(n) for n in names}
 
 
-def _same(one: object, other: object) -> bool:
+def same(one: object, other: object) -> bool:
+    """Whether two results are equal, but for the last digits of a figure."""
     if isinstance(one, float) and isinstance(other, float):
         return math.isclose(one, other, rel_tol=TOLERANCE)
     return one == other

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from railram.core.columns import Count, Moment, Table, Text
 from railram.core.kinds import ORIGIN, RULINGS
+from railram.core.results.verdicts import SCORECARD, TARGET
 
 _FAILURE_ID = Text("failure_id", "The failure ruled on.")
 _FAILURE_SOURCE = Text("failure_source", "The failure's source.")
@@ -32,5 +33,37 @@ RULING_REGISTER = Table(
         Text("note", "Why it does not stand."),
         *ORIGIN,
         Count("delivery", "The delivery that brought the row; see loads."),
+    ),
+)
+
+RULING_MOVES = Table(
+    "ruling_moves",
+    f"a ruled failure whose standing in a target the register's rulings change; {_OF_A_PACK}",
+    (
+        _FAILURE_ID,
+        _FAILURE_SOURCE,
+        TARGET,
+        Text("without_standing", "Its standing without those rulings: counted, in_doubt or out."),
+        Text("standing", "Its standing with them."),
+    ),
+)
+
+RULING_EFFECTS = Table(
+    "ruling_effects",
+    f"a target that the register's rulings touch, with its score without them; {_OF_A_PACK}",
+    (
+        TARGET,
+        *(
+            replace(
+                SCORECARD[name],
+                name=f"without_{name}",
+                comment=f"The scorecard's {name}, without those rulings.",
+            )
+            for name in COMPARED
+        ),
+        Count(
+            "parts_overturned",
+            "Its periods or trains whose verdict they change; NULL if it has none.",
+        ),
     ),
 )

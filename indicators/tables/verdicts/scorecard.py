@@ -2,7 +2,7 @@
 
 import datetime as dt
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
 from typing import Any
 
 from railram.core.columns import Table
@@ -67,11 +67,14 @@ def _idle_suspensions(settings: Settings) -> Iterator[Finding]:
             yield Finding("suspension_outside_window", 0, message)
 
 
-def judge(warehouse: Warehouse, methods: Sequence[Method]) -> tuple[list[Outcome], Coverage]:
-    """Return each target's outcome, and the coverage that they rest on."""
+def judge(
+    warehouse: Warehouse, methods: Sequence[Method], only: Container[str] | None = None
+) -> tuple[list[Outcome], Coverage]:
+    """Return the outcome of each target, or of those named, and the coverage that they rest on."""
     coverage = Coverage(warehouse, [warehouse.whole, *(method.scope for method in methods)])
     gaps = Gaps(warehouse, coverage)
-    return [outcome_of(method, gaps) for method in methods], coverage
+    wanted = [method for method in methods if only is None or method.target.name in only]
+    return [outcome_of(method, gaps) for method in wanted], coverage
 
 
 def published(outcomes: Sequence[Outcome]) -> dict[str, list[Row]]:

@@ -1,8 +1,10 @@
 """Other ways in which the records could be meant. A pass must survive each, and all together."""
 
+import datetime as dt
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import Any
 
 from railram.core.expressions import expression
 from railram.core.settings import Target
@@ -10,11 +12,15 @@ from railram.core.sql import dicts, literal
 from railram.core.words import count
 from railram.indicators.verdicts.evidence import Evidence, NoData, verdict
 from railram.warehouse.conditions import fields_in, used_by
-from railram.warehouse.queries import exists, query, rows, scratch
+from railram.warehouse.parts import rows_in
+from railram.warehouse.queries import query, rows, scratch
 from railram.warehouse.scope import Override, Scope, Warehouse
 
 _PARTS = "SELECT {0} FROM current_parts UNION ALL SELECT {0} FROM current_codes"
 _OWN_CAUSES = "give each source its own cause ids, or read both with one source"
+_UNDONE_BY = "the pass would not survive"
+# A record's day, file and line.
+Place = Sequence[Any]
 # Where each sort of name is listed, apart from the failure log.
 _LISTED = {
     "fleet": "SELECT fleet FROM register UNION SELECT fleet FROM daily WHERE origin <> 'calendar'",
@@ -32,12 +38,12 @@ class Challenge:
     gap: str
     overrides: tuple[Override, ...] = ()
     recorded_days_only: bool = False
-    # Poses it afresh, where each period or train has its own worst case.
+    # Poses others in its place, where each period or train has its own worst case.
     afresh: Callable[[Scope], Iterator["Challenge"]] | None = None
 
     def on(self, scope: Scope) -> Iterable["Challenge"]:
         """Return it as it bears on its own scope, or on a part of that."""
-        return self.afresh(scope) if self.afresh and scope.division else [self]
+        return self.afresh(scope) if self.afresh else [self]
 
 
 ChallengeFinder = Callable[[Warehouse, Scope, str], Iterator[Challenge]]
@@ -167,19 +173,52 @@ def of_typos(warehouse: Warehouse, scope: Scope, events: str) -> Iterator[Challe
     if scope.by_cause and len(warehouse.settings.sources_of("failures")) > 1:
         gap = "counting {} apart, whose cause_id another source has too ({}); " + _OWN_CAUSES
         yield from ask("causes_of_two_sources", "failure", gap)
-    if exists(warehouse.db, "FROM current_decisions"):
-        afresh = partial(_of_rulings, warehouse, events)
-        yield from (replace(one, afresh=afresh) for one in afresh(scope))
+    if unmatched := warehouse.once(_unmatched_rulings, warehouse.whole):
+        afresh = partial(_of_rulings, warehouse, events, unmatched)
+        yield from [Challenge("", afresh=afresh)] if scope.division else afresh(scope)
 
 
-def _of_rulings(warehouse: Warehouse, events: str, scope: Scope) -> Iterator[Challenge]:
-    gap = (
-        "{} on an unknown failure ({}) being meant for one that is excused; correct the "
-        "failure_id, or deliver that failure"
+def _unmatched_rulings(warehouse: Warehouse, _: Scope) -> Sequence[Place]:
+    """Return the place of each ruling that charges a failure which no log has."""
+    return rows(
+        warehouse.db,
+        """SELECT decided_on, file, line
+        FROM current_decisions SEMI JOIN ruling_on_unknown_failure USING (rid)
+        WHERE decision IS DISTINCT FROM 'excused' ORDER BY rid""",
     )
-    weight = "repair_h" if events == "repairs" else "outage_h"
-    parts = {"standing": warehouse.standing(scope, events), "weight": weight}
-    return _challenge(warehouse, scope, events, "unmatched_rulings", "ruling", gap, **parts)
+
+
+def _of_rulings(
+    warehouse: Warehouse, events: str, unmatched: Sequence[Place], scope: Scope
+) -> Iterator[Challenge]:
+    """Yield the challenge that those rulings were meant for the heaviest that are excused."""
+    # Which outages reach into a period can't be told from their days alone.
+    asked = replace(scope, division=None) if scope.by_outage else scope
+    found = rows_in(warehouse, asked, _excused, events, order="weight DESC NULLS LAST, rid")
+    meant = dict(zip(found["rid"][: len(unmatched)].tolist(), unmatched, strict=False))
+    if not meant:
+        return
+    pending = f"(SELECT rid, 'pending' AS decision FROM {events} WHERE decision = 'excused')"
+    overrides = (Override(pending, ("decision",), only=tuple(sorted(meant))),)
+    if scope.by_cause:
+        standing = warehouse.standing(replace(scope, overrides=overrides), events)
+        sql = f"SELECT rid FROM {standing} WHERE standing <> 'out' AND rid IN {[*meant]}"
+        meant = {rid: meant[rid] for (rid,) in rows(warehouse.db, sql)}
+    if meant:
+        first = min(meant, key=lambda rid: (meant[rid][0] or dt.date.max, rid))
+        gap = (
+            "{} on an unknown failure ({}) being meant for one that is excused; correct the "
+            "failure_id, or deliver that failure"
+        )
+        said = gap.format(*_counted(len(meant), "ruling", meant[first]))
+        yield Challenge(f"{_UNDONE_BY} {said}", overrides)
+
+
+def _excused(warehouse: Warehouse, scope: Scope, events: str) -> str:
+    return f"""SELECT
+        train, {scope.window.days_to("occurred_at")} AS days, rid,
+        {"repair_h" if events == "repairs" else "outage_h"} AS weight
+    FROM {warehouse.standing(scope, events)} WHERE why = 'excused'"""
 
 
 def _of_fields(warehouse: Warehouse, scope: Scope, events: str) -> Iterator[Challenge]:
@@ -216,12 +255,18 @@ def _challenge(
         return
     overrides = (Override(table, tuple(changed[0])),)
     standing = warehouse.standing(replace(scope, overrides=overrides), events)
-    for number, day, file, line in rows(
+    for number, *place in rows(
         db,
         f"""SELECT count(*) OVER (), day, file, line
         FROM {table} SEMI JOIN (FROM {standing} WHERE standing <> 'out') USING (rid)
         ORDER BY day, rid LIMIT 1""",
     ):
-        first = f"{'the first ' * (number > 1)}of {day or 'no date'}, {file} line {line}"
-        said = gap.format(count(number, noun), first, last=scope.window.last, **parts)
-        yield Challenge(f"the pass would not survive {said}", overrides)
+        said = gap.format(*_counted(number, noun, place), last=scope.window.last, **parts)
+        yield Challenge(f"{_UNDONE_BY} {said}", overrides)
+
+
+def _counted(number: int, noun: str, first: Place) -> tuple[str, str]:
+    """Say how many records there are, and where the first is."""
+    day, file, line = first
+    place = f"{'the first ' * (number > 1)}of {day or 'no date'}, {file} line {line}"
+    return count(number, noun), place

@@ -1,9 +1,9 @@
 """One spelling for each name, in every kind of record."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from railram.core.columns import Name
-from railram.core.kinds import KINDS, Kind
+from railram.core.kinds import KINDS, RULINGS, Kind
 from railram.core.settings import Settings
 from railram.core.sql import Connection, literal
 from railram.storage.loaded import Loaded
@@ -14,24 +14,35 @@ from railram.warehouse.queries import query, rows
 _REGISTERS = ("assets", "parts")
 
 
-@model(reads=[f"latest_{kind}" for kind in KINDS])
-def spellings(settings: Settings, loaded: Sequence[Loaded]) -> str:
-    """One row per way in which a name is written, with the spelling that the tables show."""
-    seen = ["SELECT '', NULL::VARCHAR, 0, 0"]
+@model(reads=[f"latest_{kind}" for kind in KINDS if kind != RULINGS.name])
+def names_seen(settings: Settings, loaded: Sequence[Loaded]) -> str:
+    """One row per name in the settings or in a column, but for those of rulings."""
+    seen = ["SELECT '' AS dimension, NULL::VARCHAR AS written, 0 AS rank, 0::BIGINT AS first"]
     seen += [
         f"SELECT '{field.column.name}', {literal(word)}, 0, {place}"
         for field in settings.fields
         for place, word in enumerate(field.values)
     ]
-    for kind in {d.source.records: d.source.kind for d in loaded}.values():
-        for column in kind.columns:
-            if isinstance(column, Name):
-                rank = 2 if kind.name not in _REGISTERS else int(bool(column.of))
-                seen.append(
-                    f"SELECT '{column.dimension}', {column.name}, {rank}, min(rid) "
-                    f"FROM latest_{kind.name} GROUP BY {column.name}"
-                )
+    for kind in sorted({d.source.records for d in loaded} - {RULINGS.name}):
+        seen += _names_in(settings.kinds[kind])
+    return " UNION ALL ".join(seen)
+
+
+@model(reads=["names_seen", f"latest_{RULINGS.name}"])
+def spellings(kinds: dict[str, Kind]) -> str:
+    """One row per way in which a name is written, with the spelling that the tables show."""
+    seen = ["FROM names_seen", *_names_in(kinds[RULINGS.name])]
     return query(__file__, "spellings", seen=" UNION ALL ".join(seen))
+
+
+def _names_in(kind: Kind) -> Iterator[str]:
+    for column in kind.columns:
+        if isinstance(column, Name):
+            rank = 2 if kind.name not in _REGISTERS else int(bool(column.of))
+            yield (
+                f"SELECT '{column.dimension}', {column.name}, {rank}, min(rid) "
+                f"FROM latest_{kind.name} GROUP BY {column.name}"
+            )
 
 
 @model("current_{kind}", reads=["latest_{kind}", "respellings"], form="scan", each=KINDS.values())

@@ -13,10 +13,8 @@ WITH used AS (
         GROUP BY asset
     ) AS ran
     JOIN register USING (asset)
-    LEFT JOIN (
-        SELECT train, occurred_at, outage_h FROM $standing
-        WHERE $basis = 'usage' AND standing <> 'out' AND service_state >= $first_down
-    ) AS outages ON outages.train = ran.asset AND occurred_at < last + 2
+    LEFT JOIN $outages AS outages(train, occurred_at, outage_h)
+        ON outages.train = ran.asset AND occurred_at < last + 2
     GROUP BY ran.asset, ran.fleet, register.aged_from, first, last
 ),
 units AS (
