@@ -1,17 +1,16 @@
 """Records rulings as an ordinary delivery: a workbook in the inbox of a source of decisions."""
 
-import datetime as dt
 import hashlib
 import re
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from pathlib import PurePosixPath
+from typing import Any
 
 from railram.board.preview import Ruling
 from railram.board.ruling_source import decision_words, fields_asked, heading_of, reader_of
-from railram.core.errors import RailramError
 from railram.core.folder import Folder
-from railram.core.kinds import RECORDING
+from railram.core.kinds import DECISIONS, RECORDING
 from railram.core.settings import Settings, Source
 from railram.ingest.sources.inbox import files_of, inbox_for
 from railram.reports.document import ReportColumn
@@ -46,24 +45,25 @@ def recorded(folder: Folder, settings: Settings, ledger: Ledger) -> dict[int, st
 
 def source_for(settings: Settings) -> tuple[Source, bool]:
     """Return the source that reads recordings, and whether it is yet to be put in the settings."""
-    source, inbox = reader_of(settings, _name(1, "0" * 12))
+    source, inbox = reader_of(settings, _name(1, "0" * 12), _takes_any_ruling)
     return source, inbox is None
+
+
+def _takes_any_ruling(source: Source) -> bool:
+    """Whether it has a word for each decision, and reads every cell as it is written."""
+    as_written = all(one.value is None and not one.blank for one in source.columns.values())
+    takes_any_name = all(
+        inbox_for(source, _name(n, key * 12)) for n, key in ((9, "f"), (99999, "7"))
+    )
+    return as_written and takes_any_name and len(decision_words(source)) == len(DECISIONS)
 
 
 def record(folder: Folder, source: Source, recording: Recording, taken: Collection[int]) -> None:
     """Put a recording in its source's inbox, whole or not at all, under the next number."""
     name = _name(max(taken, default=0) + 1, recording.key)
     inbox, words = inbox_for(source, name), decision_words(source)
-    if unsaid := {ruling.decision for ruling in recording.rulings} - words.keys():
-        raise RailramError(
-            f'Source "{source.name}" has no word for {min(unsaid)}.\n'
-            "Add one to the values of its column decision, in railram.toml."
-        )
-    if inbox is None:
-        raise RailramError(
-            f'Source "{source.name}" would not find {name}.\nWiden its files in railram.toml.'
-        )
-    rows = [
+    assert inbox
+    rows: list[dict[str, Any]] = [
         {
             "failure_id": ruling.failure_id,
             "failure_source": ruling.failure_source,
@@ -78,7 +78,7 @@ def record(folder: Folder, source: Source, recording: Recording, taken: Collecti
         }
         for ruling in recording.rulings
     ]
-    day: dt.date = recording.rulings[0].decided_on
+    day = recording.rulings[0].decided_on
     with workbook(folder.root / inbox / name, day) as book:
         writer = SheetWriter(book, source.sheet[0] if source.sheet else "Rulings")
         writer.set_up_table("Rulings recorded in the workbench", len(rows), len(rows[0]))
@@ -86,7 +86,7 @@ def record(folder: Folder, source: Source, recording: Recording, taken: Collecti
         for at, column in enumerate(rows[0]):
             writer.text(HEADER_ROW, at, heading_of(source, column), bold=True)
             for number, row in enumerate(rows, HEADER_ROW + 1):
-                writer.cell(number, at, row[column], ReportColumn(column), wrap=False)  # type: ignore[arg-type]
+                writer.cell(number, at, row[column], ReportColumn(column), wrap=False)
 
 
 def _name(number: int, key: str) -> str:

@@ -1,5 +1,7 @@
 """Which source of decisions can read the board's own sheets of rulings, and in what words."""
 
+import re
+from collections.abc import Callable
 from itertools import count as counting
 
 from railram.core.columns import Column
@@ -9,10 +11,12 @@ from railram.ingest.sources.inbox import inbox_for
 from railram.ingest.table.layout import ExpectedHeadings
 
 
-def reader_of(settings: Settings, file: str) -> tuple[Source, str | None]:
+def reader_of(
+    settings: Settings, file: str, will_do: Callable[[Source], bool] = bool
+) -> tuple[Source, str | None]:
     """A source that can read the sheet, and the folder where it looks; else a source to add."""
     for source in settings.sources_of("decisions"):
-        if _can_read(source) and (inbox := inbox_for(source, file)):
+        if _can_read(source) and will_do(source) and (inbox := inbox_for(source, file)):
             return source, inbox
     taken = {source.name for source in settings.sources}
     name = next(name for n in counting(1) if (name := f"board{f'-{n}' * (n > 1)}") not in taken)
@@ -38,7 +42,8 @@ def _can_read(source: Source) -> bool:
     return (
         simple
         and source.delivery == "append"
-        and source.keep is None
+        and (source.keep, source.heading_rows, source.fill_down) == (None, 1, ())
+        and not re.search(r"[][:*?/\\]|.{32}", source.sheet[0] if source.sheet else "")
         and len(headings) == len(names)
         and {"chargeable", "excused"} <= decision_words(source).keys()
     )

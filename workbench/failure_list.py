@@ -122,26 +122,19 @@ def failure_list(
         Listing(
             title,
             sql,
-            {name: one for name, one in fields.items() if name not in _always_blank(asked)},
+            fields,
             order,
-            empty="Nothing matches these filters." if narrowed or tests[1:] else empty,
+            empty="Nothing matches these filters."
+            if narrowed or any(asked[one.name] for one in filters)
+            else empty,
             note=note,
             filters=filters,
+            key="record_no",
             downloaded=f"* EXCLUDE ({_WORKING})",
             choice=choice_of,
             narrowed=narrowed,
         ),
     )
-
-
-def _always_blank(asked: Asked) -> list[str]:
-    """Return the columns that this project's log does not have."""
-    kept = asked.published.kept
-    if _always_blank not in kept:
-        counted = "count(COLUMNS('^(asset|lru|code|description|delay_min)$'))"
-        [counts] = asked.rows(f"SELECT {counted} FROM internal.listed")
-        kept[_always_blank] = [name for name, filled in counts.items() if not filled]
-    return list(kept[_always_blank])
 
 
 def _narrowing(asked: Asked) -> tuple[list[str], dict[str, str]]:

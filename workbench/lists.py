@@ -46,6 +46,8 @@ class Listing:
     empty: str = "None."
     note: str = ""
     filters: Sequence[Filter] = ()
+    # A whole number that each row is known by. With one, a far page of a long list comes sooner.
+    key: str = ""
     # What a download has; otherwise the fields' columns.
     downloaded: str = ""
     # A row's value in the form that rules on the chosen ones; None if it can't be chosen.
@@ -89,13 +91,20 @@ def listed(asked: Asked, listing: Listing) -> Part:
     total = asked.rows(f"SELECT count(*) AS n {sql}")[0]["n"]
     pages = max(-(-total // size), 1)
     page = min(max(asked.whole("page", 1), 1), pages)
-    rows = asked.rows(f"{sql} {order} LIMIT {size} OFFSET {(page - 1) * size}")
+    cut = f"{order} LIMIT {size} OFFSET {(page - 1) * size}"
+    if key := listing.key:
+        keys = [str(row[key]) for row in asked.rows(f"SELECT {key} {sql} {cut}")]
+        sql, cut = f"FROM ({listing.sql}) WHERE {key} IN ({', '.join([*keys, 'NULL'])})", order
+    rows = asked.rows(f"{sql} {cut}")
     empty = "Nothing matches the search." if words else listing.empty
-    fields = [*listing.fields.values()]
+    # A column that is blank all down the page only takes room.
+    first_name, *others = listing.fields
+    names = [first_name, *(n for n in others if n == by or any(r[n] is not None for r in rows))]
+    fields = [listing.fields[name] for name in names]
     table = lay_out(
         tabulate(listing.title, fields, rows, show=size, note=listing.note, empty=empty)
     )
-    for name, column in zip(listing.fields, table["columns"], strict=True):
+    for name, column in zip(names, table["columns"], strict=True):
         column["href"] = asked.but(sort=f"-{name}" if sort == name else name, page=None) + "#list"
         column["sorted"] = ("descending" if descending else "ascending") * (by == name)
     for row, cells in zip(rows, table["rows"], strict=True):
@@ -117,6 +126,7 @@ def listed(asked: Asked, listing: Listing) -> Part:
                 for mark, way in (("", "rising"), ("-", "falling"))
             },
             "can_choose": can_choose,
+            "is_filtered": any(asked[name] for name in own - {"sort", "page", "token"}),
             "first": (page - 1) * size + 1,
             "last": (page - 1) * size + len(rows),
             "total": total,

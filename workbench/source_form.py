@@ -141,7 +141,7 @@ class SourceForm:
             rows = [*zip(*(c.cells[:_SAMPLE_ROWS] for c in sample.columns), strict=True)]
             columns = [ReportColumn(name) for name in self._names]
             table = lay_out(ReportTable(f"The first rows of {self._file}", columns, rows))
-        dated = any(isinstance(column, Moment | Day) for column in source.kind.columns)
+        sorts = {"date_order": Moment | Day, "decimal": Number}
         return Part(
             "source",
             {
@@ -155,7 +155,11 @@ class SourceForm:
                 "unused": [r for r in readings if not (r.headings or r.fixed or r.column.required)],
                 "headings": {"": "None"} | {heading: heading for heading in headings},
                 "remark": self._remark,
-                "formats": {k: v for k, v in _FORMATS.items() if dated or k == "decimal"},
+                "formats": {
+                    key: _FORMATS[key]
+                    for key, sort in sorts.items()
+                    if any(isinstance(c, sort) for c in source.kind.columns)
+                },
                 "keeps": self._keeps(),
                 "spare": self._spare(),
                 "kinds": {name: name.replace("_", " ") for name in KINDS},

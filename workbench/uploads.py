@@ -19,7 +19,7 @@ from railram.ingest.init import samples
 from railram.ingest.init.recognise import likely_kinds
 from railram.ingest.readers.limits import FILE_BYTES
 from railram.ingest.readers.packed import is_ignored
-from railram.ingest.sources.inbox import inbox_for, name_of
+from railram.ingest.sources.inbox import inbox_for
 from railram.ingest.table.layout import ExpectedHeadings
 from railram.workbench.bench import Asked
 
@@ -101,7 +101,7 @@ def destination(asked: Asked, source: Source, path: Path) -> Path:
             f"{path.name}.\nRename the file to match, or change the source's files in railram.toml."
         )
     place = asked.folder.root / inbox / path.name
-    is_waiting = name_of(asked.folder, place) in asked.waiting
+    is_waiting = place.exists() and any(map(place.samefile, asked.waiting.values()))
     if is_waiting and not filecmp.cmp(path, place, shallow=False):
         raise RailramError(
             f"The inbox has another {path.name}, which no run has loaded.\n"

@@ -93,6 +93,18 @@ def test_a_ruling_is_written_in_the_words_of_the_projects_own_source(line):
     assert (line.root / "railram.toml").read_text("utf-8") == settings
 
 
+@pytest.mark.parametrize(
+    "keys", [{"delivery": "snapshot"}, {"columns": {"decided_by": {"value": "Someone"}}}]
+)
+def test_a_source_that_would_misread_a_ruling_gets_another_beside_it(line, keys):
+    line.deliver("decisions", "failure_id,decided_on,decision\nF1,2025-03-01,excused", **keys)
+    with Server(line.run().root) as server:
+        server.post("/rule", form_for(server, "F2"))
+        server.idle()
+    assert line.values("SELECT source FROM decisions ORDER BY failure_id") == ["decisions", "board"]
+    assert line.row("decisions", failure_id="F2").decided_by == "The chair"
+
+
 def test_a_ruling_that_is_incomplete_or_would_not_stand_says_so(line, server):
     for more, words in (
         ({"reason": " "}, "needs a decision, a reason and a name"),

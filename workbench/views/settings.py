@@ -118,7 +118,8 @@ def _edited(asked: Asked) -> str:
                 given = (asked.day(key) or "") if key in ("start", "complete_to") else asked[key]
                 set_key(table, key, given, getattr(asked.settings.project, key))
 
-    text, fields = settings_text.edited(text_of(asked), "project", None, set_project), []
+    text = settings_text.edited(text_of(asked), "project", None, set_project)
+    fields: list[str] = []
     for source in _shown(asked) if "source" in asked.given else ():
         form = SourceForm(asked, source)
         text = settings_text.edited(text, "source", source.name, form.apply)

@@ -41,5 +41,7 @@ def table(asked: Asked) -> Page:
         kind = "verdict" if column == "verdict" else kind
         fields[column] = Field(column, kind, rounding="exact", of=of)
     sql = f"SELECT *, rowid AS row__no FROM {quoted(name)}"
-    rows = listed(asked, Listing("Its rows", sql, fields, "row__no", empty="It has no rows."))
+    rows = listed(
+        asked, Listing("Its rows", sql, fields, "row__no", key="row__no", empty="It has no rows.")
+    )
     return Page(name, [Paragraph(found[0]["about"] or ""), rows], under="/tables")
