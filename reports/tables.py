@@ -1,5 +1,6 @@
 """A table as the page shows it: its first rows as text, and the widths of its columns."""
 
+import re
 from typing import Any
 
 from railram.reports import cells
@@ -11,6 +12,7 @@ LONGEST_CELL = 500  # characters; the workbook has the rest
 _MOST_LINES = 12
 PADDING = 1.3  # ems between one column's text and the next
 _LONG_WORD = 14  # ems; a longer word may be broken
+_WORD = re.compile(r"[^ \n]+")  # a space that does not break is a part of one
 
 
 def lay_out(table: ReportTable) -> dict[str, Any]:
@@ -81,7 +83,7 @@ def _widths(heading: str, kind: str, content: list[dict[str, Any]]) -> tuple[flo
         elif cell["whole"]:
             word = line
         else:
-            longest = max((text_width(word, kind) for word in text.split()), default=0)
+            longest = max((text_width(word, kind) for word in _WORD.findall(text)), default=0)
             # Prose in a column only one word wide would run on for pages.
             word = min(max(extra * longest, min(line / 4, 10)), _LONG_WORD)
         least, most = max(least, word), max(most, line)

@@ -1,7 +1,7 @@
 """The period's new failures, and the worst of them."""
 
 from railram.core.sql import literal
-from railram.core.words import amount, count, listed
+from railram.core.words import count, figure, listed
 from railram.reports.cells import day
 from railram.reports.document import Block, Paragraph, ReportTable, Section
 from railram.reports.sections.data import ReportData
@@ -43,7 +43,11 @@ def incidents_in_brief(data: ReportData) -> list[tuple[str, str]]:
 
 
 def _worst(data: ReportData) -> tuple[list[Row], int]:
-    return data.top("FROM period_failures", _WORST_FIRST)
+    """A failure with no description has its code's."""
+    described = """SELECT own.* REPLACE (coalesce(own.description, meaning) AS description)
+        FROM period_failures AS own
+        LEFT JOIN (SELECT code, description AS meaning FROM code_counts) USING (code)"""
+    return data.top(described, _WORST_FIRST)
 
 
 def _tally(data: ReportData) -> list[Row]:
@@ -63,7 +67,7 @@ def _logged(data: ReportData) -> str:
         text += f": {listed(parts)}." if found.keys() != {"counted"} else "."
     if delay := sum(row["delay"] or 0 for key, row in found.items() if key != "out"):
         whose = "Those not excused" if "out" in found else "They"
-        text += f" {whose} caused {amount(delay, 'min')} of delay."
+        text += f" {whose} caused {figure(delay, 7)} min of delay."
     first, last = map(literal, data.period)
     if data.row(f"""FROM coverage WHERE records = 'failures' AND NOT covered
             AND first_day <= {last} AND last_day >= {first}"""):
@@ -92,7 +96,9 @@ def _one_line(data: ReportData, row: Row) -> str:
         "withdrawn" if row["withdrawn"] else "",
         "in doubt" * (row["standing"] == "in_doubt"),
     ]
-    where = (day(row["occurred_at"]), row["failure_id"], row["asset"], what)
+    # A bare number could be taken for anything.
+    asset = f"vehicle {row['asset']}" if (row["asset"] or "").isdigit() else row["asset"]
+    where = (day(row["occurred_at"]), row["failure_id"], asset, what)
     named = ", ".join(shorten(" ".join(one.split()), 50) for one in where if one)
     return f"{named}: {', '.join(filter(None, effects))}."
 

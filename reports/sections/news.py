@@ -65,7 +65,7 @@ def _of_rates(data: ReportData) -> Iterator[tuple[str, str]]:
     if rising:
         yield f"The failure rate is rising for {some(rising)}, so today's is worse than shown", ""
     if rises := data.once(recent_rises):
-        yield f"In the last year the rate rose for {some(rises)}", "changes"
+        yield f"The failure rate stepped up in the last year for {some(rises, 1)}", "changes"
 
 
 def _damages(data: ReportData) -> str:

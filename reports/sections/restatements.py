@@ -27,7 +27,9 @@ _FIGURES = {
     "damages": "damages",
     "damages_if_counted": "damages with the doubt counted",
 }
-_ON_THE_PAGE = 5  # rows of each table
+# The rows of each table on the page. Those with other verdicts or damages are there beyond these.
+_ON_THE_PAGE = {"restatements": 10, "restated_periods": 4, "restated_records": 5}
+_MOST_ON_THE_PAGE, _MOST_IN_WORKBOOK = 500, 50_000
 
 
 def restated(data: ReportData) -> list[Row]:
@@ -45,8 +47,7 @@ def restated(data: ReportData) -> list[Row]:
         ) AS own
         JOIN signed_scorecard AS was USING (pack, target)
         LEFT JOIN scorecard AS score USING (target)
-        ORDER BY
-            own.verdict IS NOT DISTINCT FROM signed_verdict, -pack, target, period_start, own.asset
+        ORDER BY -pack, target, period_start, own.asset
     """)
     for row in found:
         row |= {"signed": _headline(row, "signed_"), "now": _headline(row, "")}
@@ -121,11 +122,15 @@ def _table(
             for side, when in (("signed_", "as signed"), ("", "now"))
         ),
     ]
-    # A changed verdict, or sum of damages, is on the page however many there are.
-    rows = sorted(rows, key=lambda row: not weighs(row))
-    show = max(sum(map(weighs, rows)), _ON_THE_PAGE)
+    places = {one.name: at for at, one in enumerate(data.settings.targets)}
+    rows = sorted(
+        rows,
+        key=lambda r: (not overturned(r), not weighs(r), -r["pack"], places.get(r["target"], -1)),
+    )
+    show = min(max(sum(map(weighs, rows)), _ON_THE_PAGE[source]), _MOST_ON_THE_PAGE)
     note = "Those whose verdict changed come first, and are marked." * any(map(overturned, rows))
-    return tabulate(title, fields, rows, note=note, show=show, source=source)
+    kept = rows[: _MOST_IN_WORKBOOK if data.edition.is_pack else show]
+    return tabulate(title, fields, kept, note=note, show=show, total=len(rows), source=source)
 
 
 def weighs(row: Row) -> bool:
@@ -203,7 +208,7 @@ def _records(data: ReportData) -> ReportTable:
         "Records that changed",
         fields,
         sql,
-        show=_ON_THE_PAGE,
+        show=_ON_THE_PAGE["restated_records"],
         source="restated_records",
         empty=empty,
     )

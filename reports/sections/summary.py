@@ -93,7 +93,9 @@ def _figures(data: ReportData, rows: list[Row], scorecard: str | None) -> Report
         Field("New failures", "count", not new, of=lambda row: new.get(row["target"])),
         Field("Verdict", "verdict", of=verdict_key),
     ]
-    notes = ["Demonstrated is the cautious figure that decides a pass, over its whole window."]
+    notes = [
+        "Demonstrated is the cautious figure that decides a pass, for the target's own window."
+    ]
     if pack:
         notes.append(
             f"Last period is as signed in pack {pack}, to {day(data.last_pack['window_end'])}."

@@ -73,7 +73,9 @@
   let words = if column.kind == "code" {
     text(0.9em, font: ("DejaVu Sans Mono", ..doc.fonts), cell.text)
   } else { cell.text }
-  if cell.marked { highlight(fill: rgb("#fcebc8"), extent: 1.5pt, strong(words)) } else { words }
+  // Each piece of a word that may break has its own ground, which must not cover the piece before.
+  let extent = if "\u{200b}" in cell.text { 0pt } else { 1.5pt }
+  if cell.marked { highlight(fill: rgb("#fcebc8"), extent: extent, strong(words)) } else { words }
 }
 
 // What is on page one is set `tight`.
@@ -269,7 +271,7 @@
   }
 }
 
-// Page one is made a little smaller if it then fits. If it is far too long, it runs on.
+// Page one is set as large as fits, within limits. If it is far too long, it runs on.
 #let page-one = {
   front
   set text(8.6pt)
@@ -280,7 +282,7 @@
 }
 #context {
   let (width, height) = (174mm, 254mm)
-  let fit = (1, 0.95, 0.9, 0.85).find(size => size * measure(page-one, width: width / size).height <= height)
+  let fit = (1.1, 1, 0.95, 0.9, 0.85).find(size => size * measure(page-one, width: width / size).height <= height)
   if fit in (1, none) { page-one } else {
     place(top + left, scale(fit * 100%, origin: top + left, box(width: width / fit, height: height / fit, page-one)))
     v(height)
