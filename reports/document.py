@@ -118,7 +118,7 @@ class Marked:
 
 @dataclass(frozen=True)
 class Link:
-    """A cell that leads to another page of the workbench."""
+    """A cell that leads to a section, or to another page of the workbench."""
 
     value: Value
     href: str
@@ -129,12 +129,16 @@ Cell: TypeAlias = Value | Marked | Link
 
 @dataclass(frozen=True)
 class ReportColumn:
-    """A table's column. One that is `excel_only` stays off the page."""
+    """A table's column. One that is `excel_only` stays off the page.
+
+    In one that is `whole`, no cell is broken over two lines while the table has room.
+    """
 
     heading: str
     kind: Kind = "text"
     excel_only: bool = False
     rounding: Rounding = "nearest"
+    whole: bool = False
 
 
 @dataclass(frozen=True)

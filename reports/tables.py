@@ -1,6 +1,5 @@
 """A table as the page shows it: its first rows as text, and the widths of its columns."""
 
-import re
 from typing import Any
 
 from railram.reports import cells
@@ -12,7 +11,6 @@ LONGEST_CELL = 500  # characters; the workbook has the rest
 _MOST_LINES = 12
 PADDING = 1.3  # ems between one column's text and the next
 _LONG_WORD = 14  # ems; a longer word may be broken
-_WORD = re.compile(r"[^ \n]+")  # a space that does not break is a part of one
 
 
 def lay_out(table: ReportTable) -> dict[str, Any]:
@@ -58,7 +56,7 @@ def _cell(cell: Cell, column: ReportColumn) -> dict[str, Any]:
         "href": cell.href if isinstance(cell, Link) else "",
         "marked": isinstance(cell, Marked),
         # Figures and dates are never broken; words are, and so is a unit of several words.
-        "whole": not (isinstance(value, str | Gauge) or long_unit),
+        "whole": column.whole or not (isinstance(value, str | Gauge) or long_unit),
         "verdict": value if column.kind == "verdict" and value in cells.VERDICTS else "",
         "gauge": draw_gauge(value) if isinstance(value, Gauge) else "",
     }
@@ -83,7 +81,7 @@ def _widths(heading: str, kind: str, content: list[dict[str, Any]]) -> tuple[flo
         elif cell["whole"]:
             word = line
         else:
-            longest = max((text_width(word, kind) for word in _WORD.findall(text)), default=0)
+            longest = max((text_width(word, kind) for word in text.split()), default=0)
             # Prose in a column only one word wide would run on for pages.
             word = min(max(extra * longest, min(line / 4, 10)), _LONG_WORD)
         least, most = max(least, word), max(most, line)

@@ -36,7 +36,6 @@ def contract_months(data: ReportData) -> Section:
     )
     # The settings' first targets are taken to be the contract's chief ones.
     chief = sorted(months, key=lambda name: bool(data.target(name).plan))[:_DRAWN]
-    every = [row for own in months.values() for row in own]
     blocks: list[Block] = [Paragraph(lead), *data.quiet_log]
     blocks += [_chart(data, months[name]) for name in chief if len(months[name]) > 1]
     title = f"{data.title(chief[0])}: the latest months"
@@ -44,8 +43,10 @@ def contract_months(data: ReportData) -> Section:
     blocks.append(tabulate(title, _FIELDS, latest, only_in="page"))
     if len(months) > 1:
         blocks.append(_counts(data, months))
-    fields = [*data.target_fields, *_FIELDS]
-    blocks.append(tabulate("Each target's months", fields, every, only_in="workbook"))
+    if data.edition.is_pack:
+        fields = [*data.target_fields, *_FIELDS]
+        every = [row for own in months.values() for row in own]
+        blocks.append(tabulate("Each target's months", fields, every, only_in="workbook"))
     return Section(_TITLE, blocks)
 
 

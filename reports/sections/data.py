@@ -1,7 +1,6 @@
 """What every section is made from: the published tables, the settings, and which edition it is."""
 
 import datetime as dt
-from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -15,13 +14,13 @@ from railram.core.words import amount, count, figure
 from railram.reports.cells import day
 from railram.reports.document import Amount, Logo, Note, ReportTable
 from railram.reports.sections.fields import Field, Row, tabulate
+from railram.reports.sections.target_names import TargetNames
 
 Made = TypeVar("Made")
 
 _FEW_UNDATED = 0.02
 # The unit of each axis that a published table can name.
 AXIS_UNITS = {"operating_h": "h", "distance_km": "km"}
-_FEW_TARGETS = 2
 _SHORT_LIST = 12  # rows on the page
 
 
@@ -147,39 +146,18 @@ class ReportData:
         return next(target for target in self.settings.targets if target.name == name)
 
     @cached_property
-    def _titles(self) -> dict[str, str]:
-        titles = {
-            one.name: f"{one.clause or ''} {one.title or one.name}".lstrip()
-            for one in self.settings.targets
-        }
-        uses = Counter(titles.values())
-        return {
-            name: title if uses[title] == 1 else f"{title} ({name})"
-            for name, title in titles.items()
-            if title != name
-        }
+    def names(self) -> TargetNames:
+        """What the targets are called."""
+        return TargetNames(self.settings.targets)
 
     def title(self, name: str) -> str:
         """A target's clause and its title or name, with its name too if another reads the same."""
-        return self._titles.get(name, name)
-
-    @cached_property
-    def _clauses(self) -> dict[str, str]:
-        uses = Counter(one.clause for one in self.settings.targets)
-        return {t.name: t.clause for t in self.settings.targets if t.clause and uses[t.clause] == 1}
-
-    def titles(self, names: str | None) -> str | None:
-        """A published list of targets, for one cell. In a long one, a clause alone names each."""
-        listed = names.split(", ") if names else []
-        short = self._clauses if len(listed) > _FEW_TARGETS else {}
-        places = {one.name: at for at, one in enumerate(self.settings.targets)}
-        listed.sort(key=lambda name: places.get(name, len(places)))
-        return ", ".join(short.get(name) or self.title(name) for name in listed) or None
+        return self.names.title(name)
 
     @property
     def target_fields(self) -> list[Field]:
         """A column of targets by clause and title, and for the workbook, one of their names."""
-        names = [Field("Name", excel_only=True, of="target")] if self._titles else []
+        names = [Field("Name", excel_only=True, of="target")] if self.names.differ else []
         return [Field("Target", of=lambda row: self.title(row["target"])), *names]
 
     @cached_property

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 
 from railram.core.verdict_words import WORDS, verdict_key
 from railram.core.words import count, listed
-from railram.reports.document import Block, Cell, Marked, Paragraph, ReportColumn, ReportTable
+from railram.reports.document import Block, Cell, Link, Marked, Paragraph, ReportColumn, ReportTable
 from railram.reports.sections.changes import recent_rises
 from railram.reports.sections.data import ReportData
 from railram.reports.sections.fields import Row
@@ -27,11 +27,14 @@ _TO_DECIDE = (
 
 def decisions(data: ReportData, numbers: Mapping[str, str]) -> list[Block]:
     """Return a table of what is to be decided. `numbers` has the sections that it may point to."""
+
+    def see(name: str) -> Cell:
+        return Link(numbers[name], f"#section-{numbers[name]}") if name in numbers else ""
+
     rows: list[list[Cell]] = [
-        [text, "", "", numbers.get(section, "")]
-        for text, section in (*_on_verdicts(data), *_on_records(data))
+        [text, "", "", see(section)] for text, section in (*_on_verdicts(data), *_on_records(data))
     ]
-    rows += [[*row, numbers.get("actions", "")] for row in _overdue(data)]
+    rows += [[*row, see("actions")] for row in _overdue(data)]
     if not rows:
         return [Paragraph("No decision is needed.")] * bool(data.scores)
     columns = [

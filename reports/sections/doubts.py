@@ -41,11 +41,11 @@ def doubts(data: ReportData) -> Section:
         Field(
             "Decides",
             excel_only=not found[0]["deciding"],
-            of=lambda r: data.titles(r["deciding"]),
+            of=lambda r: data.names.listed(r["deciding"]),
         ),
         Field("Row", "code", excel_only=any(row["failure_id"] for row in found), of=place),
         Field("Description", excel_only=True, of="description"),
-        Field("In doubt in", excel_only=True, of=lambda r: data.titles(r["targets"])),
+        Field("In doubt in", excel_only=True, of=lambda r: data.names.listed(r["targets"])),
     ]
     note = "Those that decide a verdict come first, then the longest delays."
     note = note if data.scores else "The longest delays come first."

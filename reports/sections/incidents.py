@@ -110,8 +110,8 @@ def _table(data: ReportData, found: list[Row], total: int) -> ReportTable:
 
     rows = [
         row
-        | {"part": lru_or_code(row), "counted_in": data.titles(row["counted_in"])}
-        | {"in_doubt_in": data.titles(row["in_doubt_in"])}
+        | {"part": lru_or_code(row), "counted_in": data.names.listed(row["counted_in"])}
+        | {"in_doubt_in": data.names.listed(row["in_doubt_in"])}
         for row in found
     ]
     fields = [

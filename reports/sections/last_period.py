@@ -27,6 +27,16 @@ def last_period(data: ReportData) -> dict[str, Row]:
     return _from_curves(data, scores, eve) | _from_periods(data, scores, eve)
 
 
+def moved_verdicts(data: ReportData) -> list[tuple[Row, Row]]:
+    """Return the rows, last period's and today's, of each target that has another verdict now."""
+    before = data.once(last_period)
+    return [
+        (was, now)
+        for now in data.scores
+        if (was := before.get(now["target"])) and was["verdict"] not in (None, now["verdict"])
+    ]
+
+
 def same_measure(was: Row, now: Row) -> bool:
     """Return whether two rows' headline figures can be set side by side."""
     return all(was[key] == now[key] for key in _TERMS)

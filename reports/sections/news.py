@@ -9,7 +9,7 @@ from railram.reports.cells import money
 from railram.reports.sections.changes import recent_rises
 from railram.reports.sections.data import ReportData
 from railram.reports.sections.fields import Row, pick
-from railram.reports.sections.last_period import last_period
+from railram.reports.sections.last_period import last_period, moved_verdicts
 from railram.reports.sections.restatements import overturned, restated, restatements
 from railram.reports.sections.scores import DAMAGES
 from railram.reports.wording import some
@@ -36,11 +36,10 @@ def _of_verdicts(data: ReportData) -> Iterator[tuple[str, str]]:
     before, pack = data.once(last_period), data.last_pack.get("pack")
     moved = [
         f"{data.title(row['target'])} from {verdict_words(was)} to {verdict_words(row)}"
-        for row in data.scores
-        if (was := before.get(row["target"])) and was["verdict"] not in (None, row["verdict"])
+        for was, row in moved_verdicts(data)
     ]
     if moved:
-        yield f"{count(len(moved), 'verdict')} moved: {some(moved)}", ""
+        yield f"{count(len(moved), 'verdict')} moved: {some(moved)}", "scorecard"
     elif pack and before:
         yield f"No verdict has moved since pack {pack}", ""
     elif data.scores and not pack:

@@ -23,6 +23,7 @@ _DEFINITIONS = (
     ("Exposure", "Distance or hours run in the window, by assets that failed and that did not."),
     ("Covered", "Days on which a log's rows, or complete_to, show that it was being kept."),
     ("Bounds", "One-sided confidence bounds, each with the records in doubt taken the worse way."),
+    ("Demonstrated", "A target's one figure: the worse bound, or the estimate where that decides."),
     ("Met", "Even the worse bound meets the target, on days that every log covers."),
     ("Not met", "Even the better bound misses the target."),
     ("Undecided", "The target lies between the bounds, or records are missing."),

@@ -122,10 +122,9 @@ def _table(
             for side, when in (("signed_", "as signed"), ("", "now"))
         ),
     ]
-    places = {one.name: at for at, one in enumerate(data.settings.targets)}
     rows = sorted(
         rows,
-        key=lambda r: (not overturned(r), not weighs(r), -r["pack"], places.get(r["target"], -1)),
+        key=lambda r: (not overturned(r), not weighs(r), -r["pack"], data.names.place(r["target"])),
     )
     show = min(max(sum(map(weighs, rows)), _ON_THE_PAGE[source]), _MOST_ON_THE_PAGE)
     note = "Those whose verdict changed come first, and are marked." * any(map(overturned, rows))
@@ -181,7 +180,7 @@ def _figure(value: float | None, key: str) -> str:
 
 def _effect(data: ReportData, effect: str | None) -> str | None:
     moves = (move.partition(": ") for move in effect.split("; ")) if effect else ()
-    return "; ".join(f"{move}: {data.titles(names)}" for move, _, names in moves) or None
+    return "; ".join(f"{move}: {data.names.listed(names)}" for move, _, names in moves) or None
 
 
 def _records(data: ReportData) -> ReportTable:

@@ -16,6 +16,7 @@ from railram.reports.document import (
 from railram.reports.sections.data import ReportData
 from railram.reports.sections.evidence import since_signed
 from railram.reports.sections.fields import Field, Row, tabulate
+from railram.reports.sections.last_period import moved_verdicts
 from railram.reports.sections.periods import TITLE as PERIODS
 from railram.reports.sections.scores import (
     DAMAGES_FIELDS,
@@ -38,7 +39,8 @@ def scorecard(data: ReportData) -> Section:
     """Return each target's headline and verdict, what keeps some open, and the damages."""
     if not data.scores:
         return Section("Scorecard", empty=NO_TARGETS)
-    blocks = [_by_clause(data), *_open(data), *caveats(data), *_damages(data), *_suspensions(data)]
+    blocks = [_by_clause(data), *_moved(data), *_open(data), *caveats(data)]
+    blocks += [*_damages(data), *_suspensions(data)]
     if any(
         target.test == "bound" and not target.every and "plan" in INDICATORS[target.indicator].takes
         for target in data.settings.targets
@@ -76,6 +78,16 @@ def _by_clause(data: ReportData) -> ReportTable:
     if any(verdict_key(row) != row["verdict"] for row in data.scores):
         note += " A verdict so far may still change, since the agreed time is not over."
     return tabulate("Scorecard by clause", fields, data.scores, note=note, show=len(data.scores))
+
+
+def _moved(data: ReportData) -> list[Block]:
+    rows = [now | {"was": verdict_key(was)} for was, now in moved_verdicts(data)]
+    fields = [
+        *data.target_fields,
+        Field("Last period", "verdict", of="was"),
+        Field("Now", "verdict", of=verdict_key),
+    ]
+    return [tabulate("Verdicts that moved", fields, rows, show=len(rows))] if rows else []
 
 
 def _open(data: ReportData) -> list[Block]:

@@ -17,7 +17,6 @@ from railram.reports.document import (
     Paragraph,
     ReportTable,
     Section,
-    Value,
     Verdicts,
 )
 from railram.reports.sections.data import ReportData
@@ -56,11 +55,7 @@ def summary(data: ReportData, numbers: Mapping[str, str] | None = None) -> Secti
 
 def _verdicts(data: ReportData, scorecard: str | None) -> list[Block]:
     rows = sorted(data.scores, key=lambda row: WORST_FIRST.index(row["verdict"]))
-    outcomes = [
-        Outcome(data.title(name), verdict_key(row), reason(row), requirement(data.target(name)))
-        for row in rows
-        for name in [row["target"]]
-    ]
+    outcomes = [_outcome(data, row) for row in rows]
     explained = len(rows) <= _EXPLAINED
     blocks: list[Block] = [Verdicts(outcomes, listed=explained), _figures(data, rows, scorecard)]
     withheld = [] if explained else [row for row in rows if row["withheld"]]
@@ -68,6 +63,11 @@ def _verdicts(data: ReportData, scorecard: str | None) -> list[Block]:
     if not scorecard or len(withheld) <= 2:
         blocks += [Note(_withheld(data, row)) for row in withheld]
     return blocks if scorecard or explained else [*blocks, *caveats(data)]
+
+
+def _outcome(data: ReportData, row: Row) -> Outcome:
+    target = data.target(row["target"])
+    return Outcome(data.title(target.name), verdict_key(row), reason(row), requirement(target))
 
 
 def _withheld(data: ReportData, row: Row) -> str:
@@ -83,15 +83,15 @@ def _figures(data: ReportData, rows: list[Row], scorecard: str | None) -> Report
         old = before.get(row["target"])
         if not old or not same_measure(old, row):
             return None
-        return marked_if(row["target"] in stale, _on_one_line(old))
+        return marked_if(row["target"] in stale, demonstrated(old))
 
     fields = [
         Field("Target", of=lambda row: _label(data, row)),
-        Field("Required", "figure", of=_required),
-        Field("Demonstrated", "figure", of=_on_one_line),
-        Field("Last period", "figure", of=was),
-        Field("New failures", "count", not new, of=lambda row: new.get(row["target"])),
         Field("Verdict", "verdict", of=verdict_key),
+        Field("Required", "figure", whole=True, of=_required),
+        Field("Demonstrated", "figure", whole=True, of=demonstrated),
+        Field("Last period", "figure", whole=True, of=was),
+        Field("New failures", "count", not new, of=lambda row: new.get(row["target"])),
     ]
     notes = [
         "Demonstrated is the cautious figure that decides a pass, for the target's own window."
@@ -117,12 +117,6 @@ def _figures(data: ReportData, rows: list[Row], scorecard: str | None) -> Report
     return tabulate(title, fields, rows, note=note, show=len(rows), only_in="page")
 
 
-def _on_one_line(row: Row) -> Value:
-    """Return a row's headline. A table would break a unit of several words."""
-    shown = demonstrated(row)
-    return written(shown).replace(" ", "\xa0") if " " in shown.unit else shown
-
-
 def _moved(restatement: Row) -> bool:
     signed, now = (written(restatement[side]) for side in ("signed", "now"))
     return not restatement["is_part"] and signed != now
@@ -142,9 +136,7 @@ def _label(data: ReportData, row: Row) -> str:
 
 def _required(row: Row) -> str | None:
     sign = "≥" if row["direction"] == "at_least" else "≤"
-    return (
-        None if row["required"] is None else f"{sign} {written(required(row))}".replace(" ", "\xa0")
-    )
+    return None if row["required"] is None else f"{sign} {written(required(row))}"
 
 
 def _new_failures(data: ReportData) -> dict[str, str]:

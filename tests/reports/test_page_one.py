@@ -46,7 +46,7 @@ def test_with_no_signed_pack_the_period_is_the_last_month(line):
     assert report.rows(FIGURES) == [
         {
             "Target": "4.1 Service",
-            "Required": "≥\xa050,000\xa0km",
+            "Required": "≥ 50,000 km",
             "Demonstrated": "91,300 km",
             "Last period": "125,000 km",
             "New failures": "1 + 1",
@@ -74,7 +74,12 @@ def test_the_period_follows_the_last_pack_that_ends_earlier_and_is_set_against_i
     [row] = report.rows(FIGURES)
     assert (row["Last period"], row["Verdict"]) == ("171,000 km", "Undecided")
     facts = report.facts("Summary")
-    assert "1 verdict moved: 4.1 Service from met to undecided." in facts["What changed"]
+    assert (
+        "1 verdict moved: 4.1 Service from met to undecided (section 2)." in facts["What changed"]
+    )
+    assert report.rows("Verdicts that moved") == [
+        {"Target": "4.1 Service", "Last period": "Met", "Now": "Undecided"}
+    ]
     assert facts["Damages so far"] == (
         "300, or 400 if the records in doubt count, under 4.1 Service. Pack 1 had 100."
     )

@@ -1,0 +1,44 @@
+"""What a report calls each target: its clause and its title."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+from railram.core.settings import Target
+
+_IN_FULL = 2  # targets in one cell
+
+
+class TargetNames:
+    """Names the targets of the settings. One that has been removed keeps its bare name."""
+
+    def __init__(self, targets: Sequence[Target]) -> None:
+        titles = {
+            one.name: f"{one.clause or ''} {one.title or one.name}".lstrip() for one in targets
+        }
+        uses, clauses = Counter(titles.values()), Counter(one.clause for one in targets)
+        self._titles = {
+            name: title if uses[title] == 1 else f"{title} ({name})"
+            for name, title in titles.items()
+            if title != name
+        }
+        self._clauses = {t.name: t.clause for t in targets if t.clause and clauses[t.clause] == 1}
+        self._places = {one.name: at for at, one in enumerate(targets)}
+
+    @property
+    def differ(self) -> bool:
+        """Whether any target is called otherwise than by the name that commands take."""
+        return bool(self._titles)
+
+    def title(self, name: str) -> str:
+        """Return a target's clause and title, with its name too if another reads the same."""
+        return self._titles.get(name, name)
+
+    def place(self, name: str) -> int:
+        """Return a target's place in the settings. One that has been removed comes last."""
+        return self._places.get(name, len(self._places))
+
+    def listed(self, names: str | None) -> str | None:
+        """Return a published list of targets, for one cell. In a long one, a clause names each."""
+        own = sorted(names.split(", ") if names else [], key=self.place)
+        short = self._clauses if len(own) > _IN_FULL else {}
+        return ", ".join(short.get(name) or self.title(name) for name in own) or None
