@@ -1,8 +1,9 @@
 """A [[field]] table: a column of the user's own, and the kinds of record with theirs added."""
 
+import copy
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Literal, Self
+from typing import Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
@@ -21,6 +22,7 @@ _SORTS: dict[str, type[Column]] = {
     "date": Day,
     "time": Moment,
 }
+_ONCE_FIELDS = {("actions", "title"), ("actions", "root_cause")}
 
 
 class UserField(SettingsTable):
@@ -96,6 +98,27 @@ class FieldTables(SettingsTable):
                         "it already; remove their [[field]], or rename it"
                     )
         return self
+
+
+def without_built_in(written: dict[str, Any]) -> dict[str, Any]:
+    """Return settings in which a [[field]] that has since become a column maps that column.
+
+    A signed pack's settings can't be edited, and must still be read.
+    """
+    fields, sources = written.get("field"), written.get("source", [])
+    if not all(isinstance(one, list) for one in (fields, sources)):
+        return written
+    written = copy.deepcopy(written)
+    for table in [one for one in written["field"] if isinstance(one, dict)]:
+        records, name = str(table.get("records")), str(table.get("name"))
+        if (records, name.lower()) not in _ONCE_FIELDS:
+            continue
+        written["field"].remove(table)
+        for source in written.get("source", ()):
+            own = isinstance(source, dict) and source.get("records") == records
+            if own and isinstance(columns := source.setdefault("columns", {}), dict):
+                columns[name.lower()] = columns.pop(name, name)
+    return written
 
 
 def kinds_with(fields: Sequence[UserField]) -> dict[str, Kind]:

@@ -2,7 +2,7 @@
 
 import pytest
 from board.meeting import done
-from project import day, even_log
+from project import Published, day, even_log
 from reports.reading import report_of
 
 FIGURES = "The contract's figures, worst first"
@@ -154,6 +154,24 @@ def test_an_actions_title_is_read_only_if_it_is_mapped(line):
     line.deliver("actions", "action_id,title\nCA-1,Mr")
     assert line.run().row("action_results").title is None
     assert "Mr" in line.row("actions").extra
+
+
+def test_a_field_that_gave_an_action_its_root_cause_still_does(line):
+    line.add("field", name="root_cause", records="actions")
+    line.deliver("actions", "action_id,Root cause\nCA-1,Water")
+    assert line.run().row("action_results").root_cause == "Water"
+
+
+def test_init_drafts_an_actions_title_and_root_cause(tmp_path):
+    log, actions = tmp_path / "failures.csv", tmp_path / "actions.csv"
+    log.write_text(even_log(12))
+    actions.write_text(
+        "Action No,Title,Root Cause,Owner,Due\nCA-1,Seal plugs,Water,Depot,2025-10-31"
+    )
+    done("init", tmp_path / "new", log, actions)
+    done("run", tmp_path / "new", "--untracked")
+    action = Published(tmp_path / "new").row("action_results")
+    assert (action.title, action.root_cause) == ("Seal plugs", "Water")
 
 
 def test_the_months_count_as_the_contract_does_and_all_failures_are_marked_as_not_that(fleet):
