@@ -117,7 +117,7 @@ def pack(data: ReportData) -> Document:
 
 def _after_page_one(data: ReportData) -> dict[str, Section]:
     """Return the sections that have something to say, by name and in order."""
-    names = [*data.settings.report.sections, ANNEX]
+    names = [*data.settings.report.shown, ANNEX]
     if "restatements" not in names and any(map(weighs, data.once(restated))):
         names.insert(0, "restatements")
     made = {"commentary": commentary(data)}

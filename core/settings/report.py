@@ -23,8 +23,8 @@ SECTIONS = (
 class Report(SettingsTable):
     """How the report looks. No figure depends on it."""
 
-    sections: Words = SECTIONS
-    """The sections to show, in order. Those after "annex" are the annex."""
+    sections: Words = ()
+    """The sections to show, in order; all of them if not given. Those after "annex" are the annex."""
     logo: Word | None = None
     """A PNG, JPEG or SVG file in the project's folder, for page one."""
     document_number: Annotated[Word, StringConstraints(max_length=60)] | None = None
@@ -64,6 +64,11 @@ class Report(SettingsTable):
                 'or the day on which the pack ends, as in commentary.2025-06 = "..."'
             )
         return given
+
+    @property
+    def shown(self) -> tuple[str, ...]:
+        """The names of the sections to show, in order."""
+        return self.sections or SECTIONS
 
     def commentary_on(self, last: dt.date | None) -> str | None:
         """Return the commentary for a report that ends on a day: that day's, else its month's."""

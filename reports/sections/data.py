@@ -82,7 +82,7 @@ class ReportData:
 
     def shows(self, section: str) -> bool:
         """Whether the settings keep a section, so that another may refer to it."""
-        return section in self.settings.report.sections
+        return section in self.settings.report.shown
 
     def rows(self, sql: str) -> list[Row]:
         """Return every row of a small query."""

@@ -123,7 +123,7 @@ def test_the_demo_prints_each_verdict_and_where_its_report_is(tmp_path, demo):
     done = command("demo", tmp_path / "new", "--untracked")
     printed = " ".join(done.stdout.split())
     for target, verdict in demo.truth.verdicts.items():
-        target = {"door-mdbf": "Door reliability (door-mdbf)"}.get(target, target)
+        target = f"{demo.score(target).title} ({target})"
         assert f"{verdict.replace('_', ' ').upper()} {target} " in printed
     assert str(tmp_path / "new" / "reports" / "latest.html") in done.stdout
     assert (tmp_path / "new/reports/latest.html").is_file()

@@ -77,7 +77,7 @@ def test_every_example_of_settings_is_accepted(code, tmp_path):
     if "project" not in written:
         code = "[project]\nstart = 2025-01-01\n" + code
     settings = parse_settings(code)
-    assert settings.sources or settings.targets or settings.patterns
+    assert settings.sources or settings.targets or settings.patterns or settings.report.sections
 
 
 def test_the_examples_of_expressions_are_allowed():

@@ -191,6 +191,15 @@ def test_the_months_count_as_the_contract_does_and_all_failures_are_marked_as_no
     assert report.prose("Reliability").startswith("These are not the contract's figures.")
 
 
+def test_a_mean_between_failures_has_its_months_in_its_own_unit_and_no_other_target_has(fleet):
+    fleet.deliver("failures", even_log(365))
+    fleet.target("mtbf", "days", at_least="1 d")
+    fleet.target("mdbf", "miles", at_least="1 mi")
+    fleet.target("mission_reliability", "mission", at_least="1 %", mission_h=1)
+    found = fleet.run().tuples("SELECT DISTINCT target, round(estimate, 6) FROM target_months")
+    assert dict(found) == pytest.approx({"days": 40 / 24, "miles": 2000 / 1.609344})
+
+
 def test_running_in_doubt_flatters_no_month(project):
     km = [10_000] * 11 + [100_000]
     rows = "".join(f"T1,2025-{n:02}-01,{ran}\n" for n, ran in enumerate(km, 1))

@@ -14,7 +14,8 @@ so_far AS (
         if(exposure_in_doubt > 0, curve.estimate * (curve.failures + curve.in_doubt), curve.exposure)
             AS believed
     FROM target_curves AS curve JOIN scorecard USING (target) LEFT JOIN undated USING (target)
-    WHERE indicator IN ('mdbf', 'mtbf')
+    -- Only a mean between failures is in the unit of its exposure.
+    WHERE unit = exposure_unit
 ),
 own AS (
     SELECT

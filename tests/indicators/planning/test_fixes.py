@@ -144,6 +144,8 @@ def test_an_action_removes_its_share_and_a_failure_is_credited_once(fleet):
     door = fleet.row("target_pareto", target="run", name="Door")
     assert (door.failures, door.estimate_without, door.enough) == (10, None, None)
     assert report_of(fleet).prose("What to fix first") == (
-        "t: 36,500 km now, against 50,000 km. Without Door, 73,000 km. With the open actions, "
+        # 2 × 730,000 km over the table's chi2(0.9; 42) of 54.09 is 26,992 km.
+        "t: 26,900 km demonstrated, against 50,000 km. The estimate is 36,500 km. "
+        "Without Door, 73,000 km. With the open actions, "
         "56,200 km. run (T1, the worst train): Door has 10 of its failures."
     )

@@ -7,7 +7,7 @@ from railram.reports.html import write_html
 
 
 def sections_of(published):
-    titles = ("Demonstration tests", "Outlook", "Wear-out", "Spares", "Annex: allocation")
+    titles = ("Demonstration tests", "Outlook", "Wear-out", "Spares", "Allocation")
     report = report_of(published)
     return [report.section(title) for title in titles]
 
