@@ -122,7 +122,7 @@ def _after_page_one(data: ReportData) -> dict[str, Section]:
         names.insert(0, "restatements")
     made = {"commentary": commentary(data)}
     for at, name in enumerate(names):
-        if name in _SECTIONS:
+        if name not in ("summary", ANNEX):
             section = data.once(_SECTIONS[name])
             made[name] = replace(section, annex=section.annex or at > names.index(ANNEX))
     made["sign_off"] = sign_off(data)

@@ -24,7 +24,7 @@ class Report(SettingsTable):
     """How the report looks. No figure depends on it."""
 
     sections: Words = ()
-    """The sections to show, in order; all of them if not given. Those after "annex" are the annex."""
+    """The sections to show, in order, if not all. Those after "annex" are the annex."""
     logo: Word | None = None
     """A PNG, JPEG or SVG file in the project's folder, for page one."""
     document_number: Annotated[Word, StringConstraints(max_length=60)] | None = None

@@ -37,12 +37,12 @@ def contract_months(data: ReportData) -> Section:
     # The settings' first targets are taken to be the contract's chief ones.
     chief = sorted(months, key=lambda name: bool(data.target(name).plan))[:_DRAWN]
     blocks: list[Block] = [Paragraph(lead), *data.quiet_log]
-    blocks += [_chart(data, months[name]) for name in chief if len(months[name]) > 1]
     title = f"{data.title(chief[0])}: the latest months"
     latest = months[chief[0]][::-1][:_DOWN]
     blocks.append(tabulate(title, _FIELDS, latest, only_in="page"))
     if len(months) > 1:
         blocks.append(_counts(data, months))
+    blocks += [_chart(data, months[name]) for name in chief if len(months[name]) > 1]
     if data.edition.is_pack:
         fields = [*data.target_fields, *_FIELDS]
         every = [row for own in months.values() for row in own]

@@ -21,8 +21,11 @@ def news(data: ReportData, numbers: Mapping[str, str]) -> list[tuple[str, str]]:
     def pointing(text: str, section: str) -> str:
         return f"{text} (section {numbers[section]})." if section in numbers else f"{text}."
 
-    changed = [pointing(*one) for one in (*_of_verdicts(data), *_of_packs(data), *_of_rates(data))]
-    lines = [("What changed", " ".join(changed))] if changed else []
+    changed = [
+        pointing(*one)
+        for one in (*_of_verdicts(data), *_of_rulings(data), *_of_packs(data), *_of_rates(data))
+    ]
+    lines = [("What changed", "\n".join(changed))] if changed else []
     if damages := _damages(data):
         lines.append(("Damages so far", damages))
     if number := len(data.settings.suspensions):
@@ -46,6 +49,23 @@ def _of_verdicts(data: ReportData) -> Iterator[tuple[str, str]]:
         yield "No earlier pack is signed, to compare the verdicts with", ""
     if pack and (new := [data.title(n) for n in pick(data.scores, "target") if n not in before]):
         yield f"New since pack {pack}: {some(new)}", ""
+
+
+def _of_rulings(data: ReportData) -> Iterator[tuple[str, str]]:
+    seen = data.row("""SELECT count(*) AS rulings, count(*) FILTER (status = 'stands') AS standing
+        FROM ruling_register""")
+    if not seen["rulings"]:
+        return
+    since = f"since pack {data.signed[-1]['pack']} was signed" if data.signed else "so far"
+    text = f"{count(seen['rulings'], 'ruling')} {since}"
+    text += f", with {seen['standing']:,} standing" * (seen["standing"] < seen["rulings"])
+    turned = data.rows("""SELECT target FROM ruling_effects JOIN scorecard USING (target)
+        WHERE verdict <> without_verdict""")
+    names = [*map(data.title, sorted(pick(turned, "target"), key=data.names.place))]
+    yield (
+        text + f"; without them, {some(names)} would have another verdict" * bool(names),
+        "rulings",
+    )
 
 
 def _of_packs(data: ReportData) -> Iterator[tuple[str, str]]:

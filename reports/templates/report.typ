@@ -22,11 +22,11 @@
   title: unbroken(doc.title),
   date: if doc.dated != none { datetime(..doc.dated) },
 )
-#set text(font: doc.fonts, size: 9.5pt, fill: ink, lang: "en", region: "gb", hyphenate: false)
+#set text(font: doc.fonts, size: 9pt, fill: ink, lang: "en", region: "gb", hyphenate: false)
 #set par(leading: 0.6em, spacing: 1em)
 #set page(
   paper: "a4",
-  margin: (x: 18mm, top: 22mm, bottom: 20mm),
+  margin: (x: 18mm, top: 20mm, bottom: 17mm),
   background: context if here().page() == 1 { place(top, rect(width: 100%, height: 5mm, fill: navy)) },
   header: context if here().page() > 1 {
     let letters = unbroken(doc.title).replace("\n", " ").clusters()
@@ -86,7 +86,7 @@
   table(
     columns: part.columns.map(column => column.width * 1fr),
     align: (x, y) => (if part.columns.at(x).number { right } else { left }) + (if y == 0 { bottom } else { top }),
-    inset: (x: 0.6em, y: if tight { 0.38em } else { 0.5em }),
+    inset: (x: 0.6em, y: if tight { 0.38em } else { 0.46em }),
     fill: (x, y) => if y == 0 { wash },
     stroke: (x, y) => (bottom: if y == 0 { 0.6pt + navy } else { hairline }),
     table.header(..part.columns.map(column => text(weight: "bold", fill: navy, column.heading))),
@@ -94,7 +94,7 @@
   )
 }
 
-#let show-table(it, tight: false) = together(..spaced(if tight { 1.2em } else { 1.6em }), {
+#let show-table(it, tight: false) = together(..spaced(if tight { 1.2em } else { 1.5em }), {
   caption(it.title)
   if it.empty != "" { text(fill: grey, it.empty) } else {
     it.parts.map(part => show-part(part, tight)).join(small("The same rows, with further columns:"))
@@ -102,7 +102,7 @@
   }
 })
 
-#let show-charts(it) = block(above: 1.7em, below: 1.7em, breakable: false, grid(
+#let show-charts(it) = block(..spaced(1.5em), breakable: false, grid(
   columns: (1fr,) * it.charts.len(),
   column-gutter: 3.4%,
   row-gutter: 0.6em,
@@ -194,7 +194,7 @@
   box(width: room, text(weight: "regular", fill: grey, section.number + " "))
   section.title
 })
-#let ruled(body, above: 2.2em) = block(
+#let ruled(body, above: 2em) = block(
   width: 100%,
   above: above,
   below: 1.1em,
@@ -281,7 +281,7 @@
   }
 }
 #context {
-  let (width, height) = (174mm, 254mm)
+  let (width, height) = (174mm, 259mm)
   let fit = (1.1, 1, 0.95, 0.9, 0.85).find(size => size * measure(page-one, width: width / size).height <= height)
   if fit in (1, none) { page-one } else {
     place(top + left, scale(fit * 100%, origin: top + left, box(width: width / fit, height: height / fit, page-one)))

@@ -61,18 +61,20 @@ def test_it_is_as_short_after_a_signed_pack_and_a_month_of_rulings(demo, titles,
     done("board", "worksheet", root)
     [worksheet] = (root / "reports").glob("worksheet-*.xlsx")
     ruling = {"decision": "excused", "decided_on": dt.date(2025, 12, 18), "decided_by": "The board"}
-    ruling["reason"] = "The overhead line was out of tolerance"
-    fill_in(
-        worksheet,
-        root / "inbox/decisions",
-        lambda row: ruling if row["LRU as logged"] == "Pantograph" else {},
-    )
+
+    def ruled(row):
+        """Each has its own reason, so that the register is as long as it gets."""
+        reason = f"The overhead line was out of tolerance where {row['Vehicle']} ran that day"
+        return ruling | {"reason": reason} if row["LRU as logged"] == "Pantograph" else {}
+
+    fill_in(worksheet, root / "inbox/decisions", ruled)
     railram.run(root, tracked=False)
     done("board", "sign", root, "--until", "2025-12-31", "--by", "The chair", "--by", "The builder")
     pack = printed(root, "pack-2025-12-31-signed-2")
     check_layout(pack, titles)
     assert "12.2.2 Pantographs from undecided to met" in pack.main[0]
-    assert "Restated results" in " ".join(pack.main)
+    assert "without them, 12.2.2 Pantographs would have another verdict" in pack.main[0]
+    assert "Restated results" in " ".join(pack.main) and "The register" in " ".join(pack.main)
 
 
 def test_of_a_hundred_targets_page_one_has_the_worst(fleet):

@@ -16,6 +16,7 @@ from reports.reading import report_of
 from railram.board.last_results import LastResults
 from railram.core.errors import RailramError
 from railram.core.settings import parse_settings
+from railram.core.settings.report import SECTIONS
 from railram.reports.logo import logo_of
 
 SVG = (
@@ -78,7 +79,8 @@ def test_each_name_gives_one_section_in_the_order_given_and_annex_divides_them(l
     ]
     del line.report["sections"]
     *full, empty = report_of(line.run()).sections
-    assert "Redundancy" in dict(empty.blocks[0].facts)
+    # "annex" is no section, and there is nothing to restate.
+    assert len(full) + len(empty.blocks[0].facts) == len(SECTIONS) - 2
     assert all(section.blocks for section in full)
 
 

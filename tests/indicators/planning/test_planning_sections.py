@@ -26,7 +26,7 @@ def test_the_demo_fills_every_section(demo):
 
 
 def test_the_staircase_ends_where_it_meets_the_accepting_region(demo):
-    plot = blocks(sections_of(demo), Plot)["brake-controller-trial: sequential test"]
+    plot = blocks(sections_of(demo), Plot)["16.1 Brake controller trial: sequential test"]
     drawn = {series.label: series for series in plot.series}
     path, accept, reject = drawn["Counted failures"], drawn["Accept"], drawn["Reject"]
     assert (path.x[-1], path.y[-1]) in zip(accept.x, accept.high, strict=True)
