@@ -25,7 +25,7 @@ def save(asked: Asked, text: str) -> Settings:
 
 def text_of(asked: Asked) -> str:
     """Return the settings to work on, with plain line ends. `save` puts Windows' back."""
-    return asked.text.replace("\r\n", "\n")
+    return re.sub("\r\n?", "\n", asked.text)
 
 
 def check_unchanged(asked: Asked) -> None:

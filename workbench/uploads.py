@@ -88,7 +88,7 @@ def source_of(path: Path, sources: Sequence[Source]) -> Source:
     raise RailramError(
         f"{path.name} does not have the headings of any source."
         + f" It looks like {listed(kinds)}." * bool(kinds)
-        + '\nChoose its source or, if the project has none for it, "A new kind of export".'
+        + '\nChoose its source, and the run will say what it lacks; or "A new kind of export".'
     )
 
 
