@@ -5,7 +5,7 @@ from railram.reports.document import Cell, Paragraph, Section
 from railram.reports.sections.data import ReportData
 from railram.reports.sections.fields import Field, Row, tabulate
 
-TITLE = "Will we pass, and when"
+_TITLE = "Will we pass, and when"
 
 
 def chances(data: ReportData) -> Section:
@@ -18,7 +18,7 @@ def chances(data: ReportData) -> Section:
             "This needs a target that is not met or has an end ahead, and no gap in its records. "
             "The table target_chances has a note on each target."
         )
-        return Section(TITLE, empty=empty)
+        return Section(_TITLE, empty=empty)
     ends = any(row["chance"] is not None for row in forecast)
     fields = [
         *data.target_fields,
@@ -53,7 +53,7 @@ def chances(data: ReportData) -> Section:
     table = tabulate(
         "The chance of a pass", fields, forecast, note=note, show=12, source="target_chances"
     )
-    return Section(TITLE, [lead, *data.quiet_log, table])
+    return Section(_TITLE, [lead, *data.quiet_log, table])
 
 
 def _chance(row: Row, key: str) -> Cell:

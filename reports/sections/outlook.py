@@ -6,7 +6,7 @@ from railram.core.sql import literal
 from railram.core.words import figure, percent
 from railram.reports.charts import Axis, DataSeries, Plot, Reference
 from railram.reports.document import Block, Paragraph, ReportTable, Section
-from railram.reports.sections.chances import TITLE as CHANCES
+from railram.reports.sections.chances import chances
 from railram.reports.sections.data import ReportData
 from railram.reports.sections.fields import (
     Field,
@@ -89,7 +89,8 @@ def _targets(data: ReportData) -> ReportTable:
         "A rate of the day that is as good as required is not yet a pass: a verdict uses the "
         "whole window, and its bound."
     )
-    note += f' "{CHANCES}" has the date of a pass.' * data.shows("chances")
+    if data.shows("chances") and (dates := data.once(chances)).blocks:
+        note += f' "{dates.title}" has the date of a pass.'
     if any(target.mission_h for target in data.settings.targets):
         note += " For a mission, Required is the MTBF that its target implies."
     if any(target.is_divided for target in data.settings.targets):

@@ -57,17 +57,17 @@ def test_a_year_on_the_demo(demo, tmp_path):
 
     workbook = reports / "pack-2025-12-31-draft.xlsx"
     results = {row["Target"]: row for row in sheet_rows(workbook, "Restated results")}
-    assert (results["pantograph-mdbf"]["As signed"], results["pantograph-mdbf"]["Now"]) == (
+    assert (results["12.2.2 Pantographs"]["As signed"], results["12.2.2 Pantographs"]["Now"]) == (
         "Met",
         "Not met",
     )
-    assert "atp-mttr" not in results
+    assert "13.1.1 ATP repair time" not in results
     changed = {row["Record"]: row for row in sheet_rows(workbook, "Records that changed")}
     assert changed.keys() == {"Usage: T01 2025-03-01", *(f"Failures: {f}" for f in excused)}
     first = changed[f"Failures: {excused[0]}"]
     assert first["Change"] == "decision from excused to chargeable"
     assert first["Row that changed it"] == "inbox/decisions/appeal.csv, line 2"
-    assert "pantograph-mdbf" in first["Standing"]
+    assert "12.2.2" in first["Standing"]
     assert "to 100.5" in changed["Usage: T01 2025-03-01"]["Change"]
     assert seal in text_of(reports / "latest.html")
 
