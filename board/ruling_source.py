@@ -30,7 +30,7 @@ def _can_read(source: Source) -> bool:
     names = [*RULINGS.names, *(field.title for field in fields_asked(source))]
     simple = all(
         len(mapped.headings or ()) <= 1
-        and mapped.sql is None
+        and mapped.sql is mapped.unit_from is None
         and mapped.unit in (None, "min")
         and (name == "decided_by" or (mapped.value is None and mapped.default is None))
         and (name == "decision" or (not mapped.values and mapped.unlisted is None))

@@ -16,6 +16,7 @@ from railram.core.errors import RailramError
 from railram.core.folder import Folder
 from railram.core.settings import Settings, parse_settings, read_settings
 from railram.core.sql import Connection, dicts
+from railram.core.words import count
 from railram.ingest.sources import inbox
 from railram.reports.pack import of_last_run
 from railram.reports.sections.data import ReportData
@@ -54,7 +55,8 @@ class Bench:
 
     def version(self) -> str:
         """Return a text that changes when an open page is out of date."""
-        paths = (self.folder.settings, self.folder.attempt, self.folder.state / "signed")
+        folder = self.folder
+        paths = (folder.settings, folder.ledger, folder.attempt, folder.state / "signed")
         times = [path.stat().st_mtime_ns for path in paths if path.exists()]
         return f"{self.latest.stamp()} {len(self.jobs.ended)} {times}"
 
@@ -146,3 +148,18 @@ class Asked:
         if self.published.run["settings_sha256"] != self.text_sha256:
             return None
         return ReportData(self.db, self.settings, of_last_run(self.db))
+
+    @cached_property
+    def behind(self) -> list[str]:
+        """Each way in which the last run's figures are not those that a run would give now."""
+        said = []
+        if not self.report:
+            said.append("The settings have changed since these figures were worked out.")
+        forgotten = {d.number for d in self.ledger.deliveries if d.forgotten_at}
+        if forgotten != {row["delivery"] for row in self.rows("SELECT delivery FROM forgotten")}:
+            said.append("A file has been taken back, or restored, after these figures' run.")
+        if self.published.run["run_id"] != self.ledger.runs:
+            said.append("These figures are not those of the last run.")
+        if self.waiting:
+            said.append(f"These figures leave out {count(len(self.waiting), 'file')} in the inbox.")
+        return said

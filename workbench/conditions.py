@@ -1,9 +1,11 @@
 """A condition on failures, built from the rows of a form: a column, a test and a value."""
 
 import datetime as dt
+from collections.abc import Sequence
 
 from railram.core.columns import Column, Flag, Name, Number, Text
 from railram.core.errors import RailramError, suggest
+from railram.core.expressions import expression
 from railram.core.kinds import FAILURES
 from railram.core.results.records import published_as
 from railram.core.sql import literal, quoted
@@ -27,6 +29,10 @@ _OF_NUMBERS, _OF_TEXT = (">=", ">", "<=", "<"), ("starts_with", "contains")
 # A target's days are its start and end, and only failures that are not excused ever count.
 _NOT_OFFERED = ("failure_id", "occurred_at", "restored_at", "updated_at", "decision")
 _SUGGESTED = 200
+
+
+class NoneMeets(RailramError):
+    """No failure meets a condition. That may be true, or a slip by which a target would pass."""
 
 
 def columns_of(asked: Asked) -> dict[str, Column]:
@@ -69,13 +75,30 @@ def condition(asked: Asked, key: str) -> str | None:
     return (" OR " if asked[f"join.{key}"] == "any" else " AND ").join(tests) or None
 
 
+def check_met(asked: Asked, conditions: Sequence[str]) -> None:
+    """Refuse conditions that no failure meets together, unless the form says that it knows."""
+    if asked["sure"] or not conditions:
+        return
+    columns = columns_of(asked)
+    names = [title.lower() for title, column in columns.items() if isinstance(column, Name)]
+    log = ", ".join(f"{quoted(published_as(one))} AS {quoted(n)}" for n, one in columns.items())
+    tests = " AND ".join(expression(one).ignoring_case(names) for one in conditions)
+    if not asked.rows(f"FROM (SELECT {log} FROM failures) WHERE {tests} LIMIT 1"):
+        raise NoneMeets(
+            "No failure of the last run meets this, so none would count. Should it be Any of "
+            "these, and not All?"
+        )
+
+
 def _test(asked: Asked, column: Column, test: str, text: str) -> str:
     name, is_text = column.title, isinstance(column, Text)
     is_ordered = not is_text and not isinstance(column, Flag)
     if (test in _OF_NUMBERS and not is_ordered) or (test in _OF_TEXT and not is_text):
         raise RailramError(f'"{TESTS[test]}" is no test for {name}.\nChoose another.')
     if "IN" in test and isinstance(column, Number):
-        raise RailramError(f'"{TESTS[test]}" is not for numbers.\nGive {name} a row for each.')
+        raise RailramError(
+            f'"{TESTS[test]}" is not for numbers.\nGive each a row, and choose Any of these.'
+        )
     parts = [part.strip() for part in text.split(",")] if "IN" in test else [text]
     values = [typed(column, part) for part in parts if part]
     if is_text and test in _OF_TEXT:
@@ -91,12 +114,11 @@ def _test(asked: Asked, column: Column, test: str, text: str) -> str:
 
 
 def _check_known(asked: Asked, column: Column, where: str, value: str) -> None:
-    """Refuse a value that no failure has: with a typo, none would count, and the target pass."""
-    if not values_of(asked, column, where):
-        raise RailramError(
+    """Refuse a value that no failure has, unless the form says that it knows."""
+    if not asked["sure"] and not values_of(asked, column, where):
+        raise NoneMeets(
             f'No failure of the last run has "{value}" in {column.title}.'
-            f"{suggest(value, values_of(asked, column))}\nChoose one of the values on offer. If "
-            "the value is right and has not come yet, write the target in railram.toml."
+            f"{suggest(value, values_of(asked, column))}"
         )
 
 

@@ -8,6 +8,7 @@ from railram.core.errors import RailramError
 from railram.core.kinds import DECISIONS, FAILURES
 from railram.core.results.records import TABLES
 from railram.core.sql import literal, quoted
+from railram.core.words import count
 from railram.reports.document import Cell, Link
 from railram.reports.sections.fields import Field, Row
 from railram.workbench.addresses import failure_at, title_of, train_field
@@ -116,6 +117,12 @@ def failure_list(
         choices = {"": "Any"} | {word: word.capitalize() for word in DECISIONS}
         filters.insert(0, Filter("decision", "Decision", choices | {"counts": "Not excused"}))
         fields["decision"] = Field("Decision", of=_decision)
+    if any(key == "subsystem" or key.startswith("field.") for key in [*narrowed, asked["blank"]]):
+        [held] = asked.rows("SELECT count(*) AS n FROM internal.listed WHERE quarantined")
+        note += bool(held["n"]) * (
+            f" The tables do not give this column for the {count(held['n'], 'failure')} in "
+            "quarantine, so they are listed as having none, though a count may include them."
+        )
     sql = f"FROM {relation} WHERE {' AND '.join([where, *tests])}"
     return listed(
         asked,
@@ -143,7 +150,9 @@ def _narrowing(asked: Asked) -> tuple[list[str], dict[str, str]]:
     tests, words = [], {}
     for key, label in named.items():
         if value := asked.given.get(key):
-            tests.append(f"{quoted(key.removeprefix('field.'))}::VARCHAR = {literal(value)}")
+            # Descriptions are counted without regard to case.
+            case = " COLLATE NOCASE" * (key == "description")
+            tests.append(f"{quoted(key.removeprefix('field.'))}::VARCHAR{case} = {literal(value)}")
             words[key] = f"{label} {value}"
     if key := asked["blank"]:
         if key not in named:
@@ -159,13 +168,12 @@ def _narrowing(asked: Asked) -> tuple[list[str], dict[str, str]]:
     return tests, words
 
 
-def narrowed_to(asked: Asked, column: str, value: str | None) -> dict[str, str] | None:
-    """Return the parameters that keep the failures with a value; None if the list can't."""
+def parameter_for(asked: Asked, column: str) -> str | None:
+    """Return the parameter that narrows the list by a column or a field; None if none does."""
     published = "field_line" if column.lower() == "line" else column
-    key = column if column in _NAMED else f"field.{published}"
-    if column not in _NAMED and published not in field_columns(asked):
-        return None
-    return {"blank": key} if value is None else {key: value}
+    if published in field_columns(asked):
+        return f"field.{published}"
+    return column if column in _NAMED else None
 
 
 def _narrowing_to(asked: Asked, name: str) -> Field:

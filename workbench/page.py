@@ -7,11 +7,11 @@ from itertools import groupby
 from pathlib import Path
 from typing import Any, Literal, TypeAlias, TypeVar
 
+import duckdb
 import jinja2
 from starlette.responses import HTMLResponse, RedirectResponse, Response
 
 from railram.core.errors import RailramError
-from railram.core.words import count
 from railram.reports.cells import day
 from railram.reports.document import Block
 from railram.reports.html import TEMPLATES
@@ -73,6 +73,8 @@ class Page:
     status: int = 200
     # Whether it is loaded again as soon as can be, since what it is to show is still being made.
     busy: bool = False
+    # Whether it is never loaded again by itself, since its form agrees to what it shows.
+    still: bool = False
 
 
 View: TypeAlias = Callable[[Asked], Page | Response]
@@ -141,12 +143,9 @@ def _notices(asked: Asked) -> Iterator[tuple[str, str]]:
     if attempt and attempt.outcome == "failed":
         yield "The last run failed, and published nothing.", "/files"
     try:
-        waiting = asked.waiting
+        asked.settings  # noqa: B018
     except RailramError as error:
         yield str(error), "/settings"
         return
-    with contextlib.suppress(RailramError):
-        if not asked.report:
-            yield "The settings have changed since these figures were worked out.", "/files"
-        if waiting:
-            yield f"These figures leave out {count(len(waiting), 'file')} in the inbox.", "/files"
+    with contextlib.suppress(RailramError, duckdb.Error):
+        yield from ((text, "/files") for text in asked.behind)

@@ -1,7 +1,7 @@
 """Keeps a rehearsal of the project ready, on a thread of its own."""
 
 import datetime as dt
-from collections.abc import Hashable, Sequence
+from collections.abc import Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from pathlib import Path
 from threading import Lock
@@ -16,11 +16,11 @@ class Previews:
 
     def __init__(self, root: Path) -> None:
         self._root, self._lock, self._thread = root, Lock(), ThreadPoolExecutor(1)
-        self._basis: Hashable = None
+        self._basis: object = None
         self._rehearsal: Future[Rehearsal] | None = None
         self._last: tuple[Sequence[Ruling], Future[Preview]] | None = None
 
-    def prepare(self, basis: Hashable, until: dt.date | None) -> None:
+    def prepare(self, basis: object, until: dt.date | None) -> None:
         """Begin to make a rehearsal, unless there is one on this basis."""
         with self._lock:
             if basis != self._basis:

@@ -185,7 +185,8 @@ class SourceForm:
             if reading.fixed or self._name("from", title) not in given:
                 continue
             parts = (given.get(self._name(part, title)) for part in ("from", "and"))
-            headings = tuple(filter(None, parts))
+            # A browser sends a line break in a heading as two characters.
+            headings = tuple(part.replace("\r\n", "\n") for part in parts if part)
             unit = given.get(self._name("unit", title), reading.unit)
             if headings != reading.headings or (headings and unit != reading.unit):
                 self._map(table, reading, headings, unit)

@@ -52,6 +52,12 @@ def required(row: Row) -> Amount:
     return Amount(row["required"], row["unit"], "exact")
 
 
+def required_with_sign(row: Row) -> str | None:
+    """Return what a row must reach, and from which side: "≥ 9,000 km"."""
+    sign = "≥" if row["direction"] == "at_least" else "≤"
+    return None if row["required"] is None else f"{sign} {written(required(row))}"
+
+
 def gauge(row: Row) -> Gauge | None:
     """Return a row's estimate and bounds against what it must reach; None if it has no data."""
     figures = (figure_of(row, key).value for key in ("estimate", "lower", "upper"))

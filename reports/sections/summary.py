@@ -28,7 +28,13 @@ from railram.reports.sections.last_period import last_period, same_measure
 from railram.reports.sections.news import news
 from railram.reports.sections.restatements import restated
 from railram.reports.sections.scorecard import NO_TARGETS, caveats
-from railram.reports.sections.scores import WORST_FIRST, demonstrated, reason, required, tally
+from railram.reports.sections.scores import (
+    WORST_FIRST,
+    demonstrated,
+    reason,
+    required_with_sign,
+    tally,
+)
 from railram.reports.wording import days_in_brief, period, requirement
 
 _EXPLAINED = 4  # targets whose reasons all fit on the page
@@ -88,7 +94,7 @@ def _figures(data: ReportData, rows: list[Row], scorecard: str | None) -> Report
     fields = [
         Field("Target", of=lambda row: _label(data, row)),
         Field("Verdict", "verdict", of=verdict_key),
-        Field("Required", "figure", whole=True, of=_required),
+        Field("Required", "figure", whole=True, of=required_with_sign),
         Field("Demonstrated", "figure", whole=True, of=demonstrated),
         Field("Last period", "figure", whole=True, of=was),
         Field("New failures", "count", not new, of=lambda row: new.get(row["target"])),
@@ -132,11 +138,6 @@ def _label(data: ReportData, row: Row) -> str:
     if target.plan:
         asides.append("by its test plan")
     return data.title(target.name) + f" ({'; '.join(asides)})" * bool(asides)
-
-
-def _required(row: Row) -> str | None:
-    sign = "≥" if row["direction"] == "at_least" else "≤"
-    return None if row["required"] is None else f"{sign} {written(required(row))}"
 
 
 def _new_failures(data: ReportData) -> dict[str, str]:

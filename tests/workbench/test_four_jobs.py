@@ -116,6 +116,8 @@ def test_the_board_rules_sees_what_that_does_and_signs(browser, line, server):
             " ".join(one.extract_text().split()) for one in PdfReader(download.value.path()).pages
         )
         press(page, "Sign…")
+        expect(page.locator("main")).to_contain_text("The last run's verdicts: 1 met")
+        assert page.locator("body[data-still]").count() == 1
         page.get_by_label("Who signs").fill("The chair\nThe builder")
         page.get_by_role("button", name="Sign pack 1").dblclick()
         expect(page.locator("main")).to_contain_text("signed by The chair and The builder")

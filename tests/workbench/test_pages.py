@@ -6,6 +6,7 @@ from collections import Counter, deque
 from urllib.parse import parse_qs, urlsplit
 
 import pytest
+from board.meeting import done
 from browser import DESKTOP, PHONE, chromium  # noqa: F401
 from workbench.serving import Server, links_in, opened, words_of
 
@@ -139,6 +140,21 @@ def test_figures_that_are_behind_the_project_say_so_and_new_ones_are_shown(line,
     assert server.get("/status").json()["version"] != version
     words = server.text("/")
     assert "Undecided ≥ 900,000 km" in words and "leave out" not in words and "changed" not in words
+
+    version = server.get("/status").json()["version"]
+    done("forget", line.root, "inbox/failures/b.csv")
+    assert server.get("/status").json()["version"] != version
+    assert "A file has been taken back" in server.text("/")
+    assert "verdicts may differ" in server.text("/pack/sign", until="2025-12-31")
+
+
+def test_a_cause_that_is_a_description_lists_just_its_own_failures(fleet):
+    said = ["DOOR", "door", "Door stuck open", "Outdoor lamp"] * 3
+    rows = (f"F{n},2025-{n + 1:02}-01,{text}" for n, text in enumerate(said))
+    fleet.deliver("failures", "\n".join(["failure_id,occurred_at,description", *rows]))
+    with Server(fleet.run().root) as server:
+        own = [to for to in links_in(server.get("/causes")) if to.startswith("/failures?")]
+        assert [total_in(server.get(to)) for to in own] == [6, 3, 3]
 
 
 def test_a_project_with_no_results_or_damaged_ones_says_what_to_do(fleet):

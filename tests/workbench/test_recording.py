@@ -94,10 +94,17 @@ def test_a_ruling_is_written_in_the_words_of_the_projects_own_source(line):
 
 
 @pytest.mark.parametrize(
-    "keys", [{"delivery": "snapshot"}, {"columns": {"decided_by": {"value": "Someone"}}}]
+    "keys",
+    [
+        {"delivery": "snapshot"},
+        {"columns": {"decided_by": {"value": "Someone"}}},
+        {"columns": {"delay_min": {"from": "Lost", "unit_from": "In"}}},
+    ],
 )
 def test_a_source_that_would_misread_a_ruling_gets_another_beside_it(line, keys):
-    line.deliver("decisions", "failure_id,decided_on,decision\nF1,2025-03-01,excused", **keys)
+    line.deliver(
+        "decisions", "failure_id,decided_on,decision,Lost,In\nF1,2025-03-01,excused,,", **keys
+    )
     with Server(line.run().root) as server:
         server.post("/rule", form_for(server, "F2"))
         server.idle()
@@ -109,12 +116,30 @@ def test_a_ruling_that_is_incomplete_or_would_not_stand_says_so(line, server):
     for more, words in (
         ({"reason": " "}, "needs a decision, a reason and a name"),
         ({"on": "2199-01-01"}, "still to come"),
+        ({"on": "2025-01-01"}, "F2 happened after 2025-01-01"),
         ({"delay_min": "-1"}, "delay_min can't be -1"),
         ({"delay_min": "nan"}, "delay_min can't be nan"),
     ):
         assert words in words_of(server.post("/rule", ruling("F2", **more)))
-    early = words_of(server.preview(**ruling("F2", on="2025-01-01")))
-    assert "It would not stand as given for F2" in early and recordings(line) == []
+    assert recordings(line) == []
+
+    line.deliver("decisions", "failure_id,decided_on,decision\nF2,2025-09-01,chargeable")
+    line.run()
+    early = server.preview(**ruling("F2", on="2025-08-01"))
+    assert "It would not stand as given for F2" in words_of(early)
+    after = server.post("/rule", hidden_in(early, "/rule")).url
+    server.idle()
+    assert "does not stand for 1 failure" in words_of(server.client.get(after))
+
+
+def test_a_ruling_is_not_recorded_on_a_preview_that_no_longer_holds(line, server):
+    form = form_for(server, "F2")
+    line.deliver("failures", "failure_id,occurred_at,delay_min\nF7,2025-12-20,9", "b.csv")
+    assert server.post("/rule", form).url.params["again"] == "yes"
+    line.run()
+    form = form_for(server, "F2")
+    line.run("2025-06-30")
+    assert server.post("/rule", form).url.params["again"] == "yes" and recordings(line) == []
 
 
 def test_a_pack_is_not_signed_on_files_that_came_after_the_form(line, server):

@@ -46,6 +46,8 @@ def test_each_test_of_a_condition_counts_the_failures_that_it_says(line, server)
         "c": (rows(("description", "contains", "TITLE='x'")), {"007"}),
         "d": (rows(("description", "starts_with", "door s")), {"F1", "F2"}),
         "e": (rows(("lru", "NOT IN", "Door, door")), {"F3", "007"}),
+        "f": (rows(("lru", "starts_with", "BR")), {"F3", "007"}),
+        "g": (rows(("delay_min", ">=", "60")) | {"sure": "yes"}, set()),
     }
     unmapped = server.post("/settings/target", TARGET | rows(("withdrawn", "=", "yes")))
     assert "Nothing was saved" in words_of(unmapped)
@@ -60,7 +62,7 @@ def test_each_test_of_a_condition_counts_the_failures_that_it_says(line, server)
     form = hidden_in(server.get("/settings/remove-target", name="c"), "/settings/remove-target")
     server.post("/settings/remove-target", form)
     server.idle()
-    assert line.values("SELECT target FROM scorecard") == ["service", "a", "b", "d", "e"]
+    assert line.values("SELECT target FROM scorecard") == ["service", *"abdefg"]
 
 
 @pytest.mark.parametrize(
@@ -77,6 +79,9 @@ def test_each_test_of_a_condition_counts_the_failures_that_it_says(line, server)
         (rows(("delay_min", ">=", "")), "needs a column, a test and a value"),
         (rows(("updated_at", ">=", "5")), "needs a column, a test and a value"),
         (rows(("", ">=", "5")), "needs a column, a test and a value"),
+        (rows(("delay_min", "=", "5"), ("delay_min", "=", "6")), "Should it be Any of these"),
+        (rows(("lru", "=", "Pantograph")) | {"subsystem": "Doors"}, "none would count"),
+        (rows(("reported_by", "=", "depot"), ("delay_min", ">", "9999")), "none would count"),
         (rows(("lru", ">=", "Door")), "is no test for lru"),
     ],
 )
@@ -117,6 +122,7 @@ def test_a_wrong_guess_of_the_kind_is_drafted_again_and_a_heading_becomes_a_fiel
         server.post("/settings", form | {"0.field": "Depot name", "0.from.asset": ""})
         server.idle()
     assert project.tuples("SELECT DISTINCT asset, depot_name FROM failures") == [(None, "North")]
+    assert [path.parent.name for path in project.root.glob("inbox/*/*")] == ["failures"]
     assert (project.count("failures"), project.count("work_orders")) == (7, 0)
 
 

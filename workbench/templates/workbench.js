@@ -12,8 +12,8 @@ if (address.searchParams.has("token")) {
   history.replaceState(null, "", address);
 }
 
-// A page is never loaded again over what someone has typed, or over a form's refusal.
-let inUse = "error" in document.body.dataset;
+// A page is never loaded again over what someone has typed, a refusal, or what is being agreed to.
+let inUse = "still" in document.body.dataset;
 let leaving = false;
 addEventListener("input", () => (inUse = true));
 addEventListener("pageshow", () => (leaving = false));

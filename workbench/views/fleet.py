@@ -7,7 +7,7 @@ from railram.reports.sections.fields import Field, Row, tabulate
 from railram.reports.wording import place
 from railram.workbench.addresses import FAILURE_ID, serial_field, title_of, train_field
 from railram.workbench.bench import Asked, NotFound, address
-from railram.workbench.failure_list import failure_list, narrowed_to, of_train
+from railram.workbench.failure_list import failure_list, of_train, parameter_for
 from railram.workbench.lists import Listing, listed
 from railram.workbench.page import Page, Part, links, route
 from railram.workbench.views.target import TERMS, judged_fields
@@ -45,12 +45,10 @@ def causes(asked: Asked) -> Page:
         sql = "SELECT name, records AS failures, share, delay_min, delay_share FROM top_causes"
     run, label = asked.published.run, _LABELS.get(by, by)
     counted = {"from": run["window_start"], "to": run["window_end"], "decision": "counts"}
-    # Descriptions are counted without regard to case, which a list's filter does not do.
-    [key] = narrowed_to(asked, by, "") or ["q"]
-    key = "q" if by == "description" else key
+    key = parameter_for(asked, by)
 
     def cause(row: Row) -> Cell:
-        if key == "q" and not (by == "description" and row["name"]):
+        if not key:
             return row["name"] or "Not given"
         only = {key: row["name"]} if row["name"] else {"blank": key}
         return Link(row["name"] or "Not given", address("/failures", **only, **counted))

@@ -9,6 +9,7 @@ from starlette.responses import Response
 from railram.core.errors import RailramError
 from railram.core.settings import INDICATORS
 from railram.core.settings.periods import COMMON_PERIODS
+from railram.core.sql import literal
 from railram.ingest.init.lines import SettingLine
 from railram.reports.document import Paragraph
 from railram.workbench import conditions, settings_text
@@ -16,17 +17,19 @@ from railram.workbench.bench import Asked, NotFound
 from railram.workbench.page import Page, Part, route, see
 from railram.workbench.settings_text import text_of
 
-_WORDS = ("title", "clause", "fleet", "subsystem", "lru", "every", "each", "test", "redundancy")
+_SCOPE = ("fleet", "subsystem", "lru")
+_WORDS = ("title", "clause", *_SCOPE, "every", "each", "test", "redundancy")
 _TESTS = {"": "The cautious bound", "point": "The estimate alone"}
 
 
 @route("/settings/target")
-def form(asked: Asked, error: str = "") -> Page:
-    """Show the form for a new target."""
+def form(asked: Asked, error: str = "", in_doubt: bool = False) -> Page:
+    """Show the form for a new target. If its condition is `in_doubt`, it can be confirmed."""
     columns, groups = conditions.columns_of(asked), asked.settings.redundancies
     offered = {n: one for n, one in INDICATORS.items() if groups or "redundancy" not in one.needs}
     values = {
         "asked": asked,
+        "in_doubt": in_doubt,
         "indicators": {
             name: f"{one.label}: {one.title}" if one.abbreviation else one.label
             for name, one in offered.items()
@@ -52,6 +55,9 @@ def add(asked: Asked) -> Page | Response:
             if is_new := keys not in tomllib.loads(asked.text).get("target", ()):
                 lines = ["[[target]]", *(str(SettingLine(*pair)) for pair in keys.items())]
                 settings_text.save(asked, settings_text.appended(text_of(asked), "\n".join(lines)))
+    except conditions.NoneMeets as error:
+        cure = "Correct it or, if it is right, tick the box at the end of the form."
+        return form(asked, f"{error}\n{cure} Nothing was saved.", in_doubt=True)
     except RailramError as error:
         return form(asked, f"{error}\nNothing was saved.")
     asked.bench.jobs.add("run", afresh=is_new, until=None)
@@ -75,6 +81,9 @@ def _keys(asked: Asked) -> dict[str, Any]:
         **{key: _number(asked, key) for key in ("moving", "in_a_row", "mission_h")},
         "confidence": (level := _number(asked, "confidence")) and round(level / 100, 10),
     }
+    scope = (key for key in _SCOPE if keys[key] and key in conditions.columns_of(asked))
+    tests = [f"{key} = {literal(str(keys[key]))}" for key in scope]
+    conditions.check_met(asked, [*tests, *(str(keys[k]) for k in ("where", "of") if keys[k])])
     return {key: value for key, value in keys.items() if value is not None}
 
 

@@ -29,9 +29,12 @@ def pack(asked: Asked) -> Page:
     content.append(Part("pack", {"until": asked["until"] or last or ""}))
     drafts = sorted(asked.folder.reports.glob("pack-*-draft.pdf"), key=lambda p: -p.stat().st_mtime)
     content += [Heading("Drafts")] + [Paragraph("None has been made.")] * (not drafts)
+    changed = max(path.stat().st_mtime for path in (asked.folder.ledger, asked.folder.settings))
     for path in drafts[:_DRAFTS]:
         made = dt.datetime.fromtimestamp(path.stat().st_mtime)
-        content += [Paragraph(f"{path.stem}, made on {day(made)} {made:%H:%M}"), _files(path.stem)]
+        text = f"{path.stem}, made on {day(made)} {made:%H:%M}."
+        text += " The project has run or changed since." * (path.stat().st_mtime < changed)
+        content += [Paragraph(text), _files(path.stem)]
     chain = read_chain(asked.folder)
     content += [Heading("Signed packs")] + [Paragraph("None has been signed.")] * (not chain.packs)
     content += [Note(f"{fault} {ADVICE}", warning=True) for fault in chain.faults]
@@ -80,7 +83,15 @@ def confirm(asked: Asked) -> Page:
         "number": len(read_chain(asked.folder).packs) + 1,
         "seen": state_of(asked.folder, asked.ledger, asked.text),
     }
-    return Page("Sign the pack", [Part("sign", values)], under="/pack")
+    run = asked.published.run
+    figures: Block = Note(
+        "The scorecard here is not of this period and these files, so the pack's verdicts may "
+        "differ from it. Make a draft, and read that first.",
+        warning=True,
+    )
+    if (run["until"] or run["window_end"]) == until and not asked.behind:
+        figures = Paragraph(f"The last run's verdicts: {verdict_counts(asked.scores.values())}.")
+    return Page("Sign the pack", [figures, Part("sign", values)], under="/pack", still=True)
 
 
 @route("/pack/sign", "POST")

@@ -2,11 +2,13 @@
 
 import contextlib
 import dataclasses
+import hashlib
 import json
 from collections.abc import Iterator
 
 from starlette.responses import Response
 
+from railram.board.packs import state_of
 from railram.board.preview import Ruling
 from railram.board.recording import Recording, record, recorded, source_for
 from railram.board.ruling_source import as_toml, fields_asked
@@ -49,16 +51,30 @@ def rulings(asked: Asked) -> Page:
         ),
     ]
     if asked["recorded"] in recorded(asked.folder, asked.settings, asked.ledger).values():
-        is_waiting = any(asked["recorded"] in file for file in asked.waiting)
-        loaded = "It counts once a run has loaded it." if is_waiting else "The figures include it."
-        content.insert(0, said(f"The ruling is recorded. {loaded}", "done"))
+        content.insert(0, _fate(asked, asked["recorded"]))
     return Page("Rulings", content)
+
+
+def _fate(asked: Asked, key: str) -> Block | Part:
+    """Say what has become of the latest recording with a key."""
+    if any(key in file for file in asked.waiting):
+        return said("The ruling is recorded. It counts once a run has loaded it.", "done")
+    own = [delivery for delivery in asked.ledger.deliveries if key in delivery.file]
+    if own[-1].forgotten_at:
+        return Note("The ruling was recorded, and has been taken back.", warning=True)
+    rows = asked.rows(f"FROM ruling_register WHERE delivery = {own[-1].number}")
+    if others := [row for row in rows if row["status"] != "stands"]:
+        why = others[0]["note"] or "A later ruling stands."
+        such_as = f"{count(len(others), 'failure')}, such as {others[0]['failure_id']}"
+        return Note(f"The ruling is recorded, but does not stand for {such_as}. {why}", True)
+    return said(f"The ruling is recorded.{' The figures include it.' * bool(rows)}", "done")
 
 
 @route("/rulings/past")
 def past_rulings(asked: Asked) -> Page:
     """List every ruling that has been loaded."""
     fields = {"failure_id": FAILURE_ID, **ruling_fields()}
+    fields["failure_source"] = Field("Its source", of="failure_source")
     fields["file"] = Field("File and line", "code", of=place)
     listing = Listing(
         "The latest first",
@@ -81,7 +97,7 @@ def rule(asked: Asked, error: str = "") -> Page:
     if not is_running:
         until = asked.published.run["until"]
         today = asked.settings.project.now().date()
-        asked.bench.previews.prepare((_basis(asked), asked.text, today, until), until)
+        asked.bench.previews.prepare((asked.ledger.deliveries, asked.text, today, until), until)
     content: list[Block | Part] = []
     busy = False
     if asked["decision"]:
@@ -123,8 +139,9 @@ def record_ruling(asked: Asked) -> Page | Response:
 
 def _basis(asked: Asked) -> str:
     """What a preview rests on. A ruling is recorded only if that is still so."""
-    deliveries = asked.ledger.active_deliveries
-    return f"{len(asked.ledger.deliveries)}-{len(deliveries)}-{asked.text_sha256[:12]}"
+    waiting = [(file, path.stat().st_mtime_ns) for file, path in asked.waiting.items()]
+    state = state_of(asked.folder, asked.ledger, asked.text), asked.published.run["until"], waiting
+    return hashlib.sha256(repr(state).encode()).hexdigest()
 
 
 def _filled_in(asked: Asked) -> dict[str, list[str]]:
@@ -167,6 +184,9 @@ def _recording(asked: Asked, chosen: list[Row]) -> Recording:
         raise RailramError(f"A text is over {_LONGEST_TEXT:,} characters.\nShorten it.")
     if day > today:
         raise RailramError(f"{day} is still to come.\nGive the day on which the board ruled.")
+    for row in chosen:
+        if row["occurred_at"] and day < row["occurred_at"].date():
+            raise RailramError(f"{row['failure_id']} happened after {day}.\nCheck the day.")
     decisions = asked.settings.kinds["decisions"]
     ruling = Ruling(
         "",

@@ -5,8 +5,7 @@ from starlette.responses import Response
 from railram.core.verdict_words import verdict_counts, verdict_key
 from railram.reports.document import Block, Paragraph
 from railram.reports.sections.fields import Field, Row, tabulate
-from railram.reports.sections.scores import DAMAGES_FIELDS, demonstrated, gauge
-from railram.reports.sections.summary import _required as required_with_sign
+from railram.reports.sections.scores import DAMAGES_FIELDS, demonstrated, gauge, required_with_sign
 from railram.reports.sections.summary import summary
 from railram.reports.wording import days_in_brief
 from railram.workbench.addresses import target_field

@@ -10,7 +10,7 @@ from starlette.responses import Response
 
 from railram.core.errors import RailramError
 from railram.core.kinds import KINDS
-from railram.core.settings import Source
+from railram.core.settings import Source, parse_settings, read_settings
 from railram.ingest.init.starter import start_project
 from railram.ingest.sources.inbox import files_of
 from railram.reports.document import Block, Heading, Link, Note, Paragraph
@@ -158,4 +158,7 @@ def redraft(asked: Asked) -> Page | Response:
             return settings(asked, f"{why}\nNothing was changed.")
         finally:
             uploads.discard(batch)
+        now = parse_settings(read_settings(asked.folder.settings)).sources
+        for file in found.keys() - {f for one in now for f, _ in files_of(asked.folder, one)}:
+            uploads.take_out(asked.folder, found[file])
     return see("/settings")
