@@ -93,6 +93,7 @@ class Rehearsal:
                 build.get(name)
             self._judged = Judged(build.get("warehouse"))
             self._trials = Trials(build, RULINGS.name, self._judged.scratch_tables)
+            self._before = published(self._judged.outcomes)
             self._open = stack.pop_all()
 
     def preview(self, rulings: Sequence[Ruling]) -> Preview:
@@ -116,7 +117,7 @@ class Rehearsal:
         ]
         names = ("failure_id", "source", "target", "standing_before", "standing_after")
         return Preview(
-            published(self._judged.outcomes),
+            self._before,
             published(after),
             [dict(zip(names, move, strict=True)) for move in moved],
             ineffective,

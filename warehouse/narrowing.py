@@ -85,9 +85,13 @@ def _tables(
         yield scratch(db, sql), keys
     for dimension, name in parts.items():
         if name or dimension in used:
+            failed = f"""SELECT
+                fleet, {dimension} AS name, bool_or(decision IS DISTINCT FROM 'excused') AS charged
+            FROM all_failures WHERE fleet IS NOT NULL GROUP BY ALL ORDER BY ALL"""
             sql = query(
                 __file__,
                 "models/scope/carriers",
+                failed=scratch(db, failed),
                 dimension=dimension,
                 name=literal(name),
                 possible=possible(where, [dimension]),

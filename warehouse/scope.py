@@ -274,10 +274,11 @@ class Warehouse:
 
     def service_periods(self, scope: Scope) -> str:
         """The assets in service in the scope, numbered from 0, with their first and last days."""
-        outages = "(SELECT NULL::VARCHAR, NULL::TIMESTAMP, NULL::DOUBLE LIMIT 0)"
+        outages = "(SELECT NULL::VARCHAR, NULL::TIMESTAMP, NULL::TIMESTAMP LIMIT 0)"
         if self.service_basis == "usage":
             outages = f"""(
-                SELECT train, occurred_at, outage_h FROM {self.standing(scope)}
+                SELECT train, occurred_at, occurred_at + to_seconds(3600 * least(outage_h, 1e6))
+                FROM {self.standing(scope)}
                 WHERE standing <> 'out' AND service_state >= {len(self.settings.project.up_states)}
             )"""
         return _subquery(

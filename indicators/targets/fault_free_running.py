@@ -45,7 +45,7 @@ class FaultFreeRunning(OnRunning):
 
         def fit(with_doubt: bool, on_sure_exposure: bool) -> Fit:
             worst = self._runs(line, with_doubt, on_sure_exposure)
-            best = self._runs(line, with_doubt, on_sure_exposure, at_best=True)
+            best = self._runs(line, with_doubt, on_sure_exposure, at_best=True) if over else worst
             decision: Decision | None = "accept" if worst.reached is not None else None
             decision = "reject" if over and best.reached is None else decision
             return Fit(

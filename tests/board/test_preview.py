@@ -11,7 +11,7 @@ from contextlib import closing
 
 import pytest
 from board.disputes import as_file, disputed, some_rulings
-from project import Published, day, even_log, lines, lower_bound
+from project import Published, close, day, even_log, lines, lower_bound
 
 import railram
 from railram.board.preview import Rehearsal, Ruling
@@ -222,3 +222,17 @@ def test_the_same_words_on_the_same_day_count_again_only_in_a_new_recording(line
     assert standing_after("chargeable", "r2", "bb") == "counted"
     assert standing_after("excused", "r1", "ccc") == "counted"
     assert standing_after("excused", "r3", "dddd") == "out"
+
+
+def test_a_ruling_reaches_a_target_through_a_failure_outside_its_window(fleet):
+    """Fleet B has no doors listed. Its running is in doubt only while one is charged to it."""
+    fleet.deliver("assets", "asset,fleet\nT1,A\nT2,B")
+    fleet.deliver("parts", "lru,subsystem,fleet\nDoor,Doors,A\nBrake,Brakes,B")
+    fleet.deliver("failures", "failure_id,occurred_at,asset,lru\nF1,2025-02-01,T2,Door")
+    fleet.target("mdbf", subsystem="Doors", at_least="1000 km", start=day("2025-12-22"))
+    with closing(Rehearsal(fleet.run().root, None)) as rehearsal:
+        preview = rehearsal.preview([Ruling("F1", "", MET_ON, "excused")])
+
+    [was], [now] = preview.before["scorecard"], preview.after["scorecard"]
+    assert (was["exposure"], now["exposure"]) == (close(10 * 2000), close(10 * 1200))
+    assert preview.moves == []

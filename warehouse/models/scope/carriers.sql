@@ -10,10 +10,7 @@ listed AS MATERIALIZED (
     SELECT fleet, $dimension AS name FROM fleet_parts SEMI JOIN in_scope ON name = $dimension WHERE quantity > 0
 ),
 failed AS MATERIALIZED (
-    SELECT fleet, bool_or(decision IS DISTINCT FROM 'excused') AS charged
-    FROM all_failures SEMI JOIN in_scope ON name = $dimension
-    WHERE fleet IS NOT NULL
-    GROUP BY fleet
+    SELECT fleet, bool_or(charged) AS charged FROM $failed SEMI JOIN in_scope USING (name) GROUP BY fleet
 ),
 judged AS (
     SELECT

@@ -5,7 +5,7 @@ WITH used AS (
     -- A train that broke down and never ran again stays on the clock for as long as it is down.
     SELECT
         ran.asset AS train, ran.fleet, register.aged_from, first,
-        greatest(last, max(occurred_at + to_seconds(3600 * least(outage_h, 1e6)))::DATE) AS last
+        greatest(last, max(ended_at)::DATE) AS last
     FROM (
         SELECT asset, arg_max(fleet, day) AS fleet, min(day) AS first, max(day) AS last
         FROM daily
@@ -13,7 +13,7 @@ WITH used AS (
         GROUP BY asset
     ) AS ran
     JOIN register USING (asset)
-    LEFT JOIN $outages AS outages(train, occurred_at, outage_h)
+    LEFT JOIN $outages AS outages(train, occurred_at, ended_at)
         ON outages.train = ran.asset AND occurred_at < last + 2
     GROUP BY ran.asset, ran.fleet, register.aged_from, first, last
 ),
