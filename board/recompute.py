@@ -38,7 +38,9 @@ class LockedProject:
         """Make its records, ready for any further model."""
         folder, deliveries = self.folder, self.ledger.deliveries
         packs = PacksToRestate.of(folder, self.text, latest_only=False)
-        return built(folder, self.settings, deliveries, self.now.date(), until, progress, packs)
+        today = self.now.date()
+        inputs = inputs_of(folder, self.settings, deliveries, today, until, progress, packs)
+        return built(folder, inputs, progress)
 
 
 @contextlib.contextmanager
@@ -66,17 +68,8 @@ def locked_project(root: Path) -> Iterator[LockedProject]:
 
 
 @contextlib.contextmanager
-def built(
-    folder: Folder,
-    settings: Settings,
-    deliveries: Sequence[Delivery],
-    today: dt.date,
-    until: dt.date | None,
-    progress: Progress,
-    packs: PacksToRestate | None = None,
-) -> Iterator[Results]:
-    """Make the records of these deliveries, ready for other models. The caller has the lock."""
-    inputs = inputs_of(folder, settings, deliveries, today, until, progress, packs)
+def built(folder: Folder, inputs: Inputs, progress: Progress) -> Iterator[Results]:
+    """Make the records of these inputs, ready for other models. The caller has the lock."""
     progress("Building the warehouse")
     with opened(folder, inputs) as results:
         results.make_records()

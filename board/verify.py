@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from importlib import metadata
 from pathlib import Path
 
-from railram.board.recompute import built
+from railram.board.recompute import built, inputs_of
 from railram.board.tables.changes import changes
 from railram.board.tables.restate import TOLERANCE, restated
 from railram.core.errors import RailramError
@@ -121,7 +121,8 @@ def _differences(folder: Folder, record: signed.SignedPack, progress: Progress) 
 
     try:
         settings, today = parse_settings(record.settings), record.signed_at.date()
-        with built(folder, settings, record.deliveries, today, record.until, doing) as results:
+        inputs = inputs_of(folder, settings, record.deliveries, today, record.until, doing)
+        with built(folder, inputs, doing) as results:
             changed = changes(results.get("warehouse"), folder, record)
             doing("Fitting the models")
             results.get("scorecard")

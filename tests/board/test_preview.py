@@ -228,7 +228,7 @@ def test_a_ruling_reaches_a_target_through_a_failure_outside_its_window(fleet):
     """Fleet B has no doors listed. Its running is in doubt only while one is charged to it."""
     fleet.deliver("assets", "asset,fleet\nT1,A\nT2,B")
     fleet.deliver("parts", "lru,subsystem,fleet\nDoor,Doors,A\nBrake,Brakes,B")
-    fleet.deliver("failures", "failure_id,occurred_at,asset,lru\nF1,2025-02-01,T2,Door")
+    fleet.deliver("failures", "failure_id,occurred_at,asset,subsystem\nF1,2025-02-01,T2,Doors")
     fleet.target("mdbf", subsystem="Doors", at_least="1000 km", start=day("2025-12-22"))
     with closing(Rehearsal(fleet.run().root, None)) as rehearsal:
         preview = rehearsal.preview([Ruling("F1", "", MET_ON, "excused")])
