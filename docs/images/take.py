@@ -1,35 +1,51 @@
-"""Take the README's picture: `uv run python docs/images/take.py demo/reports/latest.html`."""
+"""Take the manual's pictures from a demo: `uv run python docs/images/take.py demo`.
+
+It previews a ruling there, and records nothing.
+"""
 
 import shutil
+import subprocess
 import sys
 from pathlib import Path
 
-from playwright.sync_api import sync_playwright
+from playwright.sync_api import Page, sync_playwright
 
-MARGIN = 16
-ROWS = 7
+HERE = Path(__file__).parent
+WIDTH = 1240
+RAILRAM = shutil.which("railram", path=Path(sys.executable).parent) or "railram"
 
 
-def take(report: Path) -> None:
-    """Save the scorecard's heading and first rows."""
+def save(page: Page, name: str, height: int) -> None:
+    """Save the top of a page."""
+    page.screenshot(path=HERE / name, clip={"x": 0, "y": 0, "width": WIDTH, "height": height})
+
+
+def take(address: str) -> None:
+    """Save the scorecard, and what excusing the open pantograph failures would do."""
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(
             executable_path=shutil.which("chromium"), args=["--disable-background-networking"]
         )
-        page = browser.new_page(viewport={"width": 1100, "height": 4000})
-        page.goto(report.resolve().as_uri())
-        section = page.locator("section", has=page.locator("h2", has_text="Scorecard"))
-        top = section.locator("h2").bounding_box()
-        last = section.locator("tbody tr").nth(ROWS - 1).bounding_box()
-        clip = {
-            "x": top["x"] - MARGIN,
-            "y": top["y"] - MARGIN,
-            "width": top["width"] + 2 * MARGIN,
-            "height": last["y"] + last["height"] - top["y"] + MARGIN + 2,
-        }
-        page.screenshot(path=Path(__file__).with_name("report.png"), clip=clip)
+        page = browser.new_page(viewport={"width": WIDTH, "height": 1000})
+        page.goto(address)
+        row = page.locator("tbody tr").nth(8).bounding_box()
+        save(page, "scorecard.png", round(row["y"] + row["height"]) + 1)
+        page.goto(address.replace("/?", "/target?name=pantograph-mdbf&standing=in_doubt&"))
+        page.get_by_role("button", name="Choose all").click()
+        page.get_by_role("button", name="Rule on the chosen").click()
+        page.get_by_label("Decision").select_option("excused")
+        page.get_by_label("Reason").fill("The overhead line was at fault")
+        page.get_by_label("Who rules").fill("The chair")
+        page.keyboard.press("Enter")
+        button = page.get_by_role("button", name="Record").bounding_box()
+        save(page, "ruling.png", round(button["y"] + button["height"]) + 16)
         browser.close()
 
 
 if __name__ == "__main__":
-    take(Path(sys.argv[1]))
+    words = [RAILRAM, "serve", sys.argv[1], "--no-browser"]
+    with subprocess.Popen(words, stdout=subprocess.PIPE, encoding="utf-8") as server:
+        try:
+            take(next(line.strip() for line in server.stdout if "http" in line))
+        finally:
+            server.terminate()

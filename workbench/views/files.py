@@ -62,7 +62,7 @@ def _last_run(asked: Asked) -> Iterator[Block | Part]:
     # The attempt's message is cut short, and a run that can't read the settings leaves none.
     if attempt and attempt.outcome == "failed":
         whole = job and job.error.startswith(attempt.message) and job.error
-        yield Heading("The last run was refused")
+        yield Heading("The last run failed")
         yield said(whole or attempt.message, "error")
     elif job and job.error and not (attempt and attempt.outcome == "published"):
         yield said(job.error, "error")
