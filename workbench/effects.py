@@ -44,6 +44,9 @@ def effects(asked: Asked, preview: Preview) -> Iterator[Block]:
     shown = [*{row["target"]: row for row in [*moved, *priced, *others]}.values()]
     if shown:
         fields = [target_field(asked), *_VERDICTS, Field("Demonstrated", "figure", of=_figure)]
+        # The figures of a target that is judged by train are its worst train's.
+        if any(_differs(row, "asset") for row in shown):
+            fields.append(_change("Worst train", "asset", Field("", of="")))
         fields += [_change("Counted", "failures"), _change("In doubt", "in_doubt")]
         fields += [*_prices(shown), _moves(preview)]
         note = f"{count(len(rows) - len(shown), 'other target')} would stay as before."
@@ -84,7 +87,8 @@ def _differs(row: Row, name: str) -> bool:
 
 def _from_to(before: Cell, after: Cell, column: Field) -> Cell:
     old, new = cells.shown(before, column), cells.shown(after, column)
-    return marked_if(old != new, new if old == new else f"{old} → {new}".replace(" ", "\xa0"))
+    either = dict.fromkeys(one.replace(" ", "\xa0") for one in (old, new))
+    return marked_if(old != new, " → ".join(either))
 
 
 def _figure(row: Row) -> Cell:
