@@ -16,7 +16,7 @@ from railram.core.settings import Settings, Source
 from railram.core.sql import dicts
 from railram.core.words import count
 from railram.ingest.table.layout import ExpectedHeadings
-from railram.reports.document import Kind, ReportColumn
+from railram.reports.document import SHOWN_AS, Kind, ReportColumn
 from railram.reports.wording import NO_ID_CURE, place
 from railram.reports.worksheet import Worksheet, WorksheetColumn, write_worksheet
 
@@ -45,12 +45,6 @@ _AFTER: tuple[tuple[str, str, Kind, int], ...] = (
     ("code", "Code as logged", "text", 11),
     ("place", "Row in the log", "text", 44),
 )
-_SHOWN_AS: dict[str, Kind] = {
-    "BIGINT": "count",
-    "DOUBLE": "figure",
-    "DATE": "date",
-    "TIMESTAMP": "time",
-}
 
 
 @dataclass(frozen=True)
@@ -168,9 +162,7 @@ def _laid_out(
         return key, WorksheetColumn(ReportColumn(heading, kind), width)
 
     def asked(field: Column) -> tuple[str | None, WorksheetColumn]:
-        column = ReportColumn(
-            heading_of(source, field.title), _SHOWN_AS.get(field.sql_type, "text")
-        )
+        column = ReportColumn(heading_of(source, field.title), SHOWN_AS.get(field.sql_type, "text"))
         listed = (one.values for one in settings.fields if one.column == field and one.values)
         choices = ("yes", "no") if field.sql_type == "BOOLEAN" else next(listed, ())
         return None, WorksheetColumn(column, 16, field.name, choices)
@@ -184,7 +176,7 @@ def _laid_out(
         ),
         *map(asked, fields_asked(source)),
         *(
-            context(c.name, f"{c.title} as logged", _SHOWN_AS.get(c.sql_type, "text"), 16)
+            context(c.name, f"{c.title} as logged", SHOWN_AS.get(c.sql_type, "text"), 16)
             for c in settings.kinds["failures"].fields
         ),
         *(context(*column) for column in _AFTER),

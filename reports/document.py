@@ -26,6 +26,13 @@ Kind: TypeAlias = Literal[
     "verdict",
     "gauge",
 ]
+# How a published column shows, by its type in SQL. Any other is text.
+SHOWN_AS: dict[str, Kind] = {
+    "BIGINT": "count",
+    "DOUBLE": "figure",
+    "DATE": "date",
+    "TIMESTAMP": "time",
+}
 # Round a lower bound down and an upper one up; give a contract's own figure exactly.
 Rounding: TypeAlias = Literal["nearest", "down", "up", "exact"]
 

@@ -17,12 +17,6 @@ from railram.workbench.bench import Asked
 from railram.workbench.page import Part
 
 _ROWS, _MOST_ROWS = 50, 500
-KINDS: dict[str, Kind] = {
-    "BIGINT": "count",
-    "DOUBLE": "figure",
-    "DATE": "date",
-    "TIMESTAMP": "time",
-}
 
 
 @dataclass(frozen=True)

@@ -1,11 +1,11 @@
 """Any published table, as a list."""
 
 from railram.core.sql import literal, quoted
-from railram.reports.document import Paragraph
+from railram.reports.document import SHOWN_AS, Paragraph
 from railram.reports.sections.fields import Field
 from railram.workbench.addresses import FAILURE_ID, serial_field, target_field, train_field
 from railram.workbench.bench import Asked, NotFound, address
-from railram.workbench.lists import KINDS, Listing, linked, listed
+from railram.workbench.lists import Listing, linked, listed
 from railram.workbench.page import Page, route
 
 _TABLES = """SELECT table_name AS name, comment AS about FROM duckdb_tables()
@@ -36,7 +36,7 @@ def table(asked: Asked) -> Page:
     }
     fields = {}
     for row in asked.rows(f"DESCRIBE {quoted(name)}"):
-        column, kind = row["column_name"], KINDS.get(row["column_type"], "text")
+        column, kind = row["column_name"], SHOWN_AS.get(row["column_type"], "text")
         of = as_links[column].of if column in as_links else column
         kind = "verdict" if column == "verdict" else kind
         fields[column] = Field(column, kind, rounding="exact", of=of)
