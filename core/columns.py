@@ -18,6 +18,8 @@ class Column:
     # A column that is new to a released kind is read only where a source maps it, so that a heading
     # of the same name in an older project keeps its meaning.
     only_if_mapped: bool = False
+    # No figure rests on it so, like a field, it need not be in a file that was archived without it.
+    is_label: bool = False
     # For a [[field]], the name that the user gave it. `name` is then its name in working tables.
     field: str = ""
     sql_type: ClassVar[str]

@@ -247,8 +247,8 @@ ACTIONS = Kind(
             at_most=1,
         ),
         Day("raised_on", "When it was decided on.", only_if_mapped=True),
-        Text("title", "What is to be done, in a few words.", only_if_mapped=True),
-        Text("root_cause", "The cause that it should remove.", only_if_mapped=True),
+        Text("title", "What is to be done, in a few words.", only_if_mapped=True, is_label=True),
+        Text("root_cause", "The cause that it should remove.", only_if_mapped=True, is_label=True),
     ),
 )
 

@@ -1,7 +1,7 @@
 """A scorecard's rows in the words that people read. Old rows have no `final` and no `title`."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Container, Iterable, Mapping
 from typing import Any
 
 from railram.core.words import listed
@@ -51,3 +51,18 @@ def title_and_name(score: Mapping[str, Any]) -> str:
     """
     name: str = score["target"]
     return f"{score['title']} ({name})" if score.get("title") else name
+
+
+def targets_in(joined: str | None, known: Container[str]) -> list[str]:
+    """Return the names in a published list of targets. A name may have a comma of its own.
+
+    >>> targets_in("Doors, Doors, all, old", {"Doors", "Doors, all"})
+    ['Doors', 'Doors, all', 'old']
+    """
+    parts, names = joined.split(", ") if joined else [], []
+    while parts:
+        fitting = (n for n in range(len(parts), 1, -1) if ", ".join(parts[:n]) in known)
+        taken = next(fitting, 1)
+        names.append(", ".join(parts[:taken]))
+        del parts[:taken]
+    return names

@@ -40,12 +40,12 @@ class Trials:
         ]
 
     @contextlib.contextmanager
-    def of(self, loaded: Sequence[Loaded]) -> Iterator["Trial"]:
-        """Hold the database as it would be with these deliveries, until the block ends."""
+    def of(self, loaded: Sequence[Loaded], **values: object) -> Iterator["Trial"]:
+        """Hold the database as it would be with these deliveries and values, in a block."""
         db = self.build.db
         db.execute("; ".join(["BEGIN", *(f"DROP TABLE {name}" for name in self._stale)]))
         try:
-            yield Trial(self, loaded)
+            yield Trial(self, {"loaded": loaded, **values})
         finally:
             db.rollback()
 
@@ -53,16 +53,16 @@ class Trials:
 class Trial(Build):
     """A build that takes from another each model which no difference reaches."""
 
-    def __init__(self, trials: Trials, loaded: Sequence[Loaded]) -> None:
+    def __init__(self, trials: Trials, values: dict[str, object]) -> None:
         self._base = base = trials.build
         self._records, self._places = trials.records, trials.places
         self.graph, self.db, self._patch, self.queries = base.graph, base.db, None, {}
         self.made = {name: made for name, made in base.made.items() if name not in self.graph}
-        self.made |= {"build": self, "loaded": loaded}
+        self.made |= {"build": self, **values}
         self.differences = Differences()
         # For each patched table, the `rid` of the rows that differ.
         self.changed_rows: dict[str, list[int]] = {}
-        self._other_values = {"loaded"}
+        self._other_values = {*values}
 
     def get(self, name: str) -> Any:
         """Return a model as it is in the trial: a value itself, or a table's name."""

@@ -8,6 +8,7 @@ from railram.core.errors import RailramError
 from railram.core.kinds import DECISIONS, FAILURES
 from railram.core.results.records import TABLES
 from railram.core.sql import literal, quoted
+from railram.core.verdict_words import targets_in
 from railram.core.words import count
 from railram.reports.document import Cell, Link
 from railram.reports.sections.fields import Field, Row
@@ -189,4 +190,4 @@ def _decision(row: Row) -> str:
 
 
 def _titles(asked: Asked, names: str | None) -> str | None:
-    return names and "; ".join(title_of(asked, name) for name in names.split(", "))
+    return names and "; ".join(title_of(asked, name) for name in targets_in(names, asked.scores))

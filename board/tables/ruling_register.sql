@@ -1,4 +1,4 @@
--- One row per ruling that was delivered, or withdrawn, after the last signed pack.
+-- One row per ruling that came or went after the last signed pack, or is on a later failure.
 WITH signed AS (
     -- The deliveries whose rulings counted in that pack.
     SELECT delivery, snapshot FROM deliveries
@@ -14,6 +14,9 @@ living AS (FROM copies SEMI JOIN current_decisions USING (rid)),
 listed AS (
     SELECT rid FROM living
     WHERE original NOT IN (SELECT original FROM copies SEMI JOIN signed USING (delivery))
+    UNION
+    -- It came before the signing, but could have no effect on that pack.
+    SELECT rid FROM addressed_rulings WHERE occurred_at::DATE > $signed_to
     UNION
     -- A file that is put back overtakes any later ruling of the same day.
     SELECT own.rid

@@ -1,5 +1,6 @@
 """The register of the rulings since the last signed pack, and what they did to the targets."""
 
+import datetime as dt
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -23,13 +24,16 @@ from railram.warehouse.trial import Trials
 from railram.warehouse.window import Window
 
 
-@model(form="value")
-def signed_rulings(packs: PacksToRestate, window: Window, loaded: Sequence[Loaded]) -> list[int]:
-    """The deliveries of rulings that counted in the last signed pack which ends in the window."""
+@model("signed_rulings", "signed_to", form="value")
+def signed_rulings(
+    packs: PacksToRestate, window: Window, loaded: Sequence[Loaded]
+) -> tuple[list[int], dt.date]:
+    """The deliveries of rulings in the last signed pack that ends in the window, and its end."""
     within = [record for record, _ in packs.chain.packs if record.window_end <= window.last]
     last = max(within, key=lambda record: (record.window_end, record.pack), default=None)
     had = {(d.number, d.sha256) for d in (last.deliveries if last else ()) if not d.forgotten_at}
-    return [d.number for d in _of_rulings(loaded) if (d.number, d.sha256) in had]
+    numbers = [d.number for d in _of_rulings(loaded) if (d.number, d.sha256) in had]
+    return numbers, last.window_end if last else dt.date.max
 
 
 def _of_rulings(loaded: Sequence[Loaded]) -> list[Loaded]:
@@ -43,10 +47,10 @@ def _of_rulings(loaded: Sequence[Loaded]) -> list[Loaded]:
     ]
 )
 def ruling_register(
-    kinds: dict[str, Kind], loaded: Sequence[Loaded], signed_rulings: list[int]
+    kinds: dict[str, Kind], loaded: Sequence[Loaded], signed_rulings: list[int], signed_to: dt.date
 ) -> str | None:
-    """One row per ruling that was delivered, or withdrawn, after the last signed pack."""
-    if len(signed_rulings) == len(_of_rulings(loaded)):
+    """One row per ruling that came or went after the last signed pack, or is on a later failure."""
+    if not _of_rulings(loaded):
         return None
     kind = kinds[RULINGS.name]
     fields = (f"{literal(f'{c.title}: ')} || {c.name}::VARCHAR" for c in kind.fields)
@@ -54,6 +58,7 @@ def ruling_register(
         __file__,
         "ruling_register",
         signed=signed_rulings,
+        signed_to=literal(signed_to),
         columns=", ".join(["rid", *kind.names, "source", "file", "sheet", "line", "delivery"]),
         fields=", ".join(["NULL", *fields]),
     )
@@ -70,13 +75,15 @@ def ruling_effects(
     packs: PacksToRestate,
     loaded: Sequence[Loaded],
     signed_rulings: list[int],
+    signed_to: dt.date,
 ) -> tuple[Rows, Rows]:
     """The standings and scores as they would be without the register's rulings; for packs only."""
     db = warehouse.db
     if packs.latest_only or not (warehouse.settings.targets and exists(db, "FROM ruling_register")):
         return None, None
     since = {d.number for d in _of_rulings(loaded)} - {*signed_rulings}
-    with Trials(build, RULINGS.name).of([d for d in loaded if d.number not in since]) as trial:
+    earlier = [d for d in loaded if d.number not in since]
+    with Trials(build, RULINGS.name).of(earlier, ruled_to=signed_to) as trial:
         for name in JUDGED_ON:
             trial.get(name)
         fresh = replace(trial.get("warehouse"))

@@ -17,7 +17,7 @@ COMPARED = (
 
 RULING_REGISTER = Table(
     "ruling_register",
-    "a ruling that was delivered, or withdrawn, after the last signed pack; with no pack, any",
+    "a ruling that came or went after the last signed pack, or is on a later failure",
     (
         _FAILURE_ID,
         replace(_FAILURE_SOURCE, comment="The failure's source, as given or as found."),

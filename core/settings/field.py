@@ -117,7 +117,7 @@ def without_built_in(written: dict[str, Any]) -> dict[str, Any]:
         for source in written.get("source", ()):
             own = isinstance(source, dict) and source.get("records") == records
             if own and isinstance(columns := source.setdefault("columns", {}), dict):
-                columns[name.lower()] = columns.pop(name, name)
+                columns[name.lower()] = columns.pop(name, {})
     return written
 
 

@@ -77,7 +77,7 @@ class ExpectedHeadings:
         self._required = [
             column.name
             for column in kind.columns
-            if column.name in source.columns
+            if (column.name in source.columns and not column.is_label)
             or (column.required and not (column.name == "period_end" and source.implied_period))
         ]
         tested = sorted(expression(source.keep).columns) if source.keep else []
@@ -86,7 +86,11 @@ class ExpectedHeadings:
         self.needed = {self.key(h) for name in self._required for h in self._columns[name]}
         self.needed |= set(map(self.key, (*self._tested, *source.fill_down)))
         self.known = self.needed | {self.key(h) for hs in self._columns.values() for h in hs}
-        self._required += [c.name for c in kind.fields if source.mapping(c.name) and not archived]
+        # An empty mapping only asks for a label to be read where a file has it.
+        named = {name for name, mapped in source.columns.items() if mapped.model_fields_set}
+        labels = (column for column in kind.columns if column.is_label and column.name in named)
+        later = () if archived else (*kind.fields, *labels)
+        self._required += [column.name for column in later if source.mapping(column.name)]
 
     def key(self, heading: str) -> str:
         """Return the form in which a heading is compared: folded, and with aliases applied."""

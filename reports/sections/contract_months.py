@@ -2,6 +2,7 @@
 
 from itertools import groupby
 
+from railram.core.words import count
 from railram.reports.cells import month, written
 from railram.reports.charts import Axis, DataSeries, Plot, Reference
 from railram.reports.document import Block, Cell, Paragraph, ReportColumn, ReportTable, Section
@@ -34,6 +35,12 @@ def contract_months(data: ReportData) -> Section:
         "Only the failures that each target counts are here. A month alone has no verdict, since "
         "it swings by chance: what is judged is the figure demonstrated so far."
     )
+    if any(data.target(name).rolling_months for name in months):
+        lead += " A rolling window has that figure for its latest month only."
+    if undated := data.undated_in_doubt:
+        lead += (
+            f" No month has the {count(undated, 'failure')} with no date, which the verdicts do."
+        )
     # The settings' first targets are taken to be the contract's chief ones.
     chief = sorted(months, key=lambda name: bool(data.target(name).plan))[:_DRAWN]
     blocks: list[Block] = [Paragraph(lead), *data.quiet_log]
@@ -60,6 +67,10 @@ def _months(data: ReportData) -> dict[str, list[Row]]:
         JOIN target_curves AS so_far ON so_far.target = own.target AND day = period_end
         ORDER BY own.target, period_end""")
     own = {name: [*rows] for name, rows in groupby(found, lambda row: row["target"])}
+    for name, rows in own.items():
+        # An earlier month was judged on another window, which the curve does not have.
+        for row in rows[:-1] if data.target(name).rolling_months else ():
+            row.update(estimate=None, lower=None, upper=None)
     return {
         score["target"]: [score | row for row in own[score["target"]]]
         for score in data.scores

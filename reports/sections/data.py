@@ -286,10 +286,29 @@ class ReportData:
         return [Note(f"No date is known for {number}, so a change in a rate may be only that.")]
 
     @cached_property
+    def undated_in_doubt(self) -> int:
+        """How many failures have no date that can be read, and are not excused."""
+        return int(
+            self.row("SELECT count(*) AS n FROM doubtful_failures WHERE occurred_at IS NULL")["n"]
+        )
+
+    @cached_property
     def signed(self) -> list[Row]:
         """The signed packs that end within this report's period, oldest first."""
         last = literal(self.edition.last)
         return self.rows(f"FROM signed_packs WHERE window_end <= {last} ORDER BY window_end, pack")
+
+    @cached_property
+    def rulings_since(self) -> str:
+        """Which rulings the register has, as words to follow their count; empty if it has all."""
+        if not self.signed:
+            return ""
+        last = self.signed[-1]
+        since = f" since pack {last['pack']} was signed on {day(last['signed_at'])}"
+        earlier = self.row(f"""FROM ruling_register JOIN loads USING (delivery)
+            WHERE occurred_at::DATE > {literal(last["window_end"])}
+                AND delivered_at <= {literal(last["signed_at"])}""")
+        return since + ", or on failures after its period" * bool(earlier)
 
     @cached_property
     def period(self) -> tuple[dt.date, dt.date] | None:

@@ -61,13 +61,15 @@ def _logged(data: ReportData) -> str:
     parts = [
         f"{found[key]['n']:,} {words.lower()}" for key, words in _STANDINGS.items() if key in found
     ]
-    text = "No failure is logged."
+    text = "No failure is logged." if not data.undated_in_doubt else "No failure is dated in it."
     if found:
         text = f"{count(sum(row['n'] for row in found.values()), 'failure')} logged"
         text += f": {listed(parts)}." if found.keys() != {"counted"} else "."
     if delay := sum(row["delay"] or 0 for key, row in found.items() if key != "out"):
         whose = "Those not excused" if "out" in found else "They"
         text += f" {whose} caused {figure(delay, 7)} min of delay."
+    if undated := data.undated_in_doubt:
+        text += f" Another {undated:,} with no date may be of this period."
     first, last = map(literal, data.period)
     if data.row(f"""FROM coverage WHERE records = 'failures' AND NOT covered
             AND first_day <= {last} AND last_day >= {first}"""):
@@ -83,7 +85,10 @@ def _of_totals(data: ReportData, logged: bool) -> str:
         SELECT sum(failures + in_doubt) AS n, bool_or(gap_in_totals) AS gap,
             bool_and(coalesce(mdbf_km, mtbf_h) IS NOT NULL OR failures + in_doubt = 0) AS own
         FROM monthly_rates WHERE level = 'all' AND month >= {literal(first)}""")
-    if first.day != 1 or found["gap"] or not found["own"]:
+    across = data.row(
+        f"FROM totals WHERE period_start < {literal(first)} AND period_end >= {literal(first)}"
+    )
+    if first.day != 1 or across or found["gap"] or not found["own"]:
         return f"The totals do not say how many fell from {period(first, last)}."
     number = count(found["n"], "failure")
     return f"With the totals, {number}." if logged else f"The totals give {number}."

@@ -56,8 +56,7 @@ def _of_rulings(data: ReportData) -> Iterator[tuple[str, str]]:
         FROM ruling_register""")
     if not seen["rulings"]:
         return
-    since = f"since pack {data.signed[-1]['pack']} was signed" if data.signed else "so far"
-    text = f"{count(seen['rulings'], 'ruling')} {since}"
+    text = count(seen["rulings"], "ruling") + (data.rulings_since or " so far")
     text += f", with {seen['standing']:,} standing" * (seen["standing"] < seen["rulings"])
     turned = data.rows("""SELECT target FROM ruling_effects JOIN scorecard USING (target)
         WHERE verdict <> without_verdict""")
@@ -94,12 +93,10 @@ def _damages(data: ReportData) -> str:
     least, most = (_total(rows, key) for key in DAMAGES)
     doubt = f", or {most} if the records in doubt count" if most != least else ""
     text = f"{least.capitalize()}{doubt}, under {some([data.title(r['target']) for r in rows])}."
-    before = data.once(last_period)
-    if data.last_pack and all(
-        before.get(row["target"], {}).get("damages") is not None for row in rows
-    ):
-        signed = _total([before[row["target"]] for row in rows], "damages")
-        text += f" Pack {data.last_pack['pack']} had {signed}."
+    pack = data.last_pack.get("pack", 0)
+    if signed := data.rows(f"FROM signed_scorecard WHERE pack = {pack} AND damages IS NOT NULL"):
+        others = {*pick(signed, "target")} != {*pick(rows, "target")}
+        text += f" Pack {pack} had {_total(signed, 'damages')}{', under other targets' * others}."
     unpriced = data.row("FROM findings WHERE check_name = 'damages_not_priced'")
     if unpriced or any(row[key] is None for row in rows for key in DAMAGES):
         text += " Some are not priced yet, so this is not the whole sum."

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from railram.core.results.rulings import COMPARED
 from railram.core.verdict_words import verdict_key
 from railram.core.words import count, listed
-from railram.reports.cells import day, shown
+from railram.reports.cells import shown
 from railram.reports.document import (
     Block,
     Cell,
@@ -47,10 +47,7 @@ _WITH_MOVES = """
 
 def rulings(data: ReportData) -> Section:
     """Return the rulings since the last signed pack, and in a pack their effect on the targets."""
-    since = ""
-    if data.signed:
-        last = data.signed[-1]
-        since = f" since pack {last['pack']} was signed on {day(last['signed_at'])}"
+    since = data.rulings_since
     tally = data.rows("""SELECT status, decision, count(*) AS n FROM ruling_register
         GROUP BY ALL ORDER BY status, decision""")
     if not tally:

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from railram.core.settings import INDICATORS
-from railram.core.verdict_words import verdict_key
+from railram.core.verdict_words import targets_in, verdict_key
 from railram.reports.cells import day, written
 from railram.reports.document import (
     Block,
@@ -144,12 +144,13 @@ def _new_failures(data: ReportData) -> dict[str, str]:
     """Return how many of the period's failures each target counts. Totals name no failure."""
     if "totals" in data.delivered or "failures" not in data.delivered:
         return {}
+    known = {row["target"] for row in data.scores}
     found = {column: Counter[str]() for column in ("counted_in", "in_doubt_in")}
     for row in data.rows(
         f"SELECT {', '.join(found)}, count(*) AS n FROM period_failures GROUP BY ALL"
     ):
         for column, counts in found.items():
-            counts.update(dict.fromkeys((row[column] or "").split(", "), row["n"]))
+            counts.update(dict.fromkeys(targets_in(row[column], known), row["n"]))
     return {
         row["target"]: tally(*(counts[row["target"]] for counts in found.values()))
         for row in data.scores

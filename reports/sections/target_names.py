@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 
 from railram.core.settings import Target
+from railram.core.verdict_words import targets_in
 
 _IN_FULL = 2  # targets in one cell
 
@@ -39,6 +40,6 @@ class TargetNames:
 
     def listed(self, names: str | None) -> str | None:
         """Return a published list of targets, for one cell. In a long one, a clause names each."""
-        own = sorted(names.split(", ") if names else [], key=self.place)
+        own = sorted(targets_in(names, self._places), key=self.place)
         short = self._clauses if len(own) > _IN_FULL else {}
         return ", ".join(short.get(name) or self.title(name) for name in own) or None

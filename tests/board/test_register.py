@@ -149,3 +149,18 @@ def test_like_rulings_share_a_row_on_the_page(fleet):
     page = text_of(fleet.root / "reports/latest.html")
     assert "F0, F1, F2 and 2 more Excused Flood Stands. 2, 3, 4 and 2 more" in page
     assert "Ruled by Kim. The lines are those of inbox/decisions/a.csv." in page
+
+
+def test_a_ruling_that_came_before_a_pack_on_a_later_failure_is_in_the_next_with_its_effect(fleet):
+    fleet.deliver("failures", even_log(4))
+    fleet.target("mdbf", at_least="130000 km")
+    rule(fleet, "a.csv", *(f"F{n},2025-12-20,excused,Storm,Kim" for n in (0, 2, 3)))
+    sign(fleet, "2025-06-30")
+
+    assert register(fleet.run()) == [("F2", "stands"), ("F3", "stands")]
+    book = drafted(fleet)
+    [effect] = sheet_rows(book, "Their effect on the targets")
+    assert effect["Demonstrated without"] == lower_bound(3, 730_000)
+    assert effect["Demonstrated with"] == lower_bound(1, 730_000)
+    page = text_of(book.with_suffix(".html"))
+    assert "or on failures after its period; without them, t would have another verdict" in page

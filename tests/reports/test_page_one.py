@@ -160,6 +160,61 @@ def test_a_field_that_gave_an_action_its_root_cause_still_does(line):
     line.add("field", name="root_cause", records="actions")
     line.deliver("actions", "action_id,Root cause\nCA-1,Water")
     assert line.run().row("action_results").root_cause == "Water"
+    line.deliver("actions", "action_id\nOther", "b.csv")
+    assert line.run().row("action_results", action_id="Other").root_cause is None
+
+
+def test_a_title_can_be_mapped_though_older_files_lack_it_but_not_if_a_new_one_does(line):
+    line.deliver("actions", "action_id\nA1")
+    line.run().deliver("actions", "action_id,What\nA2,Seal", "b.csv", columns={"title": "What"})
+    assert line.run().values("SELECT title FROM actions ORDER BY action_id") == [None, "Seal"]
+    line.deliver("actions", "action_id\nA3", "c.csv")
+    assert 'no column "What"' in line.refusal()
+
+
+def test_a_rolling_target_claims_nothing_for_a_month_that_had_another_window(line):
+    line.tables[0][1]["rolling_months"] = 3
+    months = report_of(line.run()).rows("4.1 Service: the latest months")
+    assert [row["Demonstrated so far"] != "–" for row in months] == [True, False, False]
+
+
+def test_a_comma_in_a_targets_name_moves_no_failure_to_another(line):
+    line.tables[0][1].update(name="Doors, all", title="All")
+    line.target("mdbf", "Doors", at_least="1 km", where="delay_min >= 500")
+    new = {row["Target"]: row["New failures"] for row in report_of(line.run()).rows(FIGURES)}
+    assert new == {"4.1 All": "1 + 1", "Doors": "0"}
+
+
+def test_failures_with_no_date_are_not_passed_off_as_a_quiet_month(fleet):
+    fleet.deliver("failures", "failure_id,occurred_at\nA,2025-03-01\nB,soon\nC,later")
+    fleet.target("mdbf", at_least="1 km")
+    report = report_of(fleet.run())
+    assert "Another 2 with no date may be of this period" in report.facts("Summary")["New failures"]
+    assert "No month has the 2 failures with no date" in report.prose("Month by month")
+
+
+def test_totals_that_reach_back_before_the_period_do_not_count_its_failures(project):
+    project.deliver(
+        "totals",
+        """
+        period_start,period_end,failures,distance_km
+        2025-01-01,2025-11-04,90,9000
+        2025-11-05,2025-12-02,10,1000
+        2025-12-03,2025-12-30,10,1000
+        """,
+    )
+    said = report_of(project.run("2025-12-30")).facts("Summary")["New failures"]
+    assert said.startswith("The totals do not say how many")
+
+
+def test_the_last_packs_damages_are_all_of_them_and_a_verdict_that_became_final_has_moved(line):
+    line.tables[0][1].update(at_least="9000000 km", end=day("2025-12-31"), damages="10 * failures")
+    line.target("mdbf", "gone", at_least="1 km", damages="1000 * failures")
+    sign(line, "2025-11-30")
+    del line.tables[1]
+    facts = report_of(line.run()).facts("Summary")
+    assert "Pack 1 had 2,020, under other targets" in facts["Damages so far"]
+    assert "4.1 Service from not met so far to not met" in facts["What changed"]
 
 
 def test_init_drafts_an_actions_title_and_root_cause(tmp_path):

@@ -25,4 +25,5 @@ SELECT
         FILTER (NOT rulings.quarantined) OVER (PARTITION BY failures.rid)) IS true AS outdated
 FROM rulings
 JOIN current_failures AS failures USING (failure_id)
-WHERE failure_source IS NULL OR failure_source = failures.source
+WHERE (failure_source IS NULL OR failure_source = failures.source)
+    AND (occurred_at::DATE <= $ruled_to) IS NOT false

@@ -70,17 +70,29 @@ def last_entry(db: Connection, project: Project) -> dt.date:
     return value(db, "SELECT max(aged_from) FROM register") or project.start
 
 
+@model(form="value")
+def ruled_to() -> dt.date:
+    """The last day on whose failures rulings count. Only a trial has an earlier one."""
+    return dt.date.max
+
+
 @model(
     reads=[
         *("current_decisions", "current_failures", "row_versions_decisions"),
         *("deliveries", "source_names"),
     ]
 )
-def addressed_rulings(kinds: dict[str, Kind]) -> str:
+def addressed_rulings(kinds: dict[str, Kind], ruled_to: dt.date) -> str:
     """One row per current ruling and failure that it may be on."""
     sets = "{0} IS NOT NULL OR coalesce(list_contains(unknown, '{0}'), false) AS sets_{0}"
     sets_any = _each(kinds, "sets_{0}", " OR ")
-    return query(__file__, "addressed_rulings", sets=_each(kinds, sets), sets_any=sets_any)
+    return query(
+        __file__,
+        "addressed_rulings",
+        sets=_each(kinds, sets),
+        sets_any=sets_any,
+        ruled_to=literal(ruled_to),
+    )
 
 
 @model(reads=["addressed_rulings"])
