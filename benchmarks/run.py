@@ -211,8 +211,9 @@ def workbench(work: Path, demo: Path) -> Iterator[Row]:
             yield at_most(
                 f"the slowest page, {name}: {slowest}", pages[slowest] / stack, goal, unit
             )
-            for ruling, seconds in server.previews().items() if project == demo else ():
-                yield at_most(f"a preview, {name}: {ruling}", seconds / stack, 0.5, unit)
+            for ruling, times in server.previews().items() if project == demo else ():
+                for how, seconds in zip(("after its form", "cold"), times, strict=True):
+                    yield at_most(f"a preview, {how}: {ruling}", seconds / stack, 0.5, unit)
 
 
 def main() -> None:

@@ -11,6 +11,7 @@ from urllib.parse import urlencode
 from urllib.request import ProxyHandler, build_opener
 
 _OPEN = build_opener(ProxyHandler({})).open
+_TYPING_S = 2
 # Which of the demo's failures are ruled on, and how.
 _RULINGS = {
     "excusing a pending failure": ("lru = 'Pantograph' AND decision = 'pending'", 1, "excused"),
@@ -62,8 +63,8 @@ class Served:
             for name, (path, given) in pages.items()
         }
 
-    def previews(self) -> dict[str, float]:
-        """Return the median time of each sort of ruling, once the records are ready for it."""
+    def previews(self) -> dict[str, tuple[float, float]]:
+        """Return each ruling's time after its form has been filled in, and with no head start."""
         found = {}
         for name, (which, most, decision) in _RULINGS.items():
             rows = self.rows(f"FROM failures WHERE {which} ORDER BY occurred_at DESC LIMIT {most}")
@@ -71,7 +72,9 @@ class Served:
             form = {"failure": chosen, "decision": decision, "reason": "Agreed", "by": "The chair"}
             # Each has another day, so that none is answered with the one before.
             times = [self.seconds("/rule", **form, on=f"2026-06-{n:02}") for n in range(1, 7)]
-            found[name] = median(times[1:])
+            self.seconds("/rule", failure=chosen)
+            time.sleep(_TYPING_S)
+            found[name] = self.seconds("/rule", **form), median(times[1:])
         return found
 
 

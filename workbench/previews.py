@@ -9,6 +9,7 @@ from threading import Lock
 from railram.board.preview import Preview, Rehearsal, Ruling
 
 _PATIENCE_S = 1.0
+_KEPT = 8  # previews
 
 
 class Previews:
@@ -18,7 +19,7 @@ class Previews:
         self._root, self._lock, self._thread = root, Lock(), ThreadPoolExecutor(1)
         self._basis: object = None
         self._rehearsal: Future[Rehearsal] | None = None
-        self._last: tuple[Sequence[Ruling], Future[Preview]] | None = None
+        self._tried: dict[str, Future[Preview]] = {}
 
     def prepare(self, basis: object, until: dt.date | None) -> None:
         """Begin to make a rehearsal, unless there is one on this basis."""
@@ -28,20 +29,23 @@ class Previews:
                 self._basis = basis
                 self._rehearsal = self._thread.submit(Rehearsal, self._root, until)
 
-    def of(self, rulings: Sequence[Ruling]) -> Preview | None:
-        """Return what the rulings would do; None if that is still being worked out."""
+    def expect(self, *likely: Sequence[Ruling]) -> list[Future[Preview]]:
+        """Begin on some rulings, as while their reason is being typed."""
         with self._lock:
             if not (rehearsal := self._rehearsal):
-                return None
-            if not (self._last and self._last[0] == rulings):
-                self._last = (
-                    rulings,
-                    self._thread.submit(lambda: rehearsal.result().preview(rulings)),
-                )
-            tried = self._last[1]
-        if not wait([tried], _PATIENCE_S).done:
+                return []
+            self._tried = dict([*self._tried.items()][-_KEPT:])
+            for rulings in likely:
+                if repr(rulings) not in self._tried:
+                    self._tried[repr(rulings)] = self._thread.submit(_preview, rehearsal, rulings)
+            return [self._tried[repr(rulings)] for rulings in likely]
+
+    def of(self, rulings: Sequence[Ruling]) -> Preview | None:
+        """Return what the rulings would do; None if that is still being worked out."""
+        done, _ = wait(self.expect(rulings), _PATIENCE_S)
+        if not done:
             return None
-        if tried.exception():
+        if (tried := done.pop()).exception():
             with self._lock:
                 self._drop()
         return tried.result()
@@ -55,4 +59,8 @@ class Previews:
     def _drop(self) -> None:
         if old := self._rehearsal:
             self._thread.submit(lambda: old.result().close())
-        self._basis = self._rehearsal = self._last = None
+        self._basis, self._rehearsal, self._tried = None, None, {}
+
+
+def _preview(rehearsal: Future[Rehearsal], rulings: Sequence[Ruling]) -> Preview:
+    return rehearsal.result().preview(rulings)

@@ -94,9 +94,9 @@ def rule(asked: Asked, error: str = "") -> Page:
     chosen = _chosen(asked)
     job = asked.bench.jobs.last("run")
     is_running = bool(job and not job.ended)
+    today = asked.settings.project.now().date()
     if not is_running:
         until = asked.published.run["until"]
-        today = asked.settings.project.now().date()
         asked.bench.previews.prepare((asked.ledger.deliveries, asked.text, today, until), until)
     content: list[Block | Part] = []
     busy = False
@@ -112,6 +112,9 @@ def rule(asked: Asked, error: str = "") -> Page:
                 content.append(said(f"What it would do is shown {why}…", "working"))
             elif preview:
                 content += [*effects(asked, preview), *_confirmation(asked, recording)]
+    elif not is_running:
+        likely = (Ruling("", "", today, decision) for decision in ("excused", "chargeable"))
+        asked.bench.previews.expect(*(_on_each(chosen, ruling) for ruling in likely))
     content += [_form(asked, chosen), _table(chosen)]
     title = f"Rule on {chosen[0]['failure_id'] if len(chosen) == 1 else f'{len(chosen)} failures'}"
     return Page(title, content, "/rulings", error, 400 if error else 200, busy)
@@ -197,11 +200,14 @@ def _recording(asked: Asked, chosen: list[Row]) -> Recording:
         typed(decisions["lru"], asked["lru"]),
         {f.title: typed(f, asked[f.name]) for f in _fields(asked) if asked[f.name]},
     )
-    each = [
+    return Recording(_on_each(chosen, ruling), reason, by)
+
+
+def _on_each(chosen: list[Row], ruling: Ruling) -> list[Ruling]:
+    return [
         dataclasses.replace(ruling, failure_id=row["failure_id"], failure_source=row["source"])
         for row in chosen
     ]
-    return Recording(each, reason, by)
 
 
 def _confirmation(asked: Asked, recording: Recording) -> Iterator[Block | Part]:
