@@ -4,7 +4,6 @@ import datetime as dt
 import math
 
 from railram.core.sql import literal
-from railram.core.verdict_words import verdict_key
 from railram.reports.sections.data import ReportData
 from railram.reports.sections.fields import Row
 from railram.reports.sections.scores import demonstrated
@@ -34,15 +33,8 @@ def moved_verdicts(data: ReportData) -> list[tuple[Row, Row]]:
     return [
         (was, now)
         for now in data.scores
-        if (was := before.get(now["target"])) and was["verdict"] and _has_moved(was, now)
+        if (was := before.get(now["target"])) and was["verdict"] not in (None, now["verdict"])
     ]
-
-
-def _has_moved(was: Row, now: Row) -> bool:
-    """A verdict so far that has become final has. An old pack does not say which its were."""
-    if was["final"] is False:
-        return verdict_key(was) != verdict_key(now)
-    return bool(was["verdict"] != now["verdict"])
 
 
 def same_measure(was: Row, now: Row) -> bool:

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping
 
-from railram.core.verdict_words import verdict_words
+from railram.core.verdict_words import verdict_counts, verdict_words
 from railram.core.words import count
 from railram.reports.cells import money
 from railram.reports.sections.changes import recent_rises
@@ -41,10 +41,18 @@ def _of_verdicts(data: ReportData) -> Iterator[tuple[str, str]]:
         f"{data.title(row['target'])} from {verdict_words(was)} to {verdict_words(row)}"
         for was, row in moved_verdicts(data)
     ]
+    final = [
+        row
+        for row in data.scores
+        if (was := before.get(row["target"])) and was["verdict"] == row["verdict"]
+        if verdict_words(was) != verdict_words(row) and row["final"]
+    ]
+    if final:
+        yield f"Now final: {verdict_counts(final)}", ""
     if moved:
         yield f"{count(len(moved), 'verdict')} moved: {some(moved)}", "scorecard"
     elif pack and before:
-        yield f"No verdict has moved since pack {pack}", ""
+        yield f"No {'other ' * bool(final)}verdict has moved since pack {pack}", ""
     elif data.scores and not pack:
         yield "No earlier pack is signed, to compare the verdicts with", ""
     if pack and (new := [data.title(n) for n in pick(data.scores, "target") if n not in before]):

@@ -214,7 +214,7 @@ def test_the_last_packs_damages_are_all_of_them_and_a_verdict_that_became_final_
     del line.tables[1]
     facts = report_of(line.run()).facts("Summary")
     assert "Pack 1 had 2,020, under other targets" in facts["Damages so far"]
-    assert "4.1 Service from not met so far to not met" in facts["What changed"]
+    assert "Now final: 1 not met." in facts["What changed"]
 
 
 def test_init_drafts_an_actions_title_and_root_cause(tmp_path):

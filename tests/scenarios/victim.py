@@ -14,6 +14,7 @@ import shutil
 import signal
 import sys
 import traceback
+from functools import partial
 from pathlib import Path
 
 import duckdb
@@ -93,20 +94,22 @@ def disk_full_from_step(root, step):
     if libc.mount(b"none", bytes(disk), b"tmpfs", 0, b"size=64m"):
         return None
     copy = shutil.copytree(root, disk / "line", ignore=shutil.ignore_patterns("disk"))
-    real = getattr(steps, step)
+    # Closing the database can shrink it by a block, which would be room enough to publish.
+    real = {name: getattr(steps, name) for name in (step, "stage")}
 
-    def filled(*inputs):
-        with (disk / "ballast").open("wb") as file:
-            os.posix_fallocate(file.fileno(), 0, shutil.disk_usage(disk).free)
-        return real(*inputs)
+    def filled(then, *inputs):
+        with (disk / "ballast").open("ab") as file:
+            if free := shutil.disk_usage(disk).free:
+                os.posix_fallocate(file.fileno(), file.tell(), free)
+        return then(*inputs)
 
     def failures():
         with duckdb.connect(copy / "railram.duckdb", read_only=True) as db:
             return db.execute("SELECT count(*) FROM failures").fetchone()[0]
 
-    setattr(steps, step, filled)
+    vars(steps).update({name: partial(filled, then) for name, then in real.items()})
     seen = [attempt(copy), failures(), status(copy, 36).attention]
-    setattr(steps, step, real)
+    vars(steps).update(real)
     (disk / "ballast").unlink()
     return [*seen, attempt(copy), failures()]
 
