@@ -198,3 +198,35 @@ def test_a_project_is_started_in_an_empty_folder(browser, tmp_path):
     text = (root / "railram.toml").read_text("utf-8")
     assert set(re.findall("#.*", drafted)) <= set(re.findall("#.*", text))
     assert len(tomllib.loads(text)["target"]) == 1
+
+
+def test_a_ruling_needs_only_the_keyboard_and_a_changed_one_a_new_preview(browser, line, server):
+    with opened(browser, server) as seen:
+        page = seen.page
+
+        def reach(control, key):
+            control.wait_for()
+            for _ in range(80):
+                page.keyboard.press("Tab")
+                if control.evaluate("one => one === document.activeElement"):
+                    return page.keyboard.press(key)
+            raise AssertionError(f"Tab does not reach {control}.")
+
+        reach(page.get_by_role("link", name="Rulings", exact=True), "Enter")
+        reach(page.get_by_label("Choose F2"), "Space")
+        reach(page.get_by_role("button", name="Rule on the chosen"), "Enter")
+        reach(page.get_by_label("Decision"), "e")
+        page.keyboard.press("Tab")
+        page.keyboard.type("Snow")
+        page.keyboard.press("Tab")
+        page.keyboard.type("Kim\n")
+        record = page.get_by_role("button", name="Record: 1 failure excused")
+        expect(record).to_be_enabled()
+        reach(page.get_by_label("Reason"), "End")
+        page.keyboard.type(" and ice")
+        expect(record).to_be_disabled()
+        page.keyboard.press("Enter")
+        expect(record).to_be_enabled()
+        reach(record, "Enter")
+        expect(page.locator("main")).to_contain_text("The figures include it.")
+    assert line.tuples("SELECT failure_id, reason FROM decisions") == [("F2", "Snow and ice")]
