@@ -24,6 +24,7 @@ from railram.core.columns import LARGEST, Number, typed_as
 from railram.core.errors import RailramError, suggest
 from railram.core.folder import Folder
 from railram.core.kinds import RULINGS, Kind
+from railram.core.progress import silent
 from railram.core.settings import Settings, Source, parse_settings, read_settings
 from railram.indicators.tables.verdicts.scorecard import JUDGED_ON, published
 from railram.ingest.table.parse import parse
@@ -82,7 +83,7 @@ class Rehearsal:
         with contextlib.ExitStack() as stack:
             work = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="railram-")))
             folder, today = _stand_in(project, work), settings.project.now().date()
-            inputs = inputs_of(folder, settings, ledger.deliveries, today, until, lambda _: None)
+            inputs = inputs_of(folder, settings, ledger.deliveries, today, until, silent)
             self._loaded, self._number = inputs.loaded, len(ledger.deliveries) + 1
             self._work = folder.scratch
             # With an empty file in its place, the delivery brings nothing new but its rows.

@@ -39,9 +39,12 @@ def days_in_brief(first: dt.date, last: dt.date) -> str:
 
 def some(names: Sequence[str], named: int = 3) -> str:
     """Return names as a sentence lists them; of many, the first few and how many more."""
-    if len(names) > named + 1:
-        names = [*names[:named], f"{len(names) - named:,} more"]
-    return listed(names)
+    return and_more(names[:named] if len(names) > named + 1 else names, len(names))
+
+
+def and_more(names: Sequence[str], total: int) -> str:
+    """Return these names as a sentence lists them, and how many more make up the total."""
+    return listed([*names, *[f"{total - len(names):,} more"] * (total > len(names))])
 
 
 def measure(target: Target) -> str:

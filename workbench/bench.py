@@ -89,10 +89,10 @@ class Asked:
             raise RailramError(f'{name} is "{self[name]}".\nGive a whole number.')
         return int(self[name] or default)
 
-    def but(self, path: str = "", /, **changed: Any) -> str:
-        """Return this address with some parameters changed, or with another path."""
+    def but(self, /, **changed: Any) -> str:
+        """Return this address with some parameters changed."""
         own = {name: self.given.getlist(name) for name in self.given if self[name]}
-        return address(path or self.path, **own | {"token": None} | changed)
+        return address(self.path, **own | {"token": None} | changed)
 
     @cached_property
     def text(self) -> str:

@@ -4,17 +4,27 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from railram.board.preview import Preview
+from railram.board.tables.restate import PARTS
 from railram.core.verdict_words import verdict_key, verdict_words
-from railram.core.words import count, listed
+from railram.core.words import count
 from railram.reports import cells
-from railram.reports.document import Block, Cell, Heading, Note, Paragraph, ReportTable
+from railram.reports.document import (
+    Block,
+    Cell,
+    Heading,
+    Kind,
+    Note,
+    Paragraph,
+    ReportColumn,
+    ReportTable,
+)
 from railram.reports.sections.fields import Field, Row, marked_if, tabulate
 from railram.reports.sections.scores import DAMAGES_FIELDS, demonstrated
+from railram.reports.wording import and_more
 from railram.workbench.addresses import target_field, title_of
 from railram.workbench.bench import Asked
 from railram.workbench.failure_list import STANDINGS
 
-_PARTS = ("target_periods", "target_assets", "target_asset_periods")
 _NAMED = 5
 
 
@@ -25,7 +35,7 @@ def effects(asked: Asked, preview: Preview) -> Iterator[Block]:
     for row in preview.ineffective:
         by_cause[row["why"]].append(row["failure_id"])
     for why, ids in by_cause.items():
-        some = listed(ids[:_NAMED] + [f"{len(ids) - _NAMED} more"] * (len(ids) > _NAMED))
+        some = and_more(ids[:_NAMED], len(ids))
         yield Note(f"It would not stand as given for {some}: {why.rstrip('.')}.", warning=True)
     rows = _paired(preview, "scorecard")
     moved = [row for row in rows if _differs(row, "verdict")]
@@ -46,7 +56,7 @@ def effects(asked: Asked, preview: Preview) -> Iterator[Block]:
         fields = [target_field(asked), *_VERDICTS, Field("Demonstrated", "figure", of=_figure)]
         # The figures of a target that is judged by train are its worst train's.
         if any(_differs(row, "asset") for row in shown):
-            fields.append(_change("Worst train", "asset", Field("", of="")))
+            fields.append(_change("Worst train", "asset", "text"))
         fields += [_change("Counted", "failures"), _change("In doubt", "in_doubt")]
         fields += [*_prices(shown), _moves(preview)]
         note = f"{count(len(rows) - len(shown), 'other target')} would stay as before."
@@ -85,26 +95,23 @@ def _differs(row: Row, name: str) -> bool:
     return bool(row[name] != row["before"][name])
 
 
-def _from_to(before: Cell, after: Cell, column: Field) -> Cell:
-    old, new = cells.shown(before, column), cells.shown(after, column)
+def _from_to(before: Cell, after: Cell, kind: Kind) -> Cell:
+    old, new = (cells.shown(one, ReportColumn("", kind)) for one in (before, after))
     either = dict.fromkeys(one.replace(" ", "\xa0") for one in (old, new))
     return marked_if(old != new, " → ".join(either))
 
 
 def _figure(row: Row) -> Cell:
-    return _from_to(demonstrated(row["before"]), demonstrated(row), Field("", "figure", of=""))
+    return _from_to(demonstrated(row["before"]), demonstrated(row), "figure")
 
 
-def _change(heading: str, name: str, like: Field | None = None) -> Field:
-    column = like or Field(heading, "count", of=name)
-    return Field(
-        heading, column.kind, of=lambda row: _from_to(row["before"][name], row[name], column)
-    )
+def _change(heading: str, name: str, kind: Kind = "count") -> Field:
+    return Field(heading, kind, of=lambda row: _from_to(row["before"][name], row[name], kind))
 
 
 def _prices(rows: list[Row]) -> list[Field]:
     is_priced = any(one["damages"] is not None for row in rows for one in (row, row["before"]))
-    return [_change(one.heading, str(one.of), one) for one in DAMAGES_FIELDS if is_priced]
+    return [_change(one.heading, str(one.of), one.kind) for one in DAMAGES_FIELDS if is_priced]
 
 
 def _moves(preview: Preview) -> Field:
@@ -123,7 +130,7 @@ def _parts(asked: Asked, preview: Preview) -> Iterator[ReportTable]:
     names = ("verdict", *(str(one.of) for one in DAMAGES_FIELDS))
     rows = [
         row | {"train": row["asset"] if "asset" in table else None}
-        for table in _PARTS
+        for table in PARTS
         for row in _paired(preview, table)
         if any(_differs(row, name) for name in names)
     ]

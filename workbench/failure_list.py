@@ -90,8 +90,8 @@ def failure_list(
         "failure_id": Field("Failure", of=_id),
         "occurred_at": Field("When", "time", of="occurred_at"),
         "asset": train_field("Vehicle"),
-        "lru": _narrowing_to(asked, "lru"),
-        "code": _narrowing_to(asked, "code"),
+        "lru": _narrowing_to("lru"),
+        "code": _narrowing_to("code"),
         "description": Field("Reported", of="description"),
         "delay_min": Field("Delay (min)", "figure", rounding="exact", of="delay_min"),
     }
@@ -177,7 +177,7 @@ def parameter_for(asked: Asked, column: str) -> str | None:
     return column if column in _NAMED else None
 
 
-def _narrowing_to(asked: Asked, name: str) -> Field:
+def _narrowing_to(name: str) -> Field:
     return linked(_NAMED[name], name, lambda row: address("/failures", **{name: row[name]}))
 
 

@@ -28,7 +28,7 @@ def _do(root: Path, command: str, given: dict[str, Any], progress: Progress) -> 
         pack = packs.sign(root, until, given["names"], progress, given["seen"])
     else:
         pack = packs.draft(root, until, progress)
-    return {"files": [file.name for file in pack.files], "warnings": pack.warnings}
+    return {"warnings": pack.warnings}
 
 
 def main() -> None:

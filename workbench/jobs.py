@@ -13,11 +13,11 @@ Command = Literal["run", "draft", "sign"]
 
 @dataclass(eq=False)
 class Job:
-    """A command, what it has said so far, and how it ended."""
+    """A command, what it last said that it was doing, and how it ended."""
 
     command: Command
     arguments: dict[str, Any]
-    steps: list[str] = field(default_factory=list)
+    step: str = "Starting"
     # What the command returned, or else its error.
     result: dict[str, Any] = field(default_factory=dict)
     error: str = ""
@@ -36,6 +36,12 @@ class Jobs:
     def active(self) -> Job | None:
         """The job that is being done."""
         return next(iter(self._queue), None)
+
+    @property
+    def is_running(self) -> bool:
+        """Whether a run is under way, or waits its turn."""
+        job = self.last("run")
+        return bool(job and not job.ended)
 
     def last(self, *commands: Command) -> Job | None:
         """Return the latest job of these commands, ended or not."""
@@ -72,7 +78,7 @@ class Jobs:
         with subprocess.Popen(words, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE) as process:
             for line in process.stdout or ():
                 said = json.loads(line)
-                job.steps += [said["step"]] if "step" in said else []
+                job.step = said.get("step", job.step)
                 job.result, job.error = said.get("result", {}), said.get("error", "")
         if not (job.result or job.error):
             job.error = (

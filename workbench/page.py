@@ -70,7 +70,8 @@ class Page:
     content: Content
     under: str = ""
     error: str = ""
-    status: int = 200
+    # Left out, it is 400 for a page with an error.
+    status: int | None = None
     # Whether it is loaded again as soon as can be, since what it is to show is still being made.
     busy: bool = False
     # Whether it is never loaded again by itself, since its form agrees to what it shows.
@@ -123,7 +124,8 @@ def render(asked: Asked, page: Page, version: str) -> Response:
         doing=doing(asked),
         version=version,
     )
-    return HTMLResponse(html.encode(errors="replace"), page.status)
+    status = page.status or (400 if page.error else 200)
+    return HTMLResponse(html.encode(errors="replace"), status)
 
 
 def doing(asked: Asked) -> str:
@@ -131,13 +133,12 @@ def doing(asked: Asked) -> str:
     if not (job := asked.bench.jobs.active):
         return ""
     what = {"run": "A run", "draft": "A draft pack", "sign": "The sign-off"}[job.command]
-    return f"{what} is under way: {(job.steps or ['Starting'])[-1]}…"
+    return f"{what} is under way: {job.step}…"
 
 
 def _notices(asked: Asked) -> Iterator[tuple[str, str]]:
     """Give each way in which the figures are behind the project, with where to put it right."""
-    job = asked.bench.jobs.last("run")
-    if not asked.folder.settings.exists() or (job and not job.ended):
+    if not asked.folder.settings.exists() or asked.bench.jobs.is_running:
         return
     attempt = last_attempt(asked.folder)
     if attempt and attempt.outcome == "failed":

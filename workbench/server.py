@@ -117,7 +117,7 @@ def _answer(asked: Asked, method: str) -> Response:
     except NotFound as error:
         page = Page("Not found", [], error=str(error), status=404)
     except RailramError as error:
-        page = Page("That can't be done", [], error=str(error), status=400)
+        page = Page("That can't be done", [], error=str(error))
     except (duckdb.CatalogException, duckdb.BinderException) as error:
         page = Page("The results can't be read", [], error=str(unreadable(error)), status=500)
     except OSError as error:

@@ -10,17 +10,16 @@ import tomlkit
 
 from railram.core.errors import RailramError
 from railram.core.folder import write_whole
-from railram.core.settings import Settings, parse_settings
+from railram.core.settings import parse_settings
 from railram.workbench.bench import Asked
 
 _HEADING = re.compile(r"\s*\[\[?\s*([\w.\"' -]+?)\s*\]\]?\s*(?:#.*)?")
 
 
-def save(asked: Asked, text: str) -> Settings:
-    """Replace the settings with a text made from them. The caller is `changing` the project."""
-    settings = parse_settings(text)
+def save(asked: Asked, text: str) -> None:
+    """Replace the settings with a text, if it loads. The caller is `changing` the project."""
+    parse_settings(text)
     write_whole(asked.folder.settings, text.replace("\n", "\r\n") if "\r\n" in asked.text else text)
-    return settings
 
 
 def text_of(asked: Asked) -> str:

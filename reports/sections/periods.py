@@ -27,6 +27,7 @@ from railram.reports.sections.period_chart import has_no_failure, period_chart
 from railram.reports.sections.scores import (
     DAMAGES,
     DAMAGES_FIELDS,
+    TERMS,
     WORST_FIRST,
     demonstrated,
     exposure,
@@ -41,8 +42,6 @@ TITLE = "Periods and trains"
 _MOST_TARGETS, _MOST_PERIODS, _MOST_COSTLY = 8, 12, 6
 _FEWEST_TRAINS, _MOST_TRAINS = 6, 25
 _MOST_IN_WORKBOOK = 50_000
-# The columns of the scorecard that say what a period's or a train's figures mean.
-_TERMS = ("indicator", "direction", "unit", "test", "exposure_unit")
 _COUNTED = {"met": "Met", "not_met": "Not met", "undecided": "Undecided", "no_data": "Not judged"}
 
 
@@ -77,7 +76,7 @@ def _worst_target_first(score: Row) -> tuple[float, ...]:
 
 
 def _with_terms(data: ReportData, rows: Sequence[Row]) -> list[Row]:
-    terms = {score["target"]: {key: score[key] for key in _TERMS} for score in data.scores}
+    terms = {score["target"]: {key: score[key] for key in TERMS} for score in data.scores}
     return [terms[row["target"]] | row for row in rows]
 
 

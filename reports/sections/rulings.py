@@ -19,7 +19,7 @@ from railram.reports.document import (
 from railram.reports.sections.data import ReportData
 from railram.reports.sections.fields import Field, Row, marked_if, tabulate
 from railram.reports.sections.scores import DAMAGES, demonstrated
-from railram.reports.wording import place
+from railram.reports.wording import and_more, place
 
 _TITLE = "Rulings"
 _TARGETS_SHOWN, _RULINGS_SHOWN, _NAMED = 6, 8, 3
@@ -167,7 +167,7 @@ def _like_rulings(data: ReportData) -> ReportTable:
     names, files = ({row[key] for row in groups} for key in ("decided_by", "in_file"))
 
     def lines(row: Row) -> str:
-        own = _some(row["lines"], row["rulings"])
+        own = and_more(row["lines"], row["rulings"])
         return (
             own if len(files) == 1 else f"{row['in_file']}, line{'s' * (row['rulings'] > 1)} {own}"
         )
@@ -178,7 +178,7 @@ def _like_rulings(data: ReportData) -> ReportTable:
 
     fields = [
         Field("Date", "date", of="decided_on"),
-        Field("Failures", of=lambda r: _some([id or "no id" for id in r["ids"]], r["rulings"])),
+        Field("Failures", of=lambda r: and_more([id or "no id" for id in r["ids"]], r["rulings"])),
         Field("Ruling", of=_ruled),
         Field("Why", of="reason"),
         *[Field("By", of="decided_by")] * (len(names) > 1),
@@ -226,12 +226,9 @@ def _ruled(row: Row) -> str:
 
 def _effect(data: ReportData, row: Row, most: int) -> str:
     """Say how the standings moved, naming at most so many targets for each way."""
-    places = {score["target"]: place for place, score in enumerate(data.scores)}
     targets = defaultdict(list)
-    for was, now, target in sorted(row["moves"], key=lambda move: (places[move[2]], move)):
+    for was, now, target in sorted(
+        row["moves"], key=lambda move: (data.names.place(move[2]), move)
+    ):
         targets[f"{was} → {now}".replace("_", " ").capitalize()].append(data.title(target))
-    return " ".join(f"{move} in {_some(own[:most], len(own))}." for move, own in targets.items())
-
-
-def _some(names: Sequence[str], total: int) -> str:
-    return listed([*names, *[f"{total - len(names):,} more"] * (total > len(names))])
+    return " ".join(f"{move} in {and_more(own[:most], len(own))}." for move, own in targets.items())

@@ -8,6 +8,8 @@ from railram.reports.document import Amount, Gauge, Rounding
 from railram.reports.sections.fields import Field, Row
 
 WORST_FIRST = ("not_met", "undecided", "no_data", "met")
+# The columns of the scorecard that say what a period's or a train's figures mean.
+TERMS = ("indicator", "direction", "unit", "test", "exposure_unit")
 DAMAGES = ("damages", "damages_if_counted")
 DAMAGES_FIELDS = (
     Field("Damages", "money", of="damages"),
@@ -33,10 +35,15 @@ def is_assumed(row: Row) -> bool:
     return bool(INDICATORS[row["indicator"]].assumes_lengths and row["in_doubt"])
 
 
-def demonstrated(row: Row) -> Amount:
-    """Return a row's one headline figure: that which decides whether it is met."""
+def deciding_column(row: Row) -> str:
+    """Return the name of the figure that decides whether a row is met."""
     bound = "lower" if row["direction"] == "at_least" else "upper"
-    return figure_of(row, "estimate" if row["test"] in ("point", "run") else bound)
+    return "estimate" if row["test"] in ("point", "run") else bound
+
+
+def demonstrated(row: Row) -> Amount:
+    """Return a row's one headline figure."""
+    return figure_of(row, deciding_column(row))
 
 
 def reason(row: Row) -> str:

@@ -52,8 +52,8 @@ def failure(asked: Asked) -> Page:
     where = f"failure_id = {literal(asked.given.get('id'))} AND NOT is_repair"
     where += f" AND source = {literal(asked['source'])}" * bool(asked["source"])
     if not asked["id"]:
-        where = f"delivery = {asked.whole('delivery', 0)} AND line = {asked.whole('line', 0)}"
-        where += f" AND sheet IS NOT DISTINCT FROM {literal(asked.given.get('sheet') or None)}"
+        numbers = {name: asked.whole(name, 0) for name in ("delivery", "line")}
+        where = _same_row({**numbers, "sheet": asked.given.get("sheet") or None})
     found = asked.rows(f"FROM internal.listed WHERE {where} ORDER BY record_no LIMIT {_MOST}")
     if not found:
         raise NotFound(
@@ -62,7 +62,7 @@ def failure(asked: Asked) -> Page:
         )
     if found[1:]:
         by_row = linked("Line", "line", lambda r: failure_at(r | {"failure_id": None}))
-        fields = [by_row, *_logged(asked), Field("File", "code", of="file")]
+        fields = [by_row, *_logged(), Field("File", "code", of="file")]
         same = tabulate("These rows have that id", fields, found, show=_MOST)
         return Page(f"Failure {asked['id']}", [same], under="/failures")
     [row] = found
@@ -124,7 +124,7 @@ def _standings(asked: Asked, row: Row) -> ReportTable:
     return tabulate("Its standing in each target", fields, rows, show=len(rows), empty=empty)
 
 
-def _logged(asked: Asked) -> list[Field]:
+def _logged() -> list[Field]:
     return [
         Field("When", "time", of="occurred_at"),
         train_field("Vehicle"),
@@ -179,7 +179,7 @@ def _related(asked: Asked, row: Row) -> Iterator[ReportTable]:
     )
     yield table(
         "Its earlier versions",
-        [Field("Fate", of="fate"), *_logged(asked), Field("Fault", of="fault")],
+        [Field("Fate", of="fate"), *_logged(), Field("Fault", of="fault")],
         f"FROM failures_history WHERE {same_id} AND source = {source} ORDER BY -delivery, -line",
         "It has been delivered in one version only.",
     )

@@ -27,21 +27,20 @@ _LOADS, _MOST_WAITING = 15, 100
 @route("/files")
 def files(asked: Asked, error: str = "") -> Page:
     """Show where to drop files, how the last run went, and the state of the records."""
-    status = 400 if error else 200
     if not asked.folder.settings.exists():
         lead = Paragraph(
             "Give railram your exports: a failure log, mileage, work orders or a register. It "
             "works out what each holds, and shows you its guesses before anything counts."
         )
-        return Page("Start a project", [lead, _upload(asked)], "/files", error, status)
-    content = [*_last_run(asked), _upload(asked), *_waiting(asked)]
+        return Page("Start a project", [lead, _upload(asked)], "/files", error)
+    content = [*_last_run(asked), _upload(asked), _waiting(asked)]
     try:
         content += _records(asked)
     except NoResults:
         content.append(Paragraph("No run has published any results yet."))
     except RailramError as fault:
         content.append(Note(str(fault), warning=True))
-    return Page("Files", content, "/files", error, status)
+    return Page("Files", content, "/files", error)
 
 
 def _upload(asked: Asked) -> Part:
@@ -73,10 +72,10 @@ def _last_run(asked: Asked) -> Iterator[Block | Part]:
         yield links(("See the scorecard", "/"))
 
 
-def _waiting(asked: Asked) -> Iterator[Part]:
+def _waiting(asked: Asked) -> Part:
     shown = [*asked.waiting][:_MOST_WAITING]
     idle = not asked.bench.jobs.active
-    yield Part("run", {"files": shown, "total": len(asked.waiting), "idle": idle})
+    return Part("run", {"files": shown, "total": len(asked.waiting), "idle": idle})
 
 
 def _records(asked: Asked) -> list[Block | Part]:

@@ -4,13 +4,14 @@ from railram.core.sql import literal
 from railram.reports.charts import Bar, Ranking
 from railram.reports.document import Block, Cell, FactList, Link, Paragraph, ReportTable
 from railram.reports.sections.fields import Field, Row, tabulate
+from railram.reports.sections.scores import TERMS
 from railram.reports.wording import place
 from railram.workbench.addresses import FAILURE_ID, serial_field, title_of, train_field
 from railram.workbench.bench import Asked, NotFound, address
 from railram.workbench.failure_list import failure_list, of_train, parameter_for
 from railram.workbench.lists import Listing, listed
 from railram.workbench.page import Page, Part, links, route
-from railram.workbench.views.target import TERMS, judged_fields
+from railram.workbench.views.target import judged_fields
 
 _BARS, _MOST_FITTINGS = 10, 200
 _LABELS = {"lru": "LRU"}
@@ -123,7 +124,8 @@ def train(asked: Asked) -> Page:
         note = "Every failure that is not excused, whether or not a target counts it."
         content.append(tabulate("In the project's window", fields, rates, note=note))
     for row in asked.rows(f"""FROM target_assets
-        JOIN (SELECT target, final, {TERMS} FROM scorecard) USING (target) WHERE {own}"""):
+        JOIN (SELECT target, final, {", ".join(TERMS)} FROM scorecard) USING (target)
+        WHERE {own}"""):
         to = address("/target", name=row["target"], train=name)
         fields = [Field("Train", of="link"), *judged_fields(row).values()]
         content.append(

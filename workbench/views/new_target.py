@@ -42,7 +42,7 @@ def form(asked: Asked, error: str = "", in_doubt: bool = False) -> Page:
         "decided_by": _TESTS,
         "groups": {"": ""} | {group.name: group.name for group in groups},
     }
-    return Page("Add a target", [Part("target", values)], "/settings", error, 400 if error else 200)
+    return Page("Add a target", [Part("target", values)], "/settings", error)
 
 
 @route("/settings/target", "POST")

@@ -19,7 +19,7 @@ from railram.core.sql import literal
 from railram.core.words import count
 from railram.reports import cells
 from railram.reports.document import Block, FactList, Note
-from railram.reports.sections.fields import Field, Row, tabulate
+from railram.reports.sections.fields import Field, Row, lru_or_code, tabulate
 from railram.reports.text import clean
 from railram.workbench import settings_text
 from railram.workbench.addresses import FAILURE_ID, train_field
@@ -34,17 +34,16 @@ _MOST_CHOSEN, _LONGEST_TEXT = 500, 2000
 
 
 @route("/rule")
-def rule(asked: Asked, error: str = "") -> Page:
+def rule(asked: Asked) -> Page:
     """Show the form and, once it is filled in, what the ruling would do."""
     chosen = _chosen(asked)
-    job = asked.bench.jobs.last("run")
-    is_running = bool(job and not job.ended)
+    is_running = asked.bench.jobs.is_running
     today = asked.settings.project.now().date()
     if not is_running:
         until = asked.published.run["until"]
         asked.bench.previews.prepare((asked.ledger.deliveries, asked.text, today, until), until)
     content: list[Block | Part] = []
-    busy = False
+    error, busy = "", False
     if asked["decision"]:
         try:
             recording = _recording(asked, chosen)
@@ -52,17 +51,18 @@ def rule(asked: Asked, error: str = "") -> Page:
         except RailramError as fault:
             error = str(fault)
         else:
-            if busy := preview is None:
+            if preview is None:
+                busy = True
                 why = "once the run has ended" if is_running else "in a moment"
                 content.append(said(f"What it would do is shown {why}…", "working"))
-            elif preview:
+            else:
                 content += [*effects(asked, preview), *_confirmation(asked, recording)]
     elif not is_running:
         likely = (Ruling("", "", today, decision) for decision in ("excused", "chargeable"))
         asked.bench.previews.expect(*(_on_each(chosen, ruling) for ruling in likely))
     content += [_form(asked, chosen), _table(chosen)]
     title = f"Rule on {chosen[0]['failure_id'] if len(chosen) == 1 else f'{len(chosen)} failures'}"
-    return Page(title, content, "/rulings", error, 400 if error else 200, busy)
+    return Page(title, content, "/rulings", error, busy=busy)
 
 
 @route("/rule", "POST")
@@ -228,7 +228,7 @@ def _table(chosen: list[Row]) -> Block:
         FAILURE_ID,
         Field("When", "time", of="occurred_at"),
         train_field("Vehicle"),
-        Field("LRU or code", of=lambda row: row["lru"] or row["code"]),
+        Field("LRU or code", of=lru_or_code),
         Field("Reported", of="description"),
         Field("Delay (min)", "figure", rounding="exact", of="delay_min"),
         Field("Decision now", of="decision"),

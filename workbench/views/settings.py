@@ -34,7 +34,7 @@ def settings(asked: Asked, error: str = "") -> Page:
         raise
     except RailramError as fault:
         cure = Paragraph(f"Correct {asked.folder.settings} in an editor. This page then follows.")
-        return Page("Settings", [cure], error=str(fault), status=400)
+        return Page("Settings", [cure], error=str(fault))
     shown = _shown(asked)
     content: list[Block | Part] = [
         Note(f"Left out {reason}", warning=True) for reason in asked.given.getlist("left_out")
@@ -65,7 +65,7 @@ def settings(asked: Asked, error: str = "") -> Page:
         content += [Heading("The mapping of a source"), links(*to)]
     content.append(Part("text", {"summary": "All of railram.toml", "text": asked.text}))
     title = "Check the guesses" if is_first else "Settings"
-    return Page(title, content, error=error, status=400 if error else 200)
+    return Page(title, content, error=error)
 
 
 def _shown(asked: Asked) -> list[Source]:

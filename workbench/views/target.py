@@ -1,6 +1,8 @@
 """A target, or one period or train of it: its figures, its parts, its causes and its failures."""
 
+import datetime as dt
 from collections.abc import Iterator
+from typing import Literal
 
 from railram.core.sql import literal
 from railram.core.verdict_words import verdict_key
@@ -11,6 +13,8 @@ from railram.reports.sections.period_chart import period_chart
 from railram.reports.sections.reliability import demonstration
 from railram.reports.sections.scores import (
     DAMAGES_FIELDS,
+    TERMS,
+    deciding_column,
     demonstrated,
     exposure,
     figure_of,
@@ -33,8 +37,6 @@ from railram.workbench.lists import Listing, linked, listed
 from railram.workbench.page import Page, Part, links, route
 from railram.workbench.views.scorecard import BEHIND
 
-# The columns of the scorecard that say what a period's or a train's figures mean.
-TERMS = "indicator, direction, unit, test, exposure_unit"
 _CAUSES = 8
 
 
@@ -45,13 +47,10 @@ def verdict_of(row: Row) -> str:
 
 def judged_fields(score: Row) -> dict[str, Field]:
     """Return the columns of a verdict, by the published column that each is sorted by."""
-    bound = "lower" if score["direction"] == "at_least" else "upper"
     return {
         "verdict": Field("Verdict", "verdict", of=verdict_of),
         "required": Field("Required", "figure", rounding="exact", of=required),
-        ("estimate" if score["test"] in ("point", "run") else bound): Field(
-            "Demonstrated", "figure", of=demonstrated
-        ),
+        deciding_column(score): Field("Demonstrated", "figure", of=demonstrated),
         "failures": Field("Counted", "count", of="failures"),
         "in_doubt": Field("In doubt", "count", of="in_doubt"),
         "exposure": Field("Exposure", "figure", of=exposure),
@@ -66,9 +65,7 @@ def target(asked: Asked) -> Page:
     name, train, first = score["target"], asked["train"], asked.day("period")
     row, title = score, title_of(asked, name)
     if train or first:
-        own = f"AND asset = {literal(train)} " * bool(train)
-        own += f"AND period_start = {literal(first)}" * bool(first)
-        found = asked.rows(f"{_parts(name, by_train=bool(train), by_period=bool(first))} {own}")
+        found = asked.rows(_parts(name, train, first))
         if not found:
             raise NotFound(f"{title} has no such period or train.\nChoose one on its page.")
         row = found[0]
@@ -87,9 +84,7 @@ def parts(asked: Asked) -> Page:
     score = score_of(asked, asked["name"])
     name, train, first = score["target"], asked["train"], asked.day("period")
     of_trains = asked["by"] == "train"
-    sql = _parts(name, by_train=of_trains or bool(train), by_period=not of_trains or bool(first))
-    sql += f" AND asset = {literal(train)}" * bool(train)
-    sql += f" AND period_start = {literal(first)}" * bool(first)
+    sql = _parts(name, train, first, each="train" if of_trains else "period")
 
     def to(row: Row) -> str:
         whose = row["asset"] if of_trains else train
@@ -110,10 +105,19 @@ def parts(asked: Asked) -> Page:
     return Page(title_of(asked, name), [back, listed(asked, listing)], under="/")
 
 
-def _parts(name: str, *, by_train: bool, by_period: bool) -> str:
-    table = f"target{'_asset' * by_train}{'_period' * by_period}s"
-    return f"""FROM {table} JOIN (SELECT target, {TERMS} FROM scorecard) USING (target)
+def _parts(
+    name: str,
+    train: str = "",
+    first: dt.date | None = None,
+    each: Literal["", "train", "period"] = "",
+) -> str:
+    """Return SQL for a target's row of a train, a period or both, or for those of `each` one."""
+    by_train, by_period = bool(train) or each == "train", bool(first) or each == "period"
+    sql = f"""FROM target{"_asset" * by_train}{"_period" * by_period}s
+        JOIN (SELECT target, {", ".join(TERMS)} FROM scorecard) USING (target)
         WHERE target = {literal(name)}"""
+    sql += f" AND asset = {literal(train)}" * bool(train)
+    return sql + f" AND period_start = {literal(first)}" * bool(first)
 
 
 def _figures(row: Row) -> ReportTable:
@@ -133,7 +137,7 @@ def _words(asked: Asked, score: Row, row: Row) -> Iterator[Block]:
     facts = [("Why", reason(row))]
     named = {"lower": "lower bound", "estimate": "estimate", "upper": "upper bound"}
     figures = [
-        f"{label} {cells.shown(figure, Field('', of=key))}"
+        f"{label} {cells.written(figure)}"
         for key, label in named.items()
         if (figure := figure_of(row, key)).value is not None
     ]
@@ -156,7 +160,7 @@ def _chart(asked: Asked, score: Row) -> Block | None:
     own = data.target(score["target"])
     if not own.every:
         return demonstration(data, score)
-    rows = asked.rows(f"{_parts(own.name, by_train=False, by_period=True)} ORDER BY period_start")
+    rows = asked.rows(f"{_parts(own.name, each='period')} ORDER BY period_start")
     suspensions = data.settings.suspensions
     return period_chart("Period by period", own, rows, suspensions) if rows[1:] else None
 
