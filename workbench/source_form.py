@@ -24,7 +24,7 @@ from railram.reports.document import ReportColumn, ReportTable
 from railram.reports.tables import lay_out
 from railram.workbench.bench import Asked
 from railram.workbench.page import Part
-from railram.workbench.settings_text import lines_of
+from railram.workbench.settings_text import lines_of, text_of
 
 _SAMPLE_ROWS = 5
 _FOUND = {"": "As each file shows"}
@@ -66,8 +66,9 @@ class SourceForm:
         self._asked, self._source = asked, source
         self._place = asked.settings.sources.index(source)
         self._expected = ExpectedHeadings(source)
-        lines = asked.text.split("\n")
-        self._lines = [lines[at].rstrip() for at in lines_of(asked.text, "source", source.name)]
+        text = text_of(asked)
+        lines = text.split("\n")
+        self._lines = [lines[at].rstrip() for at in lines_of(text, "source", source.name)]
         self._file, self._sample, self._fault = self._sampled()
         self._names = [column.name for column in self._sample.columns] if self._sample else []
 

@@ -144,3 +144,15 @@ def test_taking_a_table_out_leaves_every_other_setting_and_comment_or_is_refused
         assert '"""' in text
     else:
         assert tomllib.loads(changed) == expected and changed.count("# own") == len(parts)
+
+
+def test_the_forms_take_settings_whose_lines_end_in_a_bare_carriage_return(line, server):
+    path = line.root / "railram.toml"
+    source = tomllib.loads(path.read_text())["source"][0]["name"]
+    clean = as_shown(server.get("/settings", source=source))
+    path.write_bytes(path.read_bytes().replace(b"\n", b"\r"))
+    page = server.get("/settings", source=source)
+    assert page.is_success and as_shown(page) == clean != {}
+    assert server.post("/settings/target", TARGET).is_success
+    server.idle()
+    assert line.values("SELECT target FROM scorecard") == ["service", "new-one"]

@@ -1,13 +1,13 @@
 """Adding a target by a form, and taking one out."""
 
 import re
-import tomllib
 from typing import Any
 
 from starlette.responses import Response
 
 from railram.core.errors import RailramError
 from railram.core.settings import INDICATORS
+from railram.core.settings.file import as_written
 from railram.core.settings.periods import COMMON_PERIODS
 from railram.core.sql import literal
 from railram.ingest.init.lines import SettingLine
@@ -52,7 +52,7 @@ def add(asked: Asked) -> Page | Response:
         with asked.bench.changing():
             keys = _keys(asked)
             # A form that is sent twice has nothing left to add.
-            if is_new := keys not in tomllib.loads(asked.text).get("target", ()):
+            if is_new := keys not in as_written(asked.text).get("target", ()):
                 lines = ["[[target]]", *(str(SettingLine(*pair)) for pair in keys.items())]
                 settings_text.save(asked, settings_text.appended(text_of(asked), "\n".join(lines)))
     except conditions.NoneMeets as error:
