@@ -101,6 +101,13 @@ def _share(value: object) -> Quantity:
     return quantity
 
 
+def _time_limit(value: object) -> Quantity:
+    quantity = Quantity.parse(value)
+    if quantity.base_unit != "h" or not 1 <= round(quantity.base * 3600, 6) <= 7 * 86_400:
+        raise ValueError('write a time from "1 s" to "7 d", such as "45 min"')
+    return quantity
+
+
 def _safe_sql(text: str) -> str:
     expression(text)
     return text
@@ -139,6 +146,9 @@ Measured = Annotated[
 ]
 Share = Annotated[
     Quantity, PlainValidator(_share, json_schema_input_type=str), PlainSerializer(str)
+]
+TimeLimit = Annotated[
+    Quantity, PlainValidator(_time_limit, json_schema_input_type=str), PlainSerializer(str)
 ]
 Sql = Annotated[Word, AfterValidator(_safe_sql)]
 FailureCondition = Annotated[Word, AfterValidator(_failure_condition)]

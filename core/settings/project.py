@@ -8,8 +8,9 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, field_validator, model_validator
 
 from railram.core.errors import suggest
-from railram.core.settings.base import Confidence, Date, Positive, SettingsTable, Word
+from railram.core.settings.base import Confidence, Date, Positive, SettingsTable, TimeLimit, Word
 from railram.core.settings.variables import check_variable
+from railram.core.units import Quantity
 
 _HOURS = re.compile(r"([01]?\d|2[0-4]):([0-5]\d)\s*[-–]\s*([01]?\d|2[0-4]):([0-5]\d)")
 
@@ -47,6 +48,10 @@ class Project(SettingsTable):
     """The service states that count as available."""
     notify_env: Word | None = None
     """The environment variable that holds the Apprise URLs for news of failures and changes."""
+    time_limit: TimeLimit = Quantity(2, "h")
+    """How long one run may take, pulls included."""
+    bad_files: Literal["refuse", "set_aside"] = "refuse"
+    """Whether a new file that can't be loaded stops the run, or is left out of it."""
 
     @field_validator("timezone")
     @classmethod

@@ -18,6 +18,7 @@ from railram.core.settings.base import (
     SettingsTable,
     Share,
     Sql,
+    TimeLimit,
     Word,
     Words,
     as_list,
@@ -117,6 +118,8 @@ class Source(SettingsTable):
     """The environment variable that holds that database's SQLAlchemy URL."""
     incremental: Annotated[bool, Affects.DELIVERY] = False
     """Whether to pull only the rows whose updated_at is new since the last pull."""
+    time_limit: Annotated[TimeLimit, Affects.DELIVERY] = units.Quantity(15, "min")
+    """How long one pull from the database may take."""
     stale_after_days: Annotated[Positive | None, Affects.DELIVERY] = None
     """A source that has delivered nothing new for longer than this needs attention."""
     complete_to: Annotated[Date | None, Affects.RECORDS] = None
