@@ -7,7 +7,6 @@ schedule.
 import os
 import signal
 import sys
-import threading
 from pathlib import Path
 from uuid import UUID
 
@@ -19,7 +18,7 @@ from railram.core.words import count
 from railram.flows.health.notify import send_failure
 from railram.flows.run import run_with
 from railram.flows.tracking import tracked
-from railram.flows.tracking.server import wait_for_parent_to_end
+from railram.flows.tracking.server import when_parent_ends
 from railram.flows.tracking.tracked_many import fail_flow_on_errors, run_many_as_tasks
 
 # isort: split
@@ -76,14 +75,9 @@ def _print(root: Path, text: str) -> None:
     print(f"{root}: {text}", flush=True)
 
 
-def _watch() -> None:
-    wait_for_parent_to_end()
-    # A run can be cut off anywhere, so there is nothing to wait for.
-    os._exit(1)
-
-
 def _main(flow_run_id: UUID) -> int:
-    threading.Thread(target=_watch, daemon=True).start()
+    # A run can be cut off anywhere, so there is nothing to wait for.
+    when_parent_ends(lambda: os._exit(1))
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # The schedule gets it too, and stops us.
     sys.stdout.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
     with get_client(sync_client=True) as client:

@@ -13,6 +13,7 @@ import socket
 import subprocess
 import sys
 import threading
+from collections.abc import Callable
 from pathlib import Path
 
 from railram.core.errors import RailramError
@@ -64,10 +65,20 @@ def start_module(
     )
 
 
-def wait_for_parent_to_end() -> None:
-    """In such a process, block until the parent has closed its end, or died."""
-    while os.read(0, 1):
-        pass
+def when_parent_ends(then: Callable[[], object]) -> None:
+    """In such a process, call `then` in a thread once the parent has closed its end, or died."""
+    # On Windows a library that is being loaded looks at standard input, and would wait for ever
+    # behind our read. So we read a copy, and leave the null device in its place.
+    pipe, null = os.dup(0), os.open(os.devnull, os.O_RDONLY)
+    os.dup2(null, 0)
+    os.close(null)
+
+    def watch() -> None:
+        while os.read(pipe, 1):
+            pass
+        then()
+
+    threading.Thread(target=watch, daemon=True).start()
 
 
 def stop(process: "subprocess.Popen[bytes]", timeout_s: float = _STOP_S) -> None:
@@ -155,12 +166,11 @@ def _serve(port: int | None, say: int) -> None:
     # Stopped in the middle of a migration, Prefect's database would never open again.
     migrating = threading.Lock()
 
-    def watch() -> None:
-        wait_for_parent_to_end()
+    def end() -> None:
         migrating.acquire(timeout=_START_S)
         os._exit(0)
 
-    threading.Thread(target=watch, daemon=True).start()
+    when_parent_ends(end)
     gc.disable()  # Starting makes millions of objects that all last.
     listener = socket.socket()
     try:
