@@ -12,7 +12,7 @@ from railram.core.settings import Settings
 from railram.core.settings.file import as_written
 from railram.ingest.sources.findings import about_deliveries
 from railram.ingest.sources.intake import Intake
-from railram.storage.ledger import Delivery
+from railram.storage.ledger import Ledger
 from railram.storage.loaded import Loaded
 from railram.storage.signed import SealChain, read_chain
 
@@ -48,6 +48,8 @@ class Inputs:
     loaded: Sequence[Loaded]
     # Former sources whose files nothing reads any more.
     orphans: Sequence[str]
+    # The kind of record and the name of each file that is set aside.
+    set_aside: Sequence[tuple[str, str]]
     delivery_findings: Sequence[Finding]
     forgotten_deliveries: Sequence[dict[str, Any]]
     today: dt.date
@@ -58,20 +60,32 @@ class Inputs:
     def of(
         cls,
         settings: Settings,
-        deliveries: Sequence[Delivery],
+        ledger: Ledger,
         intake: Intake,
         today: dt.date,
         until: dt.date | None,
         packs: PacksToRestate | None = None,
     ) -> "Inputs":
-        """Return the inputs. `intake` has read those of the `deliveries` that are not forgotten."""
+        """Return the inputs. `intake` has read those deliveries that are not forgotten."""
+        sources = settings.filed_under
+        set_aside = [one for one in ledger.set_aside if one.source in sources]
         forgotten = [
             d.model_dump(include=set(FORGOTTEN.names))
             | {"delivery": d.number, "reason": d.forgotten_for}
-            for d in deliveries
+            for d in ledger.deliveries
             if d.forgotten_at
         ]
-        findings = about_deliveries(settings, deliveries, intake.summaries)
+        findings = about_deliveries(settings, ledger.deliveries, intake.summaries)
+        findings += [Finding("file_set_aside", 1, one.message) for one in set_aside]
+        left_out = [(sources[one.source].records, one.file) for one in set_aside]
         return cls(
-            settings, intake.loaded, intake.orphans, findings, forgotten, today, until, packs
+            settings,
+            intake.loaded,
+            intake.orphans,
+            left_out,
+            findings,
+            forgotten,
+            today,
+            until,
+            packs,
         )

@@ -123,6 +123,8 @@ def _check_period(results: Results) -> None:
 def _check_signable(project: LockedProject, chain: signed.SealChain, until: dt.date) -> None:
     if until > project.now.date():
         fault = f"{until} is still to come.\nGive --until a day that has come."
+    elif set_aside := project.ledger.set_aside:
+        fault = f"{set_aside[0].message}\nMend it or take it out of the inbox, and run again."
     elif project.warnings:
         fault = f"{project.warnings[0]}\nRun railram run first, or take them out of the inbox."
     elif chain.faults:

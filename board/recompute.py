@@ -2,7 +2,7 @@
 
 import contextlib
 import datetime as dt
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -15,7 +15,7 @@ from railram.core.settings import Settings, parse_settings, read_settings
 from railram.core.words import count, listed
 from railram.ingest.sources import inbox
 from railram.ingest.sources.intake import parse_files, validate_files
-from railram.storage.ledger import Delivery, Ledger
+from railram.storage.ledger import Ledger
 from railram.storage.ledger_check import check_last_run
 from railram.storage.lock import locked
 
@@ -36,10 +36,10 @@ class LockedProject:
         self, until: dt.date | None, progress: Progress
     ) -> contextlib.AbstractContextManager[Results]:
         """Make its records, ready for any further model."""
-        folder, deliveries = self.folder, self.ledger.deliveries
+        folder = self.folder
         packs = PacksToRestate.of(folder, self.text, latest_only=False)
         today = self.now.date()
-        inputs = inputs_of(folder, self.settings, deliveries, today, until, progress, packs)
+        inputs = inputs_of(folder, self.settings, self.ledger, today, until, progress, packs)
         return built(folder, inputs, progress)
 
 
@@ -59,7 +59,8 @@ def locked_project(root: Path) -> Iterator[LockedProject]:
         trial = ledger.model_copy(deep=True)
         inbox.collect(folder, settings, trial, now, {})
         loaded = set(ledger.deliveries)
-        waiting = [*dict.fromkeys(d.file for d in trial.deliveries if d not in loaded)]
+        new = [*(d for d in trial.deliveries if d not in loaded), *trial.set_aside]
+        waiting = [*dict.fromkeys(one.file for one in new)]
         warning = (
             f"The inbox holds {count(len(waiting), 'file')} that no run has loaded, and that "
             f"these figures leave out: {listed(waiting[:3] + ['more'] * bool(waiting[3:]))}."
@@ -79,16 +80,16 @@ def built(folder: Folder, inputs: Inputs, progress: Progress) -> Iterator[Result
 def inputs_of(
     folder: Folder,
     settings: Settings,
-    deliveries: Sequence[Delivery],
+    ledger: Ledger,
     today: dt.date,
     until: dt.date | None,
     progress: Progress,
     packs: PacksToRestate | None = None,
 ) -> Inputs:
-    """Read these deliveries, from the cache or else from the archive."""
-    active = [d for d in deliveries if d.forgotten_at is None]
+    """Read a ledger's deliveries, from the cache or else from the archive."""
+    active = ledger.active_deliveries
     intake = validate_files(parse_files(folder, settings, active, progress), progress)
-    return Inputs.of(settings, deliveries, intake, today, until, packs)
+    return Inputs.of(settings, ledger, intake, today, until, packs)
 
 
 @contextlib.contextmanager

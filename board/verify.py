@@ -121,7 +121,8 @@ def _differences(folder: Folder, record: signed.SignedPack, progress: Progress) 
 
     try:
         settings, today = parse_settings(record.settings), record.signed_at.date()
-        inputs = inputs_of(folder, settings, record.deliveries, today, record.until, doing)
+        ledger = Ledger(deliveries=[*record.deliveries])
+        inputs = inputs_of(folder, settings, ledger, today, record.until, doing)
         with built(folder, inputs, doing) as results:
             changed = changes(results.get("warehouse"), folder, record)
             doing("Fitting the models")

@@ -2,7 +2,10 @@
 
 import difflib
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+from railram.core.words import listed
 
 
 class RailramError(Exception):
@@ -14,11 +17,38 @@ class PassingFault(RailramError):
 
 
 class Misfit(RailramError):
-    """A delivered `file` does not fit its source, which may have the wrong kind of `records`."""
+    """A delivered file does not fit its source, which may have the wrong kind of records."""
 
-    def __init__(self, message: str, file: str = "", records: str = "") -> None:
-        super().__init__(message)
-        self.file, self.records = file, records
+
+@dataclass(frozen=True)
+class Refusal:
+    """Why a delivery, known by its number, can't be loaded."""
+
+    delivery: int
+    file: str
+    message: str
+    # Its source may have the wrong kind of records.
+    is_misfit: bool = False
+
+
+class RefusedFiles(RailramError):
+    """Some deliveries can't be loaded. A run may go on without them."""
+
+    refusals: Sequence[Refusal] = ()
+
+    @classmethod
+    def of(cls, refusals: Sequence[Refusal]) -> "RefusedFiles":
+        """Return the error that names them all."""
+        error = cls(all_named([(one.file, one.message) for one in refusals]))
+        error.refusals = refusals
+        return error
+
+
+def all_named(refused: Sequence[tuple[str, str]]) -> str:
+    """Return one message for some files, each given with its own. The first line names them."""
+    files = [*dict.fromkeys(file for file, _ in refused)]
+    lead = [f"{len(files):,} files are refused: {listed(files)}."] if files[1:] else []
+    return "\n\n".join([*lead, *dict.fromkeys(message for _, message in refused)])
 
 
 def suggest(word: str, known: Iterable[str]) -> str:

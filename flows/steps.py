@@ -6,8 +6,7 @@ A step's name and docstring are also those of its Prefect task.
 import hashlib
 import json
 import operator
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
 from importlib import metadata
@@ -15,17 +14,18 @@ from pathlib import Path
 from typing import Any
 
 from railram.board.inputs import Inputs, PacksToRestate
+from railram.board.recompute import opened
 from railram.board.results import Results
-from railram.core.errors import Misfit, RailramError
+from railram.core.errors import RailramError, Refusal, RefusedFiles
 from railram.core.folder import move_into_place
 from railram.core.outcomes import Result
 from railram.core.results.accounts import EXPECTATION_RESULTS, RUNS
 from railram.core.results.verdicts import SCORECARD_HISTORY
 from railram.core.sql import dicts
 from railram.core.threads import all_of
-from railram.core.words import listed
 from railram.expectations.suites import write_suites
 from railram.flows.health import attention, notify
+from railram.flows.refusals import Collected, from_inbox, refusal_of, without
 from railram.flows.run import Run
 from railram.ingest.sources import inbox
 from railram.ingest.sources.intake import Intake, ParsedFiles, parse_files, validate_files
@@ -36,7 +36,7 @@ from railram.storage import ledger_check, run_history
 from railram.storage.archive import archived, compress
 from railram.storage.archive_check import ArchiveCheck
 from railram.storage.attempts import record_attempt
-from railram.storage.ledger import Delivery, Ledger
+from railram.storage.ledger import Ledger
 from railram.storage.publish import stage, swap
 from railram.warehouse.tables import store_rows
 
@@ -47,23 +47,24 @@ StepCaller = Callable[..., Any]
 def run_steps(run: Run, call: StepCaller = operator.call) -> Result:
     """Do every step, directly or through `call`, and return what was published."""
     collected = call(collect, run)
-    parsed = call(parse, run, collected)
-    intake = call(validate, run, parsed)
-    compressed = call(archive, run, collected)
-    results = call(warehouse, run, collected, intake)
+    refuses = run.settings.project.bad_files == "refuse"
+    if refuses and collected.ledger.set_aside:
+        raise _every_refusal(run, collected)
+    while True:
+        try:
+            parsed = call(parse, run, collected)
+            intake = call(validate, run, parsed)
+            compressed = call(archive, run, collected)
+            results = call(warehouse, run, collected, intake)
+            break
+        except RefusedFiles as error:
+            if refuses:
+                raise _every_refusal(run, without(run, collected, error.refusals)) from None
+            collected = call(set_aside, run, collected, error.refusals)
     judged = call(indicators, run, collected, intake, compressed, results)
     page = call(report, run, judged)
     result: Result = call(publish, run, collected, intake, compressed, judged, page)
     return result
-
-
-@dataclass(frozen=True)
-class Collected:
-    """The ledger with this run's deliveries, and every file that was found, by SHA-256."""
-
-    ledger: Ledger
-    new: list[Delivery]
-    files: dict[str, inbox.InboxFile]
 
 
 @dataclass(frozen=True)
@@ -85,14 +86,12 @@ class Judged:
 
 def collect(run: Run) -> Collected:
     """Find the new files in the inbox, and pull from the databases."""
-    folder, ledger = run.folder, run.ledger.model_copy(deep=True)
+    folder = run.folder
     if run.inbox_wait_s:
         inbox.wait_for_inbox(folder, run.settings, run.inbox_wait_s, run.progress)
     run.progress("Looking for new files")
-    ledger_check.check_ledger(folder, ledger)
-    # Later files correct earlier ones, so those that a lost ledger knew keep their order.
-    order = ledger_check.former_order(folder, ledger)
-    files = inbox.collect(folder, run.settings, ledger, run.now, order)
+    ledger_check.check_ledger(folder, run.ledger)
+    ledger, files = from_inbox(run)
     for source in run.settings.sources:
         if source.query:
             from railram.ingest.sources.pull import pull
@@ -107,34 +106,38 @@ def collect(run: Run) -> Collected:
 
 def parse(run: Run, collected: Collected) -> ParsedFiles:
     """Read the new files into typed rows."""
-    with _naming_the_kind(collected):
-        return parse_files(
-            run.folder,
-            run.settings,
-            collected.ledger.active_deliveries,
-            run.progress,
-            inbox=collected.files,
-            new={delivery.number for delivery in collected.new},
-            unended=collected.ledger.unended,
-        )
+    return parse_files(
+        run.folder,
+        run.settings,
+        collected.ledger.active_deliveries,
+        run.progress,
+        inbox=collected.files,
+        new={delivery.number for delivery in collected.new},
+        unended=collected.ledger.unended,
+    )
 
 
-@contextmanager
-def _naming_the_kind(collected: Collected) -> Iterator[None]:
-    """Add to the refusal of a file that does not fit its source what the file seems to hold."""
-    try:
-        yield
-    except Misfit as error:
-        from railram.ingest.init.recognise import likely_kinds
+def set_aside(run: Run, collected: Collected, refusals: Sequence[Refusal]) -> Collected:
+    """Leave out the files that can't be loaded."""
+    rest = without(run, collected, refusals)
+    ledger_check.check_database(run.folder, rest.ledger, len(run.ledger.deliveries))
+    return rest
 
-        paths = [found.path for found in collected.files.values() if found.file == error.file]
-        kinds = likely_kinds(paths[0]) if paths else []
-        if not kinds or error.records in kinds:
-            raise
-        raise RailramError(
-            f"{error}\nThe file looks like {listed(kinds)}, not {error.records}. If it is, change "
-            "the source's records, or take it out of this inbox and give it to railram init."
-        ) from None
+
+def _every_refusal(run: Run, collected: Collected) -> RailramError:
+    """Try the other new files too, and return one error for all that are bad."""
+    while collected.new:
+        try:
+            intake = validate(run, parse(run, collected))
+            with opened(run.folder, _inputs(run, collected, intake)) as results:
+                for kind in run.settings.kinds:
+                    results.get(f"checked_{kind}")
+            break
+        except RefusedFiles as error:
+            collected = without(run, collected, error.refusals)
+        except RailramError:  # The next run tells of it, if it lasts.
+            break
+    return refusal_of(collected.ledger)
 
 
 def validate(run: Run, parsed: ParsedFiles) -> Intake:
@@ -161,14 +164,20 @@ def archive(run: Run, collected: Collected) -> Compressed:
 def warehouse(run: Run, collected: Collected, intake: Intake) -> Results:
     """Work out the current records and their exposure."""
     run.progress("Building the warehouse")
-    packs = PacksToRestate.of(run.folder, run.settings_text, latest_only=True)
-    deliveries = collected.ledger.deliveries
-    inputs = Inputs.of(run.settings, deliveries, intake, run.now.date(), run.until, packs)
-    results = Results(run.folder.scratch / run.folder.database.name, inputs, run.folder)
+    path = run.folder.scratch / run.folder.database.name
+    results = Results(path, _inputs(run, collected, intake), run.folder)
     run.cleanup.callback(results.close)
-    with _naming_the_kind(collected):
+    try:
         results.make_records()
+    except RefusedFiles:
+        results.close()
+        raise
     return results
+
+
+def _inputs(run: Run, collected: Collected, intake: Intake) -> Inputs:
+    packs = PacksToRestate.of(run.folder, run.settings_text, latest_only=True)
+    return Inputs.of(run.settings, collected.ledger, intake, run.now.date(), run.until, packs)
 
 
 def indicators(
@@ -218,7 +227,9 @@ def publish(
     write_suites(folder, run.settings, intake.columns_by_kind())
     record_attempt(folder, "published")
     intake.prune_cache()
-    warnings = [*record["damage"].values(), *record["stale"].values()]
+    warnings = [
+        text for topic in ("set_aside", "damage", "stale") for text in record[topic].values()
+    ]
     warnings += logo_of(folder.root, run.settings)[1]
     return Result(
         run_id=run.run_id,
@@ -250,6 +261,9 @@ def _record(
         "patterns": attention.patterns(db),
         "packs": len(dicts(db, "SELECT pack FROM signed_packs")),
         "overturned": attention.changed_signed_verdicts(db),
+        "set_aside": {
+            f"{one.source} {one.file}": one.message for one in collected.ledger.set_aside
+        },
         "damage": compressed.damage,
         "unlisted": sorted(ledger_check.unlisted(run.folder, collected.ledger)),
         "stale": attention.stale_sources(run.settings, collected.ledger, run.now),

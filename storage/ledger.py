@@ -27,6 +27,25 @@ class Delivery(BaseModel):
     forgotten_for: str | None = None
 
 
+class SetAside(BaseModel):
+    """A file in the inbox that can't be loaded. It is no delivery, and each run tries it again."""
+
+    model_config = ConfigDict(frozen=True)
+
+    source: str
+    file: str
+    # Empty if the file could not be opened, which may pass by itself.
+    sha256: str
+    cause: str
+    # How many deliveries come before it.
+    after: int
+
+    @property
+    def message(self) -> str:
+        """What users are told of it."""
+        return f"{self.file} is set aside, and is not loaded. {' '.join(self.cause.splitlines())}"
+
+
 class Mark(BaseModel):
     """The last day that a pull from a database reached, and the SHA-256 of its query."""
 
@@ -46,6 +65,8 @@ class Ledger(BaseModel):
     unended: dict[str, int] = {}
     # By delivery number, so that forgetting a pull also takes back its mark.
     marks: dict[int, Mark] = {}
+    # What the last good run went on without.
+    set_aside: list[SetAside] = []
 
     @classmethod
     def read(cls, folder: Folder) -> Self:

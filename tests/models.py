@@ -31,7 +31,12 @@ def model():
     def run(name, **given):
         declared = graph()[name]
         assert set(given) <= set(declared.reads)
-        inputs = {"settings": parse_settings(SETTINGS), "loaded": [], "orphans": ()}
+        inputs = {
+            "settings": parse_settings(SETTINGS),
+            "loaded": [],
+            "orphans": (),
+            "set_aside": (),
+        }
         inputs |= {"today": dt.date(2026, 6, 1), "until": None}
         with connect() as db:
             build = Build(graph(), db, inputs)

@@ -24,6 +24,8 @@ class Facts:
     # The sources that have had a file, and former ones whose files nothing reads any more.
     sources_with_files: frozenset[str]
     orphans: tuple[str, ...]
+    # The kind of record and the name of each file that is set aside.
+    set_aside: tuple[tuple[str, str], ...]
 
     @property
     def has_log(self) -> bool:

@@ -96,7 +96,7 @@ def news(before: RunRecord, after: RunRecord) -> list[str]:
             lines.append(f"{title_and_name(row)} {change}. {row['reason']}")
     known = set(before.get("patterns", ()))
     lines += [f"New pattern: {name}." for name in after.get("patterns", ()) if name not in known]
-    for topic in ("damage", "stale", "overturned"):
+    for topic in ("set_aside", "damage", "stale", "overturned"):
         old = before.get(topic, ())
         lines += [text for key, text in after.get(topic, {}).items() if key not in old]
     return lines

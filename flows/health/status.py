@@ -77,6 +77,7 @@ def status(root: Path, overdue_h: float) -> Status:
     # A pack that was signed since has restated them.
     if record.get("overturned") and len(read_chain(folder).packs) <= record["packs"]:
         problems += record["overturned"].values()
+    problems += [one.message for one in ledger.set_aside]
     problems += attention.withheld(record)
     if "ran_at" in record:
         found.ran_at = dt.datetime.fromisoformat(record["ran_at"])

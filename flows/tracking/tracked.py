@@ -3,6 +3,7 @@
 import contextlib
 import functools
 import importlib
+import itertools
 import time
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
@@ -62,20 +63,21 @@ def run_as_tasks(run: Run, call: StepCaller = as_task) -> Result:
 
 def run_as_flow(run: Run, server: Server) -> Result:
     """Do the steps as a flow. If Prefect fails, do the rest without it, and add a warning."""
-    # What each step returned or raised, so that none is done twice when Prefect fails halfway.
-    outcomes: dict[Callable[..., Any], Any] = {}
+    # What each step returned or raised, in turn, so that none is done twice when Prefect fails
+    # halfway.
+    outcomes: dict[int, Any] = {}
 
-    def once(step: Callable[..., Any]) -> Callable[..., Any]:
+    def once(step: Callable[..., Any], turn: int) -> Callable[..., Any]:
         @functools.wraps(step)
         def remembered(*args: Any) -> Any:
-            if step not in outcomes:
+            if turn not in outcomes:
                 try:
-                    outcomes[step] = step(*args)
+                    outcomes[turn] = step(*args)
                 except Exception as error:
-                    outcomes[step] = error
-            if isinstance(outcomes[step], Exception):
-                raise outcomes[step]
-            return outcomes[step]
+                    outcomes[turn] = error
+            if isinstance(outcomes[turn], Exception):
+                raise outcomes[turn]
+            return outcomes[turn]
 
         return remembered
 
@@ -85,7 +87,7 @@ def run_as_flow(run: Run, server: Server) -> Result:
 
         def call(step: Callable[..., Any], *args: Any) -> Any:
             started.append(step)
-            return as_task(once(step), *args)
+            return as_task(once(step, len(started)), *args)
 
         try:
             run_as_tasks(run, call)
@@ -101,7 +103,8 @@ def run_as_flow(run: Run, server: Server) -> Result:
             railram.with_options(flow_run_name=lambda: flow_run_name(run.settings.project.name))()
     except Exception as error:
         trouble = str(error) if isinstance(error, RailramError) else f"It raised {error!r}."
-    result = run_steps(run, lambda step, *args: once(step)(*args))
+    turns = itertools.count(1)
+    result = run_steps(run, lambda step, *args: once(step, next(turns))(*args))
     if trouble:
         result.warnings.append(
             f"The run is done, but Prefect did not record it. {without_logins(trouble)}"

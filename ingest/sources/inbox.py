@@ -10,7 +10,7 @@ import os
 import time
 import unicodedata
 from collections import ChainMap
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache, partial
 from pathlib import Path, PurePosixPath
@@ -21,9 +21,10 @@ from railram.core.settings import Settings, Source
 from railram.core.threads import all_of
 from railram.ingest.readers import packed
 from railram.ingest.readers.packed import is_ignored
+from railram.ingest.sources.turns import Turns
 from railram.ingest.sources.writers import being_written
 from railram.storage import archive
-from railram.storage.ledger import Delivery, Ledger
+from railram.storage.ledger import Delivery, Ledger, SetAside
 
 # Some file systems keep times to two seconds, so a younger file could change and not show it.
 _COARSEST_TICK_NS = 2_000_000_000
@@ -69,11 +70,17 @@ def wait_for_inbox(
 
 
 def collect(
-    folder: Folder, settings: Settings, ledger: Ledger, now: dt.datetime, order: Mapping[str, int]
+    folder: Folder,
+    settings: Settings,
+    ledger: Ledger,
+    now: dt.datetime,
+    order: Mapping[str, int],
+    refused: Sequence[SetAside] = (),
 ) -> dict[str, InboxFile]:
     """Enter new files in the ledger. Return all that were found, by SHA-256.
 
-    Those whose SHA-256 has a place in `order` come first, and the rest in order of name.
+    Those whose SHA-256 has a place in `order` come first, and the rest in order of name. The
+    ledger's `set_aside` lists those that can't be opened, or have the bytes of one `refused`.
     """
     matches = sorted(
         (file, place, path)
@@ -81,12 +88,16 @@ def collect(
         for file, path in dict(files_of(folder, source)).items()
     )
     known = {delivery.sha256 for delivery in ledger.deliveries}
-    found = _hashed(folder, {file: path for file, _, path in matches}, known)
+    found, shut = _hashed(folder, {file: path for file, _, path in matches}, known)
     new = {one.path: one.file for one in found.values() if one.sha256 not in known}
+    while path := being_written(new):
+        file = found.pop(new.pop(path)).file
+        shut[file] = str(_unfinished(file, "is still open for writing in another program"))
     places = {sha256: place for sha256, place in order.items() if sha256 not in known}
-    matches.sort(key=lambda match: places.get(found[match[0]].sha256, len(order)))
-    if path := being_written(new):
-        raise _unfinished(new[path], "is still open for writing in another program")
+    hashes = {file: found[file].sha256 if file in found else "" for file, _, _ in matches}
+    turns = Turns(settings, ledger, now, hashes)
+    matches.sort(key=lambda match: places.get(hashes[match[0]], len(order)))
+    matches.sort(key=lambda match: turns.waited(settings.sources[match[1]].name, match[0]))
     filed = {name: source.name for name, source in settings.filed_under.items()}
     ours = [(filed[d.source], d) for d in ledger.deliveries if d.source in filed]
     last = {(name, d.file): d for name, d in ours if not d.forgotten_at}
@@ -97,13 +108,21 @@ def collect(
         for former in source.renamed_from:
             before = ledger.seen.pop(former, {})
             ledger.seen[source.name] = before | ledger.seen.get(source.name, {})
+    bad = {(one.source, one.sha256): one for one in refused}
+    ledger.set_aside = []
     for file, place, _ in matches:
-        source, sha256 = settings.sources[place], found[file].sha256
+        source, sha256 = settings.sources[place], hashes[file]
         seen, content = ledger.seen.setdefault(source.name, {}), (source.name, sha256)
         written_over = seen.get(file, sha256) != sha256 and content not in forgotten
-        seen[file] = sha256
         if content in delivered and not written_over:
+            seen[file] = sha256
             continue
+        if cause := shut.get(file) or _cause(bad.get(content), file):
+            after = turns.keep(source.name, file)
+            left = SetAside(source=source.name, file=file, sha256=sha256, cause=cause, after=after)
+            ledger.set_aside.append(left)
+            continue
+        seen[file] = sha256
         earlier = last.get((source.name, file))
         # The whole file need not be new: it may have been copied in again, and caught halfway.
         cut = earlier if earlier and _was_cut(ledger, earlier, found[file]) else None
@@ -112,14 +131,21 @@ def collect(
             put_back or source.delivery == "snapshot"
         )
         if applies_again or content not in delivered:
-            delivered[content] = ledger.add(source.name, file, sha256, now)
+            delivered[content] = turns.add(source.name, file, sha256)
             newest[source.name] = sha256
             _note_end(ledger, found[file])
         if cut:
             whole = delivered[content].number
             reason = f"It was cut short in the middle of a line; delivery {whole} goes on."
             ledger.take_back(cut, now, reason)
+    turns.finish()
     return {one.sha256: one for one in found.values()}
+
+
+def _cause(refused: SetAside | None, file: str) -> str | None:
+    if refused and refused.file != file:
+        return f"{file} has the same bytes as {refused.file}, and is refused with it."
+    return refused.cause if refused else None
 
 
 def waiting(folder: Folder, settings: Settings, ledger: Ledger) -> dict[str, Path]:
@@ -230,16 +256,22 @@ def _stamp(path: Path) -> Stamp:
     return stat.st_size, stat.st_mtime_ns, stat.st_ctime_ns, stat.st_ino
 
 
-def _hashed(folder: Folder, paths: dict[str, Path], delivered: set[str]) -> dict[str, InboxFile]:
-    """Return the files with their SHA-256, which is cached while size and times stay the same."""
+def _hashed(
+    folder: Folder, paths: dict[str, Path], delivered: set[str]
+) -> tuple[dict[str, InboxFile], dict[str, str]]:
+    """Return the files with their SHA-256, and why the others can't be read.
+
+    A SHA-256 is cached while the file's size and times stay the same.
+    """
     store = folder.cache / "inbox.json"
     try:
         known = {tuple(stamp): str(sha256) for stamp, sha256 in json.loads(store.read_bytes())}
     except (OSError, ValueError, TypeError):
         known = {}
     old_enough = time.time_ns() - _COARSEST_TICK_NS
+    shut = {}
 
-    def look(file: str, path: Path) -> InboxFile:
+    def look(file: str, path: Path) -> InboxFile | None:
         try:
             stamp = _stamp(path)
             sha256 = known.get((file, *stamp), "")
@@ -247,14 +279,16 @@ def _hashed(folder: Folder, paths: dict[str, Path], delivered: set[str]) -> dict
             if sha256 not in delivered:
                 sha256 = archive.digest(path)
         except OSError as error:
-            raise PassingFault(
+            shut[file] = (
                 f"{file} can't be read: {error.strerror}.\n"
                 "Close any program that holds it, and check its permissions."
-            ) from None
+            )
+            return None
         return InboxFile(file, path, stamp, sha256)
 
-    found = {one.file: one for one in all_of([partial(look, *each) for each in paths.items()])}
+    looked = all_of([partial(look, *each) for each in paths.items()])
+    found = {one.file: one for one in looked if one}
     keep = {(f.file, *f.stamp): f.sha256 for f in found.values() if max(f.stamp[1:3]) < old_enough}
     if keep != known:
         write_whole(store, json.dumps(list(keep.items())))
-    return found
+    return found, shut

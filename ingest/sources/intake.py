@@ -12,7 +12,7 @@ from pathlib import Path
 from types import MappingProxyType
 from typing import Any
 
-from railram.core.errors import RailramError
+from railram.core.errors import Misfit, PassingFault, RailramError, Refusal, RefusedFiles
 from railram.core.folder import Folder
 from railram.core.progress import Progress
 from railram.core.settings import Settings, Source
@@ -97,7 +97,8 @@ def parse_files(
 ) -> ParsedFiles:
     """Parse each delivery that the cache lacks, from the inbox or else from the archive.
 
-    `new` has the numbers of this run's deliveries; `inbox` and `unended` go by SHA-256.
+    `new` has the numbers of this run's deliveries; `inbox` and `unended` go by SHA-256. One
+    error names all that can't be read.
     """
     cache, sources = RowCache(folder, settings.project), settings.filed_under
     files = [
@@ -114,9 +115,15 @@ def parse_files(
         if file.entry not in summaries:
             missing.setdefault(file.entry, file)
 
-    def read(place: int, file: _File) -> FileSummary:
-        progress(f"Reading {file.delivery.file} ({place} of {len(missing)})")
-        return _parse(folder, settings, file, inbox.get(file.delivery.sha256))
+    def read(place: int, file: _File) -> FileSummary | Refusal:
+        delivery = file.delivery
+        progress(f"Reading {delivery.file} ({place} of {len(missing)})")
+        try:
+            return _parse(folder, settings, file, inbox.get(delivery.sha256))
+        except PassingFault:
+            raise
+        except RailramError as error:
+            return Refusal(delivery.number, delivery.file, str(error), isinstance(error, Misfit))
 
     if missing:
         # What several threads need is imported first: none may meet a half-made module.
@@ -124,6 +131,8 @@ def parse_files(
             importlib.import_module(shared)
         jobs = [partial(read, *numbered) for numbered in enumerate(missing.values(), 1)]
         done: list[Any] = all_of([_import_expectations, *jobs])
+        if refusals := [one for one in done if isinstance(one, Refusal)]:
+            raise RefusedFiles.of(refusals)
         summaries.update(zip(missing, done[1:], strict=True))
     read_bytes = {file.delivery.sha256 for file in files}
     unread = {d.source for d in deliveries if d.sha256 not in read_bytes}

@@ -205,9 +205,7 @@ class ExpectedHeadings:
         return Misfit(
             f"{where}: there is no column {quoted(heading)}{need}.{suggest(heading, spare)} The "
             f'headings are {have}.\nFor source "{self.source.name}" in railram.toml, '
-            f"{', or '.join(steps)}.",
-            file,
-            self.source.records,
+            f"{', or '.join(steps)}."
         )
 
 

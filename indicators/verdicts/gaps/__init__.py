@@ -18,6 +18,8 @@ from railram.warehouse.window import settled_to
 
 # The kinds of record, beside the logs, of which a lost row can help a verdict.
 _LISTS = ["assets", "formations", "parts", "codes", "decisions"]
+# The kinds that bear on no verdict but that of a target whose own logs they are.
+_APART = ("actions", "units", "downtime", "fleet_counts")
 
 
 class Gaps:
@@ -103,6 +105,13 @@ class Gaps:
             yield (
                 f"the archive has files of {names}, which no source reads; give the name in a "
                 "source's renamed_from or, if they are not to count, in dropped_sources"
+            )
+        if files := [file for kind, file in facts.set_aside if kind in logs or kind not in _APART]:
+            more = [f"{len(files) - 3:,} more"] * (len(files) > 3)
+            one = len(files) == 1
+            yield (
+                f"the inbox has {listed(files[:3] + more)}, which {'is' if one else 'are'} set "
+                f"aside; mend {'it' if one else 'each'} or take it out, and run again"
             )
         of_parts = any(scope.parts.values()) or not used_by(scope.where).isdisjoint(scope.parts)
         registers = ["assets", "formations", *["parts"] * of_parts]

@@ -37,6 +37,7 @@ def facts(
     settings: Settings,
     loaded: Sequence[Loaded],
     orphans: Sequence[str],
+    set_aside: Sequence[tuple[str, str]],
     today: dt.date,
     until: dt.date | None,
 ) -> Facts:
@@ -60,6 +61,7 @@ def facts(
         exported_on=max((d.delivered_at.date() for d in dated), default=None),
         sources_with_files=frozenset(delivery.source.name for delivery in loaded),
         orphans=tuple(orphans),
+        set_aside=tuple(set_aside),
     )
 
 

@@ -1,8 +1,8 @@
 """Refuses a delivery that is well formed, but would do harm if it were believed."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
-from railram.core.errors import Misfit, RailramError
+from railram.core.errors import Refusal, RefusedFiles
 from railram.core.kinds import FAILURES, KINDS, Kind
 from railram.core.sql import Connection
 from railram.storage.loaded import Loaded
@@ -41,20 +41,25 @@ def checked(db: Connection, kind: Kind, loaded: Sequence[Loaded]) -> None:
     loaded = [d for d in loaded if d.source.records == kind.name]
     if not loaded:
         return
+    found: list[Refusal] = []
     if kind.name == FAILURES.name:
-        _check_ids_not_reused(db, loaded)
+        found += _ids_reused(db, loaded)
     if snapshots := [d for d in loaded if d.is_new and d.source.delivery == "snapshot"]:
-        _check_share_retired(db, kind, loaded)
+        found += _too_many_retired(db, kind, loaded)
     if any(d.unended for d in snapshots):
-        _check_not_cut(db, kind, loaded)
-    _check_share_quarantined(db, kind, loaded)
+        found += _cut_short(db, kind, loaded)
+    if found := [*found, *_mostly_quarantined(db, kind, loaded, among_others=True)]:
+        # A bad file can make a later one look bad. Those are judged again without the first.
+        first = min(found, key=lambda refusal: refusal.delivery)
+        alone = _mostly_quarantined(db, kind, loaded, among_others=False)
+        raise RefusedFiles.of([first, *(one for one in alone if one.delivery > first.delivery)])
 
 
-def _check_ids_not_reused(db: Connection, loaded: Sequence[Loaded]) -> None:
+def _ids_reused(db: Connection, loaded: Sequence[Loaded]) -> Iterator[Refusal]:
     """Refuse a file whose ids start again, and would overwrite other failures."""
     reused = query(__file__, "reused_ids", kind=FAILURES.name)
     for number, known, moved, (line, before, now) in rows(db, reused):
-        raise _refusal(
+        yield _refusal(
             _numbered(loaded, number),
             f"its ids look reused. It moves {moved:,} of {known:,} known failures to another day "
             f"(line {line}: from {before} to {now}).",
@@ -64,13 +69,13 @@ def _check_ids_not_reused(db: Connection, loaded: Sequence[Loaded]) -> None:
         )
 
 
-def _check_share_retired(db: Connection, kind: Kind, loaded: Sequence[Loaded]) -> None:
+def _too_many_retired(db: Connection, kind: Kind, loaded: Sequence[Loaded]) -> Iterator[Refusal]:
     """Refuse a new snapshot that looks cut short."""
     for number, records, retired in rows(db, query(__file__, "retired", kind=kind.name)):
         delivery = _numbered(loaded, number)
         allowed = delivery.source.max_retired
         if 100 * retired > allowed.value * records:
-            raise _refusal(
+            yield _refusal(
                 delivery,
                 f"this snapshot would retire {retired:,} of {records:,} records, which is over "
                 f"{allowed}.",
@@ -80,11 +85,11 @@ def _check_share_retired(db: Connection, kind: Kind, loaded: Sequence[Loaded]) -
             )
 
 
-def _check_not_cut(db: Connection, kind: Kind, loaded: Sequence[Loaded]) -> None:
+def _cut_short(db: Connection, kind: Kind, loaded: Sequence[Loaded]) -> Iterator[Refusal]:
     """Refuse a new snapshot that stops in the middle of a row: it would retire the rest."""
     cut = query(__file__, "cut_snapshots", kind=kind.name)
     for number, line in rows(db, cut):
-        raise _refusal(
+        yield _refusal(
             _numbered(loaded, number),
             f"this snapshot stops in the middle of line {line}, so it looks cut short, and would "
             "retire whatever came after.",
@@ -92,13 +97,18 @@ def _check_not_cut(db: Connection, kind: Kind, loaded: Sequence[Loaded]) -> None
         )
 
 
-def _check_share_quarantined(db: Connection, kind: Kind, loaded: Sequence[Loaded]) -> None:
-    """Refuse a file of which most is bad: it is being misread."""
+def _mostly_quarantined(
+    db: Connection, kind: Kind, loaded: Sequence[Loaded], *, among_others: bool
+) -> Iterator[Refusal]:
+    """Refuse a file of which most is bad: it is being misread.
+
+    With `among_others`, the rows of a new file that are at fault only beside others count too.
+    """
     # A later delivery can put an old one's rows out of line, which is no reason to refuse it.
     worst = f"""
         SELECT
             delivery,
-            rows_quarantined - if(is_new, 0, among_others) AS bad,
+            rows_quarantined - if(is_new AND {among_others}, 0, among_others) AS bad,
             rows_read - rows_filtered AS judged
         FROM counts_{kind.name} JOIN deliveries USING (delivery)
         WHERE judged >= 10 AND 2 * bad > judged
@@ -113,7 +123,7 @@ def _check_share_quarantined(db: Connection, kind: Kind, loaded: Sequence[Loaded
         )
         delivery = _numbered(loaded, number)
         shown = f' ("{value[:80]}")' if value else ""
-        raise _refusal(
+        yield _refusal(
             delivery,
             f"{bad:,} of its {judged:,} rows would be quarantined. On line {line}, for example, "
             f"{reason}{shown}.",
@@ -127,7 +137,7 @@ def _numbered(loaded: Sequence[Loaded], number: int) -> Loaded:
     return next(delivery for delivery in loaded if delivery.number == number)
 
 
-def _refusal(delivery: Loaded, cause: str, step: str) -> RailramError:
+def _refusal(delivery: Loaded, cause: str, step: str) -> Refusal:
     archived = "" if delivery.is_new else "\nIt is in the archive; railram forget takes it back."
     message = f"{delivery.file}: {cause}\n{step}{archived}"
-    return Misfit(message, delivery.file, delivery.source.records)
+    return Refusal(delivery.number, delivery.file, message, is_misfit=True)

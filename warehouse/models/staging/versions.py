@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from railram.core.columns import typed_as, utc
-from railram.core.errors import RailramError
+from railram.core.errors import Refusal, RefusedFiles
 from railram.core.kinds import FAILURES, KINDS, Kind
 from railram.core.sql import Connection, literal, quoted
 from railram.core.words import listed
@@ -132,14 +132,20 @@ def _check_snapshots_alone(db: Connection, kind: Kind) -> None:
     if not exists(db, snapshots):
         return
     several = f"""
-        SELECT file, min({identity.MEMBER}), max({identity.MEMBER})
+        SELECT delivery, file, min({identity.MEMBER}), max({identity.MEMBER})
         FROM delivered_{kind.name} AS delivered SEMI JOIN ({snapshots}) USING (delivery)
         WHERE starts_with(sheet, '[')
         GROUP BY delivery, file HAVING count(DISTINCT {identity.MEMBER}) > 1 ORDER BY delivery
     """
-    for file, first, last in db.execute(several).fetchall():
-        raise RailramError(
+    refusals = [
+        Refusal(
+            number,
+            file,
             f"{file}: a snapshot is one file, but this zip has several with its records, such as "
             f"{first} and {last}.\nDeliver only the newest, or name it with the source's sheet "
-            "setting."
+            "setting.",
         )
+        for number, file, first, last in db.execute(several).fetchall()
+    ]
+    if refusals:
+        raise RefusedFiles.of(refusals)
