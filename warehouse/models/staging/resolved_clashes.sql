@@ -15,16 +15,32 @@ clashes AS MATERIALIZED (
     ) AS last
     JOIN described ON described.rid = last.rid
     JOIN (SELECT rid, original FROM row_versions_$kind AS versions) AS first ON first.rid = last.clashes_with
+),
+-- Only the last of like rows is looked at, or all that share an id would be joined each with each.
+same_key AS MATERIALIZED (
+    SELECT described.*, original, repeated
+    FROM described SEMI JOIN clashes USING (source, key) JOIN row_versions_$kind AS versions USING (rid)
 )
+-- The same event has a new version.
 SELECT clashes.original
 FROM clashes
-JOIN described AS later ON later.source = clashes.source AND later.key = clashes.key
-JOIN row_versions_$kind AS versions ON versions.rid = later.rid
-WHERE later.rid > clashes.rid AND (later.delivery > clashes.delivery OR later.file <> clashes.file) AND (
-    -- The same event has a new version, or the same file came again without this row.
-    later.event = clashes.event AND (NOT repeated OR later.file = clashes.file)
-    OR later.file = clashes.file AND versions.original = rival
-)
+JOIN (
+    FROM same_key WHERE NOT repeated QUALIFY rid = max(rid) OVER (PARTITION BY source, key, event)
+) AS later USING (source, key, event)
+WHERE later.rid > clashes.rid AND (later.delivery > clashes.delivery OR later.file <> clashes.file)
+UNION
+-- The same file came again, with this event or without this row.
+SELECT original
+FROM clashes
+JOIN (SELECT source, key, file, event, max(delivery) AS again FROM same_key GROUP BY ALL)
+    USING (source, key, file, event)
+WHERE again > delivery
+UNION
+SELECT original
+FROM clashes
+JOIN (SELECT source, key, file, original AS rival, max(delivery) AS again FROM same_key GROUP BY ALL)
+    USING (source, key, file, rival)
+WHERE again > delivery
 UNION
 -- It has been given an id of its own.
 SELECT clashes.original
