@@ -3,6 +3,7 @@
 import gc
 import importlib
 import io
+import os
 import signal
 import sys
 from typing import Any
@@ -10,6 +11,7 @@ from typing import Any
 import click
 
 from railram.core.errors import RailramError
+from railram.flows.time_limit import when_stuck
 
 _COMMANDS = (
     "demo",
@@ -62,6 +64,11 @@ def railram() -> None:
     """
 
 
+def _end(message: str) -> None:
+    click.echo(message, err=True)
+    os._exit(1)
+
+
 def main() -> None:
     """Run the command line as a process."""
     for stream in (sys.stdout, sys.stderr):
@@ -71,6 +78,7 @@ def main() -> None:
             stream.reconfigure(encoding=encoding, errors="backslashreplace")
     # Unwinding lets a stopped run free its lock and stop Prefect's temporary server.
     signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    when_stuck(_end)
     # Imports make millions of objects and next to no garbage. Looking for some, as they are made
     # and again on the way out, would take over a second.
     gc.set_threshold(100_000)

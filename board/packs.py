@@ -12,6 +12,7 @@ from typing import Any
 from railram.board.recompute import LockedProject, locked_project
 from railram.board.results import Results
 from railram.board.tables.changes import freeze
+from railram.core import zone_rules
 from railram.core.errors import RailramError
 from railram.core.folder import Folder, move_into_place
 from railram.core.progress import Progress
@@ -25,7 +26,7 @@ from railram.reports.pack import pack
 from railram.reports.pdf import can_draw, write_pdf
 from railram.reports.sections.data import Edition, ReportData, Signing
 from railram.reports.sections.restatements import restated
-from railram.storage import archive, signed
+from railram.storage import archive, run_history, signed
 from railram.storage.ledger import Ledger
 
 
@@ -100,6 +101,8 @@ def sign(
                 place.relative_to(folder.root).as_posix(): archive.digest(file)
                 for file, place in places.items()
             },
+            runs=tuple(run_history.digest(folder, n + 1) for n in range(project.ledger.runs)),
+            time_zone_rules=zone_rules.VERSION,
         )
         seal = _commit(folder, places, record)
         files = [places[file] for file in made.files]

@@ -59,8 +59,8 @@ def locked_project(root: Path) -> Iterator[LockedProject]:
         trial = ledger.model_copy(deep=True)
         inbox.collect(folder, settings, trial, now, {})
         loaded = set(ledger.deliveries)
-        new = [*(d for d in trial.deliveries if d not in loaded), *trial.set_aside]
-        waiting = [*dict.fromkeys(one.file for one in new)]
+        new = [d.file for d in trial.deliveries if d not in loaded]
+        waiting = [*dict.fromkeys([*new, *(one.file for one in trial.set_aside)])]
         warning = (
             f"The inbox holds {count(len(waiting), 'file')} that no run has loaded, and that "
             f"these figures leave out: {listed(waiting[:3] + ['more'] * bool(waiting[3:]))}."

@@ -1,24 +1,27 @@
 """The audit: works each signed pack out again from the archive's bytes, and compares."""
 
+import datetime as dt
 import re
-import shutil
+import tempfile
 from collections.abc import Iterator
 from dataclasses import dataclass
 from importlib import metadata
+from itertools import zip_longest
 from pathlib import Path
 
 from railram.board.recompute import built, inputs_of
 from railram.board.tables.changes import changes
 from railram.board.tables.restate import TOLERANCE, restated
+from railram.core import zone_rules
 from railram.core.errors import RailramError
 from railram.core.folder import Folder
 from railram.core.progress import Progress
 from railram.core.settings import parse_settings, read_settings
 from railram.core.sql import Connection, dicts, parquet, quoted
 from railram.core.words import count
-from railram.storage import archive, signed
+from railram.storage import archive, run_history, signed
 from railram.storage.ledger import Delivery, Ledger
-from railram.storage.lock import locked
+from railram.storage.lock import explained
 from railram.warehouse.queries import rows, value
 
 # Wording may change between versions of railram; it follows from the figures.
@@ -55,20 +58,25 @@ class Audit:
 
 
 def verify(root: Path, progress: Progress) -> Audit:
-    """Check every signed pack. Today's settings and inbox play no part."""
+    """Check every signed pack. Today's settings and inbox play no part.
+
+    It writes nothing in the project, not even a lock: what a pack has sealed never changes.
+    """
     folder = Folder(root.expanduser().absolute())
-    # With an empty cache, every row is read from the archive itself.
-    folder.cache = folder.scratch / "cache"
     if not folder.state.is_dir():
         read_settings(folder.settings)
-    with locked(folder):
+    work = tempfile.TemporaryDirectory(prefix="railram-", ignore_cleanup_errors=True)
+    with work, explained(folder):
+        # With an empty cache, every row is read from the archive itself.
+        folder.scratch, folder.cache = Path(work.name), Path(work.name) / "cache"
         chain = signed.read_chain(folder)
         ledger = Ledger.read(folder)
         in_archive: dict[str, list[str]] = {}
         packs = []
         for record, seal in chain.packs:
             progress(f"Checking the files of pack {record.pack}")
-            faults = signed.changed_files(folder, record) + _unlisted(record, ledger)
+            faults = [*signed.changed_files(folder, record), *_in_ledger(record, ledger)]
+            faults += _in_history(folder, record, ledger)
             for delivery in record.deliveries:
                 if delivery.sha256 not in in_archive:
                     in_archive[delivery.sha256] = _damage(folder, delivery)
@@ -88,9 +96,15 @@ def verify(root: Path, progress: Progress) -> Audit:
                     f"It was signed with railram {record.version}, and this is {version}. Verify "
                     "it with that version too."
                 )
+            rules = record.time_zone_rules or zone_rules.VERSION
+            if (differences := found or corrections) and rules != zone_rules.VERSION:
+                differences.append(
+                    f"It was signed with the time-zone rules {rules}, and these are "
+                    f"{zone_rules.VERSION}. Verify it with that edition of tzdata too."
+                )
             packs.append(Checked(record, seal, faults + found + damage, corrections))
-        shutil.rmtree(folder.cache, ignore_errors=True)
-    return Audit(packs, [*chain.faults])
+        # A broken chain can't say which reports are listed.
+        return Audit(packs, [*chain.faults] or signed.unlisted_reports(folder, chain))
 
 
 def _number(version: str) -> list[int]:
@@ -105,14 +119,26 @@ def _damage(folder: Folder, delivery: Delivery) -> list[str]:
     return []
 
 
-def _unlisted(record: signed.SignedPack, ledger: Ledger) -> list[str]:
-    """Return a fault for each signed delivery that the ledger lacks. Forgetting keeps it there."""
-    known = {(d.number, d.source, d.file, d.sha256) for d in ledger.deliveries}
-    return [
-        f"The ledger no longer lists delivery {d.number}, {d.file}, as it was signed."
-        for d in record.deliveries
-        if (d.number, d.source, d.file, d.sha256) not in known
-    ]
+def _in_ledger(record: signed.SignedPack, ledger: Ledger) -> Iterator[str]:
+    """Yield a fault for each signed delivery that the ledger has otherwise, or lacks."""
+    for was, now in zip_longest(record.deliveries, ledger.deliveries[: len(record.deliveries)]):
+        marks = set[str]()
+        if now and now.forgotten_at != was.forgotten_at:
+            # It may have been forgotten or restored since, but not with an earlier date.
+            since = (now.forgotten_at or dt.datetime.max) >= record.signed_at
+            marks = {"forgotten_at", "forgotten_for"} if since else marks
+        if not now or now.model_dump(exclude=marks) != was.model_dump(exclude=marks):
+            yield f"The ledger no longer lists delivery {was.number}, {was.file}, as it was signed."
+
+
+def _in_history(folder: Folder, record: signed.SignedPack, ledger: Ledger) -> Iterator[str]:
+    """Yield a fault for each run before the signing whose record is not as it was."""
+    if ledger.runs < len(record.runs):
+        yield f"The ledger has {count(ledger.runs, 'run')} of the {len(record.runs):,} signed."
+    for run_id, sealed in enumerate(record.runs, 1):
+        if sealed and (now := run_history.digest(folder, run_id)) != sealed:
+            state = "has been changed" if now else "is missing"
+            yield f".railram/runs/{run_id:06}.json, the record of run {run_id}, {state}."
 
 
 def _differences(folder: Folder, record: signed.SignedPack, progress: Progress) -> list[str]:

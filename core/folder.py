@@ -1,5 +1,6 @@
 """Where things are in a project's folder, and how a file there is replaced whole."""
 
+import codecs
 import contextlib
 import os
 import shutil
@@ -39,8 +40,15 @@ class Folder:
         self.attempt = self.state / "attempt.json"
         # The last run whose news has been sent.
         self.last_notified = self.state / "told.json"
-        # The working files of the current command; whoever takes the lock empties it.
+        # The working files of the current command; whoever takes the lock empties it, or, where
+        # DuckDB can't work under this path, puts a temporary folder in its place.
         self.scratch = self.state / "scratch"
+
+
+def decoded(content: bytes) -> str:
+    """Return the text of UTF-8 bytes, or of the UTF-16 that Notepad and PowerShell can write."""
+    wide = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    return content.decode("utf-16" if wide else "utf-8-sig")
 
 
 def move_into_place(finished: Path, path: Path) -> None:

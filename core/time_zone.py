@@ -4,10 +4,11 @@ import datetime as dt
 from bisect import bisect_left
 from dataclasses import dataclass
 from functools import cache
-from zoneinfo import ZoneInfo
 
 import numpy as np
 from numpy.typing import NDArray
+
+from railram.core.zone_rules import rules_of
 
 Micros = NDArray[np.int64]
 SECOND = 1_000_000
@@ -38,7 +39,7 @@ class TimeZone:
 @cache
 def time_zone(timezone: str) -> TimeZone:
     """Find a zone's changes by bisection, since `zoneinfo` does not list them."""
-    zone = ZoneInfo(timezone)
+    zone = rules_of(timezone)
 
     def offset(second: int) -> int:
         shift = dt.datetime.fromtimestamp(second, zone).utcoffset() or dt.timedelta()

@@ -5,6 +5,7 @@ import datetime as dt
 import time
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 from railram.core.errors import PassingFault, RailramError, without_logins
@@ -13,6 +14,7 @@ from railram.core.outcomes import ManyResults, Result
 from railram.core.progress import Progress
 from railram.core.settings import Settings, parse_settings, read_settings
 from railram.flows.health.notify import send_failure
+from railram.flows.time_limit import Overran, limited
 from railram.storage.attempts import record_attempt
 from railram.storage.ledger import Ledger
 from railram.storage.lock import ProjectBusy, locked
@@ -58,8 +60,13 @@ def open_run(
         Ledger.read(folder)  # Unknown keys may be a newer version's; if so, this says it.
         raise
     now, committed = settings.project.now(), False
+    limit = settings.project.time_limit
     try:
-        with locked(folder), contextlib.ExitStack() as cleanup:
+        with (
+            limited(limit, progress, partial(tell_of_failure, folder)) as progress,
+            locked(folder),
+            contextlib.ExitStack() as cleanup,
+        ):
             ledger = Ledger.read(folder)
             record_attempt(folder, "began")
             recover(folder)
@@ -95,6 +102,8 @@ def run_with(
         try:
             with open_run(folder, until, progress, INBOX_WAIT_S if unattended else 0) as run:
                 return do_steps(run)
+        except Overran:
+            raise
         except Exception as error:
             ours = isinstance(error, RailramError)
             message = str(error) if ours else f"railram itself failed: {error!r}"
@@ -121,6 +130,12 @@ def gather(roots: Iterable[Path], run_one: Callable[[Path], Result]) -> ManyResu
         except Exception as error:
             errors[root] = without_logins(f"The run stopped with an error: {error!r}")
     return ManyResults(results=results, errors=errors)
+
+
+def tell_of_failure(folder: Folder, message: str) -> str | None:
+    """Record a failed run, and send word of it. Return any error in sending."""
+    _record_failure(folder, message)
+    return send_failure(folder, message)
 
 
 def _record_failure(folder: Folder, message: str) -> None:

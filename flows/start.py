@@ -66,8 +66,9 @@ def run_projects(
     if dask:
         raise RailramError("Dask is reached through Prefect, so a run on it can't be untracked.")
     from railram.flows.run import gather
+    from railram.flows.tracking.apart import run_apart
 
-    many = gather(roots, lambda root: run_project(root, until, False, progress, unattended))
+    many = gather(roots, lambda root: run_apart(root, until, progress, unattended))
     for result in many.results.values():
         result.warnings.extend(warnings)
     return many

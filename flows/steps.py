@@ -37,7 +37,7 @@ from railram.storage.archive import archived, compress
 from railram.storage.archive_check import ArchiveCheck
 from railram.storage.attempts import record_attempt
 from railram.storage.ledger import Ledger
-from railram.storage.publish import stage, swap
+from railram.storage.publish import out_of_date, stage, swap
 from railram.warehouse.tables import store_rows
 
 # Takes a step and its inputs, and returns what the step returns.
@@ -186,8 +186,9 @@ def indicators(
     """Fit the models and judge the targets."""
     run.progress("Fitting the models")
     results.make_all()
-    record = _record(run, collected, compressed, results)
-    records = [*(run_history.read_run(run.folder, n) for n in range(1, run.run_id)), record]
+    records = [run_history.read_run(run.folder, n) for n in range(1, run.run_id)]
+    record = _record(run, collected, compressed, results, records[-1] if records else {})
+    records.append(record)
     for table, rows in (
         (RUNS, run_history.runs_rows(records)),
         (SCORECARD_HISTORY, run_history.scorecard_history_rows(records)),
@@ -230,7 +231,7 @@ def publish(
     warnings = [
         text for topic in ("set_aside", "damage", "stale") for text in record[topic].values()
     ]
-    warnings += logo_of(folder.root, run.settings)[1]
+    warnings += [*out_of_date(database), *logo_of(folder.root, run.settings)[1]]
     return Result(
         run_id=run.run_id,
         scorecard=scorecard,
@@ -244,7 +245,11 @@ def publish(
 
 
 def _record(
-    run: Run, collected: Collected, compressed: Compressed, results: Results
+    run: Run,
+    collected: Collected,
+    compressed: Compressed,
+    results: Results,
+    last_run: run_history.RunRecord,
 ) -> run_history.RunRecord:
     """Return the run's record as it will be read back from its file, with dates as text."""
     db, window = results.db, results.window
@@ -266,7 +271,8 @@ def _record(
         },
         "damage": compressed.damage,
         "unlisted": sorted(ledger_check.unlisted(run.folder, collected.ledger)),
-        "stale": attention.stale_sources(run.settings, collected.ledger, run.now),
+        "stale": attention.stale_sources(run.settings, collected.ledger, run.now, last_run),
+        "misdated": attention.misdated(collected.ledger, run.now, last_run),
     }
     return dict(json.loads(run_history.as_json(record)))
 

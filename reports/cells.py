@@ -10,6 +10,7 @@ import numpy as np
 
 from railram.core import words
 from railram.core.verdict_words import WORDS
+from railram.core.words import MONTH_NAMES
 from railram.reports.document import (
     Amount,
     Cell,
@@ -26,8 +27,7 @@ from railram.reports.text import clean
 VERDICTS = {key: text.capitalize() for key, text in WORDS.items()}
 NUMBERS = ("count", "figure", "money", "percent", "change")
 BLANK = "–"
-# Written out, because strftime follows the machine's language.
-MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
+MONTHS = tuple(name[:3] for name in MONTH_NAMES)
 
 
 def plain(cell: Cell) -> Value:

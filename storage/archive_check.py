@@ -34,7 +34,7 @@ class ArchiveCheck:
             stamp = self._stamp(sha256)
             checked_at, before = self._intact.get(sha256, (0, stamp))
             if stamp and stamp == before:
-                if now - checked_at < _CHECK_AGAIN_S or budget <= 0:
+                if abs(now - checked_at) < _CHECK_AGAIN_S or budget <= 0:
                     continue
                 budget -= stamp[0]
             try:

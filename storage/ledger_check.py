@@ -10,10 +10,11 @@ import duckdb
 
 from railram.core.errors import RailramError
 from railram.core.folder import Folder, write_whole
-from railram.core.sql import connect, literal
+from railram.core.sql import attached
 from railram.core.words import count, listed
 from railram.storage import run_history, signed
 from railram.storage.ledger import Ledger
+from railram.storage.publish import newest_database
 
 _RESTORE = "Restore the hidden folder .railram from the newest backup"
 
@@ -109,24 +110,23 @@ def _read_uncommitted(folder: Folder) -> tuple[int, set[str]]:
 
 def _published(folder: Folder, *, copy_if_open: bool) -> list[tuple[str, str, bool]]:
     """Return the file and SHA-256 of each delivery in railram.duckdb, and whether it counts."""
-    if not folder.database.is_file():
+    if not (database := newest_database(folder)).is_file():
         return []
     with contextlib.suppress(duckdb.Error):
-        return _deliveries_in(folder.database)
+        return _deliveries_in(database)
     # An analyst may be holding it. A copy takes time, so it is made only if the ledger is empty.
     with contextlib.suppress(duckdb.Error, OSError):
         if copy_if_open:
-            return _deliveries_in(Path(shutil.copyfile(folder.database, folder.scratch / "old.db")))
+            return _deliveries_in(Path(shutil.copyfile(database, folder.scratch / "old.db")))
     return []
 
 
 def _deliveries_in(database: Path) -> list[tuple[str, str, bool]]:
-    with connect(threads="1") as db:
-        db.execute(f"ATTACH {literal(database)} AS published (READ_ONLY, TYPE duckdb)")
+    with attached(database) as db:
         return db.execute("""
             SELECT file, sha256, counts FROM (
-                SELECT file, sha256, true AS counts, delivery FROM published.loads
-                UNION ALL SELECT file, sha256, false, delivery FROM published.forgotten
+                SELECT file, sha256, true AS counts, delivery FROM loads
+                UNION ALL SELECT file, sha256, false, delivery FROM forgotten
             ) GROUP BY ALL ORDER BY max(delivery)
         """).fetchall()
 

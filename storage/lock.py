@@ -2,13 +2,16 @@
 
 import contextlib
 import shutil
+import tempfile
 from collections.abc import Iterator
+from pathlib import Path
 
 import duckdb
 import filelock
 
 from railram.core.errors import PassingFault
 from railram.core.folder import Folder
+from railram.core.sql import can_write_in
 
 
 class ProjectBusy(PassingFault):
@@ -27,16 +30,26 @@ def is_locked(folder: Folder) -> bool:
 @contextlib.contextmanager
 def locked(folder: Folder) -> Iterator[None]:
     """Lock the project, with an empty scratch folder. The system frees the lock if we die."""
-    try:
+    with explained(folder):
         folder.state.mkdir(exist_ok=True)
         # Longer than `is_locked` holds it, so that a monitor never gets a run refused.
         with filelock.FileLock(folder.state / "lock", timeout=0.5):
-            shutil.rmtree(folder.scratch, ignore_errors=True)
-            folder.scratch.mkdir(exist_ok=True)
+            if not can_write_in(folder.state):
+                folder.scratch = Path(tempfile.mkdtemp(prefix="railram-"))
+            else:
+                shutil.rmtree(folder.scratch, ignore_errors=True)
+                folder.scratch.mkdir(exist_ok=True)
             try:
                 yield
             finally:
                 shutil.rmtree(folder.scratch, ignore_errors=True)
+
+
+@contextlib.contextmanager
+def explained(folder: Folder) -> Iterator[None]:
+    """Turn a fault of the lock, the disk or the memory into an error that users can act on."""
+    try:
+        yield
     except filelock.Timeout:
         raise ProjectBusy(
             f"Another railram command is running in {folder.root}.\nTry again when it has ended."

@@ -8,9 +8,13 @@ the report that belongs to the database.
 import contextlib
 import datetime as dt
 import shutil
+from functools import lru_cache
 from pathlib import Path
 
+import duckdb
+
 from railram.core.folder import Folder, move_into_place, write_whole
+from railram.core.sql import attached
 
 _NOTICE = """<!doctype html>
 <html lang="en"><meta charset="utf-8"><meta http-equiv="refresh" content="2">
@@ -46,9 +50,42 @@ def swap(folder: Folder, now: dt.datetime) -> tuple[Path, Path]:
 
 
 def newest_database(folder: Folder) -> Path:
-    """Return where the last run published: railram.duckdb, unless that was held open."""
-    found = (path for path in (folder.database, *folder.root.glob(_DATED)) if path.exists())
-    return max(found, key=lambda path: path.stat().st_mtime_ns, default=folder.database)
+    """Return where the last run published: railram.duckdb, unless that was held open.
+
+    A file's time can't tell, since an analyst's changes, a copy or a wrong clock all move it.
+    """
+    if not (dated := sorted(folder.root.glob(_DATED))):
+        return folder.database
+    from railram.storage.ledger import Ledger
+
+    runs = Ledger.read(folder).runs
+
+    def rank(path: Path) -> float:
+        try:
+            stat = path.stat()
+            return _last_run_in(path, stat.st_ino, stat.st_mtime_ns)
+        except OSError:
+            return -1
+        except duckdb.Error:  # Someone has it open for writing; it is the last if no other is.
+            return runs - 0.5
+
+    return max([*dated[::-1], folder.database], key=rank)
+
+
+def out_of_date(database: Path) -> list[str]:
+    """Return a warning if the last run's results are here, and not in railram.duckdb."""
+    warning = (
+        "railram.duckdb was open in another program, so it still has an earlier run's results. "
+        f"The latest are in {database.name}. Close that program, and run again."
+    )
+    return [warning] if database.match(_DATED) else []
+
+
+@lru_cache(maxsize=16)
+def _last_run_in(database: Path, *stamp: int) -> int:
+    with attached(database) as db:
+        [(run_id,)] = db.execute("SELECT coalesce(max(run_id), 0) FROM runs").fetchall()
+    return int(run_id)
 
 
 def recover(folder: Folder) -> None:

@@ -9,6 +9,7 @@ from railram.core.errors import RailramError
 from railram.core.folder import Folder, write_whole
 from railram.core.results.accounts import RUNS
 from railram.core.results.verdicts import SCORECARD_HISTORY
+from railram.storage import archive
 
 RunRecord = dict[str, Any]
 
@@ -31,6 +32,12 @@ def read_run(folder: Folder, run_id: int) -> RunRecord:
 def write_run(folder: Folder, record: RunRecord) -> None:
     """Store a run. It counts once the ledger says so; until then the next run writes over it."""
     write_whole(_path(folder, record["run_id"]), as_json(record))
+
+
+def digest(folder: Folder, run_id: int) -> str:
+    """Return the SHA-256 of a run's record, or nothing if it is missing."""
+    path = _path(folder, run_id)
+    return archive.digest(path) if path.is_file() else ""
 
 
 def runs_rows(records: Sequence[RunRecord]) -> list[dict[str, Any]]:

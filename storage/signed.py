@@ -36,6 +36,8 @@ FROZEN_RESULTS = (
     "action_results",
 )
 _SIGNED_REPORT = re.compile(r"pack-[\d-]{10}-signed-(\d+)\.(?:html|pdf|xlsx)")
+# Not the files by which an office program marks another as open.
+_LOOKS_SIGNED = re.compile(r"(?![~.]).*pack.*(?<!un)signed", re.IGNORECASE)
 
 
 class SignedPack(BaseModel):
@@ -57,6 +59,10 @@ class SignedPack(BaseModel):
     scorecard: tuple[dict[str, Any], ...]
     # Each file's SHA-256, by its path from the project folder.
     files: dict[str, str]
+    # The SHA-256 of the record of each run until then, and IANA's name for the edition of the time
+    # zones' rules. Version 0.1.0 recorded neither.
+    runs: tuple[str, ...] = ()
+    time_zone_rules: str | None = None
 
 
 @dataclass(frozen=True)
@@ -135,6 +141,23 @@ def changed_files(folder: Folder, record: SignedPack, under: str = "") -> list[s
                 faults.append(f"{file} has been changed.")
         except FileNotFoundError:
             faults.append(f"{file} is missing.")
+    return faults
+
+
+def unlisted_reports(folder: Folder, chain: SealChain) -> list[str]:
+    """Return a message for each report that is named like a signed one, and that no pack lists.
+
+    A true copy passes, as long as its name has the period and the number of its pack.
+    """
+    sealed = {file: sha256 for pack, _ in chain.packs for file, sha256 in pack.files.items()}
+    stems = {sha256: Path(file).stem for file, sha256 in sealed.items()}
+    faults = []
+    for path in sorted(folder.reports.rglob("*")):
+        file = _shown(folder, path)
+        if _LOOKS_SIGNED.match(path.name) and file not in sealed and path.is_file():
+            stem = stems.get(archive.digest(path))
+            if not (stem and re.search(rf"{stem}(?!\d)", path.name)):
+                faults.append(f"{file} looks signed, but no pack lists it. Move it away.")
     return faults
 
 

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from railram.core.results import STORED
-from railram.core.sql import Connection
+from railram.core.sql import Connection, use_time_zone
 from railram.storage.loaded import Loaded
 from railram.warehouse import tables
 from railram.warehouse.graph import Model
@@ -45,6 +45,7 @@ class Build:
         self.made = {"db": db, "build": self, **inputs}
         # The query of each model that has one, or "" if it has no rows.
         self.queries: dict[str, str] = {}
+        use_time_zone(db, inputs["settings"].project.timezone)
         db.execute(query(__file__, "macros"))
         tables.make_empty(db, inputs["settings"], but=made_whole(graph))
 

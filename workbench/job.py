@@ -12,6 +12,7 @@ from typing import Any
 
 from railram.core.errors import RailramError
 from railram.core.progress import Progress
+from railram.flows.time_limit import when_stuck
 from railram.storage.lock import ProjectBusy
 
 
@@ -43,6 +44,11 @@ def main() -> None:
         with contextlib.suppress(OSError):  # The server has gone.
             os.write(pipe, json.dumps(what).encode() + b"\n")
 
+    def end(message: str) -> None:
+        say(error=message)
+        os._exit(1)
+
+    when_stuck(end)
     waited = False
     while True:
         try:

@@ -114,6 +114,8 @@ def verify(project: Path, strict: bool) -> None:
             bold=True,
         )
         click.echo(f"    seal {pack.seal}")
+        if record.time_zone_rules:
+            click.echo(f"    time-zone rules {record.time_zone_rules}")
         for fault in pack.faults:
             click.echo(wrapped(fault, indent=4))
         if pack.corrections:
@@ -124,7 +126,7 @@ def verify(project: Path, strict: bool) -> None:
         click.echo(wrapped(fault))
     if not audit.whole:
         raise RailramError(
-            "The project is not as it was signed. Restore the files named above from a backup."
+            "The project is not as it was signed. Restore from a backup what is changed or missing."
         )
     if any(pack.corrections for pack in audit.packs):
         advice = (

@@ -123,7 +123,7 @@ def _once(pairs: list[tuple[str, Any]]) -> Table:
 
 
 def _read(file: Path) -> object:
-    from railram.core.settings.file import decoded
+    from railram.core.folder import decoded
 
     try:
         text = decoded(file.read_bytes())

@@ -1,9 +1,11 @@
 """railram query: read-only SQL on the published database."""
 
+import contextlib
 import csv
 import json
 import math
 import sys
+import tomllib
 from collections.abc import Iterator
 from decimal import Decimal
 from pathlib import Path
@@ -12,9 +14,9 @@ from typing import Any
 import click
 
 from railram.commands import common
-from railram.commands.printing import aligned
+from railram.commands.printing import aligned, warn
 from railram.core.errors import RailramError
-from railram.core.folder import Folder
+from railram.core.folder import Folder, decoded
 from railram.core.spreadsheet import as_text
 
 Rows = Iterator[tuple[Any, ...]]
@@ -35,24 +37,31 @@ def query(project: Path, sql: str, as_csv: bool, as_json: bool) -> None:
     """
     import duckdb
 
-    from railram.core.sql import connect
+    from railram.core.sql import connect, use_time_zone
+    from railram.storage.publish import newest_database, out_of_date
 
     if as_csv and as_json:
         raise click.UsageError("Give only one of --csv and --json.")
-    path = Folder(project).database
+    folder = Folder(project.expanduser().absolute())
+    path = newest_database(folder)
+    warn(out_of_date(path))
     if not path.is_file():
         raise RailramError(f"{path} does not exist.\nMake it with: railram run {project}")
     try:
-        # Read-only alone would still let COPY write a file.
-        db = connect(path, read_only=True, enable_external_access="false")
+        db = connect(path, read_only=True)
     except duckdb.Error as error:
         raise RailramError(
             f"{path} can't be opened: {error}\nClose any program that has it open for writing, "
             f"or make it again with: railram run {project}"
         ) from None
     with db:
+        # The published tables can be read even while the settings have a mistake.
+        with contextlib.suppress(OSError, ValueError, LookupError, TypeError, duckdb.Error):
+            written = tomllib.loads(decoded(folder.settings.read_bytes()))
+            use_time_zone(db, written["project"]["timezone"])
         try:
-            db.execute("SET lock_configuration = true")
+            # Read-only alone would still let COPY write a file.
+            db.execute("SET enable_external_access = false; SET lock_configuration = true")
             if not db.extract_statements(sql):
                 raise click.UsageError("The SQL is empty.")
             found = db.execute(sql)

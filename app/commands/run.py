@@ -89,8 +89,6 @@ def show(result: Result) -> None:
     )
     if result.quarantined or result.findings:
         click.echo("The report lists them under Data quality.")
-    if result.database.name != "railram.duckdb":
-        click.echo("railram.duckdb is open in another program, so this run has a dated name.")
     click.echo(f"Report:   {result.report}\nDatabase: {result.database}")
     warn(result.warnings)
 

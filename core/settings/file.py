@@ -1,6 +1,5 @@
 """The settings file as a whole."""
 
-import codecs
 import tomllib
 from functools import cached_property
 from pathlib import Path
@@ -9,6 +8,7 @@ from typing import Any, Self
 from pydantic import Field, ValidationError, model_validator
 
 from railram.core.errors import RailramError, suggest
+from railram.core.folder import decoded
 from railram.core.kinds import Kind
 from railram.core.settings.field import FieldTables, kinds_with, without_built_in
 from railram.core.settings.mistakes import describe
@@ -112,12 +112,6 @@ class Settings(FieldTables):
     def redundancy(self, name: str | None) -> Redundancy:
         """Return the redundant group of that name."""
         return next(group for group in self.redundancies if group.name == name)
-
-
-def decoded(content: bytes) -> str:
-    """Return the text of UTF-8 bytes, or of the UTF-16 that Notepad and PowerShell can write."""
-    wide = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    return content.decode("utf-16" if wide else "utf-8-sig")
 
 
 def read_settings(path: Path) -> str:

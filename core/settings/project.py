@@ -2,7 +2,6 @@
 
 import datetime as dt
 import re
-import zoneinfo
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
@@ -11,6 +10,7 @@ from railram.core.errors import suggest
 from railram.core.settings.base import Confidence, Date, Positive, SettingsTable, TimeLimit, Word
 from railram.core.settings.variables import check_variable
 from railram.core.units import Quantity
+from railram.core.zone_rules import rules_of, zone_names
 
 _HOURS = re.compile(r"([01]?\d|2[0-4]):([0-5]\d)\s*[-–]\s*([01]?\d|2[0-4]):([0-5]\d)")
 
@@ -56,12 +56,12 @@ class Project(SettingsTable):
     @field_validator("timezone")
     @classmethod
     def _known_zone(cls, name: str) -> str:
-        try:
-            zoneinfo.ZoneInfo(name)
-        except (zoneinfo.ZoneInfoNotFoundError, ValueError, OSError):
-            hint = suggest(name, zoneinfo.available_timezones()) or " Use one like Asia/Seoul."
-            raise ValueError(f"there is no such time zone.{hint}") from None
-        return name
+        # Windows and macOS find a zone's file in any case, and Linux has each under posix/ too.
+        known = {zone.lower(): zone for zone in zone_names()}
+        if found := known.get(name.lower().removeprefix("posix/")):
+            return found
+        hint = suggest(name, zone_names()) or " Use one like Asia/Seoul."
+        raise ValueError(f"there is no such time zone.{hint}")
 
     @field_validator("service_hours")
     @classmethod
@@ -91,4 +91,4 @@ class Project(SettingsTable):
 
     def now(self) -> dt.datetime:
         """Return the local time in the project's time zone."""
-        return dt.datetime.now(zoneinfo.ZoneInfo(self.timezone)).replace(tzinfo=None, microsecond=0)
+        return dt.datetime.now(rules_of(self.timezone)).replace(tzinfo=None, microsecond=0)

@@ -9,24 +9,44 @@ from railram.core.words import count, listed
 from railram.storage.ledger import Ledger
 from railram.storage.run_history import RunRecord
 
+# A time further ahead than this came from a wrong clock, and not from a change of summer time.
+CLOCK_SLACK = dt.timedelta(hours=2)
 
-def stale_sources(settings: Settings, ledger: Ledger, now: dt.datetime) -> dict[str, str]:
+
+def misdated(ledger: Ledger, now: dt.datetime, last_run: RunRecord) -> list[int]:
+    """Return the numbers of the deliveries that a clock which was ahead has dated."""
+    ahead = {d.number for d in ledger.deliveries if d.delivered_at > now + CLOCK_SLACK}
+    return sorted(ahead.union(last_run.get("misdated", ())))
+
+
+def stale_sources(
+    settings: Settings, ledger: Ledger, now: dt.datetime, last_run: RunRecord
+) -> dict[str, str]:
     """Return a message for each source whose next delivery is late, by the source's name."""
-    filed = settings.filed_under
-    last = {
-        filed[d.source].name: d.delivered_at for d in ledger.active_deliveries if d.source in filed
-    }
+    filed, wrong = settings.filed_under, {*misdated(ledger, now, last_run)}
+    # Of a misdated delivery we know only that it came after the one before it.
+    last, earliest = {}, dt.datetime.min
+    for delivery in ledger.deliveries:
+        earliest = earliest if delivery.number in wrong else delivery.delivered_at
+        if delivery.source in filed and not delivery.forgotten_at:
+            last[filed[delivery.source].name] = delivery, earliest
     stale = {}
     for source in settings.sources:
         retired = source.retired_on and source.retired_on < now.date()
         if (limit := source.stale_after_days) is None or retired:
             continue
-        if source.name not in last:
+        newest, came = last.get(source.name, (None, dt.datetime.min))
+        if not newest:
             how = "has had no delivery yet"
-        elif (now - last[source.name]) / dt.timedelta(days=1) > limit:
-            how = f"has had no delivery since {last[source.name]:%Y-%m-%d}"
-        else:
+        elif (now - came) / dt.timedelta(days=1) <= limit:
             continue
+        elif newest.number in wrong:
+            how = (
+                f"may be late: a clock that was ahead dated its last delivery "
+                f"{newest.delivered_at:%Y-%m-%d}"
+            )
+        else:
+            how = f"has had no delivery since {came:%Y-%m-%d}"
         where = "its database" if source.query else "whatever exports its files"
         stale[source.name] = (
             f'Source "{source.name}" {how}, and stale_after_days is {limit:g}. Check {where}.'

@@ -2,7 +2,6 @@
 
 import contextlib
 import datetime as dt
-import zoneinfo
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -10,6 +9,7 @@ from railram.core.errors import RailramError
 from railram.core.folder import Folder
 from railram.core.settings import parse_settings, read_settings
 from railram.core.words import count
+from railram.core.zone_rules import rules_of
 from railram.flows.health import attention, notify
 from railram.storage import run_history
 from railram.storage.archive_check import ArchiveCheck
@@ -17,6 +17,7 @@ from railram.storage.attempts import last_attempt
 from railram.storage.ledger import Ledger
 from railram.storage.ledger_check import check_last_run
 from railram.storage.lock import is_locked
+from railram.storage.publish import newest_database, out_of_date
 from railram.storage.signed import read_chain
 
 
@@ -43,7 +44,7 @@ def status(root: Path, overdue_h: float) -> Status:
     except RailramError as error:
         settings = None
         problems.append(str(error))
-    zone = zoneinfo.ZoneInfo(settings.project.timezone if settings else "UTC")
+    zone = rules_of(settings.project.timezone if settings else "UTC")
     now = dt.datetime.now(zone).replace(tzinfo=None)
 
     attempt = last_attempt(folder)
@@ -84,11 +85,17 @@ def status(root: Path, overdue_h: float) -> Status:
         hours = (now - found.ran_at) / dt.timedelta(hours=1)
         if hours > overdue_h and settings:
             problems.append(f"The last good run was {count(int(hours), 'hour')} ago.")
-    if not folder.database.exists():
+        elif found.ran_at > now + attention.CLOCK_SLACK and settings:
+            problems.append(
+                f"The last good run is dated {found.ran_at:%Y-%m-%d %H:%M}, which is still to "
+                "come, so it may be overdue. Check the machine's clock, and run again."
+            )
+    problems += out_of_date(database := newest_database(folder))
+    if not database.exists():
         problems.append("railram.duckdb is missing. The next run makes it again.")
     problems += ArchiveCheck(folder).damage(ledger.deliveries).values()
     if settings:
-        problems += attention.stale_sources(settings, ledger, now).values()
+        problems += attention.stale_sources(settings, ledger, now, record).values()
     if not found.running and (lines := notify.unsent_news(folder, record)):
         problems.append(f"This news has not been sent: {' '.join(lines)}")
     return found

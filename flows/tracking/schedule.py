@@ -23,9 +23,9 @@ from railram.core.settings import Project, parse_settings, read_settings
 from railram.core.words import count, listed
 from railram.flows.health import notify
 from railram.flows.tracking import scheduled, tracked
+from railram.flows.tracking.apart import tell_of_death
 from railram.flows.tracking.server import Server, start_module, stop
 from railram.flows.tracking.tracked_many import require_dask
-from railram.storage.attempts import record_attempt
 from railram.storage.ledger import Ledger
 
 # isort: split
@@ -39,7 +39,7 @@ from prefect.client.schemas.schedules import CronSchedule
 from prefect.exceptions import ObjectNotFound
 from prefect.schedules import Cron
 from prefect.settings import get_current_settings
-from prefect.states import Cancelled, Crashed, Pending
+from prefect.states import Cancelled, Crashed, Failed, Pending
 from prefect.types.entrypoint import EntrypointType
 
 _POLL_S = 5
@@ -197,17 +197,13 @@ def _run_in_process(
             with contextlib.suppress(subprocess.TimeoutExpired):
                 process.wait(_POLL_S)
         code = process.returncode
-        if (
-            code not in (None, 0, scheduled.FAILED_AND_REPORTED)
-            and _state(client, flow_run) not in _ENDED
-        ):
-            cause = "the system may have killed it because memory ran out"
-            message = f"The run's process ended with code {code}; {cause}. It needs no repair."
-            ending = Crashed(message=message)
+        if code == scheduled.FAILED_AND_REPORTED:
+            ending = Failed(message="It was stopped at its time limit.")
+        elif code and _state(client, flow_run) not in _ENDED:
             for root in job.roots:
-                record_attempt(Folder(root), "failed", message)
-                unsent = notify.send_failure(Folder(root), message)
-                say(f"{root}: {message} {unsent or ''}".strip())
+                message = tell_of_death(Folder(root), code)
+                ending = Crashed(message=message)
+                say(f"{root}: {message}")
     finally:
         stop(process)
         if _state(client, flow_run) not in _ENDED:

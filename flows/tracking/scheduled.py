@@ -17,6 +17,7 @@ from railram.core.verdict_words import verdict_key
 from railram.core.words import count
 from railram.flows.health.notify import send_failure
 from railram.flows.run import run_with
+from railram.flows.time_limit import when_stuck
 from railram.flows.tracking import tracked
 from railram.flows.tracking.server import when_parent_ends
 from railram.flows.tracking.tracked_many import fail_flow_on_errors, run_many_as_tasks
@@ -34,6 +35,12 @@ FAILED_AND_REPORTED = 3
 def one_project(project: str) -> None:
     """Load a project's new records, judge its targets, and publish its database and report."""
     root = Path(project)
+
+    def end(message: str) -> None:
+        _print(root, message)
+        os._exit(FAILED_AND_REPORTED)
+
+    when_stuck(end)
     try:
         result = run_with(tracked.run_as_tasks, root, None, tracked.log, True)
     except RailramError as error:

@@ -13,9 +13,9 @@ from railram.core.errors import RailramError
 from railram.core.outcomes import ManyResults, Result
 from railram.core.progress import Progress, silent
 from railram.core.words import count
-from railram.flows.run import gather, run_with
-from railram.flows.steps import run_steps
+from railram.flows.run import gather
 from railram.flows.tracking import tracked
+from railram.flows.tracking.apart import run_apart
 from railram.flows.tracking.server import Server, silence_prefect
 
 # isort: split
@@ -26,7 +26,7 @@ from prefect.cache_policies import NO_CACHE
 
 @task(name="project", cache_policy=NO_CACHE, persist_result=False, retries=0)
 def _project(root: str, until: dt.date | None, unattended: bool) -> Result:
-    return run_with(run_steps, Path(root), until, tracked.log, unattended)
+    return run_apart(Path(root), until, tracked.log, unattended)
 
 
 def run_many_as_tasks(

@@ -9,8 +9,10 @@ import pytest
 from board.meeting import done, sheet_rows, text_of
 from project import Project, command, even_log
 
+from railram.core.folder import Folder
 from railram.storage import archive
 from railram.storage import signed as chain
+from railram.storage.lock import locked
 
 USAGE = """
     asset,period_start,period_end,distance_km
@@ -168,6 +170,68 @@ def test_the_audit_notices_changed_reports_and_a_changed_ledger(signed):
     code, said = audit(signed)
     assert code == 1 and "no longer lists delivery 2" in said
     assert f"{PACK}.pdf has been changed" in said and f"{PACK}.xlsx is missing" in said
+
+
+def test_the_audit_notices_a_report_that_nobody_signed_but_not_a_true_copy(signed):
+    true = (signed.root / f"{PACK}.pdf").read_bytes()
+    forged = {
+        "pack-2025-11-30-signed-1.pdf": true,
+        "pack-2025-06-30-signed-1 (2).pdf": b"%PDF",
+        "old/Pack 2025-06-30 SIGNED.docx": b"PK",
+    }
+    harmless = {
+        "Copy of pack-2025-06-30-signed-1.pdf": true,
+        "~$pack-2025-06-30-signed-1.xlsx": b"",
+        "pack-2025-06-30-draft.pdf": b"%PDF",
+    }
+    (signed.root / "reports/old").mkdir()
+    for name, content in (forged | harmless).items():
+        (signed.root / "reports" / name).write_bytes(content)
+    code, said = audit(signed)
+    assert code == 1 and [name for name in forged | harmless if f"/{name} looks" in said] == [
+        *forged
+    ]
+
+
+@pytest.mark.parametrize(
+    ("file", "change", "told"),
+    [
+        (
+            "runs/000001.json",
+            lambda run: run["scorecard"][0].update(verdict="x"),
+            "run 1, has been",
+        ),
+        ("ledger.json", lambda ledger: ledger.update(runs=0), "0 runs of the 1 signed"),
+        *(
+            (
+                "ledger.json",
+                lambda ledger, key=key: ledger["deliveries"][0].update(key),
+                "delivery 1",
+            )
+            for key in (
+                {"delivered_at": "2025-07-01T02:00:00"},
+                {"forgotten_at": "2025-07-01T02:00:00"},
+                {"forgotten_for": "a test"},
+            )
+        ),
+    ],
+)
+def test_the_audit_notices_an_entry_that_was_altered_after_the_signing(signed, file, change, told):
+    path = signed.root / ".railram" / file
+    stored = json.loads(path.read_bytes())
+    change(stored)
+    path.write_text(json.dumps(stored))
+    code, said = audit(signed)
+    assert code == 1 and told in said
+
+
+def test_the_audit_writes_nothing_in_the_project_and_waits_for_no_run(signed):
+    def stamps():
+        return {path: path.stat().st_mtime_ns for path in signed.root.rglob("*")}
+
+    with locked(Folder(signed.root)):
+        before = stamps()
+        assert (audit(signed)[0], stamps()) == (0, before)
 
 
 @pytest.mark.parametrize(("factor", "code"), [(1 + 1e-12, 0), (1.001, 1)])

@@ -181,6 +181,38 @@ def test_where_an_open_database_cannot_be_replaced_one_dated_copy_is_kept(line, 
     assert dated.name in said and dated.stat().st_size and line.count("runs") == 1
 
 
+def test_beside_an_open_database_nothing_gives_the_old_verdict_without_a_word(line, monkeypatch):
+    replace = Path.replace
+
+    def as_on_windows(path, target):
+        if target.name == "railram.duckdb":
+            raise PermissionError(13, "Access is denied")
+        return replace(path, target)
+
+    line.goal["at_least"] = "900000 km"
+    with monkeypatch.context() as held:
+        held.setattr(Path, "replace", as_on_windows)
+        [warning] = line.run().result.warnings
+    # As when the analyst saves a change, later than the run.
+    os.utime(line.root / "railram.duckdb", (4e9, 4e9))
+
+    asked = command("query", line.root, "SELECT verdict FROM scorecard", "--csv")
+    status = command("status", line.root)
+    assert (line.score().verdict, asked.stdout.split()) == ("met", ["verdict", "not_met"])
+    for said in (warning, asked.stderr, status.stdout):
+        assert "earlier run's results" in " ".join(said.split())
+        assert line.result.database.name in said
+    assert status.exit_code == 1
+
+    # The dated file is still there if that, too, was open at the next run.
+    older = line.result.database.read_bytes()
+    line.goal["at_least"] = "1 km"
+    assert line.run().result.warnings == []
+    (line.root / "railram-2099-01-01-020000.duckdb").write_bytes(older)
+    asked = command("query", line.root, "SELECT verdict FROM scorecard", "--csv")
+    assert (asked.output.split(), command("status", line.root).exit_code) == (["verdict", "met"], 0)
+
+
 @pytest.mark.slow
 def test_a_damaged_cache_is_rebuilt_and_what_is_of_no_more_use_is_removed(line):
     cache = line.root / ".railram" / "cache"

@@ -2,15 +2,14 @@
 
 import shutil
 import uuid
-import zoneinfo
 from collections.abc import Iterator
-from functools import cache
 
 from starlette.responses import Response
 
 from railram.core.errors import RailramError
 from railram.core.kinds import KINDS
 from railram.core.settings import Source, parse_settings, read_settings
+from railram.core.zone_rules import zone_names
 from railram.ingest.init.starter import start_project
 from railram.ingest.sources.inbox import files_of
 from railram.reports.document import Block, Heading, Link, Note, Paragraph
@@ -21,8 +20,6 @@ from railram.workbench.bench import Asked, NoResults, NotFound, address
 from railram.workbench.page import Page, Part, links, route, see
 from railram.workbench.settings_text import text_of
 from railram.workbench.source_form import SourceForm, set_key
-
-_zones = cache(lambda: sorted(zoneinfo.available_timezones()))
 
 
 @route("/settings")
@@ -52,7 +49,7 @@ def settings(asked: Asked, error: str = "") -> Page:
     form = {
         "given": asked.given,
         "project": project,
-        "zones": _zones(),
+        "zones": zone_names(),
         "sources": [SourceForm(asked, source).part() for source in shown],
         "carried": [
             ("settings", asked["settings"] or asked.text_sha256),

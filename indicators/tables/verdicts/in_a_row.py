@@ -3,7 +3,7 @@
 import datetime as dt
 from collections.abc import Sequence
 
-from railram.core.words import count
+from railram.core.words import MONTH_NAMES, count
 from railram.indicators.tables.verdicts.judging import VERDICTS, Row
 from railram.indicators.tables.verdicts.series import Entry, Slot
 from railram.indicators.verdicts.reasons import MET_IF_RULED_OUT
@@ -71,4 +71,4 @@ def in_a_row(
 
 def in_words(day: dt.date) -> str:
     """Write a day as "31 March 2026"."""
-    return f"{day.day} {day:%B %Y}"
+    return f"{day.day} {MONTH_NAMES[day.month - 1]} {day.year}"

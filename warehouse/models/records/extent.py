@@ -47,6 +47,11 @@ def facts(
     dated = [d for d in loaded if d.source.records == "failures"]
     dated = dated or [d for d in loaded if d.source.records in (*LOGS, *OF_RUNNING)]
     [(last_event, future)] = rows(db, query(__file__, "last_event", today=literal(today)))
+    # Of an export that a wrong clock dated ahead, we know only that it followed its records.
+    exported = (
+        day if (day := d.delivered_at.date()) <= today + dt.timedelta(1) else last_event or today
+        for d in dated
+    )
     # A usage file that has not come yet must not turn into 24 h a day for every train.
     measured = any(settings.sources_of(kind) for kind, _ in reach)
     return Facts(
@@ -58,7 +63,7 @@ def facts(
         covered_to=max((last for _, last in reach if last), default=None),
         last_event=last_event,
         has_future_events=future,
-        exported_on=max((d.delivered_at.date() for d in dated), default=None),
+        exported_on=max(exported, default=None),
         sources_with_files=frozenset(delivery.source.name for delivery in loaded),
         orphans=tuple(orphans),
         set_aside=tuple(set_aside),
