@@ -2,17 +2,17 @@
 
 import contextlib
 import json
-import logging
-import os
+import secrets
 import tomllib
-from typing import TYPE_CHECKING, Any
+from dataclasses import asdict, dataclass, field
+from typing import TYPE_CHECKING
 
 from railram.core.errors import RailramError
 from railram.core.folder import Folder, write_whole
 from railram.core.settings import Settings, read_settings
 from railram.core.settings.variables import check_variable
 from railram.core.words import count
-from railram.flows.health import attention
+from railram.flows.health import attention, receivers
 from railram.storage import run_history
 
 if TYPE_CHECKING:
@@ -21,97 +21,118 @@ if TYPE_CHECKING:
 _LINES, _LINE_LENGTH = 12, 400
 
 
+@dataclass
+class _Told:
+    """What told.json holds."""
+
+    # The last run whose news every address has had.
+    run_id: int
+    notify_env: str
+    # While some have had more than others: the last run that each has had, by its fingerprint.
+    addresses: dict[str, int] = field(default_factory=dict)
+    salt: str = ""
+
+
 def prepare(folder: Folder, settings: Settings, runs: int) -> None:
     """Before a run commits, store the last run whose news was sent, so that a kill loses none."""
     if variable := settings.project.notify_env:
-        last = _last_notified(folder)
-        wanted = {"run_id": min(last.get("run_id", runs), runs), "notify_env": variable}
-        if wanted != last:
-            write_whole(folder.last_notified, json.dumps(wanted))
+        last = _read(folder)
+        told = last or _Told(runs, variable)
+        each = {name: min(run_id, runs) for name, run_id in told.addresses.items()}
+        if (wanted := _Told(min(told.run_id, runs), variable, each, told.salt)) != last:
+            _write(folder, wanted)
     else:
         folder.last_notified.unlink(missing_ok=True)
 
 
 def unsent_news(folder: Folder, record: run_history.RunRecord) -> list[str]:
-    """Return the changes between the last run whose news was sent and this one."""
-    run_id = _last_notified(folder).get("run_id", record["run_id"])
-    if run_id >= record["run_id"]:
+    """Return the changes up to this run that some address has not been told."""
+    if not (told := _read(folder)):
         return []
-    return attention.news(run_history.read_run(folder, run_id) if run_id else {}, record)
+    run_ids = sorted({told.run_id, *told.addresses.values()})
+    return list(dict.fromkeys(line for one in run_ids for line in _news(folder, one, record)))
 
 
 def send_news(folder: Folder, settings: Settings, record: run_history.RunRecord) -> list[str]:
-    """Send any news. If it can't be sent, return a warning; the next run will send it."""
-    project = settings.project
-    if not project.notify_env:
+    """Send each address its news. Return a warning for each that missed it; the next run tries."""
+    project, now = settings.project, record["run_id"]
+    if not (variable := project.notify_env):
         return []
+    told, faults = _Told(now, variable), {}
     try:
-        if lines := unsent_news(folder, record):
-            title = f"{project.name}: {count(len(lines), 'change')} in run {record['run_id']}"
-            _send(project.notify_env, title, lines, folder, "warning")
+        if unsent_news(folder, record) and (last := _read(folder)):
+            urls, salt = receivers.read_urls(variable), last.salt or secrets.token_hex(16)
+            names = receivers.fingerprints(urls, salt)
+            # An address that takes the place of another is taken for its correction.
+            gone = [run_id for name, run_id in last.addresses.items() if name not in names.values()]
+            if_new = min(gone, default=max([last.run_id, *last.addresses.values()]))
+            had = {place: last.addresses.get(name, if_new) for place, name in names.items()}
+            messages = {}
+            for place, run_id in had.items():
+                if lines := _news(folder, run_id, record):
+                    title = f"{project.name}: {count(len(lines), 'change')} in run {now}"
+                    messages[place] = receivers.Message(title, _body(lines, folder), "warning")
+            if faults := receivers.send(variable, urls, messages):
+                each = {names[place]: had[place] if place in faults else now for place in had}
+                told = _Told(min(each.values()), variable, each, salt)
     except RailramError as error:
         return [f"{error} The next run will try again."]
-    last = {"run_id": record["run_id"], "notify_env": project.notify_env}
     with contextlib.suppress(OSError):  # At worst, the message is sent twice.
-        write_whole(folder.last_notified, json.dumps(last))
-    return []
+        _write(folder, told)
+    return [f"{fault} The next run will try again." for fault in faults.values()]
 
 
 def send_failure(folder: Folder, message: str) -> str | None:
-    """Send word of a failed run, even if railram.toml is broken. Return any error in sending."""
+    """Send word of a failed run, even if railram.toml is broken. Return any error in sending.
+
+    It writes nothing, so any thread may call it while a run goes on.
+    """
     try:
         project = dict(tomllib.loads(read_settings(folder.settings))["project"])
         check_variable("notify_env", project.get("notify_env"))
     except (RailramError, OSError, ValueError, KeyError, TypeError):
-        project = _last_notified(folder)
-    if variable := project.get("notify_env"):
-        title = f"{project.get('name', folder.root.name)}: the run failed"
-        try:
-            _send(variable, title, message.splitlines(), folder, "failure")
-        except RailramError as error:
-            return str(error)
-    return None
+        project = asdict(told) if (told := _read(folder)) else {}
+    if not (variable := project.get("notify_env")):
+        return None
+    title = f"{project.get('name', folder.root.name)}: the run failed"
+    word = receivers.Message(title, _body(message.splitlines(), folder), "failure")
+    try:
+        urls = receivers.read_urls(variable)
+    except RailramError as error:
+        return str(error)
+    return "\n".join(receivers.send(variable, urls, dict.fromkeys(urls, word)).values()) or None
 
 
 def addresses(variable: str) -> "apprise.Apprise":
-    """Return the Apprise URLs in a variable. They may hold passwords, so no message shows them."""
-    urls = os.environ.get(variable, "").split()
-    if not urls:
-        raise RailramError(
-            f"No message can be sent: {variable}, which notify_env names, is not set. Set it to "
-            "an Apprise URL."
-        )
-    import apprise
-
-    # Its log can show a URL that it failed to parse.
-    logging.getLogger("apprise").disabled = True
-    found = apprise.Apprise()
-    for place, url in enumerate(urls, 1):
-        if not found.add(url):
-            raise RailramError(
-                f"No message can be sent: address {place} in {variable} is not an Apprise URL. "
-                "Write one such as mailtos://user:password@host?to=name@host or jsons://host/path."
-            )
-    return found
+    """Return the Apprise URLs in a variable, or raise an error for the first that is not one."""
+    return receivers.parse(variable, receivers.read_urls(variable))
 
 
-def _send(variable: str, title: str, lines: list[str], folder: Folder, level: str) -> None:
-    receivers = addresses(variable)
+def _news(folder: Folder, since: int, record: run_history.RunRecord) -> list[str]:
+    if since >= record["run_id"]:
+        return []
+    return attention.news(run_history.read_run(folder, since) if since else {}, record)
+
+
+def _body(lines: list[str], folder: Folder) -> str:
     shown = [line if len(line) <= _LINE_LENGTH else f"{line[:_LINE_LENGTH]}…" for line in lines]
     if len(shown) > _LINES:
         shown[_LINES:] = [f"And {len(lines) - _LINES} more."]
-    body = "\n".join([*shown, "", f"Project: {folder.root}"])
-    # Declared as text, it is escaped for the services that show HTML.
-    if not receivers.notify(body, title, notify_type=level, body_format="text"):
-        raise RailramError(
-            f"A message to the addresses in {variable} was not delivered. Check them, and that "
-            "their servers are up."
-        )
+    return "\n".join([*shown, "", f"Project: {folder.root}"])
 
 
-def _last_notified(folder: Folder) -> dict[str, Any]:
-    try:
-        last = json.loads(folder.last_notified.read_bytes())
-        return {"run_id": max(int(last["run_id"]), 0), "notify_env": str(last["notify_env"])}
-    except (OSError, ValueError, KeyError, TypeError):
-        return {}
+def _read(folder: Folder) -> _Told | None:
+    told = None
+    with contextlib.suppress(
+        OSError, ValueError, KeyError, TypeError, AttributeError, OverflowError
+    ):
+        stored = json.loads(folder.last_notified.read_bytes())
+        told = _Told(max(int(stored["run_id"]), 0), str(stored["notify_env"]))
+        each = {name: max(int(run_id), 0) for name, run_id in stored["addresses"].items()}
+        told.addresses, told.salt = each, str(stored["salt"])
+    return told
+
+
+def _write(folder: Folder, told: _Told) -> None:
+    stored = {key: value for key, value in asdict(told).items() if value or key == "run_id"}
+    write_whole(folder.last_notified, json.dumps(stored))
