@@ -6,6 +6,7 @@ import json
 import re
 from collections.abc import Callable, Iterator, Sequence
 from decimal import Decimal
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -34,13 +35,16 @@ def pull(folder: Folder, source: Source, ledger: Ledger, now: dt.datetime) -> In
     active = [delivery for delivery in own if not delivery.forgotten_at]
     marks = [ledger.marks[d.number] for d in active if d.number in ledger.marks]
     reached = marks[-1].reached if marks and marks[-1].asked == asked else None
+    since = reached - _OVERLAP if reached and source.incremental else None
 
     path = folder.scratch / f"pull-{hashlib.sha256(source.name.encode()).hexdigest()[:16]}"
     with Database(source) as database:
-        changed = _updated_at(source, database.headings()) if source.incremental else None
-        headings, batches = database.rows(changed, reached and reached - _OVERLAP)
+        if since:
+            headings, batches = database.rows_since(since, partial(_updated_at, source))
+        else:
+            headings, batches = database.rows()
         _check_headings(source, headings)
-        last = _write(source, headings, batches, changed, path)
+        last = _write(source, headings, batches, since, path)
 
     name = re.sub(r"[/\\]", "-", source.name)
     found = InboxFile.at(f"database/{name}/{now:%Y-%m-%d}-{len(ledger.deliveries) + 1}", path)
@@ -82,19 +86,23 @@ def _write(
     source: Source,
     headings: Sequence[str],
     batches: Iterator[Sequence[Sequence[Any]]],
-    changed: str | None,
+    since: dt.date | None,
     path: Path,
 ) -> dt.date | None:
     """Write the rows sorted, so that equal rows give equal bytes. Return the last day of change."""
+    changed = _updated_at(source, headings) if source.incremental else None
     schema = pa.schema([(heading, pa.string()) for heading in headings])
     days: set[str] = set()
     unsorted = path.with_suffix(".unsorted")
     with unsorted.open("wb") as file, pq.ParquetWriter(file, schema) as writer:
         for rows in batches:
             batch = pa.record_batch([_texts(cells) for cells in zip(*rows, strict=True)], schema)
-            writer.write_batch(batch)
             if changed:
-                days.update(pc.unique(pc.utf8_slice_codeunits(batch[changed], 0, 10)).to_pylist())
+                day = pc.utf8_slice_codeunits(batch[changed], 0, 10)
+                days.update(pc.unique(day).to_pylist())
+                if since:  # The database may not have been able to leave the older rows out.
+                    batch = batch.filter(pc.greater_equal(day, str(since)).fill_null(True))
+            writer.write_batch(batch)
     with connect(threads="1", temp_directory=str(path.with_suffix(".sorting"))) as db:
         in_order = f"FROM {parquet([unsorted])} ORDER BY ALL"
         db.execute(f"COPY ({in_order}) TO {literal(path)} (FORMAT parquet, COMPRESSION zstd)")
