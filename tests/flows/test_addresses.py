@@ -124,7 +124,9 @@ def test_news_for_an_address_that_was_taken_out_is_dropped(nights):
     ],
 )
 def test_what_is_stored_does_not_depend_on_a_password(url):
-    names = [receivers.fingerprints({1: url.format(one)}, "salt") for one in ("a", "b%40c", "d%2Fe")]
+    names = [
+        receivers.fingerprints({1: url.format(one)}, "salt") for one in ("a", "b%40c", "d%2Fe")
+    ]
     assert names[0] == names[1] == names[2]
     assert names[0] != receivers.fingerprints({1: url.format("a").replace("host", "other")}, "salt")
 
