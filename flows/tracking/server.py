@@ -37,14 +37,16 @@ _TEMPORARY = {
 
 
 def silence_prefect() -> None:
-    """Turn Prefect's telemetry and console log off, before its import. A user's values stay."""
+    """Import Prefect with no telemetry, no console log, and no proxy on the way to our server."""
+    from railram.flows.tracking.proxy import pass_by_proxy
+
+    _set_quiet()
+    pass_by_proxy()
+
+
+def _set_quiet() -> None:
     for name, value in _QUIET.items():
-        os.environ.setdefault(name, value)
-    # A company's proxy can't reach our loopback.
-    direct = os.environ.get("no_proxy") or os.environ.get("NO_PROXY", "")
-    proxied = any(name.lower() in ("http_proxy", "all_proxy") for name in os.environ)
-    if proxied and direct != "*" and "127.0.0.1" not in direct:
-        os.environ["no_proxy"] = f"{direct},127.0.0.1".lstrip(",")
+        os.environ.setdefault(name, value)  # A user's values stay.
 
 
 def start_module(
@@ -99,7 +101,7 @@ class Server:
     """
 
     def __init__(self, port: int | None = None) -> None:
-        silence_prefect()
+        _set_quiet()
         self._answer = os.environ.get("PREFECT_API_URL", "")
         self._answered = threading.Event()
         self._process = None
