@@ -4,6 +4,7 @@ import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+import python_calamine
 from defusedxml import DefusedXmlException
 from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
@@ -17,6 +18,11 @@ from railram.ingest.readers.xls import Xls
 from railram.ingest.readers.xlsb import Xlsb
 from railram.ingest.readers.xlsx import Xlsx
 
+# From version 0.12 calamine wants to be asked for merged cells, and raises for those of an ods.
+_WITH_MERGES = (
+    {"load_merged_cells": True} if hasattr(python_calamine, "MergedCellsNotLoaded") else {}
+)
+
 
 def sheets(request: Request, zipped: bool) -> Iterator[Sheet]:
     """Yield the sheets that the source asks for, or all of them."""
@@ -28,7 +34,12 @@ def sheets(request: Request, zipped: bool) -> Iterator[Sheet]:
         for name in chosen(request, list(about)):
             with _readable(request):
                 details = reader.details_of(name)
-                rows = _rows(request, book.get_sheet_by_name(name), details)
+                if isinstance(reader, Ods):
+                    cells = book.get_sheet_by_name(name)
+                else:
+                    cells = book.get_sheet_by_name(name, **_WITH_MERGES)
+                    details.merged = cells.merged_cell_ranges or details.merged
+                rows = _rows(request, cells, details)
             is_hidden = about[name].visible != SheetVisibleEnum.Visible
             if sheet := grid.sheet_of(request, name, rows, details.epoch, is_hidden):
                 yield sheet
@@ -67,7 +78,6 @@ def _details_reader(request: Request, book: zipfile.ZipFile | None) -> Xls | Xls
 def _rows(request: Request, sheet: CalamineSheet, details: CellDetails) -> grid.Rows:
     with _readable(request):
         if sheet.start and sheet.end:
-            details.merged = sheet.merged_cell_ranges or details.merged
             left = [""] * sheet.start[1]
             given = ([*left, *row] for row in sheet.iter_rows())
             yield from grid.filled_rows(given, sheet.end[0] + 1, sheet.end[1] + 1, details)
