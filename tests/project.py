@@ -4,7 +4,7 @@ import datetime as dt
 import json
 import shutil
 import subprocess
-import sys
+import sysconfig
 import textwrap
 from pathlib import Path
 from types import SimpleNamespace
@@ -18,7 +18,7 @@ import railram
 from railram import cli
 from railram.core.sql import literal
 
-COMMAND = shutil.which("railram", path=Path(sys.executable).parent) or "railram"
+COMMAND = shutil.which("railram", path=sysconfig.get_path("scripts")) or "railram"
 day = dt.date.fromisoformat
 # To attach a file takes a third of the time that it takes to start DuckDB on it.
 _READER = duckdb.connect(config={"threads": 1, "enable_external_file_cache": False})

@@ -32,11 +32,11 @@ def at(day, hour, minute=0):
 @settings(max_examples=25, deadline=None, derandomize=True)
 @given(
     st.lists(st.lists(st.none() | st.integers(0, 99_999), min_size=4, max_size=4), max_size=4),
-    st.sampled_from(["%b-%y", "%Y-%m", "%B %Y", "%Y-%m-%d", "%Y년 %m월"]),
+    st.sampled_from(["{:%b-%y}", "{:%Y-%m}", "{:%B %Y}", "{:%Y-%m-%d}", "{0:%Y}년 {0:%m}월"]),
 )
 def test_a_column_for_each_month_is_the_same_as_a_row_for_each(read, fleet, form):
     months = [dt.date(2024, 11, 1), dt.date(2024, 12, 1), dt.date(2025, 1, 1), dt.date(2025, 2, 1)]
-    text = f"Vehicle,{','.join(month.strftime(form) for month in months)},Total 2025,YTD Feb-25\n"
+    text = f"Vehicle,{','.join(form.format(month) for month in months)},Total 2025,YTD Feb-25\n"
     for train, row in enumerate(fleet):
         text += f"T{train},{','.join('' if km is None else str(km) for km in row)},7,7\n"
 
