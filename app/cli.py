@@ -6,6 +6,7 @@ import io
 import os
 import signal
 import sys
+from pathlib import Path
 from typing import Any
 
 import click
@@ -69,6 +70,11 @@ def _end(message: str) -> None:
     os._exit(1)
 
 
+def _windows_words() -> list[str]:
+    """Return the arguments. click would take SQL, a schedule or "line [2]" for a file pattern."""
+    return [str(Path(w).expanduser()) if w[:2] in ("~/", "~\\") else w for w in sys.argv[1:]]
+
+
 def main() -> None:
     """Run the command line as a process."""
     for stream in (sys.stdout, sys.stderr):
@@ -83,6 +89,6 @@ def main() -> None:
     # and again on the way out, would take over a second.
     gc.set_threshold(100_000)
     try:
-        railram()
+        railram(_windows_words() if sys.platform == "win32" else None)
     finally:
         gc.freeze()

@@ -2,6 +2,7 @@
 
 import contextlib
 import datetime as dt
+import glob
 import sys
 from collections.abc import Callable, Iterator
 from functools import partial
@@ -14,9 +15,25 @@ def _as_day(context: click.Context, option: click.Parameter, given: dt.datetime 
     return given and given.date()
 
 
+def expanded(context: click.Context, argument: click.Parameter, given: tuple[Path, ...]) -> object:
+    """Give paths with the meaning of * and ?, which the shells of Windows leave to the program."""
+    if sys.platform != "win32":
+        return given
+    found = []
+    for path in given:
+        pattern = str(path).replace("[", "[[]")
+        found += sorted(map(Path, glob.glob(pattern, recursive=True))) or [path]  # noqa: PTH207
+    return tuple(found)
+
+
 project = click.argument("project", metavar="DIR", type=click.Path(path_type=Path))
 projects = click.argument(
-    "projects", metavar="DIR...", nargs=-1, required=True, type=click.Path(path_type=Path)
+    "projects",
+    metavar="DIR...",
+    nargs=-1,
+    required=True,
+    type=click.Path(path_type=Path),
+    callback=expanded,
 )
 dask = click.option(
     "--dask", metavar="ADDRESS", help="Run each project on a worker of this Dask scheduler."

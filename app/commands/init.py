@@ -4,6 +4,7 @@ from pathlib import Path
 
 import click
 
+from railram.commands import common
 from railram.core.kinds import KINDS
 from railram.core.words import count, listed
 
@@ -16,6 +17,7 @@ from railram.core.words import count, listed
     nargs=-1,
     required=True,
     type=click.Path(path_type=Path, readable=False),
+    callback=common.expanded,
 )
 @click.option(
     "--records",
