@@ -3,12 +3,14 @@
 import contextlib
 import logging
 import secrets
+import shutil
 import socket
 import tempfile
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 import duckdb
+import filelock
 import uvicorn
 from starlette.applications import Starlette
 from starlette.concurrency import run_in_threadpool
@@ -30,6 +32,7 @@ from railram.workbench.page import FILES, VIEWS, Page, doing, links, render
 from railram.workbench.published import unreadable
 
 _LONGEST_FORM = 1_000_000  # bytes
+_WORK = "railram-workbench-"
 
 
 def serve(root: Path, port: int, ready: Callable[[str], None]) -> None:
@@ -46,9 +49,8 @@ def serve(root: Path, port: int, ready: Callable[[str], None]) -> None:
     # Otherwise an answer's body waits 40 ms for its headers to be acknowledged.
     listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
     port, token = listener.getsockname()[1], secrets.token_urlsafe(24)
-    work = tempfile.TemporaryDirectory(prefix="railram-workbench-", ignore_cleanup_errors=True)
-    with listener, work:
-        bench = Bench(root.expanduser().absolute(), Path(work.name))
+    with listener, _work_folder() as work:
+        bench = Bench(root.expanduser().absolute(), work)
         # Several threads will need these, and none may meet a half-made module.
         graph(), [*modules_in("railram.workbench.views")]
         with contextlib.suppress(RailramError):
@@ -65,6 +67,28 @@ def serve(root: Path, port: int, ready: Callable[[str], None]) -> None:
         ready(f"http://127.0.0.1:{port}/?token={token}")
         with contextlib.closing(bench.previews), contextlib.suppress(KeyboardInterrupt):
             uvicorn.Server(config).run([listener])
+
+
+@contextlib.contextmanager
+def _work_folder() -> Iterator[Path]:
+    """Give a folder for all our copies of the records, and remove those of killed workbenches.
+
+    On Windows, to close the terminal is to kill.
+    """
+    for lock in Path(tempfile.gettempdir()).glob(f"{_WORK}*/in-use.lock"):
+        with contextlib.suppress(OSError):  # It is in use, or is another user's.
+            with filelock.FileLock(lock, timeout=0):
+                pass
+            shutil.rmtree(lock.parent, ignore_errors=True)
+    with (
+        tempfile.TemporaryDirectory(prefix=_WORK, ignore_cleanup_errors=True) as work,
+        filelock.FileLock(Path(work, "in-use.lock")),
+    ):
+        usual, tempfile.tempdir = tempfile.tempdir, work
+        try:
+            yield Path(work)
+        finally:
+            tempfile.tempdir = usual
 
 
 def _app(bench: Bench) -> Starlette:

@@ -12,7 +12,7 @@ from pathlib import Path
 from starlette.requests import Request
 
 from railram.core.errors import RailramError
-from railram.core.folder import Folder, move_into_place
+from railram.core.folder import Folder
 from railram.core.settings import Source
 from railram.core.words import listed
 from railram.ingest.init import samples
@@ -114,7 +114,8 @@ def take_out(folder: Folder, path: Path) -> None:
     """Move a file out of the inbox, to where no source looks and nothing is written over."""
     kept = folder.state / "taken-out"
     names = (f"{n}-{path.name}" if n else path.name for n in count())
-    move_into_place(path, next(kept / name for name in names if not (kept / name).exists()))
+    kept.mkdir(parents=True, exist_ok=True)
+    shutil.move(path, next(kept / name for name in names if not (kept / name).exists()))
 
 
 def sent_in(batch: Path) -> list[Path]:

@@ -6,7 +6,7 @@ import duckdb
 import psutil
 import pytest
 from project import process
-from workbench.serving import words_of
+from workbench.serving import Server, words_of
 
 from railram.ingest.readers.limits import FILE_BYTES
 
@@ -25,7 +25,8 @@ def test_nothing_is_shown_without_the_token(demo_server):
 
 
 def test_it_listens_on_loopback_only_and_answers_to_no_other_name(demo_server):
-    sockets = psutil.Process(demo_server.process.pid).net_connections()
+    command = psutil.Process(demo_server.process.pid)  # On Windows, Python is its child.
+    sockets = [s for one in (command, *command.children(True)) for s in one.net_connections()]
     assert [tuple(s.laddr) for s in sockets if s.status == "LISTEN"] == [
         ("127.0.0.1", demo_server.port)
     ]
@@ -122,3 +123,20 @@ def test_the_server_holds_no_file_of_the_project(demo_server):
 def test_a_port_that_is_taken_is_named(demo_server):
     ended = process("serve", demo_server.project.root, "--port", demo_server.port, "--no-browser")
     assert ended.returncode == 1 and f"Port {demo_server.port} can't be used" in ended.stderr
+
+
+def test_what_a_killed_workbench_left_is_cleared_by_the_next(line, tmp_path, monkeypatch):
+    (temporary := tmp_path / "temporary").mkdir()
+    monkeypatch.setenv("TMPDIR", str(temporary))
+    with Server(line.root) as killed:
+        killed.preview(
+            failure='["failures", "F2"]', decision="excused", reason="Vandals", by="Chair"
+        )
+        [left] = temporary.iterdir()
+        assert any(path.is_file() for path in left.glob("railram-*/**/*"))
+        with Server(line.root):
+            assert left.exists()
+            killed.process.kill()
+            killed.process.wait()
+            with Server(line.root):
+                assert not left.exists() and len([*temporary.iterdir()]) == 2
