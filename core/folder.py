@@ -5,7 +5,12 @@ import contextlib
 import os
 import shutil
 import sys
+import time
 from pathlib import Path
+
+# The file that starts the workbench by double click. It is never taken for a delivery.
+LAUNCHER = "Open the workbench.cmd"
+_PATIENCE_S = 2
 
 
 class Folder:
@@ -61,7 +66,7 @@ def move_into_place(finished: Path, path: Path) -> None:
         beside = Path(shutil.copyfile(finished, path.with_name(f".{path.name}.part")))
         move_into_place(beside, path)
         return finished.unlink()
-    finished.replace(path)
+    _replace(finished, path)
     if sys.platform != "win32":
         folder = os.open(path.parent, os.O_RDONLY)
         try:
@@ -70,6 +75,22 @@ def move_into_place(finished: Path, path: Path) -> None:
                 os.fsync(folder)
         finally:
             os.close(folder)
+
+
+def _replace(finished: Path, path: Path) -> None:
+    """Windows can't replace an open file. A virus scanner or the workbench soon lets go of one."""
+    give_up = time.monotonic() + _PATIENCE_S
+    while True:
+        try:
+            finished.replace(path)
+            return
+        except PermissionError as error:
+            if sys.platform != "win32":
+                raise
+            if time.monotonic() > give_up:
+                cause = "It is open in another program, which must be closed, or is read-only"
+                raise PermissionError(error.errno, cause, str(path)) from None
+        time.sleep(0.02)
 
 
 def write_whole(path: Path, content: str | bytes) -> None:

@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from railram.core.errors import RailramError
+from railram.core.folder import LAUNCHER
 from railram.data.exports import export
 from railram.data.light_rail import light_rail
 from railram.data.simulate import simulate
@@ -14,7 +15,7 @@ from railram.data.truth import Truth
 
 _SEED = 1
 _MADE_BY_RUNS = (".railram", "reports", "railram.duckdb", "railram.duckdb.wal")
-_IGNORED = (".DS_Store", "Thumbs.db")
+_IGNORED = (".DS_Store", "Thumbs.db", LAUNCHER)
 _VERDICTS = {
     "service-mdbf": "met",
     "significant-mdbf": "not_met",

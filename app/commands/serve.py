@@ -19,7 +19,10 @@ from railram.commands import common
     help="The port to use.",
 )
 @click.option("--no-browser", is_flag=True, help="Only print the address.")
-def serve(project: Path, port: int, no_browser: bool) -> None:
+@click.option(
+    "--launcher", is_flag=True, help="On Windows, only write a file in DIR to double-click."
+)
+def serve(project: Path, port: int, no_browser: bool, launcher: bool) -> None:
     """Open the workbench: follow figures, rule, sign, and bring files in a browser.
 
     It listens on 127.0.0.1 only. DIR may be empty, to start a project from exports.
@@ -27,6 +30,13 @@ def serve(project: Path, port: int, no_browser: bool) -> None:
     \b
       railram serve line-2
     """
+    if launcher:
+        from railram.workbench.launcher import write_launcher
+
+        if port or no_browser:
+            raise click.UsageError("--launcher takes no other option.")
+        click.echo(f"To open the workbench, double-click this file:\n{write_launcher(project)}")
+        return
     from railram.workbench.server import serve
 
     def ready(address: str) -> None:

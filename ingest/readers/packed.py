@@ -13,12 +13,13 @@ from pathlib import Path, PurePath, PurePosixPath
 from typing import IO
 
 from railram.core.errors import PassingFault, RailramError
+from railram.core.folder import LAUNCHER
 from railram.ingest.readers import limits
 from railram.ingest.readers.messages import quoted
 
 GZIP, ZIP, _EMPTY_ZIP = b"\x1f\x8b", b"PK\x03\x04", b"PK\x05\x06"
 _DOCUMENT_PARTS = ("[content_types].xml", "xl/workbook.xml", "xl/workbook.bin", "content.xml")
-_SYSTEM_FILES = frozenset({"thumbs.db", "ehthumbs.db", "desktop.ini"})
+_SYSTEM_FILES = frozenset({"thumbs.db", "ehthumbs.db", "desktop.ini", LAUNCHER.lower()})
 _UNFINISHED = (".tmp", ".part", ".partial", ".filepart", ".crdownload")
 # A password, or a method that Python lacks, is a RuntimeError.
 _DAMAGE = (
