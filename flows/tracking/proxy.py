@@ -31,8 +31,8 @@ def pass_by_proxy() -> None:
 
     is_excepted = urllib.request.proxy_bypass
 
-    def is_direct(host: str) -> bool:
-        return host.partition(":")[0] == _LOOPBACK or bool(is_excepted(host))
+    def is_direct(host: str, *proxies: Any) -> bool:
+        return host.partition(":")[0] == _LOOPBACK or bool(is_excepted(host, *proxies))
 
     # websockets, which carries the tasks' states, asks this.
     urllib.request.proxy_bypass = is_direct
