@@ -43,7 +43,8 @@ class SetAside(BaseModel):
     @property
     def message(self) -> str:
         """What users are told of it."""
-        return f"{self.file} is set aside, and is not loaded. {' '.join(self.cause.splitlines())}"
+        cause = " ".join(self.cause.removeprefix(f"{self.file}: ").splitlines())
+        return f"{self.file} is set aside, and is not loaded: {cause}"
 
 
 class Mark(BaseModel):
