@@ -35,7 +35,7 @@ def pass_by_proxy() -> None:
         return host.partition(":")[0] == _LOOPBACK or bool(is_excepted(host, *proxies))
 
     # websockets, which carries the tasks' states, asks this.
-    urllib.request.proxy_bypass = is_direct
+    urllib.request.proxy_bypass = is_direct  # type: ignore[assignment]
     # httpx does not, so it takes Windows' proxy without that proxy's list of exceptions.
     for client in (PrefectHttpxAsyncClient, PrefectHttpxSyncClient):
         client.__init__ = _asking(is_direct, client.__init__)  # type: ignore[method-assign]
