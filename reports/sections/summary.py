@@ -1,11 +1,12 @@
 """Page one: the contract's figures, what the period brought, and what the board must decide."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from railram.core.settings import INDICATORS
 from railram.core.verdict_words import targets_in, verdict_key
+from railram.core.words import count
 from railram.reports.cells import day, written
 from railram.reports.document import (
     Block,
@@ -39,6 +40,7 @@ from railram.reports.wording import days_in_brief, period, requirement
 
 _EXPLAINED = 4  # targets whose reasons all fit on the page
 _LISTED = 20  # targets whose figures do
+SET_ASIDE = "FROM findings WHERE check_name = 'file_set_aside' ORDER BY message"
 
 
 def summary(data: ReportData, numbers: Mapping[str, str] | None = None) -> Section:
@@ -48,6 +50,7 @@ def summary(data: ReportData, numbers: Mapping[str, str] | None = None) -> Secti
     """
     numbers = numbers or {}
     blocks: list[Block] = [Note(text, warning=True) for text in data.edition.warnings]
+    blocks += set_aside(data.rows(SET_ASIDE))
     blocks += [replace(note, warning=True) for note in data.quiet_log]
     if data.scores:
         blocks += _verdicts(data, numbers.get("scorecard"))
@@ -57,6 +60,12 @@ def summary(data: ReportData, numbers: Mapping[str, str] | None = None) -> Secti
         blocks += [Heading(f"This period: {period(*data.period)}"), FactList(lines)]
     blocks += decisions(data, numbers)
     return Section("Summary", blocks if data.scores else [*blocks, Paragraph(NO_TARGETS)])
+
+
+def set_aside(findings: Sequence[Row]) -> list[Note]:
+    """Return a warning about the rows of `SET_ASIDE`, if there are any."""
+    more = f" The findings name {count(len(findings) - 1, 'more such file')}." * (len(findings) > 1)
+    return [Note(first["message"] + more, warning=True) for first in findings[:1]]
 
 
 def _verdicts(data: ReportData, scorecard: str | None) -> list[Block]:

@@ -65,7 +65,8 @@ def test_the_good_files_load_and_the_pass_waits_until_the_bad_one_is_gone(lenien
     assert "inbox/failures/0-first.csv" in score.withheld
     [warning] = lenient.result.warnings
     assert warning == lenient.findings()["file_set_aside"].message and "occurred_at" in warning
-    assert "0-first.csv is set aside" in (lenient.root / "reports/latest.html").read_text("utf-8")
+    page = (lenient.root / "reports/latest.html").read_text("utf-8")
+    assert page.index("0-first.csv is set aside") < page.index("Demonstrated")
     status = command("status", lenient.root)
     assert status.exit_code == 1 and "0-first.csv is set aside" in status.stdout
     assert lenient.run().score().verdict == "undecided"

@@ -6,7 +6,7 @@ from railram.core.verdict_words import verdict_counts, verdict_key
 from railram.reports.document import Block, Paragraph
 from railram.reports.sections.fields import Field, Row, tabulate
 from railram.reports.sections.scores import DAMAGES_FIELDS, demonstrated, gauge, required_with_sign
-from railram.reports.sections.summary import summary
+from railram.reports.sections.summary import SET_ASIDE, set_aside, summary
 from railram.reports.wording import days_in_brief
 from railram.workbench.addresses import target_field
 from railram.workbench.bench import Asked
@@ -50,7 +50,8 @@ def scorecard(asked: Asked) -> Page | Response:
     )
     table = tabulate(verdict_counts(scores), fields, scores, note=note, show=len(scores))
     more = ("The run's whole report", "/report?name=latest.html")
-    return Page("Scorecard", [table, links(more, ("As a table", "/table?name=scorecard"))])
+    notes = set_aside(asked.rows(SET_ASIDE))
+    return Page("Scorecard", [*notes, table, links(more, ("As a table", "/table?name=scorecard"))])
 
 
 @route("/period")
