@@ -109,7 +109,8 @@ class Rehearsal:
             for name in (*JUDGED_ON, "ruling_fates"):
                 trial.get(name)
             after = self._judged.again(trial)
-            moved = moves(trial, f"SELECT failure FROM addressed_rulings WHERE {own}")
+            proxies = f"SELECT failure FROM addressed_rulings WHERE {own}"
+            moved = moves(trial, f"SELECT rid FROM ruled_failures WHERE proxy IN ({proxies})")
             fates = rows(trial.db, f"SELECT note FROM ruling_fates WHERE {own} ORDER BY rid")
         ineffective = [
             {"failure_id": ruling.failure_id, "source": ruling.failure_source, "why": why}

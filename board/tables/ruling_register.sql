@@ -19,10 +19,10 @@ listed AS (
     SELECT rid FROM addressed_rulings WHERE occurred_at::DATE > $signed_to
     UNION
     -- A file that is put back overtakes any later ruling of the same day.
-    SELECT own.rid
-    FROM addressed_rulings AS own JOIN addressed_rulings AS other USING (failure, decided_on)
-    WHERE own.rid < other.rid AND own.place > other.place
-        AND delivery_of(own.place) NOT IN (SELECT delivery FROM signed)
+    SELECT rid FROM addressed_rulings
+    WHERE decided_on IS NOT NULL
+    QUALIFY place > min(place) OVER (PARTITION BY failure, decided_on ORDER BY rid DESC)
+        AND delivery_of(place) NOT IN (SELECT delivery FROM signed)
 ),
 withdrawn AS (
     SELECT rid FROM copies JOIN signed USING (delivery) ANTI JOIN faults_decisions USING (rid)

@@ -81,9 +81,10 @@ def test_a_later_ruling_stands_unless_a_quarantined_one_may_be_later_still(model
         row = {"rid": rid, "failure_id": failure, "decided_on": on and day(on)}
         return row | {"decision": decision, "quarantined": quarantined}
 
+    failures = [{"rid": n, "failure_id": f"F{n}", "proxy": n, "sharing": 1} for n in (1, 2)]
     addressed = model(
         "addressed_rulings",
-        current_failures=[{"rid": 1, "failure_id": "F1"}, {"rid": 2, "failure_id": "F2"}],
+        ruled_failures=failures,
         current_decisions=[
             ruling(11, "F1", "2025-06-01", "excused"),
             ruling(12, "F1", "2025-05-01", "chargeable"),
@@ -91,7 +92,9 @@ def test_a_later_ruling_stands_unless_a_quarantined_one_may_be_later_still(model
             ruling(14, "F2", None, "chargeable", quarantined=True),
         ],
     )
-    rows = model("final_rulings", addressed_rulings=[*map(vars, addressed)])
+    rows = model(
+        "final_rulings", addressed_rulings=[*map(vars, addressed)], ruled_failures=failures
+    )
 
     assert of(rows, "rid", "decision") == [(1, "excused"), (2, "pending")]
 

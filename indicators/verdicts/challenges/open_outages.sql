@@ -14,11 +14,11 @@ signs AS (
     WHERE asset IN (SELECT train FROM open) AND greatest(distance_km, operating_h) > 0
     UNION ALL
     -- A second report of the same breakdown shows nothing.
-    SELECT later.train, occurred_at FROM all_failures AS later
-    ANTI JOIN open ON open.train = later.train
-        AND hours_between(open.occurred_at, later.occurred_at) BETWEEN 1e-9 AND 24
-    LEFT JOIN ran ON ran.train = later.train AND day = occurred_at::DATE
-    WHERE later.train IN (SELECT train FROM open) AND occurred_at IS NOT NULL
+    SELECT later.train, later.occurred_at
+    FROM (FROM all_failures WHERE train IN (SELECT train FROM open) AND occurred_at IS NOT NULL) AS later
+    ASOF LEFT JOIN open ON open.train = later.train AND open.occurred_at < later.occurred_at
+    LEFT JOIN ran ON ran.train = later.train AND day = later.occurred_at::DATE
+    WHERE (hours_between(open.occurred_at, later.occurred_at) <= 24) IS NOT true
         AND (moved OR later.train NOT IN (SELECT train FROM ran))
 )
 SELECT

@@ -12,6 +12,7 @@ FROM (
     SELECT given.* REPLACE (coalesce(source_names.source, failure_source) AS failure_source)
     FROM current_decisions AS given LEFT JOIN source_names ON written = failure_source
 ) AS rulings
-ANTI JOIN all_failures ON all_failures.failure_id = rulings.failure_id
-    AND coalesce(failure_source = all_failures.source, true)
+ANTI JOIN (
+    SELECT DISTINCT failure_id, source FROM all_failures SEMI JOIN current_decisions USING (failure_id)
+) AS logged ON logged.failure_id = rulings.failure_id AND coalesce(failure_source = logged.source, true)
 WHERE failure_id IS NOT NULL

@@ -12,11 +12,10 @@ WITH values_read AS (
     ) ON odometer_km, hour_meter_h INTO NAME measure VALUE value
 ),
 lives AS (
-    SELECT meter, measure, nth AS life, lead(nth) OVER (PARTITION BY meter, measure ORDER BY nth) AS next
-    FROM meter_breaks JOIN meters USING (rid)
+    SELECT meter, measure, nth AS life FROM meter_breaks JOIN meters USING (rid)
     WHERE starts_life
 )
 SELECT values_read.* EXCLUDE (nth), coalesce(life, 0) AS life
 FROM values_read
-LEFT JOIN lives ON lives.meter = values_read.meter AND lives.measure = values_read.measure
-    AND nth >= life AND nth < coalesce(next, 1e18::BIGINT)
+ASOF LEFT JOIN lives ON lives.meter = values_read.meter AND lives.measure = values_read.measure
+    AND nth >= life

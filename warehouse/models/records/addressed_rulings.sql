@@ -1,4 +1,4 @@
--- One row per current ruling and failure that it may be on.
+-- One row per current ruling and failure that it may be on, or its proxy.
 WITH put_back AS (
     -- A ruling in a file that was put back is as new as that delivery.
     SELECT original AS rid, max(versions.rid) AS again
@@ -19,11 +19,10 @@ SELECT
     failures.rid AS failure, failures.source AS found_in, occurred_at, asset AS failed_asset,
     rulings.*,
     $sets_any AS sets_any,
-    count(*) OVER (PARTITION BY rulings.rid) > 1 AS ambiguous,
+    sum(sharing) OVER (PARTITION BY rulings.rid) > 1 AS ambiguous,
     -- Whether an accepted ruling on the failure is known to be later.
     decided_on IS NOT NULL AND ((decided_on, place) < max((decided_on, place))
         FILTER (NOT rulings.quarantined) OVER (PARTITION BY failures.rid)) IS true AS outdated
 FROM rulings
-JOIN current_failures AS failures USING (failure_id)
-WHERE (failure_source IS NULL OR failure_source = failures.source)
-    AND (occurred_at::DATE <= $ruled_to) IS NOT false
+JOIN (FROM ruled_failures WHERE rid = proxy) AS failures USING (failure_id)
+WHERE failure_source IS NULL OR failure_source = failures.source

@@ -76,26 +76,26 @@ def ruled_to() -> dt.date:
     return dt.date.max
 
 
+@model(reads=["current_failures", "current_decisions"])
+def ruled_failures(ruled_to: dt.date) -> str:
+    """One row per failure whose id some ruling names."""
+    return query(__file__, "ruled_failures", ruled_to=literal(ruled_to))
+
+
 @model(
     reads=[
-        *("current_decisions", "current_failures", "row_versions_decisions"),
+        *("current_decisions", "ruled_failures", "row_versions_decisions"),
         *("deliveries", "source_names"),
     ]
 )
-def addressed_rulings(kinds: dict[str, Kind], ruled_to: dt.date) -> str:
-    """One row per current ruling and failure that it may be on."""
+def addressed_rulings(kinds: dict[str, Kind]) -> str:
+    """One row per current ruling and failure that it may be on, or its proxy."""
     sets = "{0} IS NOT NULL OR coalesce(list_contains(unknown, '{0}'), false) AS sets_{0}"
     sets_any = _each(kinds, "sets_{0}", " OR ")
-    return query(
-        __file__,
-        "addressed_rulings",
-        sets=_each(kinds, sets),
-        sets_any=sets_any,
-        ruled_to=literal(ruled_to),
-    )
+    return query(__file__, "addressed_rulings", sets=_each(kinds, sets), sets_any=sets_any)
 
 
-@model(reads=["addressed_rulings"])
+@model(reads=["addressed_rulings", "ruled_failures"])
 def final_rulings(kinds: dict[str, Kind]) -> str:
     """One row per failure that the board has ruled on, with the ruling that stands."""
     return query(

@@ -12,8 +12,8 @@ WITH weighed AS (
     GROUP BY failure
 )
 SELECT
-    failure AS rid,
+    rid,
     if(doubted, 'pending', decision) AS decision,
     $values,
     if(doubted, [$unknown], NULL) AS unknown
-FROM weighed
+FROM weighed JOIN (SELECT rid, proxy FROM ruled_failures) ON proxy = failure

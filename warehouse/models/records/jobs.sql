@@ -1,14 +1,18 @@
 -- One row per current work order, with its time. `shared_rid` says which of two failures with one id it
 -- is for: the one on its asset, else one that counts. A task has no time, since its job has that.
-WITH chosen AS (
+WITH preferred AS (
     SELECT
-        jobs.rid,
-        arg_min(shared_ids.rid, (
-            jobs.asset IS DISTINCT FROM shared_ids.asset, shared_ids.decision IS NOT DISTINCT FROM 'excused',
-            shared_ids.quarantined, shared_ids.rid
-        )) AS shared_rid
-    FROM current_work_orders AS jobs JOIN shared_ids USING (failure_id)
-    GROUP BY jobs.rid
+        failure_id, asset, grouping(asset) = 1 AS on_any,
+        arg_min(rid, (decision IS NOT DISTINCT FROM 'excused', quarantined, rid)) AS rid
+    FROM shared_ids
+    GROUP BY GROUPING SETS ((failure_id, asset), (failure_id))
+),
+chosen AS (
+    SELECT jobs.rid, coalesce(on_its.rid, anywhere.rid) AS shared_rid
+    FROM current_work_orders AS jobs
+    JOIN (FROM preferred WHERE on_any) AS anywhere USING (failure_id)
+    LEFT JOIN (FROM preferred WHERE NOT on_any) AS on_its
+        ON on_its.failure_id = jobs.failure_id AND on_its.asset IS NOT DISTINCT FROM jobs.asset
 )
 SELECT
     jobs.* REPLACE (
