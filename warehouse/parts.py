@@ -8,6 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from railram.analytics.arrays import Ints
 from railram.core.sql import literal
 from railram.warehouse.queries import Arrays, arrays, of_rows
 from railram.warehouse.scope import KNOWN_TRAIN, Scope, Warehouse
@@ -30,8 +31,11 @@ def rows_in(
     if not scope.division:
         return found
     if trains := scope.division.trains:
-        number = trains.index(scope.train)
-        found = scope.shared((select, args, number), lambda _: _of_train(found, number))
+        by_train = scope.shared((select, args, "by train"), lambda _: _by_train(found, trains))
+        found = scope.shared(
+            (select, args, "of", scope.train),
+            lambda _: _of_train(found, by_train[scope.train], by_train[None]),
+        )
     first = (scope.window.first - scope.division.window.first).days
     after = first + scope.window.days
     # No comparison with NaN holds, so a row of unknown date is in every part.
@@ -55,8 +59,16 @@ def _fetch(warehouse: Warehouse, scope: Scope, sql: str, order: str) -> Arrays:
     )
 
 
-def _of_train(found: Arrays, number: int) -> Arrays:
-    kept = np.flatnonzero((found["train_no"] == number) | found["unplaced"])
+def _by_train(found: Arrays, trains: tuple[str, ...]) -> dict[str | None, Ints]:
+    """Return the places of each train's rows, and under None of those that may be any train's."""
+    number = np.where(found["unplaced"], len(trains), found["train_no"])
+    order = np.argsort(number, kind="stable")
+    _, *places = np.split(order, np.searchsorted(number[order], np.arange(len(trains) + 1)))
+    return dict(zip((*trains, None), places, strict=True))
+
+
+def _of_train(found: Arrays, own: Ints, unplaced: Ints) -> Arrays:
+    kept = np.sort(np.append(own, unplaced), kind="stable")
     return {name: column[kept] for name, column in found.items()}
 
 

@@ -21,7 +21,11 @@ class Ages:
     # The group number of the first row, and of each row's fleet.
     first: int
     fleet: Ints
-    # What it had run in the window by each midnight; and whether a record covers each day.
+    # Its first day with a record, from the window's start. From that day's midnight to the one that
+    # ends its last such day, it has the places from `edges[row]` to just before the next edge.
+    since: Ints
+    edges: Ints
+    # By place: what it had run by that midnight, and whether a record covers the day that ends.
     ran: Floats
     recorded: Flags
     # The day on which it entered service, from the window's start; NaN if that is not known.
@@ -30,31 +34,36 @@ class Ages:
     @property
     def totals(self) -> Floats:
         """What each ran in the window."""
-        return self.ran[:, -1]
+        return self.ran[self.edges[1:] - 1]
 
     @property
     def unwatched_days(self) -> Floats:
         """Days in service before its first record of running; NaN if that is not known."""
-        return np.asarray(np.maximum(self.recorded.argmax(axis=1) - self.entered, 0))
+        return np.asarray(np.maximum(self.since - self.entered, 0))
 
     @property
     def starts(self) -> Floats:
         """Its age at its first record, had it always run as it does in the window."""
-        days = np.maximum(self.recorded.sum(axis=1), 1)
+        days = np.maximum(np.add.reduceat(self.recorded, self.edges[:-1], dtype=np.int64), 1)
         return np.asarray(np.nan_to_num(self.unwatched_days) * self.totals / days)
+
+    def places(self, row: NDArray[Any], day: Ints) -> tuple[Ints, Ints]:
+        """The places of the midnights before and after a day: the same, if it has no place."""
+        first, last = self.edges[:-1].take(row), self.edges[1:].take(row) - 1
+        place = day + (self.edges[:-1] - self.since).take(row)
+        return place.clip(first, last), (place + 1).clip(first, last)
 
     def run_by(self, row: NDArray[Any], days: Floats) -> Floats:
         """What each train had run in the window by a moment, given in days since its start."""
         day = days.astype(np.int64)
-        place = row.astype(np.int64) * self.ran.shape[1] + day
-        before = self.ran.take(place)
-        return np.asarray(before + (days - day) * (self.ran.take(place + 1) - before))
+        before, after = map(self.ran.take, self.places(row, day))
+        return np.asarray(before + (days - day) * (after - before))
 
     def watched(self, asset: NDArray[Any], days: Floats) -> Flags:
         """Which failures, by their asset's group and moment, fall on a day of known running."""
         dated = ~np.isnan(days)
-        day = np.where(dated, days, 0).astype(np.int64)
-        return np.asarray(dated & self.recorded[asset - self.first, day])
+        before, after = self.places(asset - self.first, np.where(dated, days, 0).astype(np.int64))
+        return np.asarray(dated & (before < after) & self.recorded[after])
 
 
 @model(reads=["project_exposure", "group_names", "register"], form="value")
@@ -73,10 +82,17 @@ def ages(groups: Groups, fleet_running: FleetRunning | None) -> Ages | None:
     found = arrays(db, sql)
     if not len(found["day"]):
         return None
-    shape = (len(groups) - first, window.days + 1)
-    place = (found["asset"].astype(np.int64) - first) * shape[1] + found["day"] + 1
-    ran = np.bincount(place, found["amount"], shape[0] * shape[1]).reshape(shape)
-    recorded = np.zeros(shape, np.bool_)
+    row, day, trains = found["asset"] - first, found["day"], len(groups) - first
+    since, until = np.full(trains, window.days, day.dtype), np.zeros(trains, day.dtype)
+    np.minimum.at(since, row, day)
+    np.maximum.at(until, row, day + 1)
+    since[until == 0] = 0
+    edges = np.append(0, np.cumsum(until - since + 1, dtype=np.int64))
+    place = (edges[:-1] - since + 1)[row] + day
+    ran = np.bincount(place, found["amount"], edges[-1]).astype(np.float64, copy=False)
+    for own in np.split(ran, edges[1:-1]):
+        own.cumsum(out=own)
+    recorded = np.zeros(len(ran), np.bool_)
     recorded.put(place, True)
     entered = arrays(
         db,
@@ -84,4 +100,4 @@ def ages(groups: Groups, fleet_running: FleetRunning | None) -> Ages | None:
         FROM group_names AS groups LEFT JOIN register USING (asset)
         WHERE level = 'asset' ORDER BY number""",
     )
-    return Ages(first, groups.fleet[first:], ran.cumsum(axis=1), recorded[:, 1:], entered["day"])
+    return Ages(first, groups.fleet[first:], since, edges, ran, recorded, entered["day"])

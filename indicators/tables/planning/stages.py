@@ -19,17 +19,20 @@ def growth_stages(groups: Groups, fleet_running: FleetRunning | None, ages: Ages
     if not fleet_running or not ages:
         return None
     asset, moment = groups.failures["asset"], groups.failures["days"]
-    dated, failed = ~np.isnan(moment), np.zeros_like(ages.recorded)
-    failed[asset[dated] - ages.first, moment[dated].astype(np.int32)] = True
-    failed &= ages.recorded
-    tried = failed | (ages.ran[:, 1:] > ages.ran[:, :-1])
+    watched, failed = ages.watched(asset, moment), np.zeros_like(ages.recorded)
+    failed[ages.places(asset[watched] - ages.first, moment[watched].astype(np.int64))[1]] = True
+    # A train's first place has 0, so nothing rises into it from the train before.
+    tried = failed | np.append(False, ages.ran[1:] > ages.ran[:-1])
     days = np.datetime64(groups.window.first) + np.arange(groups.window.days)
     quarters, cuts = np.unique(days.astype("datetime64[M]").astype(int) // 3, return_index=True)
     first_days = (3 * quarters).astype("datetime64[M]").astype("datetime64[D]").tolist()
     found = []
     for fleet in np.unique(ages.fleet):
-        own = slice(*np.searchsorted(ages.fleet, [fleet, fleet + 1]))
-        trials, failed_days = (np.add.reduceat(of[own].sum(axis=0), cuts) for of in (tried, failed))
+        by_day = np.zeros((2, len(days)), np.int64)
+        for train in range(*np.searchsorted(ages.fleet, [fleet, fleet + 1])):
+            own, since = slice(ages.edges[train] + 1, ages.edges[train + 1]), ages.since[train]
+            by_day[:, since : since + own.stop - own.start] += tried[own], failed[own]
+        trials, failed_days = np.add.reduceat(by_day, cuts, axis=1)
         held = np.flatnonzero(trials)
         if len(held) < _FEWEST_STAGES or failed_days.sum() < _FEWEST_FAILED:
             continue

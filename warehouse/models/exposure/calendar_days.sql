@@ -1,6 +1,7 @@
 -- One row per day in service of each registered train or, with no register, of each fleet. There
 -- are none if the project has a source of running.
 -- reads: register, logged_fleets
+-- form: view
 WITH units AS (
     SELECT asset, fleet, cars, in_service_on, retired_on, aged_from
     FROM register
