@@ -16,6 +16,8 @@ from railram.core.errors import RailramError
 Redundancy = Literal["series", "parallel", "standby"]
 
 _MOST_UNITS = 20
+# Components times the numbers of units that each may have. Each such option takes half a megabyte.
+_MOST_OPTIONS = 2000
 # Reliabilities tried for each number of units, before the best design's are refined.
 _POINTS = 3000
 # The search ends when no design can be cheaper by this share, or after this many choices tried.
@@ -108,6 +110,12 @@ def allocate(
     most = int(check.whole(1, _MOST_UNITS)(max_units=max_units))
     given = _read(components, redundancy, most)
     most = 1 if redundancy == "series" else most
+    if len(given) * most > _MOST_OPTIONS:
+        raise RailramError(
+            f"components has {len(given):,} items, and with up to {most} of each at most "
+            f"{_MOST_OPTIONS // most:,} can be solved. Allocate to subsystems first, and then "
+            "within each."
+        )
     # Sorted, so that the order of the input changes nothing and equal components are adjacent.
     order = sorted(range(len(given)), key=given.__getitem__)
     parts = [given[place] for place in order]

@@ -91,6 +91,11 @@ def markov(
             raise RailramError(f"up names the state {name!r}, which no transition has.{hint}")
         working[states[name]] = True
     moments = check.non_negative.each(times=times)
+    if len(moments) > (most := chains.MOST_WORK // len(states) ** 3):
+        raise RailramError(
+            f"times has {len(moments):,} items, and a chain of {len(states):,} states can be "
+            f"solved at {most:,} at most. Give fewer, or merge states that behave alike."
+        )
 
     shares = chains.long_run(rates)
     available, unavailable = shares[working].sum(), shares[~working].sum()

@@ -11,6 +11,8 @@ from railram.analytics.arrays import Flags, Floats, quiet
 
 # The arrays are dense, which sets how large a chain can be.
 MOST_STATES = 2000
+# The times asked for, by the cube of the states.
+MOST_WORK = 25 * 10**9
 _CELLS = 100_000
 
 

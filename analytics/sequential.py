@@ -20,6 +20,8 @@ Limits = Sequence[float | None]
 # A test is cut off at this many times the failures that end the fixed-length one.
 _TRUNCATION = 1.25
 _MOST_FAILURES = 2000
+# A table's lengths, times the square of the most rows that are undecided at one: some seconds.
+_MOST_WORK = 3e10
 
 
 @dataclass(frozen=True)
@@ -73,8 +75,16 @@ def _outcomes(accept: Floats, reject: Floats, mtbf: float) -> tuple[float, float
     edges = np.unique(np.concatenate([accept, reject[(reject > 0) & (reject < accept[-1])]]))
     lows, passed = np.searchsorted(accept, edges), np.searchsorted(accept, edges, "right")
     highs = np.searchsorted(np.maximum.accumulate(reject), edges)
+    widest = max(int((highs - lows).max()), 1)
+    if len(edges) * widest**2 > _MOST_WORK:
+        raise RailramError(
+            f"accept_at and reject_at have {len(edges):,} lengths, and leave up to {widest:,} "
+            f"counts of failures undecided at once. With so many lengths, at most "
+            f"{math.isqrt(int(_MOST_WORK / len(edges))):,} can be solved. Check that reject_at is "
+            "whole, or cut the test off sooner."
+        )
     means, place = np.unique(np.diff(edges, prepend=0) / mtbf, return_inverse=True)
-    more = np.arange(max(int((highs - lows).max()), 1))
+    more = np.arange(widest)
     exactly = np.exp(xlogy(more, means[:, None]) - means[:, None] - gammaln(more + 1))
     beyond = gammainc(more + 1, means[:, None])
     chances, accepted, rejected = np.zeros(len(accept)), 0.0, 0.0

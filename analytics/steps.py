@@ -1,5 +1,6 @@
 """When failure rates stepped: the steps of many series at once, with few false discoveries."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,12 +14,15 @@ from railram.analytics.step_tests import (
     spell_chances,
     step_chances,
 )
+from railram.core.errors import RailramError
 
 # The part of the significance that is spent on spells. The rest is for single steps.
 _FOR_SPELLS = 0.1
 # The true cut's deviance is within so much of the least in 95 % of large samples.
 _PLAUSIBLE = -2 * np.log(1 - np.sqrt(0.95))
 _ROWS_AT_ONCE = 1000
+# Each step found has all of its series' periods gone over again for every other.
+_MOST_WORK = 10**8
 
 
 @dataclass(frozen=True)
@@ -124,6 +128,11 @@ def _cut_further(counts: Floats, exposure: Floats, cuts: Flags, level: float) ->
         stretch, cut = np.nonzero(more & (chance <= level)[:, None])
         cuts[active[row[stretch]], cut] = True
         active = np.unique(active[row[stretch]])
+        if cuts.sum(axis=1).max() > (most := math.isqrt(_MOST_WORK // cuts.shape[1])):
+            raise RailramError(
+                f"failures has over {most:,} steps, the most that can be placed among "
+                f"{cuts.shape[1]:,} periods. Add them up into longer periods, such as months."
+            )
 
 
 def _move_to_best(counts: Floats, exposure: Floats, cuts: Flags) -> None:
