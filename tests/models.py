@@ -37,7 +37,7 @@ def model():
             "orphans": (),
             "set_aside": (),
         }
-        inputs |= {"today": dt.date(2026, 6, 1), "until": None}
+        inputs |= {"today": dt.date(2026, 6, 1), "until": None, "packs": None}
         with connect() as db:
             build = Build(graph(), db, inputs)
             made = {read: build.get(read) for read in declared.reads}

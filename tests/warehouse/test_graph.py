@@ -61,7 +61,9 @@ def test_no_model_reads_a_table_that_it_does_not_declare(demo, tmp_path, reads):
 
 def test_a_read_that_is_not_declared_is_noticed(fleet, reads, monkeypatch):
     fleets = graph()["fleets"]
-    sly = dataclasses.replace(fleets, make=lambda: f"{fleets.make()} FROM deliveries LIMIT 1")
+    sly = dataclasses.replace(
+        fleets, make=lambda **values: f"{fleets.make(**values)} FROM deliveries LIMIT 1"
+    )
     monkeypatch.setitem(graph(), "fleets", sly)
     fleet.run()
 

@@ -1,6 +1,7 @@
 """What looks like a meter's life, and is not. Each test yields the readings that it rejects."""
 
 from collections.abc import Iterator
+from heapq import nlargest
 from itertools import pairwise
 
 from railram.core.units import SIZES
@@ -92,17 +93,19 @@ def loose_ends(meter: Meter, chains: list[Places]) -> Iterator[int]:
 
 def unconfirmed(meter: Meter, chains: list[Places]) -> Iterator[int]:
     """Yield the shortest of several lives that never runs, or has one step at an unusual pace."""
+    if len(chains) < 2:
+        return
+    longest = nlargest(2, chains, key=len)
+    paces = [meter.pace_of(chain) for chain in longest]
 
     def is_confirmed(chain: Places) -> bool:
         if not meter.run(chain[0], chain[-1]):
             # A meter may be changed because it stuck.
             return chain is chains[0] and len(chain) > 2 and meter.values[chain[0]] > 0
-        others = max((other for other in chains if other is not chain), key=len)
-        return len(chain) > 2 or 1 / 4 <= meter.pace(*chain) / meter.pace_of(others) <= 1.5
+        return len(chain) > 2 or 1 / 4 <= meter.pace(*chain) / paces[chain is longest[0]] <= 1.5
 
-    if len(chains) > 1:
-        doubted = [chain for chain in chains if not is_confirmed(chain)]
-        yield from min(doubted, key=lambda c: (len(c), -meter.run(c[0], c[-1])), default=())
+    doubted = [chain for chain in chains if not is_confirmed(chain)]
+    yield from min(doubted, key=lambda c: (len(c), -meter.run(c[0], c[-1])), default=())
 
 
 def _around_jumps(meter: Meter, chains: list[Places]) -> Iterator[tuple[Places, Places]]:

@@ -70,8 +70,7 @@ def facts(
     )
 
 
-@model("window", "horizon", form="value")
-def windows(settings: Settings, facts: Facts) -> tuple[Window, Window]:
-    """The project's window, and the days from its start to the end of the last target's."""
-    found = [window(settings.project, facts, target) for target in (None, *settings.targets)]
-    return found[0], Window(settings.project.start, max(one.last for one in found))
+@model("window", form="value")
+def project_window(project: Project, facts: Facts) -> Window:
+    """The project's window."""
+    return window(project, facts)

@@ -1,5 +1,4 @@
 -- One row per fleet that any record names, and one for records that name none.
--- reads: spellings
 SELECT DISTINCT name AS fleet FROM spellings WHERE dimension = 'fleet'
 UNION ALL
 SELECT NULL
