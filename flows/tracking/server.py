@@ -57,10 +57,12 @@ def start_module(
     stderr: int | None = None,
 ) -> "subprocess.Popen[bytes]":
     """Start one of our modules as a process whose standard input stays open while we live."""
+    # What it prints goes where our own lines go, which on Windows it would encode otherwise.
+    encoding = {"PYTHONIOENCODING": getattr(sys.stdout, "encoding", None) or "utf-8"}
     # -P: a duckdb.py in the folder that we were called from must not be imported.
     return subprocess.Popen(
         [sys.executable, "-P", "-m", name, *arguments],
-        env={**os.environ, **(env or {})},
+        env={**os.environ, **encoding, **(env or {})},
         stdin=subprocess.PIPE,
         stdout=stdout,
         stderr=stderr,
