@@ -48,10 +48,12 @@ class Inputs:
     loaded: Sequence[Loaded]
     # Former sources whose files nothing reads any more.
     orphans: Sequence[str]
-    # The kind of record and the name of each file that is set aside.
+    # Each kind of record that a file which is set aside may hold, with the file.
     set_aside: Sequence[tuple[str, str]]
     delivery_findings: Sequence[Finding]
     forgotten_deliveries: Sequence[dict[str, Any]]
+    # The times of deliveries that a wrong clock gave.
+    misdated: Sequence[dt.datetime]
     today: dt.date
     until: dt.date | None
     packs: PacksToRestate | None
@@ -62,7 +64,7 @@ class Inputs:
         settings: Settings,
         ledger: Ledger,
         intake: Intake,
-        today: dt.date,
+        now: dt.datetime,
         until: dt.date | None,
         packs: PacksToRestate | None = None,
     ) -> "Inputs":
@@ -77,7 +79,11 @@ class Inputs:
         ]
         findings = about_deliveries(settings, ledger.deliveries, intake.summaries)
         findings += [Finding("file_set_aside", 1, one.message) for one in set_aside]
-        left_out = [(sources[one.source].records, one.file) for one in set_aside]
+        left_out = [
+            (kind, one.file)
+            for one in set_aside
+            for kind in (sources[one.source].records, *one.looks_like)
+        ]
         return cls(
             settings,
             intake.loaded,
@@ -85,7 +91,8 @@ class Inputs:
             left_out,
             findings,
             forgotten,
-            today,
+            ledger.wrong_times(now),
+            now.date(),
             until,
             packs,
         )

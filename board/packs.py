@@ -103,6 +103,7 @@ def sign(
             },
             runs=tuple(run_history.digest(folder, n + 1) for n in range(project.ledger.runs)),
             time_zone_rules=zone_rules.VERSION,
+            misdated=tuple(project.ledger.misdated),
         )
         seal = _commit(folder, places, record)
         files = [places[file] for file in made.files]

@@ -82,8 +82,8 @@ class Rehearsal:
             )
         with contextlib.ExitStack() as stack:
             work = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="railram-")))
-            folder, today = _stand_in(project, work), settings.project.now().date()
-            inputs = inputs_of(folder, settings, ledger, today, until, silent)
+            folder, now = _stand_in(project, work), settings.project.now()
+            inputs = inputs_of(folder, settings, ledger, now, until, silent)
             self._loaded, self._number = inputs.loaded, len(ledger.deliveries) + 1
             self._work = folder.scratch
             # With an empty file in its place, the delivery brings nothing new but its rows.

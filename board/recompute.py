@@ -38,8 +38,7 @@ class LockedProject:
         """Make its records, ready for any further model."""
         folder = self.folder
         packs = PacksToRestate.of(folder, self.text, latest_only=False)
-        today = self.now.date()
-        inputs = inputs_of(folder, self.settings, self.ledger, today, until, progress, packs)
+        inputs = inputs_of(folder, self.settings, self.ledger, self.now, until, progress, packs)
         return built(folder, inputs, progress)
 
 
@@ -58,8 +57,7 @@ def locked_project(root: Path) -> Iterator[LockedProject]:
             )
         trial = ledger.model_copy(deep=True)
         inbox.collect(folder, settings, trial, now, {})
-        loaded = set(ledger.deliveries)
-        new = [d.file for d in trial.deliveries if d not in loaded]
+        new = [delivery.file for delivery in trial.new_since(ledger)]
         waiting = [*dict.fromkeys([*new, *(one.file for one in trial.set_aside)])]
         warning = (
             f"The inbox holds {count(len(waiting), 'file')} that no run has loaded, and that "
@@ -81,7 +79,7 @@ def inputs_of(
     folder: Folder,
     settings: Settings,
     ledger: Ledger,
-    today: dt.date,
+    now: dt.datetime,
     until: dt.date | None,
     progress: Progress,
     packs: PacksToRestate | None = None,
@@ -89,7 +87,7 @@ def inputs_of(
     """Read a ledger's deliveries, from the cache or else from the archive."""
     active = ledger.active_deliveries
     intake = validate_files(parse_files(folder, settings, active, progress), progress)
-    return Inputs.of(settings, ledger, intake, today, until, packs)
+    return Inputs.of(settings, ledger, intake, now, until, packs)
 
 
 @contextlib.contextmanager

@@ -75,7 +75,7 @@ def verify(root: Path, progress: Progress) -> Audit:
         packs = []
         for record, seal in chain.packs:
             progress(f"Checking the files of pack {record.pack}")
-            faults = [*signed.changed_files(folder, record), *_in_ledger(record, ledger)]
+            faults = [*signed.changed_files(folder, record), *_in_ledger(folder, record, ledger)]
             faults += _in_history(folder, record, ledger)
             for delivery in record.deliveries:
                 if delivery.sha256 not in in_archive:
@@ -119,16 +119,25 @@ def _damage(folder: Folder, delivery: Delivery) -> list[str]:
     return []
 
 
-def _in_ledger(record: signed.SignedPack, ledger: Ledger) -> Iterator[str]:
+def _in_ledger(folder: Folder, record: signed.SignedPack, ledger: Ledger) -> Iterator[str]:
     """Yield a fault for each signed delivery that the ledger has otherwise, or lacks."""
     for was, now in zip_longest(record.deliveries, ledger.deliveries[: len(record.deliveries)]):
         marks = set[str]()
         if now and now.forgotten_at != was.forgotten_at:
             # It may have been forgotten or restored since, but not with an earlier date.
             since = (now.forgotten_at or dt.datetime.max) >= record.signed_at
+            since = since or _was_signed_ahead(folder, record, ledger)
             marks = {"forgotten_at", "forgotten_for"} if since else marks
         if not now or now.model_dump(exclude=marks) != was.model_dump(exclude=marks):
             yield f"The ledger no longer lists delivery {was.number}, {was.file}, as it was signed."
+
+
+def _was_signed_ahead(folder: Folder, record: signed.SignedPack, ledger: Ledger) -> bool:
+    """Whether today, or a run since the signing, is before it. Its time then proves nothing."""
+    later = range(len(record.runs) + 1, ledger.runs + 1) if record.runs else ()
+    times = [run_history.read_run(folder, run_id).get("ran_at") for run_id in later]
+    now = parse_settings(record.settings).project.now()
+    return min([now.isoformat(), *filter(None, times)]) < record.signed_at.isoformat()
 
 
 def _in_history(folder: Folder, record: signed.SignedPack, ledger: Ledger) -> Iterator[str]:
@@ -146,9 +155,9 @@ def _differences(folder: Folder, record: signed.SignedPack, progress: Progress) 
         progress(f"Pack {record.pack}: {step}")
 
     try:
-        settings, today = parse_settings(record.settings), record.signed_at.date()
-        ledger = Ledger(deliveries=[*record.deliveries])
-        inputs = inputs_of(folder, settings, ledger, today, record.until, doing)
+        settings = parse_settings(record.settings)
+        ledger = Ledger(deliveries=[*record.deliveries], misdated=[*record.misdated])
+        inputs = inputs_of(folder, settings, ledger, record.signed_at, record.until, doing)
         with built(folder, inputs, doing) as results:
             changed = changes(results.get("warehouse"), folder, record)
             doing("Fitting the models")

@@ -33,6 +33,8 @@ class Folder:
         self.archive = self.state / "archive"
         # One file for each run, with its scorecard.
         self.history = self.state / "runs"
+        # A copy of each file that has been set aside.
+        self.set_aside = self.state / "set-aside"
         # The Great Expectations suites of the last good run, for users to read.
         self.suites = self.state / "expectations"
         # What can be worked out again from the archive.

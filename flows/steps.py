@@ -25,8 +25,9 @@ from railram.core.sql import dicts
 from railram.core.threads import all_of
 from railram.expectations.suites import write_suites
 from railram.flows.health import attention, notify
-from railram.flows.refusals import Collected, from_inbox, refusal_of, without
+from railram.flows.refusals import Collected, from_inbox, keep_copies, refusal_of, without
 from railram.flows.run import Run
+from railram.flows.time_limit import PUBLISHED
 from railram.ingest.sources import inbox
 from railram.ingest.sources.intake import Intake, ParsedFiles, parse_files, validate_files
 from railram.reports.html import write_html
@@ -91,7 +92,7 @@ def collect(run: Run) -> Collected:
         inbox.wait_for_inbox(folder, run.settings, run.inbox_wait_s, run.progress)
     run.progress("Looking for new files")
     ledger_check.check_ledger(folder, run.ledger)
-    ledger, files = from_inbox(run)
+    ledger, files = from_inbox(run, {})
     for source in run.settings.sources:
         if source.query:
             from railram.ingest.sources.pull import pull
@@ -99,9 +100,8 @@ def collect(run: Run) -> Collected:
             run.progress(f"Pulling {source.name}")
             found = pull(folder, source, ledger, run.now)
             files[found.sha256] = found
-    known = len(run.ledger.deliveries)
-    ledger_check.check_database(folder, ledger, known)
-    return Collected(ledger, ledger.deliveries[known:], files)
+    ledger_check.check_database(folder, ledger, run.ledger)
+    return Collected(ledger, ledger.new_since(run.ledger), files)
 
 
 def parse(run: Run, collected: Collected) -> ParsedFiles:
@@ -120,7 +120,7 @@ def parse(run: Run, collected: Collected) -> ParsedFiles:
 def set_aside(run: Run, collected: Collected, refusals: Sequence[Refusal]) -> Collected:
     """Leave out the files that can't be loaded."""
     rest = without(run, collected, refusals)
-    ledger_check.check_database(run.folder, rest.ledger, len(run.ledger.deliveries))
+    ledger_check.check_database(run.folder, rest.ledger, run.ledger)
     return rest
 
 
@@ -177,7 +177,7 @@ def warehouse(run: Run, collected: Collected, intake: Intake) -> Results:
 
 def _inputs(run: Run, collected: Collected, intake: Intake) -> Inputs:
     packs = PacksToRestate.of(run.folder, run.settings_text, latest_only=True)
-    return Inputs.of(run.settings, collected.ledger, intake, run.now.date(), run.until, packs)
+    return Inputs.of(run.settings, collected.ledger, intake, run.now, run.until, packs)
 
 
 def indicators(
@@ -186,9 +186,8 @@ def indicators(
     """Fit the models and judge the targets."""
     run.progress("Fitting the models")
     results.make_all()
-    records = [run_history.read_run(run.folder, n) for n in range(1, run.run_id)]
-    record = _record(run, collected, compressed, results, records[-1] if records else {})
-    records.append(record)
+    record = _record(run, collected, compressed, results)
+    records = [*(run_history.read_run(run.folder, n) for n in range(1, run.run_id)), record]
     for table, rows in (
         (RUNS, run_history.runs_rows(records)),
         (SCORECARD_HISTORY, run_history.scorecard_history_rows(records)),
@@ -226,12 +225,14 @@ def publish(
     _commit(run, collected.ledger, compressed, record)
     database, page = swap(folder, run.now)
     write_suites(folder, run.settings, intake.columns_by_kind())
+    keep_copies(run, collected)
     record_attempt(folder, "published")
+    run.progress(PUBLISHED)
     intake.prune_cache()
     warnings = [
         text for topic in ("set_aside", "damage", "stale") for text in record[topic].values()
     ]
-    warnings += [*out_of_date(database), *logo_of(folder.root, run.settings)[1]]
+    warnings += [*out_of_date(folder, database), *logo_of(folder.root, run.settings)[1]]
     return Result(
         run_id=run.run_id,
         scorecard=scorecard,
@@ -245,11 +246,7 @@ def publish(
 
 
 def _record(
-    run: Run,
-    collected: Collected,
-    compressed: Compressed,
-    results: Results,
-    last_run: run_history.RunRecord,
+    run: Run, collected: Collected, compressed: Compressed, results: Results
 ) -> run_history.RunRecord:
     """Return the run's record as it will be read back from its file, with dates as text."""
     db, window = results.db, results.window
@@ -271,8 +268,7 @@ def _record(
         },
         "damage": compressed.damage,
         "unlisted": sorted(ledger_check.unlisted(run.folder, collected.ledger)),
-        "stale": attention.stale_sources(run.settings, collected.ledger, run.now, last_run),
-        "misdated": attention.misdated(collected.ledger, run.now, last_run),
+        "stale": attention.stale_sources(run.settings, collected.ledger, run.now),
     }
     return dict(json.loads(run_history.as_json(record)))
 
@@ -289,5 +285,12 @@ def _commit(
         move_into_place(path, archived(folder, sha256))
     compressed.check.save(just_written=compressed.files)
     run_history.write_run(folder, record)
-    ledger.model_copy(update={"runs": run.run_id}).write(folder)
+    misdated = ledger.misdated if _is_clock_behind(run) else ledger.wrong_times(run.now)
+    ledger.model_copy(update={"runs": run.run_id, "misdated": misdated}).write(folder)
     folder.uncommitted.unlink()
+
+
+def _is_clock_behind(run: Run) -> bool:
+    """Whether it is before the last run but one too, so that this run's clock is the wrong one."""
+    before = run_history.read_run(run.folder, run.run_id - 2) if run.run_id > 2 else {}
+    return bool(before.get("ran_at", "") > run.now.isoformat())

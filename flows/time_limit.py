@@ -11,6 +11,8 @@ from railram.core.units import Quantity
 
 # Past its limit, how long a run has to stop by itself, and how long the message may take to go.
 _TO_STOP_S, _TO_TELL_S = 5, 300
+# The last step that a run tells of. Sending its news has a limit of its own.
+PUBLISHED = "Sending any news"
 _ENDINGS: list[Callable[[str], object]] = []
 
 
@@ -51,7 +53,9 @@ def limited(
 
     def checked(step: str) -> None:
         nonlocal doing
-        if said:
+        if step == PUBLISHED:
+            ended.set()
+        elif said:
             raise Overran
         doing = step
         progress(step)

@@ -2,15 +2,18 @@
 
 import datetime as dt
 import json
+from collections import Counter
 from typing import Self
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import BaseModel, ConfigDict, Field, NaiveDatetime
 
 from railram.core.errors import RailramError, suggest
 from railram.core.folder import Folder, write_whole
 
 # The format of all that .railram must keep. Raise it if an older version would misread any of it.
 FORMAT = 1
+# A time further ahead than this came from a wrong clock, and not from a change of summer time.
+CLOCK_SLACK = dt.timedelta(hours=2)
 
 
 class Delivery(BaseModel):
@@ -22,9 +25,14 @@ class Delivery(BaseModel):
     source: str
     file: str
     sha256: str = Field(pattern="^[0-9a-f]{64}$")
-    delivered_at: dt.datetime
-    forgotten_at: dt.datetime | None = None
+    delivered_at: NaiveDatetime
+    forgotten_at: NaiveDatetime | None = None
     forgotten_for: str | None = None
+
+    @property
+    def arrival(self) -> tuple[str, str, str, dt.datetime]:
+        """What stays the same when it is forgotten, or a mended file takes its turn before it."""
+        return self.source, self.file, self.sha256, self.delivered_at
 
 
 class SetAside(BaseModel):
@@ -37,8 +45,15 @@ class SetAside(BaseModel):
     # Empty if the file could not be opened, which may pass by itself.
     sha256: str
     cause: str
-    # How many deliveries come before it.
+    # The kinds of record that it seems to hold, if not its source's.
+    looks_like: tuple[str, ...] = ()
+    # Its turn: how many deliveries come before it, and when it first came.
     after: int
+    came_at: NaiveDatetime
+    # Whether it is a snapshot that has got other bytes since a later one was loaded.
+    has_changed: bool = False
+    # When a run first found it gone from the inbox.
+    left_at: NaiveDatetime | None = None
 
     @property
     def message(self) -> str:
@@ -66,8 +81,10 @@ class Ledger(BaseModel):
     unended: dict[str, int] = {}
     # By delivery number, so that forgetting a pull also takes back its mark.
     marks: dict[int, Mark] = {}
-    # What the last good run went on without.
-    set_aside: list[SetAside] = []
+    # The files that are set aside, or lately were, in their order.
+    turns: list[SetAside] = []
+    # Those times of deliveries that have proved to be from a clock that was ahead.
+    misdated: list[NaiveDatetime] = []
 
     @classmethod
     def read(cls, folder: Folder) -> Self:
@@ -100,6 +117,24 @@ class Ledger(BaseModel):
     def active_deliveries(self) -> list[Delivery]:
         """The deliveries that count: those that have not been forgotten."""
         return [delivery for delivery in self.deliveries if delivery.forgotten_at is None]
+
+    @property
+    def set_aside(self) -> list[SetAside]:
+        """The files in the inbox that the last good run went on without."""
+        return [one for one in self.turns if not one.left_at]
+
+    def new_since(self, earlier: "Ledger") -> list[Delivery]:
+        """Return the deliveries that an earlier state of this ledger lacks."""
+        known, new = Counter(delivery.arrival for delivery in earlier.deliveries), []
+        for delivery in self.deliveries:
+            known[delivery.arrival] -= 1
+            new += [delivery] * (known[delivery.arrival] < 0)
+        return new
+
+    def wrong_times(self, now: dt.datetime) -> list[dt.datetime]:
+        """Return the times of deliveries that are, or have been found, ahead of the clock."""
+        ahead = {d.delivered_at for d in self.deliveries if d.delivered_at > now + CLOCK_SLACK}
+        return sorted(ahead.union(self.misdated))
 
     def add(self, source: str, file: str, sha256: str, now: dt.datetime) -> Delivery:
         """Add a delivery after all the others, and return it."""

@@ -60,15 +60,15 @@ def write_uncommitted(folder: Folder, run_id: int, files: Collection[str]) -> No
     write_whole(folder.uncommitted, json.dumps({"run": run_id, "files": sorted({*files, *left})}))
 
 
-def check_database(folder: Folder, ledger: Ledger, known: int) -> None:
+def check_database(folder: Folder, ledger: Ledger, last: Ledger) -> None:
     """Raise if railram.duckdb holds deliveries that neither the ledger nor the inbox has.
 
-    `ledger` has this run's deliveries, after the `known` ones.
+    `ledger` has this run's deliveries too, and `last` is as the last run left it.
     """
-    before = {d.sha256 for d in ledger.deliveries[:known]}
+    before = {d.sha256 for d in last.deliveries}
     now = {d.sha256 for d in ledger.deliveries}
-    published = _published(folder, copy_if_open=not known)
-    state = ".railram is older than railram.duckdb" if known else ".railram is gone"
+    published = _published(folder, copy_if_open=not before)
+    state = ".railram is older than railram.duckdb" if before else ".railram is gone"
     if lost := [file for file, sha256, counts in published if counts and sha256 not in now]:
         raise RailramError(
             f"{state}: the database holds {count(len(lost), 'delivery', 'deliveries')} that the "

@@ -7,6 +7,7 @@ the report that belongs to the database.
 
 import contextlib
 import datetime as dt
+import json
 import shutil
 from functools import lru_cache
 from pathlib import Path
@@ -56,24 +57,21 @@ def newest_database(folder: Folder) -> Path:
     """
     if not (dated := sorted(folder.root.glob(_DATED))):
         return folder.database
-    from railram.storage.ledger import Ledger
-
-    runs = Ledger.read(folder).runs
-
-    def rank(path: Path) -> float:
-        try:
-            stat = path.stat()
-            return _last_run_in(path, stat.st_ino, stat.st_mtime_ns)
-        except OSError:
-            return -1
-        except duckdb.Error:  # Someone has it open for writing; it is the last if no other is.
-            return runs - 0.5
-
-    return max([*dated[::-1], folder.database], key=rank)
+    last = _last_run(folder)
+    # One that can't be read is open for writing, and may be the last run's if no other is.
+    ranks = {last: 2, None: 1}
+    found = (path for path in (*dated[::-1], folder.database) if path.exists())
+    return max(found, key=lambda path: ranks.get(_run_in(path), 0), default=folder.database)
 
 
-def out_of_date(database: Path) -> list[str]:
-    """Return a warning if the last run's results are here, and not in railram.duckdb."""
+def out_of_date(folder: Folder, database: Path) -> list[str]:
+    """Return a warning unless this, the newest database, is railram.duckdb and the last run's."""
+    held, last = _run_in(database), _last_run(folder)
+    if held and last and held != last:
+        return [
+            f"{database.name} has the results of run {held}, and the last good run was {last}. "
+            "Close any program that has it open, and run again."
+        ]
     warning = (
         "railram.duckdb was open in another program, so it still has an earlier run's results. "
         f"The latest are in {database.name}. Close that program, and run again."
@@ -81,8 +79,24 @@ def out_of_date(database: Path) -> list[str]:
     return [warning] if database.match(_DATED) else []
 
 
+def _last_run(folder: Folder) -> int:
+    """Read only this from the ledger: a query would take twice as long with its model."""
+    try:
+        return int(json.loads(folder.ledger.read_bytes())["runs"])
+    except (OSError, ValueError, KeyError, TypeError):
+        return 0
+
+
+def _run_in(database: Path) -> int | None:
+    try:
+        stat = database.stat()
+        return _read_run(database, stat.st_ino, stat.st_mtime_ns)
+    except (OSError, duckdb.Error):
+        return None
+
+
 @lru_cache(maxsize=16)
-def _last_run_in(database: Path, *stamp: int) -> int:
+def _read_run(database: Path, *stamp: int) -> int:
     with attached(database) as db:
         [(run_id,)] = db.execute("SELECT coalesce(max(run_id), 0) FROM runs").fetchall()
     return int(run_id)

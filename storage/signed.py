@@ -37,7 +37,7 @@ FROZEN_RESULTS = (
 )
 _SIGNED_REPORT = re.compile(r"pack-[\d-]{10}-signed-(\d+)\.(?:html|pdf|xlsx)")
 # Not the files by which an office program marks another as open.
-_LOOKS_SIGNED = re.compile(r"(?![~.]).*pack.*(?<!un)signed", re.IGNORECASE)
+_LOOKS_SIGNED = re.compile(r"(?![~.])(?=.*pack).*(?<!un)(?<!de)(?<!as)signed", re.IGNORECASE)
 
 
 class SignedPack(BaseModel):
@@ -63,6 +63,8 @@ class SignedPack(BaseModel):
     # zones' rules. Version 0.1.0 recorded neither.
     runs: tuple[str, ...] = ()
     time_zone_rules: str | None = None
+    # As in the ledger.
+    misdated: tuple[dt.datetime, ...] = ()
 
 
 @dataclass(frozen=True)

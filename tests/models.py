@@ -36,6 +36,7 @@ def model():
             "loaded": [],
             "orphans": (),
             "set_aside": (),
+            "misdated": (),
         }
         inputs |= {"today": dt.date(2026, 6, 1), "until": None, "packs": None}
         with connect() as db:

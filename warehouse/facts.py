@@ -24,7 +24,7 @@ class Facts:
     # The sources that have had a file, and former ones whose files nothing reads any more.
     sources_with_files: frozenset[str]
     orphans: tuple[str, ...]
-    # The kind of record and the name of each file that is set aside.
+    # Each kind of record that a file which is set aside may hold, with the file.
     set_aside: tuple[tuple[str, str], ...]
 
     @property

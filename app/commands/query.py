@@ -44,7 +44,7 @@ def query(project: Path, sql: str, as_csv: bool, as_json: bool) -> None:
         raise click.UsageError("Give only one of --csv and --json.")
     folder = Folder(project.expanduser().absolute())
     path = newest_database(folder)
-    warn(out_of_date(path))
+    warn(out_of_date(folder, path))
     if not path.is_file():
         raise RailramError(f"{path} does not exist.\nMake it with: railram run {project}")
     try:

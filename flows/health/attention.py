@@ -9,25 +9,14 @@ from railram.core.words import count, listed
 from railram.storage.ledger import Ledger
 from railram.storage.run_history import RunRecord
 
-# A time further ahead than this came from a wrong clock, and not from a change of summer time.
-CLOCK_SLACK = dt.timedelta(hours=2)
 
-
-def misdated(ledger: Ledger, now: dt.datetime, last_run: RunRecord) -> list[int]:
-    """Return the numbers of the deliveries that a clock which was ahead has dated."""
-    ahead = {d.number for d in ledger.deliveries if d.delivered_at > now + CLOCK_SLACK}
-    return sorted(ahead.union(last_run.get("misdated", ())))
-
-
-def stale_sources(
-    settings: Settings, ledger: Ledger, now: dt.datetime, last_run: RunRecord
-) -> dict[str, str]:
+def stale_sources(settings: Settings, ledger: Ledger, now: dt.datetime) -> dict[str, str]:
     """Return a message for each source whose next delivery is late, by the source's name."""
-    filed, wrong = settings.filed_under, {*misdated(ledger, now, last_run)}
+    filed, wrong = settings.filed_under, ledger.wrong_times(now)
     # Of a misdated delivery we know only that it came after the one before it.
     last, earliest = {}, dt.datetime.min
     for delivery in ledger.deliveries:
-        earliest = earliest if delivery.number in wrong else delivery.delivered_at
+        earliest = earliest if delivery.delivered_at in wrong else delivery.delivered_at
         if delivery.source in filed and not delivery.forgotten_at:
             last[filed[delivery.source].name] = delivery, earliest
     stale = {}
@@ -40,7 +29,7 @@ def stale_sources(
             how = "has had no delivery yet"
         elif (now - came) / dt.timedelta(days=1) <= limit:
             continue
-        elif newest.number in wrong:
+        elif newest.delivered_at in wrong:
             how = (
                 f"may be late: a clock that was ahead dated its last delivery "
                 f"{newest.delivered_at:%Y-%m-%d}"
@@ -75,11 +64,14 @@ def withheld(record: RunRecord) -> list[str]:
 
 def changed_signed_verdicts(db: Connection) -> dict[str, str]:
     """Return a message for each signed verdict that has changed, by its pack and target."""
+    # A pass that only waits for a stray file has not been overturned.
+    judged = """(verdict <> 'undecided'
+        OR NOT EXISTS (FROM findings WHERE check_name = 'file_set_aside'))"""
     found = dicts(
         db,
-        """SELECT pack, target, title, signed_verdict, verdict
+        f"""SELECT pack, target, title, signed_verdict, verdict
         FROM restatements LEFT JOIN (SELECT target, title FROM scorecard) USING (target)
-        WHERE verdict <> signed_verdict ORDER BY pack, target""",
+        WHERE verdict <> signed_verdict AND {judged} ORDER BY pack, target""",
     )
     return {
         f"{row['pack']} {row['target']}": (
@@ -96,9 +88,9 @@ def changed_signed_verdicts(db: Connection) -> dict[str, str]:
         )
         for row in dicts(
             db,
-            """SELECT pack, target, title, count(*) AS parts
+            f"""SELECT pack, target, title, count(*) AS parts
             FROM restated_periods LEFT JOIN (SELECT target, title FROM scorecard) USING (target)
-            WHERE verdict <> signed_verdict OR damages <> signed_damages
+            WHERE (verdict <> signed_verdict OR damages <> signed_damages) AND {judged}
             GROUP BY ALL ORDER BY ALL""",
         )
     }

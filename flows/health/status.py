@@ -14,7 +14,7 @@ from railram.flows.health import attention, notify
 from railram.storage import run_history
 from railram.storage.archive_check import ArchiveCheck
 from railram.storage.attempts import last_attempt
-from railram.storage.ledger import Ledger
+from railram.storage.ledger import CLOCK_SLACK, Ledger
 from railram.storage.ledger_check import check_last_run
 from railram.storage.lock import is_locked
 from railram.storage.publish import newest_database, out_of_date
@@ -85,17 +85,18 @@ def status(root: Path, overdue_h: float) -> Status:
         hours = (now - found.ran_at) / dt.timedelta(hours=1)
         if hours > overdue_h and settings:
             problems.append(f"The last good run was {count(int(hours), 'hour')} ago.")
-        elif found.ran_at > now + attention.CLOCK_SLACK and settings:
+        elif found.ran_at > now + CLOCK_SLACK and settings:
             problems.append(
                 f"The last good run is dated {found.ran_at:%Y-%m-%d %H:%M}, which is still to "
                 "come, so it may be overdue. Check the machine's clock, and run again."
             )
-    problems += out_of_date(database := newest_database(folder))
-    if not database.exists():
+    if not (database := newest_database(folder)).exists():
         problems.append("railram.duckdb is missing. The next run makes it again.")
+    elif not found.running:
+        problems += out_of_date(folder, database)
     problems += ArchiveCheck(folder).damage(ledger.deliveries).values()
     if settings:
-        problems += attention.stale_sources(settings, ledger, now, record).values()
+        problems += attention.stale_sources(settings, ledger, now).values()
     if not found.running and (lines := notify.unsent_news(folder, record)):
         problems.append(f"This news has not been sent: {' '.join(lines)}")
     return found

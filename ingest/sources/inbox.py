@@ -10,10 +10,11 @@ import os
 import time
 import unicodedata
 from collections import ChainMap
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import lru_cache, partial
 from pathlib import Path, PurePosixPath
+from types import MappingProxyType
 
 from railram.core.errors import PassingFault
 from railram.core.folder import Folder, write_whole
@@ -24,7 +25,7 @@ from railram.ingest.readers.packed import is_ignored
 from railram.ingest.sources.turns import Turns
 from railram.ingest.sources.writers import being_written
 from railram.storage import archive
-from railram.storage.ledger import Delivery, Ledger, SetAside
+from railram.storage.ledger import Delivery, Ledger
 
 # Some file systems keep times to two seconds, so a younger file could change and not show it.
 _COARSEST_TICK_NS = 2_000_000_000
@@ -53,6 +54,15 @@ class InboxFile:
         return cls(file, path, _stamp(path), archive.digest(path))
 
 
+@dataclass(frozen=True)
+class Refused:
+    """A file that a run has tried, why it can't be loaded, and what else it seems to hold."""
+
+    file: str
+    cause: str
+    looks_like: tuple[str, ...] = ()
+
+
 def wait_for_inbox(
     folder: Folder, settings: Settings, seconds: float, say: Callable[[str], None]
 ) -> None:
@@ -75,12 +85,13 @@ def collect(
     ledger: Ledger,
     now: dt.datetime,
     order: Mapping[str, int],
-    refused: Sequence[SetAside] = (),
+    refused: Mapping[tuple[str, str], Refused] = MappingProxyType({}),
 ) -> dict[str, InboxFile]:
     """Enter new files in the ledger. Return all that were found, by SHA-256.
 
     Those whose SHA-256 has a place in `order` come first, and the rest in order of name. The
-    ledger's `set_aside` lists those that can't be opened, or have the bytes of one `refused`.
+    ledger's `set_aside` lists those that can't be opened, or have the source and SHA-256 of one
+    that is `refused`.
     """
     matches = sorted(
         (file, place, path)
@@ -95,9 +106,7 @@ def collect(
         shut[file] = str(_unfinished(file, "is still open for writing in another program"))
     places = {sha256: place for sha256, place in order.items() if sha256 not in known}
     hashes = {file: found[file].sha256 if file in found else "" for file, _, _ in matches}
-    turns = Turns(settings, ledger, now, hashes)
     matches.sort(key=lambda match: places.get(hashes[match[0]], len(order)))
-    matches.sort(key=lambda match: turns.waited(settings.sources[match[1]].name, match[0]))
     filed = {name: source.name for name, source in settings.filed_under.items()}
     ours = [(filed[d.source], d) for d in ledger.deliveries if d.source in filed]
     last = {(name, d.file): d for name, d in ours if not d.forgotten_at}
@@ -108,8 +117,7 @@ def collect(
         for former in source.renamed_from:
             before = ledger.seen.pop(former, {})
             ledger.seen[source.name] = before | ledger.seen.get(source.name, {})
-    bad = {(one.source, one.sha256): one for one in refused}
-    ledger.set_aside = []
+    turns = Turns(folder, settings, ledger, now)
     for file, place, _ in matches:
         source, sha256 = settings.sources[place], hashes[file]
         seen, content = ledger.seen.setdefault(source.name, {}), (source.name, sha256)
@@ -117,10 +125,9 @@ def collect(
         if content in delivered and not written_over:
             seen[file] = sha256
             continue
-        if cause := shut.get(file) or _cause(bad.get(content), file):
-            after = turns.keep(source.name, file)
-            left = SetAside(source=source.name, file=file, sha256=sha256, cause=cause, after=after)
-            ledger.set_aside.append(left)
+        bad = refused.get(content)
+        if cause := shut.get(file) or _cause(bad, file) or turns.doubt(source, file, sha256):
+            turns.set_aside(source, file, sha256, cause, bad.looks_like if bad else ())
             continue
         seen[file] = sha256
         earlier = last.get((source.name, file))
@@ -131,7 +138,7 @@ def collect(
             put_back or source.delivery == "snapshot"
         )
         if applies_again or content not in delivered:
-            delivered[content] = turns.add(source.name, file, sha256)
+            delivered[content] = turns.add(source, file, sha256)
             newest[source.name] = sha256
             _note_end(ledger, found[file])
         if cut:
@@ -142,7 +149,7 @@ def collect(
     return {one.sha256: one for one in found.values()}
 
 
-def _cause(refused: SetAside | None, file: str) -> str | None:
+def _cause(refused: Refused | None, file: str) -> str | None:
     if refused and refused.file != file:
         return f"{file} has the same bytes as {refused.file}, and is refused with it."
     return refused.cause if refused else None

@@ -177,7 +177,7 @@ def test_the_audit_notices_a_report_that_nobody_signed_but_not_a_true_copy(signe
     forged = {
         "pack-2025-11-30-signed-1.pdf": true,
         "pack-2025-06-30-signed-1 (2).pdf": b"%PDF",
-        "old/Pack 2025-06-30 SIGNED.docx": b"PK",
+        "old/SIGNED board pack.docx": b"PK",
     }
     harmless = {
         "Copy of pack-2025-06-30-signed-1.pdf": true,

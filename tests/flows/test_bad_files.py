@@ -127,9 +127,67 @@ def test_a_cut_snapshot_is_set_aside_and_the_next_is_compared_with_the_last_good
     project.deliver("failures", log(range(22)), "3.csv")
     assert (project.run().count("failures"), set_aside(project)) == (22, ["2.csv"])
 
-    project.deliver("failures", log(range(21)), "2.csv")
+    # Mended, it can't be told from a later export under that name.
+    mended = project.deliver("failures", log(range(23)), "2.csv")
+    for _ in range(2):
+        assert (project.run().count("failures"), set_aside(project)) == (22, ["2.csv"])
+    assert "older or newer than the snapshot inbox/failures/3.csv" in project.result.warnings[0]
 
+    mended.rename(mended.with_name("4.csv"))
+    assert (project.run().count("failures"), set_aside(project)) == (23, [])
+
+
+def test_an_old_snapshot_that_other_settings_let_in_replaces_no_newer_one(project):
+    project.settings["bad_files"] = "set_aside"
+    project.deliver("failures", log(range(20)), "1.csv", delivery="snapshot")
+    project.run().deliver("failures", log(range(5)), "2.csv")
+    project.run().deliver("failures", log(range(22)), "3.csv")
+    project.run().sources["failures"]["max_retired"] = "90 %"
     assert (project.run().count("failures"), set_aside(project)) == (22, [])
+
+
+@pytest.mark.parametrize("name", ["2.xls", "2.csv"])
+def test_a_file_keeps_its_turn_while_it_is_taken_out_and_saved_again(project, name):
+    project.settings["bad_files"] = "set_aside"
+    bad = project.deliver("failures", WRONG, "2.xls")
+    project.run().deliver("failures", log([1], delay=30), "3.csv")
+    project.run()
+    bad.unlink()
+    project.run().deliver("failures", log([1, 2], delay=0), name)
+
+    assert project.run().values("SELECT delay_min FROM failures ORDER BY failure_id") == [30, 0]
+    assert project.values("SELECT file[16:] FROM loads ORDER BY delivery") == [name, "3.csv"]
+    assert project.result.new_deliveries == 1
+    assert command("forget", project.root, "inbox/failures/3.csv").exit_code == 0
+    assert project.run().values("SELECT delay_min FROM failures") == [0, 0]
+
+
+def test_a_mended_file_that_a_later_one_contradicts_is_blamed_itself(project):
+    project.settings["bad_files"] = "set_aside"
+    project.deliver("failures", WRONG, "1.csv")
+    project.run().deliver("failures", log(range(20)), "2.csv")
+    project.run().deliver("failures", log(range(20), "2025-07-01"), "1.csv")
+    assert set_aside(project.run()) == ["1.csv"] and "ids look reused" in project.result.warnings[0]
+
+
+def test_what_a_pack_has_sealed_keeps_its_numbers_and_a_stray_file_overturns_nothing(lenient):
+    bad = lenient.deliver("failures", WRONG, "b.csv")
+    lenient.run().deliver("failures", log([50]), "c.csv")
+    bad.unlink()
+    sign = "--until", "2025-12-31", "--by", "The chair"
+    assert command("board", "sign", lenient.run().root, *sign).exit_code == 0
+    lenient.deliver("failures", log([50]) + "\n,,,", "b.csv")
+    lenient.deliver("usage", WRONG, "stray.csv")
+
+    assert "was signed with" not in command("status", lenient.run().root).stdout
+    assert command("board", "verify", lenient.root).exit_code == 0
+
+
+def test_a_log_in_the_wrong_inbox_withholds_what_it_looks_like_and_a_copy_is_kept(lenient):
+    lenient.deliver("downtime", log(range(20, 40)), "stray.csv")
+    assert lenient.run().score().verdict == "undecided"
+    [copy] = lenient.root.glob(".railram/set-aside/*/stray.csv")
+    assert copy.read_text() == log(range(20, 40))
 
 
 def test_under_a_name_that_is_used_every_night_new_bytes_are_the_newest(project):

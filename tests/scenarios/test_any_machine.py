@@ -126,3 +126,27 @@ def test_nor_does_it_settle_the_days_whose_reports_are_still_to_come(project, da
     days_ahead(0)
     ends = project.run().values("SELECT window_end FROM runs WHERE run_id = 2")
     assert ends == [last - dt.timedelta(21)]
+    # Nor when that day has come, in a run or in a pack.
+    days_ahead(401)
+    done("board", "sign", project.root, "--until", today, "--by", "The chair")
+    assert project.run().values("SELECT window_end FROM signed_packs") == ends
+    assert "matches" in done("board", "verify", project.root)
+
+
+def test_one_run_with_the_clock_behind_leaves_no_mark(line, days_ahead):
+    line.sources["failures"]["stale_after_days"] = 3
+    for day in (0, -400, 1):
+        days_ahead(day)
+        line.run()
+    assert line.result.warnings == []
+
+
+def test_what_is_forgotten_after_a_pack_was_signed_ahead_is_no_forgery(line, days_ahead):
+    days_ahead(400)
+    done("board", "sign", line.root, *SIGN)
+    days_ahead(0)
+    done("forget", line.root, "inbox/failures/a.csv")
+    assert "matches" in done("board", "verify", line.root)
+    line.run()
+    days_ahead(401)
+    assert "matches" in done("board", "verify", line.root)

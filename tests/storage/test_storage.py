@@ -206,6 +206,9 @@ def test_beside_an_open_database_nothing_gives_the_old_verdict_without_a_word(li
 
     # The dated file is still there if that, too, was open at the next run.
     older = line.result.database.read_bytes()
+    line.result.database.unlink()
+    for words in (("status", line.root), ("query", line.root, "SELECT 1")):
+        assert "results of run 1, and the last good run was 2" in command(*words).output
     line.goal["at_least"] = "1 km"
     assert line.run().result.warnings == []
     (line.root / "railram-2099-01-01-020000.duckdb").write_bytes(older)

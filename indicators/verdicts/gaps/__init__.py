@@ -106,7 +106,8 @@ class Gaps:
                 f"the archive has files of {names}, which no source reads; give the name in a "
                 "source's renamed_from or, if they are not to count, in dropped_sources"
             )
-        if files := [file for kind, file in facts.set_aside if kind in logs or kind not in _APART]:
+        needed = (file for kind, file in facts.set_aside if kind in logs or kind not in _APART)
+        if files := [*dict.fromkeys(needed)]:
             more = [f"{len(files) - 3:,} more"] * (len(files) > 3)
             one = len(files) == 1
             yield (

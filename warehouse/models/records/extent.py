@@ -38,6 +38,7 @@ def facts(
     loaded: Sequence[Loaded],
     orphans: Sequence[str],
     set_aside: Sequence[tuple[str, str]],
+    misdated: Sequence[dt.datetime],
     today: dt.date,
     until: dt.date | None,
 ) -> Facts:
@@ -49,8 +50,7 @@ def facts(
     [(last_event, future)] = rows(db, query(__file__, "last_event", today=literal(today)))
     # Of an export that a wrong clock dated ahead, we know only that it followed its records.
     exported = (
-        day if (day := d.delivered_at.date()) <= today + dt.timedelta(1) else last_event or today
-        for d in dated
+        last_event or today if d.delivered_at in misdated else d.delivered_at.date() for d in dated
     )
     # A usage file that has not come yet must not turn into 24 h a day for every train.
     measured = any(settings.sources_of(kind) for kind, _ in reach)
