@@ -11,10 +11,11 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Cost:
-    """Wall time, and the peak resident memory of the largest process."""
+    """Wall time, the peak resident memory of the largest process, and the time on all cores."""
 
     seconds: float
     gigabytes: float
+    cpu_seconds: float
 
 
 def measure(*command: object, env: dict[str, str] | None = None) -> Cost:
@@ -33,7 +34,8 @@ def measure(*command: object, env: dict[str, str] | None = None) -> Cost:
         if process.returncode:
             errors.seek(0)
             sys.exit(f"{command} failed:\n{errors.read().decode(errors='replace')}")
-    return Cost(seconds, used.ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e9)
+    gigabytes = used.ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e9
+    return Cost(seconds, gigabytes, used.ru_utime + used.ru_stime)
 
 
 def median(once: Callable[[], Cost], times: int) -> Cost:

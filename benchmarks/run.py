@@ -25,7 +25,18 @@ HERE = Path(__file__).parent
 PYTHON = sys.executable
 RAILRAM = shutil.which("railram", path=Path(PYTHON).parent) or "railram"
 MILLION = 1_000_000
-PARTS = ("sizes", "deliveries", "periods", "fits", "start-up", "tracking", "spill", "workbench")
+PARTS = (
+    *("sizes", "deliveries", "whole-exports", "periods", "fits"),
+    *("start-up", "tracking", "spill", "workbench"),
+)
+# The failures that a source starts with, how it delivers them, and the last night.
+WHOLE_EXPORTS = (
+    (20_000, "append", 60),
+    (20_000, "snapshot", 60),
+    (200_000, "append", 60),
+    (200_000, "snapshot", 60),
+    (20_000, "append", 600),
+)
 
 # What was measured, the result, the goal, and whether the goal holds.
 Row = tuple[str, str, str, bool | None]
@@ -133,6 +144,28 @@ def deliveries(work: Path, repeats: int) -> Iterator[Row]:
     yield at_most("the thousandth night, 1,000,000 held", costs[1] / costs[0], 1.5, "× ten files")
 
 
+def whole_exports(work: Path) -> Iterator[Row]:
+    """A late night against the third, where every source sends all of its records each night."""
+    for failures, delivery, nights in WHOLE_EXPORTS:
+        project, costs, cached = work / "whole", {}, {}
+        # The nights between are loaded some at a time.
+        between = range(3, nights - 1, 800_000 // failures)
+        for done, last in pairwise([0, 2, *between, nights - 1, nights]):
+            measure(PYTHON, HERE / "whole_exports.py", project, failures, delivery, done + 1, last)
+            costs[last] = run(project)
+            cached[last] = (
+                sum(f.stat().st_size for f in project.glob(".railram/cache/rows/*")) / 1e6
+            )
+        shutil.rmtree(project)
+        what = f"night {nights} of whole exports, {delivery}, {failures:,} failures"
+        early, late = costs[3], costs[nights]
+        time = f"× night 3's CPU time ({early.cpu_seconds:.1f} s)"
+        yield at_most(what, late.cpu_seconds / early.cpu_seconds, 1.5, time)
+        memory = f"× its memory ({early.gigabytes:.2f} GB)"
+        yield at_most(what, late.gigabytes / early.gigabytes, 1.5, memory)
+        yield what, f"{cached[nights]:.0f} MB of cached rows, from {cached[3]:.0f}", "", None
+
+
 def periods(work: Path, repeats: int) -> Iterator[Row]:
     """100 targets judged in each of 60 months, against the same targets on one window."""
     for failures in (5000, 100_000):
@@ -231,6 +264,7 @@ def main() -> None:
         parts = {
             "sizes": sizes(work, sorted(asked.sizes), asked.repeats),
             "deliveries": deliveries(work, asked.repeats),
+            "whole-exports": whole_exports(work),
             "periods": periods(work, asked.repeats),
             "fits": fits(work),
             "start-up": start_up(work / "demo"),

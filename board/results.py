@@ -11,7 +11,8 @@ from railram.core.results import STORED
 from railram.warehouse import tables
 from railram.warehouse.build import Build, is_large, is_tiny, made_whole
 from railram.warehouse.graph import Model, graph_of
-from railram.warehouse.patch import Patch
+from railram.warehouse.patch import MOST_PATCHED, Patch
+from railram.warehouse.thinning import thin
 from railram.warehouse.window import Window, holds_until
 
 
@@ -24,7 +25,8 @@ def graph() -> dict[str, Model]:
 class Results:
     """A database in the making, at `path`. Close it, whatever happens.
 
-    Given the project's `folder`, it starts from the last run's results, and keeps its own.
+    Given the project's `folder`, it starts from the last run's results, keeps its own, and thins
+    the cached rows for the next.
     """
 
     def __init__(self, path: Path, inputs: Inputs, folder: Folder | None = None) -> None:
@@ -69,9 +71,12 @@ class Results:
                 self.get(name)
         tables.comment(self.db, self._inputs.settings)
         if self._last:
+            spared = thin(self.db, self._inputs.loaded)
             self._final_window = self.window
             until = holds_until(self._inputs.settings, self.get("facts"))
             self.db.close()
+            if spared > MOST_PATCHED:  # Each of those rows would be a changed mark.
+                self._work.unlink(missing_ok=True)
             self._last.keep(self.path, self._work, self._final_window, until)
             self.db = tables.open_database(self.path)
 

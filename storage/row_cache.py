@@ -16,6 +16,20 @@ from railram.core.settings.source import Affects
 
 
 @dataclass(frozen=True)
+class Thinning:
+    """What is known of the rows that were left out of a delivery."""
+
+    repeated: int
+    filtered: int
+    # The places of the next delivery's other rows: all but these are the same as one left out.
+    fresh_in_next: tuple[int, ...]
+
+    def of(self, rows: int) -> int:
+        """Return how many of so many rows have stayed."""
+        return rows - self.repeated - self.filtered
+
+
+@dataclass(frozen=True)
 class FileSummary:
     """A file's number of rows, the columns that it supplies, and the reader's findings."""
 
@@ -24,6 +38,12 @@ class FileSummary:
     findings: tuple[Finding, ...]
     # Once it is validated: each expectation, the rows that it checked, and those that failed.
     expectations: tuple[tuple[str, int, int], ...] = ()
+    thinning: Thinning | None = None
+
+    @property
+    def rows_cached(self) -> int:
+        """How many of the file's rows the entry has."""
+        return self.thinning.of(self.rows) if self.thinning else self.rows
 
 
 _SUMMARY = TypeAdapter(FileSummary)

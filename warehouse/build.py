@@ -18,12 +18,12 @@ _TINY = 2_000
 
 def is_large(loaded: Sequence[Loaded]) -> bool:
     """Whether these deliveries are better read from their files each time than held in memory."""
-    return sum(d.rows_read for d in loaded) > LARGE
+    return sum(d.rows_cached for d in loaded) > LARGE
 
 
 def is_tiny(loaded: Sequence[Loaded]) -> bool:
     """Whether these deliveries are best worked on by one thread."""
-    return sum(d.rows_read for d in loaded) <= _TINY and not is_large(loaded)
+    return sum(d.rows_cached for d in loaded) <= _TINY and not is_large(loaded)
 
 
 def made_whole(graph: Mapping[str, Model]) -> list[str]:

@@ -23,7 +23,7 @@ from railram.warehouse.tables import create_as
 _KINDS = ("failures", "work_orders")
 _DELIVERED = tuple(f"delivered_{kind}" for kind in _KINDS)
 # Past this share of new or changed rows, it is quicker to write the tables afresh.
-_MOST_PATCHED = 0.25
+MOST_PATCHED = 0.25
 
 
 def chain_of(graph: Mapping[str, Model]) -> set[str]:
@@ -101,11 +101,11 @@ class Patch:
             f"""SELECT
                 count(*) FILTER ((records IN {_KINDS}) IS NOT true),
                 count(*) FILTER (delivery <= {self._last}),
-                (SELECT sum(rows_read * (delivery > {self._last})::INTEGER) FROM deliveries),
-                (SELECT sum(rows_read) FROM deliveries)
+                (SELECT sum(rows_cached * (delivery > {self._last})::INTEGER) FROM deliveries),
+                (SELECT sum(rows_cached) FROM deliveries)
             FROM {changed} LEFT JOIN deliveries ON delivery = delivery_of(rid)""",
         )
-        if others or old + new > _MOST_PATCHED * held:
+        if others or old + new > MOST_PATCHED * held:
             return None
         columns = "rid, failure_id, delivery, sheet, line"
         logs = f"({' UNION ALL '.join(f'SELECT {columns} FROM {log}' for log in _DELIVERED)})"

@@ -24,6 +24,7 @@ from railram.storage.bundles import bundles
 from railram.storage.ledger import Delivery
 from railram.storage.loaded import Loaded
 from railram.storage.row_cache import CacheEntry, FileSummary, RowCache, prune
+from railram.storage.thinned import thinned_entries
 
 # A workbook or a web page is held whole in memory, so only one is read at a time.
 _ONE_WORKBOOK = threading.Lock()
@@ -38,6 +39,14 @@ class _File:
     entry: CacheEntry
     is_new: bool
     unended: bool
+    # Where its rows are kept once they are thinned, if they can be; and whether they are.
+    thin_into: CacheEntry | None = None
+    is_thinned: bool = False
+
+    @property
+    def cached(self) -> CacheEntry:
+        """The entry that a build reads."""
+        return self.thin_into if self.thin_into and self.is_thinned else self.entry
 
 
 @dataclass(frozen=True)
@@ -81,8 +90,12 @@ class Intake:
         ]
 
     def prune_cache(self) -> None:
-        """Remove from the cache the rows of every other delivery."""
-        prune(self.folder, [path for d in self.loaded for path in (d.rows, d.bundle) if path])
+        """Remove from the cache the rows of every other delivery, and those thinned out."""
+        keep = [d.bundle for d in self.loaded if d.bundle]
+        for d in self.loaded:
+            is_thinned = d.thin_into and (d.thinning or d.thin_into.summary())
+            keep.append(d.thin_into.rows if d.thin_into and is_thinned else d.rows)
+        prune(self.folder, keep)
 
 
 def parse_files(
@@ -108,11 +121,10 @@ def parse_files(
         for d in deliveries
         if (source := sources.get(d.source))
     ]
-    cached = all_of([file.entry.summary for file in files])
-    summaries = {file.entry: one for file, one in zip(files, cached, strict=True) if one}
+    files, summaries = _look_up(files)
     missing: dict[CacheEntry, _File] = {}
     for file in files:
-        if file.entry not in summaries:
+        if file.cached not in summaries:
             missing.setdefault(file.entry, file)
 
     def read(place: int, file: _File) -> FileSummary | Refusal:
@@ -140,6 +152,23 @@ def parse_files(
     return ParsedFiles(folder, settings, files, summaries, [*missing.values()], orphans)
 
 
+def _look_up(files: list[_File]) -> tuple[list[_File], dict[CacheEntry, FileSummary]]:
+    """Return the files with what the cache has of each: its thinned rows, or else all of them."""
+    places = thinned_entries((f.delivery, f.source, f.entry) for f in files)
+    # A new delivery is compared with the whole of the one before.
+    usable = thinned_entries((f.delivery, f.source, f.entry) for f in files if not f.is_new)
+
+    def look(file: _File) -> tuple[_File, FileSummary | None]:
+        place = usable.get(file.delivery.number)
+        thinned = place.summary() if place else None
+        place = places.get(file.delivery.number)
+        file = dataclasses.replace(file, thin_into=place, is_thinned=bool(thinned))
+        return file, thinned or file.entry.summary()
+
+    found = all_of([partial(look, file) for file in files])
+    return [file for file, _ in found], {file.cached: one for file, one in found if one}
+
+
 def validate_files(parsed: ParsedFiles, progress: Progress) -> Intake:
     """Validate the rows that were just parsed, a kind at a time, and complete their entries."""
     summaries, bundled = dict(parsed.summaries), dict[int, Path]()
@@ -147,10 +176,11 @@ def validate_files(parsed: ParsedFiles, progress: Progress) -> Intake:
         summaries.update(_validated(parsed, progress))
     for name in parsed.settings.kinds:
         of_kind = [file for file in parsed.files if file.source.records == name]
-        bundled |= bundles([(f.delivery.number, f.entry, summaries[f.entry].rows) for f in of_kind])
+        bundled |= {f.delivery.number: f.cached.rows for f in of_kind if f.is_thinned}
+        bundled |= bundles([(f.delivery.number, f.cached, summaries[f.cached]) for f in of_kind])
 
     def loaded(file: _File) -> Loaded:
-        delivery, entry = file.delivery, file.entry
+        delivery, entry = file.delivery, file.cached
         return Loaded(
             delivery.number,
             file.source,
@@ -160,12 +190,14 @@ def validate_files(parsed: ParsedFiles, progress: Progress) -> Intake:
             is_new=file.is_new,
             unended=file.unended,
             rows_read=summaries[entry].rows,
-            rows=entry.rows,
+            rows=file.entry.rows,
             faults=entry.faults if entry.faults.exists() else None,
             bundle=bundled.get(delivery.number),
+            thin_into=file.thin_into,
+            thinning=summaries[entry].thinning,
         )
 
-    by_delivery = {file.delivery: summaries[file.entry] for file in parsed.files}
+    by_delivery = {file.delivery: summaries[file.cached] for file in parsed.files}
     return Intake(parsed.folder, [*map(loaded, parsed.files)], by_delivery, parsed.orphans)
 
 

@@ -5,7 +5,9 @@ SELECT
     $key, $content, $event, $updated_at, $day, $but_for_fields,
     -- Rows that were exported together: a delivery, or one file of a zip. Later ones sort later.
     min(rid) OVER (PARTITION BY delivery, $member) AS export,
-    concat(delivered.file, $member) AS path
+    concat(delivered.file, $member) AS path,
+    -- The delivery before had this row too, but it was left out there.
+    after_thinned AND rid NOT IN ($fresh) AS carried
 FROM delivered_$kind AS delivered
 JOIN deliveries USING (delivery)
 SEMI JOIN $candidates USING (rid)

@@ -27,7 +27,7 @@ def deliveries(db: Connection, loaded: Sequence[Loaded]) -> str:
             (
                 *(d.number, d.rows_read, d.source.name, d.source.records, d.file, d.sha256),
                 *(d.is_new, d.source.delivery == "snapshot", d.bundle is not None, d.unended),
-                d.delivered_at,
+                *(d.delivered_at, d.rows_cached, d.thinning and d.thinning.filtered),
             )
             for d in loaded
         ],
@@ -35,13 +35,16 @@ def deliveries(db: Connection, loaded: Sequence[Loaded]) -> str:
         **dict.fromkeys(("source", "records", "file", "sha256"), "VARCHAR"),
         **dict.fromkeys(("is_new", "snapshot", "bundled", "unended"), "BOOLEAN"),
         delivered_at="TIMESTAMP",
+        **dict.fromkeys(("rows_cached", "filtered_left_out"), "BIGINT"),
     )
     return f"""
         SELECT
             *,
             if(bundled, NULL,
                 row_number() OVER (PARTITION BY records, bundled ORDER BY delivery) - 1) AS slot,
+            rows_cached < rows_read AS thinned,
             lag(delivery) OVER by_source AS previous,
+            lag(thinned, 1, false) OVER by_source AS after_thinned,
             lead(delivery) OVER by_source IS NULL AS newest,
             delivery > min(delivery) OVER (PARTITION BY source, sha256) AS put_back
         FROM {listed}

@@ -14,7 +14,7 @@ _FATES = ["delivered_{kind}", "faults_{kind}", "row_versions_{kind}", "supersede
 
 @model(
     "counts_{kind}",
-    reads=_FATES,
+    reads=[*_FATES, "deliveries"],
     columns="""delivery BIGINT, rows_accepted BIGINT, rows_repeated BIGINT, rows_filtered BIGINT,
         rows_quarantined BIGINT, among_others BIGINT""",
     each=KINDS.values(),

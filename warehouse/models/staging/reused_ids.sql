@@ -15,6 +15,8 @@ SELECT
     min((line, before, day)) FILTER (day <> before) AS example
 FROM compared
 WHERE day IS NOT NULL AND before IS NOT NULL
+    -- One that is thinned has passed, and now has only the rows that changed.
+    AND delivery NOT IN (SELECT delivery FROM deliveries WHERE thinned)
 GROUP BY delivery, export
 HAVING known >= 10 AND 2 * moved > known
 ORDER BY export

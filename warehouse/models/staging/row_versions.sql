@@ -9,7 +9,7 @@ traced AS MATERIALIZED (
     SELECT
         *,
         min(rid) OVER same AS original,
-        lag(delivery) OVER same IS NOT DISTINCT FROM coalesce(previous, 0) AS in_previous
+        carried OR lag(delivery) OVER same IS NOT DISTINCT FROM coalesce(previous, 0) AS in_previous
     FROM (SELECT *, if(key IS NULL, copy, 1) AS nth FROM copies)
     WINDOW same AS (PARTITION BY source, content, nth ORDER BY rid)
 ),
@@ -97,7 +97,8 @@ SELECT
         WHEN traced.key IS NULL THEN snapshot OR original = rid
         WHEN clashes_with IS NOT NULL THEN snapshot OR NOT (clashes.repeated OR promoted)
         ELSE coalesce(keyed.is_current, false)
-    END AS is_current
+    END AS is_current,
+    in_previous
 FROM traced
 LEFT JOIN keyed USING (rid)
 LEFT JOIN clashes USING (rid)

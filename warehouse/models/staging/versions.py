@@ -11,7 +11,7 @@ from railram.storage.loaded import Loaded
 from railram.warehouse.graph import model
 from railram.warehouse.models.staging import identity
 from railram.warehouse.models.staging.faults import FAULTS
-from railram.warehouse.queries import exists, query, repeated_hashes, scratch
+from railram.warehouse.queries import exists, of_rows, query, repeated_hashes, scratch
 
 FATES = "rid BIGINT, fate VARCHAR"
 _ROWS = ["delivered_{kind}", "row_faults_{kind}", "deliveries"]
@@ -23,10 +23,10 @@ _ROWS = ["delivered_{kind}", "row_faults_{kind}", "deliveries"]
     columns="""rid BIGINT, delivery BIGINT, source VARCHAR, file VARCHAR, snapshot BOOLEAN,
         newest BOOLEAN, previous BIGINT, kept BOOLEAN, line BIGINT, key UHUGEINT, content UHUGEINT,
         event UHUGEINT, updated_at TIMESTAMP, day DATE, but_for_fields UHUGEINT,
-        export BIGINT, path VARCHAR""",
+        export BIGINT, path VARCHAR, carried BOOLEAN""",
     each=KINDS.values(),
 )
-def candidate_duplicates(db: Connection, kind: Kind) -> str | None:
+def candidate_duplicates(db: Connection, kind: Kind, loaded: Sequence[Loaded]) -> str | None:
     """One row per row that may share a key, has a fault or is in an old snapshot."""
     _check_snapshots_alone(db, kind)
     rows = f"delivered_{kind.name} AS delivered"
@@ -52,14 +52,28 @@ def candidate_duplicates(db: Connection, kind: Kind) -> str | None:
         event=identity.event(kind),
         updated_at=utc("updated_at") if "updated_at" in kind.names else "NULL",
         day="occurred_at::DATE" if kind.name == FAILURES.name else "NULL",
+        fresh=_fresh(db, kind, loaded),
     )
+
+
+def _fresh(db: Connection, kind: Kind, loaded: Sequence[Loaded]) -> str:
+    """Return SQL for the `rid` of each row that follows a thinned delivery, and is not carried."""
+    places = [
+        (d.number, d.thinning.fresh_in_next)
+        for d in loaded
+        if d.thinning and d.source.records == kind.name
+    ]
+    if not places:
+        return "SELECT 0 LIMIT 0"
+    given = of_rows(db, places, previous="BIGINT", places="BIGINT[]")
+    return f"SELECT rid_of(delivery, unnest(places)) FROM {given} JOIN deliveries USING (previous)"
 
 
 @model(
     "row_versions_{kind}",
     reads=["candidate_duplicates_{kind}"],
     columns="""rid BIGINT, original BIGINT, key UHUGEINT, content UHUGEINT, nth BIGINT,
-        repeated BOOLEAN, clashes_with BIGINT, is_current BOOLEAN""",
+        repeated BOOLEAN, clashes_with BIGINT, is_current BOOLEAN, in_previous BOOLEAN""",
     each=KINDS.values(),
 )
 def row_versions(db: Connection, kind: Kind) -> str | None:
@@ -94,18 +108,29 @@ def clashes(db: Connection, kind: Kind) -> str | None:
 
 
 @model(
-    "replaced_{kind}",
+    "fixed_in_place_{kind}",
     reads=[*_ROWS, "candidate_duplicates_{kind}", "row_versions_{kind}"],
+    columns="original BIGINT, fixed BIGINT",
+    each=KINDS.values(),
+)
+def fixed_in_place(db: Connection, kind: Kind, loaded: Sequence[Loaded]) -> str | None:
+    """One row per bad row without a key that a later file fixed, with the first row that did."""
+    files = [(d.source.name, d.file) for d in loaded if d.source.records == kind.name]
+    if len({*files}) == len(files) or not exists(db, f"FROM row_faults_{kind.name}"):
+        return None
+    unchanged = identity.others_unchanged(kind)
+    return query(__file__, "fixed_in_place", kind=kind.name, others_unchanged=unchanged)
+
+
+@model(
+    "replaced_{kind}",
+    reads=[*_ROWS[:2], "row_versions_{kind}", "fixed_in_place_{kind}"],
     columns=FATES,
     each=KINDS.values(),
 )
-def replaced(db: Connection, kind: Kind, loaded: Sequence[Loaded]) -> str:
+def replaced(db: Connection, kind: Kind) -> str:
     """One row per row that another has replaced, or has released from quarantine by fixing it."""
-    files = [(d.source.name, d.file) for d in loaded if d.source.records == kind.name]
-    fixed = ["SELECT NULL"]
-    if len({*files}) < len(files) and exists(db, f"FROM row_faults_{kind.name}"):
-        unchanged = identity.others_unchanged(kind)
-        fixed.append(query(__file__, "fixed_in_place", kind=kind.name, others_unchanged=unchanged))
+    fixed = [f"SELECT original FROM fixed_in_place_{kind.name}"]
     if has_clashes(db, kind):
         parts = {
             "key": identity.key(kind),
