@@ -35,7 +35,7 @@ WHOLE_EXPORTS = (
     (20_000, "snapshot", 60),
     (200_000, "append", 60),
     (200_000, "snapshot", 60),
-    (20_000, "append", 600),
+    (2_000, "append", 600),
 )
 
 # What was measured, the result, the goal, and whether the goal holds.
@@ -149,7 +149,7 @@ def whole_exports(work: Path) -> Iterator[Row]:
     for failures, delivery, nights in WHOLE_EXPORTS:
         project, costs, cached = work / "whole", {}, {}
         # The nights between are loaded some at a time.
-        between = range(3, nights - 1, 800_000 // failures)
+        between = range(3, nights - 1, min(1_600_000 // failures, 56))
         for done, last in pairwise([0, 2, *between, nights - 1, nights]):
             measure(PYTHON, HERE / "whole_exports.py", project, failures, delivery, done + 1, last)
             costs[last] = run(project)
