@@ -9,7 +9,7 @@ import pytest
 from board.meeting import done
 from exporters import KINDS, Exporter
 from project import day, even_log
-from scenarios.test_night_equals_rebuild import rebuilt, tables_of
+from scenarios.test_night_equals_rebuild import patched, rebuilt, tables_of  # noqa: F401
 
 from railram.board.inputs import Inputs
 from railram.board.results import Results, graph
@@ -22,7 +22,7 @@ from railram.ingest.sources.inbox import InboxFile
 from railram.ingest.sources.intake import parse_files, validate_files
 from railram.storage import bundles
 from railram.storage.ledger import Ledger
-from railram.warehouse import build, thinning
+from railram.warehouse import thinning
 
 
 class Nights:
@@ -256,9 +256,7 @@ def cached_rows(project):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("delivery", ["append", "snapshot"])
-def test_the_cache_keeps_two_whole_exports_however_many_came(
-    project, tmp_path, monkeypatch, delivery
-):
+def test_the_cache_keeps_two_whole_exports_however_many_came(project, tmp_path, patched, delivery):  # noqa: F811
     def export(night):
         # Twelve failures move to another day: too few of forty to look like reused ids.
         rows = even_log(40, exported=night).splitlines()
@@ -268,7 +266,8 @@ def test_the_cache_keeps_two_whole_exports_however_many_came(
     def is_as_rebuilt():
         return tables_of(project.run()) == tables_of(rebuilt(project, tmp_path / "copy"))
 
-    monkeypatch.setattr(build, "LARGE", 0)
+    # Beside so many other rows, a night is a patch.
+    project.deliver("failures", even_log(1000).replace("F", "G"), source="old")
     project.deliver(
         "usage", "asset,period_start,period_end,distance_km\nT1,2025-01-01,2025-12-31,9"
     )
@@ -280,12 +279,13 @@ def test_the_cache_keeps_two_whole_exports_however_many_came(
     export(6)
 
     assert is_as_rebuilt()
-    assert cached_rows(project) == [0, 0, 1, 12, 12, 40, 40]
-    repeated = project.values("SELECT rows_repeated FROM loads WHERE records = 'failures'")
+    assert patched[-2:] == [True, False]
+    assert cached_rows(project) == [0, 0, 1, 12, 12, 40, 40, 1000]
+    repeated = project.values("SELECT rows_repeated FROM loads WHERE source = 'failures'")
     assert repeated == [0, 28, 28, 40, 40, 40]
     done("board", "verify", project.root)
 
     done("forget", project.root, "inbox/failures/3.csv")
 
     assert is_as_rebuilt()
-    assert cached_rows(project) == [0, 1, 12, 12, 40, 40]
+    assert cached_rows(project) == [0, 1, 12, 12, 40, 40, 1000]
