@@ -57,7 +57,12 @@ def locked_project(root: Path) -> Iterator[LockedProject]:
             )
         trial = ledger.model_copy(deep=True)
         inbox.collect(folder, settings, trial, now, {})
-        new = [delivery.file for delivery in trial.new_since(ledger)]
+        # A whole copy of a file that was cut short takes that delivery back.
+        counting = {delivery.arrival for delivery in trial.active_deliveries}
+        cut = [
+            delivery for delivery in ledger.active_deliveries if delivery.arrival not in counting
+        ]
+        new = [delivery.file for delivery in (*trial.new_since(ledger), *cut)]
         waiting = [*dict.fromkeys([*new, *(one.file for one in trial.set_aside)])]
         warning = (
             f"The inbox holds {count(len(waiting), 'file')} that no run has loaded, and that "
