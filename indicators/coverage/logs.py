@@ -76,6 +76,7 @@ class LogCoverage:
         thin, dropped = self._thin(self._weights), self._dropped(self._weights)
         unlogged = fleet_days.under_totals("unlogged > 0") & (self._blank.records == "failures")
         without_jobs, early = self._without_jobs(), self._before_any_record()
+        held = self._log.rows.sum(axis=(1, 2))
         for number, fleet in enumerate(fleet_days.fleets):
             blank = replace(self._blank, fleet=fleet)
             few = self.rows < FEWEST_ROWS and self._strict
@@ -88,8 +89,7 @@ class LogCoverage:
                 (unlogged[number], summarised),
             ]
             for place, source in enumerate(self._sources):
-                held = self._log.rows[place].sum()
-                too_small = held < _FEWEST_OF_ONE and len(self._sources) > 1
+                too_small = held[place] < _FEWEST_OF_ONE and len(self._sources) > 1
                 empty = self._empty[place]
                 lacks = (
                     empty or dropped[place, number] or (too_small and self._keeps[place, number])

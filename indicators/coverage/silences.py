@@ -86,12 +86,13 @@ def unmatched(logged: Floats, matched: Floats) -> Iterator[tuple[int, int, int]]
 
     The counts are by fleet and day. Each run is given by its fleet, first day and last day.
     """
+    of_all = logged.sum(), np.count_nonzero(matched > 0)
     for fleet, (own, hits) in enumerate(zip(logged, matched, strict=True)):
         edges = np.concatenate([[-1], np.flatnonzero(hits), [len(hits)]])
         within = _between(edges, own)
         # A fleet that has such rows is compared with itself. They count by the day, as bunches.
-        among, some = (own, hits) if hits.any() else (logged, matched)
-        chance = _as_few(0 * within, int((some > 0).sum()), within, among.sum() - within)
+        among, some = (own.sum(), np.count_nonzero(hits > 0)) if hits.any() else of_all
+        chance = _as_few(0 * within, int(some), within, among - within)
         for run in np.flatnonzero(chance < _OF_A_FLEET / len(logged) / len(within)):
             yield fleet, edges[run] + 1, edges[run + 1] - 1
 

@@ -59,6 +59,7 @@ class Groups:
             ORDER BY groups.number""",
         )
         self.depth: Ints = found["depth"]
+        self._through = {name: int((self.depth <= n).sum()) for n, name in enumerate(LEVELS)}
         self.quantity: Ints = found["quantity"]
         # The number of each group's fleet; 0 for the project itself.
         self.fleet: Ints = found["fleet"]
@@ -77,7 +78,7 @@ class Groups:
 
     def through(self, level: str) -> int:
         """How many groups there are at this level and above it."""
-        return int(np.count_nonzero(self.depth <= LEVELS.index(level)))
+        return self._through[level]
 
     def labels(self, numbers: NDArray[Any]) -> dict[str, pa.Array]:
         """The columns that name these groups."""

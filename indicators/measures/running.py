@@ -35,7 +35,7 @@ class Running:
             daily[0] = np.nansum(daily[1:], axis=0)
         return Running(daily)
 
-    @property
+    @cached_property
     def totals(self) -> Floats:
         """Each row's exposure in the window; NaN where the measure is not known."""
         if not self.daily.shape[1]:
