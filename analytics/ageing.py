@@ -12,6 +12,9 @@ from railram.analytics.arrays import Floats, Ints, MethodResult, T, plain, posit
 from railram.analytics.roots import crossings
 from railram.core.errors import RailramError
 
+# The systems, times the ages at which their mean is asked for.
+_MOST_WORK = 10**9
+
 
 @dataclass(frozen=True)
 class Systems:
@@ -221,6 +224,11 @@ def mean_cumulative(
     (0.5, 2.0)
     """
     fleet, ages = _read(systems), check.non_negative.each(at=at)
+    if len(ages) > (most := _MOST_WORK // len(fleet.ends)):
+        raise RailramError(
+            f"at has {len(ages):,} ages, and for {len(fleet.ends):,} systems at most {most:,} can "
+            "be worked out. Give fewer: some hundreds draw a curve."
+        )
     curve = cumulative_curve(fleet, ages, check.probability(confidence=confidence))
     note = None
     if np.isnan(curve.mcf).any():

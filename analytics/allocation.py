@@ -16,8 +16,8 @@ from railram.core.errors import RailramError
 Redundancy = Literal["series", "parallel", "standby"]
 
 _MOST_UNITS = 20
-# Components times the numbers of units that each may have. Each such option takes half a megabyte.
-_MOST_OPTIONS = 2000
+# Components times the numbers of units that each may have. Memory can grow by the square of this.
+_MOST_OPTIONS = 1000
 # Reliabilities tried for each number of units, before the best design's are refined.
 _POINTS = 3000
 # The search ends when no design can be cheaper by this share, or after this many choices tried.

@@ -1,5 +1,6 @@
 """Arguments too large to solve are refused, and large ones that can be solved are."""
 
+import numpy as np
 import pytest
 from scipy import stats
 
@@ -36,8 +37,8 @@ def test_too_many_components_are_refused():
         "r_min": 0.8,
         "r_max": 0.999,
     }
-    with pytest.raises(RailramError, match=r"components has 401 items.* at most 400"):
-        analytics.allocate([part] * 401, goal=0.5, redundancy="parallel")
+    with pytest.raises(RailramError, match=r"components has 201 items.* at most 200"):
+        analytics.allocate([part] * 201, goal=0.5, redundancy="parallel")
 
 
 def test_steps_are_placed_up_to_their_limit(monkeypatch):
@@ -48,3 +49,8 @@ def test_steps_are_placed_up_to_their_limit(monkeypatch):
     monkeypatch.setattr(steps, "_MOST_WORK", 100 * 3**2)
     with pytest.raises(RailramError, match="over 3 steps"):
         analytics.rate_steps(failures, exposures)
+
+
+def test_too_many_ages_of_many_systems_are_refused():
+    with pytest.raises(RailramError, match=r"1,000,001 ages.* 1,000 systems at most 1,000,000"):
+        analytics.mean_cumulative([{"times": [1], "end": 2}] * 1000, at=np.ones(1_000_001))
