@@ -47,7 +47,7 @@ class Nights:
         self.known = len(self.ledger.deliveries)
         parsed = parse_files(self.folder, settings, deliveries, silent, inbox=self.files, new=new)
         intake = validate_files(parsed, silent)
-        return Inputs.of(settings, self.ledger, intake, day("2026-06-01"), None)
+        return Inputs.of(settings, self.ledger, intake, dt.datetime(2026, 6, 1), None)
 
     def tables(self, inputs, then=lambda *_: None):
         results = Results(self.folder.scratch / "results.duckdb", inputs)
