@@ -61,7 +61,9 @@ def started(*words):
 
 def child_with(parent, word):
     with contextlib.suppress(psutil.NoSuchProcess):
-        return next((child for child in parent.children() if word in child.cmdline()), None)
+        # On Windows the command is a small program that starts Python.
+        family = parent.children(recursive=True)
+        return next((child for child in family if word in child.cmdline()), None)
 
 
 def kill_and_wait_for_orphans(parent):

@@ -49,7 +49,7 @@ def url(port, password=PASSWORD):
 @pytest.fixture(scope="module")
 def cluster():
     """A server that offers TLS and can speak Korean, if this machine has the tools for those."""
-    debians = sorted(Path("/usr/lib/postgresql").glob("*/bin/initdb"))
+    debians = os.name == "posix" and sorted(Path("/usr/lib/postgresql").glob("*/bin/initdb"))
     initdb = shutil.which("initdb") or (debians and debians[-1])
     if not initdb:
         pytest.skip("No PostgreSQL server is installed: initdb was not found.")
