@@ -7,6 +7,7 @@ import glob
 import hashlib
 import json
 import os
+import sys
 import time
 import unicodedata
 from collections import ChainMap
@@ -283,7 +284,8 @@ def _hashed(
             stamp = _stamp(path)
             sha256 = known.get((file, *stamp), "")
             # A damaged cache must not give a new file the wrong name in the archive.
-            if sha256 not in delivered:
+            # Windows has no time of change that a copy can't set back, so it can't use the cache.
+            if sha256 not in delivered or sys.platform == "win32":
                 sha256 = archive.digest(path)
         except OSError as error:
             shut[file] = (
