@@ -57,6 +57,8 @@ class Inputs:
     today: dt.date
     until: dt.date | None
     packs: PacksToRestate | None
+    # Whether the limits on cost hold. An audit must make what was signed, whatever it costs.
+    limited: bool = True
 
     @classmethod
     def of(

@@ -59,6 +59,7 @@ class LastResults:
             (d.number, f"{d.source.name} {d.file} {d.rows.stem} {d.delivered_at}")
             for d in inputs.loaded
         ]
+        self._loaded = inputs.loaded
         others = repr(replace(inputs, loaded=(), today=dt.date.min))
         self._inputs = hashlib.sha256(others.encode()).hexdigest()
 
@@ -83,7 +84,10 @@ class LastResults:
         with contextlib.suppress(OSError, ValueError):
             kept = KeptResults.model_validate_json(self._record.read_bytes())
             continued = kept.deliveries == self._deliveries[: len(kept.deliveries)]
-            if kept.code == self._code and continued:
+            # Rows that were current then must be found again, to be taken out.
+            newest = {d.source.name: d for d in self._loaded[: len(kept.deliveries)]}
+            is_whole = not any(delivery.thinning for delivery in newest.values())
+            if kept.code == self._code and continued and is_whole:
                 shutil.move(self._database, into)
                 shutil.move(self._work, work)
                 if all_of([partial(kept.checksum, one) for one in (into, work)]) == kept.checksums:

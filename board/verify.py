@@ -4,7 +4,7 @@ import datetime as dt
 import re
 import tempfile
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from importlib import metadata
 from itertools import zip_longest
 from pathlib import Path
@@ -158,7 +158,7 @@ def _differences(folder: Folder, record: signed.SignedPack, progress: Progress) 
         settings = parse_settings(record.settings)
         ledger = Ledger(deliveries=[*record.deliveries], misdated=[*record.misdated])
         inputs = inputs_of(folder, settings, ledger, record.signed_at, record.until, doing)
-        with built(folder, inputs, doing) as results:
+        with built(folder, replace(inputs, limited=False), doing) as results:
             changed = changes(results.get("warehouse"), folder, record)
             doing("Fitting the models")
             results.get("scorecard")

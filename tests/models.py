@@ -38,7 +38,7 @@ def model():
             "set_aside": (),
             "misdated": (),
         }
-        inputs |= {"today": dt.date(2026, 6, 1), "until": None, "packs": None}
+        inputs |= {"today": dt.date(2026, 6, 1), "until": None, "limited": True}
         with connect() as db:
             build = Build(graph(), db, inputs)
             made = {read: build.get(read) for read in declared.reads}

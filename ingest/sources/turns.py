@@ -1,7 +1,7 @@
 """Gives a file that was set aside its turn, so that it undoes no correction that came after it."""
 
 import datetime as dt
-from pathlib import PurePosixPath
+import re
 
 from railram.core.folder import Folder
 from railram.core.settings import Settings, Source
@@ -10,6 +10,10 @@ from railram.storage.signed import read_chain
 
 # How long a file keeps its turn when it has been taken out of the inbox, to be mended.
 _KEPT = dt.timedelta(days=7)
+# What saving a table in another format, or unpacking it, changes in its name.
+_ENDINGS = re.compile(
+    r"(\.([ct]sv|txt|xls[xmb]?|ods|xml|m?html?|mht|parquet|jsonl?|gz|zip))+$", re.I
+)
 
 
 class Turns:
@@ -71,12 +75,13 @@ class Turns:
         self._held.append((held, turn))
 
     def finish(self) -> None:
-        """Move each mended file before those of its source that overtook it, and number them."""
+        """Move each mended file into its turn, and number the deliveries again."""
         ledger, places = self._ledger, dict[Delivery | SetAside, tuple[int, float]]()
         turns = {one: (one.after, place) for place, one in enumerate(self._waiting, 1)}
         for delivery in ledger.deliveries:
-            if (turn := self._mended.get(delivery.number)) and self._overtaken_by(turn):
-                places[delivery.model_copy(update={"delivered_at": turn.came_at})] = turns[turn]
+            if turn := self._mended.get(delivery.number):
+                came_at = turn.came_at if self._overtaken_by(turn) else delivery.delivered_at
+                places[delivery.model_copy(update={"delivered_at": came_at})] = turns[turn]
             else:
                 places[delivery] = delivery.number, 0
         for place, (held, turn) in enumerate(self._held, len(turns) + 1):
@@ -97,8 +102,8 @@ class Turns:
         """Return the turn of a file of this name, which may have been saved in another format."""
         own = [one for one in self._waiting if self._filed[one.source] == source.name]
         named = [one for one in own if one.file == file]
-        stem = PurePosixPath(file).with_suffix("")
-        for one in named or [one for one in own if PurePosixPath(one.file).with_suffix("") == stem]:
+        stem = _ENDINGS.sub("", file)
+        for one in named or [one for one in own if _ENDINGS.sub("", one.file) == stem]:
             # Under a name that is used again and again, other bytes are a later export.
             if one.sha256 == sha256 or not any(d.file == file for d in self._of(source.name)):
                 return one

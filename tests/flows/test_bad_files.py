@@ -146,10 +146,31 @@ def test_an_old_snapshot_that_other_settings_let_in_replaces_no_newer_one(projec
     assert (project.run().count("failures"), set_aside(project)) == (22, [])
 
 
-@pytest.mark.parametrize("name", ["2.xls", "2.csv"])
-def test_a_file_keeps_its_turn_while_it_is_taken_out_and_saved_again(project, name):
+def test_files_keep_their_order_if_mended_one_by_one_or_as_the_next_arrives(project):
     project.settings["bad_files"] = "set_aside"
-    bad = project.deliver("failures", WRONG, "2.xls")
+    project.deliver("failures", WRONG, "february.csv")
+    project.deliver("failures", WRONG + "0", "march.csv")
+    project.run().deliver("failures", log([1], delay=2), "february.csv")
+    project.run().deliver("failures", log([1, 2], delay=3), "march.csv")
+    project.deliver("failures", log([2], delay=4), "april.csv")
+    assert project.run().values("SELECT delay_min FROM failures ORDER BY failure_id") == [3, 4]
+
+
+@pytest.mark.parametrize(("stray", "later"), [("log.001", "log.003"), ("log.pdf", "log.csv")])
+def test_another_file_does_not_take_a_strays_turn(project, stray, later):
+    project.settings["bad_files"] = "set_aside"
+    bad = project.deliver("failures", WRONG, stray)
+    project.run().deliver("failures", log([1], delay=2), "log.002")
+    project.run()
+    bad.unlink()
+    project.deliver("failures", log([1], delay=3), later)
+    assert project.run().row("failures").delay_min == 3
+
+
+@pytest.mark.parametrize(("first", "name"), [("2.xls", "2.xls"), ("2.CSV.gz", "2.csv")])
+def test_a_file_keeps_its_turn_while_it_is_taken_out_and_saved_again(project, first, name):
+    project.settings["bad_files"] = "set_aside"
+    bad = project.deliver("failures", WRONG, first)
     project.run().deliver("failures", log([1], delay=30), "3.csv")
     project.run()
     bad.unlink()

@@ -371,9 +371,8 @@ def test_many_projects_run_on_dask_workers_and_give_one_scorecard(
     copy_of_line, api, tmp_path, monkeypatch
 ):
     # As on a terminal, where progress is shown.
-    monkeypatch.setattr(
-        commands_common, "sys", SimpleNamespace(stderr=SimpleNamespace(isatty=lambda: True))
-    )
+    terminal = SimpleNamespace(stderr=SimpleNamespace(isatty=lambda: True), platform=sys.platform)
+    monkeypatch.setattr(commands_common, "sys", terminal)
     bad, north, south = map(copy_of_line, ["bad", "north", "south"])
     bad.settings["strat"] = 1
     south.goal["at_least"] = "900000 km"

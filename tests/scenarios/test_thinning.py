@@ -289,3 +289,19 @@ def test_the_cache_keeps_two_whole_exports_however_many_came(project, tmp_path, 
 
     assert is_as_rebuilt()
     assert cached_rows(project) == [0, 1, 12, 12, 40, 40, 1000]
+
+
+def test_results_that_a_failed_run_kept_are_not_patched_from_a_thinned_file(project, monkeypatch):
+    monkeypatch.setattr("railram.warehouse.build.LARGE", 0)
+    project.deliver("failures", even_log(1000).replace("F", "G"), source="old")
+    project.run()
+    for night in range(3):
+        log = even_log(40, exported=night)
+        project.deliver("failures", log, f"{night}.csv", delivery="snapshot")
+    done("forget", project.run().root, "inbox/failures/2.csv")
+    with monkeypatch.context() as failing, pytest.raises(ZeroDivisionError):
+        failing.setattr("railram.flows.steps.write_html", lambda *_: 1 / 0)
+        project.run()
+    done("forget", project.root, "inbox/failures/2.csv", "--undo")
+
+    assert project.run().count("failures") == 1040

@@ -268,7 +268,7 @@ def pulls(project, query="SELECT * FROM log", times=1, **keys):
     """Return the rows of each of some pulls in a row, without the rest of a run."""
     folder = Folder(source(project, query, **keys).save())
     [own] = [one for one in parse_settings(folder.settings.read_text("utf-8")).sources if one.query]
-    ledger, now = Ledger.read(folder), dt.datetime.now(dt.UTC)
+    ledger, now = Ledger.read(folder), dt.datetime.now(dt.UTC).replace(tzinfo=None)
     folder.scratch.mkdir(parents=True, exist_ok=True)
     return [pq.read_table(pull(folder, own, ledger, now).path).to_pylist() for _ in range(times)]
 

@@ -24,12 +24,6 @@ _WITH_FLEETS = [f"current_{name}" for name, kind in KINDS.items() if "fleet" in 
 _DATED = ("usage", "readings", "totals", "downtime", "fleet_counts")
 
 
-@model(form="value")
-def limited(packs: object) -> bool:
-    """Whether the limits on cost hold. An audit, which has no packs, must make what was signed."""
-    return packs is not None
-
-
 @model(reads=["spellings", *_WITH_FLEETS])
 def fleets(db: Connection, settings: Settings, today: dt.date, limited: bool) -> str:
     """One row per fleet that any record names, and one for records that name none."""
