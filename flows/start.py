@@ -65,8 +65,8 @@ def run_projects(
             warnings.append(f"The run is done, but Prefect did not record it. {error}")
     if dask:
         raise RailramError("Dask is reached through Prefect, so a run on it can't be untracked.")
+    from railram.flows.apart import run_apart
     from railram.flows.run import gather
-    from railram.flows.tracking.apart import run_apart
 
     many = gather(roots, lambda root: run_apart(root, until, progress, unattended))
     for result in many.results.values():

@@ -16,10 +16,10 @@ from railram.core.outcomes import Result
 from railram.core.verdict_words import verdict_key
 from railram.core.words import count
 from railram.flows.health.notify import send_failure
+from railram.flows.processes import when_parent_ends
 from railram.flows.run import run_with
 from railram.flows.time_limit import when_stuck
 from railram.flows.tracking import tracked
-from railram.flows.tracking.server import when_parent_ends
 from railram.flows.tracking.tracked_many import fail_flow_on_errors, run_many_as_tasks
 
 # isort: split

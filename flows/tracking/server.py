@@ -13,12 +13,12 @@ import socket
 import subprocess
 import sys
 import threading
-from collections.abc import Callable
 from pathlib import Path
 
 from railram.core.errors import RailramError
+from railram.flows.processes import STOP_S, start_module, stop, when_parent_ends
 
-_START_S, _STOP_S = 300, 10
+_START_S = 300
 _QUIET = {
     "DO_NOT_TRACK": "1",
     "PREFECT_SERVER_ANALYTICS_ENABLED": "false",
@@ -47,53 +47,6 @@ def silence_prefect() -> None:
 def _set_quiet() -> None:
     for name, value in _QUIET.items():
         os.environ.setdefault(name, value)  # A user's values stay.
-
-
-def start_module(
-    name: str,
-    *arguments: str,
-    env: dict[str, str] | None = None,
-    stdout: int | None = None,
-    stderr: int | None = None,
-) -> "subprocess.Popen[bytes]":
-    """Start one of our modules as a process whose standard input stays open while we live."""
-    # What it prints goes where our own lines go, which on Windows it would encode otherwise.
-    encoding = {"PYTHONIOENCODING": getattr(sys.stdout, "encoding", None) or "utf-8"}
-    # -P: a duckdb.py in the folder that we were called from must not be imported.
-    return subprocess.Popen(
-        [sys.executable, "-P", "-m", name, *arguments],
-        env={**os.environ, **encoding, **(env or {})},
-        stdin=subprocess.PIPE,
-        stdout=stdout,
-        stderr=stderr,
-    )
-
-
-def when_parent_ends(then: Callable[[], object]) -> None:
-    """In such a process, call `then` in a thread once the parent has closed its end, or died."""
-    # On Windows a library that is being loaded looks at standard input, and would wait for ever
-    # behind our read. So we read a copy, and leave the null device in its place.
-    pipe, null = os.dup(0), os.open(os.devnull, os.O_RDONLY)
-    os.dup2(null, 0)
-    os.close(null)
-
-    def watch() -> None:
-        while os.read(pipe, 1):
-            pass
-        then()
-
-    threading.Thread(target=watch, daemon=True).start()
-
-
-def stop(process: "subprocess.Popen[bytes]", timeout_s: float = _STOP_S) -> None:
-    """End such a process: ask first, and kill it if it has not ended in time."""
-    assert process.stdin
-    process.stdin.close()
-    try:
-        process.wait(timeout_s)
-    except subprocess.TimeoutExpired:
-        process.kill()
-        process.wait()
 
 
 class Server:
@@ -141,7 +94,7 @@ class Server:
         """Stop the server, if it is ours."""
         if self._process:
             # One that is setting up its database is left to finish.
-            stop(self._process, _STOP_S if self.has_answered else _START_S)
+            stop(self._process, STOP_S if self.has_answered else _START_S)
 
     def _listen(self) -> None:
         assert self._process and self._process.stdout

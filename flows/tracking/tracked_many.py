@@ -13,9 +13,9 @@ from railram.core.errors import RailramError
 from railram.core.outcomes import ManyResults, Result
 from railram.core.progress import Progress, silent
 from railram.core.words import count
+from railram.flows.apart import run_apart
 from railram.flows.run import gather
 from railram.flows.tracking import tracked
-from railram.flows.tracking.apart import run_apart
 from railram.flows.tracking.server import Server, silence_prefect
 
 # isort: split

@@ -18,9 +18,9 @@ from railram.core.errors import RailramError, without_logins
 from railram.core.folder import Folder
 from railram.core.outcomes import Result
 from railram.core.progress import Progress
+from railram.flows.processes import start_module, stop, when_parent_ends
 from railram.flows.run import run_with, tell_of_failure
 from railram.flows.time_limit import when_stuck
-from railram.flows.tracking.server import start_module, stop, when_parent_ends
 
 
 def run_apart(root: Path, until: dt.date | None, progress: Progress, unattended: bool) -> Result:

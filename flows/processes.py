@@ -1,0 +1,56 @@
+"""Processes of our own, which can't outlive the one that started them."""
+
+import os
+import subprocess
+import sys
+import threading
+from collections.abc import Callable
+
+STOP_S = 10
+
+
+def start_module(
+    name: str,
+    *arguments: str,
+    env: dict[str, str] | None = None,
+    stdout: int | None = None,
+    stderr: int | None = None,
+) -> "subprocess.Popen[bytes]":
+    """Start one of our modules as a process whose standard input stays open while we live."""
+    # What it prints goes where our own lines go, which on Windows it would encode otherwise.
+    encoding = {"PYTHONIOENCODING": getattr(sys.stdout, "encoding", None) or "utf-8"}
+    # -P: a duckdb.py in the folder that we were called from must not be imported.
+    return subprocess.Popen(
+        [sys.executable, "-P", "-m", name, *arguments],
+        env={**os.environ, **encoding, **(env or {})},
+        stdin=subprocess.PIPE,
+        stdout=stdout,
+        stderr=stderr,
+    )
+
+
+def when_parent_ends(then: Callable[[], object]) -> None:
+    """In such a process, call `then` in a thread once the parent has closed its end, or died."""
+    # On Windows a library that is being loaded looks at standard input, and would wait for ever
+    # behind our read. So we read a copy, and leave the null device in its place.
+    pipe, null = os.dup(0), os.open(os.devnull, os.O_RDONLY)
+    os.dup2(null, 0)
+    os.close(null)
+
+    def watch() -> None:
+        while os.read(pipe, 1):
+            pass
+        then()
+
+    threading.Thread(target=watch, daemon=True).start()
+
+
+def stop(process: "subprocess.Popen[bytes]", timeout_s: float = STOP_S) -> None:
+    """End such a process: ask first, and kill it if it has not ended in time."""
+    assert process.stdin
+    process.stdin.close()
+    try:
+        process.wait(timeout_s)
+    except subprocess.TimeoutExpired:
+        process.kill()
+        process.wait()
