@@ -56,7 +56,9 @@ def capped(prepare: Prepare, size: int) -> tuple[Cost, str]:
         child.returncode = os.waitstatus_to_exitcode(status)
         errors.seek(0)
         said = errors.read().decode(errors="replace")
-    cost = Cost(used.ru_utime + used.ru_stime, used.ru_maxrss * 1024 / 1e9)
+    # Only processor time is compared, so it stands for both.
+    seconds = used.ru_utime + used.ru_stime
+    cost = Cost(seconds, used.ru_maxrss * 1024 / 1e9, seconds)
     if not child.returncode:
         return cost, ""
     print(said[-600:], file=sys.stderr)
