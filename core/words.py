@@ -91,3 +91,12 @@ def listed(items: Sequence[str], last: str = "and") -> str:
     'a, b or c'
     """
     return f"{', '.join(items[:-1])} {last} {items[-1]}" if len(items) > 1 else "".join(items)
+
+
+def a_few(names: Sequence[str]) -> str:
+    """List the first three names, and count the rest.
+
+    >>> a_few(["a", "b", "c", "d", "e"])
+    'a, b, c and 2 more'
+    """
+    return listed([*names[:3], *[f"{len(names) - 3:,} more"] * (len(names) > 3)])

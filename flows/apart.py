@@ -14,12 +14,12 @@ import sys
 import threading
 from pathlib import Path
 
-from railram.core.errors import RailramError, without_logins
+from railram.core.errors import RailramError
 from railram.core.folder import Folder
 from railram.core.outcomes import Result
 from railram.core.progress import Progress
 from railram.flows.processes import start_module, stop, when_parent_ends
-from railram.flows.run import run_with, tell_of_failure
+from railram.flows.run import message_of, run_with, tell_of_failure
 from railram.flows.time_limit import when_stuck
 
 
@@ -70,10 +70,8 @@ def _main(root: str, until: str, unattended: str) -> None:
     day = dt.date.fromisoformat(until) if until else None
     try:
         send(run_with(run_steps, Path(root), day, send, bool(unattended)))
-    except RailramError as error:
-        send(RailramError(str(error)))
     except Exception as error:
-        send(RailramError(without_logins(f"The run stopped with an error: {error!r}")))
+        send(RailramError(message_of(error)))
 
 
 if __name__ == "__main__":

@@ -125,11 +125,16 @@ def gather(roots: Iterable[Path], run_one: Callable[[Path], Result]) -> ManyResu
     for root in roots:
         try:
             results[root] = run_one(root)
-        except RailramError as error:
-            errors[root] = str(error)
         except Exception as error:
-            errors[root] = without_logins(f"The run stopped with an error: {error!r}")
+            errors[root] = message_of(error)
     return ManyResults(results=results, errors=errors)
+
+
+def message_of(error: Exception) -> str:
+    """Return what the caller of many projects is told of one that failed."""
+    if isinstance(error, RailramError):
+        return str(error)
+    return without_logins(f"The run stopped with an error: {error!r}")
 
 
 def tell_of_failure(folder: Folder, message: str) -> str | None:

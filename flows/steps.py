@@ -38,7 +38,7 @@ from railram.storage.archive import archived, compress
 from railram.storage.archive_check import ArchiveCheck
 from railram.storage.attempts import record_attempt
 from railram.storage.ledger import Ledger
-from railram.storage.publish import out_of_date, stage, swap
+from railram.storage.publish import published_beside, stage, swap
 from railram.warehouse.tables import store_rows
 
 # Takes a step and its inputs, and returns what the step returns.
@@ -232,7 +232,7 @@ def publish(
     warnings = [
         text for topic in ("set_aside", "damage", "stale") for text in record[topic].values()
     ]
-    warnings += [*out_of_date(folder, database), *logo_of(folder.root, run.settings)[1]]
+    warnings += [*published_beside(database), *logo_of(folder.root, run.settings)[1]]
     return Result(
         run_id=run.run_id,
         scorecard=scorecard,

@@ -11,7 +11,7 @@ import duckdb
 from railram.core.errors import RailramError
 from railram.core.folder import Folder, write_whole
 from railram.core.sql import attached
-from railram.core.words import count, listed
+from railram.core.words import a_few, count, listed
 from railram.storage import run_history, signed
 from railram.storage.ledger import Ledger
 from railram.storage.publish import newest_database
@@ -37,7 +37,7 @@ def check_last_run(folder: Folder, ledger: Ledger) -> None:
     published = _published(folder, copy_if_open=False)
     if lost := [file for file, sha256, _ in published if sha256 not in known]:
         raise RailramError(
-            f".railram is older than railram.duckdb: it does not know {_a_few(lost)}.\n{_RESTORE}, "
+            f".railram is older than railram.duckdb: it does not know {a_few(lost)}.\n{_RESTORE}, "
             "or put those files back in the inbox and run again."
         )
 
@@ -72,14 +72,14 @@ def check_database(folder: Folder, ledger: Ledger, last: Ledger) -> None:
     if lost := [file for file, sha256, counts in published if counts and sha256 not in now]:
         raise RailramError(
             f"{state}: the database holds {count(len(lost), 'delivery', 'deliveries')} that the "
-            f"inbox lacks ({_a_few(lost)}).\n{_RESTORE}, or put those files back in the inbox. To "
+            f"inbox lacks ({a_few(lost)}).\n{_RESTORE}, or put those files back in the inbox. To "
             "go on without them, move railram.duckdb away."
         )
     counted = {sha256 for _, sha256, counts in published if counts}
     if back := [file for file, sha256, _ in published if sha256 in now - before - counted]:
         raise RailramError(
             f"{state}, so what was taken back with railram forget would count again "
-            f"({_a_few(back)}).\n{_RESTORE}, or take those files out of the inbox."
+            f"({a_few(back)}).\n{_RESTORE}, or take those files out of the inbox."
         )
 
 
@@ -88,12 +88,12 @@ def _newer_than_ledger(folder: Folder, ledger: Ledger) -> Iterator[str]:
     last = ledger.runs + (run == ledger.runs + 1)
     runs = [p for p in folder.history.glob("*.json") if p.stem.isdecimal() and int(p.stem) > last]
     if runs:
-        yield _a_few(sorted(f".railram/runs/{path.name}" for path in runs))
+        yield a_few(sorted(f".railram/runs/{path.name}" for path in runs))
     if unknown := unlisted(folder, ledger) - files:
         # A run lists what those that were cut off had left. Version 0.1.0 kept no such list.
         record = run_history.read_run(folder, ledger.runs) if ledger.runs else {"unlisted": ()}
         if unknown := unknown - set(record.get("unlisted", unknown)):
-            yield _a_few(sorted(f".railram/archive/{sha256}.zst" for sha256 in unknown))
+            yield a_few(sorted(f".railram/archive/{sha256}.zst" for sha256 in unknown))
     for pack, _ in signed.read_chain(folder).packs:
         if len(pack.deliveries) > len(ledger.deliveries):
             yield f"all the deliveries of signed pack {pack.pack}"
@@ -129,7 +129,3 @@ def _deliveries_in(database: Path) -> list[tuple[str, str, bool]]:
                 UNION ALL SELECT file, sha256, false, delivery FROM forgotten
             ) GROUP BY ALL ORDER BY max(delivery)
         """).fetchall()
-
-
-def _a_few(names: list[str]) -> str:
-    return listed(names[:3] + [f"{len(names) - 3:,} more"] * (len(names) > 3))

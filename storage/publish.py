@@ -72,6 +72,11 @@ def out_of_date(folder: Folder, database: Path) -> list[str]:
             f"{database.name} has the results of run {held}, and the last good run was {last}. "
             "Close any program that has it open, and run again."
         ]
+    return published_beside(database)
+
+
+def published_beside(database: Path) -> list[str]:
+    """Return a warning if a run had to publish here, and not as railram.duckdb."""
     warning = (
         "railram.duckdb was open in another program, so it still has an earlier run's results. "
         f"The latest are in {database.name}. Close that program, and run again."

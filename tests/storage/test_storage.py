@@ -165,15 +165,15 @@ def test_an_analysts_unsaved_changes_do_not_reach_the_new_database(line):
     assert (line.count("failures"), line.count("runs")) == (4, 2)
 
 
+def as_on_windows(path, target, replace=Path.replace):
+    """Replace a file, but not a railram.duckdb that someone has open."""
+    if target.name == "railram.duckdb":
+        raise PermissionError(13, "Access is denied")
+    return replace(path, target)
+
+
 @pytest.mark.slow
 def test_where_an_open_database_cannot_be_replaced_one_dated_copy_is_kept(line, monkeypatch):
-    replace = Path.replace
-
-    def as_on_windows(path, target):
-        if target.name == "railram.duckdb":
-            raise PermissionError(13, "Access is denied")
-        return replace(path, target)
-
     (line.root / "railram-2020-01-01-020000.duckdb").touch()
     monkeypatch.setattr(Path, "replace", as_on_windows)
     said = command("run", line.root, "--untracked").stdout
@@ -182,13 +182,6 @@ def test_where_an_open_database_cannot_be_replaced_one_dated_copy_is_kept(line, 
 
 
 def test_beside_an_open_database_nothing_gives_the_old_verdict_without_a_word(line, monkeypatch):
-    replace = Path.replace
-
-    def as_on_windows(path, target):
-        if target.name == "railram.duckdb":
-            raise PermissionError(13, "Access is denied")
-        return replace(path, target)
-
     line.goal["at_least"] = "900000 km"
     with monkeypatch.context() as held:
         held.setattr(Path, "replace", as_on_windows)

@@ -8,7 +8,7 @@ from functools import cache, partial
 from railram.core.columns import Name
 from railram.core.settings import Target
 from railram.core.sql import literal
-from railram.core.words import count, listed
+from railram.core.words import a_few, count, listed
 from railram.indicators.coverage.gaps import Coverage, Need
 from railram.indicators.coverage.matches import gaps_in_matches
 from railram.warehouse.conditions import blank_tested_by, both, fields_in, possible, used_by
@@ -108,10 +108,9 @@ class Gaps:
             )
         needed = (file for kind, file in facts.set_aside if kind in logs or kind not in _APART)
         if files := [*dict.fromkeys(needed)]:
-            more = [f"{len(files) - 3:,} more"] * (len(files) > 3)
             one = len(files) == 1
             yield (
-                f"the inbox has {listed(files[:3] + more)}, which {'is' if one else 'are'} set "
+                f"the inbox has {a_few(files)}, which {'is' if one else 'are'} set "
                 f"aside; mend {'it' if one else 'each'} or take it out, and run again"
             )
         of_parts = any(scope.parts.values()) or not used_by(scope.where).isdisjoint(scope.parts)
