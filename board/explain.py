@@ -41,7 +41,7 @@ def explain(
             progress(f"Judging {target.name}")
             db, place = results.db, project.settings.targets.index(target)
             whole: Method = results.get("methods")[place]
-            [outcome], _ = judge(whole.warehouse, [whole])
+            [outcome] = judge(whole.warehouse, [whole])
             shown = chosen(outcome, day, whole.warehouse.spelling("asset", train))
             method = shown.judged.method
             # The figures are of one period or train, whose own verdict may not be the target's.

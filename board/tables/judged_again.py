@@ -43,7 +43,7 @@ class Judged:
             # Each starts afresh, so that it asks for itself what another has measured already.
             own = _Noting(answers.connection, warehouse.settings, warehouse.facts, noted)
             methods = methods_of(own)
-            self.outcomes += judge(own, methods, {target.name})[0]
+            self.outcomes += judge(own, methods, {target.name})
             methods[number].standing()
             self._asked[target.name], answers.asked = [*dict.fromkeys(answers.asked)], []
         self._known, self.scratch_tables = answers.given, answers.scratch_tables
@@ -67,7 +67,7 @@ class Judged:
             if was.facts != self._facts or not all(map(answers.is_as_known, asked))
         }
         warehouse = Warehouse(answers.connection, was.settings, was.facts)
-        anew = iter(judge(warehouse, methods_of(warehouse), reached)[0])
+        anew = iter(judge(warehouse, methods_of(warehouse), reached))
         return [
             next(anew) if name in reached else outcome
             for name, outcome in zip(self._asked, self.outcomes, strict=True)

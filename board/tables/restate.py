@@ -78,7 +78,7 @@ def restatements(
         )
         counts[record.pack] = value(then.db, f"SELECT count(*) FROM {changed[-1]}")
         if counts[record.pack] or record is periods[-1][0] or record.version != version:
-            now = published(judge(then, methods_of(then))[0])
+            now = published(judge(then, methods_of(then)))
             parts += _restated_parts(then.db, signed.store_of(folder, record.pack), record, now)
             scores += restated(record, {row["target"]: row for row in now["scorecard"]})
     records_changed = " UNION ALL BY NAME ".join(f"FROM {one}" for one in changed)

@@ -87,7 +87,7 @@ def ruling_effects(
         for name in JUDGED_ON:
             trial.get(name)
         fresh = replace(trial.get("warehouse"))
-        without = published(judge(fresh, methods_of(fresh))[0])
+        without = published(judge(fresh, methods_of(fresh)))
         ruled = "SELECT rid FROM all_failures SEMI JOIN ruling_register USING (failure_id)"
         names = ("failure_id", "failure_source", "target", "standing", "without_standing")
         moved = [

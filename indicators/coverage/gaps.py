@@ -1,6 +1,6 @@
 """The table coverage: which days each source watched. A pass needs all that it rests on covered."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from dataclasses import asdict
 from functools import cache
 from typing import Any
@@ -29,10 +29,10 @@ _MOST_NAMED = 2
 class Coverage:
     """Works out each kind of record's stretches once, from the project's start."""
 
-    def __init__(self, warehouse: Warehouse, scopes: Sequence[Scope]) -> None:
-        self._warehouse = warehouse
-        last = max(scope.window.last for scope in scopes)
-        self._window = Window(warehouse.settings.project.start, last)
+    def __init__(self, warehouse: Warehouse, window: Window) -> None:
+        self._warehouse, self._window = warehouse, window
+        # What `gaps` has been asked about, until the caller clears it.
+        self.asked: set[Need] = set()
         self._fleet_days = cache(lambda clock: FleetDays(warehouse, self._window, clock))
         self._found: dict[Need, list[Stretch]] = {}
         self._bare = cache(lambda need: [one for one in self._stretches(need) if one.gap])
@@ -40,6 +40,7 @@ class Coverage:
 
     def gaps(self, need: Need, scope: Scope) -> Iterator[str]:
         """Yield a message for each stretch of a scope that a kind of record does not cover."""
+        self.asked.add(need)
         bare = [
             (number, stretch)
             for number, stretch in enumerate(self._bare(need))
@@ -57,11 +58,10 @@ class Coverage:
         if need[0] == "failures" and not found:
             yield from gaps_in_matches(self._warehouse, scope)
 
-    def table(self) -> tuple[list[dict[str, Any]], list[Finding]]:
+    def table(self, needs: Iterable[Need]) -> tuple[list[dict[str, Any]], list[Finding]]:
         """Return every log's stretches as rows, and the finding for a quiet failure log."""
-        for records in LOGS:
-            self._stretches((records, _USUAL.get(records, "calendar")))
-        found = [stretch for _, some in sorted(self._found.items()) for stretch in some]
+        usual = ((records, _USUAL.get(records, "calendar")) for records in LOGS)
+        found = [stretch for need in sorted({*usual, *needs}) for stretch in self._stretches(need)]
         published = [
             {name: row.get(name, row["gap"] is None) for name in COVERAGE.names}
             for row in map(asdict, found)
@@ -98,7 +98,8 @@ class Coverage:
             yield from of_counts(warehouse, self._window)
         else:
             cover = LogCoverage(self._fleet_days(clock), records, heard)
-            self._failures = cover.rows if records == "failures" else self._failures
+            if (records, clock) == ("failures", _USUAL["failures"]):
+                self._failures = cover.rows
             yield from cover.stretches()
 
     def _exposed(self, warehouse: Warehouse, scope: Scope, need: Need) -> str:

@@ -12,6 +12,7 @@ from railram.core.settings import Target
 from railram.core.sql import literal
 from railram.indicators.measures.burdens import UNLOGGED, Burden
 from railram.indicators.tables.verdicts.judging import Shown
+from railram.indicators.targets.method import Method
 from railram.indicators.verdicts.evidence import clears
 from railram.warehouse.graph import model
 from railram.warehouse.queries import arrays, query
@@ -25,9 +26,9 @@ Columns = dict[str, Any]
 
 
 @model("target_pareto", "target_actions", reads=[*SCOPE, "current_actions"])
-def fixes(warehouse: Warehouse, scores: list[Shown]) -> tuple[Rows, Rows]:
+def fixes(warehouse: Warehouse, scores: list[tuple[Method, Shown]]) -> tuple[Rows, Rows]:
     """Each target's estimate without each cause of its failures, and with each open action done."""
-    shown = [one for one in scores if one.judged.method.events and _has_failures(one)]
+    shown = [one for _, one in scores if one.judged.method.events and _has_failures(one)]
     if not shown:
         return None, None
     log = _Log(warehouse)

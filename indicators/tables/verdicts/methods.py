@@ -1,9 +1,9 @@
 """Finds each indicator's class under indicators/targets, and applies it to the targets."""
 
-from railram.core.sql import Connection
+from railram.core.findings import Remarks
+from railram.indicators.tables.verdicts.judging import Shown
 from railram.indicators.targets.method import Method
 from railram.warehouse.graph import model, modules_in
-from railram.warehouse.queries import rows
 from railram.warehouse.scope import Warehouse
 
 METHODS: dict[str, type[Method]] = {
@@ -25,12 +25,14 @@ def methods(warehouse: Warehouse) -> list[Method]:
     return methods_of(warehouse)
 
 
-@model(reads=["scorecard"], form="value")
-def judged(db: Connection, methods: list[Method]) -> list[Method]:
-    """Those of the methods whose target has data, and is judged on one window as a whole."""
-    found = rows(db, "SELECT target FROM scorecard WHERE verdict <> 'no_data'")
-    return [
-        method
-        for method in methods
-        if (method.target.name,) in found and not method.target.is_divided
-    ]
+@model(form="value")
+def unchanged() -> dict[str, Remarks]:
+    """The targets whose rows stand as the last run left them. Only a revision has any."""
+    return {}
+
+
+@model(form="value")
+def judged(scores: list[tuple[Method, Shown]]) -> list[Method]:
+    """The targets just judged that have data, and are judged on one window as a whole."""
+    with_data = (method for method, score in scores if score.row["verdict"] != "no_data")
+    return [method for method in with_data if not method.target.is_divided]

@@ -6,7 +6,7 @@ from collections.abc import Container, Iterator, Sequence
 from typing import Any
 
 from railram.core.columns import Table
-from railram.core.findings import Finding
+from railram.core.findings import Finding, Remarks
 from railram.core.kinds import KINDS
 from railram.core.results.verdicts import (
     SCORECARD,
@@ -15,7 +15,7 @@ from railram.core.results.verdicts import (
     TARGET_PERIODS,
 )
 from railram.core.settings import Settings
-from railram.indicators.coverage.gaps import Coverage
+from railram.indicators.coverage.gaps import Coverage, Need
 from railram.indicators.tables.verdicts.judging import Row, Shown
 from railram.indicators.tables.verdicts.methods import METHODS
 from railram.indicators.tables.verdicts.outcome import Outcome, outcome_of
@@ -23,7 +23,7 @@ from railram.indicators.targets.method import Method
 from railram.indicators.verdicts.gaps import Gaps
 from railram.warehouse.graph import model
 from railram.warehouse.scope import SCOPE, Warehouse
-from railram.warehouse.window import agreed_end
+from railram.warehouse.window import Window, agreed_end
 
 _TABLES = (SCORECARD, TARGET_PERIODS, TARGET_ASSETS, TARGET_ASSET_PERIODS)
 # The tables that `judge` reads: for the evidence, the coverage, the gaps and the challenges.
@@ -37,22 +37,51 @@ JUDGED_ON = (
 )
 
 
+@model(form="value")
+def watch(warehouse: Warehouse, horizon: Window) -> Coverage:
+    """The days that each log covers, worked out when they are first asked for."""
+    return Coverage(warehouse, horizon)
+
+
 @model(
     *("scorecard", "target_periods", "target_assets", "target_asset_periods"),
-    *("coverage", "verdict_findings", "scores"),
+    *("scores", "remarks", "needs"),
     reads=JUDGED_ON,
     form="value",
 )
-def scorecard(warehouse: Warehouse, methods: Sequence[Method]) -> tuple[Any, ...]:
-    """The verdicts, the days that each log covers, the doubts raised, and each score's evidence."""
-    outcomes, coverage = judge(warehouse, methods)
-    stretches, findings = coverage.table()
-    for method, outcome in zip(methods, outcomes, strict=True):
+def scorecard(
+    warehouse: Warehouse, methods: Sequence[Method], watch: Coverage, unchanged: dict[str, Remarks]
+) -> tuple[Any, ...]:
+    """The verdicts, with their evidence; and each target's remarks, and the coverage they need."""
+    outcomes, scores, remarks, gaps = [], [], {}, Gaps(warehouse, watch)
+    for method in methods:
+        if (name := method.target.name) in unchanged:
+            remarks[name] = unchanged[name]
+            continue
+        watch.asked.clear()
+        outcomes.append(outcome := outcome_of(method, gaps))
+        scores.append((method, outcome.score))
+        findings = outcome.findings
         if unknown := warehouse.unknown_name(method.scope):
-            findings.append(Finding("unknown_name", 0, f'Target "{method.target.name}": {unknown}'))
-        findings += outcome.findings
-    findings += _idle_suspensions(warehouse.settings)
-    return *published(outcomes).values(), stretches, findings, [one.score for one in outcomes]
+            findings = [Finding("unknown_name", 0, f'Target "{name}": {unknown}'), *findings]
+        remarks[name] = Remarks(findings, sorted(watch.asked))
+    needs = sorted({need for one in remarks.values() for need in one.needs})
+    return *published(outcomes).values(), scores, remarks, needs
+
+
+@model("coverage", "coverage_findings", reads=JUDGED_ON, form="value")
+def coverage(watch: Coverage, needs: list[Need]) -> tuple[list[Row], list[Finding]]:
+    """The stretches that each log covers, by its usual clock and by any that a target needs."""
+    return watch.table(needs)
+
+
+@model(form="value")
+def verdict_findings(
+    settings: Settings, coverage_findings: list[Finding], remarks: dict[str, Remarks]
+) -> list[Finding]:
+    """The doubts that judging the targets raised."""
+    of_targets = (finding for one in remarks.values() for finding in one.findings)
+    return [*coverage_findings, *of_targets, *_idle_suspensions(settings)]
 
 
 def _idle_suspensions(settings: Settings) -> Iterator[Finding]:
@@ -69,12 +98,12 @@ def _idle_suspensions(settings: Settings) -> Iterator[Finding]:
 
 def judge(
     warehouse: Warehouse, methods: Sequence[Method], only: Container[str] | None = None
-) -> tuple[list[Outcome], Coverage]:
-    """Return the outcome of each target, or of those named, and the coverage that they rest on."""
-    coverage = Coverage(warehouse, [warehouse.whole, *(method.scope for method in methods)])
-    gaps = Gaps(warehouse, coverage)
+) -> list[Outcome]:
+    """Return the outcome of each target, or of those named."""
+    last = max(scope.window.last for scope in (warehouse.whole, *(m.scope for m in methods)))
+    gaps = Gaps(warehouse, Coverage(warehouse, Window(warehouse.settings.project.start, last)))
     wanted = [method for method in methods if only is None or method.target.name in only]
-    return [outcome_of(method, gaps) for method in wanted], coverage
+    return [outcome_of(method, gaps) for method in wanted]
 
 
 def published(outcomes: Sequence[Outcome]) -> dict[str, list[Row]]:

@@ -19,10 +19,10 @@ _MOST_YEARS = 30
 
 
 @model(reads=SCOPE)
-def target_chances(methods: list[Method], scores: list[Shown]) -> Rows:
+def target_chances(scores: list[tuple[Method, Shown]]) -> Rows:
     """One row per target, with its chance and its dates, or a note on why it has none."""
     found = []
-    for method, score in zip(methods, scores, strict=True):
+    for method, score in scores:
         end = agreed_end(method.warehouse.settings.project, method.target)
         row = _without_a_forecast(method, score, end) or _forecast(method, score.row, end)
         found.append({"target": method.target.name, "end_on": end} | row)
