@@ -11,11 +11,14 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from railram.core.errors import RailramError
+from railram.core.imports import import_large
 
 os.environ.setdefault("GX_ANALYTICS_ENABLED", "false")
+# It needs those two only to test distributions, and to draw them.
+import_large("great_expectations", deferring=("scipy.stats", "altair"))
 
-import great_expectations as gx
-from great_expectations.data_context.types.base import ProgressBarsConfig
+import great_expectations as gx  # noqa: E402
+from great_expectations.data_context.types.base import ProgressBarsConfig  # noqa: E402
 
 _EVERY_ROW = {
     "result_format": "COMPLETE",
