@@ -10,8 +10,9 @@ from pydantic import BaseModel, ConfigDict, Field, NaiveDatetime
 from railram.core.errors import RailramError, suggest
 from railram.core.folder import Folder, write_whole
 
-# The format of all that .railram must keep. Raise it if an older version would misread any of it.
-FORMAT = 1
+# The format of all that .railram must keep. Raise it if an older version would misread or drop any
+# of it. Format 1 is this one without `turns` and `misdated`.
+FORMAT = 2
 # A time further ahead than this came from a wrong clock, and not from a change of summer time.
 CLOCK_SLACK = dt.timedelta(hours=2)
 
@@ -110,8 +111,9 @@ class Ledger(BaseModel):
             raise RailramError(f"{folder.ledger} is damaged.\n{advice}") from None
 
     def write(self, folder: Folder) -> None:
-        """Store the ledger, whole or not at all."""
-        write_whole(folder.ledger, self.model_dump_json(indent=1, exclude_none=True))
+        """Store the ledger, whole or not at all, in this format whichever it was read from."""
+        stored = self.model_copy(update={"format": FORMAT})
+        write_whole(folder.ledger, stored.model_dump_json(indent=1, exclude_none=True))
 
     @property
     def active_deliveries(self) -> list[Delivery]:

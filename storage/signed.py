@@ -14,9 +14,8 @@ from railram.core.errors import RailramError
 from railram.core.folder import Folder, write_whole
 from railram.core.words import listed
 from railram.storage import archive
-from railram.storage.ledger import Delivery
+from railram.storage.ledger import FORMAT, Delivery
 
-FORMAT = 1
 ADVICE = "Restore .railram/signed and the signed reports from a backup."
 # The results that a sign-off freezes. Every other figure of a pack follows from the same records.
 FROZEN_RESULTS = (
@@ -60,7 +59,7 @@ class SignedPack(BaseModel):
     # Each file's SHA-256, by its path from the project folder.
     files: dict[str, str]
     # The SHA-256 of the record of each run until then, and IANA's name for the edition of the time
-    # zones' rules. Version 0.1.0 recorded neither.
+    # zones' rules. Format 1 has neither.
     runs: tuple[str, ...] = ()
     time_zone_rules: str | None = None
     # As in the ledger.

@@ -113,6 +113,13 @@ class Published:
         return {row.check_name: row for row in self.rows("FROM findings")}
 
 
+def stored_project(stored, folder):
+    """Copy into a folder a project that a release wrote, and that the tests keep."""
+    root = shutil.copytree(stored, folder / "line")
+    (root / "dot-railram").rename(root / ".railram")
+    return Published(root)
+
+
 class Project(Published):
     """A project that starts on 2025-01-01, and confirms its log to the end of that year."""
 

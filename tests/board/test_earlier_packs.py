@@ -4,22 +4,21 @@ Never write the stored project again: it stands for those on users' disks. Its t
 each ran 365,000 km and failed 12 times. Version 0.1.0 gave T1's failures the distance of both.
 """
 
-import shutil
+import json
 from pathlib import Path
 
 import pytest
-from project import Published, close, command, lower_bound
+from project import Published, close, command, lower_bound, stored_project
 
 import railram
+from railram.storage.ledger import FORMAT
 
 SEAL = "572bc5b5e08026860fa214a6785109243a9a5bc14dd7759bd493b44d3f04399a"
 
 
 @pytest.fixture
 def root(tmp_path):
-    root = shutil.copytree(Path(__file__).with_name("signed-by-0.1.0"), tmp_path / "line")
-    (root / "dot-railram").rename(root / ".railram")
-    return root
+    return stored_project(Path(__file__).with_name("signed-by-0.1.0"), tmp_path).root
 
 
 def said(result):
@@ -59,6 +58,9 @@ def test_a_changed_verdict_needs_attention_until_the_next_pack_restates_it(root)
     assert "Pack 1 was signed with one-train met" in said(status)
 
     assert command("board", "sign", root, "--until", "2025-12-31", "--by", "A").exit_code == 0
+    # Version 0.1.0 reads the head first, and so refuses the new pack. Its own is as it was.
+    stored_in = [root / ".railram/signed" / n for n in ("0001/record.json", "head.json")]
+    assert [json.loads(path.read_bytes())["format"] for path in stored_in] == [1, FORMAT]
     page = (root / "reports" / "pack-2025-12-31-signed-2.html").read_text(encoding="utf-8")
     assert "Restated results" in page and "railram 0.1.0 made what was signed" in page
     assert command("status", root).exit_code == 0

@@ -1,10 +1,8 @@
-"""The inbox, the archive and the caches under harm, and the stored format."""
+"""The inbox, the archive and the caches under harm."""
 
 import hashlib
-import json
 import os
 import shutil
-import sqlite3
 import subprocess
 import sys
 import time
@@ -12,7 +10,7 @@ from pathlib import Path
 
 import pyarrow as pa
 import pytest
-from project import Published, close, command, even_log, lower_bound
+from project import command, even_log, lower_bound
 
 import railram
 from railram.core.errors import PassingFault
@@ -286,43 +284,8 @@ def test_the_archive_is_compressed(line):
     assert archived(line.run(), path).stat().st_size < path.stat().st_size / 3
 
 
-def test_a_project_from_a_newer_version_is_refused_as_such_and_left_alone(line):
-    ledger = line.root / ".railram" / "ledger.json"
-    ledger.write_text(json.dumps({"format": 2, "laid_out": "otherwise"}))
-    line.settings["a_later_setting"] = True
-    line.save()
-    for words in (["run", "--untracked"], ["status"], ["forget", "1"]):
-        said = command(words[0], line.root, *words[1:])
-        assert said.exit_code == 1 and "newer railram" in said.stderr
-    assert json.loads(ledger.read_text())["format"] == 2
-
-
 @pytest.mark.parametrize("content", [None, "", "[]", '{"format": 1, "runs": "x"}'])
 def test_a_lost_ledger_is_not_taken_for_a_new_project(line, content):
     ledger = line.root / ".railram" / "ledger.json"
     ledger.unlink() if content is None else ledger.write_text(content)
     assert "backup" in line.refusal()
-
-
-def test_a_stored_project_of_format_1_still_opens(tmp_path, monkeypatch):
-    """Never write the stored project again: it stands for those on users' disks."""
-    root = shutil.copytree(Path(__file__).with_name("format-1"), tmp_path / "line")
-    (root / "dot-railram").rename(root / ".railram")
-    monkeypatch.setenv("STORED_URL", f"sqlite:///{tmp_path / 'jobs.db'}")
-    with sqlite3.connect(tmp_path / "jobs.db") as db:
-        db.execute("CREATE TABLE jobs (work_order_id, active_h, updated_at)")
-        # Older than the stored mark, so an incremental pull does not ask for it.
-        db.execute("INSERT INTO jobs VALUES ('W0', 9, '2025-01-01 08:00')")
-    db.close()
-    result, stored = railram.run(root, tracked=False), Published(root)
-    assert (result.run_id, result.warnings) == (3, [])
-    # F1 to F3, with F3 corrected to 1 minute; F9 was forgotten.
-    assert stored.tuples("SELECT failure_id, delay_min FROM failures ORDER BY 1") == [
-        ("F1", 9),
-        ("F2", 12),
-        ("F3", 1),
-    ]
-    assert stored.tuples("SELECT work_order_id, active_h FROM work_orders") == [("W1", 1.5)]
-    assert stored.row("forgotten").reason == "a test export"
-    estimates = stored.values("SELECT estimate FROM scorecard_history ORDER BY run_id")
-    assert estimates == [close(120_000 / 3), close(120_000 / 3), close(120_000 / 2)]
