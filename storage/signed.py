@@ -42,7 +42,7 @@ _LOOKS_SIGNED = re.compile(r"(?![~.])(?=.*pack).*(?<!un)(?<!de)(?<!as)signed", r
 class SignedPack(BaseModel):
     """The record of a signed pack: what is needed to compute it again and check its files."""
 
-    model_config = ConfigDict(frozen=True)
+    model_config = ConfigDict(frozen=True, defer_build=True)
 
     format: int = FORMAT
     pack: int

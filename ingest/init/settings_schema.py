@@ -1,6 +1,9 @@
 """The JSON Schema of railram.toml, with which an editor completes and checks it."""
 
+import ast
+import inspect
 import json
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +13,7 @@ from pydantic_core import core_schema
 from railram.core.folder import write_whole
 from railram.core.kinds import KINDS
 from railram.core.settings import Settings
+from railram.core.settings.base import SettingsTable
 
 SCHEMA_FILE = "railram.schema.json"
 
@@ -31,8 +35,26 @@ class _ForToml(GenerateJsonSchema):
         shown = list(default) if isinstance(default, tuple) else default if plain else str(default)
         return {**found, "default": shown}
 
+    def model_schema(self, schema: core_schema.ModelSchema) -> JsonSchemaValue:
+        found, model = super().model_schema(schema), schema["cls"]
+        for name, text in _key_docstrings(model).items():
+            found["properties"][model.model_fields[name].alias or name]["description"] = text
+        return found
+
     def field_title_should_be_set(self, schema: object) -> bool:
         return False
+
+
+def _key_docstrings(model: type) -> dict[str, str]:
+    """Return each key's docstring. Pydantic's own option would parse the source in every run."""
+    sources = (inspect.getsource(one) for one in model.__mro__ if issubclass(one, SettingsTable))
+    classes = (node for text in sources for node in ast.parse(text).body)
+    return {
+        ast.unparse(key.target): inspect.cleandoc(ast.literal_eval(after.value))
+        for table in classes
+        for key, after in pairwise(ast.iter_child_nodes(table))
+        if isinstance(key, ast.AnnAssign) and isinstance(after, ast.Expr)
+    }
 
 
 def settings_schema() -> dict[str, Any]:
