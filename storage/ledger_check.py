@@ -10,11 +10,10 @@ import duckdb
 
 from railram.core.errors import RailramError
 from railram.core.folder import Folder, write_whole
-from railram.core.sql import attached
 from railram.core.words import a_few, count, listed
 from railram.storage import run_history, signed
 from railram.storage.ledger import Ledger
-from railram.storage.publish import newest_database
+from railram.storage.publish import newest_database, rows_in
 
 _RESTORE = "Restore the hidden folder .railram from the newest backup"
 
@@ -112,7 +111,7 @@ def _published(folder: Folder, *, copy_if_open: bool) -> list[tuple[str, str, bo
     """Return the file and SHA-256 of each delivery in railram.duckdb, and whether it counts."""
     if not (database := newest_database(folder)).is_file():
         return []
-    with contextlib.suppress(duckdb.Error):
+    with contextlib.suppress(duckdb.Error, OSError):
         return _deliveries_in(database)
     # An analyst may be holding it. A copy takes time, so it is made only if the ledger is empty.
     with contextlib.suppress(duckdb.Error, OSError):
@@ -122,10 +121,9 @@ def _published(folder: Folder, *, copy_if_open: bool) -> list[tuple[str, str, bo
 
 
 def _deliveries_in(database: Path) -> list[tuple[str, str, bool]]:
-    with attached(database) as db:
-        return db.execute("""
-            SELECT file, sha256, counts FROM (
-                SELECT file, sha256, true AS counts, delivery FROM loads
-                UNION ALL SELECT file, sha256, false, delivery FROM forgotten
-            ) GROUP BY ALL ORDER BY max(delivery)
-        """).fetchall()
+    query = """
+        SELECT file, sha256, counts FROM (
+            SELECT file, sha256, true AS counts, delivery FROM loads
+            UNION ALL SELECT file, sha256, false, delivery FROM forgotten
+        ) GROUP BY ALL ORDER BY max(delivery)"""
+    return rows_in(database, query)

@@ -11,11 +11,12 @@ import json
 import shutil
 from functools import lru_cache
 from pathlib import Path
+from typing import Any
 
 import duckdb
 
 from railram.core.folder import Folder, move_into_place, write_whole
-from railram.core.sql import attached
+from railram.core.sql import Connection, attached
 
 _NOTICE = """<!doctype html>
 <html lang="en"><meta charset="utf-8"><meta http-equiv="refresh" content="2">
@@ -64,9 +65,12 @@ def newest_database(folder: Folder) -> Path:
     return max(found, key=lambda path: ranks.get(_run_in(path), 0), default=folder.database)
 
 
-def out_of_date(folder: Folder, database: Path) -> list[str]:
-    """Return a warning unless this, the newest database, is railram.duckdb and the last run's."""
-    held, last = _run_in(database), _last_run(folder)
+def out_of_date(folder: Folder, database: Path, db: Connection | None = None) -> list[str]:
+    """Return a warning unless this, the newest database, is railram.duckdb and the last run's.
+
+    A caller that has it open gives its `db`.
+    """
+    held, last = _run_in(database, db), _last_run(folder)
     if held and last and held != last:
         return [
             f"{database.name} has the results of run {held}, and the last good run was {last}. "
@@ -92,19 +96,25 @@ def _last_run(folder: Folder) -> int:
         return 0
 
 
-def _run_in(database: Path) -> int | None:
+def _run_in(database: Path, db: Connection | None = None) -> int | None:
+    query = "SELECT coalesce(max(run_id), 0) FROM runs"
     try:
-        stat = database.stat()
-        return _read_run(database, stat.st_ino, stat.st_mtime_ns)
+        [(run_id,)] = db.execute(query).fetchall() if db else rows_in(database, query)
     except (OSError, duckdb.Error):
         return None
+    return int(run_id)
+
+
+def rows_in(database: Path, query: str) -> list[Any]:
+    """Return a small query's rows. The file is opened for it again only if it has changed."""
+    stat = database.stat()
+    return _rows_in(database, query, stat.st_ino, stat.st_size, stat.st_mtime_ns)
 
 
 @lru_cache(maxsize=16)
-def _read_run(database: Path, *stamp: int) -> int:
+def _rows_in(database: Path, query: str, *stamp: int) -> list[Any]:
     with attached(database) as db:
-        [(run_id,)] = db.execute("SELECT coalesce(max(run_id), 0) FROM runs").fetchall()
-    return int(run_id)
+        return db.execute(query).fetchall()
 
 
 def recover(folder: Folder) -> None:

@@ -44,7 +44,6 @@ def query(project: Path, sql: str, as_csv: bool, as_json: bool) -> None:
         raise click.UsageError("Give only one of --csv and --json.")
     folder = Folder(project.expanduser().absolute())
     path = newest_database(folder)
-    warn(out_of_date(folder, path))
     if not path.is_file():
         raise RailramError(f"{path} does not exist.\nMake it with: railram run {project}")
     try:
@@ -55,6 +54,7 @@ def query(project: Path, sql: str, as_csv: bool, as_json: bool) -> None:
             f"or make it again with: railram run {project}"
         ) from None
     with db:
+        warn(out_of_date(folder, path, db))
         # The published tables can be read even while the settings have a mistake.
         with contextlib.suppress(OSError, ValueError, LookupError, TypeError, duckdb.Error):
             written = tomllib.loads(decoded(folder.settings.read_bytes()))
