@@ -1,11 +1,12 @@
 """Safe SQL text, and a DuckDB connection that never reaches for the network."""
 
 import atexit
+import contextlib
 import datetime as dt
 import re
 import shutil
 import tempfile
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -16,6 +17,8 @@ Connection = duckdb.DuckDBPyConnection
 
 # On every system DuckDB takes a backslash for a slash, and it wants a name to be UTF-8.
 _MISREAD = re.compile(r"[\\\ud800-\udfff]")
+# Without these, some queries would take quadratic time or read a whole table.
+_ESSENTIAL_OPTIMIZERS = ["filter_pushdown", "join_order", "deliminator", "unused_columns", "top_n"]
 
 
 def connect(path: Path | None = None, *, read_only: bool = False, **config: str) -> Connection:
@@ -37,6 +40,19 @@ def connect(path: Path | None = None, *, read_only: bool = False, **config: str)
 def use_time_zone(db: Connection, name: str) -> None:
     """Let a user's SQL compare times that have an offset with the wall clock of this zone."""
     db.execute(f"SET GLOBAL TimeZone = {literal(name)}")
+
+
+@contextlib.contextmanager
+def planning_quickly(db: Connection) -> Iterator[None]:
+    """Turn most optimizers off, for many small queries that take longer to plan than to run."""
+    [(usual, most)] = db.execute(f"""
+        SELECT current_setting('disabled_optimizers'), string_agg(name, ',')
+        FROM duckdb_optimizers() WHERE name NOT IN {_ESSENTIAL_OPTIMIZERS}""").fetchall()
+    db.execute(f"SET disabled_optimizers = {literal(most)}")
+    try:
+        yield
+    finally:
+        db.execute(f"SET disabled_optimizers = {literal(usual)}")
 
 
 def attached(path: Path) -> Connection:

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from railram.core.settings import Settings
 from railram.core.settings.report import ANNEX
-from railram.core.sql import Connection, dicts
+from railram.core.sql import Connection, dicts, planning_quickly
 from railram.core.words import count, listed
 from railram.reports.cells import day
 from railram.reports.document import Document, FactList, Logo, ReportTable, Section, numbers_of
@@ -77,7 +77,9 @@ def latest_report(
     db: Connection, settings: Settings, logo: Logo | None = None, warnings: tuple[str, ...] = ()
 ) -> Document:
     """Return the report of the last run."""
-    return pack(ReportData(db, settings, replace(of_last_run(db), logo=logo, warnings=warnings)))
+    with planning_quickly(db):
+        edition = replace(of_last_run(db), logo=logo, warnings=warnings)
+        return pack(ReportData(db, settings, edition))
 
 
 def latest_headline(db: Connection, settings: Settings) -> list[Line]:

@@ -107,6 +107,15 @@ class ReportData:
         rows, total = self.top(sql)
         return tabulate(title, fields, rows, total=total, **options)
 
+    def sheet(
+        self, title: str, fields: Sequence[Field], sql: str, **options: Any
+    ) -> list[ReportTable]:
+        """Return a table for the workbook alone, unless it is empty or there is no workbook."""
+        if not self.edition.is_pack:
+            return []
+        table = self.table(title, fields, sql, only_in="workbook", **options)
+        return [table] if table.rows else []
+
     def short_list(
         self, title: str, fields: Sequence[Field], table: str, clauses: str, note: str
     ) -> ReportTable:
@@ -316,6 +325,12 @@ class ReportData:
         first, last = self.edition.first, self.edition.last
         signed_to = (pack["window_end"] for pack in self.signed)
         return (period_start(first, last, signed_to), last) if last else None
+
+    @cached_property
+    def last_scores(self) -> list[Row]:
+        """The scorecard's rows as they were signed in `last_pack`."""
+        pack = self.last_pack.get("pack")
+        return self.rows(f"FROM signed_scorecard WHERE pack = {pack}") if pack else []
 
     @cached_property
     def last_pack(self) -> Row:

@@ -26,7 +26,7 @@ def evidence(data: ReportData) -> Section:
 
 def since_signed(data: ReportData) -> Field:
     """Return a column for the change in each target's estimate since the last signed pack."""
-    signed = data.rows(f"FROM signed_scorecard WHERE pack = {data.last_pack.get('pack', 0)}")
+    signed = data.last_scores
     change = {r["target"]: r["change_since"] and round(r["change_since"], 5) for r in signed}
     return Field("Since signed", "change", not signed, of=lambda row: change.get(row["target"]))
 

@@ -118,14 +118,7 @@ def _causes(data: ReportData, rows: list[Row]) -> list[Block]:
     every = "FROM target_pareto ORDER BY target, grouped_by, rank"
     return [
         tabulate("The causes that cost most", fields, rows, note=note, only_in="page"),
-        data.table(
-            "Each target's causes",
-            fields,
-            every,
-            note=note,
-            source="target_pareto",
-            only_in="workbook",
-        ),
+        *data.sheet("Each target's causes", fields, every, note=note, source="target_pareto"),
     ]
 
 
@@ -146,11 +139,9 @@ def _actions(data: ReportData, shown: list[str]) -> list[Block]:
     best = data.rows(
         f"FROM target_actions WHERE rank <= {_MOST_CAUSES} AND {place} > 0 ORDER BY {place}, rank"
     )
-    every, source = "FROM target_actions ORDER BY target, rank", "target_actions"
+    every = "FROM target_actions ORDER BY target, rank"
     tables = [
         tabulate("The open actions that help most", fields, best, note=note, only_in="page"),
-        data.table(
-            "Each target's actions", fields, every, note=note, source=source, only_in="workbook"
-        ),
+        *data.sheet("Each target's actions", fields, every, note=note, source="target_actions"),
     ]
     return [table for table in tables if table.rows]

@@ -21,8 +21,7 @@ def last_period(data: ReportData) -> dict[str, Row]:
         return {}
     scores = {row["target"]: row for row in data.scores}
     if data.last_pack:
-        signed = data.rows(f"FROM signed_scorecard WHERE pack = {data.last_pack['pack']}")
-        return {row["target"]: row for row in signed if row["target"] in scores}
+        return {row["target"]: row for row in data.last_scores if row["target"] in scores}
     eve = data.period[0] - dt.timedelta(1)
     return _from_curves(data, scores, eve) | _from_periods(data, scores, eve)
 

@@ -101,8 +101,8 @@ def _damages(data: ReportData) -> str:
     least, most = (_total(rows, key) for key in DAMAGES)
     doubt = f", or {most} if the records in doubt count" if most != least else ""
     text = f"{least.capitalize()}{doubt}, under {some([data.title(r['target']) for r in rows])}."
-    pack = data.last_pack.get("pack", 0)
-    if signed := data.rows(f"FROM signed_scorecard WHERE pack = {pack} AND damages IS NOT NULL"):
+    if signed := [row for row in data.last_scores if row["damages"] is not None]:
+        pack = data.last_pack["pack"]
         others = {*pick(signed, "target")} != {*pick(rows, "target")}
         text += f" Pack {pack} had {_total(signed, 'damages')}{', under other targets' * others}."
     unpriced = data.row("FROM findings WHERE check_name = 'damages_not_priced'")

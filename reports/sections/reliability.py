@@ -99,6 +99,8 @@ def _curves(data: ReportData) -> dict[str, list[Row]]:
 
 
 def _signed_scores(data: ReportData) -> list[Row]:
+    if not data.signed:
+        return []
     return data.rows(f"""
         SELECT signed_scorecard.* FROM signed_scorecard JOIN signed_packs USING (pack)
         WHERE signed_packs.window_end <= {literal(data.edition.last)} ORDER BY until, pack""")

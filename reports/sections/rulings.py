@@ -55,7 +55,10 @@ def rulings(data: ReportData) -> Section:
     blocks: list[Block] = [Paragraph(_lead(data, tally, since))]
     if data.edition.is_pack and data.scores:
         blocks.append(_effects(data))
-    return Section(_TITLE, [*blocks, _like_rulings(data), _every_ruling(data)])
+    blocks.append(_like_rulings(data))
+    if data.edition.is_pack:
+        blocks.append(_every_ruling(data))
+    return Section(_TITLE, blocks)
 
 
 def _lead(data: ReportData, tally: Sequence[Row], since: str) -> str:
