@@ -26,7 +26,7 @@ EXAMPLES = {
             "markov",
             "Availability of a light rail vehicle with four service states",
             {
-                "4,000 h and 1 h": {"availability": "0.99133"},
+                "4,000 h and 1 h": {"availability": "0.991330"},
                 "5,000 h and 1.5 h": {"availability": "0.989616"},
                 "5,000 h and 3 h": {"availability": "0.979458"},
             },
@@ -56,7 +56,7 @@ EXAMPLES = {
             "Predicted MTTR of on-board train protection",
             {None: {"mttr": "0.5203"}},
         ),
-        # For the brake paper, each figure is what its design costs under its own model.
+        # The paper prints these designs without costs, so each is priced by its cost equation.
         Example(
             "brake-study",
             "allocate",
@@ -73,7 +73,11 @@ EXAMPLES = {
             "brake",
             "allocate",
             "Allocation among the six components of a train's brake",
-            {"parallel": {"cost": "92.69"}},
+            {
+                "series": {"cost": "2,196.69"},
+                "parallel": {"cost": "89.58"},
+                "standby": {"cost": "58.26"},
+            },
         ),
     )
 }
