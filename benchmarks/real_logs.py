@@ -2,7 +2,7 @@
 
     python benchmarks/real_logs.py FOLDER
 
-FOLDER holds the files that docs/levels.md names, at any depth. Each target is far too easy to miss.
+FOLDER holds the files that docs/limits.md names, at any depth. Each target is far too easy to miss.
 """
 
 import csv

@@ -18,7 +18,7 @@ from railram.core.results import (
 )
 
 PAGE = Path(__file__).with_suffix(".md")
-PARTS = {"Verdicts": verdicts, "Measures": measures, "Changes": changes, "Review": review}
+PARTS = {"Verdicts": verdicts, "Measures": measures, "What changed": changes, "Review": review}
 PARTS |= {"Rulings": rulings, "Serial numbers": serials, "Looking ahead": planning}
 PARTS |= {"Accounts": accounts}
 

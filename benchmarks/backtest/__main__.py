@@ -2,7 +2,7 @@
 
     python benchmarks/backtest FOLDER [PART ...]
 
-docs/levels.md says where to get the files. Every trial is seeded.
+docs/limits.md says where to get the files. Every trial is seeded.
 """
 
 import importlib

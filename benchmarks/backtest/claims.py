@@ -20,7 +20,7 @@ class Claim:
     goal: Literal["at_least", "at_most"] | tuple[float, float] | None = None
     # Whether a verdict that rests on it carries a warning, which stands in for the goal.
     warned: bool = False
-    # Whether docs/levels.md says why it may miss the goal.
+    # Whether docs/limits.md says why it may miss the goal.
     explained: bool = False
 
     @property

@@ -21,7 +21,7 @@ class Records:
         found = sorted(self.folder.rglob(pattern), key=lambda path: -len(path.parts))
         if not found:
             raise SystemExit(
-                f'{self.folder} has no "{pattern}". docs/levels.md says where to get it.'
+                f'{self.folder} has no "{pattern}". docs/limits.md says where to get it.'
             )
         return sorted({path.name: path for path in found}.values())
 

@@ -73,7 +73,7 @@ def test_allowing_for_more_never_narrows_the_bounds(counts, confidence):
         assert (found.mtbf_upper or np.inf) >= (plain.mtbf_upper or np.inf) * (1 - 1e-9)
 
 
-# A few bursts make skewed counts, on which the lower bound falls short, as docs/levels.md says.
+# A few bursts make skewed counts, on which the lower bound falls short, as docs/limits.md says.
 @pytest.mark.parametrize("events, level", [(2, 0.86), (10, 0.88), (30, 0.88)])
 def test_in_bursts_quasi_poisson_holds_its_level_and_chi_square_does_not(events, level):
     counts = bursts(np.random.default_rng(1), (8000, 12), events, 2.5)

@@ -2,10 +2,13 @@
 
 import re
 import shlex
+import tomllib
 from pathlib import Path
 
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PYPROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))
+SOURCE_FOLDERS = [*PYPROJECT["tool"]["setuptools"]["package-dir"].values()]
 _FENCED = re.compile(r"^```(\w*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
 _HEADING = re.compile(r"^#+ (.+)$", re.MULTILINE)
 
@@ -21,6 +24,10 @@ def blocks(text, *languages):
 
 def prose(text):
     return _FENCED.sub("", text)
+
+
+def headings(text):
+    return _HEADING.findall(prose(text))
 
 
 def sections(text):

@@ -17,7 +17,7 @@ from scipy.stats import beta, chi2
 
 import railram
 
-CLAUSES = blocks(read("clauses"), "toml")
+CLAUSES = blocks(read("contracts"), "toml")
 START, END = "2024-01-01", "2025-12-31"
 STRIKE = ("2024-10-07", "2024-10-20")
 # Each train's fleet, first day, km a day and mean km between failures.

@@ -24,7 +24,7 @@ def each(language):
         pytest.param(code, id=f"{page.stem}-{number}")
         # Its examples build on one another, and test_clauses.py runs them together.
         for page in PAGES
-        if page.stem != "clauses"
+        if page.stem != "contracts"
         for number, code in enumerate(blocks(read(page), language), 1)
     ]
     assert examples
@@ -125,7 +125,7 @@ def test_ten_minutes_lead_to_the_verdict_that_is_printed(beside_demo):
 
 def test_the_toronto_settings_read_rows_of_that_shape(tmp_path):
     *_, settings = blocks(read("your-data"), "toml")
-    [usage] = blocks(read("your-data"), "csv")
+    *_, usage = blocks(read("your-data"), "csv")
     (tmp_path / "railram.toml").write_text(settings)
     (tmp_path / "inbox/failures").mkdir(parents=True)
     (tmp_path / "inbox/failures/simulated.csv").write_text(

@@ -10,7 +10,7 @@ import typing
 
 import click
 import pytest
-from docs.manual import PAGES, ROOT, listed, names, read, rows, sections
+from docs.manual import PAGES, PYPROJECT, ROOT, SOURCE_FOLDERS, listed, names, read, rows, sections
 from pydantic import BaseModel
 
 import railram
@@ -21,8 +21,7 @@ from railram.flows.health.status import Status
 from railram.warehouse.models.checks.findings import CHECKS
 
 COMMANDS, SETTINGS = sections(read("commands")), sections(read("settings"))
-FOLDERS = tomllib.loads(read(ROOT / "pyproject.toml"))["tool"]["setuptools"]["package-dir"].values()
-SOURCE = [read(path) for folder in FOLDERS for path in (ROOT / folder).rglob("*.py")]
+SOURCE = [read(path) for folder in SOURCE_FOLDERS for path in (ROOT / folder).rglob("*.py")]
 
 
 def commands(group, above=()):
@@ -149,5 +148,5 @@ def test_the_readme_lists_every_page_and_extra():
     readme = read(PAGES[0])
     contents = sections(readme)["The manual"]
     assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in contents] == []
-    extras = tomllib.loads(read(ROOT / "pyproject.toml"))["project"]["optional-dependencies"]
+    extras = PYPROJECT["project"]["optional-dependencies"]
     assert listed(sections(readme)["Installing"]) == set(extras)
