@@ -8,6 +8,7 @@ from railram.analytics.arrays import Flags
 from railram.core.sql import literal
 from railram.warehouse.queries import rows
 from railram.warehouse.scope import Warehouse
+from railram.warehouse.window import Window
 
 
 class LogGaps:
@@ -27,9 +28,14 @@ class LogGaps:
             if last >= 0 and (first > 0 or last < window.days - 1)
         ]
 
-    def of(self, fleets: Collection[str | None] | None) -> Flags:
-        """Mark the days of the project's window that some of these fleets lack, or any fleet."""
-        lost = np.zeros(self.window.days, np.bool_)
+    def of(self, fleets: Collection[str | None] | None, window: Window | None = None) -> Flags:
+        """Mark the days that some of these fleets lack, or any fleet.
+
+        They are the days of the project's window, or of a target's, which may end later.
+        """
+        window = window or self.window
+        before = (window.first - self.window.first).days
+        lost = np.zeros(before + window.days, np.bool_)
         for fleet, days in self._gaps:
             lost[days] |= fleets is None or fleet in fleets
-        return lost
+        return lost[before:]

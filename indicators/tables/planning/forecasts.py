@@ -103,8 +103,8 @@ def _row(fit: Row, line: Timeline, confidence: float, gaps: LogGaps) -> Row:
     months = tallies(line, month_ends(line.window), strays=False)
     ends = (months.ends - np.argmax(line.running.daily[0] > 0)) / _MONTH_DAYS
     has_trend, ahead = DIRECTIONS[fit["trend"] or "none"] != 0, QUARTER_DAYS * daily
-    lost = gaps.of([fit["fleet"]] if fit["fleet"] or fit["level"] == "fleet" else None)
-    lost = np.append(0, lost[(line.window.first - gaps.window.first).days :].cumsum())
+    fleets = [fit["fleet"]] if fit["fleet"] or fit["level"] == "fleet" else None
+    lost = np.append(0, gaps.of(fleets, line.window).cumsum())
     kept = np.diff(lost[months.ends], prepend=0) <= _FEW_LOST * np.diff(months.ends, prepend=0)
     if not (months.exposure * kept).any():
         return row | {"note": "The log covers no month with running."}
