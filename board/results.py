@@ -6,6 +6,7 @@ from typing import Any, cast
 
 from railram.board.inputs import Inputs
 from railram.board.last_results import LastResults
+from railram.board.revision import Revision, keep_working_tables
 from railram.core.folder import Folder
 from railram.core.results import STORED
 from railram.warehouse import tables
@@ -13,7 +14,7 @@ from railram.warehouse.build import Build, is_large, is_tiny, made_whole
 from railram.warehouse.graph import Model, graph_of
 from railram.warehouse.patch import MOST_PATCHED, Patch
 from railram.warehouse.thinning import thin
-from railram.warehouse.window import Window, holds_until
+from railram.warehouse.window import Window
 
 
 @cache
@@ -32,20 +33,27 @@ class Results:
     def __init__(self, path: Path, inputs: Inputs, folder: Folder | None = None) -> None:
         self.path, self._inputs, self._work = path, inputs, path.with_suffix(".work")
         self._last = LastResults(folder, inputs) if folder else None
-        large = is_large(inputs.loaded)
         # Known once the database has all of its results, as it has if the last run's still hold.
         self._final_window = self._last.fetch_if_current(path) if self._last else None
-        held = None
-        if self._last and not self._final_window:
-            held = self._last.take_to_patch(path, self._work) if large else None
-            if held is None:
-                tables.write_blank(path, inputs.settings, but=made_whole(graph()))
-        self.db = tables.open_database(path)
+        if self._final_window:
+            self.db = tables.open_database(path)
+        else:
+            self.build = self._start()
+
+    def _start(self) -> Build:
+        """Open the database, with as much of the last run's as stands."""
+        inputs, last, files = self._inputs, self._last, (self.path, self._work)
+        carried, large = last and last.take_to_revise(*files), is_large(inputs.loaded)
+        held = last.take_to_patch(*files) if last and large and not carried else None
+        if not carried and held is None:
+            tables.write_blank(self.path, inputs.settings, but=made_whole(graph()))
+        self.db = tables.open_database(self.path)
         if is_tiny(inputs.loaded):
             self.db.execute("SET threads = 1")
-        if not self._final_window:
-            patch = Patch(graph(), self.db, self._work, held) if large else None
-            self.build = Build(graph(), self.db, vars(inputs), patch)
+        if carried:
+            return Revision(graph(), self.db, vars(inputs), self._work, carried)
+        patch = Patch(graph(), self.db, self._work, held) if large else None
+        return Build(graph(), self.db, vars(inputs), patch)
 
     @property
     def window(self) -> Window:
@@ -58,8 +66,10 @@ class Results:
 
     def make_records(self) -> None:
         """Make the warehouse's models: the records, their exposure and the accounts of rows."""
-        for name in () if self._final_window else graph():
-            if graph()[name].home.startswith("railram.warehouse"):
+        if self._final_window or isinstance(self.build, Revision):
+            return
+        for name, model in graph().items():
+            if model.home.startswith("railram.warehouse"):
                 self.get(name)
 
     def make_all(self) -> None:
@@ -71,14 +81,20 @@ class Results:
                 self.get(name)
         tables.comment(self.db, self._inputs.settings)
         if self._last:
+            self._keep(self._last)
+
+    def _keep(self, last: LastResults) -> None:
+        """Leave in the cache what the next run can start from."""
+        record, spared = last.record_of(self.build), 0.0
+        if not isinstance(self.build, Revision):
             spared = thin(self.db, self._inputs.loaded)
-            self._final_window = self.window
-            until = holds_until(self._inputs.settings, self.get("facts"))
-            self.db.close()
-            if spared > MOST_PATCHED:  # Each of those rows would be a changed mark.
-                self._work.unlink(missing_ok=True)
-            self._last.keep(self.path, self._work, self._final_window, until)
-            self.db = tables.open_database(self.path)
+            if not record.patchable:
+                keep_working_tables(self.build, self._work)
+        self.db.close()
+        if record.patchable and spared > MOST_PATCHED:  # Each of those rows is a changed mark.
+            self._work.unlink()
+        last.keep(self.path, self._work, record)
+        self._final_window, self.db = record.window, tables.open_database(self.path)
 
     def close(self) -> None:
         """Leave the file whole, with no log beside it."""

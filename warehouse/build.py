@@ -47,7 +47,11 @@ class Build:
         self.queries: dict[str, str] = {}
         use_time_zone(db, inputs["settings"].project.timezone)
         db.execute(query(__file__, "macros"))
-        tables.make_empty(db, inputs["settings"], but=made_whole(graph))
+        self.empty_tables()
+
+    def empty_tables(self) -> None:
+        """Make the published tables that the models fill, with no rows."""
+        tables.make_empty(self.db, self.made["settings"], but=made_whole(self.graph))
 
     def get(self, name: str) -> Any:
         """Make a model and all that it reads. Return a value itself, or a table's name."""
