@@ -8,13 +8,13 @@ import numpy as np
 from railram.analytics.arrays import Flags, Floats, quiet
 
 _LOG_LIMIT = 700.0  # exp overflows just beyond
+_ROUNDING = 4 * math.ulp(1)
 
 
 def crossing(
     rising: Callable[[float], float], near: float = 1.0, tolerance: float = 1e-14
 ) -> float:
     """Find the x > 0 at which a rising function crosses zero; NaN if it never does."""
-    from scipy.optimize import brentq
 
     def on_logs(log_x: float) -> float:
         return rising(math.exp(log_x))
@@ -27,8 +27,44 @@ def crossing(
         if there == here or math.isnan(value):
             return math.nan
         if (value < 0) != (step > 0):
-            return math.exp(brentq(on_logs, here, there, xtol=tolerance, maxiter=500))
+            return math.exp(between(on_logs, here, there, tolerance))
         here, step = there, 2 * step
+
+
+@quiet
+def between(f: Callable[[float], float], one: float, other: float, tolerance: float) -> float:
+    """Find a root between two points at which a function has opposite signs, by Brent's method.
+
+    Importing scipy.optimize for it would take longer than all the roots of a run.
+    """
+    # Each is a point with the function's value there. The root lies between `best` and `far`.
+    last, best = ((np.float64(x), np.float64(f(x))) for x in (one, other))
+    far, step, step_before = last, best[0] - last[0], best[0] - last[0]
+    for _ in range(500):
+        if (last[1] < 0) != (best[1] < 0):
+            far, step, step_before = last, best[0] - last[0], best[0] - last[0]
+        if abs(far[1]) < abs(best[1]):
+            last, best, far = best, far, best
+        (x, y), half = best, (far[0] - best[0]) / 2
+        least = (tolerance + _ROUNDING * abs(x)) / 2
+        if math.isnan(y):
+            return math.nan
+        if y == 0 or abs(half) < least:
+            break
+        slope, far_slope = ((at - y) / (point - x) for point, at in (last, far))
+        if last[0] == far[0]:
+            tried = -y / slope
+        else:
+            tried = -y * (far[1] * far_slope - last[1] * slope)
+            tried /= far_slope * slope * (far[1] - last[1])
+        gains = abs(step_before) > least and abs(y) < abs(last[1])
+        if gains and 2 * abs(tried) < min(abs(step_before), 3 * abs(half) - least):
+            step_before, step = step, tried
+        else:
+            step_before = step = half
+        x += step if abs(step) > least else math.copysign(least, half)
+        last, best = best, (x, np.float64(f(float(x))))
+    return float(best[0])
 
 
 @quiet

@@ -8,6 +8,7 @@ import numpy as np
 
 from railram.analytics import check
 from railram.analytics.arrays import Floats, MethodResult
+from railram.analytics.roots import between
 from railram.core.errors import RailramError
 
 Fit = Literal["mle", "least_squares"]
@@ -23,18 +24,16 @@ class LloydLipow(MethodResult):
 
 def _peak(slope: Callable[[float], float]) -> float:
     """Find the top of a concave function between 0 and 1."""
-    from scipy.optimize import brentq
-
     if slope(1 - _EDGE) >= 0:
         return 1.0
-    return 0.0 if slope(_EDGE) <= 0 else float(brentq(slope, _EDGE, 1 - _EDGE, xtol=1e-15))
+    return 0.0 if slope(_EDGE) <= 0 else between(slope, _EDGE, 1 - _EDGE, 1e-15)
 
 
 def _max_likelihood(weights: Floats, tried: Floats, passed: Floats) -> tuple[float, float]:
     """Return the limit and alpha. Stage k is 1/k the first's reliability, the rest the limit."""
 
     def slopes(first: float, limit: float) -> Floats:
-        chances = np.clip(first * weights + limit * (1 - weights), _EDGE, 1 - _EDGE)
+        chances = (first * weights + limit * (1 - weights)).clip(_EDGE, 1 - _EDGE)
         return np.asarray(passed / chances - (tried - passed) / (1 - chances))
 
     def best_first(limit: float) -> float:

@@ -6,10 +6,11 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy.optimize import brentq
 
 from railram.analytics.arrays import Grouped
 from railram.analytics.growth import crow_fits, duane_fits
-from railram.analytics.roots import crossing, crossings, least_counts
+from railram.analytics.roots import between, crossing, crossings, least_counts
 
 
 @settings(derandomize=True, max_examples=60, deadline=None)
@@ -62,3 +63,21 @@ def test_groups_fitted_in_several_blocks_each_get_their_own_closed_form():
             assert duane.alpha[place] == pytest.approx(slope)
         else:
             assert np.isnan([crow.beta[place], duane.alpha[place]]).all()
+
+
+@pytest.mark.parametrize(
+    "rising",
+    [
+        lambda x: x**3 - 2 * x - 5,
+        lambda x: math.tanh(50 * (x - 2.4)),
+        lambda x: (x - 2.2) ** 5,
+        lambda x: -1.0 if x < 2.7 else 1.0,
+        lambda x: -math.inf if x < 2.1 else math.log(x / 2.5),
+        lambda x: x - 2,
+    ],
+)
+def test_a_root_is_the_one_that_scipy_finds(rising):
+    for ends in ((2, 3), (3, 2)):
+        assert between(rising, *ends, 1e-9) == pytest.approx(
+            brentq(rising, *ends, xtol=1e-9, maxiter=500), abs=1e-9
+        )

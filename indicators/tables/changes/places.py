@@ -3,12 +3,12 @@
 from dataclasses import dataclass
 from functools import partial, reduce
 from operator import add
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
-from scipy.sparse import coo_array, csr_array
 
 from railram.analytics.arrays import Floats, Ints, quiet
 from railram.analytics.steps import FoundSteps
@@ -48,13 +48,13 @@ def breakdown(series: MonthlySeries, steps: FoundSteps) -> Breakdown:
     place = np.full(size + 1, len(stepped) * months, np.int32)
     place[series.tested[stepped]] = np.arange(len(stepped)) * months
 
-    def count(rows: slice) -> csr_array:
+    def count(rows: slice) -> Any:
         groups = failures.groups[:, rows]
         lies_in = _marks(
             stretch.take(place[groups[groupings]] + failures.month[rows]).T, int(cuts.sum())
         )
         lies_in.data *= np.repeat(failures.weight[rows], np.diff(lies_in.indptr))
-        return csr_array(lies_in.T.tocsr() @ _marks(groups.T, size))
+        return lies_in.T.tocsr() @ _marks(groups.T, size)
 
     starts = range(0, len(failures.month), BATCH_ROWS)
     counts = reduce(add, all_of([partial(count, slice(n, n + BATCH_ROWS)) for n in starts]))
@@ -70,8 +70,10 @@ def breakdown(series: MonthlySeries, steps: FoundSteps) -> Breakdown:
     return Breakdown(step, pairs.col.astype(np.int64), pairs.data.real, pairs.data.imag, share)
 
 
-def _marks(columns: NDArray[np.int32], width: int) -> csr_array:
+def _marks(columns: NDArray[np.int32], width: int) -> Any:
     """Return a matrix with a 1 in each of the columns that a row lists. −1 lists none."""
+    from scipy.sparse import csr_array
+
     listed = columns >= 0
     ends = np.append(0, listed.sum(axis=1).cumsum())
     return csr_array((np.ones(ends[-1]), columns[listed], ends), (len(columns), width))
@@ -112,6 +114,8 @@ def leaders(series: MonthlySeries, steps: FoundSteps, parts: Breakdown) -> Ints:
     goes clearly further stands alone, and what failed follows where it failed only if that is
     twice as clear.
     """
+    from scipy.sparse import coo_array
+
     number, own, size = series.tested[steps.series], np.arange(len(steps.cut)), len(series.labels)
     most = parts.share >= MOST
     lies_in = coo_array(
