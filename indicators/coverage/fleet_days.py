@@ -1,13 +1,14 @@
 """The days on which each fleet could have had rows in a log, and the rows that it has."""
 
+import math
 from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
-from scipy.ndimage import binary_opening
 
 from railram.analytics.arrays import Flags, Floats, Ints
 from railram.core.sql import literal
+from railram.indicators.coverage.heard import Heard, heard_in
 from railram.warehouse.queries import arrays, of_rows, query, rows
 from railram.warehouse.scope import Scope, Warehouse
 from railram.warehouse.suspensions import marks
@@ -49,11 +50,8 @@ class FleetDays:
         scope = Scope(window, suspensions=warehouse.suspensions())
         running = f"({query(__file__, 'running', exposure=warehouse.exposure(scope))})"
         self.running = running
-        units = rows(
-            db,
-            f"""SELECT train, fleet, first_day - {self._first}, last_day - {self._first}
-            FROM {warehouse.service_periods(scope)} WHERE {clock == "calendar"} ORDER BY unit""",
-        )
+        in_service = f"""SELECT train, fleet, first_day - {self._first}, last_day - {self._first}
+            FROM {warehouse.service_periods(scope)} ORDER BY unit"""
         ran = rows(
             db,
             f"""SELECT
@@ -61,10 +59,11 @@ class FleetDays:
                 sum(amount) FILTER (NOT summarised), count(*)
             FROM {running} GROUP BY ALL ORDER BY ALL""",
         )
-        on_clock = units if clock == "calendar" else ran
+        on_clock = rows(db, in_service) if clock == "calendar" else ran
         self.fleets: list[str | None] = [*dict.fromkeys(fleet for _, fleet, *_ in on_clock)]
         self.fleets.sort(key=lambda fleet: (fleet is None, fleet))
         self._numbers = {fleet: number for number, fleet in enumerate(self.fleets)}
+        watched = of_rows(db, [*self._numbers.items()], fleet="TEXT", number="INTEGER")
         days = arrays(
             db,
             f"""SELECT number, day - {self._first} AS day, amount, trains, whole FROM (
@@ -72,7 +71,7 @@ class FleetDays:
                     fleet, day, sum(amount) AS amount, count(asset) AS trains,
                     bool_or(asset IS NULL) AS whole
                 FROM {running} GROUP BY ALL
-            ) AS days JOIN {self._numbered()} ON watched.fleet IS NOT DISTINCT FROM days.fleet""",
+            ) AS days JOIN {watched} AS watched ON watched.fleet IS NOT DISTINCT FROM days.fleet""",
         )
         self.weights, recorded = self._blank(), self._blank()
         self.weights[days["number"], days["day"]] = days["amount"]
@@ -83,7 +82,7 @@ class FleetDays:
         if clock == "calendar":
             # A train in service whose running is not recorded may have run like the others.
             serving = self._blank()
-            for train, fleet, first, last in units:
+            for train, fleet, first, last in on_clock:
                 suspended = marks(scope.suspensions, window, fleet, train)
                 serving[self._numbers[fleet], first : last + 1] += ~suspended[first : last + 1]
             at = days["number"], days["day"]
@@ -92,7 +91,7 @@ class FleetDays:
             usual[usual == 0] = 1
             self.weights += (serving - recorded).clip(0) * usual[:, None]
             self.weights[serving == 0] = 0
-            still = binary_opening(self.weights == 0, np.ones((1, _PARKED_DAYS), np.bool_))
+            still = _in_long_runs(self.weights == 0)
             self.parked = still * serving * usual[:, None]
         trains = [unit[:4] for unit in on_clock if unit[0] is not None]
         fleet = np.array([self._numbers[unit[1]] for unit in trains], np.int64)
@@ -101,38 +100,21 @@ class FleetDays:
         weights = amount + (last - first + 1 - known).clip(0) * usual[fleet]
         self.trains = Trains([unit[0] for unit in trains], fleet, first, last, weights)
 
+    def heard(self, records: str) -> Heard:
+        """The days on which a kind of record has rows."""
+        return self.warehouse.once(heard_in, Scope(self.window), records)
+
     def log(self, records: str, sources: list[str]) -> LogCounts:
         """Count the rows of a kind of record."""
-        other, days = len(self.fleets), self.window.days
-        names = f"[{', '.join(map(literal, sources))}]::VARCHAR[]"
+        heard, other = self.heard(records), len(self.fleets)
         # Where the running names no fleet, it is that of whichever fleets the log names.
-        found = arrays(
-            self.warehouse.db,
-            f"""SELECT
-                list_position({names}, source) - 1 AS source,
-                coalesce(number, if(
-                    counted.fleet IS NULL, {other + 1}, {self._numbers.get(None, other)}
-                )) AS number,
-                least(greatest(day - {self._first}, -1), {days}) + 1 AS day, held
-            FROM (
-                SELECT source, fleet, day, count(*) AS held FROM ({query(__file__, records)})
-                WHERE day IS NOT NULL GROUP BY ALL
-            ) AS counted LEFT JOIN {self._numbered()} ON watched.fleet = counted.fleet""",
-        )
-        counts = np.zeros((len(sources), other + 2, days + 2))
-        np.add.at(counts, (found["source"], found["number"], found["day"]), found["held"])
+        numbers, unwatched = self._numbers | {None: other + 1}, self._numbers.get(None, other)
+        source = np.array([*map(sources.index, heard.sources)], np.int64)
+        fleet = np.array([numbers.get(name, unwatched) for name in heard.fleets], np.int64)
+        shape = len(sources), other + 2, self.window.days + 2
+        cell = np.ravel_multi_index((source, fleet, 1), shape)[heard.origin] + heard.day
+        counts = np.bincount(cell, heard.rows, math.prod(shape)).astype(np.float64).reshape(shape)
         return LogCounts(counts[..., 1:-1], counts[..., 0], counts[..., -1])
-
-    def rows_of_trains(self, records: str) -> Floats:
-        """Each train's rows of a kind of record."""
-        held = dict(
-            rows(
-                self.warehouse.db,
-                f"""SELECT train, count(*) FROM ({query(__file__, records)})
-                WHERE day BETWEEN {self._first} AND {literal(self.window.last)} GROUP BY train""",
-            )
-        )
-        return np.array([held.get(name, 0) for name in self.trains.names], np.float64)
 
     def under_totals(self, where: str = "true") -> Flags:
         """The days of each fleet for which there are totals, or totals that meet a condition."""
@@ -150,6 +132,8 @@ class FleetDays:
     def _blank(self) -> Floats:
         return np.zeros((len(self.fleets), self.window.days))
 
-    def _numbered(self) -> str:
-        named = of_rows(self.warehouse.db, [*self._numbers.items()], fleet="TEXT", number="INTEGER")
-        return f"{named} AS watched"
+
+def _in_long_runs(days: Flags) -> Flags:
+    """Keep only the marks of each row that lie in a run of `_PARKED_DAYS` or more."""
+    run = (~np.pad(days, ((0, 0), (1, 0)))).cumsum().reshape(-1, days.shape[1] + 1)[:, 1:]
+    return np.asarray(days & (np.bincount(run.ravel(), days.ravel())[run] >= _PARKED_DAYS))
