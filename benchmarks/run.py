@@ -9,13 +9,15 @@ import argparse
 import json
 import os
 import platform
+import re
 import shutil
+import statistics
 import sys
 import tempfile
 from collections.abc import Iterator
 from dataclasses import dataclass
 from importlib import metadata
-from itertools import pairwise
+from itertools import chain, count, pairwise
 from pathlib import Path
 
 from process import Cost, measure, median
@@ -24,11 +26,12 @@ from served import served
 HERE = Path(__file__).parent
 PYTHON = sys.executable
 RAILRAM = shutil.which("railram", path=Path(PYTHON).parent) or "railram"
+IMPORTS = (PYTHON, "-c", "import pandas, duckdb, scipy.stats")
 MILLION = 1_000_000
-PARTS = (
-    *("sizes", "deliveries", "whole-exports", "periods", "fits"),
-    *("start-up", "tracking", "spill", "workbench"),
-)
+# By size, the most that a first load should take in floors and in GB, and a night in peers.
+GOALS = {MILLION: (5, 1.5, 1.5), 10 * MILLION: (4, 4, 1)}
+PARTS = ("demo", "sizes", "deliveries", "whole-exports", "periods", "fits", "spill", "workbench")
+SHAPES = ("25-fleets", "one-fleet")
 # The failures that a source starts with, how it delivers them, and the last night.
 WHOLE_EXPORTS = (
     (20_000, "append", 60),
@@ -53,8 +56,11 @@ class Sized:
     night: Cost
 
 
-def simulate(project: Path, failures: int, nights: int) -> None:
+def simulate(project: Path, failures: int, nights: int, shape: str = SHAPES[0]) -> None:
     """Write a simulated railway, with its last nights held back."""
+    if shape == "one-fleet":
+        measure(PYTHON, HERE / "one_fleet.py", project, failures, nights)
+        return
     script = (
         "import sys, pathlib; from railram.data.national import write_national; "
         f"write_national(pathlib.Path(sys.argv[1]), {failures}, nights={nights})"
@@ -86,10 +92,10 @@ def night(project: Path) -> Cost:
     return run(project)
 
 
-def at_size(work: Path, failures: int, repeats: int) -> Sized:
+def at_size(work: Path, shape: str, failures: int, repeats: int) -> Sized:
     """Measure the floor, the peer, a first load and a night, and check the peer's figures."""
     project, answers = work / str(failures), work / "peer.csv"
-    simulate(project, failures, repeats)
+    simulate(project, failures, repeats, shape)
     floor = median(lambda: measure(PYTHON, HERE / "floor.py", project, work / "floor.db"), repeats)
     first = median(lambda: first_load(project), repeats)
     output = median(lambda: measure(PYTHON, HERE / "output.py", project, work / "copy.db"), repeats)
@@ -105,30 +111,28 @@ def at_most(what: str, value: float, goal: float, unit: str) -> Row:
     return what, f"{value:.2f} {unit}", f"at most {goal:g}", value <= goal
 
 
-def sizes(work: Path, failures: list[int], repeats: int) -> Iterator[Row]:
-    """Print the costs at each size, and yield the ratios."""
-    print(
-        "| failures | floor | output alone | peer | first load | one night |\n" + "|---" * 6 + "|"
-    )
+def sizes(work: Path, shape: str, failures: list[int], repeats: int) -> Iterator[Row]:
+    """The costs at each size, and their ratios."""
     costs = {}
     for size in failures:
-        costs[size] = at_size(work, size, repeats if size <= MILLION else 1)
-        cells = (f"{c.seconds:.1f} s, {c.gigabytes:.2f} GB" for c in vars(costs[size]).values())
-        print(f"| {size:,} | {' | '.join(cells)} |", flush=True)
-    for size, floors, gigabytes, peers in ((MILLION, 6, 1.5, 2), (10 * MILLION, 4, 4, 1)):
-        if cost := costs.get(size):
-            first, nightly = f"first load, {size:,}", f"one night, {size:,} held"
-            yield at_most(first, cost.first.seconds / cost.floor.seconds, floors, "× the floor")
-            alone = f"{cost.output.seconds / cost.floor.seconds:.2f} × the floor"
-            yield f"the output alone, {size:,}", alone, "", None
-            yield at_most(first, cost.first.gigabytes, gigabytes, "GB")
-            yield at_most(nightly, cost.night.seconds / cost.peer.seconds, peers, "× the peer")
-            if size > MILLION:
-                memory = cost.night.gigabytes / cost.peer.gigabytes
-                yield at_most(nightly, memory, 0.5, "× the peer's memory")
+        cost = costs[size] = at_size(work, shape, size, repeats if size <= MILLION else 1)
+        for name, one in vars(cost).items():
+            shown = f"{one.seconds:.1f} s, {one.cpu_seconds:.1f} s of CPU, {one.gigabytes:.2f} GB"
+            yield f"{shape}, {size:,}: {name}", shown, "", None
+        if size not in GOALS:
+            continue
+        floors, gigabytes, peers = GOALS[size]
+        first, nightly = f"{shape}, {size:,}: first load", f"{shape}, {size:,}: one night"
+        yield at_most(first, cost.first.seconds / cost.floor.seconds, floors, "× the floor")
+        yield at_most(first, cost.first.gigabytes, gigabytes, "GB")
+        yield at_most(nightly, cost.night.seconds / cost.peer.seconds, peers, "× the peer")
+        if size > MILLION:
+            memory = cost.night.gigabytes / cost.peer.gigabytes
+            yield at_most(nightly, memory, 0.5, "× the peer's memory")
     for small, large in pairwise(failures):
         ratio = costs[large].first.seconds / costs[small].first.seconds
-        yield at_most(f"first load, {large:,} against {small:,}", ratio, 1.1 * large / small, "×")
+        what = f"{shape}: first load, {large:,} against {small:,}"
+        yield at_most(what, ratio, 1.1 * large / small, "×")
 
 
 def deliveries(work: Path, repeats: int) -> Iterator[Row]:
@@ -191,33 +195,43 @@ def fits(work: Path) -> Iterator[Row]:
     )
 
 
-def imports() -> float:
-    """The seconds that it takes to import pandas, duckdb and scipy.stats."""
-    return median(lambda: measure(PYTHON, "-c", "import pandas, duckdb, scipy.stats"), 5).seconds
+def small_changes(work: Path, demo: Path) -> Iterator[Row]:
+    """Runs of the demo, each beside the imports; and commands that cost little more than theirs."""
+    home, turns = {"PREFECT_HOME": str(work / "prefect")}, count(1)
+    measure(RAILRAM, "run", demo, env=home)
 
+    def change_target() -> None:
+        text = (demo / "railram.toml").read_text("utf-8")
+        text = re.sub(r'"9\d{3} km"', f'"{9000 + next(turns)} km"', text, count=1)
+        (demo / "railram.toml").write_text(text, "utf-8")
 
-def start_up(demo: Path) -> Iterator[Row]:
-    """The commands that should cost little more than their imports."""
+    def rule() -> None:
+        turn = next(turns)
+        ruling = f"failure_id,decided_on,decision\nTF{100 + turn:05},2025-12-31,excused\n"
+        (demo / "inbox" / "decisions" / f"ruling-{turn}.csv").write_text(ruling, "utf-8")
+
+    for what, change, flags, goal in (
+        ("nothing new", lambda: None, ["--untracked"], 2),
+        ("a target changed", change_target, ["--untracked"], 2),
+        ("one new file", rule, ["--untracked"], 4),
+        ("one new file, tracked", rule, [], 6),
+    ):
+        pairs = []
+        for _ in range(5):
+            change()
+            pairs.append((measure(RAILRAM, "run", demo, *flags, env=home), measure(*IMPORTS)))
+        ours, theirs = (
+            statistics.median(c.seconds for c in one) for one in zip(*pairs, strict=True)
+        )
+        yield at_most(f"the demo, {what}", ours / theirs, goal, f"× the imports ({theirs:.2f} s)")
 
     def seconds(*command: object) -> float:
         return median(lambda: measure(*command), 5).seconds
 
-    idle = seconds(RAILRAM, "run", demo, "--untracked") / imports()
-    yield at_most("the demo, nothing new", idle, 2, "× importing pandas, duckdb, scipy.stats")
     duckdb = seconds(PYTHON, "-c", "import duckdb")
     for words in (["--help"], ["query", demo, "FROM scorecard"]):
         ratio = seconds(RAILRAM, *words) / duckdb
         yield at_most(f"`railram {words[0]}`", ratio, 3, "× importing duckdb")
-
-
-def tracking(work: Path, demo: Path, repeats: int) -> Iterator[Row]:
-    """What Prefect adds, with its temporary server, once its home is set up."""
-    home = {"PREFECT_HOME": str(work / "prefect")}
-    measure(RAILRAM, "run", demo, env=home)
-    tracked = median(lambda: measure(RAILRAM, "run", demo, env=home), repeats).seconds
-    untracked = median(lambda: run(demo), repeats).seconds
-    shown = f"{tracked / untracked:.1f} × untracked ({tracked - untracked:.1f} s more)"
-    yield "the demo, tracked", shown, "", None
 
 
 def spill(work: Path) -> Iterator[Row]:
@@ -234,12 +248,11 @@ def workbench(work: Path, demo: Path) -> Iterator[Row]:
     large, unit = work / "served", "× the imports"
     simulate(large, MILLION, 0)
     run(large)
-    stack = imports()
-    print(f"The imports take {stack:.2f} s.")
+    stack = median(lambda: measure(*IMPORTS), 5).seconds
+    yield "the imports", f"{stack:.2f} s", "", None
     for name, project, goal in (("the demo", demo, 0.1), ("1,000,000", large, 0.5)):
         with served(RAILRAM, project) as server:
             pages = server.pages()
-            print(name, {page: round(seconds / stack, 3) for page, seconds in pages.items()})
             slowest = max(pages, key=pages.__getitem__)
             yield at_most(
                 f"the slowest page, {name}: {slowest}", pages[slowest] / stack, goal, unit
@@ -253,6 +266,7 @@ def main() -> None:
     """Measure what was asked for."""
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--only", nargs="+", choices=PARTS, default=PARTS)
+    parser.add_argument("--shapes", nargs="+", choices=SHAPES, default=SHAPES)
     parser.add_argument("--sizes", nargs="+", type=int, default=[100_000, MILLION, 10 * MILLION])
     parser.add_argument("--repeats", type=int, default=3, help="up to a million; the median counts")
     asked = parser.parse_args()
@@ -262,20 +276,21 @@ def main() -> None:
         work = Path(folder)
         measure(RAILRAM, "demo", work / "demo", "--untracked")
         parts = {
-            "sizes": sizes(work, sorted(asked.sizes), asked.repeats),
+            "demo": small_changes(work, shutil.copytree(work / "demo", work / "changed")),
+            "sizes": chain.from_iterable(
+                sizes(work, shape, sorted(asked.sizes), asked.repeats) for shape in asked.shapes
+            ),
             "deliveries": deliveries(work, asked.repeats),
             "whole-exports": whole_exports(work),
             "periods": periods(work, asked.repeats),
             "fits": fits(work),
-            "start-up": start_up(work / "demo"),
-            "tracking": tracking(work, work / "demo", asked.repeats),
             "spill": spill(work),
             "workbench": workbench(work, work / "demo"),
         }
-        rows = [row for name in asked.only for row in parts[name]]
-    print("\n| work | measured | goal | holds |\n|---|---|---|---|")
-    for *cells, holds in rows:
-        print(f"| {' | '.join(cells)} | {'' if holds is None else 'yes' if holds else 'no'} |")
+        print("| work | measured | goal | holds |\n|---|---|---|---|")
+        for *cells, holds in chain.from_iterable(parts[name] for name in asked.only):
+            verdict = "" if holds is None else "yes" if holds else "no"
+            print(f"| {' | '.join(cells)} | {verdict} |", flush=True)
 
 
 if __name__ == "__main__":
