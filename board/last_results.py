@@ -69,6 +69,8 @@ class KeptResults(BaseModel):
     patchable: bool
     # Of the database, and of the working tables if there are any.
     checksums: list[int] = []
+    # Of the blank database, together with the code that declared its tables.
+    blank: int
 
     def checksum(self, path: Path) -> int:
         """Return a checksum of a file together with this record."""
@@ -84,11 +86,17 @@ class LastResults:
 
     def __init__(self, folder: Folder, inputs: Inputs) -> None:
         self._database = folder.cache / "results" / "last.db"
-        self._work, self._record = map(self._database.with_suffix, (".work", ".json"))
+        self._work, self._record, self._blank = map(
+            self._database.with_suffix, (".work", ".json", ".blank")
+        )
         self._inputs, self._now = inputs, MadeFrom.of(inputs)
         self._kept: KeptResults | None = None
+        # A database with the tables and no rows, which is slow to make. It is kept if it is set.
+        self.blank = b""
         with contextlib.suppress(OSError, ValueError):
             self._kept = KeptResults.model_validate_json(self._record.read_bytes())
+            if self._checksum_of_blank(blank := self._blank.read_bytes()) == self._kept.blank:
+                self.blank = blank
 
     def fetch_if_current(self, into: Path) -> Window | None:
         """Copy the kept database if it has this run's results already, and return its window."""
@@ -129,6 +137,7 @@ class LastResults:
             days=(self._inputs.today, holds_until(self._inputs.settings, build.get("facts"))),
             window=build.get("window"),
             carried=Carried.of(build),
+            blank=self._checksum_of_blank(self.blank),
             patchable=revised.patchable if revised else is_large(self._inputs.loaded),
         )
 
@@ -138,8 +147,12 @@ class LastResults:
         self._database.parent.mkdir(parents=True, exist_ok=True)
         files = [database, Path(shutil.move(work, self._work))] if work.exists() else [database]
         shutil.copyfile(database, self._database)
+        self._blank.write_bytes(self.blank)
         kept.checksums = all_of([partial(kept.checksum, file) for file in files])
         self._record.write_text(kept.model_dump_json(), "utf-8")
+
+    def _checksum_of_blank(self, blank: bytes) -> int:
+        return zlib.crc32(blank + self._now.code.encode())
 
     def _with_these_records(self) -> KeptResults | None:
         """Return the kept record if nothing but the targets and the packs can have changed."""

@@ -46,7 +46,7 @@ class Results:
         carried, large = last and last.take_to_revise(*files), is_large(inputs.loaded)
         held = last.take_to_patch(*files) if last and large and not carried else None
         if not carried and held is None:
-            tables.write_blank(self.path, inputs.settings, but=made_whole(graph()))
+            self._write_blank()
         self.db = tables.open_database(self.path)
         if is_tiny(inputs.loaded):
             self.db.execute("SET threads = 1")
@@ -54,6 +54,14 @@ class Results:
             return Revision(graph(), self.db, vars(inputs), self._work, carried)
         patch = Patch(graph(), self.db, self._work, held) if large else None
         return Build(graph(), self.db, vars(inputs), patch)
+
+    def _write_blank(self) -> None:
+        if self._last and self._last.blank:
+            self.path.write_bytes(self._last.blank)
+            return
+        tables.write_blank(self.path, self._inputs.settings, but=made_whole(graph()))
+        if self._last:
+            self._last.blank = self.path.read_bytes()
 
     @property
     def window(self) -> Window:
@@ -76,6 +84,8 @@ class Results:
         """Make every published table. After this, only `db` and `window` may be used."""
         if self._final_window:
             return
+        if not isinstance(self.build, Revision):
+            self.get("life_fits")
         for name in graph():
             if name in STORED:
                 self.get(name)

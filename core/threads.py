@@ -20,3 +20,11 @@ def all_of(jobs: Sequence[Callable[[], T]]) -> list[T]:
     context = copy_context()
     with ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST)) as pool:
         return list(pool.map(lambda job: context.copy().run(job), jobs))
+
+
+def meanwhile(job: Callable[[], T]) -> Callable[[], T]:
+    """Start a job in a thread, and return a function that waits for its result or its fault."""
+    pool = ThreadPoolExecutor(1)
+    started = pool.submit(job)
+    pool.shutdown(wait=False)
+    return started.result

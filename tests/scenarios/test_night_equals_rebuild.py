@@ -206,6 +206,21 @@ def test_a_kept_database_that_is_damaged_is_made_again(fleet):
 
 
 @pytest.mark.slow
+def test_a_kept_blank_database_is_not_used_if_it_is_damaged_or_lacks_a_field(fleet):
+    fleet.deliver("failures", even_log(4))
+    blank = fleet.run().root / ".railram/cache/results/last.blank"
+    assert b"One row is" in blank.read_bytes()
+    blank.write_bytes(blank.read_bytes().replace(b"One row is", b"One cow is"))
+    fleet.deliver("failures", even_log(5), "b.csv")
+
+    assert fleet.run().count("failures") == 5
+
+    fleet.add("field", name="depot", records="assets")
+
+    assert fleet.run().values("SELECT depot FROM assets") == []
+
+
+@pytest.mark.slow
 def test_with_nothing_new_the_results_still_follow_the_calendar(fleet, monkeypatch):
     def on(today):
         monkeypatch.setattr(ProjectSettings, "now", lambda _: dt.datetime.fromisoformat(today))

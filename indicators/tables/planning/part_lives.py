@@ -1,5 +1,6 @@
 """The table part_lives: each LRU's Weibull life, and the best age at which to replace it."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -8,7 +9,9 @@ from scipy.special import ndtr
 
 from railram.analytics import age_replacement, weibull
 from railram.analytics.arrays import Floats, Ints, quiet
+from railram.core.imports import import_large
 from railram.core.results.planning import PART_LIVES
+from railram.core.threads import meanwhile
 from railram.indicators.measures.batches import in_batches
 from railram.indicators.measures.groups import Groups
 from railram.indicators.measures.notes import first_that_holds
@@ -33,24 +36,28 @@ _FIGURES = [column.name for column in PART_LIVES.columns if column.sql_type == "
     reads=[
         *("removals", "all_failures", "all_jobs", "group_names", "fleet_parts"),
         *("fittings", "unit_lives", "project_failures"),
-    ]
+    ],
+    form="value",
 )
-def part_lives(
+def life_fits(
     groups: Groups, fleet_running: FleetRunning | None, ages: Ages | None, has_serials: bool
-) -> Rows:
-    """One row per LRU. All are screened on arrays, and those that are worth it are fitted."""
+) -> Callable[[], Rows]:
+    """Screens all the LRUs on arrays, and fits those that are worth it while other models are made.
+
+    That hides the import of lifelines, which takes longer than the fits.
+    """
     if not fleet_running or not (has_serials or "parts" in groups.warehouse.facts.delivered):
-        return None
+        return lambda: None
     warehouse, size, parts = groups.warehouse, len(groups), listed_parts(groups)
     numbers = np.arange(groups.through("subsystem"), groups.through("lru"))
     numbers = numbers[np.asarray(groups.table["lru"].is_valid())[numbers]]
     if not len(numbers):
-        return None
+        return lambda: None
     labels = groups.labels(numbers)
     columns: dict[str, Any] = {name: labels[name] for name in ("fleet", "subsystem", "lru")}
     if ages is None:
         note = "Lives need each train's own running: deliver usage or readings by asset."
-        return columns | {"note": [note] * len(numbers)}
+        return lambda: columns | {"note": [note] * len(numbers)}
     sql = query(__file__, "renewals", days=groups.window.days_to("at_"))
     listed = parts["quantity"] > 0
     events = arrays(warehouse.db, sql)
@@ -90,15 +97,6 @@ def part_lives(
         (True, f"Not fitted: it shows signs of wear, but {_MOST_FITTED} LRUs show more."),
         rows=size,
     ).to_pylist()
-    for number in ranked[:_MOST_FITTED]:
-        costs = parts["planned_cost"][number], parts["failure_cost"][number]
-        lives = next(lives for own, lives, _ in screened if number < own.stop)
-        lives = followed if by_serial[number] else lives
-        found = _fit(lives, lives.lru == number, confidence, risk, costs)
-        wears[number], notes[number] = found.pop("wears_out"), found.pop("note")
-        for name, figure in found.items():
-            fits[name][number] = figure
-
     told = np.where(listed & ~untold, 1, np.nan)
     figures = fits | {
         "unit": fleet_running.units[groups.fleet],
@@ -108,8 +106,28 @@ def part_lives(
         "wears_out": wears,
         "by_serial": by_serial,
     }
-    columns |= {name: column[numbers] for name, column in figures.items()}
-    return columns | {"note": [notes[number] for number in numbers]}
+
+    def fitted() -> Rows:
+        if len(ranked):
+            import_large("lifelines")
+        for number in ranked[:_MOST_FITTED]:
+            costs = parts["planned_cost"][number], parts["failure_cost"][number]
+            lives = next(lives for own, lives, _ in screened if number < own.stop)
+            lives = followed if by_serial[number] else lives
+            found = _fit(lives, lives.lru == number, confidence, risk, costs)
+            wears[number], notes[number] = found.pop("wears_out"), found.pop("note")
+            for name, figure in found.items():
+                fits[name][number] = figure
+        chosen = {name: column[numbers] for name, column in figures.items()}
+        return columns | chosen | {"note": [notes[number] for number in numbers]}
+
+    return meanwhile(fitted)
+
+
+@model()
+def part_lives(life_fits: Callable[[], Rows]) -> Rows:
+    """One row per LRU."""
+    return life_fits()
 
 
 def _followed(groups: Groups, fleet_running: FleetRunning) -> Lives:
