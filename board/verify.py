@@ -222,6 +222,7 @@ def _compared(db: Connection, table: str, frozen: str) -> Iterator[str]:
         if old[name] == "DOUBLE":
             # A slope or a statistic near zero has no relative precision.
             differs += f" AND (abs({a} - {b}) <= {TOLERANCE} * abs({a}) + 1e-12) IS NOT true"
+        a, b = (f"coalesce({one}::VARCHAR, 'none')" for one in (a, b))
         told = f"concat('{name} was signed as ', {a}, ' and comes out as ', {b})"
         cases.append(f"WHEN {differs} THEN {told}")
     names = ", ".join(f"old.{name}" for name in _NAMES if name in old)
