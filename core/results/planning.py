@@ -204,7 +204,6 @@ PART_LIVES = Table(
         _SUBSYSTEM,
         _LRU,
         _UNIT,
-        Flag("by_serial", "Whether the lives are those of unit_lives, and not those of positions."),
         Count("failed", "Lives that ended in a failure, counted or in doubt."),
         Count("censored", "Lives still running, or ended for another reason."),
         Count("unplaced", "Failures and replacements that lack a train, a position or a date."),
@@ -220,6 +219,7 @@ PART_LIVES = Table(
         Number("replace_at", "The replacement age of least cost, for a part that wears out."),
         Number("saving", "The share of cost that it saves, against running to failure."),
         NOTE,
+        Flag("by_serial", "Whether the lives are those of unit_lives, and not those of positions."),
     ),
 )
 

@@ -6,12 +6,10 @@ import inspect
 import re
 import runpy
 import tomllib
-import typing
 
-import click
 import pytest
+from app.surface import commands, keys, tables
 from docs.manual import PAGES, PYPROJECT, ROOT, SOURCE_FOLDERS, listed, names, read, rows, sections
-from pydantic import BaseModel
 
 import railram
 from railram import analytics, cli
@@ -22,34 +20,6 @@ from railram.warehouse.models.checks.findings import CHECKS
 
 COMMANDS, SETTINGS = sections(read("commands")), sections(read("settings"))
 SOURCE = [read(path) for folder in SOURCE_FOLDERS for path in (ROOT / folder).rglob("*.py")]
-
-
-def commands(group, above=()):
-    context = click.Context(group)
-    for name in group.list_commands(context):
-        command = group.get_command(context, name)
-        if isinstance(command, click.Group):
-            yield from commands(command, (*above, name))
-        else:
-            yield " ".join((*above, name)), command
-
-
-def models_in(annotation):
-    if inspect.isclass(annotation) and issubclass(annotation, BaseModel):
-        yield annotation
-    for inner in typing.get_args(annotation):
-        yield from models_in(inner)
-
-
-def keys(model):
-    return {field.alias or name: field for name, field in model.model_fields.items()}
-
-
-def tables(model, above=()):
-    for key, field in keys(model).items():
-        for inner in models_in(field.annotation):
-            yield ".".join((*above, key)), inner
-            yield from tables(inner, (*above, key))
 
 
 def test_every_command_is_described_with_just_its_options():
