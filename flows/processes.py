@@ -1,6 +1,7 @@
 """Processes of our own, which can't outlive the one that started them."""
 
 import os
+import signal
 import subprocess
 import sys
 import threading
@@ -43,6 +44,12 @@ def when_parent_ends(then: Callable[[], object]) -> None:
         then()
 
     threading.Thread(target=watch, daemon=True).start()
+
+
+def end_with_parent() -> None:
+    """Have such a process end at once when its parent does. A run can be cut off anywhere."""
+    when_parent_ends(lambda: os._exit(1))
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # The parent gets it too, and stops us.
 
 
 def stop(process: "subprocess.Popen[bytes]", timeout_s: float = STOP_S) -> None:

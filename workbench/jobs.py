@@ -1,12 +1,21 @@
 """Runs, drafts and sign-offs, one at a time, each in a process of its own."""
 
-import json
-import subprocess
-import sys
 import threading
-from dataclasses import dataclass, field
+import time
+from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
+
+from railram.core.errors import RailramError
+from railram.core.outcomes import Result
+from railram.core.progress import Progress
+from railram.flows.apart import Died, call_apart
+from railram.flows.start import run_project
+from railram.storage.lock import ProjectBusy
+
+if TYPE_CHECKING:
+    from railram.board.packs import Pack
 
 Command = Literal["run", "draft", "sign"]
 
@@ -19,7 +28,7 @@ class Job:
     arguments: dict[str, Any]
     step: str = "Starting"
     # What the command returned, or else its error.
-    result: dict[str, Any] = field(default_factory=dict)
+    result: "Result | Pack | None" = None
     error: str = ""
     ended: bool = False
 
@@ -62,26 +71,43 @@ class Jobs:
     def _work(self) -> None:
         job = self.active
         while job:
-            try:
-                self._do(job)
-            except OSError as error:
-                job.error = f"The command could not be started: {error}"
+            self._do(job)
             with self._lock:
                 job.ended = True
                 self.ended.append(self._queue.pop(0))
                 job = self.active
 
     def _do(self, job: Job) -> None:
-        asked = json.dumps([str(self._root), job.command, job.arguments], default=str)
-        # -P keeps the user's own files, in the working folder, from being imported.
-        words = [sys.executable, "-P", "-m", "railram.workbench.job", asked]
-        with subprocess.Popen(words, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE) as process:
-            for line in process.stdout or ():
-                said = json.loads(line)
-                job.step = said.get("step", job.step)
-                job.result, job.error = said.get("result", {}), said.get("error", "")
-        if not (job.result or job.error):
+        def note(step: str) -> None:
+            job.step = step
+
+        work = partial(_when_free, job.command, job.arguments)
+        try:
+            job.result = call_apart(work, self._root, note, outlives=True)
+        except RailramError as error:
+            job.error = str(error)
+        except OSError as error:
+            job.error = f"The command could not be started: {error}"
+        except Died as died:
             job.error = (
-                f"The command was cut off, with the exit code {process.returncode}. The terminal "
-                "of railram serve may say why.\nTry again; the project needs no repair."
+                f"The command was cut off, with the exit code {died.code}. The terminal of "
+                "railram serve may say why.\nTry again; the project needs no repair."
             )
+
+
+def _when_free(
+    command: Command, arguments: dict[str, Any], root: Path, progress: Progress
+) -> "Result | Pack":
+    """Do a command, waiting for as long as another has the project."""
+    while True:
+        try:
+            if command == "run":
+                return run_project(root, tracked=False, progress=progress, **arguments)
+            from railram.board.packs import draft, sign
+
+            if command == "sign":
+                return sign(root, progress=progress, **arguments)
+            return draft(root, progress=progress, **arguments)
+        except ProjectBusy:
+            progress("Waiting for another railram command to end")
+            time.sleep(1)

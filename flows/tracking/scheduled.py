@@ -5,7 +5,6 @@ schedule.
 """
 
 import os
-import signal
 import sys
 from pathlib import Path
 from uuid import UUID
@@ -16,7 +15,7 @@ from railram.core.outcomes import Result
 from railram.core.verdict_words import verdict_key
 from railram.core.words import count
 from railram.flows.health.notify import send_failure
-from railram.flows.processes import when_parent_ends
+from railram.flows.processes import end_with_parent
 from railram.flows.run import run_with
 from railram.flows.time_limit import when_stuck
 from railram.flows.tracking import tracked
@@ -83,9 +82,7 @@ def _print(root: Path, text: str) -> None:
 
 
 def _main(flow_run_id: UUID) -> int:
-    # A run can be cut off anywhere, so there is nothing to wait for.
-    when_parent_ends(lambda: os._exit(1))
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # The schedule gets it too, and stops us.
+    end_with_parent()
     sys.stdout.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
     with get_client(sync_client=True) as client:
         flow_run = client.read_flow_run(flow_run_id)

@@ -8,6 +8,7 @@ from starlette.responses import Response
 from railram.core.errors import RailramError
 from railram.core.folder import move_into_place
 from railram.core.kinds import KINDS
+from railram.core.outcomes import Result
 from railram.core.words import count
 from railram.ingest.init.starter import start_project
 from railram.ingest.readers.limits import FILE_BYTES
@@ -65,10 +66,10 @@ def _last_run(asked: Asked) -> Iterator[Block | Part]:
         yield said(whole or attempt.message, "error")
     elif job and job.error and not (attempt and attempt.outcome == "published"):
         yield said(job.error, "error")
-    elif job and job.result.get("run") == asked.ledger.runs:
-        text = f"Run {asked.ledger.runs} loaded {count(job.result['files'], 'new file')}."
+    elif job and isinstance(job.result, Result) and job.result.run_id == asked.ledger.runs:
+        text = f"Run {asked.ledger.runs} loaded {count(job.result.new_deliveries, 'new file')}."
         yield said(text, "done")
-        yield from (Note(warning, warning=True) for warning in job.result["warnings"])
+        yield from (Note(warning, warning=True) for warning in job.result.warnings)
         yield links(("See the scorecard", "/"))
 
 

@@ -56,14 +56,14 @@ def _last_job(asked: Asked) -> Iterator[Block | Part]:
     job = asked.bench.jobs.last("draft", "sign")
     if not job or not job.ended:
         return
-    if job.error:
+    if not job.result:
         yield said(job.error, "error")
         return
     text = "The draft is ready, below."
     if job.command == "sign":
         text = "The pack is signed. Put its seal, below, in the minutes."
     yield said(text, "done")
-    yield from (Note(warning, warning=True) for warning in job.result["warnings"])
+    yield from (Note(warning, warning=True) for warning in job.result.warnings)
 
 
 @route("/pack/draft", "POST")
