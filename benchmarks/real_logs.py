@@ -12,6 +12,7 @@ import sys
 import tempfile
 from collections import Counter
 from collections.abc import Iterator
+from itertools import pairwise
 from pathlib import Path
 
 import railram
@@ -71,7 +72,7 @@ columns.distance_km = { from = "Total Miles", unit = "mi" }
 
 def quarters(first: int, number: int, *indicators: str) -> Iterator[str]:
     starts = [dt.date(first + n // 4, n % 4 * 3 + 1, 1) for n in range(number + 1)]
-    for start, after in zip(starts, starts[1:], strict=False):  # noqa: RUF007
+    for start, after in pairwise(starts):
         for indicator in indicators:
             yield target(indicator, start, after - dt.timedelta(1))
 

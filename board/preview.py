@@ -18,7 +18,7 @@ from typing import Any
 
 import pyarrow.parquet as pq
 
-from railram.board.recompute import inputs_of, opened
+from railram.board.recompute import check_has_run, inputs_of, opened
 from railram.board.tables.judged_again import Judged, moves
 from railram.core.columns import LARGEST, Number, typed_as
 from railram.core.errors import RailramError, suggest
@@ -76,10 +76,7 @@ class Rehearsal:
         project = Folder(root.expanduser().absolute())
         self._settings = settings = parse_settings(read_settings(project.settings))
         ledger = Ledger.read(project)
-        if not ledger.runs:
-            raise RailramError(
-                f"No run has loaded the files of {project.root} yet.\nFirst: railram run {root}"
-            )
+        check_has_run(ledger, root)
         with contextlib.ExitStack() as stack:
             work = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="railram-")))
             folder, now = _stand_in(project, work), settings.project.now()

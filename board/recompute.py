@@ -51,10 +51,7 @@ def locked_project(root: Path) -> Iterator[LockedProject]:
     with locked(folder):
         ledger, now = Ledger.read(folder), settings.project.now()
         check_last_run(folder, ledger)
-        if not ledger.runs:
-            raise RailramError(
-                f"No run has loaded the files of {folder.root} yet.\nFirst: railram run {root}"
-            )
+        check_has_run(ledger, root)
         trial = ledger.model_copy(deep=True)
         inbox.collect(folder, settings, trial, now, {})
         # A whole copy of a file that was cut short takes that delivery back.
@@ -69,6 +66,15 @@ def locked_project(root: Path) -> Iterator[LockedProject]:
             f"these figures leave out: {listed(waiting[:3] + ['more'] * bool(waiting[3:]))}."
         )
         yield LockedProject(folder, text, settings, ledger, now, (warning,) if waiting else ())
+
+
+def check_has_run(ledger: Ledger, root: Path) -> None:
+    """Refuse a project that has had no good run."""
+    if not ledger.runs:
+        whole = root.expanduser().absolute()
+        raise RailramError(
+            f"No run has loaded the files of {whole} yet.\nFirst: railram run {root}"
+        )
 
 
 @contextlib.contextmanager

@@ -93,10 +93,29 @@ def listed(items: Sequence[str], last: str = "and") -> str:
     return f"{', '.join(items[:-1])} {last} {items[-1]}" if len(items) > 1 else "".join(items)
 
 
-def a_few(names: Sequence[str]) -> str:
-    """List the first three names, and count the rest.
+def and_more(names: Sequence[str], total: int) -> str:
+    """List these names, and how many more make up the total."""
+    return listed([*names, *[f"{total - len(names):,} more"] * (total > len(names))])
+
+
+def a_few(names: Sequence[str], named: int = 3) -> str:
+    """List the first few names, and count the rest.
 
     >>> a_few(["a", "b", "c", "d", "e"])
     'a, b, c and 2 more'
     """
-    return listed([*names[:3], *[f"{len(names) - 3:,} more"] * (len(names) > 3)])
+    return and_more(names[:named], len(names))
+
+
+def some(names: Sequence[str], named: int = 3) -> str:
+    """The same as `a_few`, but a last name is given rather than counted."""
+    return a_few(names, named) if len(names) > named + 1 else listed(names)
+
+
+def p_value(p: float) -> str:
+    """Write a p-value for a sentence.
+
+    >>> p_value(0.0123), p_value(1e-9)
+    ('p = 0.012', 'p < 0.001')
+    """
+    return "p < 0.001" if p < 0.001 else f"p = {figure(p, 2)}"

@@ -15,6 +15,7 @@ from railram.reports.document import (
     Amount,
     Cell,
     Gauge,
+    Kind,
     Link,
     Marked,
     ReportColumn,
@@ -87,9 +88,9 @@ def shown(cell: Cell, column: ReportColumn) -> str:
     return clean(str(value))
 
 
-def written(cell: Cell) -> str:
+def written(cell: Cell, kind: Kind = "text") -> str:
     """Return a cell's text for a sentence."""
-    return shown(cell, ReportColumn(""))
+    return shown(cell, ReportColumn("", kind))
 
 
 def describe(gauge: Gauge) -> str:

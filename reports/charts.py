@@ -36,7 +36,7 @@ class DataSeries:
     Bars at the same x are stacked.
     """
 
-    kind: Literal["line", "dashed", "step", "levels", "points", "bars"]
+    kind: Literal["line", "step", "levels", "points", "bars"]
     label: str
     x: Values
     y: Values

@@ -2,7 +2,7 @@
 
 import datetime as dt
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any
 
 from railram.core.settings import INDICATORS, Target
@@ -35,16 +35,6 @@ def days_in_brief(first: dt.date, last: dt.date) -> str:
             return " ".join([*since, "to", *to])
         since.pop()
     return " ".join(to)
-
-
-def some(names: Sequence[str], named: int = 3) -> str:
-    """Return names as a sentence lists them; of many, the first few and how many more."""
-    return and_more(names[:named] if len(names) > named + 1 else names, len(names))
-
-
-def and_more(names: Sequence[str], total: int) -> str:
-    """Return these names as a sentence lists them, and how many more make up the total."""
-    return listed([*names, *[f"{total - len(names):,} more"] * (total > len(names))])
 
 
 def measure(target: Target) -> str:

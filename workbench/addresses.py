@@ -1,6 +1,5 @@
 """The address of each thing that the pages link to, and the columns that are such links."""
 
-from railram.core.verdict_words import title_and_name
 from railram.reports.document import Cell, Link
 from railram.reports.sections.fields import Field, Row
 from railram.workbench.bench import Asked, address
@@ -14,22 +13,13 @@ def failure_at(row: Row) -> str:
     return address("/failure", delivery=row["delivery"], sheet=row["sheet"], line=row["line"])
 
 
-def title_of(asked: Asked, target: str) -> str:
-    """Return a target's clause and title, with its name if another has the same title."""
-    if not (score := asked.scores.get(target)):
-        return target
-    alike = sum(one["title"] == score["title"] for one in asked.scores.values())
-    title = title_and_name(score) if alike > 1 else score["title"] or target
-    return f"{score['clause']} {title}" if score["clause"] else title
-
-
 def target_field(asked: Asked) -> Field:
     """Return a column of targets."""
 
     def cell(row: Row) -> Cell:
         if (name := row["target"]) not in asked.scores:
             return name and str(name)
-        return Link(title_of(asked, name), address("/target", name=name))
+        return Link(asked.names.title(name), address("/target", name=name))
 
     return Field("Target", of=cell)
 

@@ -21,6 +21,7 @@ from railram.ingest.sources import inbox
 from railram.reports.pack import of_last_run
 from railram.reports.sections.data import ReportData
 from railram.reports.sections.fields import Row
+from railram.reports.sections.target_names import TargetNames
 from railram.storage.ledger import Ledger
 from railram.workbench.jobs import Jobs
 from railram.workbench.previews import Previews
@@ -141,6 +142,11 @@ class Asked:
     def scores(self) -> dict[str, Row]:
         """The scorecard's rows by target, in the order of the settings that made them."""
         return {row["target"]: row for row in self.rows("FROM scorecard ORDER BY rowid")}
+
+    @cached_property
+    def names(self) -> TargetNames:
+        """What those targets are called."""
+        return TargetNames(self.scores.values())
 
     @cached_property
     def report(self) -> ReportData | None:

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from railram.board.preview import Preview
 from railram.board.tables.restate import PARTS
 from railram.core.verdict_words import verdict_key, verdict_words
-from railram.core.words import count
+from railram.core.words import a_few, count
 from railram.reports import cells
 from railram.reports.document import (
     Block,
@@ -15,13 +15,11 @@ from railram.reports.document import (
     Kind,
     Note,
     Paragraph,
-    ReportColumn,
     ReportTable,
 )
 from railram.reports.sections.fields import Field, Row, marked_if, tabulate
 from railram.reports.sections.scores import DAMAGES_FIELDS, demonstrated
-from railram.reports.wording import and_more
-from railram.workbench.addresses import target_field, title_of
+from railram.workbench.addresses import target_field
 from railram.workbench.bench import Asked
 from railram.workbench.failure_list import STANDINGS
 
@@ -35,13 +33,13 @@ def effects(asked: Asked, preview: Preview) -> Iterator[Block]:
     for row in preview.ineffective:
         by_cause[row["why"]].append(row["failure_id"])
     for why, ids in by_cause.items():
-        some = and_more(ids[:_NAMED], len(ids))
+        some = a_few(ids, _NAMED)
         yield Note(f"It would not stand as given for {some}: {why.rstrip('.')}.", warning=True)
     rows = _paired(preview, "scorecard")
     moved = [row for row in rows if _differs(row, "verdict")]
     priced = [row for row in rows if any(_differs(row, str(f.of)) for f in DAMAGES_FIELDS)]
     said = [
-        f"{title_of(asked, row['target'])} would go from {verdict_words(row['before'])} to "
+        f"{asked.names.title(row['target'])} would go from {verdict_words(row['before'])} to "
         f"{verdict_words(row)}."
         for row in moved
     ] or ["No verdict on the scorecard would change."]
@@ -96,7 +94,7 @@ def _differs(row: Row, name: str) -> bool:
 
 
 def _from_to(before: Cell, after: Cell, kind: Kind) -> Cell:
-    old, new = (cells.shown(one, ReportColumn("", kind)) for one in (before, after))
+    old, new = (cells.written(one, kind) for one in (before, after))
     either = dict.fromkeys(one.replace(" ", "\xa0") for one in (old, new))
     return marked_if(old != new, " → ".join(either))
 

@@ -12,7 +12,7 @@ from railram.core.verdict_words import targets_in
 from railram.core.words import count
 from railram.reports.document import Cell, Link
 from railram.reports.sections.fields import Field, Row
-from railram.workbench.addresses import failure_at, title_of, train_field
+from railram.workbench.addresses import failure_at, train_field
 from railram.workbench.bench import Asked, NotFound, address
 from railram.workbench.lists import Filter, Listing, linked, listed
 from railram.workbench.page import Part
@@ -190,4 +190,4 @@ def _decision(row: Row) -> str:
 
 
 def _titles(asked: Asked, names: str | None) -> str | None:
-    return names and "; ".join(title_of(asked, name) for name in targets_in(names, asked.scores))
+    return names and "; ".join(asked.names.title(name) for name in targets_in(names, asked.scores))

@@ -3,7 +3,6 @@
 import inspect
 import json
 import math
-import sys
 import textwrap
 import tomllib
 from collections.abc import Callable
@@ -51,29 +50,25 @@ def calc(method: str | None, file: Path | None, as_json: bool, example: str | No
     if example is not None:
         if method is not None:
             raise click.UsageError("An example has its own method and inputs. Give it alone.")
-        _say(_example(example, methods, as_json))
+        click.echo(_example(example, methods, as_json))
     elif method is None:
         inputs = {name: _inputs(each) for name, each in methods.items()}
-        _say(json.dumps(inputs) if as_json else _catalogue(methods))
+        click.echo(json.dumps(inputs) if as_json else _catalogue(methods))
     elif (name := method.replace("-", "_")) not in methods:
         hint = suggest(name, methods) or " To list them, run: railram calc"
         raise click.UsageError(f'There is no method "{method}".{hint}')
     elif file is None:
         if as_json:
             raise click.UsageError("Give a FILE of inputs after the method.")
-        _say(f"{name}: {', '.join(_inputs(methods[name]))}\n\n{inspect.getdoc(methods[name])}")
+        click.echo(
+            f"{name}: {', '.join(_inputs(methods[name]))}\n\n{inspect.getdoc(methods[name])}"
+        )
     else:
         try:
             cases = _run(methods[name], _read(file))
         except RailramError as error:
             raise RailramError(f"{file}: {error}") from None
-        _say(_json(cases) if as_json else "\n\n".join(_shown(case) for case in cases))
-
-
-def _say(text: str) -> None:
-    """Print to a terminal that may have no Greek letters."""
-    encoding = sys.stdout.encoding or "utf-8"
-    click.echo(text.encode(encoding, "replace").decode(encoding))
+        click.echo(_json(cases) if as_json else "\n\n".join(_shown(case) for case in cases))
 
 
 def _inputs(method: Method) -> list[str]:

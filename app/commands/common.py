@@ -10,6 +10,8 @@ from pathlib import Path
 
 import click
 
+from railram.core.progress import silent
+
 
 def _as_day(context: click.Context, option: click.Parameter, given: dt.datetime | None) -> object:
     return given and given.date()
@@ -51,7 +53,7 @@ untracked = click.option(
 def progress() -> Iterator[Callable[[str], None]]:
     """Show on a terminal what is being done, and leave nothing behind. A log gets no such lines."""
     if not sys.stderr.isatty():
-        yield lambda doing: None
+        yield silent
         return
     from rich.console import Console
     from rich.progress import Progress, SpinnerColumn, TextColumn, TimeElapsedColumn

@@ -5,8 +5,9 @@ from pathlib import Path
 import click
 
 from railram.commands import common
+from railram.core.errors import RailramError
 from railram.core.kinds import KINDS
-from railram.core.words import count, listed
+from railram.core.words import count, listed, some
 
 
 @click.command()
@@ -34,7 +35,6 @@ def init(folder: Path, files: tuple[Path, ...], records: str | None) -> None:
     \b
       railram init line-2 faults.xlsx mileage.csv
     """
-    from railram.core.errors import RailramError
     from railram.ingest.init.starter import start_project
 
     if folder.is_file():
@@ -43,8 +43,7 @@ def init(folder: Path, files: tuple[Path, ...], records: str | None) -> None:
         )
     started = start_project(folder, files, records)
     for added in started.added:
-        names = [path.name for path in added.files]
-        shown = listed(names if len(names) <= 4 else [*names[:3], f"{len(names) - 3:,} more"])
+        shown = some([path.name for path in added.files])
         click.echo(
             f"{shown}: {count(added.rows, 'row')} of {added.records}, in inbox/{added.inbox}/"
         )

@@ -130,12 +130,11 @@ def _show_many(many: ManyResults) -> None:
 
 
 def _cells(row: dict[str, Any]) -> tuple[str, ...]:
-    from railram.core.settings import INDICATORS
+    from railram.reports.sections.scores import is_assumed
 
     measured = row["estimate"]
     rounding: Rounding = "down" if row["test"] == "run" else "nearest"
-    is_assumed = INDICATORS[row["indicator"]].assumes_lengths and row["in_doubt"]
-    how = "with doubt" if is_assumed else "measured"
+    how = "with doubt" if is_assumed(row) else "measured"
     return (
         verdict_words(row).upper(),
         title_and_name(row),

@@ -1,6 +1,5 @@
 """A [[field]] table: a column of the user's own, and the kinds of record with theirs added."""
 
-import copy
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any, Literal, Self
@@ -22,7 +21,7 @@ _SORTS: dict[str, type[Column]] = {
     "date": Day,
     "time": Moment,
 }
-_ONCE_FIELDS = {("actions", "title"), ("actions", "root_cause")}
+_LABELS = {(kind.name, c.name) for kind in KINDS.values() for c in kind.columns if c.is_label}
 
 
 class UserField(SettingsTable):
@@ -100,25 +99,20 @@ class FieldTables(SettingsTable):
         return self
 
 
-def without_built_in(written: dict[str, Any]) -> dict[str, Any]:
-    """Return settings in which a [[field]] that has since become a column maps that column.
-
-    A signed pack's settings can't be edited, and must still be read.
-    """
+def map_labels(written: dict[str, Any]) -> None:
+    """Turn each [[field]] that is named like one of our labels into a mapping of that column."""
     fields, sources = written.get("field"), written.get("source", [])
-    if not all(isinstance(one, list) for one in (fields, sources)):
-        return written
-    written = copy.deepcopy(written)
-    for table in [one for one in written["field"] if isinstance(one, dict)]:
+    if not (isinstance(fields, list) and isinstance(sources, list)):
+        return
+    for table in [one for one in fields if isinstance(one, dict)]:
         records, name = str(table.get("records")), str(table.get("name"))
-        if (records, name.lower()) not in _ONCE_FIELDS:
+        if (records, name.lower()) not in _LABELS:
             continue
-        written["field"].remove(table)
-        for source in written.get("source", ()):
+        fields.remove(table)
+        for source in sources:
             own = isinstance(source, dict) and source.get("records") == records
             if own and isinstance(columns := source.setdefault("columns", {}), dict):
                 columns[name.lower()] = columns.pop(name, {})
-    return written
 
 
 def kinds_with(fields: Sequence[UserField]) -> dict[str, Kind]:

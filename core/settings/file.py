@@ -10,7 +10,7 @@ from pydantic import Field, ValidationError, model_validator
 from railram.core.errors import RailramError, suggest
 from railram.core.folder import decoded
 from railram.core.kinds import Kind
-from railram.core.settings.field import FieldTables, kinds_with, without_built_in
+from railram.core.settings.field import FieldTables, kinds_with, map_labels
 from railram.core.settings.mistakes import describe
 from railram.core.settings.pattern import Pattern
 from railram.core.settings.periods import COMMON_PERIODS, Calendar, Suspension, length_of
@@ -138,12 +138,13 @@ def as_written(text: str) -> dict[str, Any]:
 def parse_settings(text: str) -> Settings:
     """Return the settings in a railram.toml's text, or raise an error that lists each mistake."""
     try:
-        written = without_built_in(as_written(text))
+        written = as_written(text)
     except tomllib.TOMLDecodeError as error:
         raise RailramError(
             f"railram.toml is not valid TOML: {error}.\nText needs straight quotes, and a "
             'path forward slashes, as in files = "inbox/*.csv".'
         ) from None
+    map_labels(written)
     try:
         fields = FieldTables.model_validate({"field": written.get("field", ())}).fields
         return Settings.model_validate(written, context=kinds_with(fields))

@@ -3,20 +3,16 @@
 import contextlib
 import json
 import secrets
-import tomllib
 from dataclasses import asdict, dataclass, field
-from typing import TYPE_CHECKING
 
 from railram.core.errors import RailramError
 from railram.core.folder import Folder, write_whole
 from railram.core.settings import Settings, read_settings
+from railram.core.settings.file import as_written
 from railram.core.settings.variables import check_variable
 from railram.core.words import count
 from railram.flows.health import attention, receivers
 from railram.storage import run_history
-
-if TYPE_CHECKING:
-    import apprise
 
 _LINES, _LINE_LENGTH = 12, 400
 
@@ -88,7 +84,7 @@ def send_failure(folder: Folder, message: str) -> str | None:
     It writes nothing, so any thread may call it while a run goes on.
     """
     try:
-        project = dict(tomllib.loads(read_settings(folder.settings))["project"])
+        project = dict(as_written(read_settings(folder.settings))["project"])
         check_variable("notify_env", project.get("notify_env"))
     except (RailramError, OSError, ValueError, KeyError, TypeError):
         project = asdict(told) if (told := _read(folder)) else {}
@@ -101,11 +97,6 @@ def send_failure(folder: Folder, message: str) -> str | None:
     except RailramError as error:
         return str(error)
     return "\n".join(receivers.send(variable, urls, dict.fromkeys(urls, word)).values()) or None
-
-
-def addresses(variable: str) -> "apprise.Apprise":
-    """Return the Apprise URLs in a variable, or raise an error for the first that is not one."""
-    return receivers.parse(variable, receivers.read_urls(variable))
 
 
 def _news(folder: Folder, since: int, record: run_history.RunRecord) -> list[str]:

@@ -22,7 +22,7 @@ from railram.core.progress import Progress
 from railram.core.settings import Project, parse_settings, read_settings
 from railram.core.words import count, listed
 from railram.flows.apart import tell_of_death
-from railram.flows.health import notify
+from railram.flows.health import receivers
 from railram.flows.processes import start_module, stop
 from railram.flows.tracking import scheduled, tracked
 from railram.flows.tracking.server import Server
@@ -115,7 +115,7 @@ def _checked(root: Path) -> Project:
         Ledger.read(Folder(root))
         project = parse_settings(read_settings(Folder(root).settings)).project
         if project.notify_env:
-            notify.addresses(project.notify_env)
+            receivers.parse(project.notify_env, receivers.read_urls(project.notify_env))
     except RailramError as error:
         raise RailramError(f"{root} can't be scheduled.\n{error}") from None
     return project

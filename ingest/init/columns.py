@@ -7,7 +7,14 @@ from railram.core.columns import Choice, Column, Flag, Moment, Number
 from railram.core.words import listed
 from railram.ingest.init import rows
 from railram.ingest.init.draft import Draft
-from railram.ingest.init.headings import OWN, SHAPE, bare, is_called, phrases, vocabulary, words_of
+from railram.ingest.init.headings import (
+    OWN,
+    SHAPE,
+    bare,
+    choices_by_word,
+    is_called,
+    words_of,
+)
 from railram.ingest.init.lines import SettingLine, tally
 from railram.ingest.init.samples import ColumnSample
 from railram.ingest.readers.messages import quoted
@@ -167,11 +174,7 @@ def _words(draft: Draft, column: Choice, sample: ColumnSample, mapping: Mapping)
     if column.name == "work_type":
         meanings, evidence = rows.work_types(draft.found, sample)
     else:
-        known = {
-            word: choice
-            for choice, listing in vocabulary()["words"][column.name].items()
-            for word in (choice, *phrases(listing))
-        }
+        known = choices_by_word(column.name)
         meanings = {v: known.get(bare(v), _CAUTIOUS[column.name]) for v in sample.counts}
         evidence = ""
     mapping["values"] = {v: meanings[v] for v in sorted(meanings) if v.lower() not in column.words}

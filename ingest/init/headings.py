@@ -49,6 +49,15 @@ def phrases(listing: str) -> frozenset[str]:
     return frozenset(map(bare, re.split("[,|]", listing))) - {""}
 
 
+def choices_by_word(column: str) -> dict[str, str]:
+    """Return the choice that each of a column's usual words, in its `bare` form, stands for."""
+    return {
+        word: choice
+        for choice, listing in vocabulary()["words"][column].items()
+        for word in (choice, *phrases(listing))
+    }
+
+
 def has_cue(heading: str, cue: str) -> bool:
     """Whether a heading has one of the words that [cues] lists under this name."""
     return not _runs(heading).isdisjoint(phrases(vocabulary()["cues"].get(cue, "")))

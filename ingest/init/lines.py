@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import tomlkit
 
-from railram.core.words import count, listed
+from railram.core.words import a_few, count
 from railram.ingest.readers.messages import quoted
 
 _TALLIED = 12
@@ -52,5 +52,4 @@ def tally(counts: Mapping[str, int]) -> str:
     '"Closed" (1,200 rows) and "Open" (1 row)'
     """
     shown = [f"{quoted(value, 30)} ({count(rows, 'row')})" for value, rows in counts.items()]
-    more = [f"{len(shown) - _TALLIED:,} more"] * (len(shown) > _TALLIED)
-    return listed(shown[:_TALLIED] + more)
+    return a_few(shown, _TALLIED)

@@ -13,7 +13,12 @@ from railram.core import sql
 from railram.core.words import count, listed
 from railram.ingest.init import by_values
 from railram.ingest.init.draft import Draft
-from railram.ingest.init.headings import USUAL, bare, is_called, phrases, vocabulary
+from railram.ingest.init.headings import (
+    USUAL,
+    bare,
+    choices_by_word,
+    is_called,
+)
 from railram.ingest.init.lines import SettingLine, tally
 from railram.ingest.init.matches import HeadingMatch, RecognisedTable
 from railram.ingest.init.samples import ColumnSample
@@ -214,11 +219,7 @@ def _have_jobs(found: RecognisedTable, marks: ColumnSample) -> bool:
 
 def work_types(found: RecognisedTable, sample: ColumnSample) -> tuple[dict[str, str], str]:
     """Return what each type of work stands for, and on what evidence."""
-    known = {
-        word: choice
-        for choice, listing in vocabulary()["words"]["work_type"].items()
-        for word in (choice, *phrases(listing))
-    }
+    known = choices_by_word("work_type")
     meanings = {}
     for value in sample.counts:
         words = re.findall(r"[^\W_]+", value.casefold())

@@ -136,14 +136,13 @@ class Request:
         """Return the error that refuses this file as something other than a table."""
         return NoTable(f"{self.file}: {cause}")
 
-    def check_width(self, columns: int, line: int = 0, sheet: str | None = None) -> None:
+    def check_width(self, columns: int, line: int = 0) -> None:
         """Refuse a file that has more columns than the limit."""
         if columns > limits.COLUMNS:
             raise self.refusal(
                 f"{columns:,} columns are more than the limit of {limits.COLUMNS:,}.\n"
                 "Export only the columns that you need.",
                 line,
-                sheet,
             )
 
 

@@ -28,7 +28,7 @@ class _Box:
 def draw_states(chart: StateDiagram, width: float) -> str:
     """Draw states and moves. A label with no room beside its arrow goes in a numbered key."""
     if not chart.states:
-        return svg.picture(width, 40, [svg.write(0, 20, ["Nothing to draw."])])
+        return svg.nothing(width)
     across = min(0.3 * width, 190)
     texts = [
         (svg.wrap(s.name, (across - 12) / 1.1), svg.wrap(s.detail, across - 10))

@@ -34,7 +34,7 @@ def draw_plot(plot: Plot, width: float) -> str:
     """Draw a plot with its legend below, where it can hide nothing."""
     layers = _layers(plot)
     if not any(np.isfinite(one.x + one.y).any() for one in layers if one.kind != "reference"):
-        return svg.picture(width, 40, [svg.write(0, 20, ["Nothing to draw."])])
+        return svg.nothing(width)
     pitch = _stack([one for one in layers if one.kind == "bars"], plot.y.scale == "log")
 
     heading = svg.wrap(plot.y.label, width - 4)
@@ -82,12 +82,11 @@ def _layers(plot: Plot) -> list[_Layer]:
         else:
             kind, step = one.kind, one.kind == "step"
             x, y, base = numbers(one.x, log_x), numbers(one.y, log_y), np.empty(0)
-        family = "dashed" if kind == "reference" else kind
         # Failing and passing regions must differ by more than red and green.
         striped = isinstance(one, Band) and (one.striped or tone == "bad")
         colour = svg.TONES[tone]
-        layers.append(_Layer(kind, one.label, colour, x, y, base, step, seen[family], striped))
-        seen[family] += 1
+        layers.append(_Layer(kind, one.label, colour, x, y, base, step, seen[kind], striped))
+        seen[kind] += 1
     return layers
 
 
@@ -139,7 +138,7 @@ def _marks(layer: _Layer, x: Scale, y: Scale, pitch: float) -> tuple[str, str]:
     path = "".join(f"M{_through(a, b, layer.step)}" for a, b in runs if len(a) > 1)
     # A value between two gaps would be a line of no length.
     lone = np.array([(a[0], b[0]) for a, b in runs if len(a) == 1]).reshape(-1, 2)
-    line = svg.stroke(path, layer.colour, 1.8, _dash(layer) or None) if path else ""
+    line = svg.stroke(path, layer.colour, 1.8) if path else ""
     return line, _points(layer, lone[:, 0], lone[:, 1], x, y)
 
 
@@ -188,7 +187,7 @@ def _through(x: Floats, y: Floats, step: bool, back: bool = False) -> str:
 
 
 def _dash(layer: _Layer) -> str:
-    return _DASHES[layer.variant % len(_DASHES)] if layer.kind in ("dashed", "reference") else ""
+    return _DASHES[layer.variant % len(_DASHES)] if layer.kind == "reference" else ""
 
 
 def _bar_fill(layer: _Layer) -> str:

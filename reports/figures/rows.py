@@ -8,7 +8,7 @@ import numpy as np
 from railram.core import words
 from railram.reports import cells
 from railram.reports.charts import Axis, Intervals, Ranking, TimelineChart, Tone
-from railram.reports.document import Gauge, ReportColumn
+from railram.reports.document import Gauge, Kind
 from railram.reports.figures import svg
 from railram.reports.figures.scales import Scale, fit, horizontal_axis, numbers
 
@@ -20,12 +20,12 @@ def draw_ranking(chart: Ranking, width: float) -> str:
     """Draw bars from zero, each with its value at its end."""
     bars = chart.bars[:MOST_ROWS]
     if not bars:
-        return svg.picture(width, 40, [svg.write(0, 20, ["Nothing to draw."])])
+        return svg.nothing(width)
     values = numbers([bar.value for bar in bars])
     whole = all(value.is_integer() for value in np.nan_to_num(values).tolist())
-    column = ReportColumn("", "count" if whole else "figure")
+    kind: Kind = "count" if whole else "figure"
     ends = [
-        svg.wrap(bar.text or cells.shown(value, column), 0.3 * width, 1)
+        svg.wrap(bar.text or cells.written(value, kind), 0.3 * width, 1)
         for bar, value in zip(bars, values, strict=True)
     ]
     values = np.nan_to_num(values)
@@ -54,7 +54,7 @@ def draw_intervals(chart: Intervals, width: float) -> str:
     log = chart.axis.scale == "log"
     values = [numbers([row.estimate, row.lower, row.upper, row.marker], log) for row in rows]
     if not np.isfinite(values).any():
-        return svg.picture(width, 40, [svg.write(0, 20, ["Nothing to draw."])])
+        return svg.nothing(width)
     labels, left, middles, bottom = _labels([row.label for row in rows], 2, width)
     scale = fit(chart.axis, values, left + 4, width - 10, level=True)
     parts = [svg.rule(scale.at(at), 2, scale.at(at), bottom, svg.GRID) for at, _ in scale.ticks]
@@ -77,7 +77,7 @@ def draw_timeline(chart: TimelineChart, width: float) -> str:
     lanes = chart.lanes[:MOST_ROWS]
     ends = [[numbers([s.first, s.last]) + np.array([0, 1]) for s in lane.spans] for lane in lanes]
     if not any(ends):
-        return svg.picture(width, 40, [svg.write(0, 20, ["Nothing to draw."])])
+        return svg.nothing(width)
     labels, left, middles, bottom = _labels([lane.label for lane in lanes], 2, width)
     days = np.concatenate([pair for pairs in ends for pair in pairs])
     scale = fit(Axis(scale="date"), [days], left + 4, width - 10, level=True)

@@ -54,6 +54,11 @@ def picture(width: float, height: float, parts: Sequence[str]) -> str:
     )
 
 
+def nothing(width: float) -> str:
+    """Make the drawing of a chart that has no data."""
+    return picture(width, 40, [write(0, 20, ["Nothing to draw."])])
+
+
 def span(words: str) -> float:
     """Return the width of a line of text."""
     return text.width(words) * SIZE

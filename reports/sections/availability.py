@@ -54,11 +54,16 @@ def availability(data: ReportData) -> Section:
     return Section(_TITLE, blocks)
 
 
+def with_bound(row: Row) -> str:
+    """Write a row's availability, and any lower bound."""
+    bound = f" (at least {percent(100 * row['lower'], 'down')} %)" if row["lower"] else ""
+    return f"{percent(100 * row['availability'])} %{bound}"
+
+
 def _lead(whole: Row) -> str:
     if whole["availability"] is None:
         return "Service availability is not known."
-    bound = f" (at least {percent(100 * whole['lower'], 'down')} %)" if whole["lower"] else ""
-    share = f"{percent(100 * whole['availability'])} %{bound}"
+    share = with_bound(whole)
     text = f"Service availability is {share}"
     if whole["clock"] == "fleet":
         text = (

@@ -157,7 +157,7 @@ class ReportData:
     @cached_property
     def names(self) -> TargetNames:
         """What the targets are called."""
-        return TargetNames(self.settings.targets)
+        return TargetNames(self.scores)
 
     def title(self, name: str) -> str:
         """A target's clause and its title or name, with its name too if another reads the same."""

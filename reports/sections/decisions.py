@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 
 from railram.core.verdict_words import WORDS, verdict_key
-from railram.core.words import count, listed
+from railram.core.words import count, listed, some
 from railram.reports.document import Block, Cell, Link, Marked, Paragraph, ReportColumn, ReportTable
 from railram.reports.sections.changes import recent_rises
 from railram.reports.sections.data import ReportData
@@ -11,7 +11,6 @@ from railram.reports.sections.fields import Row
 from railram.reports.sections.restatements import overturned, restated
 from railram.reports.sections.scores import DAMAGES
 from railram.reports.text import shorten
-from railram.reports.wording import some
 
 _ACTIONS = 3  # overdue ones that have a line each
 # Apart, since DuckDB takes longer to plan them as one query than to run them all.

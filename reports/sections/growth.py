@@ -1,6 +1,6 @@
 """Reliability growth, and the corrective actions that should bring it."""
 
-from railram.core.words import amount, count, figure
+from railram.core.words import amount, count, figure, p_value
 from railram.reports.charts import Axis, DataSeries, Plot
 from railram.reports.document import Block, Heading, Paragraph, ReportTable, Section
 from railram.reports.sections.actions import OUTCOMES
@@ -70,9 +70,8 @@ def _lead(fit: Row, name: str, unit: str, size: float) -> str:
     if trend is None:
         text = f"{over} no trend can be tested, so the Crow-AMSAA fit shows none."
     else:
-        chance = "p < 0.001" if p < 0.001 else f"p = {figure(p, 2)}"
         said = "no trend is shown" if trend == "none" else f"reliability is {trend}"
-        text = f"{over}, {said} ({chance}, allowing for bursts)."
+        text = f"{over}, {said} ({p_value(p)}, allowing for bursts)."
     if trend == "none":
         text += " The slope of the fits below may be chance."
     elif trend and fit["beta"]:

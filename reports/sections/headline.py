@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator
 
-from railram.core.words import amount, count, percent
+from railram.core.words import amount, count
+from railram.reports.sections.availability import with_bound
 from railram.reports.sections.data import ReportData
 from railram.reports.sections.fields import Row
 from railram.reports.sections.repairs import how_timed, took_no_time
@@ -155,9 +156,7 @@ def _availability(data: ReportData) -> Iterator[Line]:
         why = f"it would rest mostly on {unknown} with no known end. Give restored_at."
         yield "Availability", f"Not known: {why}", ""
         return
-    lower = whole["lower"]
-    bound = f" (at least {percent(100 * lower, 'down')} %)" if lower else ""
-    share = f"{percent(100 * whole['availability'])} %{bound}"
+    share = with_bound(whole)
     text = f"{share} of the vehicles' time in service, with {count(whole['outages'], 'outage')}."
     if whole["clock"] == "fleet":
         whose = "A fleet" if data.many_fleets else "The fleet"

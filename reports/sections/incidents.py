@@ -34,7 +34,7 @@ def incidents_in_brief(data: ReportData) -> list[tuple[str, str]]:
     said = [_logged(data)] if "failures" in data.delivered else []
     said += [_of_totals(data, logged=bool(said))] if "totals" in data.delivered else []
     worst = [
-        _one_line(data, row)
+        _one_line(row)
         for row in data.once(_worst)[0][:_ON_PAGE_ONE]
         if row["standing"] != "out" and (row["delay_min"] or row["withdrawn"])
     ]
@@ -94,7 +94,7 @@ def _of_totals(data: ReportData, logged: bool) -> str:
     return f"With the totals, {number}." if logged else f"The totals give {number}."
 
 
-def _one_line(data: ReportData, row: Row) -> str:
+def _one_line(row: Row) -> str:
     what = row["description"] or lru_or_code(row)
     effects = [f"{row['delay_min']:,g} min" if row["delay_min"] else ""]
     effects += [

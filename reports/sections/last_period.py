@@ -59,10 +59,9 @@ def _from_curves(data: ReportData, scores: dict[str, Row], eve: dt.date) -> dict
 
 def _from_periods(data: ReportData, scores: dict[str, Row], eve: dt.date) -> dict[str, Row]:
     found = {}
-    for (
-        row
-    ) in data.rows(f"""FROM target_periods WHERE period_end <= {literal(eve)} AND NOT suspended
-        QUALIFY period_end = max(period_end) OVER (PARTITION BY target)"""):
+    latest = f"""FROM target_periods WHERE period_end <= {literal(eve)} AND NOT suspended
+        QUALIFY period_end = max(period_end) OVER (PARTITION BY target)"""
+    for row in data.rows(latest):
         name = row["target"]
         score, target = scores[name], data.target(name)
         if not target.in_a_row:

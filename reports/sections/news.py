@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator, Mapping
 
 from railram.core.verdict_words import verdict_counts, verdict_words
-from railram.core.words import count
+from railram.core.words import count, some
 from railram.reports.cells import money
 from railram.reports.sections.changes import recent_rises
 from railram.reports.sections.data import ReportData
@@ -12,7 +12,6 @@ from railram.reports.sections.fields import Row, pick
 from railram.reports.sections.last_period import last_period, moved_verdicts
 from railram.reports.sections.restatements import overturned, restated, restatements
 from railram.reports.sections.scores import DAMAGES
-from railram.reports.wording import some
 
 
 def news(data: ReportData, numbers: Mapping[str, str]) -> list[tuple[str, str]]:

@@ -5,21 +5,20 @@ from collections.abc import Callable, Sequence
 
 from railram.core.results.rulings import COMPARED
 from railram.core.verdict_words import verdict_key
-from railram.core.words import count, listed
-from railram.reports.cells import shown
+from railram.core.words import a_few, and_more, count, listed
+from railram.reports.cells import written
 from railram.reports.document import (
     Block,
     Cell,
     Kind,
     Paragraph,
-    ReportColumn,
     ReportTable,
     Section,
 )
 from railram.reports.sections.data import ReportData
 from railram.reports.sections.fields import Field, Row, marked_if, tabulate
 from railram.reports.sections.scores import DAMAGES, demonstrated
-from railram.reports.wording import and_more, place
+from railram.reports.wording import place
 
 _TITLE = "Rulings"
 _TARGETS_SHOWN, _RULINGS_SHOWN, _NAMED = 6, 8, 3
@@ -89,7 +88,9 @@ def _effects(data: ReportData) -> ReportTable:
         return bool(row["verdict"] != row["without_verdict"])
 
     def matters(row: Row) -> bool:
-        priced = any(_text(row[n], "money") != _text(row["without"][n], "money") for n in DAMAGES)
+        priced = any(
+            written(row[n], "money") != written(row["without"][n], "money") for n in DAMAGES
+        )
         return overturned(row) or priced or bool(row["parts_overturned"])
 
     rows.sort(key=lambda row: (not overturned(row), not matters(row)))
@@ -136,7 +137,7 @@ def _both(heading: str, kind: Kind, of: Callable[[Row], Cell]) -> list[Field]:
     """Return a column for the page with both values, and for the workbook one with each."""
 
     def change(row: Row) -> Cell:
-        was, now = (_text(of(one), kind) for one in (row["without"], row))
+        was, now = (written(of(one), kind) for one in (row["without"], row))
         return of(row) if was == now else f"{was} → {now}"
 
     return [
@@ -144,10 +145,6 @@ def _both(heading: str, kind: Kind, of: Callable[[Row], Cell]) -> list[Field]:
         Field(f"{heading} without", kind, excel_only=True, of=lambda row: of(row["without"])),
         Field(f"{heading} with", kind, excel_only=True, of=of),
     ]
-
-
-def _text(cell: Cell, kind: Kind) -> str:
-    return shown(cell, ReportColumn("", kind))
 
 
 def _like_rulings(data: ReportData) -> ReportTable:
@@ -234,4 +231,4 @@ def _effect(data: ReportData, row: Row, most: int) -> str:
         row["moves"], key=lambda move: (data.names.place(move[2]), move)
     ):
         targets[f"{was} → {now}".replace("_", " ").capitalize()].append(data.title(target))
-    return " ".join(f"{move} in {and_more(own[:most], len(own))}." for move, own in targets.items())
+    return " ".join(f"{move} in {a_few(own, most)}." for move, own in targets.items())

@@ -1,29 +1,31 @@
 """What a report calls each target: its clause and its title."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Collection
 
-from railram.core.settings import Target
 from railram.core.verdict_words import targets_in
+from railram.reports.sections.fields import Row
 
 _IN_FULL = 2  # targets in one cell
 
 
 class TargetNames:
-    """Names the targets of the settings. One that has been removed keeps its bare name."""
+    """Names the targets of a scorecard. One that has been removed keeps its bare name."""
 
-    def __init__(self, targets: Sequence[Target]) -> None:
+    def __init__(self, scores: Collection[Row]) -> None:
+        clauses = {row["target"]: row["clause"] for row in scores}
         titles = {
-            one.name: f"{one.clause or ''} {one.title or one.name}".lstrip() for one in targets
+            row["target"]: f"{row['clause'] or ''} {row['title'] or row['target']}".lstrip()
+            for row in scores
         }
-        uses, clauses = Counter(titles.values()), Counter(one.clause for one in targets)
+        title_uses, clause_uses = Counter(titles.values()), Counter(clauses.values())
         self._titles = {
-            name: title if uses[title] == 1 else f"{title} ({name})"
+            name: title if title_uses[title] == 1 else f"{title} ({name})"
             for name, title in titles.items()
             if title != name
         }
-        self._clauses = {t.name: t.clause for t in targets if t.clause and clauses[t.clause] == 1}
-        self._places = {one.name: at for at, one in enumerate(targets)}
+        self._clauses = {name: one for name, one in clauses.items() if clause_uses[one] == 1}
+        self._places = {name: at for at, name in enumerate(titles)}
 
     @property
     def differ(self) -> bool:

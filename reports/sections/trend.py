@@ -1,6 +1,6 @@
 """The project's trend, and its latest step, in a sentence or two."""
 
-from railram.core.words import count, figure
+from railram.core.words import count, figure, p_value
 from railram.reports.cells import month
 from railram.reports.sections.data import ReportData
 
@@ -19,7 +19,7 @@ def trend_in_brief(data: ReportData) -> str:
             return "None can be tested: no dated failure has exposure."
         why = "the records are too short" if fit["exposure"] else "no exposure is known"
         return f"None can be tested: {why}."
-    chance = "p < 0.001" if fit["trend_p"] < 0.001 else f"p = {figure(fit['trend_p'], 2)}"
+    chance = p_value(fit["trend_p"])
     if fit["trend"] == "none" and not steps:
         few = fit["failures"] < _FEW
         weak = f"With {count(fit['failures'], 'failure')}, only a large one could." if few else ""

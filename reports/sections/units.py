@@ -3,14 +3,13 @@
 from dataclasses import replace
 
 from railram.core.sql import literal
-from railram.core.words import count, listed
+from railram.core.words import a_few, count
 from railram.reports.document import Block, Paragraph, Section
 from railram.reports.sections.data import ReportData
 from railram.reports.sections.fields import Field, Row, marked_if, name_in, tabulate
 from railram.reports.wording import place
 
 _TITLE = "Units by serial number"
-_NAMED = 3
 
 
 def units(data: ReportData) -> Section:
@@ -29,10 +28,9 @@ def units(data: ReportData) -> Section:
         return Section(_TITLE, empty="This needs work orders that map serial_off and serial_on.")
     rogues = data.rows("FROM unit_rates WHERE rogue ORDER BY p_value, lru, supplier, batch, serial")
     named = [f"{row['level']} {row[row['level']]} ({row['lru'] or 'no LRU'})" for row in rogues]
-    more = [f"{len(named) - _NAMED:,} more"] * (len(named) > _NAMED)
     verdict = "No supplier, batch or unit is shown to fail more often than chance explains."
     if named:
-        verdict = f"These fail more often than chance explains: {listed(named[:_NAMED] + more)}."
+        verdict = f"These fail more often than chance explains: {a_few(named)}."
     if seen["untested"]:
         verdict += (
             f" The test and the rates leave out {count(seen['untested'], 'failure')} of units "

@@ -3,13 +3,16 @@
 import dataclasses
 import inspect
 import json
+import os
 import re
+import sys
 import tomllib
 from importlib.resources import files
 from pathlib import Path
 
 import pytest
 from click.testing import CliRunner
+from project import process
 
 from railram import RailramError, analytics
 from railram.commands.calc import calc
@@ -19,8 +22,8 @@ DOCS = Path(__file__).parents[2] / "docs"
 PLAN = "producer_risk = 0.1\nconsumer_risk = 0.1\nratio = 3\n"
 
 
-def run(*words, code=0, charset="utf-8"):
-    done = CliRunner(charset).invoke(calc, list(map(str, words)), catch_exceptions=False)
+def run(*words, code=0):
+    done = CliRunner().invoke(calc, list(map(str, words)), catch_exceptions=False)
     assert done.exit_code == code, done.output
     return done.output
 
@@ -107,11 +110,23 @@ def test_a_wrong_call_suggests_the_nearest():
     assert "alone" in run("markov", "--example", "agt", code=2)
 
 
-def test_the_methods_are_listed_and_explained_on_any_terminal():
-    listing = run(charset="ascii")
+def test_the_methods_are_listed_and_explained():
+    listing = run()
     assert all(f"\n{name}" in listing for name in [*analytics.__all__, *EXAMPLES])
     assert json.loads(run("--json"))["weibull"] == ["times", "[censored]", "[confidence=0.9]"]
-    assert "r_min" in run("allocate", charset="cp1252")
+    assert "r_min" in run("allocate")
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows has no pseudo-terminal.")
+@pytest.mark.parametrize("encoding", ["ascii", "cp1252"])
+def test_a_method_is_explained_on_a_terminal_that_lacks_its_signs(encoding):
+    assert "−" in run("allocate")
+    screen, terminal = os.openpty()
+    env = os.environ | {"PYTHONIOENCODING": encoding}
+    process("calc", "allocate", capture_output=False, stdout=terminal, env=env, check=True)
+    os.close(terminal)
+    with os.fdopen(screen, "rb", buffering=0) as shown:
+        assert b"r_min" in shown.read(4096)
 
 
 def test_every_example_file_is_listed():

@@ -72,7 +72,7 @@ def charts():
             c.Axis("Cumulative MDBF (km)", "log"),
             [
                 c.DataSeries("points", "Observed", times, times / number),
-                c.DataSeries("dashed", "Fit, α = 0.29", times, 950 * times**0.286),
+                c.DataSeries("line", "Fit, α = 0.29", times, 950 * times**0.286),
                 c.Reference("Retrofit", x=9e6),
             ],
             alt="Cumulative MDBF grows.",
@@ -83,7 +83,7 @@ def charts():
             c.Axis("Finished", "percent"),
             [
                 c.DataSeries("line", "Measured", hours, 1 - np.exp(-hours / 1.3)),
-                c.DataSeries("dashed", "Predicted", hours, 1 - np.exp(-hours)),
+                c.DataSeries("line", "Predicted", hours, 1 - np.exp(-hours)),
             ],
             alt="Nine repairs in ten finish in three hours.",
         ),

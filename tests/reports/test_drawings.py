@@ -157,7 +157,7 @@ def test_every_move_of_a_diagram_has_its_label(states):
 value = st.none() | st.floats() | st.integers(-3, 3) | st.floats(0.999, 1)
 text = st.text(st.characters(), max_size=30)
 axes = st.builds(c.Axis, text, st.sampled_from(["linear", "log", "percent", "count"]), value, value)
-kinds = st.sampled_from(["line", "dashed", "step", "points", "bars"])
+kinds = st.sampled_from(["line", "step", "points", "bars"])
 
 
 @quick

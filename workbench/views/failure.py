@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from railram.core.kinds import FAILURES
 from railram.core.sql import literal
 from railram.reports import cells
-from railram.reports.document import Block, FactList, Heading, Note, ReportColumn, ReportTable
+from railram.reports.document import Block, FactList, Heading, Note, ReportTable
 from railram.reports.sections.fields import Field, Row, tabulate
 from railram.reports.wording import NO_ID_CURE, place
 from railram.workbench.addresses import failure_at, serial_field, target_field, train_field
@@ -93,10 +93,7 @@ def _facts(asked: Asked, row: Row) -> Iterator[Block | Part]:
     if row["train"] == row["asset"]:
         del labels["train"]
     facts = [
-        (
-            label,
-            cells.shown(row[name], ReportColumn("", "figure" if name == "repair_h" else "text")),
-        )
+        (label, cells.written(row[name], "figure" if name == "repair_h" else "text"))
         for name, label in labels.items()
         if row[name] is not None
     ]

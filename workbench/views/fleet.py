@@ -6,7 +6,7 @@ from railram.reports.document import Block, Cell, FactList, Link, Paragraph, Rep
 from railram.reports.sections.fields import Field, Row, tabulate
 from railram.reports.sections.scores import TERMS
 from railram.reports.wording import place
-from railram.workbench.addresses import FAILURE_ID, serial_field, title_of, train_field
+from railram.workbench.addresses import FAILURE_ID, serial_field, train_field
 from railram.workbench.bench import Asked, NotFound, address
 from railram.workbench.failure_list import failure_list, of_train, parameter_for
 from railram.workbench.lists import Listing, listed
@@ -129,7 +129,7 @@ def train(asked: Asked) -> Page:
         to = address("/target", name=row["target"], train=name)
         fields = [Field("Train", of="link"), *judged_fields(row).values()]
         content.append(
-            tabulate(title_of(asked, row["target"]), fields, [row | {"link": Link(name, to)}])
+            tabulate(asked.names.title(row["target"]), fields, [row | {"link": Link(name, to)}])
         )
     content.append(failure_list(asked, "Its failures", of_train(name)))
     if (units := _fittings(asked, own, "Its units", serial_field())).rows:

@@ -23,7 +23,6 @@ from railram.reports.sections.scores import (
     required,
 )
 from railram.reports.wording import conditions, period, requirement
-from railram.workbench.addresses import title_of
 from railram.workbench.bench import Asked, NotFound, address
 from railram.workbench.failure_list import (
     STANDINGS,
@@ -63,7 +62,7 @@ def target(asked: Asked) -> Page:
     """Show a target or, given `period` or `train`, that part of it."""
     score = score_of(asked, asked["name"])
     name, train, first = score["target"], asked["train"], asked.day("period")
-    row, title = score, title_of(asked, name)
+    row, title = score, asked.names.title(name)
     if train or first:
         found = asked.rows(_parts(name, train, first))
         if not found:
@@ -102,7 +101,7 @@ def parts(asked: Asked) -> Page:
     what += f" in the period from {cells.day(first)}" if first else ""
     listing = Listing(what, sql, fields | judged_fields(score), order, downloaded="*")
     back = links(("Back to the target", address("/target", name=name)))
-    return Page(title_of(asked, name), [back, listed(asked, listing)], under="/")
+    return Page(asked.names.title(name), [back, listed(asked, listing)], under="/")
 
 
 def _parts(
@@ -198,7 +197,7 @@ def _records(asked: Asked, score: Row, row: Row) -> Iterator[Block | Part]:
         where = between(row["window_start"], row.get("period_end") or row["window_end"])
         where += f" AND {of_train(row['asset'])}" if row["asset"] else ""
     else:
-        yield _reconciliation(asked, counts)
+        yield _reconciliation(counts)
     yield from _causes(asked, name, where)
     note = (
         "The figures above can differ from this list's length: totals have no rows here, a cause "
@@ -208,7 +207,7 @@ def _records(asked: Asked, score: Row, row: Row) -> Iterator[Block | Part]:
     yield failure_list(asked, "The failures behind it", where, target=name, note=note)
 
 
-def _reconciliation(asked: Asked, counts: list[Row]) -> ReportTable:
+def _reconciliation(counts: list[Row]) -> ReportTable:
     def to(row: Row) -> str:
         name = row["target"]
         return address("/target", name=name, standing=row["standing"], why=row["why"]) + "#list"
