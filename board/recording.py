@@ -12,7 +12,7 @@ from railram.board.ruling_source import decision_words, fields_asked, heading_of
 from railram.core.folder import Folder
 from railram.core.kinds import DECISIONS, RECORDING
 from railram.core.settings import Settings, Source
-from railram.ingest.sources.inbox import files_of, inbox_for
+from railram.ingest.sources.globs import files_of, inbox_for
 from railram.reports.document import ReportColumn
 from railram.reports.sheets import HEADER_ROW, SheetWriter, workbook
 from railram.storage.ledger import Ledger

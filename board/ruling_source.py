@@ -7,7 +7,7 @@ from itertools import count as counting
 from railram.core.columns import Column
 from railram.core.kinds import DECISIONS, RULINGS
 from railram.core.settings import Settings, Source
-from railram.ingest.sources.inbox import inbox_for
+from railram.ingest.sources.globs import inbox_for
 from railram.ingest.table.layout import ExpectedHeadings
 
 

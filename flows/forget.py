@@ -4,7 +4,7 @@ from pathlib import Path
 
 from railram.core.folder import Folder
 from railram.core.settings import parse_settings, read_settings
-from railram.ingest.sources.inbox import name_of
+from railram.ingest.sources.globs import name_of
 from railram.storage.ledger import Delivery, Ledger
 from railram.storage.lock import locked
 

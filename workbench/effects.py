@@ -8,15 +8,7 @@ from railram.board.tables.restate import PARTS
 from railram.core.verdict_words import verdict_key, verdict_words
 from railram.core.words import a_few, count
 from railram.reports import cells
-from railram.reports.document import (
-    Block,
-    Cell,
-    Heading,
-    Kind,
-    Note,
-    Paragraph,
-    ReportTable,
-)
+from railram.reports.document import Block, Cell, Heading, Kind, Note, Paragraph, ReportTable
 from railram.reports.sections.fields import Field, Row, marked_if, tabulate
 from railram.reports.sections.scores import DAMAGES_FIELDS, demonstrated
 from railram.workbench.addresses import target_field

@@ -18,7 +18,7 @@ from railram.core.kinds import FAILURES, KINDS
 from railram.core.settings import Source
 from railram.ingest.init import samples
 from railram.ingest.init.samples import SampledTable
-from railram.ingest.sources.inbox import files_of
+from railram.ingest.sources.globs import files_of
 from railram.ingest.table.layout import ExpectedHeadings, fold
 from railram.reports.document import ReportColumn, ReportTable
 from railram.reports.tables import lay_out

@@ -19,7 +19,7 @@ from railram.ingest.init import samples
 from railram.ingest.init.recognise import likely_kinds
 from railram.ingest.readers.limits import FILE_BYTES
 from railram.ingest.readers.packed import is_ignored
-from railram.ingest.sources.inbox import inbox_for
+from railram.ingest.sources.globs import inbox_for
 from railram.ingest.table.layout import ExpectedHeadings
 from railram.workbench.bench import Asked
 

@@ -90,3 +90,8 @@ class Draft:
         text = "\n".join(map(str, lines)) + "\n"
         loose = [comment(f"CHECK: {check}") + "\n" for check in self.checks if check not in text]
         return "".join(loose) + text
+
+
+def not_in(column: str, values: list[str]) -> str:
+    """Return a condition for `keep` that leaves these values out."""
+    return f"{column} NOT IN ({', '.join(map(literal, values))})"

@@ -8,7 +8,7 @@ from itertools import pairwise
 from railram.core.kinds import OF_RUNNING, USAGE
 from railram.core.settings import Project
 from railram.core.words import listed
-from railram.ingest.init import by_values, rows, running, times
+from railram.ingest.init import by_values, rows, running, subtotals, tasks, times
 from railram.ingest.init.columns import draft_column
 from railram.ingest.init.draft import Draft
 from railram.ingest.init.headings import SHAPE, bare, has_cue, heading_fit
@@ -45,7 +45,7 @@ def _draft(found: RecognisedTable) -> Draft:
     if found.counter:
         why = "it may only number the rows; use it if a record keeps it in every export"
         draft.columns.append(SettingLine(found.kind.key[0], found.counter, why, active=False))
-    rows.draft_tasks(draft)
+    tasks.draft_tasks(draft)
     rows.draft_statuses(draft)
     rows.draft_other_events(draft)
     if found.kind.name == "work_orders":
@@ -69,7 +69,7 @@ def _draft(found: RecognisedTable) -> Draft:
             draft.columns.append(SettingLine(column.name, {"value": ""}, why))
     draft.columns.sort(key=lambda line: found.kind.names.index(line.key))
     if found.kind.name in OF_RUNNING:
-        rows.draft_subtotals(draft)
+        subtotals.draft_subtotals(draft)
     _left_over(draft)
     return draft
 

@@ -1,13 +1,11 @@
 """Starts a project from a user's exports, or adds sources to one."""
 
-import datetime as dt
 import filecmp
 import shutil
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fnmatch import fnmatch
-from itertools import count, pairwise
+from itertools import count
 from pathlib import Path
 
 from railram.core.errors import RailramError
@@ -17,12 +15,13 @@ from railram.core.settings import Source, parse_settings, read_settings
 from railram.core.words import listed
 from railram.ingest.init import samples
 from railram.ingest.init.draft import CAUSE, Draft
-from railram.ingest.init.dry_run import DryRun, dry_run
+from railram.ingest.init.dry_run import dry_run
 from railram.ingest.init.headings import USUAL, is_called
-from railram.ingest.init.lines import SettingLine, comment
+from railram.ingest.init.lines import SettingLine
 from railram.ingest.init.matches import RecognisedTable
+from railram.ingest.init.new_project import example_target, project_table
 from railram.ingest.init.recognise import recognise
-from railram.ingest.init.settings_schema import SCHEMA_FILE, write_schema
+from railram.ingest.init.settings_schema import write_schema
 from railram.ingest.init.sources import draft_sources
 from railram.ingest.readers import members
 from railram.ingest.readers.messages import quoted
@@ -99,7 +98,7 @@ def start_project(root: Path, exports: Sequence[Path], records: str | None = Non
         checks = draft.checks if is_new else []
         added.append(AddedSource(name, inbox, kind, paths, result.rows, checks, is_new))
     if before is None:
-        text = "\n".join([_project(root, results), *tables, _target(drafts)])
+        text = "\n".join([project_table(root, results), *tables, example_target(drafts)])
     else:
         text = "\n".join([before.replace("\r\n", "\n").rstrip() + "\n", *tables])
     parse_settings(text)
@@ -264,73 +263,3 @@ def _copy(path: Path, inbox: Path) -> None:
             part.replace(copy)
         if filecmp.cmp(path, copy, shallow=False):
             return
-
-
-def _project(root: Path, results: list[tuple[Draft, DryRun]]) -> str:
-    start, why = _start(results)
-    lines = [
-        f"#:schema ./{SCHEMA_FILE}",
-        comment(
-            "Drafted by railram init. Each line marked guess or CHECK was worked out from the "
-            "exports: read it before you rely on a figure."
-        ),
-        "",
-        "[project]",
-        SettingLine("name", root.resolve().name.strip() or "Unnamed project"),
-        "# The first day of complete records. If it is too early, every rate looks too good.",
-        SettingLine("start", start, f"guess: {why}"),
-        SettingLine(
-            "timezone", "Asia/Seoul", "the zone of the records' clock; UTC without it", False
-        ),
-        SettingLine("mean_speed_kmh", 30, "gives hours from distance, or the reverse", False),
-    ]
-    return "\n".join(map(str, lines)) + "\n"
-
-
-def _start(results: list[tuple[Draft, DryRun]]) -> tuple[dt.date, str]:
-    """Return the first day that both the failures and the running cover, and why it was chosen."""
-
-    def days(*kinds: str) -> Counter[dt.date]:
-        return sum((t.days for d, t in results if d.found.kind.name in kinds), Counter())
-
-    failures, exposure = days("failures"), days(*OF_RUNNING)
-    if failures and exposure:
-        logged, ran = _first(failures), _first(exposure)
-        # Running from long before the first failure more likely means that the log starts later.
-        usual_gap = (max(failures) - logged) / failures.total()
-        if logged - ran <= 3 * usual_gap:
-            return ran, "the first day of running"
-    if failures:
-        return _first(failures), "the day of the first failure"
-    if dated := exposure or days("work_orders", "downtime", "fleet_counts"):
-        return _first(dated), "the first day in the records"
-    return dt.date(dt.date.today().year, 1, 1), "these exports have no dates"
-
-
-def _first(days: Counter[dt.date]) -> dt.date:
-    """Return the first day, ignoring a few outliers that are years before the rest."""
-    ordered = sorted(days)
-    first, before = ordered[0], 0
-    for day, following in pairwise(ordered):
-        before += days[day]
-        if before > max(1, days.total() // 100) or days.total() < 10:
-            break
-        if (following - day).days > 366:
-            first = following
-    return min(first, dt.date(2199, 12, 31))
-
-
-def _target(drafts: list[Draft]) -> str:
-    columns = {name for draft in drafts for name in draft.found.matches}
-    by_distance = bool(columns & {"distance_km", "odometer_km"})
-    lines = [
-        SettingLine("name", "service-reliability", active=False),
-        SettingLine("indicator", "mdbf" if by_distance else "mtbf", active=False),
-        SettingLine(
-            "at_least", "150000 km" if by_distance else "500 h", "the contract's figure", False
-        ),
-    ]
-    if "delay_min" in columns:
-        lines.append(SettingLine("where", "delay_min >= 5", "which failures count", False))
-    head = "# For a verdict, write each of the contract's targets like this one, without the #.\n"
-    return head + "\n".join(["# [[target]]", *map(str, lines)]) + "\n"

@@ -3,25 +3,10 @@
 from itertools import groupby
 
 from railram.core.words import amount, count, figure, percent
-from railram.reports.charts import (
-    Axis,
-    DataSeries,
-    Move,
-    Plot,
-    Reference,
-    State,
-    StateDiagram,
-)
+from railram.reports.charts import Axis, DataSeries, Move, Plot, Reference, State, StateDiagram
 from railram.reports.document import Block, Cell, Paragraph, ReportColumn, ReportTable, Section
 from railram.reports.sections.data import ReportData
-from railram.reports.sections.fields import (
-    Field,
-    Row,
-    marked_if,
-    name_in,
-    pick,
-    tabulate,
-)
+from railram.reports.sections.fields import Field, Row, marked_if, name_in, pick, tabulate
 from railram.reports.sections.repairs import how_timed
 
 _TITLE = "Availability"

@@ -6,14 +6,7 @@ from collections import Counter
 from railram.core.sql import literal
 from railram.core.words import count, figure, listed
 from railram.reports.charts import Axis, Bar, Interval, Intervals, Ranking
-from railram.reports.document import (
-    Block,
-    Cell,
-    Heading,
-    Marked,
-    Paragraph,
-    Section,
-)
+from railram.reports.document import Block, Cell, Heading, Marked, Paragraph, Section
 from railram.reports.sections.data import ReportData
 from railram.reports.sections.fields import (
     Field,

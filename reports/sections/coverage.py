@@ -6,10 +6,7 @@ from railram.reports.cells import day
 from railram.reports.charts import Lane, Span, TimelineChart, Tone
 from railram.reports.document import Block, ReportTable
 from railram.reports.sections.data import ReportData
-from railram.reports.sections.fields import (
-    Field,
-    Row,
-)
+from railram.reports.sections.fields import Field, Row
 from railram.reports.wording import place
 
 _COVERS: dict[str | None, tuple[str, Tone]] = {

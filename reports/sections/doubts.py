@@ -4,11 +4,7 @@ from railram.core.verdict_words import verdict_key
 from railram.core.words import count, listed
 from railram.reports.document import Marked, Paragraph, ReportTable, Section
 from railram.reports.sections.data import ReportData
-from railram.reports.sections.fields import (
-    Field,
-    lru_or_code,
-    tabulate,
-)
+from railram.reports.sections.fields import Field, lru_or_code, tabulate
 from railram.reports.wording import NO_ID_CURE, place
 
 _TITLE = "Failures in doubt"

@@ -6,13 +6,7 @@ from railram.reports.document import Block, Heading, Paragraph, ReportTable, Sec
 from railram.reports.sections.actions import OUTCOMES
 from railram.reports.sections.changes import steps_of_project
 from railram.reports.sections.data import AXIS_UNITS, ReportData
-from railram.reports.sections.fields import (
-    Field,
-    Row,
-    lower_bound,
-    pick,
-    upper_bound,
-)
+from railram.reports.sections.fields import Field, Row, lower_bound, pick, upper_bound
 from railram.reports.sections.trend import rivals
 
 

@@ -8,12 +8,7 @@ from railram.reports.charts import Axis, DataSeries, Plot, Reference
 from railram.reports.document import Block, Paragraph, ReportTable, Section
 from railram.reports.sections.chances import chances
 from railram.reports.sections.data import ReportData
-from railram.reports.sections.fields import (
-    Field,
-    Row,
-    fleet_name,
-    pick,
-)
+from railram.reports.sections.fields import Field, Row, fleet_name, pick
 
 _MOST_CHARTS = 2
 

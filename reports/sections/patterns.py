@@ -4,13 +4,7 @@ from railram.core.settings import Pattern
 from railram.core.words import count, listed
 from railram.reports.document import Block, Bullets, Marked, Paragraph, Section
 from railram.reports.sections.data import ReportData
-from railram.reports.sections.fields import (
-    Field,
-    Row,
-    lru_or_code,
-    name_in,
-    tabulate,
-)
+from railram.reports.sections.fields import Field, Row, lru_or_code, name_in, tabulate
 from railram.reports.wording import period, place
 
 _TITLE = "Patterns, repeats and no fault found"

@@ -12,15 +12,7 @@ from railram.core.sql import literal
 from railram.core.verdict_words import verdict_counts, verdict_key, verdict_words
 from railram.core.words import count
 from railram.reports.cells import day, month
-from railram.reports.document import (
-    Amount,
-    Block,
-    Cell,
-    Heading,
-    Paragraph,
-    ReportTable,
-    Section,
-)
+from railram.reports.document import Amount, Block, Cell, Heading, Paragraph, ReportTable, Section
 from railram.reports.sections.data import ReportData
 from railram.reports.sections.fields import Field, Row, marked_if, tabulate
 from railram.reports.sections.period_chart import has_no_failure, period_chart

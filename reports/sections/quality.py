@@ -2,19 +2,10 @@
 
 from railram.core.settings import INDICATORS
 from railram.core.words import count
-from railram.reports.document import (
-    Block,
-    FactList,
-    Heading,
-    ReportColumn,
-    ReportTable,
-    Section,
-)
+from railram.reports.document import Block, FactList, Heading, ReportColumn, ReportTable, Section
 from railram.reports.sections.coverage import coverage
 from railram.reports.sections.data import ReportData
-from railram.reports.sections.fields import (
-    Field,
-)
+from railram.reports.sections.fields import Field
 from railram.reports.wording import conditions, keys, period, place, requirement
 
 _DEFINITIONS = (

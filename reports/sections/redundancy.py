@@ -3,12 +3,7 @@
 from railram.core.words import amount, count, figure
 from railram.reports.document import Block, Paragraph, Section
 from railram.reports.sections.data import ReportData
-from railram.reports.sections.fields import (
-    Field,
-    Row,
-    tabulate,
-    upper_bound,
-)
+from railram.reports.sections.fields import Field, Row, tabulate, upper_bound
 
 
 def redundancy(data: ReportData) -> Section:

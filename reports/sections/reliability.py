@@ -27,10 +27,7 @@ from railram.reports.document import (
     Section,
 )
 from railram.reports.sections.data import ReportData
-from railram.reports.sections.fields import (
-    Row,
-    pick,
-)
+from railram.reports.sections.fields import Row, pick
 from railram.reports.sections.months import by_month
 from railram.reports.sections.scores import axis_of, is_assumed, reason
 from railram.reports.wording import requirement

@@ -7,14 +7,7 @@ from railram.core.words import amount, count, figure
 from railram.reports.charts import Axis, Bar, DataSeries, Interval, Intervals, Plot, Ranking
 from railram.reports.document import Block, Heading, Paragraph, Section
 from railram.reports.sections.data import ReportData
-from railram.reports.sections.fields import (
-    Field,
-    Row,
-    marked_if,
-    pick,
-    tabulate,
-    upper_bound,
-)
+from railram.reports.sections.fields import Field, Row, marked_if, pick, tabulate, upper_bound
 
 _TITLE = "Repair times"
 _SHORT = ("Prepare", "Isolate", "Take apart", "Swap", "Refit", "Align", "Check", "Start up")

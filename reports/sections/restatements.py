@@ -6,13 +6,7 @@ from railram.core.words import count, listed
 from railram.reports.cells import VERDICTS, day, money, written
 from railram.reports.document import Amount, Block, Paragraph, ReportTable, Section
 from railram.reports.sections.data import ReportData
-from railram.reports.sections.fields import (
-    Field,
-    Row,
-    marked_if,
-    pick,
-    tabulate,
-)
+from railram.reports.sections.fields import Field, Row, marked_if, pick, tabulate
 from railram.reports.sections.scores import DAMAGES, demonstrated
 from railram.reports.wording import place
 

@@ -7,14 +7,7 @@ from railram.core.results.rulings import COMPARED
 from railram.core.verdict_words import verdict_key
 from railram.core.words import a_few, and_more, count, listed
 from railram.reports.cells import written
-from railram.reports.document import (
-    Block,
-    Cell,
-    Kind,
-    Paragraph,
-    ReportTable,
-    Section,
-)
+from railram.reports.document import Block, Cell, Kind, Paragraph, ReportTable, Section
 from railram.reports.sections.data import ReportData
 from railram.reports.sections.fields import Field, Row, marked_if, tabulate
 from railram.reports.sections.scores import DAMAGES, demonstrated

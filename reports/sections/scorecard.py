@@ -5,26 +5,13 @@ from dataclasses import replace
 from railram.core.settings import INDICATORS, Target
 from railram.core.verdict_words import verdict_key
 from railram.core.words import listed
-from railram.reports.document import (
-    Block,
-    Cell,
-    Note,
-    ReportColumn,
-    ReportTable,
-    Section,
-)
+from railram.reports.document import Block, Cell, Note, ReportColumn, ReportTable, Section
 from railram.reports.sections.data import ReportData
 from railram.reports.sections.evidence import since_signed
 from railram.reports.sections.fields import Field, Row, tabulate
 from railram.reports.sections.last_period import moved_verdicts
 from railram.reports.sections.periods import TITLE as PERIODS
-from railram.reports.sections.scores import (
-    DAMAGES_FIELDS,
-    demonstrated,
-    gauge,
-    reason,
-    required,
-)
+from railram.reports.sections.scores import DAMAGES_FIELDS, demonstrated, gauge, reason, required
 from railram.reports.wording import measure
 
 NO_TARGETS = "There are no targets to judge. Add a [[target]] to railram.toml."

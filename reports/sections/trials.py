@@ -8,10 +8,7 @@ from railram.reports.cells import day
 from railram.reports.charts import Axis, Band, DataSeries, Plot
 from railram.reports.document import Block, Paragraph, Section
 from railram.reports.sections.data import ReportData
-from railram.reports.sections.fields import (
-    Field,
-    Row,
-)
+from railram.reports.sections.fields import Field, Row
 from railram.reports.sections.periods import TITLE as PERIODS
 
 _TITLE = "Demonstration tests"

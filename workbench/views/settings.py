@@ -11,7 +11,7 @@ from railram.core.kinds import KINDS
 from railram.core.settings import Source, parse_settings, read_settings
 from railram.core.zone_rules import zone_names
 from railram.ingest.init.starter import start_project
-from railram.ingest.sources.inbox import files_of
+from railram.ingest.sources.globs import files_of
 from railram.reports.document import Block, Heading, Link, Note, Paragraph
 from railram.reports.sections.fields import Field, tabulate
 from railram.reports.wording import conditions, requirement
