@@ -5,6 +5,7 @@ import os
 import warnings
 from functools import cache
 from typing import Any
+from unittest.mock import patch
 
 import numpy as np
 import pandas as pd
@@ -19,6 +20,7 @@ import_large("great_expectations", deferring=("scipy.stats", "altair"))
 
 import great_expectations as gx  # noqa: E402
 from great_expectations.data_context.types.base import ProgressBarsConfig  # noqa: E402
+from great_expectations.execution_engine import pandas_execution_engine  # noqa: E402
 
 _EVERY_ROW = {
     "result_format": "COMPLETE",
@@ -29,9 +31,11 @@ _EVERY_ROW = {
 
 def failing_rows(suite: dict[str, Any], measures: pd.DataFrame) -> dict[str, NDArray[np.int64]]:
     """Return the positions of the rows that fail each expectation, by the name of its rule."""
-    batch = _batches().get_batch(batch_parameters={"dataframe": measures})
     loaded = gx.ExpectationSuite(**copy.deepcopy(suite))
-    with warnings.catch_warnings(action="ignore"):
+    # It would hash every row twice, for a label on the batch that we do not read.
+    unhashed = patch.object(pandas_execution_engine, "HASH_THRESHOLD", 0, create=True)
+    with warnings.catch_warnings(action="ignore"), unhashed:
+        batch = _batches().get_batch(batch_parameters={"dataframe": measures})
         results = batch.validate(loaded, result_format=_EVERY_ROW).results
     rows = {}
     for result in results:

@@ -1,7 +1,6 @@
 """Validates newly parsed rows, and writes down the faults of those that fail."""
 
-from collections.abc import Collection, Sequence
-from itertools import islice
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -15,8 +14,8 @@ from railram.expectations.batch import failing_rows
 from railram.expectations.rules import Rule, rules
 from railram.expectations.suites import suite_of
 
-# Each expectation costs milliseconds a batch, whatever its size, so DuckDB's parts are joined.
-_PART_ROWS, _PARTS_A_BATCH = 125_000, 8
+# Each expectation costs milliseconds a batch, whatever its size.
+_BATCH_ROWS = 1_000_000
 
 
 def validate(
@@ -40,11 +39,8 @@ def validate(
     breaches, checked = [], np.zeros(len(files), np.int64)
     failed = {rule.name: checked.copy() for rule in checks}
     query = db.sql(f"SELECT slot, row_no, {measures} FROM {rows} WHERE kept")
-    reader = query.to_arrow_reader(_PART_ROWS)
-    while parts := list(islice(reader, _PARTS_A_BATCH)):
-        batch = pa.Table.from_batches(parts)
-        frame = batch.drop_columns(["slot", "row_no"]).to_pandas(split_blocks=True)
-        found = failing_rows(suite, frame)
+    for batch in _joined(query.to_arrow_reader(_BATCH_ROWS // 8)):
+        found = failing_rows(suite, batch.drop_columns(["slot", "row_no"]).to_pandas())
         checked += np.bincount(batch["slot"], minlength=len(files))
         for number, rule in enumerate(checks):
             places = batch.select(["slot", "row_no"]).take(found[rule.name])
@@ -67,6 +63,18 @@ def validate(
         )
         for slot, (*_, columns) in enumerate(files)
     ]
+
+
+def _joined(parts: Iterable[pa.RecordBatch]) -> Iterator[pa.Table]:
+    """Yield whole batches of DuckDB's parts, which end wherever a file does."""
+    held, rows = [], 0
+    for part in parts:
+        held.append(part)
+        if (rows := rows + len(part)) >= _BATCH_ROWS:
+            yield pa.Table.from_batches(held)
+            held, rows = [], 0
+    if rows:
+        yield pa.Table.from_batches(held)
 
 
 def _described(db: Connection, checks: Sequence[Rule], rows: str, breaches: pa.Table) -> pa.Table:

@@ -20,12 +20,13 @@ def strings(texts: Sequence[str]) -> Array:
 
 def numbers(array: Array, dtype: type[np.generic]) -> NDArray[Any]:
     """Return numbers, days or times as read-only numbers of the same width; NULL is zero."""
-    return np.asarray(array.view(pa.from_numpy_dtype(dtype)).fill_null(0))
+    found = array.view(pa.from_numpy_dtype(dtype))
+    return np.asarray(found.fill_null(0) if found.null_count else found)
 
 
 def truths(array: Array) -> Mask:
     """Return where an array is true; NULL is false."""
-    return np.array(array.fill_null(False))
+    return np.array(array.fill_null(False) if array.null_count else array)
 
 
 def present(array: Array) -> Mask:
