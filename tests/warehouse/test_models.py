@@ -1,6 +1,7 @@
 """Single models on a few rows, with no run."""
 
 import datetime as dt
+from types import SimpleNamespace
 
 from project import day
 
@@ -125,3 +126,24 @@ def test_a_code_is_unknown_only_if_the_list_lacks_it(model):
     )
 
     assert of(rows, "rid", "label") == [(2, "D9")]
+
+
+def test_totals_are_set_against_the_log_of_their_own_days_and_fleet(model):
+    def total(line, fleet, first, last):
+        period = {"period_start": day(first), "period_end": day(last), "quarantined": False}
+        return {"rid": line, "line": line, "fleet": fleet, "failures": 5, **period}
+
+    logged = [("A", 1), ("A", 2), ("A", 3), ("B", 2), (None, 2)]
+    rows = model(
+        "summaries",
+        current_totals=[
+            total(1, "A", "2024-12-01", "2025-01-02"),
+            total(2, "A", "2025-01-03", "2025-01-31"),
+            total(3, None, "2025-01-02", "2025-01-02"),
+            total(4, "C", "2025-01-01", "2025-01-31"),
+        ],
+        all_failures=[{"fleet": f, "occurred_at": dt.datetime(2025, 1, d, 23)} for f, d in logged],
+        facts=SimpleNamespace(has_totals=True),
+    )
+
+    assert of(rows, "line", "unlogged") == [(1, 3), (2, 4), (3, 2), (4, 5)]
