@@ -67,7 +67,11 @@ class Patch:
         if not self._compared:
             self._compared, self.stale = True, self._stale_rows(get)
         if not self.stale:
+            # DuckDB takes the logs for a tenth of their size, and would hold their wide rows in
+            # memory for a join. As the joins are written, the narrow side is held.
+            db.execute("SET disabled_optimizers = 'build_side_probe_side'")
             create_as(db, table, sql)
+            db.execute("RESET disabled_optimizers")
             return
         db.execute(f"""
             DELETE FROM {table} AS old USING {self.stale} AS stale
@@ -109,8 +113,12 @@ class Patch:
             return None
         columns = "rid, failure_id, delivery, sheet, line"
         logs = f"({' UNION ALL '.join(f'SELECT {columns} FROM {log}' for log in _DELIVERED)})"
+        # Each test of the delivery spares the reading of the other deliveries' files.
         touched = scratch(
-            db, f"FROM {logs} WHERE delivery > {self._last} OR rid IN (FROM {changed})"
+            db,
+            f"""FROM {logs} WHERE delivery > {self._last}
+            UNION FROM {logs} SEMI JOIN {changed} USING (rid)
+            WHERE delivery IN (SELECT delivery_of(rid) FROM {changed})""",
         )
         return scratch(
             db, f"FROM {touched} UNION FROM {logs} SEMI JOIN {touched} USING (failure_id)"

@@ -57,6 +57,8 @@ def _creating(name: str, columns: Sequence[Sequence[str]]) -> str:
     def packing(column: str, sql_type: str) -> str:
         if column in ("delivery", "shared_rid", "target_no"):
             return "USING COMPRESSION rle"
+        if sql_type in ("BOOLEAN", "DOUBLE"):
+            return f"USING COMPRESSION {'alp' if sql_type == 'DOUBLE' else 'uncompressed'}"
         if sql_type != "VARCHAR" or column in ("description", "extra"):
             return ""
         return f"USING COMPRESSION {'fsst' if column.endswith('_id') else 'dictionary'}"

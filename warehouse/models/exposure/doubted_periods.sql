@@ -67,9 +67,12 @@ odd_names AS (
 ),
 sums AS (
     SELECT unnest(list(rid)) AS rid
-    FROM named SEMI JOIN odd_names USING (source, whole, name)
-    JOIN (SELECT source, whole, period_start, sum(ran) AS by_all, count(*) AS runners FROM named GROUP BY ALL)
-        USING (source, whole, period_start)
+    FROM (
+        SELECT *, sum(ran) OVER same AS by_all, count(*) OVER same AS runners
+        FROM named SEMI JOIN odd_names USING (source, whole)
+        WINDOW same AS (PARTITION BY source, whole, period_start)
+    )
+    SEMI JOIN odd_names USING (source, whole, name)
     GROUP BY source, whole, name
     HAVING avg((abs(by_all / ran - 2) < 1e-3 AND runners > 2)::INTEGER) > 0.8
 ),

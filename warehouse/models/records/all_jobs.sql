@@ -1,17 +1,12 @@
 -- One row per current work order, quarantined ones too, with blanks filled from its failure.
-WITH links AS (
-    -- Joining on narrow rows first keeps the wide ones out of memory.
-    SELECT jobs.rid, all_failures.rid AS failure, all_failures.asset, all_failures.lru
-    FROM jobs JOIN all_failures USING (failure_id, shared_rid)
-),
-filled AS (
+WITH filled AS (
     SELECT
         jobs.* REPLACE (
-            known(coalesce(jobs.asset, links.asset), 'asset', jobs.unknown) AS asset,
-            known(coalesce(jobs.lru, links.lru), 'lru', jobs.unknown) AS lru
+            known(coalesce(jobs.asset, its.asset), 'asset', jobs.unknown) AS asset,
+            known(coalesce(jobs.lru, its.lru), 'lru', jobs.unknown) AS lru
         ),
-        failure
-    FROM jobs LEFT JOIN links USING (rid)
+        its.rid AS failure
+    FROM jobs LEFT JOIN all_failures AS its USING (failure_id, shared_rid)
 )
 SELECT
     $columns, job_h, source, file, sheet, line, delivery, extra,

@@ -1,6 +1,6 @@
 """One spelling for each name, in every kind of record."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from railram.core.columns import Name
 from railram.core.kinds import KINDS, RULINGS, Kind
@@ -36,13 +36,19 @@ def spellings(kinds: dict[str, Kind]) -> str:
 
 
 def _names_in(kind: Kind) -> Iterator[str]:
-    for column in kind.columns:
-        if isinstance(column, Name):
-            rank = 2 if kind.name not in _REGISTERS else int(bool(column.of))
-            yield (
-                f"SELECT '{column.dimension}', {column.name}, {rank}, min(rid) "
-                f"FROM latest_{kind.name} GROUP BY {column.name}"
-            )
+    """Yield SQL for a kind's names, if it has any. One scan serves all of its columns."""
+    if columns := [column for column in kind.columns if isinstance(column, Name)]:
+        names = ", ".join(column.name for column in columns)
+
+        def by_column(values: Iterable[object]) -> str:
+            given = zip(columns, values, strict=True)
+            return " ".join(f"WHEN {column.name} IS NOT NULL THEN {v!r}" for column, v in given)
+
+        ranks = (int(bool(c.of)) if kind.name in _REGISTERS else 2 for c in columns)
+        yield f"""SELECT
+                CASE {by_column(column.dimension for column in columns)} END, coalesce({names}),
+                CASE {by_column(ranks)} END, min(rid)
+            FROM latest_{kind.name} GROUP BY GROUPING SETS ({names})"""
 
 
 @model("current_{kind}", reads=["latest_{kind}", "respellings"], form="scan", each=KINDS.values())
