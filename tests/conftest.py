@@ -35,8 +35,22 @@ def pytest_addoption(parser):
     )
 
 
+def _sample_the_runs(items):
+    """Of a file's tests that run a project of their own, all but the first become slow.
+
+    Each takes a second or more, and there are hundreds. `quick` keeps one out of this.
+    """
+    files = set()
+    for item in items:
+        is_marked = item.get_closest_marker("slow") or item.get_closest_marker("quick")
+        if {"project", "copy_of_line"} & set(item.fixturenames) and not is_marked:
+            if item.path in files:
+                item.add_marker(pytest.mark.slow)
+            files.add(item.path)
+
+
 @pytest.hookimpl(tryfirst=True)
-def pytest_collection_modifyitems(items):
+def pytest_collection_modifyitems(config, items):
     """A file's tests go to one worker, since they share runs, unless they name a wider group.
 
     Groups with slow tests start first, and small ones last, so that the workers end together.
@@ -52,6 +66,9 @@ def pytest_collection_modifyitems(items):
 
     if "PYTEST_XDIST_WORKER" in os.environ:
         items[:] = chain(*sorted(groups.values(), key=length, reverse=True))
+    # Whoever names a file or a folder wants all of its small runs.
+    if config.args_source != pytest.Config.ArgsSource.ARGS:
+        _sample_the_runs(items)
 
 
 @pytest.fixture

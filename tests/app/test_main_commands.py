@@ -129,6 +129,7 @@ def test_the_demo_prints_each_verdict_and_where_its_report_is(tmp_path, demo):
     assert (tmp_path / "new/reports/latest.html").is_file()
 
 
+@pytest.mark.quick
 @pytest.mark.parametrize(
     "records, export, likely",
     [
@@ -147,12 +148,14 @@ def test_a_file_of_the_wrong_kind_is_refused_with_the_likely_one(project, record
     assert f"looks like {likely}" in project.refusal()
 
 
+@pytest.mark.quick
 def test_an_odometer_under_the_heading_of_a_distance_is_refused_as_readings(project):
     rows = "".join(f"T1,2025-01-{day:02},{90_000 + 400 * day}\n" for day in range(1, 13))
     project.deliver("usage", "asset,period_start,distance_km\n" + rows, period="day")
     assert "looks like readings, not usage" in project.refusal()
 
 
+@pytest.mark.quick
 def test_a_file_of_the_right_kind_is_not_said_to_be_another(project):
     project.deliver("failures", "Date,Vehicle\n2025-03-13,T1")
     assert "looks like" not in project.refusal()

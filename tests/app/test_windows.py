@@ -25,6 +25,7 @@ def test_no_argument_is_taken_for_a_pattern_or_a_variable(copy_of_line, tmp_path
     assert said.stdout.split() == ["n", "2%PATH%"]
 
 
+@pytest.mark.quick
 @on_windows
 def test_a_star_among_paths_stands_for_any_name(copy_of_line, tmp_path):
     lines = [copy_of_line(name) for name in ("[a] 1", "[a] 2", "a 3")]
@@ -81,6 +82,7 @@ def double_click(root):
     return psutil.Popen(words, **pipes, encoding="utf-8", errors="replace")
 
 
+@pytest.mark.quick
 @on_windows
 def test_the_launcher_opens_the_folder_that_it_has_been_moved_with(line):
     assert command("serve", line.root, "--launcher").exit_code == 0

@@ -46,6 +46,7 @@ def test_a_changed_file_is_no_correction(root, pattern):
     assert (result.exit_code, "DOES NOT MATCH" in result.output) == (1, True)
 
 
+@pytest.mark.slow
 def test_a_changed_verdict_needs_attention_until_the_next_pack_restates_it(root):
     railram.run(root, tracked=False)
     stored = Published(root)

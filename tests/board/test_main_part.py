@@ -77,6 +77,7 @@ def test_it_is_as_short_after_a_signed_pack_and_a_month_of_rulings(demo, titles,
     assert "Restated results" in " ".join(pack.main) and "The register" in " ".join(pack.main)
 
 
+@pytest.mark.slow
 def test_of_a_hundred_targets_page_one_has_the_worst(fleet):
     fleet.deliver("failures", even_log(12, delay_min=5))
     for n in range(100):

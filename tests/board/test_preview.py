@@ -54,6 +54,7 @@ def recorded(project, rulings, root):
     return later.run()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(4))
 def test_a_preview_is_what_the_next_run_publishes(tmp_path, seed, monkeypatch):
     if seed == 2:
@@ -74,6 +75,7 @@ def test_a_preview_is_what_the_next_run_publishes(tmp_path, seed, monkeypatch):
     assert changed >= 2
 
 
+@pytest.mark.slow
 def test_on_the_demo_too(demo, tmp_path):
     pending = demo.values(
         "SELECT failure_id FROM target_failures "

@@ -22,6 +22,7 @@ def with_100_more_metres(project):
     return report_of(project.run())
 
 
+@pytest.mark.slow
 def test_a_result_that_reads_the_same_is_left_out_and_its_record_goes_to_the_annex(signed):
     report = with_100_more_metres(signed)
     assert signed.count("restatements") == 1
@@ -30,6 +31,7 @@ def test_a_result_that_reads_the_same_is_left_out_and_its_record_goes_to_the_ann
     assert "restates" not in done("report", signed.root)
 
 
+@pytest.mark.slow
 def test_the_least_change_in_a_verdict_or_in_damages_is_shown_and_counted_alike(signed):
     signed.target("mdbf", "edge", at_least="50000.005 km", test="point")
     signed.target("mdbf", "priced", at_least="1000 km", damages="exposure")

@@ -71,6 +71,7 @@ def test_a_pattern_that_the_records_cannot_show_is_a_finding(project):
     assert "fleet's size" in project.run().findings()["pattern_not_tested"].message
 
 
+@pytest.mark.quick
 def test_repeats_and_no_fault_found(fleet):
     fleet.deliver(
         "failures",

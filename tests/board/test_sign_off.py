@@ -193,6 +193,7 @@ def test_the_audit_notices_a_report_that_nobody_signed_but_not_a_true_copy(signe
     ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("file", "change", "told"),
     [

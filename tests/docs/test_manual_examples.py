@@ -141,12 +141,14 @@ def test_the_toronto_settings_read_rows_of_that_shape(tmp_path):
     assert published.row("failure_rates", level="all").mdbf_km == pytest.approx(15e6)
 
 
+@pytest.mark.slow
 def test_the_boards_month_runs(line_2):
     for words in calls(read("board")):
         call(words)
     assert len(list(line_2.root.glob("reports/pack-2025-06-30-signed-1.*"))) == 3
 
 
+@pytest.mark.slow
 def test_a_delivery_is_taken_back_and_restored(line_2):
     forget, undo = calls(read("deliveries"))
     call(forget)

@@ -90,6 +90,7 @@ def test_a_bad_row_that_is_sent_again_is_held_back_again_and_counts_as_repeated(
     assert project.tuples("SELECT rows_quarantined, rows_repeated FROM loads") == [(1, 0), (0, 1)]
 
 
+@pytest.mark.quick
 def test_plain_great_expectations_loads_a_suite_and_validates_with_it(untidy):
     context = gx.get_context(mode="ephemeral")
     written = json.loads(suite_file(untidy, "failures").read_text("utf-8"))

@@ -54,6 +54,7 @@ def test_one_refusal_names_the_bad_files_of_every_sort_and_no_good_one(line):
     assert line.count("loads") == 2
 
 
+@pytest.mark.quick
 def test_the_good_files_load_and_the_pass_waits_until_the_bad_one_is_gone(lenient, webhook):
     lenient.settings["notify_env"] = "LINE_NOTIFY"
     bad = lenient.deliver("failures", WRONG, "0-first.csv")

@@ -211,6 +211,7 @@ def test_each_task_lasts_while_its_step_works_and_names_the_tasks_that_fed_it(
     }
 
 
+@pytest.mark.quick
 def test_when_prefect_fails_halfway_the_run_goes_on_and_no_step_is_done_twice(
     line, api, monkeypatch
 ):
@@ -230,6 +231,7 @@ def test_when_prefect_fails_halfway_the_run_goes_on_and_no_step_is_done_twice(
     assert "Publishing" in said and len(said) == len(set(said))
 
 
+@pytest.mark.quick
 def test_a_refusal_fails_its_task_and_the_flow(line, api):
     line.deliver("failures", "name,age\nx,3", "wrong.csv")
     with pytest.raises(railram.RailramError, match=r"(?s)wrong\.csv.*is unchanged"):
@@ -345,6 +347,7 @@ def test_a_schedules_own_server_shows_its_page_and_does_not_outlive_a_kill(line)
         kill_and_wait_for_orphans(schedule)
 
 
+@pytest.mark.quick
 def test_what_cannot_be_scheduled_is_refused_at_once(line, copy_of_line):
     other = copy_of_line("other")
     other.settings["timezone"] = "Asia/Seoul"

@@ -82,6 +82,7 @@ def test_a_fault_of_our_own_is_told_too(line, webhook, monkeypatch):
     assert "ZeroDivisionError" in webhook.messages[0]["message"]
 
 
+@pytest.mark.quick
 def test_a_message_goes_by_mail(line, monkeypatch):
     letters = []
 
@@ -108,6 +109,7 @@ def test_a_message_goes_by_mail(line, monkeypatch):
     assert "2호선 &amp;.csv" in letter.get_body(["plain"]).get_content()
 
 
+@pytest.mark.quick
 @pytest.mark.parametrize("url, cause", [("", "is not set"), ("x://a:secret@b", "not an Apprise")])
 def test_a_bad_address_is_named_but_not_shown(line, monkeypatch, caplog, url, cause):
     monkeypatch.setenv("LINE_NOTIFY", url)
@@ -117,12 +119,14 @@ def test_a_bad_address_is_named_but_not_shown(line, monkeypatch, caplog, url, ca
     assert "secret" not in message + caplog.text
 
 
+@pytest.mark.quick
 def test_a_url_in_place_of_a_variable_is_refused_and_not_shown(line):
     line.settings["notify_env"] = "mailtos://me:secret@example.org"
     assert "name of an environment variable" in (message := line.refusal())
     assert "secret" not in message
 
 
+@pytest.mark.quick
 def test_status_gives_the_last_good_run_and_what_has_gone_wrong_since(line):
     del line.settings["notify_env"]
     well = command("status", line.root)

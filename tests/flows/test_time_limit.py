@@ -55,6 +55,7 @@ def test_in_a_callers_process_word_goes_out_at_the_limit_and_the_run_is_not_trie
     assert_told_once(line, webhook)
 
 
+@pytest.mark.quick
 def test_a_run_that_ends_in_time_leaves_nothing_to_go_off_later(line):
     line.run()
     assert not [one for one in threading.enumerate() if "watch" in one.name]
@@ -88,6 +89,7 @@ def test_a_project_that_hangs_or_is_killed_stops_no_other(stuck, line, copy_of_l
     assert {*psutil.Process().children()} == children
 
 
+@pytest.mark.quick
 @pytest.mark.parametrize("written", ["0 s", "8 d", "5 km", "90", 90])
 def test_a_limit_is_a_time_that_a_timer_can_hold(line, written):
     line.settings["time_limit"] = written

@@ -120,6 +120,7 @@ def test_suspended_failures_and_shared_causes_have_their_own_columns(report):
     assert counts == ["69", "3", "44", "22"]
 
 
+@pytest.mark.slow
 def test_the_commands_say_so_far_and_json_keeps_the_four_verdicts(line):
     said = command("run", line.root, "--untracked", "--until", UNTIL).stdout
     assert " ".join(said.split()).startswith(f"MET SO FAR {TITLE} (doors) at least 20,000 km")

@@ -79,6 +79,7 @@ def test_a_pack_that_was_signed_past_a_limit_still_verifies(project, monkeypatch
     assert "start is 1995-01-01" in refusal(project)
 
 
+@pytest.mark.quick
 @pytest.mark.parametrize(
     "column, names, start",
     [("fleet", 10_001, 2025), ("fleet", 900, 2006), ("lru", 20_000, 2006)],
@@ -110,6 +111,7 @@ def readings(values):
     return lines("asset,read_at,odometer_km", *rows)
 
 
+@pytest.mark.quick
 def test_a_long_series_that_is_no_meter_is_refused(project):
     draw = random.Random(0)
     project.deliver("readings", readings([draw.randrange(100) for _ in range(9000)]))

@@ -181,6 +181,7 @@ def test_a_share_and_a_weight_use_fields_with_the_same_care(fleet):
     assert (fleet.score("w").estimate, fleet.score("w").verdict) == (pytest.approx(100), "met")
 
 
+@pytest.mark.quick
 def test_patterns_and_pareto_charts_go_by_fields(fleet):
     for name, type in [("supplier", "text"), ("line", "whole number"), ("absent", "text")]:
         field(fleet, name, type)

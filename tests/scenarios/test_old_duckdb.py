@@ -51,6 +51,7 @@ for first, of in (("SELECT 1", ""), ("SELECT 1", "other."), ("USE other", "")):
 """
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("python", [sys.executable, OLD_PYTHON], ids=["new", "1.0"])
 def test_standings_are_never_read_from_another_files_tables(demo, fleet, python):
     if not python:

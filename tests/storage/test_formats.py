@@ -58,6 +58,7 @@ def test_a_run_brings_format_1_up_to_date_and_loses_nothing(first):
     assert after["marks"]["3"] == before["marks"]["3"]
 
 
+@pytest.mark.slow
 def test_only_a_command_that_changes_the_ledger_raises_its_format(first):
     before = ledger_of(first)
     assert command("board", "verify", first.root).exit_code == 0

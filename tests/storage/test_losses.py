@@ -8,6 +8,7 @@ from project import command, even_log
 MARCH = "failure_id,occurred_at,asset\nM1,2025-03-01 08:00,T1"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("also_old", [(), ("runs",), ("runs", "archive")])
 def test_a_ledger_from_an_older_backup_is_refused(line, tmp_path, also_old):
     state = line.root / ".railram"

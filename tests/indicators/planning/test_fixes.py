@@ -102,12 +102,14 @@ def test_causes_are_ranked_by_what_their_removal_brings(whole):
     assert (last.estimate_cumulative, last.enough_cumulative) == (None, True)
 
 
+@pytest.mark.slow
 def test_the_figure_without_a_cause_is_that_of_a_run_without_it(whole, tmp_path):
     found = whole.tuples("SELECT target, estimate_without FROM target_pareto WHERE name = 'Brake'")
     expected = estimates(run(tmp_path, lambda lru, code, train: lru == "Brake"), whole)
     assert dict(found) == close(expected)
 
 
+@pytest.mark.slow
 def test_the_cumulative_figure_is_that_of_a_run_without_them_all(whole, tmp_path):
     found = whole.tuples(
         "SELECT target, estimate_cumulative FROM target_pareto "
@@ -117,6 +119,7 @@ def test_the_cumulative_figure_is_that_of_a_run_without_them_all(whole, tmp_path
     assert dict(found) == close(estimates(without, whole))
 
 
+@pytest.mark.slow
 def test_the_figure_with_the_open_actions_is_that_of_a_run_without_their_failures(whole, tmp_path):
     def gone(lru, code, train):
         return code == "K1" or (lru, train) == ("Door", "T2")

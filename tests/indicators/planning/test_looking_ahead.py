@@ -145,6 +145,7 @@ def test_the_demo_finds_its_rogue_train_and_its_retrofit(demo):
     assert action.ratio == pytest.approx(retrofit.ratio, abs=0.1)
 
 
+@pytest.mark.quick
 def test_spares_cover_every_removal_at_the_present_pace(project):
     project.deliver(
         "usage",
@@ -174,6 +175,7 @@ PARTS = """
     """
 
 
+@pytest.mark.quick
 def test_allocation_duplicates_what_is_cheap_to_buy_and_improves_what_is_cheap_to_mend(fleet):
     fleet.deliver("parts", PARTS)
     for lru, failures in (("Radio", 40), ("Motor", 40), ("", 2)):

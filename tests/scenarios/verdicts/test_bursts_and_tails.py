@@ -136,6 +136,7 @@ def test_totals_have_the_dispersion_of_their_own_periods(project):
     assert (short.verdict, short.lower) == ("undecided", None) and "two months" in short.reason
 
 
+@pytest.mark.quick
 def test_a_look_every_night_needs_more_to_pass_or_to_fail_and_thirteen_weeks(fleet):
     fleet.deliver("failures", even_log(100))
     # One look passes from 114.07 times the target, and fails under 87.42.
@@ -162,6 +163,7 @@ def test_a_row_of_periods_has_the_caveat_of_any_period_that_it_rests_on(fleet):
     assert score.verdict == "met" and score.caveat.startswith("From 1 January 2025: ")
 
 
+@pytest.mark.quick
 def test_mmax_is_that_of_the_repairs_themselves(fleet):
     hours = [1] * 46 + [1.25] * 46 + [*range(20, 28)]
     outages(fleet, hours)
@@ -205,6 +207,7 @@ def test_a_few_repairs_are_said_to_be_fitted_and_no_fit_passes_what_they_refute(
     assert "assumes a lognormal" in fleet.row("mttr", level="all").note
 
 
+@pytest.mark.quick
 def test_a_cap_bounds_the_capped_figure_and_without_one_a_near_pass_has_a_caveat(fleet):
     hours = np.array([2.0, 3, 4] * 10 + [30, 50])
     outages(fleet, hours)

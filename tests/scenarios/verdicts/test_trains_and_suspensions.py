@@ -103,6 +103,7 @@ def test_a_part_of_a_period_is_judged_but_makes_no_row(project):
     ]
 
 
+@pytest.mark.quick
 def test_a_suspension_takes_out_hours_of_outages_and_of_the_clock(fleet):
     fleet.deliver("assets", "asset,fleet\nT1,A\nT2,A")
     spells = [
@@ -208,6 +209,7 @@ def test_a_log_may_be_silent_in_a_strike(fleet):
     assert "gone quiet" in fleet.run().score().withheld
 
 
+@pytest.mark.quick
 def test_a_cause_counts_once(fleet):
     fleet.deliver(
         "failures",
