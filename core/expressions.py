@@ -189,6 +189,7 @@ def _parser() -> duckdb.DuckDBPyConnection:
     return connect(enable_external_access="false", threads="1")
 
 
+@cache
 def _statement(text: str) -> dict[str, Any]:
     with _parser().cursor() as db:
         [(tree,)] = db.execute("SELECT json_serialize_sql(?)", [f"SELECT {text}"]).fetchall()
