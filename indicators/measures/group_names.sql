@@ -2,13 +2,13 @@
 -- reads: project_failures, project_lone_repairs, project_exposure, project_totals, register
 -- reads: fleet_parts, fleets
 WITH failed AS MATERIALIZED (
-    SELECT fleet, subsystem, lru, train, count(*) AS failures
+    SELECT fleet, subsystem, lru, train, grouping(train) = 0 AS of_train, count(*) AS failures
     FROM (
         SELECT fleet, subsystem, lru, train FROM project_failures WHERE standing <> 'out'
         UNION ALL
         SELECT fleet, subsystem, lru, train FROM project_lone_repairs WHERE standing <> 'out'
     )
-    GROUP BY ALL
+    GROUP BY GROUPING SETS ((fleet, subsystem, lru), (fleet, train))
 ),
 ran AS MATERIALIZED (
     SELECT DISTINCT fleet, asset FROM project_exposure
@@ -23,7 +23,7 @@ listed AS MATERIALIZED (
 lrus AS (
     SELECT fleet, lru, if(lru IS NULL, NULL, arg_min(subsystem, (-failures, subsystem))) AS subsystem
     FROM (
-        SELECT fleet, lru, subsystem, sum(failures) AS failures FROM failed GROUP BY ALL
+        SELECT fleet, lru, subsystem, failures FROM failed WHERE NOT of_train
         UNION ALL
         SELECT fleet, lru, subsystem, 1e18 FROM listed
     )
@@ -37,7 +37,7 @@ levels AS (
     UNION ALL BY NAME
     SELECT 2 AS depth, 'subsystem' AS level, fleet, subsystem
     FROM (
-        SELECT fleet, subsystem FROM failed
+        SELECT fleet, subsystem FROM failed WHERE NOT of_train
         UNION SELECT fleet, subsystem FROM listed WHERE subsystem IS NOT NULL
     )
     UNION ALL BY NAME
@@ -45,7 +45,10 @@ levels AS (
     FROM lrus LEFT JOIN listed ON listed.lru = lrus.lru AND listed.fleet IS NOT DISTINCT FROM lrus.fleet
     UNION ALL BY NAME
     SELECT 4 AS depth, 'asset' AS level, fleet, asset
-    FROM (SELECT fleet, train AS asset FROM failed UNION SELECT * FROM ran WHERE asset IS NOT NULL)
+    FROM (
+        SELECT fleet, train AS asset FROM failed WHERE of_train
+        UNION SELECT * FROM ran WHERE asset IS NOT NULL
+    )
 )
 SELECT
     (row_number() OVER (ORDER BY depth, fleet, subsystem, lru, asset) - 1)::INTEGER AS number,

@@ -27,24 +27,31 @@ def predictions(groups: Groups) -> Predictions:
     members = defaultdict(list)
     for number, level, quantity, rate, hours in rows(
         groups.warehouse.db,
-        """SELECT number, level, fleet_parts.quantity, predicted_rate_per_h, predicted_mttr_h
-        FROM group_names AS groups
-        JOIN fleet_parts ON fleet_parts.fleet IS NOT DISTINCT FROM groups.fleet
-        WHERE level = 'fleet' OR level = 'lru' AND fleet_parts.lru = groups.lru
-            OR level = 'subsystem' AND fleet_parts.subsystem = groups.subsystem
-        ORDER BY number, fleet_parts.lru""",
+        """SELECT number, level, parts.quantity, predicted_rate_per_h, predicted_mttr_h
+        FROM (
+            SELECT
+                *, unnest(['fleet', 'subsystem', 'lru']) AS level,
+                unnest(['', subsystem, lru]) AS name
+            FROM fleet_parts
+        ) AS parts
+        JOIN (
+            SELECT number, level, fleet, if(level = 'fleet', '', coalesce(lru, subsystem)) AS name
+            FROM group_names
+        ) AS groups USING (level, name)
+        WHERE parts.fleet IS NOT DISTINCT FROM groups.fleet
+        ORDER BY number, lru""",
     ):
         if level == "lru":
             mtbf[number], mttr[number] = 1 / rate if rate else None, hours
         else:
             members[number].append((quantity, rate, hours))
     for number, parts in members.items():
+        quantity, rate, hours = np.array(parts, np.float64).T
         # A sum over some of the parts would flatter the whole.
-        if all(rate is not None for _, rate, _ in parts):
-            rates = [quantity * rate for quantity, rate, _ in parts]
+        if not np.isnan(rates := quantity * rate).any():
             mtbf[number] = series_system(rates, mission_time=0).mtbf
-            if any(rates) and all(hours is not None for *_, hours in parts):
-                mttr[number] = system_mttr(rates, [hours for *_, hours in parts]).mttr
+            if rates.any() and not np.isnan(hours).any():
+                mttr[number] = system_mttr(rates, hours).mttr
 
     # The project's fleets weigh by the hours that they ran.
     fleets = np.arange(1, groups.through("fleet"))

@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-import pyarrow as pa
 from numpy.typing import NDArray
 
 from railram.analytics.arrays import Floats, Ints
@@ -41,10 +40,7 @@ def rebuild(groups: Groups, ages: Ages, events: Arrays, listed: NDArray[np.bool_
     known = (train >= 0) & ~np.isnan(events["days"]) & listed[events["lru"]]
     known[known] = ages.totals[train[known]] > 0
     lru, train, days = events["lru"][known].astype(np.int64), train[known], events["days"][known]
-    # Each name of a position is numbered; a blank one, whose digest is 0, keeps that number.
-    digests = np.append(np.uint64(0), events["position"][known].astype(np.uint64))
-    numbered = pa.array(digests).dictionary_encode().indices.to_numpy()[1:]
-    position = np.where(groups.quantity[lru] == 1, 1, numbered)
+    position = np.where(groups.quantity[lru] == 1, 1, events["position"][known])
 
     # A cell is one LRU on one train. One sort puts events in order of cell, position and time.
     cell, places = lru * trains + train, int(position.max(initial=0)) + 1

@@ -1,13 +1,12 @@
 -- One row per corrective action, with its failures and exposure by day, before and after.
--- reads: current_actions, placements, fleets, fleet_parts, project_failures, project_exposure
 WITH entries AS MATERIALIZED (
     SELECT
         actions.*,
         coalesce(placements.train, actions.asset) AS train,
-        if(implemented_on <= $window.last, implemented_on, NULL) AS done_on
+        if(implemented_on <= $last, implemented_on, NULL) AS done_on
     FROM (FROM current_actions WHERE NOT quarantined) AS actions
     LEFT JOIN placements ON placements.asset = actions.asset
-        AND least(implemented_on, $window.last) BETWEEN since AND until
+        AND least(implemented_on, $last) BETWEEN since AND until
 ),
 whole AS (
     SELECT
@@ -19,7 +18,7 @@ whole AS (
         string_agg(DISTINCT root_cause, '; ' ORDER BY root_cause) AS root_cause,
         CASE
             WHEN count(done_on) = count(*) THEN 'done'
-            WHEN bool_or(done_on IS NULL AND due_on < $window.last) THEN 'overdue'
+            WHEN bool_or(done_on IS NULL AND due_on < $last) THEN 'overdue'
             ELSE 'open'
         END AS status,
         coalesce(min(due_on) FILTER (done_on IS NULL), max(due_on)) AS due_on,
@@ -35,7 +34,7 @@ whole AS (
 -- A train is changed once all its listed cars are. A row for all assets gives the day only where
 -- the action lists none.
 days AS MATERIALIZED (
-    SELECT action_id, train, if(count(done_on) = count(*), max(done_on), $window.last) AS done_on
+    SELECT action_id, train, if(count(done_on) = count(*), max(done_on), $last) AS done_on
     FROM entries JOIN whole USING (action_id)
     WHERE started_on IS NOT NULL AND (asset IS NOT NULL OR assets = 0)
     GROUP BY ALL
@@ -100,7 +99,7 @@ sides AS (
     SELECT
         action_id,
         list({
-            day: day - $window.first, later: later, exposure: coalesce(if(by_hours, h, km), 0),
+            day: day - $first, later: later, exposure: coalesce(if(by_hours, h, km), 0),
             failures: coalesce(failures, 0), doubtful: coalesce(doubtful, 0)
         } ORDER BY day, later) AS by_day
     FROM ran FULL JOIN (FROM failed WHERE day IS NOT NULL) USING (action_id, day, later)

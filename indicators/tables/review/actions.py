@@ -14,7 +14,7 @@ from railram.indicators.measures.log_gaps import LogGaps
 from railram.indicators.measures.running import tidy
 from railram.indicators.measures.trends import period_ends
 from railram.warehouse.graph import model
-from railram.warehouse.queries import Arrays, arrays
+from railram.warehouse.queries import Arrays, arrays, query, scratch
 from railram.warehouse.scope import Warehouse
 from railram.warehouse.tables import Rows
 
@@ -39,13 +39,19 @@ class Side:
         return np.asarray(self.failures + shares * np.asarray(undated)[..., None])
 
 
-@model(reads=["action_counts", "coverage"])
+@model(
+    reads=[
+        *("current_actions", "placements", "fleets", "fleet_parts"),
+        *("project_failures", "project_exposure", "coverage"),
+    ]
+)
 def action_results(warehouse: Warehouse) -> Rows:
     """One row per action, with its failure rate after it against the rate before."""
     if "actions" not in warehouse.facts.delivered:
         return None
     db, window = warehouse.db, warehouse.whole.window
-    actions = dicts(db, "SELECT * EXCLUDE (by_day) FROM action_counts ORDER BY action_id")
+    counts = scratch(db, query(__file__, "action_counts", **window.ends))
+    actions = dicts(db, f"SELECT * EXCLUDE (by_day) FROM {counts} ORDER BY action_id")
     days = arrays(
         db,
         f"""SELECT action, started, chosen, unnest(by_day, recursive := true) FROM (
@@ -53,7 +59,7 @@ def action_results(warehouse: Warehouse) -> Rows:
                 row_number() OVER (ORDER BY action_id) - 1 AS action, by_day,
                 started_on - {literal(window.first)} AS started,
                 chosen_on - {literal(window.first)} AS chosen
-            FROM action_counts
+            FROM {counts}
         ) ORDER BY ALL""",
     )
     before, left_out, after, first_left_out = _sides(days, len(actions), period_ends(window))

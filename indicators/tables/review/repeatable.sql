@@ -1,13 +1,10 @@
--- One row per failure that could repeat another, with numbers for its kind and its place.
--- reads: project_failures, project_service_periods
+-- One row per failure that could repeat another, with numbers for its kind and its spot.
+-- reads: project_failures, failure_kinds, failure_spots
 -- form: view
-SELECT
-    rid,
-    number_for(json_array(events.fleet, lru, if(lru IS NULL, code, NULL))) AS kind,
-    xor(kind, number_for(json_array(asset, lower(position)))) AS place,
-    epoch_us(occurred_at__utc) AS moment,
-    coalesce(last_day - first_day + 1, $window.days)::INTEGER AS days_in_service
+SELECT rid, kind, spot, epoch_us(occurred_at__utc) AS moment, days_in_service
 FROM project_failures AS events
-LEFT JOIN project_service_periods AS clock USING (train)
-WHERE standing <> 'out' AND occurred_at IS NOT NULL AND asset IS NOT NULL
-    AND coalesce(lru, code) IS NOT NULL
+JOIN failure_kinds AS kinds ON kinds.fleet IS NOT DISTINCT FROM events.fleet
+    AND kinds.lru IS NOT DISTINCT FROM events.lru AND kinds.code IS NOT DISTINCT FROM events.code
+JOIN failure_spots AS spots ON spots.asset = events.asset
+    AND spots.position IS NOT DISTINCT FROM events.position AND spots.train IS NOT DISTINCT FROM events.train
+WHERE standing <> 'out' AND occurred_at IS NOT NULL

@@ -3,9 +3,8 @@
 from functools import partial
 
 import numpy as np
-import pyarrow as pa
 
-from railram.analytics.arrays import Ints
+from railram.analytics.arrays import Ints, stable_order
 from railram.core.sql import Connection
 from railram.core.time_zone import DAY
 from railram.indicators.measures.batches import in_batches
@@ -19,8 +18,8 @@ REPEAT_DAYS = 30
 def repeats(db: Connection) -> list[str]:
     """One row per failure with the one that it repeats; and per LRU or code, with its chances."""
     found = arrays(db, "FROM repeatable")
-    # A place is of one kind, so a batch of whole kinds needs nothing from any other.
-    batches = in_batches(partial(_follow, found), found["kind"].astype(np.uint8), 256)
+    # A place is a kind at a spot, so a batch of whole kinds needs nothing from any other.
+    batches = in_batches(partial(_follow, found), found["kind"], found["kind"].max(initial=0) + 1)
     pairs, kinds = (
         {
             name: np.concatenate([batch[part][name] for batch in batches])
@@ -33,23 +32,23 @@ def repeats(db: Connection) -> list[str]:
 
 def _follow(failures: Arrays, rows: Ints, _kinds: slice) -> tuple[Arrays, Arrays]:
     """Pair each repeat with the failure before it, and say how many each kind should have."""
-    found = {name: column[rows] for name, column in failures.items()}
     # Rows mostly come in order of delivery and in runs of time, on which a stable sort is quick.
-    by_row = np.argsort(found["rid"], kind="stable")
-    in_time = by_row[np.argsort(found["moment"][by_row], kind="stable")]
-    place = pa.array(found["place"]).dictionary_encode().indices.to_numpy().astype(np.int64)
-    place, rank = np.divmod(np.sort(place[in_time] * len(rows) + np.arange(len(rows))), len(rows))
-    order = in_time[rank]
-    gaps, rid = np.diff(found["moment"][order]), found["rid"][order]
-    soon = (np.diff(place) == 0) & (gaps > 0) & (gaps <= REPEAT_DAYS * DAY)
+    for column in ("rid", "moment"):
+        rows = rows[np.argsort(failures[column][rows], kind="stable")]
+    found = {name: column[rows] for name, column in failures.items()}
+    order = stable_order(found["spot"])
+    order = order[stable_order(found["kind"][order])]
+    kind, spot, moment, rid = (found[name][order] for name in ("kind", "spot", "moment", "rid"))
+    opens, gaps = (np.diff(kind, prepend=0) != 0) | (np.diff(spot, prepend=0) != 0), np.diff(moment)
+    soon = ~opens[1:] & (gaps > 0) & (gaps <= REPEAT_DAYS * DAY)
 
     # Of n points at random in D days, each of the n - 1 gaps is over t with chance (1 - t/D)^n.
-    sizes = np.bincount(place)
-    first = order[sizes.cumsum() - sizes]
-    longer = np.maximum(1 - REPEAT_DAYS / found["days_in_service"][first], 0) ** sizes
-    _, example, kind = np.unique(found["kind"][first], return_index=True, return_inverse=True)
+    first = np.flatnonzero(opens)
+    sizes = np.diff(first, append=len(order))
+    longer = np.maximum(1 - REPEAT_DAYS / found["days_in_service"][order[first]], 0) ** sizes
+    examples = np.flatnonzero(np.diff(kind[first], prepend=0))
     return {"this": rid[1:][soon], "before": rid[:-1][soon]}, {
-        "rid": found["rid"][first[example]],
-        "failures": np.bincount(kind, sizes),
-        "expected": np.bincount(kind, (sizes - 1) * (1 - longer)),
+        "rid": rid[first[examples]],
+        "failures": np.add.reduceat(sizes, examples),
+        "expected": np.add.reduceat((sizes - 1) * (1 - longer), examples),
     }

@@ -26,7 +26,14 @@ open_parts AS (
     )
     WHERE verdict <> verdict_if_out OR verdict <> verdict_if_counted OR damages <> damages_if_counted
 ),
-events AS NOT MATERIALIZED (FROM project_failures UNION ALL FROM project_lone_repairs),
+-- Their numbers are found first, so that the wide rows of the others are not read.
+events AS MATERIALIZED (
+    FROM (FROM project_failures UNION ALL FROM project_lone_repairs)
+    SEMI JOIN (
+        SELECT record_no AS rid FROM standings WHERE standing = 'in_doubt'
+        UNION SELECT rid FROM project_failures WHERE standing = 'in_doubt'
+    ) USING (rid)
+),
 doubts AS (
     SELECT
         record_no, target, standings.why, withheld,
@@ -58,5 +65,4 @@ SELECT
     targets, source, file, own.sheet, own.line
 FROM events AS own
 LEFT JOIN in_targets ON record_no = rid
-WHERE standing = 'in_doubt' AND rid NOT IN (SELECT rid FROM lone_repairs) OR targets IS NOT NULL
 ORDER BY occurred_at, rid

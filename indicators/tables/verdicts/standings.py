@@ -79,7 +79,7 @@ def target_reconciliation(methods: list[Method]) -> str | None:
 @model(
     reads=[
         *("scorecard", "target_periods", "target_assets", "target_asset_periods", "standings"),
-        *("project_failures", "project_lone_repairs", "lone_repairs"),
+        *("project_failures", "project_lone_repairs"),
     ]
 )
 def doubtful_failures(facts: Facts, methods: list[Method]) -> str | None:
