@@ -6,7 +6,7 @@ that covers it, so outages that overlap are not credited twice.
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -71,6 +71,14 @@ class Cover:
     first: Ints
     after: Ints
     pieces: int
+    # Whether the events are the pieces, one for one.
+    apart: bool = False
+
+    @classmethod
+    def of_own(cls, events: int) -> "Cover":
+        """Give each event a piece of its own."""
+        edges = np.arange(events + 1)
+        return cls(edges[:-1], edges[1:], events, apart=True)
 
     @classmethod
     def single(cls, piece: Ints) -> "Cover":
@@ -85,17 +93,20 @@ class Cover:
 
     def without_each(self, group: Ints, groups: int) -> Remainders:
         """Take out each group of events alone."""
+        if self.apart or self.depth.max(initial=0) <= 1:
+            return replace(self.without_up_to(group, groups), cumulative=False)
         highest = self._highest(group)
-        piece = np.flatnonzero(highest >= 0)
-        if self.depth.max(initial=0) > 1:
-            piece = np.flatnonzero(highest == groups - 1 - self._highest(groups - 1 - group))
+        piece = np.flatnonzero(highest == groups - 1 - self._highest(groups - 1 - group))
         return Remainders(groups, highest[piece], piece, np.ones(len(piece)))
 
     def without_up_to(self, group: Ints, groups: int) -> Remainders:
         """Take out each group of events with all the groups before it."""
-        highest = self._highest(group)
-        piece = np.flatnonzero(highest >= 0)
-        return Remainders(groups, highest[piece], piece, np.ones(len(piece)), cumulative=True)
+        piece = self.first
+        if not self.apart:
+            highest = self._highest(group)
+            piece = np.flatnonzero(highest >= 0)
+            group = highest[piece]
+        return Remainders(groups, group, piece, np.broadcast_to(1.0, len(piece)), cumulative=True)
 
     def thinned(self, case: Ints, event: Ints, chance: Floats, cases: int) -> Remainders:
         """Take out some events in each case, each with its own chance and at most once.

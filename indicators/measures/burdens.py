@@ -30,12 +30,14 @@ class Burden:
     @classmethod
     def of(cls, found: Arrays) -> "Burden":
         """Take the rows of `rows_of`, each as a piece of its own unless they have a `cause`."""
-        piece, count = np.arange(len(found["rid"])), found["count"]
-        if "cause" in found:
-            order = np.lexsort((found["rid"], found["days"], found["doubtful"]))
-            own = np.where(np.isnan(found["cause"]), -1 - piece, found["cause"])
-            _, firsts, piece[order] = np.unique(own[order], return_index=True, return_inverse=True)
-            count = count * np.isin(np.arange(len(piece)), order[firsts])
+        count = found["count"]
+        if "cause" not in found:
+            return cls(found["rid"], found["doubtful"], count, Cover.of_own(len(count)))
+        piece = np.arange(len(count))
+        order = np.lexsort((found["rid"], found["days"], found["doubtful"]))
+        own = np.where(np.isnan(found["cause"]), -1 - piece, found["cause"])
+        _, firsts, piece[order] = np.unique(own[order], return_index=True, return_inverse=True)
+        count = count * np.isin(np.arange(len(piece)), order[firsts])
         return cls(found["rid"], found["doubtful"], count, Cover.single(piece))
 
     def by_piece(self, terms: Floats) -> Floats:

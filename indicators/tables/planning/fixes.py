@@ -1,6 +1,7 @@
 """The tables target_pareto and target_actions: what to fix first, for each target."""
 
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ from railram.analytics.arrays import Floats, Ints, quiet
 from railram.analytics.remainders import Remainders
 from railram.core.settings import Target
 from railram.core.sql import literal
+from railram.core.threads import all_of
 from railram.indicators.measures.burdens import UNLOGGED, Burden
 from railram.indicators.tables.verdicts.judging import Shown
 from railram.indicators.targets.method import Method
@@ -40,8 +42,9 @@ def fixes(warehouse: Warehouse, scores: list[tuple[Method, Shown]]) -> tuple[Row
         # A period or a train is fetched by itself, and not with all the others.
         method = method.on(replace(method.scope, division=None), method.target)
         burden = method.burden(one.row)
-        place = np.searchsorted(log.rid, burden.rid)
-        causes += [_pareto(method.target, burden, log, place, level) for level in log.names]
+        place = log.places(burden.rid)
+        of_level = partial(_pareto, method.target, burden, log, place)
+        causes += all_of([partial(of_level, level) for level in log.names])
         actions.append(_actions(method.target, burden, log, place))
     return _joined(causes), _joined(actions)
 
@@ -58,9 +61,11 @@ class _Log:
         db, named = warehouse.db, f"SELECT rid, {', '.join(_LEVELS)}"
         found = db.sql(
             f"""{named} FROM all_failures UNION ALL {named} FROM lone_repairs
-            UNION ALL BY NAME SELECT {UNLOGGED} AS rid ORDER BY rid"""
+            UNION ALL BY NAME SELECT {UNLOGGED} AS rid"""
         ).to_arrow_table()
-        self.rid: Ints = found["rid"].to_numpy()
+        rid = found["rid"].to_numpy()
+        self._order = np.argsort(rid, kind="stable")
+        self.rid: Ints = rid[self._order]
         # By level: the names in order and then None, and each failure's place among them.
         self.names: dict[str, pa.Array] = {}
         self.numbers: dict[str, Ints] = {}
@@ -75,7 +80,14 @@ class _Log:
             last, usual = literal(warehouse.whole.window.last), _USUAL_EFFECTIVENESS
             self.links = arrays(db, query(__file__, "open_actions", last=last, usual=usual))
             self.actions, self.action = np.unique(self.links["action_id"], return_inverse=True)
-            self.failure = np.searchsorted(self.rid, self.links["rid"])
+            self.failure = self.places(self.links["rid"])
+
+    def places(self, rid: Ints) -> Ints:
+        """Find these failures in the log. That is far quicker if they are mostly in order."""
+        order = slice(None) if (rid[1:] < rid[:-1]).sum() < len(rid) / 10 else np.argsort(rid)
+        found = np.empty(len(rid), np.int64)
+        found[order] = self._order[np.searchsorted(self.rid, rid[order])]
+        return found
 
 
 def _pareto(target: Target, burden: Burden, log: _Log, place: Ints, level: str) -> Columns:
@@ -138,8 +150,9 @@ def _actions(target: Target, burden: Burden, log: _Log, place: Ints) -> Columns:
 
 def _counts(burden: Burden, case: Ints, rows: Ints | slice, cases: int) -> list[Ints]:
     """Each case's failures, counted or in doubt, and those in doubt."""
-    terms = (burden.count[rows], (burden.count * burden.doubtful)[rows])
-    return [np.bincount(case, term, cases).astype(np.int64) for term in terms]
+    count, doubtful = burden.count[rows], burden.doubtful[rows]
+    sums = np.bincount(case, count, cases), np.bincount(case[doubtful], count[doubtful], cases)
+    return [one.astype(np.int64) for one in sums]
 
 
 @quiet
