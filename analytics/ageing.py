@@ -8,7 +8,17 @@ import numpy as np
 from scipy.special import ndtr, ndtri
 
 from railram.analytics import check
-from railram.analytics.arrays import Floats, Ints, MethodResult, T, plain, positive, quiet, single
+from railram.analytics.arrays import (
+    Floats,
+    Ints,
+    MethodResult,
+    T,
+    plain,
+    positive,
+    quiet,
+    single,
+    stable_order,
+)
 from railram.analytics.roots import crossings
 from railram.core.errors import RailramError
 
@@ -32,9 +42,39 @@ class Systems:
 
     def failures(self) -> tuple[Floats, Ints]:
         """Return the ages and systems of the failures, each within its system's stretch."""
-        watched = (self.ends > self.starts)[self.system]
-        system = self.system[watched]
-        return np.clip(self.times[watched], self.starts[system], self.ends[system]), system
+        watched = self.ends > self.starts
+        kept = slice(None) if watched.all() else watched[self.system]
+        system = self.system[kept]
+        times = np.maximum(self.times[kept], self.starts[system])
+        return np.minimum(times, self.ends[system], out=times), system
+
+
+@dataclass(frozen=True)
+class AgeSums:
+    """All that a power law needs of each group's failures, whose ages are shares of its oldest."""
+
+    failures: Floats
+    at_zero: Floats
+    # Of those above zero.
+    log_sum: Floats
+    youngest: Floats
+
+    @classmethod
+    def of(cls, shares: Floats, group: Ints, groups: int) -> "AgeSums":
+        """Sum these failures, given the number of each one's group."""
+        above, youngest = shares > 0, np.full(groups, np.inf)
+        np.minimum.at(youngest, group, np.where(above, shares, np.inf))
+        logs = np.log(shares, out=np.zeros(len(shares)), where=above)
+        every, at_zero = (np.bincount(one, None, groups) * 1.0 for one in (group, group[~above]))
+        return cls(every, at_zero, np.bincount(group, logs, groups) * 1.0, youngest)
+
+    def __add__(self, other: "AgeSums") -> "AgeSums":
+        return AgeSums(
+            self.failures + other.failures,
+            self.at_zero + other.at_zero,
+            self.log_sum + other.log_sum,
+            np.minimum(self.youngest, other.youngest),
+        )
 
 
 @dataclass(frozen=True)
@@ -78,7 +118,6 @@ class _Stretches:
         return np.log(total / beta), mean, np.bincount(self.group, squares, self.groups) / total
 
 
-@quiet
 def power_law_fits(
     systems: Systems, group: Ints, groups: int, confidence: float
 ) -> PowerLaw[Floats]:
@@ -89,15 +128,29 @@ def power_law_fits(
     it. Both come from Barndorff-Nielsen's r*, which is close to exact even on a few failures.
     """
     times, system = systems.failures()
-    owner, watched = group[system], systems.ends > systems.starts
-    starts, ends, group = systems.starts[watched], systems.ends[watched], group[watched]
-    oldest, youngest = np.zeros(groups), np.full(groups, np.inf)
-    np.maximum.at(oldest, group, ends)
-    if (zero := times <= 0).any():
-        np.minimum.at(youngest, owner[~zero], times[~zero])
-        times = np.where(zero, positive(youngest)[owner] / 2, times)
-    n = positive(np.bincount(owner, minlength=groups))
-    seen = np.bincount(owner, np.log(times / oldest[owner]), groups) / n
+    oldest = oldest_ends(systems.starts, systems.ends, group, groups)
+    sums = AgeSums.of(times / oldest[group[system]], group[system], groups)
+    return fits_from_sums(sums, systems.starts, systems.ends, group, confidence)
+
+
+def oldest_ends(starts: Floats, ends: Floats, group: Ints, groups: int) -> Floats:
+    """Return the greatest age at which each group has a system that is watched."""
+    oldest = np.zeros(groups)
+    np.maximum.at(oldest, group, ends * (ends > starts))
+    return oldest
+
+
+@quiet
+def fits_from_sums(
+    sums: AgeSums, starts: Floats, ends: Floats, group: Ints, confidence: float
+) -> PowerLaw[Floats]:
+    """Give `power_law_fits` from each group's sums, and each system's stretch and group."""
+    groups, n, watched = len(sums.failures), positive(sums.failures), ends > starts
+    starts, ends, group = starts[watched], ends[watched], group[watched]
+    oldest = oldest_ends(starts, ends, group, groups)
+    # A failure at the age of zero is moved to half the age of the next.
+    moved = np.where(sums.at_zero > 0, sums.at_zero * np.log(positive(sums.youngest) / 2), 0)
+    seen = (sums.log_sum + moved) / n
     widths = np.log1p((ends - starts) / np.abs(starts))
     stretches = _Stretches(np.log(ends / oldest[group]), widths, group, groups)
 
@@ -144,23 +197,26 @@ def cumulative_curve(systems: Systems, at: Floats, confidence: float) -> Cumulat
     times, system = systems.failures()
     starts, ends = systems.starts, np.maximum(systems.ends, systems.starts)
     times = np.maximum(times, np.nextafter(starts, np.inf)[system])
-    order = np.argsort(times)
-    times, system = times[order], system[order]
 
     def at_risk(ages: Floats) -> Floats:
         entered, left = (np.searchsorted(np.sort(edges), ages) for edges in (starts, ends))
         return (entered - left).astype(np.float64)
 
-    steps = 1 / at_risk(times)
-    curve, shared = np.append(0, np.cumsum(steps)), np.append(0, np.cumsum(steps**2))
-    first, last, reached = (np.searchsorted(times, ages, "right") for ages in (starts, ends, at))
+    # From one of these ages to the next the same systems are watched, so failures count alike.
+    ages = np.unique(np.concatenate([starts, ends, at]))
+    band, steps = np.searchsorted(ages, times), 1 / np.maximum(at_risk(ages), 1)
+    gained = np.bincount(band, minlength=len(ages)) * steps
+    curve, shared = gained.cumsum(), (gained * steps).cumsum()
+    first, last, reached = (np.searchsorted(ages, some) for some in (starts, ends, at))
     # A system differs from the mean by its own steps, less its share of all the steps it saw.
     stops, place = np.unique(reached, return_inverse=True)
-    own, errors, done = np.zeros(len(starts)), np.zeros(len(stops)), 0
-    for number, stop in enumerate(stops):
-        own += np.bincount(system[done:stop], steps[done:stop], len(starts))
+    stop_of = np.searchsorted(stops, np.arange(len(ages)))[band]
+    between = np.split(stable_order(stop_of), np.bincount(stop_of, minlength=len(stops)).cumsum())
+    own, errors = np.zeros(len(starts)), np.zeros(len(stops))
+    for number, (stop, since) in enumerate(zip(stops, between, strict=False)):
+        own += np.bincount(system[since], steps[band[since]], len(starts))
         residuals = own - (shared[np.minimum(last, stop)] - shared[np.minimum(first, stop)])
-        errors[number], done = np.sqrt(residuals @ residuals), stop
+        errors[number] = np.sqrt(residuals @ residuals)
     known = at <= ends[ends > starts].max(initial=-1)
     mcf = np.where(known, curve[reached], np.nan)
     error = np.where(errors[place] > 1e-9 * mcf, errors[place], 0 * mcf)

@@ -2,9 +2,8 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, field, fields, replace
-from functools import cached_property
-from itertools import pairwise
+from dataclasses import dataclass, field, fields
+from functools import cached_property, partial
 from typing import Any, TypeVar
 
 import numpy as np
@@ -13,11 +12,14 @@ from numpy.typing import NDArray
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Flags = NDArray[np.bool_]
+# Repeats each group's figure for each of its values.
+Each = Callable[[NDArray[Any]], NDArray[Any]]
 
 T = TypeVar("T")
 R = TypeVar("R", bound="MethodResult")
 
-_BLOCK = 32_768
+# So many values stay in the processor's cache, with the few arrays that are made from them.
+BLOCK = 50_000
 
 # A decorator that silences numpy in a formula whose NaNs and infinities are meant.
 quiet = np.errstate(all="ignore")
@@ -87,6 +89,26 @@ class Grouped:
         """Sum the squares of one term per value within each group. `terms` is overwritten."""
         return self.total(np.square(terms, out=terms))
 
+    def totals(self, terms: Callable[[Floats, Floats, Each], list[Floats]]) -> Floats:
+        """Sum several terms per value within each group, with no array as long as the values.
+
+        `terms` is given a block of values, their ranks from 1, and `each` for that block.
+        """
+        starts, ends, sums = self.starts, self.starts + self.sizes, np.zeros(0)
+        for first in range(0, len(self.values) or 1, BLOCK):
+            values = self.values[first : first + BLOCK]
+            after = first + len(values)
+            own = slice(np.searchsorted(ends, first, "right"), np.searchsorted(starts, after))
+            block = Grouped(values, np.minimum(ends[own], after) - np.maximum(starts[own], first))
+            each = partial(block._each_of, own)
+            found = terms(values, np.arange(first + 1.0, after + 1) - each(starts), each)
+            sums = sums if first else np.zeros((len(found), len(self.sizes)))
+            sums[:, own] += [block.total(one) for one in found]
+        return sums
+
+    def _each_of(self, groups: slice, per_group: NDArray[Any]) -> NDArray[Any]:
+        return self.each(per_group[groups])
+
     def ranks(self) -> Floats:
         """Number the values of each group from 1."""
         ranks = np.arange(1.0, len(self.values) + 1)
@@ -121,24 +143,6 @@ def stable_order(keys: NDArray[Any]) -> Ints:
     # On 16-bit keys numpy's stable sort is a radix sort.
     short = keys.max(initial=0) < 2**16
     return np.argsort(keys.astype(np.uint16, copy=False) if short else keys, kind="stable")
-
-
-def in_blocks(fit: Callable[[Grouped, slice], R], grouped: Grouped) -> R:
-    """Fit a few groups at a time, so that the working arrays stay in the processor's cache.
-
-    `fit` is given those groups, and their place among all of them.
-    """
-    firsts = np.flatnonzero(np.diff(grouped.starts // _BLOCK, prepend=-1)).tolist() or [0]
-    fits = []
-    for first, after in pairwise([*firsts, len(grouped.sizes)]):
-        sizes = grouped.sizes[first:after]
-        start = grouped.starts[first] if len(sizes) else 0
-        fits.append(
-            fit(Grouped(grouped.values[start : start + sizes.sum()], sizes), slice(first, after))
-        )
-    names = (one.name for one in fields(fits[0]) if one.name != "note")
-    joined: dict[str, Any] = {n: np.concatenate([getattr(fit, n) for fit in fits]) for n in names}
-    return replace(fits[0], **joined)
 
 
 def positive(values: NDArray[Any]) -> Floats:

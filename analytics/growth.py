@@ -4,16 +4,16 @@ from dataclasses import dataclass, replace
 from typing import Generic
 
 import numpy as np
-from scipy.special import gammainccinv, gammaincinv, ndtr
+from scipy.special import gammainccinv, gammaincinv, gammaln, ndtr
 
 from railram.analytics import check, crow_bounds
 from railram.analytics.arrays import (
+    Each,
     Floats,
     Grouped,
     MethodResult,
     T,
     alone,
-    in_blocks,
     positive,
     quiet,
     single,
@@ -67,16 +67,16 @@ def _crow(
     times: Grouped, ends: Floats, n: Floats, confidence: float, factors: tuple[Floats, Floats]
 ) -> Crow[Floats]:
     """Fit `n` failures, of which `times` holds all but one that ended the test."""
-    # One group can be as long as the log, so its arrays are worked on in place.
-    logs = times.values / times.each(ends)
-    np.log(logs, out=logs)
-    log_sum = positive(-times.total(logs))
-    free = times.counts
+    [logs] = times.totals(lambda t, _, each: [np.log(t / each(ends))])
+    log_sum, free = positive(-logs), times.counts
     beta, unbiased = n / log_sum, positive(free - 1) / log_sum
     mtbf = ends / (n * beta)
-    gaps = np.exp(np.multiply(logs, times.each(unbiased), out=logs), out=logs)
-    gaps -= (times.ranks() - 0.5) / times.each(free)
-    statistic = 1 / (12 * free) + times.squares(gaps)
+
+    def gaps(t: Floats, rank: Floats, each: Each) -> list[Floats]:
+        fitted = np.exp(np.log(t / each(ends)) * each(unbiased))
+        return [np.square(fitted - (rank - 0.5) / each(free))]
+
+    statistic = 1 / (12 * free) + times.totals(gaps)[0]
     critical = np.interp(free, list(_CRITICAL), list(_CRITICAL.values()))
     return Crow(
         beta=beta,
@@ -101,28 +101,25 @@ def power_scale(failures: Floats, ends: Floats, beta: Floats) -> Floats:
 
 def crow_fits(times: Grouped, ends: Floats, confidence: float) -> Crow[Floats]:
     """Fit each group, observed until its end. `fit_passes` is 1.0, 0.0 or NaN."""
-    lower, upper = crow_bounds.ended_by_time(times.sizes, confidence)
-
-    def fit(some: Grouped, place: slice) -> Crow[Floats]:
-        factors = lower[place], upper[place]
-        return _crow(move_zeros(some), positive(ends[place]), some.counts, confidence, factors)
-
-    return in_blocks(fit, times)
-
-
-def duane_fits(times: Grouped) -> Duane[Floats]:
-    """Fit each group that has two different times."""
-    return in_blocks(lambda some, _: _duane(move_zeros(some)), times)
+    factors = crow_bounds.ended_by_time(times.sizes, confidence)
+    return _crow(move_zeros(times), positive(ends), times.counts, confidence, factors)
 
 
 @quiet
-def _duane(times: Grouped) -> Duane[Floats]:
-    x, y = np.log(times.values), np.log(times.ranks())
-    centred = times.centred(x)
+def duane_fits(times: Grouped) -> Duane[Floats]:
+    """Fit each group that has two different times."""
+    times, n = move_zeros(times), times.counts
+    # Taken from the middle time, the logarithms are near enough to centred to lose no digits.
+    middle, mean_y = np.log(times.at(times.sizes // 2)), gammaln(n + 1) / n
+
+    def terms(t: Floats, rank: Floats, each: Each) -> list[Floats]:
+        x = np.log(t) - each(middle)
+        return [x, x * x, x * (np.log(rank) - each(mean_y))]
+
+    x, xx, xy = times.totals(terms)
     # ln(t/i) = ln t − ln i, so its slope on ln t is one less the slope of ln i.
-    slope = times.total(times.centred(y) * centred) / positive(times.squares(centred))
-    slope[times.at(0) == times.at(times.sizes - 1)] = np.nan
-    return Duane(alpha=1 - slope, k=positive(np.exp(times.mean(y) - slope * times.mean(x))))
+    slope = xy / positive(xx - x * x / n)
+    return Duane(alpha=1 - slope, k=positive(np.exp(mean_y - slope * (x / n + middle))))
 
 
 @quiet

@@ -138,8 +138,10 @@ def _as_few(rows: Floats, others: Floats | int, weights: Floats, elsewhere: Floa
     """The chance of so few rows beside the others, even at a pace that is `_BETTER` than theirs."""
     known = (weights > 0) & (elsewhere > 0) & (others > 0)
     share = np.divide(weights, weights + _BETTER * elsewhere, out=0.0 * weights, where=known)
+    # As many as would be expected is no sign at any level, and is given as 1.
+    known &= rows < share * (rows + others)
     # The binomial distribution, for counts that need not be whole.
-    return np.where(known, betainc(np.where(known, others, 1), rows + 1, 1 - share), 1)
+    return np.asarray(betainc(others, rows + 1, 1 - share, out=np.ones(known.shape), where=known))
 
 
 def _chances(heard: Flags, rows: Floats, weights: Floats) -> tuple[Ints, Floats]:

@@ -11,7 +11,7 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from railram.analytics.arrays import Ints, stable_order
+from railram.analytics.arrays import Floats, Ints, stable_order
 from railram.core.threads import all_of
 
 T = TypeVar("T")
@@ -34,3 +34,10 @@ def batches(key: NDArray[Any], keys: int) -> list[tuple[Ints, slice]]:
 def in_batches(work: Callable[[Ints, slice], T], key: NDArray[Any], keys: int) -> list[T]:
     """Call `work` on each of `batches`. It must not use the database."""
     return all_of([partial(work, *batch) for batch in batches(key, keys)])
+
+
+def summed(count: Callable[[slice], NDArray[Any]], rows: int, cells: int) -> Floats:
+    """Add up the `cells` figures that `count` gives for each run of some rows."""
+    step = max(BATCH_ROWS, 4 * cells)
+    runs = [slice(first, first + step) for first in range(0, rows or 1, step)]
+    return np.asarray(sum(all_of([partial(count, run) for run in runs])), np.float64)

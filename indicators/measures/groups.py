@@ -1,5 +1,6 @@
 """The groups into which the project's scope divides, with their exposure and their failures."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
@@ -13,7 +14,7 @@ from railram.analytics.arrays import Floats, Grouped, Ints, stable_order
 from railram.core.results.measures import GROUP
 from railram.core.sql import literal
 from railram.core.threads import all_of
-from railram.indicators.measures.batches import batches
+from railram.indicators.measures.batches import batches, summed
 from railram.indicators.measures.running import MEASURES, Running, tidy
 from railram.warehouse.graph import model
 from railram.warehouse.queries import Arrays, arrays, query
@@ -90,11 +91,32 @@ class Groups:
 
     def total(self, events: Arrays, weights: NDArray[Any] | None = None) -> Floats:
         """Count events in every group, or sum a figure of theirs."""
-        levels = ("subsystem", "lru", "asset")
-        parts = all_of([partial(np.bincount, events[one], weights, len(self)) for one in levels])
-        return self.rolled_up(np.sum(parts, axis=0, dtype=np.float64))
 
-    def rolled_up(self, sums: Floats) -> Floats:
+        def count(rows: slice) -> NDArray[Any]:
+            # A blank figure adds nothing.
+            own = None if weights is None else np.where(np.isnan(weights[rows]), 0.0, weights[rows])
+            return np.asarray(sum(np.bincount(events[n][rows], own, len(self)) for n in LEVELS[2:]))
+
+        return self._rolled_up(summed(count, len(events["lru"]), len(self)))
+
+    def by_period(self, ends: Ints) -> Floats:
+        """Count the failures by group but the assets, by period, and by whether they are in doubt.
+
+        The periods end so many days from the window's start. The undated are in a further one.
+        """
+        failures, days = self.failures, self.window.days
+        shape = self.through("lru"), len(ends) + 1, 2
+        place, cells = 2 * np.searchsorted(ends, np.arange(days + 1), "right"), math.prod(shape)
+
+        def count(rows: slice) -> NDArray[Any]:
+            own = place[np.fmin(failures["days"][rows], days).astype(np.int64)]
+            own += failures["doubtful"][rows]
+            both = [failures[n][rows] * np.int64(2 * shape[1]) + own for n in ("subsystem", "lru")]
+            return np.bincount(np.concatenate(both), minlength=cells)
+
+        return self._rolled_up(summed(count, len(failures["days"]), cells).reshape(shape))
+
+    def _rolled_up(self, sums: Floats) -> Floats:
         """Fill in the rows of the project and the fleets from those of the subsystems."""
         # Every event is in one subsystem's group, if only the one without a name.
         subsystems = slice(self.through("fleet"), self.through("subsystem"))
@@ -122,14 +144,21 @@ class Groups:
         def fleets(rows: Ints, batch: slice) -> list[T]:
             order = rising(events[by][rows])
             taken = {name: events[name][rows][order] for name in (by, *more, *LEVELS[1:-1])}
-            own, fits = (self.fleet >= batch.start) & (self.fleet < batch.stop), []
-            for depth, level in enumerate(LEVELS[1:-1], 1):
-                if len(numbers := np.flatnonzero(own & (self.depth == depth))):
-                    group = taken[level] - numbers[0]
-                    sizes, laid = np.bincount(group, minlength=len(numbers)), stable_order(group)
-                    columns = {name: taken[name][laid] for name in (by, *more)}
-                    fits.append(fit(Level(level, numbers, sizes, columns)))
-            return fits
+            own = (self.fleet >= batch.start) & (self.fleet < batch.stop)
+
+            def of_level(level: str, numbers: Ints) -> T:
+                group = taken[level] - numbers[0]
+                sizes, laid = np.bincount(group, minlength=len(numbers)), stable_order(group)
+                return fit(Level(level, numbers, sizes, {n: taken[n][laid] for n in (by, *more)}))
+
+            levels = [
+                partial(of_level, level, numbers)
+                for depth, level in enumerate(LEVELS[1:-1], 1)
+                if len(numbers := np.flatnonzero(own & (self.depth == depth)))
+            ]
+            # One fleet that has most of the log would leave the other cores idle.
+            alone = 2 * len(rows) > len(events[by])
+            return all_of(levels) if alone else [job() for job in levels]
 
         jobs: list[Callable[[], list[T]]] = [project]
         jobs += [partial(fleets, *one) for one in batches(events["fleet"], self.through("fleet"))]

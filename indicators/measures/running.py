@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from railram.analytics.arrays import Floats, Ints
+from railram.analytics.arrays import BLOCK, Floats, Ints
 from railram.warehouse.window import Window
 
 MEASURES = {"h": "operating_h", "km": "distance_km"}
@@ -44,13 +44,12 @@ class Running:
 
     def at(self, row: NDArray[Any] | int, days: Floats) -> Floats:
         """The exposure run by each moment, given in days since the window's start."""
-        # These arrays can be as long as the log, so they are worked on in place.
-        place = days.astype(np.int64)
-        np.minimum(place, self.daily.shape[1] - 1, out=place)
-        run = days - place
-        place += np.int64(self.daily.shape[1]) * row
-        run *= self.daily.take(place)
-        run += self._before.take(place)
+        run, rows, width = np.empty(len(days)), np.broadcast_to(row, len(days)), self.daily.shape[1]
+        for first in range(0, len(days), BLOCK):
+            own = slice(first, first + BLOCK)
+            day = np.minimum(days[own].astype(np.int64), width - 1)
+            place = day + np.int64(width) * rows[own]
+            run[own] = (days[own] - day) * self.daily.take(place) + self._before.take(place)
         return run
 
     @cached_property

@@ -59,7 +59,7 @@ def tallies(line: Timeline, ends: Ints, *, strays: bool = True) -> Tallies:
     A cut inside a row of totals moves to the row's end. Failures in a period with no exposure go
     to the next that has some, or to the last; without `strays` they are left out.
     """
-    logged, totals, days = line.failures, line.summaries, line.running.daily.shape[1]
+    totals, days = line.summaries, line.running.daily.shape[1]
     if totals["unlogged"].any():
         opened = np.bincount(totals["first_day"] + 1, minlength=days + 2)
         closed = np.bincount(totals["last_day"] + 1, minlength=days + 2)
@@ -69,12 +69,9 @@ def tallies(line: Timeline, ends: Ints, *, strays: bool = True) -> Tallies:
     exposure = edges[1:] - edges[:-1]
     ran = exposure > 0
     periods = int(ran.sum())
-    # Whatever is undated, or after the last cut, goes to a spare period.
+    # Whatever is after the last cut goes to a spare period.
     joined = np.append(np.minimum(ran.cumsum() - ran, max(periods - 1, 0)), periods)
     joined[:-1][~(ran | strays)] = periods
-    when = np.concatenate([logged["days"], totals["last_day"]])
-    place = 2 * joined[np.searchsorted(ends, when, side="right")]
-    place += np.concatenate([logged["doubtful"], totals["doubtful"]])
-    weights = np.concatenate([np.ones(len(logged["days"])), totals["unlogged"]])
-    seen = np.bincount(place, weights, 2 * periods + 2).astype(np.float64).reshape(-1, 2)
-    return Tallies(ends[ran], exposure[ran], seen[:-1, 0], seen[:-1, 1])
+    period = joined[np.searchsorted(ends, np.arange(days), side="right")]
+    seen = (np.bincount(period, one, periods + 1)[:-1] for one in line.by_day[:-1].T)
+    return Tallies(ends[ran], exposure[ran], *(one.astype(np.float64) for one in seen))

@@ -6,7 +6,9 @@ from functools import cached_property
 
 import numpy as np
 
+from railram.analytics.arrays import Floats, Ints
 from railram.core.settings import Target
+from railram.indicators.measures.batches import summed
 from railram.indicators.measures.running import Running
 from railram.warehouse.parts import events_in, exposure_in, totals_in
 from railram.warehouse.queries import Arrays
@@ -39,14 +41,29 @@ class Timeline:
         return float(self.believed.totals[0])
 
     @cached_property
+    def by_day(self) -> Floats:
+        """Each day's failures, counted and in doubt, with those of the totals that end on it.
+
+        The undated ones are on a further day.
+        """
+        logged, totals, days = self.failures, self.summaries, self.window.days
+
+        def count(rows: slice) -> Ints:
+            day = np.fmin(logged["days"][rows], days).astype(np.int64)
+            return np.bincount(2 * day + logged["doubtful"][rows], minlength=2 * days + 2)
+
+        counts = summed(count, len(logged["days"]), 2 * days + 2)
+        np.add.at(counts, 2 * totals["last_day"] + totals["doubtful"], totals["unlogged"])
+        return counts.reshape(-1, 2)
+
+    @property
     def undated(self) -> int:
         """How many of the failures have no date."""
-        return int(np.isnan(self.failures["days"]).sum())
+        return int(self.by_day[-1].sum())
 
     def count(self, *, doubtful: bool) -> int:
         """The failures that are counted, or those in doubt."""
-        summarised = self.summaries["unlogged"][self.summaries["doubtful"] == doubtful].sum()
-        return int(np.count_nonzero(self.failures["doubtful"] == doubtful) + summarised)
+        return int(self.by_day[:, int(doubtful)].sum())
 
 
 def timeline(warehouse: Warehouse, target: Target, scope: Scope, columns: str = "") -> Timeline:

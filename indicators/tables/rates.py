@@ -1,16 +1,14 @@
 """The tables failure_rates and monthly_rates."""
 
-from functools import partial
-
 import numpy as np
 
 from railram.analytics.arrays import Flags, Floats, Ints, positive
 from railram.analytics.rates import rates
-from railram.core.threads import all_of
 from railram.indicators.measures.groups import Groups
 from railram.indicators.measures.notes import first_that_holds
 from railram.indicators.measures.predictions import Predictions
 from railram.indicators.measures.running import MEASURES, tidy
+from railram.indicators.measures.tallies import month_ends
 from railram.warehouse.graph import model
 from railram.warehouse.tables import Rows
 
@@ -44,7 +42,7 @@ def failure_rates(groups: Groups, predictions: Predictions) -> Rows:
             f"{mean}_upper_{unit}": optimistic.mtbf_upper,
         }
     delayed = groups.total(failures, ~np.isnan(failures["delay_min"])) > 0
-    delay = groups.total(failures, np.nan_to_num(failures["delay_min"]))
+    delay = groups.total(failures, failures["delay_min"])
     no_hours, no_km = (~(groups.exposure[unit] > 0) for unit in _MEANS)
     note = first_that_holds(
         (not recorded, _NO_LOG),
@@ -78,7 +76,11 @@ def monthly_rates(groups: Groups) -> Rows:
         days.astype("datetime64[M]"), return_index=True, return_inverse=True
     )
     size = groups.through("lru")
-    counted, in_doubt = _monthly_counts(groups, month_of, (size, len(months)))
+    # An undated failure is in no month, and totals go to their last.
+    counted, in_doubt = np.moveaxis(groups.by_period(month_ends(groups.window))[:, :-1], 2, 0)
+    totals = groups.summaries
+    for group in (totals["fleet"], 0 * totals["fleet"]):
+        np.add.at(counted, (group, month_of[totals["last_day"]]), totals["unlogged"])
     facts = groups.warehouse.facts
     recorded = facts.has_log or facts.has_totals
     failures, pooled_failures = (counted + in_doubt).ravel(), _pooled(counted + in_doubt).ravel()
@@ -117,27 +119,6 @@ def monthly_rates(groups: Groups) -> Rows:
         "note": note,
         "gap_in_totals": (unfinished.ravel() | skipped) & (failures == 0),
     }
-
-
-def _monthly_counts(
-    groups: Groups, month_of: Ints, shape: tuple[int, int]
-) -> tuple[Floats, Floats]:
-    """Count by group and month. An undated failure is in no month; totals go to their last."""
-    failures, summaries = groups.failures, groups.summaries
-    # The undated ones go to a further month, which is then dropped.
-    days = np.nan_to_num(failures["days"], nan=len(month_of)).astype(np.int32)
-    width = 2 * (shape[1] + 1)
-    place = 2 * np.append(month_of, shape[1])[days] + failures["doubtful"]
-
-    def count(level: str) -> Ints:
-        return np.bincount(failures[level] * np.int64(width) + place, minlength=shape[0] * width)
-
-    counts = np.sum(all_of([partial(count, "subsystem"), partial(count, "lru")]), 0, np.float64)
-    counts = groups.rolled_up(counts.reshape(shape[0], width))
-    counted, in_doubt = counts[:, :-2:2], counts[:, 1:-2:2]
-    for group in (summaries["fleet"], 0 * summaries["fleet"]):
-        np.add.at(counted, (group, month_of[summaries["last_day"]]), summaries["unlogged"])
-    return counted, in_doubt
 
 
 def _unfinished_totals(groups: Groups, month_of: Ints, shape: tuple[int, ...]) -> Flags:

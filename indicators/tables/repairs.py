@@ -45,7 +45,7 @@ def mttr(groups: Groups, predictions: Predictions) -> tuple[Rows, dict[str, Floa
         found[name] = groups.total(repairs, marks)[:size]
     for name in ("waiting_h", "labour_h"):
         known = positive(groups.total(repairs, ~np.isnan(repairs[name])))
-        found[name] = (groups.total(repairs, np.nan_to_num(repairs[name])) / known)[:size]
+        found[name] = (groups.total(repairs, repairs[name]) / known)[:size]
 
     doubted = ["doubtful"] if found["in_doubt"].any() else []
 

@@ -12,16 +12,11 @@ from railram.warehouse.graph import model
 @model(form="value")
 def period_counts(groups: Groups) -> PeriodCounts:
     """Each group but the assets, cut into periods as a target is, on its fleet's running."""
-    size, ends, failures = groups.through("lru"), period_ends(groups.window), groups.failures
+    size, ends = groups.through("lru"), period_ends(groups.window)
     running, _ = on_axis(groups.running["h"], groups.running["km"])
     ran = np.pad(np.nan_to_num(running.daily), ((0, 0), (1, 0))).cumsum(axis=1)
     exposure = np.diff(ran[:, ends], prepend=0)[groups.row[:size]]
-    # The undated failures go to a further period.
-    period, width = np.searchsorted(ends, failures["days"], side="right"), len(ends) + 1
-    counts = np.zeros(size * width)
-    for level in ("subsystem", "lru"):
-        counts += np.bincount(failures[level] * np.int64(width) + period, minlength=size * width)
-    counts, undated = np.hsplit(groups.rolled_up(counts.reshape(size, width)), [-1])
+    counts, undated = np.hsplit(groups.by_period(ends).sum(axis=2), [-1])
     if groups.summaries["unlogged"].any():
         # A row of totals can't be cut, so each fleet has its own periods.
         for number, line in enumerate(fleet_timelines(groups, running)):

@@ -9,7 +9,7 @@ import numpy as np
 
 from railram.core.words import Limit, amount
 from railram.indicators.coverage.gaps import Need
-from railram.indicators.measures.timelines import Timeline, timeline
+from railram.indicators.measures.timelines import Timeline
 from railram.indicators.targets.method import Score, Step
 from railram.indicators.targets.on_running import OnRunning
 from railram.indicators.verdicts.evidence import Decision, Evidence, Fit, NoData
@@ -38,7 +38,7 @@ class FaultFreeRunning(OnRunning):
 
     def evidence(self, scope: Scope) -> Evidence | NoData:
         warehouse, target = self.warehouse, self.target
-        line = timeline(warehouse, target, scope)
+        line = self.timeline(scope)
         if lacking := self._lacking(line, scope):
             return lacking
         over = is_over(warehouse.settings.project, warehouse.facts, target)
@@ -98,7 +98,7 @@ class FaultFreeRunning(OnRunning):
 
     def steps(self, score: Score) -> Iterator[Step]:
         required = self.target.required
-        runs = self._runs(timeline(self.warehouse, self.target, self.scope), True, True)
+        runs = self._runs(self.timeline(), True, True)
         how = "the running between two failures, counted or in doubt; a day's is spread over it"
         yield Step(f"Longest run ({required.unit})", runs.longest / required.size, how)
         how = "the running since the last failure"

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 from railram.core.errors import RailramError
+from railram.core.settings import Target
 from railram.core.sql import literal
 from railram.core.units import SIZES
 from railram.indicators.measures.timelines import Timeline, exposure_unit, measure_of, timeline
@@ -13,7 +14,10 @@ from railram.indicators.verdicts.challenges import of_typos
 from railram.indicators.verdicts.evidence import Evidence, Fit, NoData
 from railram.indicators.verdicts.reasons import spent, tally
 from railram.warehouse.queries import value
-from railram.warehouse.scope import Scope
+from railram.warehouse.scope import Scope, Warehouse
+
+# Failures that are held in memory, for all the targets together.
+_MOST_KEPT = 8_000_000
 
 
 class OnRunning(Method):
@@ -22,6 +26,10 @@ class OnRunning(Method):
     needs = ("failures", "totals")
     clock = "running"
     challenges = (of_typos,)
+
+    def __init__(self, warehouse: Warehouse, target: Target) -> None:
+        super().__init__(warehouse, target)
+        self._lines: dict[Scope, Timeline] = {}
 
     def check(self) -> None:
         target, scope = self.target, self.scope
@@ -40,9 +48,15 @@ class OnRunning(Method):
                     'Set per = "asset" or per = "unit", as the contract says.'
                 )
 
-    def timeline(self) -> Timeline:
-        """Return the target's exposure and failures, day by day."""
-        return timeline(self.warehouse, self.target, self.scope)
+    def timeline(self, scope: Scope | None = None) -> Timeline:
+        """Return the exposure and failures of a scope, day by day: by default, the target's."""
+        scope = scope or self.scope
+        line = self._lines.get(scope) or timeline(self.warehouse, self.target, scope)
+        # The curve, the forecast and the chances will ask for the one that was judged.
+        small = len(line.failures["days"]) * len(self.warehouse.settings.targets) <= _MOST_KEPT
+        if small and not (scope.division or scope.overrides):
+            self._lines[scope] = line
+        return line
 
     def reconciliation(self) -> Iterator[str]:
         yield from super().reconciliation()

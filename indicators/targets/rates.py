@@ -3,19 +3,14 @@
 import math
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from railram.analytics.arrays import Floats, Ints, positive, quiet
+from railram.analytics.arrays import Floats, positive, quiet
 from railram.analytics.remainders import Remainders
 from railram.core.units import SIZES
 from railram.indicators.measures.burdens import Burden
-from railram.indicators.measures.timelines import (
-    required_mean,
-    timeline,
-)
+from railram.indicators.measures.timelines import required_mean
 from railram.indicators.measures.trials import Trial, rules_of
 from railram.indicators.targets.method import Curve, Score, Step, cell
 from railram.indicators.targets.on_counts import OnCounts, Sum
@@ -33,8 +28,7 @@ class RateMethod(OnCounts):
             rules_of(self.target)
 
     def evidence(self, scope: Scope) -> Evidence | NoData:
-        target = self.target
-        line = timeline(self.warehouse, target, scope)
+        target, line = self.target, self.timeline(scope)
         if lacking := self._lacking(line, scope):
             return lacking
         trial = Trial(target, line, scope.window.first) if target.plan else None
@@ -49,18 +43,12 @@ class RateMethod(OnCounts):
     @quiet
     def curve(self) -> Curve:
         line, ends = self.timeline(), self._month_ends()
-        target = self.target
-        logged, totals = line.failures, line.summaries
+        target, totals = self.target, line.summaries
         if totals["unlogged"].any():
             # Inside a row of totals there is exposure, but no count to set against it.
             ends = np.union1d(totals["last_day"], ends[-1:])
-        counted, in_doubt = (
-            _so_far(logged["days"], logged["doubtful"] == doubtful, ends)
-            + _so_far(
-                totals["last_day"], totals["unlogged"] * (totals["doubtful"] == doubtful), ends
-            )
-            for doubtful in (False, True)
-        )
+        # Doubt never helps, so what is undated comes first.
+        counted, in_doubt = (line.by_day.cumsum(axis=0)[ends] + line.by_day[-1]).T
         exposure, believed = (one.daily[0].cumsum()[ends] for one in (line.running, line.believed))
         rules = replace(self.rules(line, self.scope), at=ends + 1)
         sure, doubted, worst = *(rules.own(with_doubt=d) for d in (False, True)), counted + in_doubt
@@ -138,9 +126,3 @@ class MissionReliability(RateMethod):
     """The chance that a mission of `mission_h` hours has no failure."""
 
     name = "mission_reliability"
-
-
-def _so_far(days: NDArray[Any], weights: NDArray[Any], ends: Ints) -> Floats:
-    """Sum the weights up to each end. Doubt never helps, so what is undated comes first."""
-    by_day = np.bincount(np.nan_to_num(days).astype(np.int64), weights, ends[-1] + 1)
-    return np.asarray(by_day.cumsum()[ends], np.float64)

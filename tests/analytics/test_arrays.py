@@ -25,6 +25,22 @@ def test_groups_agree_with_plain_lists(rows):
     np.testing.assert_equal(grouped.at(1), [each[1] if each[1:] else np.nan for each in lists])
 
 
+@settings(derandomize=True, max_examples=60, deadline=None)
+@given(st.lists(st.lists(st.integers(0, 9), max_size=6), min_size=1), st.integers(1, 8))
+def test_totals_do_not_depend_on_where_the_blocks_end(lists, block):
+    lists = [sorted(each) for each in lists]
+    grouped = Grouped(np.concatenate(lists), np.array([len(each) for each in lists]))
+    numbers = np.arange(len(lists))
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("railram.analytics.arrays.BLOCK", block)
+        found = grouped.totals(lambda values, ranks, each: [values * ranks, each(numbers)])
+
+    assert found.tolist() == [
+        [sum(value * rank for rank, value in enumerate(each, 1)) for each in lists],
+        [number * len(each) for number, each in enumerate(lists)],
+    ]
+
+
 def test_group_numbers_beyond_sixteen_bits_stay_apart():
     grouped = Grouped.of(np.array([1.0, 2.0]), np.array([2**16, 1]), 2**16 + 1)
     assert grouped.values.tolist() == [2, 1]

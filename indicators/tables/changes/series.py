@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from railram.analytics.arrays import Floats, Ints
 from railram.core.columns import Text
 from railram.core.results.measures import GROUP
+from railram.indicators.measures.batches import summed
 from railram.indicators.measures.groups import LEVELS, Groups, grouped
 from railram.indicators.measures.placeholders import placeholders
 from railram.indicators.tables.changes.calendars import WatchedDays, months_of, watched_days
@@ -76,7 +77,8 @@ def monthly_series(groups: Groups) -> MonthlySeries:
         sums = _sums(some, lambda group, month: place[group] + month, (len(tested) + 1) * months)
         return np.asarray(sums.reshape(-1, months)[:-1] * (exposure > 0))
 
-    doubted = DatedFailures(*(one[..., failures.doubtful] for one in vars(failures).values()))
+    doubtful = np.flatnonzero(failures.doubtful)
+    doubted = DatedFailures(*(one[..., doubtful] for one in vars(failures).values()))
     counts, in_doubt = by_month(failures), by_month(doubted)
     return MonthlySeries(
         days, failures, labels, grouping, row, tested, counts, in_doubt, exposure, axes
@@ -86,11 +88,12 @@ def monthly_series(groups: Groups) -> MonthlySeries:
 def _sums(failures: DatedFailures, cell: Callable[[Any, Any], Ints], cells: int) -> Floats:
     """Count each failure in a `cell` for each of its groups, given the group and the month."""
 
-    def count(group: NDArray[np.int32]) -> NDArray[Any]:
-        return np.bincount(cell(group, failures.month), weight, cells)
+    def count(rows: slice) -> NDArray[Any]:
+        weight, month = failures.weight[rows].astype(np.float64), failures.month[rows]
+        each = (np.bincount(cell(one, month), weight, cells) for one in failures.groups[:, rows])
+        return np.asarray(sum(each))
 
-    weight = failures.weight.astype(np.float64)
-    return np.asarray(sum(map(count, failures.groups)), np.float64)
+    return summed(count, len(failures.month), cells)
 
 
 def _failures(groups: Groups, days: WatchedDays) -> tuple[pa.Table, Ints, DatedFailures]:
@@ -131,7 +134,7 @@ def _failures(groups: Groups, days: WatchedDays) -> tuple[pa.Table, Ints, DatedF
     weight = days.kept.take(cell).astype(np.int32)
     weight[log.stop :] *= totals["unlogged"].astype(np.int32)
     logged = days.kept[fleets:].take(cell)
-    own[FLEET + 1 :, ~logged] = NO_GROUP
+    own[FLEET + 1 :, np.flatnonzero(~logged)] = NO_GROUP
     return (
         pa.concat_tables(labels, promote_options="default").combine_chunks(),
         np.concatenate(grouping),

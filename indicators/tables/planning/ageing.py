@@ -1,13 +1,16 @@
 """The tables ageing and ageing_curves: failures on each train's own age."""
 
-from collections import defaultdict
+from collections.abc import Sequence
+from functools import partial, reduce
+from operator import add
 
 import numpy as np
 from numpy.typing import NDArray
 
-from railram.analytics.ageing import Systems, cumulative_curve, power_law_fits
+from railram.analytics.ageing import AgeSums, Systems, cumulative_curve, fits_from_sums, oldest_ends
 from railram.analytics.arrays import Floats, Ints, positive
 from railram.analytics.trends import count_trends
+from railram.core.threads import all_of
 from railram.indicators.measures.batches import in_batches
 from railram.indicators.measures.groups import Groups
 from railram.indicators.measures.notes import first_that_holds
@@ -34,32 +37,49 @@ def ageing(
     confidence = groups.warehouse.settings.project.confidence
     starts, size = ages.starts, groups.through("subsystem")
     ends, fleet_of = starts + ages.totals, groups.fleet[:size]
+    youngest, width, exposure = _bands(starts, ends, ages.fleet, groups.through("fleet"))
+    oldest = oldest_ends(starts, ends, ages.fleet, groups.through("fleet"))
 
-    def fit_fleets(rows: Ints, own: slice) -> tuple[Ints, dict[str, Floats], list[Row]]:
+    def follow(rows: Ints, _trains: slice) -> tuple[Systems, Ints, AgeSums]:
+        """Return some trains' failures, and by group their counts in each band and their sums."""
         train, subsystem, days = _incidents(groups, ages, rows)
         trains = Systems(starts[train] + ages.run_by(train, days), train, starts, ends)
-        numbers = np.flatnonzero((fleet_of >= own.start) & (fleet_of < own.stop))
-        places = np.searchsorted(numbers, np.arange(size))
-        owners = places[fleet_of[subsystem]], places[subsystem]
-        found = _power_laws(trains, ages.fleet, fleet_of[numbers], owners, confidence)
-        found["rise_p"] = _rises(trains, ages.fleet, fleet_of[numbers], owners)
-        return numbers, found, _curves(fleet_running, ages.fleet, trains, confidence)
+        fleet, ran = fleet_of[subsystem], (ends > starts)[train]
+        band = np.nan_to_num((trains.times - youngest[fleet]) / width[fleet])
+        band = band.clip(0, _AGE_BANDS - 1).astype(np.int64)
+        shares = trains.failures()[0] / oldest[fleet[ran]]
+        counts, sums = (
+            [
+                np.bincount(own * _AGE_BANDS + band, minlength=size * _AGE_BANDS)
+                for own in (fleet, subsystem)
+            ],
+            [AgeSums.of(shares, own[ran], size) for own in (fleet, subsystem)],
+        )
+        return trains, add(*counts).reshape(size, -1), add(*sums)
 
-    fits: dict[str, Floats] = defaultdict(lambda: np.full(size, np.nan))
-    curves = []
-    for numbers, found, drawn in in_batches(
-        fit_fleets, groups.failures["fleet"], len(fleet_running.names)
-    ):
-        curves += drawn
-        for name, values in found.items():
-            fits[name][numbers] = values
+    batches, banded, summed = zip(
+        *in_batches(follow, groups.failures["asset"], len(groups)), strict=True
+    )
+    counts = reduce(add, banded).astype(np.float64)
+    seen = counts.sum(axis=1)
+    fitted = np.flatnonzero(seen >= _FEWEST)
+    # The trains lie fleet by fleet, so each group's systems are one run of them.
+    runs = [np.arange(*np.searchsorted(ages.fleet, [n, n + 1])) for n in fleet_of[fitted]]
+    train = np.concatenate([fitted[:0], *runs])
+    group = np.repeat(fitted, [len(run) for run in runs]).astype(np.int64)
+    fits = fits_from_sums(reduce(add, summed), starts[train], ends[train], group, confidence)
+    # Whether the rate rises, one-sided, by the trend test on bands of age.
+    rises = count_trends(counts, exposure[fleet_of])
+    rise_p = np.where(rises.statistic > 0, rises.p_value / 2, 1 - rises.p_value / 2)
+    fleets = fitted[fitted < groups.through("fleet")]
+    draw = partial(_curve, fleet_running, ages.fleet, batches, confidence)
+    curves = [point for one in all_of([partial(draw, n) for n in fleets]) for point in one]
 
-    seen = fits["failures"]
-    tested = ~np.isnan(fits["trend_p"])
+    tested = ~np.isnan(fits.trend_p)
     # Each group gets an equal share of the chance of a false alarm.
     risk = (1 - confidence) / max(tested.sum(), 1)
-    steep = (fits["beta"] > 1) & (fits["trend_p"] / 2 < risk)
-    wears = steep & (fits["rise_p"] < risk)
+    steep = (fits.beta > 1) & (fits.trend_p / 2 < risk)
+    wears = steep & (rise_p < risk)
 
     def trains_that(holds: NDArray[np.bool_]) -> Floats:
         return np.bincount(ages.fleet, holds * (ages.totals > 0), size)[fleet_of].astype(np.float64)
@@ -80,7 +100,7 @@ def ageing(
         "unit": fleet_running.units[fleet_of],
         "trains": trains_that(ends > starts),
         "failures": seen,
-        **{name: fits[name] for name in _FITTED},
+        **{name: getattr(fits, name) for name in _FITTED},
         "wears_out": np.where(tested, wears, np.nan),
         "note": note,
     }
@@ -94,7 +114,7 @@ def _incidents(groups: Groups, ages: Ages, rows: Ints) -> tuple[Ints, Ints, Floa
     Units that fail together would otherwise look like stronger evidence than they are.
     """
     failures = groups.failures
-    watched = rows[ages.watched(failures["asset"][rows], failures["days"][rows])]
+    watched = rows[ages.watched(failures["asset"][rows], failures["days"][rows])[0]]
     subsystems, hours = groups.through("subsystem"), 24 * groups.window.days
     train = failures["asset"][watched].astype(np.int64) - ages.first
     hour = (24 * failures["days"][watched]).astype(np.int64)
@@ -104,64 +124,32 @@ def _incidents(groups: Groups, ages: Ages, rows: Ints) -> tuple[Ints, Ints, Floa
     return train, subsystem, (hour + 0.5) / 24
 
 
-def _power_laws(
-    trains: Systems, of_train: Ints, of_group: Ints, owners: tuple[Ints, Ints], confidence: float
-) -> dict[str, Floats]:
-    """Fit some groups, given the fleet of each train and group, and each failure's two groups."""
-    owner, size = np.concatenate(owners), len(of_group)
-    seen = np.bincount(owner, minlength=size)
-    enough = seen[owner] >= _FEWEST
-    if not enough.any():
-        return {"failures": seen.astype(np.float64)}
-    # The trains lie fleet by fleet, so each group's systems are one run of them.
-    lowest, after = (np.searchsorted(of_train, of_group + up) for up in (0, 1))
-    counts = after - lowest
-    shift, group = counts.cumsum() - counts - lowest, np.repeat(np.arange(size), counts)
-    train = np.arange(len(group)) - shift[group]
-    systems = Systems(
-        np.tile(trains.times, 2)[enough],
-        (np.tile(trains.system, 2) + shift[owner])[enough],
-        trains.starts[train],
-        trains.ends[train],
-    )
-    fits = power_law_fits(systems, group, size, confidence)
-    return {"failures": seen.astype(np.float64), **{name: getattr(fits, name) for name in _FITTED}}
-
-
-def _rises(trains: Systems, of_train: Ints, of_group: Ints, owners: tuple[Ints, Ints]) -> Floats:
-    """Return each group's one-sided p-value for a rise, by the trend test on bands of age."""
-    fleets, ran = max(of_train.max(), of_group.max(initial=0)) + 1, trains.ends > trains.starts
-    youngest, oldest = np.full(fleets, np.inf), np.zeros(fleets)
-    np.minimum.at(youngest, of_train[ran], trains.starts[ran])
-    np.maximum.at(oldest, of_train[ran], trains.ends[ran])
-    width = positive(oldest - youngest) / _AGE_BANDS
-    edges = youngest[of_train, None] + width[of_train, None] * np.arange(_AGE_BANDS + 1)
+def _bands(starts: Floats, ends: Floats, fleet: Ints, fleets: int) -> tuple[Floats, Floats, Floats]:
+    """Return where each fleet's bands of age begin, their width, and what was run in each."""
+    ran, youngest = ends > starts, np.full(fleets, np.inf)
+    np.minimum.at(youngest, fleet[ran], starts[ran])
+    width = positive(oldest_ends(starts, ends, fleet, fleets) - youngest) / _AGE_BANDS
+    edges = youngest[fleet, None] + width[fleet, None] * np.arange(_AGE_BANDS + 1)
     exposure = np.zeros((fleets, _AGE_BANDS))
-    np.add.at(exposure, of_train, np.diff(edges.clip(trains.starts[:, None], trains.ends[:, None])))
-    fleet = of_train[trains.system]
-    band = np.nan_to_num((trains.times - youngest[fleet]) / width[fleet]).clip(0, _AGE_BANDS - 1)
-    place = np.concatenate(owners) * _AGE_BANDS + np.tile(band.astype(np.int64), 2)
-    counts = np.bincount(place, minlength=len(of_group) * _AGE_BANDS).astype(np.float64)
-    test = count_trends(counts.reshape(-1, _AGE_BANDS), exposure[of_group])
-    return np.where(test.statistic > 0, test.p_value / 2, 1 - test.p_value / 2)
+    np.add.at(exposure, fleet, np.diff(edges.clip(starts[:, None], ends[:, None])))
+    return youngest, width, exposure
 
 
-def _curves(fleets: FleetRunning, fleet_of: Ints, trains: Systems, confidence: float) -> list[Row]:
-    points: list[Row] = []
+def _curve(
+    fleets: FleetRunning, fleet_of: Ints, batches: Sequence[Systems], confidence: float, fleet: int
+) -> list[Row]:
+    low, high = np.searchsorted(fleet_of, [fleet, fleet + 1])
+    starts, ends = batches[0].starts[low:high], batches[0].ends[low:high]
+    if not (ends > starts).any():
+        return []
     # The failures lie train by train, and so fleet by fleet.
-    failed_in = fleet_of[trains.system]
-    for fleet in np.flatnonzero(np.bincount(failed_in) >= _FEWEST):
-        own = slice(*np.searchsorted(failed_in, [fleet, fleet + 1]))
-        low, high = np.searchsorted(fleet_of, [fleet, fleet + 1])
-        starts, ends = trains.starts[low:high], trains.ends[low:high]
-        if not (ends > starts).any():
-            continue
-        at = np.linspace(starts[ends > starts].min(), ends.max(), _CURVE_POINTS + 1)[1:]
-        systems = Systems(trains.times[own], trains.system[own] - low, starts, ends)
-        curve = cumulative_curve(systems, at, confidence)
-        points += [
-            {"fleet": fleets.names[fleet], "unit": str(fleets.units[fleet]), "age": age}
-            | {name: getattr(curve, name)[place] for name in _DRAWN}
-            for place, age in enumerate(at)
-        ]
-    return points
+    own = [(one, slice(*np.searchsorted(one.system, [low, high]))) for one in batches]
+    times = np.concatenate([one.times[rows] for one, rows in own])
+    system = np.concatenate([one.system[rows] for one, rows in own]) - low
+    at = np.linspace(starts[ends > starts].min(), ends.max(), _CURVE_POINTS + 1)[1:]
+    curve = cumulative_curve(Systems(times, system, starts, ends), at, confidence)
+    return [
+        {"fleet": fleets.names[fleet], "unit": str(fleets.units[fleet]), "age": age}
+        | {name: getattr(curve, name)[place] for name in _DRAWN}
+        for place, age in enumerate(at)
+    ]

@@ -47,7 +47,7 @@ class Ages:
         days = np.maximum(np.add.reduceat(self.recorded, self.edges[:-1], dtype=np.int64), 1)
         return np.asarray(np.nan_to_num(self.unwatched_days) * self.totals / days)
 
-    def places(self, row: NDArray[Any], day: Ints) -> tuple[Ints, Ints]:
+    def _places(self, row: NDArray[Any], day: Ints) -> tuple[Ints, Ints]:
         """The places of the midnights before and after a day: the same, if it has no place."""
         first, last = self.edges[:-1].take(row), self.edges[1:].take(row) - 1
         place = day + (self.edges[:-1] - self.since).take(row)
@@ -56,14 +56,18 @@ class Ages:
     def run_by(self, row: NDArray[Any], days: Floats) -> Floats:
         """What each train had run in the window by a moment, given in days since its start."""
         day = days.astype(np.int64)
-        before, after = map(self.ran.take, self.places(row, day))
+        before, after = map(self.ran.take, self._places(row, day))
         return np.asarray(before + (days - day) * (after - before))
 
-    def watched(self, asset: NDArray[Any], days: Floats) -> Flags:
-        """Which failures, by their asset's group and moment, fall on a day of known running."""
+    def watched(self, asset: NDArray[Any], days: Floats) -> tuple[Ints, Ints]:
+        """Which failures, by their asset's group and moment, fall on a day of known running.
+
+        It also gives the place of the midnight that ends each of those days.
+        """
         dated = ~np.isnan(days)
-        before, after = self.places(asset - self.first, np.where(dated, days, 0).astype(np.int64))
-        return np.asarray(dated & (before < after) & self.recorded[after])
+        before, after = self._places(asset - self.first, np.where(dated, days, 0).astype(np.int64))
+        which = np.flatnonzero(dated & (before < after) & self.recorded[after])
+        return which, after[which]
 
 
 @model(reads=["project_exposure", "group_names", "register"], form="value")

@@ -3,6 +3,7 @@
 import numpy as np
 
 from railram.analytics import lloyd_lipow
+from railram.analytics.arrays import BLOCK
 from railram.indicators.measures.groups import Groups
 from railram.indicators.tables.planning.ages import Ages
 from railram.indicators.tables.planning.fleets import FleetRunning
@@ -19,8 +20,9 @@ def growth_stages(groups: Groups, fleet_running: FleetRunning | None, ages: Ages
     if not fleet_running or not ages:
         return None
     asset, moment = groups.failures["asset"], groups.failures["days"]
-    watched, failed = ages.watched(asset, moment), np.zeros_like(ages.recorded)
-    failed[ages.places(asset[watched] - ages.first, moment[watched].astype(np.int64))[1]] = True
+    failed = np.zeros_like(ages.recorded)
+    for first in range(0, len(asset), BLOCK):
+        failed[ages.watched(asset[first : first + BLOCK], moment[first : first + BLOCK])[1]] = True
     # A train's first place has 0, so nothing rises into it from the train before.
     tried = failed | np.append(False, ages.ran[1:] > ages.ran[:-1])
     days = np.datetime64(groups.window.first) + np.arange(groups.window.days)

@@ -27,6 +27,17 @@ def test_every_row_is_in_the_one_batch_that_has_its_key(keys, size):
         assert rows.tolist() == [at for at, key in enumerate(keys) if key in range(12)[own]]
 
 
+@settings(derandomize=True, deadline=None, database=None)
+@given(st.lists(st.integers(0, 2), max_size=60), st.integers(1, 30))
+def test_sums_of_runs_of_rows_are_those_of_all_the_rows(keys, size):
+    column = np.array(keys, np.int64)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(batches, "BATCH_ROWS", size)
+        found = batches.summed(lambda rows: np.bincount(column[rows], minlength=3), len(keys), 3)
+
+    assert found.tolist() == [keys.count(key) for key in range(3)]
+
+
 def test_the_fault_raised_is_the_first_in_order_not_in_time():
     second_failed = threading.Event()
 
