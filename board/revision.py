@@ -59,7 +59,7 @@ def keep_working_tables(build: Build, path: Path) -> None:
     graph, reached, read = build.graph, {*CHANGED}, set()
     for name, model in graph.items():
         reached |= {name} if reached.intersection(model.reads) else set()
-    for name, model in reversed(graph.items()):
+    for name, model in reversed([*graph.items()]):
         is_remade = model.form in ("view", "value") and not _is_findings(build, name)
         if name in reached or (name in read and is_remade and name not in STORED):
             read |= {*model.reads}
