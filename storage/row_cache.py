@@ -8,11 +8,26 @@ from pathlib import Path
 
 from pydantic import TypeAdapter
 
+from railram.core.columns import Moment, typed_as, utc
 from railram.core.findings import Finding
 from railram.core.fingerprint import of_code
 from railram.core.folder import Folder
+from railram.core.kinds import Kind
 from railram.core.settings import Project, Source
 from railram.core.settings.source import Affects
+
+
+def row_columns(kind: Kind) -> dict[str, str]:
+    """Return the SQL type of each column of a kind's parsed rows, whatever the file held.
+
+    A value is unreadable exactly where it is NULL and the text as typed is not.
+    """
+    types = {"sheet": "VARCHAR", "line": "BIGINT", "kept": "BOOLEAN", "damage": "VARCHAR"}
+    types |= {"cut_short": "BOOLEAN", "raw": "VARCHAR", "extra": "VARCHAR"}
+    for column in kind.columns:
+        types |= {column.name: column.sql_type, typed_as(column.name): "VARCHAR"}
+        types |= {utc(column.name): "TIMESTAMP"} if isinstance(column, Moment) else {}
+    return types
 
 
 @dataclass(frozen=True)

@@ -33,6 +33,8 @@ def open_database(path: Path, *, read_only: bool = False) -> Connection:
         enable_external_file_cache="false",
         # A run that is cut off throws the file away, and one that publishes it flushes it then.
         fsync_mode="none",
+        # With more, it takes fresh pages from the system for each few row groups that it writes.
+        write_buffer_row_group_count="1",
     )
     if limit := os.environ.get("RAILRAM_MEMORY_LIMIT"):
         try:

@@ -9,7 +9,7 @@
 -- advice if readings: Deliver the missing readings. Nothing is counted across a change of meter, so
 -- advice if readings: read the old and the new one on that day.
 WITH spans AS (
-    SELECT asset, min(day) AS first, max(day) AS last, count(*) AS rows_held, count(km) AS with_km, count(h) AS with_h
+    SELECT asset, min(day) AS first, max(day) AS last, count(km) AS with_km, count(h) AS with_h
     FROM daily
     WHERE asset IS NOT NULL AND day <= $window.last
     GROUP BY asset

@@ -2,11 +2,11 @@
 
 from collections.abc import Sequence
 
-from railram.core.columns import Moment, typed_as, utc
 from railram.core.kinds import KINDS, Kind
 from railram.core.settings import Settings
 from railram.core.sql import Connection, literal, parquet, quoted
 from railram.storage.loaded import Loaded
+from railram.storage.row_cache import row_columns
 from railram.warehouse.graph import model
 from railram.warehouse.queries import of_rows, query
 
@@ -61,12 +61,7 @@ def delivered(kind: Kind, loaded: Sequence[Loaded]) -> str:
             f"SELECT *, file_index::BIGINT AS slot, file_row_number AS row_no FROM {parquet(alone)}"
         )
     else:
-        types = {"slot": "BIGINT", "row_no": "BIGINT", "line": "BIGINT"}
-        types |= dict.fromkeys(["kept", "cut_short"], "BOOLEAN")
-        types |= dict.fromkeys(["sheet", "damage", "raw", "extra"], "VARCHAR")
-        for column in kind.columns:
-            types |= {column.name: column.sql_type, typed_as(column.name): "VARCHAR"}
-            types |= {utc(column.name): "TIMESTAMP"} if isinstance(column, Moment) else {}
+        types = row_columns(kind) | {"slot": "BIGINT", "row_no": "BIGINT"}
         parsed = (
             f"SELECT {', '.join(f'NULL::{t} AS {quoted(n)}' for n, t in types.items())} LIMIT 0"
         )
