@@ -69,7 +69,7 @@ class Patch:
         if not self.stale:
             # DuckDB takes the logs for a tenth of their size, and would hold their wide rows in
             # memory for a join. As the joins are written, the narrow side is held.
-            db.execute("SET disabled_optimizers = 'build_side_probe_side'")
+            db.execute("SET disabled_optimizers = 'join_order,build_side_probe_side'")
             create_as(db, table, sql)
             db.execute("RESET disabled_optimizers")
             return

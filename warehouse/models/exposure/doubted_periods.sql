@@ -125,7 +125,6 @@ judged AS (
         END AS why,
         if(times IS NULL AND after_leaving, greatest(period_start, retired_on + 1), period_start) AS since
     FROM periods
-    LEFT JOIN register USING (asset)
     LEFT JOIN (
         SELECT rid, max(times) AS times, bool_or(measure = 'km') AS of_km, bool_or(measure = 'h') AS of_h
         FROM outliers GROUP BY rid

@@ -27,6 +27,6 @@ given AS (
     FROM days_read
     WINDOW by_time AS (PARTITION BY meter, measure, life ORDER BY read_at, rid)
 )
-SELECT given.* REPLACE (coalesce(given.fleet, register.fleet) AS fleet)
+SELECT given.* REPLACE (coalesce(given.fleet, register.fleet) AS fleet), registered, retired_on
 FROM given LEFT JOIN register USING (asset)
 WHERE period_start IS NOT NULL AND is_car IS NOT true
