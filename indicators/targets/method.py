@@ -6,8 +6,6 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Any, ClassVar, Self
 
-import numpy as np
-
 from railram.analytics.arrays import Floats, Ints
 from railram.core.settings import INDICATORS, Target
 from railram.core.sql import literal
@@ -158,12 +156,6 @@ class Method(ABC):
         """Return its scope, in which a failure is in doubt unless a condition is true of it."""
         known = made_of(f"{known} OR NULL", known)
         return replace(self.scope, where=both(self.scope.where, known))
-
-    def _month_ends(self) -> Ints:
-        """The last day of each month and of the window, in days since its start."""
-        window = self.scope.window
-        months = (np.datetime64(window.first) + np.arange(window.days)).astype("datetime64[M]")
-        return np.append(np.flatnonzero(months[1:] != months[:-1]), window.days - 1)
 
     def _list_events(self, figures: Mapping[str, str], title: str = "Failures") -> Listing:
         columns = {"Failure": "text", "When": "time", "Asset": "text"}

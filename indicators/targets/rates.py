@@ -10,6 +10,7 @@ from railram.analytics.arrays import Floats, positive, quiet
 from railram.analytics.remainders import Remainders
 from railram.core.units import SIZES
 from railram.indicators.measures.burdens import Burden
+from railram.indicators.measures.tallies import month_ends
 from railram.indicators.measures.timelines import required_mean
 from railram.indicators.measures.trials import Trial, rules_of
 from railram.indicators.targets.method import Curve, Score, Step, cell
@@ -42,7 +43,7 @@ class RateMethod(OnCounts):
 
     @quiet
     def curve(self) -> Curve:
-        line, ends = self.timeline(), self._month_ends()
+        line, ends = self.timeline(), month_ends(self.scope.window) - 1
         target, totals = self.target, line.summaries
         if totals["unlogged"].any():
             # Inside a row of totals there is exposure, but no count to set against it.

@@ -16,6 +16,7 @@ from railram.indicators.coverage.gaps import Need
 from railram.indicators.measures.batches import BATCH_ROWS
 from railram.indicators.measures.repairs import MOST_UNTIMED, choices, is_vague, sample
 from railram.indicators.measures.rulings import furthest_ruling
+from railram.indicators.measures.tallies import month_ends
 from railram.indicators.targets.method import Curve, Listing, Method, Score, Step
 from railram.indicators.verdicts.challenges import (
     of_repairs,
@@ -150,7 +151,7 @@ class RepairTime(Method):
         return self._qualified(evidence, taken)
 
     def curve(self) -> Curve:
-        warehouse, scope, ends = self.warehouse, self.scope, self._month_ends()
+        warehouse, scope, ends = self.warehouse, self.scope, month_ends(self.scope.window) - 1
         found = arrays(
             warehouse.db,
             f"""SELECT

@@ -14,7 +14,7 @@ from railram.core.threads import all_of
 from railram.indicators.measures.batches import in_batches
 from railram.indicators.measures.groups import Groups
 from railram.indicators.measures.notes import first_that_holds
-from railram.indicators.tables.planning.ages import Ages
+from railram.indicators.tables.planning.ages import Ages, on_trains
 from railram.indicators.tables.planning.fleets import FleetRunning
 from railram.warehouse.graph import model
 from railram.warehouse.tables import Rows
@@ -48,26 +48,18 @@ def ageing(
         band = np.nan_to_num((trains.times - youngest[fleet]) / width[fleet])
         band = band.clip(0, _AGE_BANDS - 1).astype(np.int64)
         shares = trains.failures()[0] / oldest[fleet[ran]]
-        counts, sums = (
-            [
-                np.bincount(own * _AGE_BANDS + band, minlength=size * _AGE_BANDS)
-                for own in (fleet, subsystem)
-            ],
-            [AgeSums.of(shares, own[ran], size) for own in (fleet, subsystem)],
-        )
-        return trains, add(*counts).reshape(size, -1), add(*sums)
+        cells = [own * _AGE_BANDS + band for own in (fleet, subsystem)]
+        counts = np.bincount(np.concatenate(cells), minlength=size * _AGE_BANDS)
+        sums = AgeSums.of(shares, fleet[ran], size) + AgeSums.of(shares, subsystem[ran], size)
+        return trains, counts, sums
 
-    batches, banded, summed = zip(
-        *in_batches(follow, groups.failures["asset"], len(groups)), strict=True
-    )
-    counts = reduce(add, banded).astype(np.float64)
+    followed = in_batches(follow, groups.failures["asset"], len(groups))
+    batches, banded, sums = zip(*followed, strict=True)
+    counts = reduce(add, banded).reshape(size, -1).astype(np.float64)
     seen = counts.sum(axis=1)
     fitted = np.flatnonzero(seen >= _FEWEST)
-    # The trains lie fleet by fleet, so each group's systems are one run of them.
-    runs = [np.arange(*np.searchsorted(ages.fleet, [n, n + 1])) for n in fleet_of[fitted]]
-    train = np.concatenate([fitted[:0], *runs])
-    group = np.repeat(fitted, [len(run) for run in runs]).astype(np.int64)
-    fits = fits_from_sums(reduce(add, summed), starts[train], ends[train], group, confidence)
+    group, train = on_trains(groups, ages, fitted, np.arange(len(ends)))
+    fits = fits_from_sums(reduce(add, sums), starts[train], ends[train], group, confidence)
     # Whether the rate rises, one-sided, by the trend test on bands of age.
     rises = count_trends(counts, exposure[fleet_of])
     rise_p = np.where(rises.statistic > 0, rises.p_value / 2, 1 - rises.p_value / 2)

@@ -70,6 +70,14 @@ class Ages:
         return which, after[which]
 
 
+def on_trains(groups: Groups, ages: Ages, numbers: Ints, trains: Ints) -> tuple[Ints, Ints]:
+    """Pair each of these groups with each of these trains that is of its fleet, in order."""
+    low, high = (np.searchsorted(ages.fleet[trains], groups.fleet[numbers] + up) for up in (0, 1))
+    counts = high - low
+    places = np.arange(counts.sum()) + np.repeat(high - counts.cumsum(), counts)
+    return np.repeat(numbers, counts), trains[places]
+
+
 @model(reads=["project_exposure", "group_names", "register"], form="value")
 def ages(groups: Groups, fleet_running: FleetRunning | None) -> Ages | None:
     """Each train's running, if any is known train by train."""

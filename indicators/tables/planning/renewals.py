@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from railram.analytics.arrays import Floats, Ints
 from railram.indicators.measures.groups import Groups
-from railram.indicators.tables.planning.ages import Ages
+from railram.indicators.tables.planning.ages import Ages, on_trains
 from railram.warehouse.queries import Arrays
 
 _STEPS = 2**31
@@ -75,7 +75,7 @@ def rebuild(groups: Groups, ages: Ages, events: Arrays, listed: NDArray[np.bool_
     cut, cut_at = lost.between(cell[first], 0 * moment[first], moment[first])
     firsts, first_failed = np.where(cut, cut_at, at[first]), failed[first] & ~cut
 
-    idle_lru, idle_train = _cells(groups, ages, listed, is_new)
+    idle_lru, idle_train = on_trains(groups, ages, np.flatnonzero(listed), np.flatnonzero(is_new))
     idle_cell = idle_lru * trains + idle_train
     spare = groups.quantity[idle_lru].astype(np.float64)
     touched = new_cell & is_new[train]
@@ -95,17 +95,6 @@ def rebuild(groups: Groups, ages: Ages, events: Arrays, listed: NDArray[np.bool_
         events=total,
         unplaced=total - np.bincount(lru[placed], minlength=size),
     )
-
-
-def _cells(
-    groups: Groups, ages: Ages, listed: NDArray[np.bool_], is_new: NDArray[np.bool_]
-) -> tuple[Ints, Ints]:
-    """Every listed LRU on every new train of its fleet, in order."""
-    lrus, trains = np.flatnonzero(listed), np.flatnonzero(is_new)
-    low, high = (np.searchsorted(ages.fleet[trains], groups.fleet[lrus] + up) for up in (0, 1))
-    counts = high - low
-    places = np.arange(counts.sum()) + np.repeat(low - (counts.cumsum() - counts), counts)
-    return np.repeat(lrus, counts), trains[places]
 
 
 class _Lost:

@@ -26,12 +26,15 @@ open_parts AS (
     )
     WHERE verdict <> verdict_if_out OR verdict <> verdict_if_counted OR damages <> damages_if_counted
 ),
--- Their numbers are found first, so that the wide rows of the others are not read.
+-- Their numbers are found first, so that the wide rows of the others are not read. They pass
+-- through one list, or with many targets the planner would take them for the larger side.
 events AS MATERIALIZED (
     FROM (FROM project_failures UNION ALL FROM project_lone_repairs)
     SEMI JOIN (
-        SELECT record_no AS rid FROM standings WHERE standing = 'in_doubt'
-        UNION SELECT rid FROM project_failures WHERE standing = 'in_doubt'
+        SELECT unnest(list(rid)) AS rid FROM (
+            SELECT record_no AS rid FROM standings WHERE standing = 'in_doubt'
+            UNION SELECT rid FROM project_failures WHERE standing = 'in_doubt'
+        )
     ) USING (rid)
 ),
 doubts AS (
