@@ -65,8 +65,9 @@ class AgeSums:
         above, youngest = shares > 0, np.full(groups, np.inf)
         np.minimum.at(youngest, group, np.where(above, shares, np.inf))
         logs = np.log(shares, out=np.zeros(len(shares)), where=above)
-        every, at_zero = (np.bincount(one, None, groups) * 1.0 for one in (group, group[~above]))
-        return cls(every, at_zero, np.bincount(group, logs, groups) * 1.0, youngest)
+        sums = (np.bincount(group, terms, groups) for terms in (None, ~above, logs))
+        every, at_zero, log_sum = (one.astype(np.float64) for one in sums)
+        return cls(every, at_zero, log_sum, youngest)
 
     def __add__(self, other: "AgeSums") -> "AgeSums":
         return AgeSums(
