@@ -56,6 +56,7 @@ def test_a_wrong_password_is_sent_once_in_a_night(project, cluster, monkeypatch,
     assert log.read_bytes()[before:].count(b"28P01:ram:") == 2
 
 
+@pytest.mark.quick
 @pytest.mark.parametrize(
     "change",
     [

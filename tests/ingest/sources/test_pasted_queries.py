@@ -18,6 +18,7 @@ ENDINGS = [
 ]
 
 
+@pytest.mark.quick
 @pytest.mark.parametrize("ending", ENDINGS)
 def test_a_pasted_query_gives_what_a_clean_one_does(project, server, ending):
     query = r"""-- Ann's; from her tool
@@ -30,6 +31,7 @@ def test_a_pasted_query_gives_what_a_clean_one_does(project, server, ending):
     assert pulls(project, query + ending, times=2, **keys) == [[old, new], [new]]
 
 
+@pytest.mark.quick
 @pytest.mark.parametrize("name", ["Changed", "at: 100%"])
 def test_the_server_leaves_out_the_older_rows_if_it_can(project, server, name):
     narrowed = []
@@ -47,6 +49,7 @@ def test_the_server_leaves_out_the_older_rows_if_it_can(project, server, name):
     assert len(narrowed) == 1
 
 
+@pytest.mark.quick
 def test_a_query_that_the_server_cannot_narrow_is_narrowed_here(project, server):
     server.execute("INSERT INTO log (failure_id) VALUES (3)")
     # PostgreSQL won't compare text with a date.

@@ -81,6 +81,7 @@ def test_a_silent_server_is_told_of_at_once_and_lets_the_process_end(project, we
     assert "time_limit of 2 s: the database did not answer" in message["message"]
 
 
+@pytest.mark.quick
 def test_sqlite_is_interrupted_and_only_its_lock_is_a_passing_fault(project, tmp_path, monkeypatch):
     monkeypatch.setenv("FRACAS_URL", f"sqlite:///{tmp_path / 'fracas.db'}?timeout=0")
     with contextlib.closing(sqlite3.connect(tmp_path / "fracas.db", isolation_level=None)) as db:
