@@ -37,7 +37,7 @@ class DailyUsage:
 
     def retrofit_days(self, retrofit: Retrofit) -> Times:
         """Return the day from which each train has the retrofit."""
-        steps = np.arange(self.hours.shape[1]) * retrofit.days_apart
+        steps = np.arange(self.hours.shape[1]) * np.timedelta64(retrofit.days_apart, "D")
         days: Times = np.maximum(np.datetime64(retrofit.first_on) + steps, self.entered_on)
         return days
 

@@ -3,7 +3,9 @@
 import datetime as dt
 from dataclasses import dataclass
 
+import numpy as np
 from dateutil.relativedelta import relativedelta
+from numpy.typing import ArrayLike, NDArray
 
 from railram.core.settings import Project, Settings, Target
 from railram.core.sql import literal
@@ -29,6 +31,10 @@ class Window:
     def ends(self) -> dict[str, str]:
         """SQL for its `first` and `last` days."""
         return {"first": literal(self.first), "last": literal(self.last)}
+
+    def dates(self, days: ArrayLike) -> NDArray[np.datetime64]:
+        """The dates that are so many days after its first."""
+        return np.asarray(np.datetime64(self.first) + np.asarray(days).astype("timedelta64[D]"))
 
     def years(self) -> list["Window"]:
         """Its days in each calendar year."""

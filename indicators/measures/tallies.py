@@ -44,8 +44,8 @@ class Tallies:
 def month_ends(window: Window) -> Ints:
     """The days from a window's start to the end of each month in it, and to its own end."""
     first = np.datetime64(window.first)
-    months = np.arange(np.datetime64(window.first, "M"), np.datetime64(window.last, "M")) + 1
-    return np.append((months - first).astype(np.int64), window.days)
+    months = np.arange(np.datetime64(window.first, "M"), np.datetime64(window.last, "M"))
+    return np.append((months + np.timedelta64(1, "M") - first).astype(np.int64), window.days)
 
 
 def week_ends(window: Window) -> Ints:

@@ -71,7 +71,7 @@ def monthly_rates(groups: Groups) -> Rows:
     """One row per group and month, pooled with the eleven months before it."""
     if not groups.window.days:
         return None
-    days = np.datetime64(groups.window.first) + np.arange(groups.window.days)
+    days = groups.window.dates(np.arange(groups.window.days))
     months, starts, month_of = np.unique(
         days.astype("datetime64[M]"), return_index=True, return_inverse=True
     )

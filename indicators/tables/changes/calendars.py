@@ -35,7 +35,7 @@ class WatchedDays:
 
 def months_of(groups: Groups) -> Ints:
     """Number the month of each day of the window, from 0."""
-    days = np.datetime64(groups.window.first) + np.arange(groups.window.days)
+    days = groups.window.dates(np.arange(groups.window.days))
     months = days.astype("datetime64[M]").astype(np.int64)
     return np.asarray(months - months[:1])
 

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pyarrow as pa
+from numpy.typing import NDArray
 
 from railram.analytics.arrays import Floats, Ints, quiet
 from railram.analytics.step_tests import FEWEST_PERIODS
@@ -102,10 +103,8 @@ def _changes(
         "drift": rivals.drift(),
     }
 
-    def first_of(month: Ints) -> Ints:
-        return np.asarray(
-            np.datetime64(groups.window.first) + series.days.starts[series.row[group], month]
-        )
+    def first_of(month: Ints) -> NDArray[np.datetime64]:
+        return groups.window.dates(series.days.starts[series.row[group], month])
 
     labels = series.labels.take(group)
     return {
@@ -115,7 +114,7 @@ def _changes(
         "earliest_on": first_of(steps.earliest),
         "latest_on": first_of(steps.latest),
         "first_day": first_of(steps.first),
-        "last_day": first_of(steps.end) - 1,
+        "last_day": first_of(steps.end) - np.timedelta64(1, "D"),
         "axis": series.axes[steps.series].tolist(),
         "failures_before": before,
         "exposure_before": ran,
@@ -152,7 +151,7 @@ def _months(groups: Groups, series: MonthlySeries, rows: Ints) -> Rows:
     failures, own = series.counts[rows[change], month], series.row[series.tested[rows[change]]]
     return {
         "change": change + 1,
-        "month": np.datetime64(groups.window.first) + series.days.starts[own, month],
+        "month": groups.window.dates(series.days.starts[own, month]),
         "failures": failures,
         "exposure": exposure[change, month],
         "rate": failures / exposure[change, month],

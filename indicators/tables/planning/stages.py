@@ -25,7 +25,7 @@ def growth_stages(groups: Groups, fleet_running: FleetRunning | None, ages: Ages
         failed[ages.watched(asset[first : first + BLOCK], moment[first : first + BLOCK])[1]] = True
     # A train's first place has 0, so nothing rises into it from the train before.
     tried = failed | np.append(False, ages.ran[1:] > ages.ran[:-1])
-    days = np.datetime64(groups.window.first) + np.arange(groups.window.days)
+    days = groups.window.dates(np.arange(groups.window.days))
     quarters, cuts = np.unique(days.astype("datetime64[M]").astype(int) // 3, return_index=True)
     first_days = (3 * quarters).astype("datetime64[M]").astype("datetime64[D]").tolist()
     found = []

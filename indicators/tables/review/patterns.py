@@ -163,7 +163,6 @@ def _where_met(warehouse: Warehouse, pattern: Pattern) -> dict[str, Any]:
 
     which, first, stretches = np.unique(met.item, return_index=True, return_counts=True)
     last, peak = first + stretches - 1, np.lexsort((-met.failures, -met.excess, met.item))[first]
-    start = np.datetime64(window.first)
     names = (json.loads(items[item][1]) if pattern.by[1:] else [items[item][1]] for item in which)
     common = [dict(zip(pattern.by, each, strict=True)) for each in names]
     return {
@@ -173,12 +172,12 @@ def _where_met(warehouse: Warehouse, pattern: Pattern) -> dict[str, Any]:
         "code": [one.get("code") for one in common],
         "name": [*map(_in_words, common)],
         "in_common": [json.dumps(one, ensure_ascii=False) for one in common],
-        "first_met_on": start + met.day[first],
-        "last_met_on": start + met.day[last],
+        "first_met_on": window.dates(met.day[first]),
+        "last_met_on": window.dates(met.day[last]),
         "current": met.day[last] == window.days - 1,
         "confirmed": np.isin(which, sure.item),
-        "peak_start": start + np.maximum(opens[met.day[peak]], 0),
-        "peak_end": start + met.day[peak],
+        "peak_start": window.dates(np.maximum(opens[met.day[peak]], 0)),
+        "peak_end": window.dates(met.day[peak]),
         "failures": met.failures[peak],
         "assets": met.assets[peak],
         "fleet_size": met.fleet_size[peak],

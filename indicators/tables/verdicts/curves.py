@@ -1,7 +1,5 @@
 """The table target_curves."""
 
-import numpy as np
-
 from railram.indicators.targets.method import Method
 from railram.warehouse.graph import model
 from railram.warehouse.scope import SCOPE
@@ -17,6 +15,6 @@ def target_curves(judged: list[Method]) -> Rows:
             (ends, curve), target = drawn, method.target
             for name in ("estimate", "lower", "upper"):
                 curve[name] = curve[name] / target.required.size
-            days = np.datetime64(method.scope.window.first) + ends
+            days = method.scope.window.dates(ends)
             found += by_row({"target": [target.name] * len(ends), "day": days, **curve})
     return found
