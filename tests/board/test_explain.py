@@ -123,6 +123,7 @@ def test_an_unknown_target_gets_the_nearest_name(line):
     assert result.exit_code == 1 and 'Did you mean "mdbf"' in result.output
 
 
+@pytest.mark.slow
 def test_the_screen_gets_25_failures_with_those_that_matter_first(project, tmp_path):
     project.deliver(
         "usage", "asset,period_start,period_end,distance_km\nT1,2025-01-01,2025-12-31,9"

@@ -34,6 +34,7 @@ def titles(demo):
     return demo.values("SELECT clause || ' ' || title FROM scorecard")
 
 
+@pytest.mark.slow
 def test_the_demos_main_part_is_short_and_gives_a_target_one_figure(demo, titles, tmp_path):
     root = shutil.copytree(demo.root, tmp_path / "line")
     done("report", root)

@@ -46,6 +46,7 @@ def test_the_least_change_in_a_verdict_or_in_damages_is_shown_and_counted_alike(
     assert "question 2 restated results of signed packs, with 1 verdict changed" in page
 
 
+@pytest.mark.slow
 def test_with_nothing_changed_there_is_no_section_and_a_removed_target_is_restated(signed):
     done("board", "sign", signed.run().root, "--until", "2025-06-30", "--by", "A")
     assert "Restatements" not in text_of(signed.run().root / "reports/latest.html")

@@ -363,6 +363,7 @@ def test_what_cannot_be_scheduled_is_refused_at_once(line, copy_of_line):
     assert "UNSET_NOTIFY" in refusal("--cron", "0 2 * * *")
 
 
+@pytest.mark.quick
 def test_one_bad_project_does_not_stop_the_others(line, tmp_path):
     said = command("run", tmp_path / "none", line.root, line.root / ".", "--untracked")
     assert said.exit_code == 1 and "railram.toml does not exist" in said.stderr

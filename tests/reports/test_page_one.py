@@ -217,6 +217,7 @@ def test_the_last_packs_damages_are_all_of_them_and_a_verdict_that_became_final_
     assert "Now final: 1 not met." in facts["What changed"]
 
 
+@pytest.mark.slow
 def test_init_drafts_an_actions_title_and_root_cause(tmp_path):
     log, actions = tmp_path / "failures.csv", tmp_path / "actions.csv"
     log.write_text(even_log(12))

@@ -268,7 +268,6 @@ def test_kept_working_tables_that_are_damaged_are_not_patched(fleet, patched):
     assert patched == [False, False]
 
 
-@pytest.mark.slow
 def test_fields_are_patched_like_other_columns(fleet, patched, tmp_path):
     fleet.add("field", name="line", records="failures")
     fleet.deliver("failures", even_log(40, line="Red") + ",2025-06-01,T2,Red")

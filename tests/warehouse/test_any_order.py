@@ -61,6 +61,7 @@ def with_targets(root):
     return project
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", [0, pytest.param(1, marks=pytest.mark.slow)])
 def test_any_order_or_overlap_of_deliveries_gives_the_same_tables(tmp_path, seed):
     rng = random.Random(seed)

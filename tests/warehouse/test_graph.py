@@ -44,6 +44,7 @@ def test_a_model_of_a_table_says_what_a_row_is():
     assert [m.names for m in of_one_table if not m.about.startswith("One row per ")] == []
 
 
+@pytest.mark.slow
 def test_no_model_reads_a_table_that_it_does_not_declare(demo, tmp_path, reads):
     root = shutil.copytree(demo.root, tmp_path / "demo", ignore=shutil.ignore_patterns("results"))
     assert command("board", "sign", root, "--until", "2024-06-30", "--by", "Chair").exit_code == 0

@@ -108,6 +108,7 @@ def test_a_task_that_comes_later_changes_its_failures_repair(project, tmp_path, 
     assert tables_of(published) == tables_of(rebuilt(project, tmp_path / "again"))
 
 
+@pytest.mark.slow
 @settings(max_examples=5, deadline=None, derandomize=True, suppress_health_check=list(HealthCheck))
 @given(st.lists(st.lists(st.integers(1, 9), min_size=1, max_size=4), min_size=1), st.randoms())
 def test_splitting_jobs_into_tasks_leaves_the_mttr_as_it_is(tmp_path_factory, jobs, random):

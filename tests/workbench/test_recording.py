@@ -9,8 +9,6 @@ from workbench.serving import Server, hidden_in, is_busy, until, words_of
 from railram.core.folder import Folder
 from railram.storage.lock import locked
 
-pytestmark = pytest.mark.slow
-
 
 def ruling(failure, decision="excused", **more):
     chosen = json.dumps(["failures", failure])
@@ -40,6 +38,7 @@ def test_a_form_sent_many_times_at_once_and_from_a_second_tab_is_recorded_once(l
     assert line.tuples("SELECT failure_id, decision FROM decisions") == [("F2", "excused")]
 
 
+@pytest.mark.slow
 def test_a_mistake_is_put_right_by_a_later_ruling_even_in_the_same_words(line, server):
     for decision, standing in (("excused", "out"), ("chargeable", "counted"), ("excused", "out")):
         server.post("/rule", form_for(server, "F2", decision))
@@ -48,6 +47,7 @@ def test_a_mistake_is_put_right_by_a_later_ruling_even_in_the_same_words(line, s
     assert line.count("decisions") == 3
 
 
+@pytest.mark.slow
 def test_a_ruling_waits_for_a_run_in_progress_and_outlives_a_kill(line):
     with Server(line.root) as server:
         form = form_for(server, "F2", "chargeable", delay_min="2.5")
@@ -64,6 +64,7 @@ def test_a_ruling_waits_for_a_run_in_progress_and_outlives_a_kill(line):
     assert line.row("failures", failure_id="F2").delay_min == 2.5
 
 
+@pytest.mark.slow
 def test_a_ruling_is_written_in_the_words_of_the_projects_own_source(line):
     line.add("field", name="category", records="failures")
     line.deliver(
@@ -93,6 +94,7 @@ def test_a_ruling_is_written_in_the_words_of_the_projects_own_source(line):
     assert (line.root / "railram.toml").read_text("utf-8") == settings
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "keys",
     [
@@ -112,6 +114,7 @@ def test_a_source_that_would_misread_a_ruling_gets_another_beside_it(line, keys)
     assert line.row("decisions", failure_id="F2").decided_by == "The chair"
 
 
+@pytest.mark.slow
 def test_a_ruling_that_is_incomplete_or_would_not_stand_says_so(line, server):
     for more, words in (
         ({"reason": " "}, "needs a decision, a reason and a name"),
@@ -132,6 +135,7 @@ def test_a_ruling_that_is_incomplete_or_would_not_stand_says_so(line, server):
     assert "does not stand for 1 failure" in words_of(server.client.get(after))
 
 
+@pytest.mark.slow
 def test_a_ruling_is_not_recorded_on_a_preview_that_no_longer_holds(line, server):
     form = form_for(server, "F2")
     line.deliver("failures", "failure_id,occurred_at,delay_min\nF7,2025-12-20,9", "b.csv")
@@ -142,6 +146,7 @@ def test_a_ruling_is_not_recorded_on_a_preview_that_no_longer_holds(line, server
     assert server.post("/rule", form).url.params["again"] == "yes" and recordings(line) == []
 
 
+@pytest.mark.slow
 def test_a_pack_is_not_signed_on_files_that_came_after_the_form(line, server):
     form = hidden_in(server.get("/pack/sign", until="2025-12-31"), "/pack/sign")
     line.deliver("failures", "failure_id,occurred_at,delay_min\nF7,2025-12-20,9", "b.csv")

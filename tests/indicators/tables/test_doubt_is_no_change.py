@@ -43,6 +43,7 @@ def test_undated_failures_are_no_improvement_and_are_in_the_forecasts(tmp_path):
     assert [row["Target"] for row in report.rows("The targets on their present trend")] == ["t"]
 
 
+@pytest.mark.slow
 def test_a_backlog_of_rulings_is_not_named_as_a_rise(tmp_path):
     def row(n, on):
         return f"{on} 09:00,{'pending' if on > day('2025-08-31') else 'excused' * (n % 2)}"
@@ -53,6 +54,7 @@ def test_a_backlog_of_rulings_is_not_named_as_a_rise(tmp_path):
     assert "why the rate has risen" not in report_of(project).prose("Summary")
 
 
+@pytest.mark.slow
 def test_a_gap_in_the_log_is_no_cure(tmp_path):
     gap = day("2025-03-01"), day("2025-09-30")
     project = steady(tmp_path, lambda n, on: None if gap[0] <= on <= gap[1] else f"{on} 09:00,")

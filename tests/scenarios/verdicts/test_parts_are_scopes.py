@@ -86,6 +86,7 @@ def alike(row):
     return {n: close(v) if isinstance(v, float) else v for n, v in figures(row).items()}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", [1, 2])
 def test_periods_and_trains_equal_targets_of_their_own(tmp_path, seed):
     project = simulated(tmp_path, seed)

@@ -110,6 +110,7 @@ def spoilt(tmp_path_factory):
     return dict(project.tuples("SELECT target, verdict FROM scorecard"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("cell", [None, *CELLS], ids=str)
 def test_no_spoilt_cell_makes_a_target_met(spoilt, cell):
     assert [name for name in reached_by(cell) if spoilt[f"{name} {cell}"] == "met"] == []
