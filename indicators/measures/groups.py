@@ -11,10 +11,12 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from railram.analytics.arrays import Floats, Grouped, Ints, stable_order
+from railram.core.columns import Text
 from railram.core.results.measures import GROUP
 from railram.core.sql import literal
 from railram.core.threads import all_of
 from railram.indicators.measures.batches import batches, summed
+from railram.indicators.measures.names import numbered
 from railram.indicators.measures.running import MEASURES, Running, tidy
 from railram.warehouse.graph import model
 from railram.warehouse.queries import Arrays, arrays, query
@@ -35,11 +37,6 @@ class Level:
 
     def __getitem__(self, column: str) -> Grouped:
         return Grouped(self.columns[column], self.sizes)
-
-
-def grouped(columns: str, of: str) -> str:
-    """Return SQL for the failures or repairs that are not out: their groups, and `columns`."""
-    return query(__file__, "grouped", standing=of, columns=columns)
 
 
 class Groups:
@@ -69,8 +66,12 @@ class Groups:
         self.running = self._running()
         self.exposure = self._exposure()
         self.summaries = self._summaries()
-        # The failures, with `days` since the window's start (NaN if undated) and `delay_min`.
-        self.failures = self.events(f"{self.window.days_to('occurred_at')} AS days, delay_min")
+        # The failures, with `days` since the window's start (NaN if undated) and `delay_min`. Their
+        # code and their text fields are places among that column's `names`.
+        fields = warehouse.settings.kinds["failures"].fields
+        self.fields = [field for field in fields if isinstance(field, Text)]
+        self.names: dict[str, pa.Array] = {}
+        self.failures = self._failures(["code", *(field.name for field in self.fields)])
         # Each group's logged failures, those in doubt included.
         self.failed = self.total(self.failures)
 
@@ -85,9 +86,9 @@ class Groups:
         """The columns that name these groups."""
         return {c.name: self.table[c.name].combine_chunks().take(numbers) for c in GROUP}
 
-    def events(self, columns: str, of: str = "project_failures") -> Arrays:
+    def events(self, columns: str, of: str) -> Arrays:
         """Fetch the failures or repairs that are not out: their groups, and SQL `columns`."""
-        return arrays(self.warehouse.db, grouped(columns, of))
+        return arrays(self.warehouse.db, query(__file__, "grouped", standing=of, columns=columns))
 
     def total(self, events: Arrays, weights: NDArray[Any] | None = None) -> Floats:
         """Count events in every group, or sum a figure of theirs."""
@@ -133,17 +134,19 @@ class Groups:
         def rising(values: Floats) -> Ints:
             return np.argsort(values)[: np.count_nonzero(~np.isnan(values))]
 
+        known = np.count_nonzero(~np.isnan(events[by]))
+
         def project() -> list[T]:
             if more:
                 order = rising(events[by])
                 columns = {name: events[name][order] for name in (by, *more)}
             else:
-                columns = {by: np.sort(events[by])[: np.count_nonzero(~np.isnan(events[by]))]}
+                columns = {by: np.sort(events[by])[:known]}
             return [fit(Level("all", np.array([0]), np.array([len(columns[by])]), columns))]
 
         def fleets(rows: Ints, batch: slice) -> list[T]:
-            order = rising(events[by][rows])
-            taken = {name: events[name][rows][order] for name in (by, *more, *LEVELS[1:-1])}
+            rows = rows[rising(events[by][rows])]
+            taken = {name: events[name][rows] for name in (by, *more, *LEVELS[1:-1])}
             own = (self.fleet >= batch.start) & (self.fleet < batch.stop)
 
             def of_level(level: str, numbers: Ints) -> T:
@@ -157,12 +160,21 @@ class Groups:
                 if len(numbers := np.flatnonzero(own & (self.depth == depth)))
             ]
             # One fleet that has most of the log would leave the other cores idle.
-            alone = 2 * len(rows) > len(events[by])
+            alone = 2 * len(rows) > known
             return all_of(levels) if alone else [job() for job in levels]
 
         jobs: list[Callable[[], list[T]]] = [project]
         jobs += [partial(fleets, *one) for one in batches(events["fleet"], self.through("fleet"))]
         return [one for fits in all_of(jobs) for one in fits]
+
+    def _failures(self, named: list[str]) -> Arrays:
+        columns = ", ".join([f"{self.window.days_to('occurred_at')} AS days", "delay_min", *named])
+        sql = query(__file__, "grouped", standing="project_failures", columns=columns)
+        found = self.warehouse.db.sql(sql).to_arrow_table()
+        failures = {n: found[n].to_numpy() for n in found.column_names if n not in named}
+        for name in named:
+            self.names[name], failures[name] = numbered(found[name])
+        return failures
 
     def _summaries(self) -> Arrays:
         """The rows of totals: `fleet`, `first_day` and `last_day`, and `unlogged` failures."""

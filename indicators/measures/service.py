@@ -192,13 +192,14 @@ def _lengths_by_group(found: Arrays, fleets: int) -> list[tuple[int, int, int, i
 
 def _outages(warehouse: Warehouse, scope: Scope, clock: str) -> str:
     """SQL for each failure's place on the clock, its state, and its start and length."""
-    days = reach = "0"
+    in_parts = ""
     if scope.division:
         days = scope.window.days_to("occurred_at")
         reach = f"""CASE WHEN end_unreadable THEN 'inf'::DOUBLE
             WHEN service_state > 0 THEN {days} + (outage_h + 1) / 24 ELSE {days} END"""
+        in_parts = f"{days} AS days, {reach} AS reach,"
     return f"""SELECT
-        train, {days} AS days, {reach} AS reach,
+        train, {in_parts}
         coalesce(unit, -1)::INTEGER AS unit,
         coalesce(fleet_no, -1)::INTEGER AS fleet,
         service_state::TINYINT AS state,

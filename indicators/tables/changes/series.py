@@ -10,10 +10,9 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from railram.analytics.arrays import Floats, Ints
-from railram.core.columns import Text
 from railram.core.results.measures import GROUP
 from railram.indicators.measures.batches import summed
-from railram.indicators.measures.groups import LEVELS, Groups, grouped
+from railram.indicators.measures.groups import LEVELS, Groups
 from railram.indicators.measures.placeholders import placeholders
 from railram.indicators.tables.changes.calendars import WatchedDays, months_of, watched_days
 from railram.warehouse.queries import arrays
@@ -98,38 +97,34 @@ def _sums(failures: DatedFailures, cell: Callable[[Any, Any], Ints], cells: int)
 
 def _failures(groups: Groups, days: WatchedDays) -> tuple[pa.Table, Ints, DatedFailures]:
     """Return every group's labels and grouping, and the failures with their groups."""
-    warehouse, fleets = groups.warehouse, groups.through("fleet")
-    fields = [f for f in warehouse.settings.kinds["failures"].fields if isinstance(f, Text)]
-    further = [("code", "code", "code"), *(("field", f.title, f.name) for f in fields)]
-    day = f"floor({groups.window.days_to('occurred_at')})::INTEGER AS day"
-    dated = "(FROM project_failures WHERE occurred_at IS NOT NULL)"
-    columns = ", ".join([day, *(column for *_, column in further)])
-    found = warehouse.db.sql(grouped(columns, dated)).to_arrow_table()
-
+    failures, totals, fleets = groups.failures, groups.summaries, groups.through("fleet")
+    further = [("code", "code", "code"), *(("field", f.title, f.name) for f in groups.fields)]
+    undated = np.isnan(failures["days"])
+    dated = np.flatnonzero(~undated) if undated.any() else slice(None)
     # These arrays can be as long as the log, so they are made once and filled in place.
-    totals, log = groups.summaries, slice(len(found))
-    own = np.full(
-        (len(LEVELS) + len(further), len(found) + len(totals["fleet"])), NO_GROUP, np.int32
-    )
-    own[0], own[FLEET, len(found) :] = 0, totals["fleet"]
+    log = slice(len(undated) - np.count_nonzero(undated))
+    own = np.empty((len(LEVELS) + len(further), log.stop + len(totals["fleet"])), np.int32)
+    own[:, log.stop :] = NO_GROUP
+    own[0], own[FLEET, log.stop :] = 0, totals["fleet"]
     labels, grouping = [_own_labels(groups)], [groups.depth]
     is_blank = placeholders(groups) | np.asarray(labels[0]["name"].is_null()) & (
         groups.depth > FLEET
     )
     number = np.where(is_blank, NO_GROUP, np.arange(len(groups))).astype(np.int32)
     for depth, level in enumerate(LEVELS[1:], 1):
-        own[depth, log] = number[found[level].to_numpy()]
+        own[depth, log] = number[failures[level][dated]]
     for depth, (level, title, column) in enumerate(further, len(LEVELS)):
-        names = pc.unique(found[column]).drop_null().sort()
-        first = pa.scalar(sum(map(len, labels)), pa.int32())
-        own[depth, log] = pc.add(pc.index_in(found[column], names), first).fill_null(NO_GROUP)
+        names, first = groups.names[column], sum(map(len, labels))
+        numbers = np.append(first + np.arange(len(names)), NO_GROUP).astype(np.int32)
+        own[depth, log] = numbers[failures[column][dated]]
         grouping.append(np.full(len(names), depth))
         same = {"level": pa.repeat(level, len(names)), "grouped_by": pa.repeat(title, len(names))}
         labels.append(pa.table({**same, "name": names}))
 
-    cell = np.concatenate([found["day"].to_numpy(), totals["last_day"]], dtype=np.int32)
-    doubtful = np.append(found["doubtful"].to_numpy(), np.zeros(len(totals["fleet"]), np.bool_))
-    del found
+    cell = np.concatenate(
+        [failures["days"][dated].astype(np.int32), totals["last_day"]], dtype=np.int32
+    )
+    doubtful = np.append(failures["doubtful"][dated], np.zeros(len(totals["fleet"]), np.bool_))
     cell += own[FLEET] * np.int32(groups.window.days)
     weight = days.kept.take(cell).astype(np.int32)
     weight[log.stop :] *= totals["unlogged"].astype(np.int32)

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 import pyarrow as pa
+from numpy.typing import NDArray
 
 from railram.analytics.arrays import Floats, Ints, quiet
 from railram.analytics.remainders import Remainders
@@ -13,6 +14,7 @@ from railram.core.settings import Target
 from railram.core.sql import literal
 from railram.core.threads import all_of
 from railram.indicators.measures.burdens import UNLOGGED, Burden
+from railram.indicators.measures.names import numbered
 from railram.indicators.tables.verdicts.judging import Shown
 from railram.indicators.targets.method import Method
 from railram.indicators.verdicts.evidence import clears
@@ -68,13 +70,11 @@ class _Log:
         self.rid: Ints = rid[self._order]
         # By level: the names in order and then None, and each failure's place among them.
         self.names: dict[str, pa.Array] = {}
-        self.numbers: dict[str, Ints] = {}
+        self.numbers: dict[str, NDArray[np.int32]] = {}
         for level in _LEVELS:
             if found[level].null_count < len(found):
-                coded = found[level].combine_chunks().dictionary_encode(null_encoding="encode")
-                order = pa.compute.sort_indices(coded.dictionary).to_numpy()
-                self.names[level] = coded.dictionary.take(order)
-                self.numbers[level] = np.argsort(order)[coded.indices.to_numpy()]
+                names, self.numbers[level] = numbered(found[level])
+                self.names[level] = pa.concat_arrays([names, pa.nulls(1, names.type)])
         self.actions = np.array([])
         if "actions" in warehouse.facts.delivered:
             last, usual = literal(warehouse.whole.window.last), _USUAL_EFFECTIVENESS
@@ -91,7 +91,7 @@ class _Log:
 
 
 def _pareto(target: Target, burden: Burden, log: _Log, place: Ints, level: str) -> Columns:
-    numbers, names = log.numbers[level][place], log.names[level]
+    numbers, names = log.numbers[level][place].astype(np.int64), log.names[level]
     present = np.flatnonzero(np.bincount(numbers))
     unknown, n = present == len(names) - 1, len(present)
     if unknown.all():
