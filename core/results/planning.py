@@ -265,7 +265,7 @@ ALLOCATION = Table(
         _UNIT,
         Number("goal", "The chance of no failure in a mission that the target implies."),
         Count("failures", "The subsystem's failures in the target, counted or in doubt."),
-        Number("feasibility", "Its Duane slope, limited to 0 to 1; 0 with under five failures."),
+        Number("feasibility", "Its Duane slope, up to 1, if its trend is improving; else 0."),
         Number("reliability_now", "Its measured chance of no failure in a mission."),
         Number("reliability", "The chance that each copy of it should have."),
         Count("units", "Copies of it: 1, or 2 in parallel."),
