@@ -59,10 +59,12 @@ def test_only_the_changed_target_is_judged_and_a_pass_does_not_outlive_its_terms
     fleet.target("mdbf", "second", at_least="2000 km")
     assert fleet.run().values("SELECT verdict FROM scorecard") == ["met", "met"]
 
-    first["at_least"] = "90000 km"
+    first["at_least"], stamp = "90000 km", fleet.values("FROM internal.stamp")
 
     assert fleet.run().values("SELECT verdict FROM scorecard") == ["not_met", "met"]
     assert judged == ["first", "second", "first"]
+    # By this an old DuckDB is kept from reading one file's standings as another's.
+    assert fleet.values("FROM internal.stamp") != stamp
 
 
 def test_a_target_that_moves_the_end_of_exposure_builds_everything_again(fleet, judged):

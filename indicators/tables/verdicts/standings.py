@@ -34,7 +34,7 @@ def repair_places() -> str:
     return f"SELECT {_PLACE} FROM lone_repairs"
 
 
-@model("internal.stamp")
+@model("internal.stamp", reads=["internal.standings"])
 def stamp() -> str:
     """One row per file. Before 1.2, DuckDB may read an attached file's view on another's tables."""
     return "SELECT uuid()::VARCHAR AS stamp"
