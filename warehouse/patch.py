@@ -18,7 +18,7 @@ from railram.core.results import STORED
 from railram.core.sql import Connection, literal
 from railram.warehouse.graph import Model
 from railram.warehouse.queries import rows, scratch
-from railram.warehouse.tables import create_as
+from railram.warehouse.tables import create_as, release_blocks
 
 _KINDS = ("failures", "work_orders")
 _DELIVERED = tuple(f"delivered_{kind}" for kind in _KINDS)
@@ -72,6 +72,8 @@ class Patch:
             db.execute("SET disabled_optimizers = 'join_order,build_side_probe_side'")
             create_as(db, table, sql)
             db.execute("RESET disabled_optimizers")
+            if name in STORED:  # No model reads it, and at ten million failures it is a gigabyte.
+                release_blocks(db)
             return
         db.execute(f"""
             DELETE FROM {table} AS old USING {self.stale} AS stale

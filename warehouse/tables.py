@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from contextlib import closing
+from contextlib import closing, suppress
 from pathlib import Path
 from typing import Any
 
@@ -16,9 +16,12 @@ from railram.core.results import STORED
 from railram.core.results.records import tables_of
 from railram.core.settings import Settings
 from railram.core.sql import Connection, connect, literal, quoted
+from railram.warehouse.queries import value
 
 # A table's rows as SQL, as an array or list for each column, or one by one. None is no rows.
 Rows = str | Mapping[str, Any] | Sequence[Mapping[str, Any]] | None
+_LIMIT = "RAILRAM_MEMORY_LIMIT"
+_FEW_BLOCKS = 32 << 20
 # The last blank database that this process wrote, by the SQL that made it.
 _blank: dict[str, bytes] = {}
 
@@ -36,15 +39,27 @@ def open_database(path: Path, *, read_only: bool = False) -> Connection:
         # With more, it takes fresh pages from the system for each few row groups that it writes.
         write_buffer_row_group_count="1",
     )
-    if limit := os.environ.get("RAILRAM_MEMORY_LIMIT"):
-        try:
-            db.execute(f"SET memory_limit = {literal(limit)}")
-        except duckdb.Error:
-            db.close()
-            raise RailramError(
-                f'RAILRAM_MEMORY_LIMIT is "{limit}".\nWrite it as 2GB or 800MB, or unset it.'
-            ) from None
+    try:
+        _limit_memory(db)
+    except duckdb.Error:
+        db.close()
+        raise RailramError(
+            f'{_LIMIT} is "{os.environ.get(_LIMIT)}".\nWrite it as 2GB or 800MB, or unset it.'
+        ) from None
     return db
+
+
+def _limit_memory(db: Connection) -> None:
+    limit = os.environ.get(_LIMIT)
+    db.execute(f"SET memory_limit = {literal(limit)}" if limit else "RESET memory_limit")
+
+
+def release_blocks(db: Connection) -> None:
+    """Free the memory that holds copies of stored tables. DuckDB only does so to meet a limit."""
+    others = "SELECT sum(memory_usage_bytes) FROM duckdb_memory() WHERE tag <> 'BASE_TABLE'"
+    with suppress(duckdb.OutOfMemoryException):
+        db.execute(f"SET memory_limit = '{value(db, others) + _FEW_BLOCKS} B'")
+    _limit_memory(db)
 
 
 def create_as(db: Connection, name: str, select: str) -> None:
