@@ -11,7 +11,7 @@ import duckdb
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from railram.core.columns import Choice, Flag, Name, Number, typed_as
+from railram.core.columns import Moment, Number, typed_as
 from railram.core.errors import Misfit, RailramError
 from railram.core.expressions import expression
 from railram.core.findings import Finding
@@ -262,16 +262,20 @@ def _check_expressions(source: Source) -> None:
 
 def _write(batches: Iterator[pa.RecordBatch], kind: Kind, into: Path) -> int:
     """Write each batch while the next is being read, and return the number of rows."""
-    repetitive = ["sheet", "code", "position"]
-    for column in kind.columns:
-        if isinstance(column, Name | Choice | Flag):
-            repetitive += [column.name, typed_as(column.name)]
-    rows = 0
+    schema, rows = row_schema(kind), 0
+    rising = ["line", *(field.name for field in schema if pa.types.is_timestamp(field.type))]
+    unique = {*rising, "extra", *(name for name in kind.names if name.endswith("_id"))}
+    unique |= {typed_as(column.name) for column in kind.columns if isinstance(column, Moment)}
     writing: Future[None] | None = None
     with (
         into.open("wb") as file,
         pq.ParquetWriter(
-            file, row_schema(kind), use_dictionary=repetitive, write_statistics=False
+            file,
+            schema,
+            use_dictionary=[name for name in schema.names if name not in unique],
+            column_encoding=dict.fromkeys(rising, "DELTA_BINARY_PACKED"),
+            compression={name: "none" if name in rising else "snappy" for name in schema.names},
+            write_statistics=False,
         ) as writer,
         ThreadPoolExecutor(1) as thread,
     ):
