@@ -47,6 +47,7 @@ def locked_project(root: Path) -> Iterator[LockedProject]:
     """Hold a project that has run."""
     folder = Folder(root.expanduser().absolute())
     text = read_settings(folder.settings)
+    Ledger.read(folder)  # A newer version's project is refused as such, not for its settings.
     settings = parse_settings(text)
     with locked(folder):
         ledger, now = Ledger.read(folder), settings.project.now()

@@ -99,7 +99,13 @@ def test_a_project_from_a_newer_version_is_refused_as_such_and_left_alone(line):
     (line.root / ".railram" / "ledger.json").write_text(json.dumps(newer))
     line.settings["a_later_setting"] = True
     line.save()
-    for words in (["run", "--untracked"], ["status"], ["forget", "1"]):
+    for words in (
+        ["run", "--untracked"],
+        ["status"],
+        ["forget", "1"],
+        ["report"],
+        ["explain", "t"],
+    ):
         said = command(words[0], line.root, *words[1:])
         assert said.exit_code == 1 and "newer railram" in said.stderr
     assert ledger_of(line) == newer
