@@ -27,6 +27,8 @@ SCOPE = (
 # Whether a record's `train` is one of those that the project knows, if it knows any.
 KNOWN_TRAIN = """(train IN (SELECT asset FROM register WHERE NOT is_car)
     OR train IS NOT NULL AND NOT EXISTS (FROM register)) IS true"""
+# Failures that are held in memory, for all the targets together.
+_MOST_HELD = 4_000_000
 T = TypeVar("T")
 
 
@@ -119,6 +121,13 @@ class Warehouse:
     settings: Settings
     facts: Facts
     _measured: dict[Any, Any] = field(default_factory=dict, init=False)
+    _held: list[int] = field(default_factory=list, init=False)
+
+    def make_room(self, failures: int) -> bool:
+        """Whether a target may keep so many failures in memory. If so, they are counted as kept."""
+        fits = sum(self._held) + failures <= _MOST_HELD
+        self._held.extend([failures] * fits)
+        return fits
 
     def once(self, measure: Callable[..., T], scope: Scope, *args: Hashable) -> T:
         """Return a costly measure of a scope, made only once: a target's is often the project's."""

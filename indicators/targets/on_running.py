@@ -16,9 +16,6 @@ from railram.indicators.verdicts.reasons import spent, tally
 from railram.warehouse.queries import value
 from railram.warehouse.scope import Scope, Warehouse
 
-# Failures that are held in memory, for all the targets together.
-_MOST_KEPT = 8_000_000
-
 
 class OnRunning(Method):
     """An indicator on a log of failures, or on totals, and the distance or hours that were run."""
@@ -51,10 +48,12 @@ class OnRunning(Method):
     def timeline(self, scope: Scope | None = None) -> Timeline:
         """Return the exposure and failures of a scope, day by day: by default, the target's."""
         scope = scope or self.scope
-        line = self._lines.get(scope) or timeline(self.warehouse, self.target, scope)
+        if scope in self._lines:
+            return self._lines[scope]
+        line = timeline(self.warehouse, self.target, scope)
         # The curve, the forecast and the chances will ask for the one that was judged.
-        small = len(line.failures["days"]) * len(self.warehouse.settings.targets) <= _MOST_KEPT
-        if small and not (scope.division or scope.overrides):
+        is_whole = not (scope.division or scope.overrides)
+        if is_whole and self.warehouse.make_room(len(line.failures["days"])):
             self._lines[scope] = line
         return line
 
