@@ -141,7 +141,11 @@ def _as_few(rows: Floats, others: Floats | int, weights: Floats, elsewhere: Floa
     # As many as would be expected is no sign at any level, and is given as 1.
     known &= rows < share * (rows + others)
     # The binomial distribution, for counts that need not be whole.
-    return np.asarray(betainc(others, rows + 1, 1 - share, out=np.ones(known.shape), where=known))
+    # Some of SciPy's functions give wrong values under `where`, so it is not used.
+    terms = (np.broadcast_to(term, known.shape)[known] for term in (others, rows + 1, 1 - share))
+    chance = np.ones(known.shape)
+    chance[known] = betainc(*terms)
+    return chance
 
 
 def _chances(heard: Flags, rows: Floats, weights: Floats) -> tuple[Ints, Floats]:
