@@ -13,7 +13,7 @@ from railram.warehouse.queries import query
 
 LARGE = 100_000
 # Up to so many rows, it takes longer to share a query among threads than to run it.
-_TINY = 2_000
+_TINY = 10_000
 
 
 def is_large(loaded: Sequence[Loaded]) -> bool:
