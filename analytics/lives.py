@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from itertools import count
 
 import numpy as np
 from scipy.special import gammaincc, gammaln
@@ -66,7 +67,16 @@ def _fit(lives: _Lives) -> tuple[float, float]:
     logs = np.maximum(power * lives.logs - unit, -300)
     weights = np.concatenate([lives.failed, lives.parts - lives.failed])
     ended, used = np.arange(len(weights)) < len(logs), weights > 0
-    fitter = WeibullFitter().fit(
+    fitter, steps = WeibullFitter(), count()
+
+    def cut_short(_: object) -> None:
+        if not next(steps):
+            raise StopIteration
+
+    # lifelines searches twice. From this start the first, a simplex, takes 40 steps to come back.
+    if logs.min() > -300:
+        fitter._scipy_fit_callback = cut_short
+    fitter.fit(
         np.tile(np.exp(logs), 2)[used],
         ended[used],
         weights=weights[used],

@@ -12,6 +12,7 @@ from typing import Any
 import click
 
 from railram.core.errors import RailramError
+from railram.core.helper import allow_helper
 from railram.flows.time_limit import when_stuck
 
 _COMMANDS = (
@@ -85,6 +86,9 @@ def main() -> None:
     # Unwinding lets a stopped run free its lock and stop Prefect's temporary server.
     signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     when_stuck(_end)
+    allow_helper()
+    # Our matrices are small, and the idle threads of NumPy's and SciPy's BLAS would spin on a core.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Imports make millions of objects and next to no garbage. Looking for some, as they are made
     # and again on the way out, would take over a second.
     gc.set_threshold(100_000)

@@ -16,6 +16,10 @@ from railram.warehouse.patch import MOST_PATCHED, Patch
 from railram.warehouse.thinning import thin
 from railram.warehouse.window import Window
 
+# The longest work starts first. What needs both lanes, or waits for the lives, goes at either end.
+_FIRST = ("internal.failure_places", "scorecard", "life_fits", "target_pareto")
+_LAST = ("part_lives", "survival_curves", "ruling_moves", "ruling_effects")
+
 
 @cache
 def graph() -> dict[str, Model]:
@@ -76,19 +80,15 @@ class Results:
         """Make the warehouse's models: the records, their exposure and the accounts of rows."""
         if self._final_window or isinstance(self.build, Revision):
             return
-        for name, model in graph().items():
-            if model.home.startswith("railram.warehouse"):
-                self.get(name)
+        self.build.get_all(n for n, m in graph().items() if m.home.startswith("railram.warehouse"))
 
     def make_all(self) -> None:
         """Make every published table. After this, only `db` and `window` may be used."""
         if self._final_window:
             return
-        if not isinstance(self.build, Revision):
-            self.get("life_fits")
-        for name in graph():
-            if name in STORED:
-                self.get(name)
+        first = () if isinstance(self.build, Revision) else _FIRST
+        rest = (name for name in graph() if name in STORED and name not in _LAST)
+        self.build.get_all([*first, *rest, *_LAST])
         tables.comment(self.db, self._inputs.settings)
         if self._last:
             self._keep(self._last)

@@ -17,7 +17,7 @@ from railram.core.settings import INDICATORS, Target
 from railram.core.sql import Connection, literal
 from railram.warehouse.build import LARGE, Build
 from railram.warehouse.graph import Model
-from railram.warehouse.queries import rows
+from railram.warehouse.queries import IN_MEMORY, rows
 
 # What differs. Any other model may know of the targets only what `shared_terms` gives.
 CHANGED = ("methods", "packs")
@@ -63,7 +63,8 @@ def keep_working_tables(build: Build, path: Path) -> None:
         is_remade = model.form in ("view", "value") and not _is_findings(build, name)
         if name in reached or (name in read and is_remade and name not in STORED):
             read |= {*model.reads}
-    small = f"SELECT table_name FROM duckdb_tables() WHERE temporary AND estimated_size <= {LARGE}"
+    small = f"""SELECT table_name FROM duckdb_tables()
+        WHERE database_name = '{IN_MEMORY}' AND estimated_size <= {LARGE}"""
     names = sorted((read - reached).intersection(name for (name,) in rows(build.db, small)))
     copies = "".join(f"CREATE TABLE work.{name} AS FROM {name}; " for name in names)
     build.db.execute(
@@ -86,7 +87,6 @@ class Revision(Build):
         carried: Carried,
     ) -> None:
         db.execute(f"ATTACH {literal(work)} AS work (READ_ONLY)")
-        db.execute("SET search_path = 'main,work.main'")
         super().__init__(graph, db, {**inputs, "unchanged": carried.remarks})
         kept = "SELECT table_name FROM duckdb_tables() WHERE database_name = 'work'"
         self._tables = {*STORED, *(name for (name,) in rows(db, kept))}
@@ -99,6 +99,11 @@ class Revision(Build):
         if name not in self.made and stands and not self._is_reached(name):
             self.made[name] = self._values.get(name, name)
         return super().get(name)
+
+    def get_all(self, names: Iterable[str]) -> None:
+        """Make them in turn: what each needs is known only once it is asked for."""
+        for name in names:
+            self.get(name)
 
     def store(self, model: Model, name: str, result: Any) -> None:
         """Put a model's rows in the place of the last run's."""

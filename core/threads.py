@@ -1,10 +1,11 @@
 """Work on all the cores. NumPy, Arrow and DuckDB let other threads run while they compute."""
 
 import os
-from collections.abc import Callable, Sequence
+import threading
+from collections.abc import Callable, Hashable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextvars import copy_context
-from typing import TypeVar
+from typing import Any, TypeVar, cast
 
 T = TypeVar("T")
 
@@ -28,3 +29,18 @@ def meanwhile(job: Callable[[], T]) -> Callable[[], T]:
     started = pool.submit(job)
     pool.shutdown(wait=False)
     return started.result
+
+
+class Once:
+    """Results by key, each made only once. A thread that asks meanwhile waits for the first."""
+
+    def __init__(self) -> None:
+        self._made: dict[Hashable, Any] = {}
+        self._making: dict[Hashable, threading.Lock] = {}
+
+    def of(self, key: Hashable, make: Callable[[], T]) -> T:
+        """Return the result for a key, calling `make` if there is none."""
+        with self._making.setdefault(key, threading.Lock()):
+            if key not in self._made:
+                self._made[key] = make()
+        return cast(T, self._made[key])

@@ -8,7 +8,7 @@ from typing import Any
 from unittest.mock import patch
 
 import numpy as np
-import pandas as pd
+import pyarrow as pa
 from numpy.typing import NDArray
 
 from railram.core.errors import RailramError
@@ -29,13 +29,13 @@ _EVERY_ROW = {
 }
 
 
-def failing_rows(suite: dict[str, Any], measures: pd.DataFrame) -> dict[str, NDArray[np.int64]]:
+def failing_rows(suite: dict[str, Any], measures: pa.Table) -> dict[str, NDArray[np.int64]]:
     """Return the positions of the rows that fail each expectation, by the name of its rule."""
     loaded = gx.ExpectationSuite(**copy.deepcopy(suite))
     # It would hash every row twice, for a label on the batch that we do not read.
     unhashed = patch.object(pandas_execution_engine, "HASH_THRESHOLD", 0, create=True)
     with warnings.catch_warnings(action="ignore"), unhashed:
-        batch = _batches().get_batch(batch_parameters={"dataframe": measures})
+        batch = _batches().get_batch(batch_parameters={"dataframe": measures.to_pandas()})
         results = batch.validate(loaded, result_format=_EVERY_ROW).results
     rows = {}
     for result in results:

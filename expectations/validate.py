@@ -7,13 +7,15 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from railram.core.helper import call_helper
 from railram.core.kinds import Kind
 from railram.core.settings import Project
 from railram.core.sql import Connection, parquet
-from railram.expectations.batch import failing_rows
 from railram.expectations.rules import Rule, rules
 from railram.expectations.suites import suite_of
 
+# The module that imports Great Expectations.
+CHECKER = "railram.expectations.batch"
 # Each expectation costs milliseconds a batch, whatever its size.
 _BATCH_ROWS = 1_000_000
 
@@ -40,7 +42,7 @@ def validate(
     failed = {rule.name: checked.copy() for rule in checks}
     query = db.sql(f"SELECT slot, row_no, {measures} FROM {rows} WHERE kept")
     for batch in _joined(query.to_arrow_reader(_BATCH_ROWS // 8)):
-        found = failing_rows(suite, batch.drop_columns(["slot", "row_no"]).to_pandas())
+        found = call_helper(CHECKER, "failing_rows", suite, batch.drop_columns(["slot", "row_no"]))
         checked += np.bincount(batch["slot"], minlength=len(files))
         for number, rule in enumerate(checks):
             places = batch.select(["slot", "row_no"]).take(found[rule.name])

@@ -20,8 +20,8 @@ from typing import TypeVar, cast
 from railram.core.errors import RailramError
 from railram.core.folder import Folder
 from railram.core.outcomes import Result
+from railram.core.processes import end_with_parent, start_module, stop
 from railram.core.progress import Progress
-from railram.flows.processes import end_with_parent, start_module, stop
 from railram.flows.run import message_of, run_with, tell_of_failure
 from railram.flows.time_limit import when_stuck
 

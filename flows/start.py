@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from railram.core.errors import RailramError
+from railram.core.helper import start_helper
 from railram.core.outcomes import ManyResults, Result
 from railram.core.progress import Progress
 from railram.flows.tracking.server import temporary_server
@@ -15,8 +16,9 @@ def run_project(
     root: Path, until: dt.date | None, tracked: bool, progress: Progress, unattended: bool = False
 ) -> Result:
     """Run a project, as a Prefect flow or without Prefect, and return what it published."""
-    # It takes seconds to start, so it starts before our own libraries are even imported.
+    # These take seconds to start, so they start before our own libraries are even imported.
     server = temporary_server() if tracked else None
+    start_helper()
     from railram.flows.run import Run, run_with
 
     if server is None:

@@ -15,9 +15,11 @@ from typing import Any
 
 from railram.board.inputs import Inputs, PacksToRestate
 from railram.board.recompute import opened
-from railram.board.results import Results
+from railram.board.results import Results, graph
 from railram.core.errors import RailramError, Refusal, RefusedFiles
 from railram.core.folder import move_into_place
+from railram.core.helper import has_helper
+from railram.core.imports import import_large
 from railram.core.outcomes import Result
 from railram.core.results.accounts import EXPECTATION_RESULTS, RUNS
 from railram.core.results.verdicts import SCORECARD_HISTORY
@@ -142,7 +144,17 @@ def _every_refusal(run: Run, collected: Collected) -> RailramError:
 
 def validate(run: Run, parsed: ParsedFiles) -> Intake:
     """Accept or quarantine each new row, with Great Expectations."""
+    if parsed.just_parsed and has_helper():  # It is still importing Great Expectations.
+        for load in slow_imports(run):
+            load()
     return validate_files(parsed, run.progress)
+
+
+def slow_imports(run: Run) -> list[Callable[[], object]]:
+    """Return the imports that a run with a new file will need, for a wait to be spent on."""
+    modules = ["pandas", "railram.ingest.table.parse"]
+    modules += ["lifelines"] * bool(run.settings.sources_of("parts"))
+    return [graph, *(partial(import_large, module) for module in modules)]
 
 
 def archive(run: Run, collected: Collected) -> Compressed:

@@ -4,6 +4,7 @@ import datetime as dt
 import json
 import re
 from collections import defaultdict
+from contextvars import ContextVar
 from types import SimpleNamespace
 
 import duckdb
@@ -12,8 +13,8 @@ import pytest
 from railram.board.results import graph
 from railram.core.settings import parse_settings
 from railram.core.sql import connect, dicts
-from railram.warehouse import tables
 from railram.warehouse.build import Build
+from railram.warehouse.lanes import Lanes
 from railram.warehouse.queries import exists, of_arrays
 from railram.warehouse.trial import Trial
 
@@ -43,13 +44,13 @@ def model():
             build = Build(graph(), db, inputs)
             made = {read: build.get(read) for read in declared.reads}
             for read in set(given) & set(declared.tables):
-                db.execute(f"CREATE TEMP TABLE given AS FROM {read} LIMIT 0")
+                db.execute(f"CREATE TABLE in_memory.own AS FROM {read} LIMIT 0")
                 columns = {key for row in given[read] for key in row}
                 arrays = {key: [row.get(key) for row in given[read]] for key in columns}
-                db.execute(f"INSERT INTO given BY NAME FROM {of_arrays(db, **arrays)}")
+                db.execute(f"INSERT INTO own BY NAME FROM {of_arrays(db, **arrays)}")
                 is_view = exists(db, f"FROM duckdb_views WHERE view_name = '{read}'")
                 db.execute(f"DROP {'VIEW' if is_view else 'TABLE'} {read}")
-                db.execute(f"ALTER TABLE given RENAME TO {read}")
+                db.execute(f"ALTER TABLE own RENAME TO {read}")
             result = declared.make(**{key: (made | given)[key] for key in declared.values})
             result = result[declared.names.index(name)] if declared.names[1:] else result
             build.store(declared, name, result)
@@ -61,9 +62,11 @@ def model():
 def tables_read(sql):
     """The tables and views that a statement's query names, by DuckDB's own parser."""
     before = r"\s*(CREATE [^(]*? AS|INSERT INTO \S+( BY NAME)?|DESCRIBE(?= FROM| SELECT))\s"
-    [(tree,)] = duckdb.execute(
-        "SELECT json_serialize_sql(?)", [re.sub(f"^{before}", "", sql, flags=re.DOTALL)]
-    ).fetchall()
+    [(tree,)] = (
+        duckdb.cursor()
+        .execute("SELECT json_serialize_sql(?)", [re.sub(f"^{before}", "", sql, flags=re.DOTALL)])
+        .fetchall()
+    )
     tree = json.loads(tree)
     if tree["error"]:
         no_query = r"\s*(CREATE [^(]*TABLE \S+ \(|DESCRIBE \w+$|BEGIN(; DROP TABLE \w+)*$)"
@@ -92,33 +95,31 @@ def _named(node, steps):
 @pytest.fixture
 def reads(monkeypatch):
     """By each model's first name, the tables that it has read in this test's runs."""
-    found, at_work, real_open = defaultdict(set), [], tables.open_database
+    found, at_work = defaultdict(set), ContextVar("model", default=None)
 
-    class Watched:
-        def __init__(self, path):
-            self.db = real_open(path)
+    def watch_queries(method):
+        def watched(lanes, sql):
+            if model := at_work.get():
+                named = tables_read(sql)
+                found[model] |= {n for n in named if not n.startswith(("scratch_", "given"))}
+            return method(lanes, sql)
 
-        def __getattr__(self, name):
-            def call(*arguments):
-                if at_work and at_work[-1] and name in ("execute", "sql"):
-                    named = tables_read(arguments[0]) - {"given"}
-                    found[at_work[-1]] |= {n for n in named if not n.startswith("scratch_")}
-                return getattr(self.db, name)(*arguments)
-
-            return call
+        return watched
 
     def watch(owner, method):
         def watched(build, model, *arguments):
             # A trial compares a model's rows with the old ones, which is no read of the model's.
-            at_work.append(None if owner is Trial else model.names[0])
+            before = at_work.set(None if owner is Trial else model.names[0])
             try:
                 return method(build, model, *arguments)
             finally:
-                at_work.pop()
+                at_work.reset(before)
 
         monkeypatch.setattr(owner, method.__name__, watched)
 
-    monkeypatch.setattr(tables, "open_database", Watched)
+    as_relation = watch_queries(lambda lanes, sql: lanes.__getattr__("sql")(sql))
+    monkeypatch.setattr(Lanes, "sql", as_relation, raising=False)
+    monkeypatch.setattr(Lanes, "execute", watch_queries(Lanes.execute))
     watch(Build, Build.make)
     watch(Build, Build.store)
     watch(Trial, Trial.store)

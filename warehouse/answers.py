@@ -12,7 +12,7 @@ import pyarrow as pa
 
 from railram.core.sql import Connection
 from railram.warehouse.differences import Differences
-from railram.warehouse.queries import KEEPING
+from railram.warehouse.queries import IN_MEMORY, KEEPING
 
 # A longer answer is not worth its memory.
 MOST_ROWS = 100_000
@@ -70,7 +70,7 @@ class Answers:
         return self._answer((sql, True), in_full=True)
 
     def register(self, name: str, table: pa.Table) -> None:
-        """Let queries read a table. Its name must never stand for other rows."""
+        """Let the next statement read a table, to keep it under a name of its own."""
         self._db.register(name, table)
 
     def is_as_known(self, question: Question) -> bool:
@@ -96,7 +96,7 @@ class Answers:
 
     def _ask(self, sql: str, as_arrow: bool) -> Answer:
         if name := _scratch_made_by(sql):
-            self._db.execute(sql.replace(KEEPING, "CREATE OR REPLACE TEMP TABLE", 1))
+            self._db.execute(sql.replace(KEEPING, f"CREATE OR REPLACE TABLE {IN_MEMORY}.", 1))
             sql, as_arrow = f"FROM {name} LIMIT {MOST_ROWS + 1}", True
         if as_arrow:
             table = self._db.sql(sql).to_arrow_table()

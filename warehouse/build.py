@@ -1,15 +1,17 @@
 """Makes the models of a graph, each once and only when asked for. Nothing else stores a result."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import groupby
 from typing import Any
 
 from railram.core.results import STORED
-from railram.core.sql import Connection, use_time_zone
+from railram.core.sql import Connection, literal, quoted, use_time_zone
 from railram.storage.loaded import Loaded
 from railram.warehouse import tables
 from railram.warehouse.graph import Model
+from railram.warehouse.lanes import Lanes
 from railram.warehouse.patch import Patch
-from railram.warehouse.queries import query
+from railram.warehouse.queries import IN_MEMORY, exists, query, value
 
 LARGE = 100_000
 # Up to so many rows, it takes longer to share a query among threads than to run it.
@@ -31,6 +33,15 @@ def made_whole(graph: Mapping[str, Model]) -> list[str]:
     return [name for name, model in graph.items() if model.form in ("patched", "view")]
 
 
+def _attach_memory(db: Connection) -> None:
+    """Add the database for working tables. They hide any that the attached file `work` has."""
+    own = quoted(value(db, "SELECT current_database()"))
+    work = ["work.main"] * exists(db, "FROM duckdb_databases() WHERE database_name = 'work'")
+    # A view looks for another database's schema only if that is on the path.
+    path = ",".join([f"{own}.main", f"{IN_MEMORY}.main", *work, f"{own}.internal"])
+    db.execute(f"ATTACH ':memory:' AS {IN_MEMORY}; SET search_path = {literal(path)}")
+
+
 class Build:
     """One graph's models, made from some inputs in one database."""
 
@@ -41,13 +52,15 @@ class Build:
         inputs: Mapping[str, Any],
         patch: Patch | None = None,
     ) -> None:
-        self.graph, self.db, self._patch = graph, db, patch
-        self.made = {"db": db, "build": self, **inputs}
+        self._lanes = Lanes(db)
+        self.graph, self.db, self._patch = graph, self._lanes.connection, patch
+        self.made = {"db": self.db, "build": self, "lanes": self._lanes, **inputs}
         # The query of each model that has one, or "" if it has no rows.
         self.queries: dict[str, str] = {}
         use_time_zone(db, inputs["settings"].project.timezone)
-        db.execute(query(__file__, "macros"))
         self.empty_tables()
+        _attach_memory(db)
+        db.execute(query(__file__, "macros"))
 
     def empty_tables(self) -> None:
         """Make the published tables that the models fill, with no rows."""
@@ -68,6 +81,33 @@ class Build:
                     self.made[own] = own
         return self.made[name]
 
+    def get_all(self, names: Iterable[str]) -> None:
+        """Make some models and all that they read, two at a time, the earlier ones first."""
+        after: dict[str, set[str]] = {}
+
+        def add(name: str) -> None:
+            if name not in self.made and (model := self.graph[name]).names[0] not in after:
+                for read in model.reads:
+                    add(read)
+                after[model.names[0]] = {
+                    self.graph[r].names[0] for r in model.reads if r in self.graph
+                }
+
+        for name in names:
+            add(name)
+        for alone, some in groupby(after, self._needs_both_lanes):
+            if alone:
+                for name in some:
+                    self.get(name)
+            else:
+                self._lanes.do(self.get, {name: after[name] for name in some})
+
+    def _needs_both_lanes(self, name: str) -> bool:
+        """Whether a model shares its own work out, tries other deliveries, or changes settings."""
+        model = self.graph[name]
+        patches = model.form == "patched" and self._patch
+        return bool(patches or {"lanes", "build"}.intersection(model.values))
+
     def make(self, model: Model) -> Any:
         """Return a model's result, once all that it reads is made."""
         has_columns = model.columns or (model.form == "table" and model.names[0] in STORED)
@@ -78,23 +118,23 @@ class Build:
 
     def store(self, model: Model, name: str, result: Any) -> None:
         """Keep a model's rows under a name, in the form that it declares."""
-        db = self.db
+        db, own = self.db, name if name in STORED else f"{IN_MEMORY}.{name}"
         if isinstance(result, str | None):
             self.queries[name] = result or ""
         if model.form == "patched" and self._patch:
             self._patch.store(name, result, self.get)
         elif model.form == "view" or (model.form == "scan" and is_large(self._loaded(model))):
-            db.execute(f"CREATE OR REPLACE {'TEMP' * (name not in STORED)} VIEW {name} AS {result}")
+            db.execute(f"CREATE OR REPLACE VIEW {own} AS {result}")
         elif model.form == "patched" and name in STORED:
             tables.create_as(db, name, result)
         elif name in STORED:
             tables.store_rows(db, STORED[name], result)
         elif model.columns:
-            db.execute(f"CREATE TEMP TABLE {name} ({model.columns})")
+            db.execute(f"CREATE TABLE {own} ({model.columns})")
             if result:
                 db.execute(f"INSERT INTO {name} {result}")
         else:
-            db.execute(f"CREATE TEMP TABLE {name} AS {result}")
+            db.execute(f"CREATE TABLE {own} AS {result}")
 
     def _loaded(self, model: Model) -> list[Loaded]:
         records = model.kind and model.kind.name

@@ -59,7 +59,7 @@ class Patch:
         self._compared = False
         # A table of the rows to write again; None if all must be.
         self.stale: str | None = None
-        db.execute(f"ATTACH {literal(work)} AS work; SET search_path = 'main,work.main'")
+        db.execute(f"ATTACH {literal(work)} AS work")
 
     def store(self, name: str, sql: str, get: Callable[[str], Any]) -> None:
         """Write a patched table, or the rows of it that may have changed."""

@@ -15,8 +15,10 @@ from numpy.typing import NDArray
 from railram.core.sql import Connection
 
 Arrays = dict[str, NDArray[Any]]
+# The database of the working tables. They are not TEMP, which would hide them from the other lane.
+IN_MEMORY = "in_memory"
 # How the statement that makes a scratch table begins.
-KEEPING = "CREATE TEMP TABLE IF NOT EXISTS"
+KEEPING = f"CREATE TABLE IF NOT EXISTS {IN_MEMORY}."
 
 
 def query(beside: str, name: str, /, **parts: object) -> str:
@@ -44,30 +46,33 @@ def exists(db: Connection, sql: str) -> bool:
 
 
 def scratch(db: Connection, sql: str) -> str:
-    """Keep a query's rows in a temporary table, unless they are kept already; return its name."""
-    name = _named_after(sql)
-    db.execute(f"{KEEPING} {name} AS {sql}")
+    """Keep a query's rows in a working table, unless they are kept already; return its name."""
+    name = f"scratch_{_digest(sql)}"
+    db.execute(f"{KEEPING}{name} AS {sql}")
     return name
 
 
-def _named_after(content: str) -> str:
-    return f"scratch_{hashlib.sha256(content.encode()).hexdigest()}"
+def _digest(content: str) -> str:
+    return hashlib.sha256(content.encode()).hexdigest()
 
 
 def of_arrays(db: Connection, **columns: Any) -> str:
-    """Return a name by which SQL can read these arrays as a table."""
-    name = f"scratch_{uuid.uuid4().hex}"
-    db.register(name, pa.table(columns))
-    return name
+    """Return the name of a working table with these arrays."""
+    return _given(db, uuid.uuid4().hex, columns)
 
 
 def of_rows(db: Connection, given: Sequence[Sequence[Any]], **types: str) -> str:
     """Return a subquery for rows from Python, given each column's name and SQL type."""
     columns = {name: [row[n] for row in given] for n, name in enumerate(types)}
     # The same rows give the same SQL, by which a query is known again.
-    name = _named_after(repr(columns))
-    db.register(name, pa.table(columns))
+    name = _given(db, _digest(repr(columns)), columns)
     return f"(SELECT {', '.join(f'{n}::{kind} AS {n}' for n, kind in types.items())} FROM {name})"
+
+
+def _given(db: Connection, key: str, columns: dict[str, Any]) -> str:
+    db.register("given", pa.table(columns))
+    db.execute(f"{KEEPING}given_{key} AS FROM given")
+    return f"given_{key}"
 
 
 def repeated_hashes(db: Connection, sql: str) -> str:

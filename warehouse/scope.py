@@ -10,6 +10,7 @@ import numpy as np
 from railram.core.errors import suggest
 from railram.core.settings import Settings, Suspension, Target
 from railram.core.sql import Connection, literal
+from railram.core.threads import Once
 from railram.core.time_zone import micros, time_zone
 from railram.warehouse.conditions import condition, used_by
 from railram.warehouse.facts import Facts
@@ -120,7 +121,7 @@ class Warehouse:
     db: Connection
     settings: Settings
     facts: Facts
-    _measured: dict[Any, Any] = field(default_factory=dict, init=False)
+    _measured: Once = field(default_factory=Once, init=False)
     _held: list[int] = field(default_factory=list, init=False)
 
     def make_room(self, failures: int) -> bool:
@@ -133,9 +134,7 @@ class Warehouse:
         """Return a costly measure of a scope, made only once: a target's is often the project's."""
         if scope.division:
             return measure(self, scope, *args)
-        if (key := (measure, scope, args)) not in self._measured:
-            self._measured[key] = measure(self, scope, *args)
-        return cast(T, self._measured[key])
+        return self._measured.of((measure, scope, args), lambda: measure(self, scope, *args))
 
     @property
     def whole(self) -> Scope:

@@ -1,7 +1,7 @@
 """What the models would be if one kind of record had other deliveries.
 
 A trial makes again only what a difference reaches, and stops at a table that comes out the same.
-It writes only temporary tables, which hide any others of the same name, and takes them all back.
+It writes only tables in memory, which hide any others of the same name, and takes them all back.
 """
 
 import contextlib
@@ -15,7 +15,7 @@ from railram.storage.loaded import Loaded
 from railram.warehouse.build import Build
 from railram.warehouse.differences import Differences
 from railram.warehouse.graph import Model
-from railram.warehouse.queries import exists, rows
+from railram.warehouse.queries import IN_MEMORY, exists, rows
 
 # A model of one kind looks only at that kind's part of these.
 _OF_EVERY_KIND = {"loaded", "deliveries"}
@@ -96,7 +96,7 @@ class Trial(Build):
         if same_query and not differences.reach(result, gives):
             return
         old = f"before_{name}"
-        if database == "temp":
+        if database == IN_MEMORY:
             self.db.execute(f"ALTER {form} {name} RENAME TO {old}")
         else:
             self.db.execute(f"CREATE TEMP VIEW {old} AS FROM {quoted(database)}.main.{name}")

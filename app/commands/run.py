@@ -42,7 +42,6 @@ def run(
       railram run line-2 --until 2025-12-31
     """
     from railram.flows.start import run_project, run_projects
-    from railram.storage import run_history
 
     if dask and untracked:
         raise click.UsageError("Dask is reached through Prefect, so leave out --untracked.")
@@ -50,7 +49,7 @@ def run(
         with common.progress() as progress:
             result = run_project(projects[0], until, not untracked, progress, unattended)
         if as_json:
-            click.echo(run_history.as_json(_plain(result)))
+            click.echo(_as_json(_plain(result)))
             warn(result.warnings)
         else:
             show(result)
@@ -62,7 +61,7 @@ def run(
         results = {str(root): _plain(result) for root, result in many.results.items()}
         errors = {str(root): message for root, message in many.errors.items()}
         content = {"scorecard": many.scorecard, "results": results, "errors": errors}
-        click.echo(run_history.as_json(content))
+        click.echo(_as_json(content))
     else:
         _show_many(many)
     for root, result in many.results.items():
@@ -141,6 +140,12 @@ def _cells(row: dict[str, Any]) -> tuple[str, ...]:
         f"{row['direction'].replace('_', ' ')} {row['required']:,.12g} {row['unit']}",
         "" if measured is None else f"{how} {amount(measured, row['unit'], rounding)}",
     )
+
+
+def _as_json(content: dict[str, Any]) -> str:
+    from railram.storage.run_history import as_json
+
+    return as_json(content)
 
 
 def _plain(result: Result) -> dict[str, Any]:

@@ -18,12 +18,12 @@ from uuid import UUID
 
 from railram.core.errors import RailramError
 from railram.core.folder import Folder
+from railram.core.processes import start_module, stop
 from railram.core.progress import Progress
 from railram.core.settings import Project, parse_settings, read_settings
 from railram.core.words import count, listed
 from railram.flows.apart import tell_of_death
 from railram.flows.health import receivers
-from railram.flows.processes import start_module, stop
 from railram.flows.tracking import scheduled, tracked
 from railram.flows.tracking.server import Server
 from railram.flows.tracking.tracked_many import require_dask

@@ -12,10 +12,10 @@ from uuid import UUID
 from railram.core.errors import RailramError
 from railram.core.folder import Folder
 from railram.core.outcomes import Result
+from railram.core.processes import end_with_parent
 from railram.core.verdict_words import verdict_key
 from railram.core.words import count
 from railram.flows.health.notify import send_failure
-from railram.flows.processes import end_with_parent
 from railram.flows.run import run_with
 from railram.flows.time_limit import when_stuck
 from railram.flows.tracking import tracked

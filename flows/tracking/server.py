@@ -16,7 +16,7 @@ import threading
 from pathlib import Path
 
 from railram.core.errors import RailramError
-from railram.flows.processes import STOP_S, start_module, stop, when_parent_ends
+from railram.core.processes import STOP_S, start_module, stop, when_parent_ends
 
 _START_S = 300
 _QUIET = {

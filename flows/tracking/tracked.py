@@ -2,16 +2,17 @@
 
 import contextlib
 import functools
-import importlib
 import itertools
 import time
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 from railram.core.errors import RailramError, without_logins
+from railram.core.helper import import_ahead
 from railram.core.outcomes import Result
+from railram.expectations.validate import CHECKER
 from railram.flows.run import Run
-from railram.flows.steps import StepCaller, run_steps
+from railram.flows.steps import StepCaller, run_steps, slow_imports
 from railram.flows.tracking.server import Server, silence_prefect
 
 silence_prefect()
@@ -96,7 +97,7 @@ def run_as_flow(run: Run, server: Server) -> Result:
                 wait_until_recorded(len(started))
 
     run.progress("Waiting for Prefect")
-    _import_while_starting(server)
+    _import_while_starting(run, server)
     trouble = None
     try:
         with connected(server):
@@ -112,12 +113,12 @@ def run_as_flow(run: Run, server: Server) -> Result:
     return result
 
 
-def _import_while_starting(server: Server) -> None:
+def _import_while_starting(run: Run, server: Server) -> None:
     """Use the wait for the server on the slow imports that the steps are likely to need."""
-    for module in ("pandas", "railram.ingest.table.parse", "railram.expectations.validate"):
+    for load in (functools.partial(import_ahead, CHECKER), *slow_imports(run)):
         if not server.has_answered:
             with contextlib.suppress(Exception):  # The step that needs it reports the fault.
-                importlib.import_module(module)
+                load()
 
 
 @contextlib.contextmanager

@@ -9,6 +9,7 @@ from railram.core.findings import Finding
 from railram.core.kinds import LOGS
 from railram.core.results.verdicts import COVERAGE
 from railram.core.sql import literal
+from railram.core.threads import Once
 from railram.core.words import count
 from railram.indicators.coverage.fleet_days import Clock, FleetDays
 from railram.indicators.coverage.logs import LogCoverage
@@ -31,16 +32,12 @@ class Coverage:
 
     def __init__(self, warehouse: Warehouse, window: Window) -> None:
         self._warehouse, self._window = warehouse, window
-        # What `gaps` has been asked about, until the caller clears it.
-        self.asked: set[Need] = set()
-        self._fleet_days = cache(lambda clock: FleetDays(warehouse, self._window, clock))
-        self._found: dict[Need, list[Stretch]] = {}
+        self._found = Once()
         self._bare = cache(lambda need: [one for one in self._stretches(need) if one.gap])
         self._failures = 0
 
     def gaps(self, need: Need, scope: Scope) -> Iterator[str]:
         """Yield a message for each stretch of a scope that a kind of record does not cover."""
-        self.asked.add(need)
         bare = [
             (number, stretch)
             for number, stretch in enumerate(self._bare(need))
@@ -74,9 +71,7 @@ class Coverage:
         return published, []
 
     def _stretches(self, need: Need) -> list[Stretch]:
-        if need not in self._found:
-            self._found[need] = [*self._look(*need)] if self._window.days else []
-        return self._found[need]
+        return self._found.of(need, lambda: [*self._look(*need)] if self._window.days else [])
 
     def _look(self, records: str, clock: Clock) -> Iterator[Stretch]:
         warehouse, heard = self._warehouse, []
@@ -97,7 +92,8 @@ class Coverage:
         elif records == "fleet_counts":
             yield from of_counts(warehouse, self._window)
         else:
-            cover = LogCoverage(self._fleet_days(clock), records, heard)
+            days = self._found.of(clock, lambda: FleetDays(warehouse, self._window, clock))
+            cover = LogCoverage(days, records, heard)
             if (records, clock) == ("failures", _USUAL["failures"]):
                 self._failures = cover.rows
             yield from cover.stretches()

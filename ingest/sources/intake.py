@@ -14,10 +14,12 @@ from typing import Any
 
 from railram.core.errors import Misfit, PassingFault, RailramError, Refusal, RefusedFiles
 from railram.core.folder import Folder
+from railram.core.helper import import_ahead
 from railram.core.progress import Progress
 from railram.core.settings import Settings, Source
 from railram.core.sql import connect
 from railram.core.threads import all_of
+from railram.expectations.validate import CHECKER, validate
 from railram.ingest.sources.inbox import InboxFile
 from railram.storage import archive
 from railram.storage.bundles import bundles
@@ -138,14 +140,15 @@ def parse_files(
             return Refusal(delivery.number, delivery.file, str(error), isinstance(error, Misfit))
 
     if missing:
+        import_ahead(CHECKER)
         # What several threads need is imported first: none may meet a half-made module.
         for shared in ("pandas", "railram.ingest.table.parse"):
             importlib.import_module(shared)
         jobs = [partial(read, *numbered) for numbered in enumerate(missing.values(), 1)]
-        done: list[Any] = all_of([_import_expectations, *jobs])
+        done: list[Any] = all_of(jobs)
         if refusals := [one for one in done if isinstance(one, Refusal)]:
             raise RefusedFiles.of(refusals)
-        summaries.update(zip(missing, done[1:], strict=True))
+        summaries.update(zip(missing, done, strict=True))
     read_bytes = {file.delivery.sha256 for file in files}
     unread = {d.source for d in deliveries if d.sha256 not in read_bytes}
     orphans = tuple(sorted(unread - {*settings.project.dropped_sources}))
@@ -203,8 +206,6 @@ def validate_files(parsed: ParsedFiles, progress: Progress) -> Intake:
 
 def _validated(parsed: ParsedFiles, progress: Progress) -> Iterator[tuple[CacheEntry, FileSummary]]:
     """Yield each entry that was just parsed, complete, with the counts of its expectations."""
-    from railram.expectations.validate import validate
-
     with connect(temp_directory=str(parsed.folder.scratch / "checking")) as db:
         for name, kind in parsed.settings.kinds.items():
             if entries := [one.entry for one in parsed.just_parsed if one.source.records == name]:
@@ -248,10 +249,3 @@ def _parse(folder: Folder, settings: Settings, file: _File, found: InboxFile | N
         if found:
             found.check_unchanged()
     return FileSummary(reading.rows, reading.columns, reading.findings)
-
-
-def _import_expectations() -> None:
-    """Import Great Expectations, which takes seconds, while the files are being read."""
-    # If it fails here, it fails again where it is needed, and is reported there.
-    with contextlib.suppress(Exception):
-        importlib.import_module("railram.expectations.validate")

@@ -5,11 +5,11 @@ import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
 
-from railram.flows.processes import start_module, stop
+from railram.core.processes import start_module, stop
 
 CHILD = """
 import os, sys, time
-from railram.flows.processes import when_parent_ends
+from railram.core.processes import when_parent_ends
 
 when_parent_ends(lambda: os._exit(7))
 time.sleep(0.5)

@@ -20,7 +20,7 @@ from pathlib import Path
 import duckdb
 
 import railram
-import railram.expectations.validate
+import railram.expectations.batch
 import railram.ingest.table.parse
 from railram.board.results import graph
 from railram.flows import steps

@@ -49,6 +49,7 @@ def test_a_difference_passes_through_a_scratch_table_only_if_that_changes(decisi
         return rows(answers.connection, f"SELECT count(*) FROM {table}")
 
     with connect() as db:
+        db.execute("ATTACH ':memory:' AS in_memory; SET search_path = 'memory.main,in_memory.main'")
         db.execute(
             "CREATE TABLE log AS SELECT range AS day, 'chargeable' AS decision FROM range(2)"
         )

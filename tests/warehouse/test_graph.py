@@ -35,7 +35,7 @@ def test_every_published_table_has_a_model_and_every_model_serves_one():
 def test_whatever_no_model_makes_is_an_input():
     unmade = {read for model in graph().values() for read in model.reads} - set(graph())
 
-    assert unmade == {"db", "build", *(field.name for field in dataclasses.fields(Inputs))}
+    assert unmade == {"db", "build", "lanes", *(field.name for field in dataclasses.fields(Inputs))}
 
 
 def test_a_model_of_a_table_says_what_a_row_is():

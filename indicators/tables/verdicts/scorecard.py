@@ -22,6 +22,7 @@ from railram.indicators.tables.verdicts.outcome import Outcome, outcome_of
 from railram.indicators.targets.method import Method
 from railram.indicators.verdicts.gaps import Gaps
 from railram.warehouse.graph import model
+from railram.warehouse.lanes import Lanes
 from railram.warehouse.scope import SCOPE, Warehouse
 from railram.warehouse.window import Window, agreed_end
 
@@ -50,21 +51,29 @@ def watch(warehouse: Warehouse, horizon: Window) -> Coverage:
     form="value",
 )
 def scorecard(
-    warehouse: Warehouse, methods: Sequence[Method], watch: Coverage, unchanged: dict[str, Remarks]
+    warehouse: Warehouse,
+    methods: Sequence[Method],
+    watch: Coverage,
+    unchanged: dict[str, Remarks],
+    lanes: Lanes,
 ) -> tuple[Any, ...]:
     """The verdicts, with their evidence; and each target's remarks, and the coverage they need."""
-    outcomes, scores, remarks, gaps = [], [], {}, Gaps(warehouse, watch)
-    for method in methods:
-        if (name := method.target.name) in unchanged:
-            remarks[name] = unchanged[name]
-            continue
-        watch.asked.clear()
-        outcomes.append(outcome := outcome_of(method, gaps))
-        scores.append((method, outcome.score))
-        findings = outcome.findings
+    by_name = {method.target.name: method for method in methods}
+    found: dict[str, Outcome] = {}
+    remarks = {name: unchanged.get(name, Remarks([], [])) for name in by_name}
+
+    def judge_one(name: str) -> None:
+        method, gaps = by_name[name], Gaps(warehouse, watch)
+        found[name] = outcome_of(method, gaps)
+        findings = found[name].findings
         if unknown := warehouse.unknown_name(method.scope):
             findings = [Finding("unknown_name", 0, f'Target "{name}": {unknown}'), *findings]
-        remarks[name] = Remarks(findings, sorted(watch.asked))
+        remarks[name] = Remarks(findings, sorted(gaps.needed))
+
+    changed = [name for name in by_name if name not in unchanged]
+    lanes.do(judge_one, dict.fromkeys(changed, ()))
+    outcomes = [found[name] for name in changed]
+    scores = [(by_name[name], found[name].score) for name in changed]
     needs = sorted({need for one in remarks.values() for need in one.needs})
     return *published(outcomes).values(), scores, remarks, needs
 

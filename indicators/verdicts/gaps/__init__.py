@@ -3,7 +3,8 @@
 import datetime as dt
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from functools import cache, partial
+from functools import partial
+from typing import Any
 
 from railram.core.columns import Name
 from railram.core.settings import Target
@@ -22,18 +23,25 @@ _LISTS = ["assets", "formations", "parts", "codes", "decisions"]
 _APART = ("actions", "units", "downtime", "fleet_counts")
 
 
+def _rows(warehouse: Warehouse, _: Scope, sql: str) -> list[tuple[Any, ...]]:
+    return rows(warehouse.db, sql)
+
+
 class Gaps:
     """Finds the gaps in one warehouse. Each is a clause: what is missing, and what to do."""
 
     def __init__(self, warehouse: Warehouse, coverage: Coverage) -> None:
         self._warehouse, self._coverage = warehouse, coverage
-        self._rows = cache(partial(rows, warehouse.db))
+        self._rows = partial(warehouse.once, _rows, warehouse.whole)
+        # The coverage that it has been asked about.
+        self.needed: set[Need] = set()
 
     def of(
         self, target: Target, scope: Scope, needs: Sequence[Need], end: dt.date | None
     ) -> tuple[str, ...]:
         """The gaps in a scope, given the logs that must have watched it, and the day to reach."""
         logs = [records for records, _ in needs]
+        self.needed.update(needs)
         return (
             *(gap for need in needs for gap in self._coverage.gaps(need, scope)),
             *_on_any_day(scope, self._in_files, *logs),

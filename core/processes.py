@@ -30,13 +30,19 @@ def start_module(
     )
 
 
-def when_parent_ends(then: Callable[[], object]) -> None:
-    """In such a process, call `then` in a thread once the parent has closed its end, or died."""
+def taken_input() -> int:
+    """In such a process, return the pipe from the parent, for a thread to read."""
     # On Windows a library that is being loaded looks at standard input, and would wait for ever
     # behind our read. So we read a copy, and leave the null device in its place.
     pipe, null = os.dup(0), os.open(os.devnull, os.O_RDONLY)
     os.dup2(null, 0)
     os.close(null)
+    return pipe
+
+
+def when_parent_ends(then: Callable[[], object]) -> None:
+    """In such a process, call `then` in a thread once the parent has closed its end, or died."""
+    pipe = taken_input()
 
     def watch() -> None:
         while os.read(pipe, 1):
