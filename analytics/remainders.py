@@ -26,6 +26,8 @@ class Remainders:
     share: Floats
     # Whether what is gone in one case is gone in all the later ones. Each piece then goes once.
     cumulative: bool = False
+    # Whether it lists every piece, whole and in order.
+    complete: bool = False
 
     def total(self, terms: NDArray[Any]) -> Floats:
         """Sum what is left in each case of one term per piece. No term may be negative."""
@@ -59,7 +61,8 @@ class Remainders:
         return np.asarray((block * width + (so_far < amount).sum(1)).clip(0, len(terms) - 1))
 
     def _gone(self, terms: NDArray[Any], cell: Ints, width: int) -> Floats:
-        gone = np.bincount(cell, self.share * terms[self.piece], self.cases * width)
+        taken = terms if self.complete else self.share * terms[self.piece]
+        gone = np.bincount(cell, taken, self.cases * width)
         table = gone.astype(np.float64).reshape(self.cases, width)
         return table.cumsum(0) if self.cumulative else table
 
@@ -106,7 +109,8 @@ class Cover:
             highest = self._highest(group)
             piece = np.flatnonzero(highest >= 0)
             group = highest[piece]
-        return Remainders(groups, group, piece, np.broadcast_to(1.0, len(piece)), cumulative=True)
+        whole = np.broadcast_to(1.0, len(piece))
+        return Remainders(groups, group, piece, whole, cumulative=True, complete=self.apart)
 
     def thinned(self, case: Ints, event: Ints, chance: Floats, cases: int) -> Remainders:
         """Take out some events in each case, each with its own chance and at most once.

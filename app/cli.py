@@ -89,9 +89,11 @@ def main() -> None:
     allow_helper()
     # Our matrices are small, and the idle threads of NumPy's and SciPy's BLAS would spin on a core.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Arrow's own allocator would keep freed memory that NumPy could use.
+    os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")
     # Imports make millions of objects and next to no garbage. Looking for some, as they are made
     # and again on the way out, would take over a second.
-    gc.set_threshold(100_000)
+    gc.set_threshold(1_000_000 if sys.argv[1:2] == ["run"] else 100_000)
     try:
         railram(_windows_words() if sys.platform == "win32" else None)
     finally:

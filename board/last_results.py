@@ -12,7 +12,7 @@ from pathlib import Path
 from pydantic import BaseModel
 
 from railram.board.inputs import Inputs
-from railram.board.revision import Carried, Revision, shared_terms
+from railram.board.revision import Carried, shared_terms
 from railram.core.fingerprint import of_code
 from railram.core.folder import Folder
 from railram.core.threads import all_of
@@ -129,16 +129,16 @@ class LastResults:
         continued = held == self._now.deliveries[: len(held)]
         return held[-1][0] if is_whole and continued and self._take(kept, into, work) else None
 
-    def record_of(self, build: Build) -> KeptResults:
+    def record_of(self, build: Build, *, revised: bool) -> KeptResults:
         """Return what to keep with a build that has made every published table."""
-        revised = self._kept if isinstance(build, Revision) else None
+        before = self._kept if revised else None
         return KeptResults(
             made_from=self._now,
             days=(self._inputs.today, holds_until(self._inputs.settings, build.get("facts"))),
             window=build.get("window"),
             carried=Carried.of(build),
             blank=self._checksum_of_blank(self.blank),
-            patchable=revised.patchable if revised else is_large(self._inputs.loaded),
+            patchable=before.patchable if before else is_large(self._inputs.loaded),
         )
 
     def keep(self, database: Path, work: Path, kept: KeptResults) -> None:

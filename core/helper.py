@@ -14,6 +14,7 @@ import pickle
 import queue
 import signal
 import subprocess
+import sys
 import threading
 from importlib import import_module
 from typing import Any
@@ -33,10 +34,10 @@ def allow_helper() -> None:
 
 
 def start_helper() -> None:
-    """Start one, if that is allowed. It begins with pandas, until it is told what else to import."""
+    """Start one, if that is allowed. It imports pandas until it is told what else to do."""
     if _allowed.is_set() and not _running:
         _running.append(start_module(__name__, stdout=subprocess.PIPE))
-        atexit.register(_stop)
+        atexit.register(stop_helper)
         import_ahead("pandas")
 
 
@@ -66,8 +67,8 @@ def call_helper(module: str, function: str, *args: object) -> Any:
             answer = pickle.load(_running[0].stdout)
     except (OSError, EOFError, pickle.UnpicklingError):
         raise PassingFault(
-            f"The run's second process ended with code {_stop()}; the system may have killed it "
-            "because memory ran out. Nothing needs repair, so run again."
+            f"The process that checks the rows ended with code {stop_helper()}; the system may "
+            "have killed it because memory ran out.\nIt needs no repair, so run again."
         ) from None
     if isinstance(answer, Exception):
         raise answer
@@ -81,7 +82,8 @@ def _send(*call: object) -> None:
     _running[0].stdin.flush()
 
 
-def _stop() -> int | None:
+def stop_helper() -> int | None:
+    """End it, if there is one, and return its exit code."""
     if not _running:
         return None
     process = _running.pop()
@@ -91,8 +93,10 @@ def _stop() -> int | None:
 
 
 def _serve() -> None:
-    gc.set_threshold(100_000)
+    gc.disable()  # Imports make a million objects, which all last.
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # The parent gets it too, and stops us.
+    # Great Expectations would import this only because Prefect has installed it.
+    sys.modules["sqlalchemy"] = None  # type: ignore[assignment]
     pipe, calls = os.fdopen(taken_input(), "rb"), queue.SimpleQueue[bytes]()
     # Whatever a library prints must not get among the pickles.
     answers = os.fdopen(os.dup(1), "wb")
@@ -110,6 +114,7 @@ def _serve() -> None:
         module, function, args = pickle.loads(calls.get())
         if not function:
             import_ahead(module)
+            gc.freeze()
             continue
         try:
             answer = call_helper(module, function, *args)
@@ -118,6 +123,7 @@ def _serve() -> None:
         with contextlib.suppress(OSError):
             pickle.dump(answer, answers)
             answers.flush()
+        gc.collect()
 
 
 if __name__ == "__main__":

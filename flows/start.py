@@ -18,7 +18,8 @@ def run_project(
     """Run a project, as a Prefect flow or without Prefect, and return what it published."""
     # These take seconds to start, so they start before our own libraries are even imported.
     server = temporary_server() if tracked else None
-    start_helper()
+    if server is None or server.has_answered:  # Else the wait for that hides the imports.
+        start_helper()
     from railram.flows.run import Run, run_with
 
     if server is None:

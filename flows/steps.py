@@ -18,13 +18,13 @@ from railram.board.recompute import opened
 from railram.board.results import Results, graph
 from railram.core.errors import RailramError, Refusal, RefusedFiles
 from railram.core.folder import move_into_place
-from railram.core.helper import has_helper
+from railram.core.helper import has_helper, stop_helper
 from railram.core.imports import import_large
 from railram.core.outcomes import Result
 from railram.core.results.accounts import EXPECTATION_RESULTS, RUNS
 from railram.core.results.verdicts import SCORECARD_HISTORY
 from railram.core.sql import dicts
-from railram.core.threads import all_of
+from railram.core.threads import all_of, meanwhile
 from railram.expectations.suites import write_suites
 from railram.flows.health import attention, notify
 from railram.flows.refusals import Collected, from_inbox, keep_copies, refusal_of, without
@@ -176,6 +176,7 @@ def archive(run: Run, collected: Collected) -> Compressed:
 def warehouse(run: Run, collected: Collected, intake: Intake) -> Results:
     """Work out the current records and their exposure."""
     run.progress("Building the warehouse")
+    run.cleanup.callback(meanwhile(stop_helper))
     path = run.folder.scratch / run.folder.database.name
     results = Results(path, _inputs(run, collected, intake), run.folder)
     run.cleanup.callback(results.close)
@@ -205,6 +206,7 @@ def indicators(
         (SCORECARD_HISTORY, run_history.scorecard_history_rows(records)),
         (EXPECTATION_RESULTS, intake.expectation_results()),
     ):
+        results.db.execute(f"TRUNCATE {table.name}")  # The last run's results have its rows.
         store_rows(results.db, table, rows)
     return Judged(results, record)
 
@@ -214,7 +216,9 @@ def report(run: Run, judged: Judged) -> Path:
     run.progress("Writing the report")
     page = run.folder.scratch / "latest.html"
     logo, warnings = logo_of(run.folder.root, run.settings)
-    write_html(latest_report(judged.results.db, run.settings, logo, warnings), page)
+    judged.results.while_writing_out(
+        lambda db: write_html(latest_report(db, run.settings, logo, warnings), page)
+    )
     return page
 
 
@@ -231,7 +235,7 @@ def publish(
     folder, results, record = run.folder, judged.results, judged.record
     scorecard, findings = dicts(results.db, "FROM scorecard"), dicts(results.db, "FROM findings")
     [held] = dicts(results.db, "SELECT count(*) AS quarantined FROM quarantine")
-    results.close()
+    results.close_and_keep()
     stage(folder, results.path, page)
     notify.prepare(folder, run.settings, run.ledger.runs)
     _commit(run, collected.ledger, compressed, record)

@@ -9,7 +9,7 @@ from railram.core.sql import Connection, literal, quoted, use_time_zone
 from railram.storage.loaded import Loaded
 from railram.warehouse import tables
 from railram.warehouse.graph import Model
-from railram.warehouse.lanes import Lanes
+from railram.warehouse.lanes import Lanes, release_memory
 from railram.warehouse.patch import Patch
 from railram.warehouse.queries import IN_MEMORY, exists, query, value
 
@@ -52,9 +52,9 @@ class Build:
         inputs: Mapping[str, Any],
         patch: Patch | None = None,
     ) -> None:
-        self._lanes = Lanes(db)
-        self.graph, self.db, self._patch = graph, self._lanes.connection, patch
-        self.made = {"db": self.db, "build": self, "lanes": self._lanes, **inputs}
+        self.lanes = Lanes(db)
+        self.graph, self.db, self._patch = graph, self.lanes.connection, patch
+        self.made = {"db": self.db, "build": self, "lanes": self.lanes, **inputs}
         # The query of each model that has one, or "" if it has no rows.
         self.queries: dict[str, str] = {}
         use_time_zone(db, inputs["settings"].project.timezone)
@@ -95,18 +95,19 @@ class Build:
 
         for name in names:
             add(name)
-        for alone, some in groupby(after, self._needs_both_lanes):
-            if alone:
-                for name in some:
-                    self.get(name)
-            else:
-                self._lanes.do(self.get, {name: after[name] for name in some})
+        for alone, some in groupby(after, self._is_made_alone):
+            if not alone:
+                self.lanes.do(self.get, {name: after[name] for name in some})
+                continue
+            for name in some:
+                if self._patch and self.graph[name].alone:  # Its arrays need the room.
+                    tables.release_blocks(self.db)
+                self.get(name)
+                release_memory()
 
-    def _needs_both_lanes(self, name: str) -> bool:
-        """Whether a model shares its own work out, tries other deliveries, or changes settings."""
-        model = self.graph[name]
-        patches = model.form == "patched" and self._patch
-        return bool(patches or {"lanes", "build"}.intersection(model.values))
+    def _is_made_alone(self, name: str) -> bool:
+        # A patch changes the settings of the whole database.
+        return self.graph[name].alone or bool(self._patch and self.graph[name].form == "patched")
 
     def make(self, model: Model) -> Any:
         """Return a model's result, once all that it reads is made."""

@@ -50,6 +50,8 @@ class Model:
     # A working table's columns in SQL. With these, `make` may return None for no rows.
     columns: str = ""
     kind: Kind | None = None
+    # No other model is made meanwhile: it keeps the cores busy itself, or changes what others read.
+    alone: bool = False
 
     @property
     def reads(self) -> tuple[str, ...]:
@@ -67,14 +69,15 @@ def model(
     form: Form = "table",
     columns: str = "",
     each: Iterable[Kind] = (),
+    alone: bool = False,
 ) -> Callable[[Callable[..., Any]], Declared]:
     """Declare a function as a model, under its own name or `names`.
 
-    Its arguments are the values of those names, `db` is the connection, and `build` is for a trial.
-    For a table it returns SQL, arrays by column, or rows. With `each` there is a model for each
-    kind: it takes `kind`, with the user's fields, and has the kind's name in place of `{kind}`. For
-    a kind with no delivery, a published table or one with `columns` is empty, and its function is
-    not called.
+    Its arguments are the values of those names, and `db` is the connection. One that is made
+    `alone` may take `lanes`, to share its work out, or `build`, for a trial. For a table it returns
+    SQL, arrays by column, or rows. With `each` there is a model for each kind: it takes `kind`,
+    with the user's fields, and has the kind's name in place of `{kind}`. For a kind with no
+    delivery, a published table or one with `columns` is empty, and its function is not called.
     """
 
     def declare(make: Callable[..., Any]) -> Declared:
@@ -92,6 +95,7 @@ def model(
                 make.__module__,
                 columns,
                 kind,
+                alone,
             )
             for kind in kinds
         )

@@ -4,14 +4,19 @@ A small query is nearly all planning, and a fit is mostly NumPy. Each keeps only
 """
 
 import threading
+import time
 from collections.abc import Callable, Collection, Mapping
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, wait
 from contextvars import copy_context
 from typing import Any, cast
+
+import pyarrow as pa
 
 from railram.core.sql import Connection, literal
 from railram.core.threads import Once
 from railram.warehouse.queries import KEEPING, value
+
+_LONG_S = 0.5
 
 
 class Lanes:
@@ -63,7 +68,8 @@ class Lanes:
                 other.result()
             finally:  # Only if the run is being stopped is there anything to interrupt.
                 turns.give_up()
-                cursor.interrupt()
+                while wait([other], 0.05).not_done:
+                    cursor.interrupt()
                 self._scratch = None
         turns.raise_first_fault()
 
@@ -79,8 +85,11 @@ class _Turns:
 
     def take_all(self) -> None:
         while name := self._next():
+            began = time.monotonic()
             try:
                 self._job(name)
+                if time.monotonic() - began > _LONG_S:
+                    release_memory()
             except BaseException as error:
                 if not isinstance(error, Exception):
                     self.give_up()
@@ -110,3 +119,9 @@ class _Turns:
     def raise_first_fault(self) -> None:
         if self._faults:
             raise self._faults[min(self._faults)]
+
+
+def release_memory() -> None:
+    """Give back what a long job has freed. Allocators keep it for the thread that took it."""
+    for pool in (pa.system_memory_pool(), pa.default_memory_pool()):
+        pool.release_unused()

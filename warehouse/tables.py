@@ -74,7 +74,7 @@ def _creating(name: str, columns: Sequence[Sequence[str]]) -> str:
     def packing(column: str, sql_type: str) -> str:
         if column in ("delivery", "shared_rid", "target_no"):
             return "USING COMPRESSION rle"
-        if sql_type in ("BOOLEAN", "DOUBLE"):
+        if sql_type.startswith(("BOOLEAN", "ENUM", "DOUBLE")) and not sql_type.endswith("]"):
             return f"USING COMPRESSION {'alp' if sql_type == 'DOUBLE' else 'uncompressed'}"
         if sql_type != "VARCHAR" or column in ("description", "extra"):
             return ""

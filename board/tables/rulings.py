@@ -68,6 +68,7 @@ def ruling_register(
     *("ruling_moves", "ruling_effects"),
     reads=[*JUDGED_ON, "ruling_register", "internal.standings", "scorecard", *PARTS],
     form="value",
+    alone=True,
 )
 def ruling_effects(
     build: Build,

@@ -115,7 +115,9 @@ def run_as_flow(run: Run, server: Server) -> Result:
 
 def _import_while_starting(run: Run, server: Server) -> None:
     """Use the wait for the server on the slow imports that the steps are likely to need."""
-    for load in (functools.partial(import_ahead, CHECKER), *slow_imports(run)):
+    loads = slow_imports(run)
+    loads.insert(1, functools.partial(import_ahead, CHECKER))
+    for load in loads:
         if not server.has_answered:
             with contextlib.suppress(Exception):  # The step that needs it reports the fault.
                 load()

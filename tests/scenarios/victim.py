@@ -58,9 +58,12 @@ def killed_before_rename(root, number):
     real, renames = steps.publish, itertools.count(1)
 
     def publish(*inputs):
-        sys.addaudithook(
-            lambda event, _: event == "os.rename" and next(renames) == number and die()
-        )
+        def count(event, arguments):
+            is_change = event == "os.rename" and Path(arguments[1]).name != "last.work"  # a cache
+            if is_change and next(renames) == number:
+                die()
+
+        sys.addaudithook(count)
         return real(*inputs)
 
     steps.publish = publish

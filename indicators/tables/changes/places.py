@@ -75,7 +75,7 @@ def _marks(columns: NDArray[np.int32], width: int) -> Any:
     from scipy.sparse import csr_array
 
     listed = columns >= 0
-    ends = np.append(0, listed.sum(axis=1).cumsum())
+    ends = np.append(0, listed.sum(axis=1).cumsum()).astype(np.int32)
     return csr_array((np.ones(ends[-1]), columns[listed], ends), (len(columns), width))
 
 

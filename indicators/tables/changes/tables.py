@@ -46,6 +46,7 @@ _NONE_ON_A_SIDE = "One side has no failure. A name that came into use, or went o
 @model(
     *("changes", "change_months"),
     reads=["coverage", "group_names", "project_exposure"],
+    alone=True,
 )
 def changes(groups: Groups) -> tuple[Rows, Rows]:
     """Each step in the monthly rate of a group, a code or a field's value."""

@@ -8,18 +8,17 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from railram.analytics.arrays import Floats, Ints, quiet
+from railram.analytics.arrays import Flags, Floats, Ints, quiet
 from railram.analytics.remainders import Remainders
 from railram.core.settings import Target
 from railram.core.sql import literal
-from railram.core.threads import all_of
 from railram.indicators.measures.burdens import UNLOGGED, Burden
 from railram.indicators.measures.names import numbered
 from railram.indicators.tables.verdicts.judging import Shown
 from railram.indicators.targets.method import Method
 from railram.indicators.verdicts.evidence import clears
 from railram.warehouse.graph import model
-from railram.warehouse.queries import arrays, query
+from railram.warehouse.queries import arrays, query, scratch
 from railram.warehouse.scope import SCOPE, Warehouse
 from railram.warehouse.tables import Rows
 
@@ -40,15 +39,24 @@ def fixes(warehouse: Warehouse, scores: list[tuple[Method, Shown]]) -> tuple[Row
         return None, None
     causes, actions = [], []
     for one in shown:
-        method = one.judged.method
-        # A period or a train is fetched by itself, and not with all the others.
-        method = method.on(replace(method.scope, division=None), method.target)
-        burden = method.burden(one.row)
-        place = log.places(burden.rid)
-        of_level = partial(_pareto, method.target, burden, log, place)
-        causes += all_of([partial(of_level, level) for level in log.names])
-        actions.append(_actions(method.target, burden, log, place))
+        found = _of_target(one, log)
+        causes += found[0]
+        actions.append(found[1])
     return _joined(causes), _joined(actions)
+
+
+def _of_target(score: Shown, log: "_Log") -> tuple[list[Columns], Columns]:
+    method = score.judged.method
+    # A period or a train is fetched by itself, and not with all the others.
+    method = method.on(replace(method.scope, division=None), method.target)
+    burden = method.burden(score.row)
+    place = log.places(burden.rid)
+    actions, kind = _actions(method.target, burden, log, place), log.kind[place].astype(np.int64)
+    del place
+    counts = _counts(burden, kind, slice(None), log.kinds)
+    seen = np.bincount(kind, minlength=log.kinds) > 0
+    of_level = partial(_pareto, method.target, burden, kind, seen, counts)
+    return [of_level(level, *named) for level, named in log.names.items()], actions
 
 
 def _has_failures(score: Shown) -> bool:
@@ -60,21 +68,28 @@ class _Log:
     """Every failure's names, as numbers, and the open actions that address it."""
 
     def __init__(self, warehouse: Warehouse) -> None:
-        db, named = warehouse.db, f"SELECT rid, {', '.join(_LEVELS)}"
-        found = db.sql(
-            f"""{named} FROM all_failures UNION ALL {named} FROM lone_repairs
-            UNION ALL BY NAME SELECT {UNLOGGED} AS rid"""
-        ).to_arrow_table()
-        rid = found["rid"].to_numpy()
-        self._order = np.argsort(rid, kind="stable")
-        self.rid: Ints = rid[self._order]
-        # By level: the names in order and then None, and each failure's place among them.
-        self.names: dict[str, pa.Array] = {}
-        self.numbers: dict[str, NDArray[np.int32]] = {}
+        db, levels = warehouse.db, ", ".join(_LEVELS)
+        events = f"""(
+            SELECT rid, {levels} FROM all_failures UNION ALL SELECT rid, {levels} FROM lone_repairs
+            UNION ALL SELECT {UNLOGGED}, NULL, NULL, NULL
+        )"""
+        # A kind is a set of names that some failure has.
+        distinct = f"SELECT DISTINCT {levels} FROM {events}"
+        kinds = scratch(
+            db, f"SELECT (row_number() OVER () - 1)::INTEGER AS kind, * FROM ({distinct})"
+        )
+        same = " AND ".join(f"own.{name} IS NOT DISTINCT FROM kinds.{name}" for name in _LEVELS)
+        found = arrays(db, f"SELECT rid, kind FROM {events} AS own JOIN {kinds} AS kinds ON {same}")
+        order = np.argsort(found["rid"], kind="stable")
+        self.rid, self.kind = found["rid"][order], found["kind"][order]
+        named = db.sql(f"FROM {kinds} ORDER BY kind").to_arrow_table()
+        self.kinds = len(named)
+        # By level: the names in order and then None, and each kind's place among them.
+        self.names: dict[str, tuple[pa.Array, NDArray[np.int32]]] = {}
         for level in _LEVELS:
-            if found[level].null_count < len(found):
-                names, self.numbers[level] = numbered(found[level])
-                self.names[level] = pa.concat_arrays([names, pa.nulls(1, names.type)])
+            if named[level].null_count < len(named):
+                names, numbers = numbered(named[level])
+                self.names[level] = pa.concat_arrays([names, pa.nulls(1, names.type)]), numbers
         self.actions = np.array([])
         if "actions" in warehouse.facts.delivered:
             last, usual = literal(warehouse.whole.window.last), _USUAL_EFFECTIVENESS
@@ -84,24 +99,34 @@ class _Log:
 
     def places(self, rid: Ints) -> Ints:
         """Find these failures in the log. That is far quicker if they are mostly in order."""
-        order = slice(None) if (rid[1:] < rid[:-1]).sum() < len(rid) / 10 else np.argsort(rid)
-        found = np.empty(len(rid), np.int64)
-        found[order] = self._order[np.searchsorted(self.rid, rid[order])]
+        if (rid[1:] < rid[:-1]).sum() < len(rid) / 10:
+            return np.searchsorted(self.rid, rid)
+        order, found = np.argsort(rid), np.empty(len(rid), np.int64)
+        found[order] = np.searchsorted(self.rid, rid[order])
         return found
 
 
-def _pareto(target: Target, burden: Burden, log: _Log, place: Ints, level: str) -> Columns:
-    numbers, names = log.numbers[level][place].astype(np.int64), log.names[level]
-    present = np.flatnonzero(np.bincount(numbers))
+def _pareto(
+    target: Target,
+    burden: Burden,
+    kind: Ints,
+    seen: Flags,
+    counts: list[Ints],
+    level: str,
+    names: pa.Array,
+    numbers: NDArray[np.int32],
+) -> Columns:
+    """Rank the names of one level. `seen`, `counts` and `numbers` go by kind."""
+    present = np.unique(numbers[seen])
     unknown, n = present == len(names) - 1, len(present)
     if unknown.all():
         return {}
-    group = np.searchsorted(present, np.arange(len(names)))[numbers]
-    failures, in_doubt = _counts(burden, group, slice(None), n)
-    alone = _estimates(burden, burden.cover.without_each(group, n))
+    group = np.searchsorted(present, numbers) * seen
+    failures, in_doubt = (np.bincount(group, one, n).astype(np.int64) for one in counts)
+    alone = _estimates(burden, burden.cover.without_each(group[kind], n))
     # What nobody has named can't be fixed, so it comes last.
     order = np.lexsort((-failures, _badness(target, alone), unknown))
-    so_far = _estimates(burden, burden.cover.without_up_to(np.argsort(order)[group], n))
+    so_far = _estimates(burden, burden.cover.without_up_to(np.argsort(order)[group][kind], n))
     size = target.required.size
     return {
         "target": [target.name] * n,

@@ -38,6 +38,7 @@ _FIGURES = [column.name for column in PART_LIVES.columns if column.sql_type == "
         *("fittings", "unit_lives", "project_failures"),
     ],
     form="value",
+    alone=True,
 )
 def life_fits(
     groups: Groups, fleet_running: FleetRunning | None, ages: Ages | None, has_serials: bool

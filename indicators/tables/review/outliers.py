@@ -43,7 +43,7 @@ def asset_outliers(groups: Groups, ages: Ages | None) -> Rows:
             share = np.where(np.isnan(own), share, own)
         return np.asarray(share * exposure[train])
 
-    trains = groups.failures["asset"].astype(np.int64) - assets[0]
+    trains = groups.failures["asset"] - int(assets[0])
     spells = asset_spells(trains, groups.failures["days"], exposure, run_by)
     confidence = groups.warehouse.settings.project.confidence
     plain = rogue_tests(failures, exposure, fleet, confidence)

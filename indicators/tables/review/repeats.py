@@ -14,7 +14,7 @@ from railram.warehouse.queries import Arrays, arrays, of_arrays
 REPEAT_DAYS = 30
 
 
-@model("repeat_pairs", "repeat_kinds", reads=["repeatable"])
+@model("repeat_pairs", "repeat_kinds", reads=["repeatable"], form="view")
 def repeats(db: Connection) -> list[str]:
     """One row per failure with the one that it repeats; and per LRU or code, with its chances."""
     found = arrays(db, "FROM repeatable")

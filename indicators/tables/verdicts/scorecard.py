@@ -49,6 +49,7 @@ def watch(warehouse: Warehouse, horizon: Window) -> Coverage:
     *("scores", "remarks", "needs"),
     reads=JUDGED_ON,
     form="value",
+    alone=True,
 )
 def scorecard(
     warehouse: Warehouse,
