@@ -13,6 +13,7 @@ import click
 
 from railram.core.errors import RailramError
 from railram.core.helper import allow_helper
+from railram.core.processes import stop_by_signal
 from railram.flows.time_limit import when_stuck
 
 _COMMANDS = (
@@ -83,8 +84,10 @@ def main() -> None:
             # A pipe or a file gets UTF-8 on every system; a console gets what it can show.
             encoding = stream.encoding if stream.isatty() else "utf-8"
             stream.reconfigure(encoding=encoding, errors="backslashreplace")
-    # Unwinding lets a stopped run free its lock and stop Prefect's temporary server.
-    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    runs = sys.argv[1:2] == ["run"]
+    signal.signal(signal.SIGTERM, stop_by_signal)
+    if runs and signal.getsignal(signal.SIGINT) is signal.default_int_handler:
+        signal.signal(signal.SIGINT, stop_by_signal)
     when_stuck(_end)
     allow_helper()
     # Our matrices are small, and the idle threads of NumPy's and SciPy's BLAS would spin on a core.
@@ -93,7 +96,7 @@ def main() -> None:
     os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")
     # Imports make millions of objects and next to no garbage. Looking for some, as they are made
     # and again on the way out, would take over a second.
-    gc.set_threshold(1_000_000 if sys.argv[1:2] == ["run"] else 100_000)
+    gc.set_threshold(1_000_000 if runs else 100_000)
     try:
         railram(_windows_words() if sys.platform == "win32" else None)
     finally:

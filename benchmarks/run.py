@@ -226,7 +226,10 @@ def small_changes(work: Path, demo: Path) -> Iterator[Row]:
         yield at_most(f"the demo, {what}", ours / theirs, goal, f"× the imports ({theirs:.2f} s)")
 
     def seconds(*command: object) -> float:
-        return median(lambda: measure(*command), 5).seconds
+        return median(lambda: measure(*command, env=home), 5).seconds
+
+    ratio = seconds(PYTHON, HERE / "tracking.py") / seconds(*IMPORTS)
+    yield "Prefect alone, with empty tasks", f"{ratio:.2f} × the imports", "", None
 
     duckdb = seconds(PYTHON, "-c", "import duckdb")
     for words in (["--help"], ["query", demo, "FROM scorecard"]):

@@ -19,7 +19,7 @@ import threading
 from importlib import import_module
 from typing import Any
 
-from railram.core.errors import PassingFault
+from railram.core.errors import PassingFault, RailramError
 from railram.core.imports import import_large
 from railram.core.processes import start_module, stop, taken_input
 
@@ -118,8 +118,10 @@ def _serve() -> None:
             continue
         try:
             answer = call_helper(module, function, *args)
-        except Exception as error:
+        except RailramError as error:
             answer = error
+        except Exception as error:  # A library's own may not survive a pickle.
+            answer = RuntimeError(repr(error))
         with contextlib.suppress(OSError):
             pickle.dump(answer, answers)
             answers.flush()

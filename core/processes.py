@@ -1,4 +1,4 @@
-"""Processes of our own, which can't outlive the one that started them."""
+"""Processes of our own: how they stop, and that none outlives the one that started it."""
 
 import os
 import signal
@@ -8,6 +8,19 @@ import threading
 from collections.abc import Callable
 
 STOP_S = 10
+_stops: list[BaseException] = []
+
+
+def stop_by_signal(number: int, _frame: object) -> None:
+    """Handle a signal by unwinding, which frees the lock and stops Prefect's temporary server."""
+    _stops.append(KeyboardInterrupt() if number == signal.SIGINT else SystemExit(128 + number))
+    raise _stops[-1]
+
+
+def raise_any_stop() -> None:
+    """Go on unwinding after such a signal, of which DuckDB makes an ordinary error."""
+    if _stops:
+        raise _stops[-1] from None
 
 
 def start_module(

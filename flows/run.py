@@ -11,6 +11,7 @@ from pathlib import Path
 from railram.core.errors import PassingFault, RailramError, without_logins
 from railram.core.folder import Folder
 from railram.core.outcomes import ManyResults, Result
+from railram.core.processes import raise_any_stop
 from railram.core.progress import Progress
 from railram.core.settings import Settings, parse_settings, read_settings
 from railram.flows.health.notify import send_failure
@@ -105,6 +106,7 @@ def run_with(
         except Overran:
             raise
         except Exception as error:
+            raise_any_stop()
             ours = isinstance(error, RailramError)
             message = str(error) if ours else f"railram itself failed: {error!r}"
             # The record belongs to the command that holds the project.

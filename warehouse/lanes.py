@@ -12,9 +12,11 @@ from typing import Any, cast
 
 import pyarrow as pa
 
+from railram.core.processes import raise_any_stop
 from railram.core.sql import Connection, literal
 from railram.core.threads import Once
 from railram.warehouse.queries import KEEPING, value
+from railram.warehouse.tables import has_memory_limit
 
 _LONG_S = 0.5
 
@@ -51,6 +53,10 @@ class Lanes:
         Each name must come later than those it lists. The fault that is raised is the one which
         doing them in turn would meet.
         """
+        if has_memory_limit():  # Whether a run fits must not depend on which two queries meet.
+            for name in after:
+                job(name)
+            return
         turns, cursor = _Turns(job, after), self._db.cursor()
         path = literal(value(self._db, "SELECT current_setting('search_path')"))
         cursor.execute(f"SET enable_progress_bar = false; SET search_path = {path}")
@@ -84,21 +90,26 @@ class _Turns:
         self._changed = threading.Condition()
 
     def take_all(self) -> None:
-        while name := self._next():
-            began = time.monotonic()
-            try:
-                self._job(name)
-                if time.monotonic() - began > _LONG_S:
-                    release_memory()
-            except BaseException as error:
-                if not isinstance(error, Exception):
-                    self.give_up()
-                    raise
-                self._faults[self._place[name]] = error
-                self.give_up(self._place[name])
-            with self._changed:
-                self._undone.remove(name)
-                self._changed.notify_all()
+        try:
+            while name := self._next():
+                self._take(name)
+        except BaseException:
+            self.give_up()
+            raise
+
+    def _take(self, name: str) -> None:
+        began = time.monotonic()
+        try:
+            self._job(name)
+        except Exception as error:
+            raise_any_stop()
+            self._faults[self._place[name]] = error
+            self.give_up(self._place[name])
+        if time.monotonic() - began > _LONG_S:
+            release_memory()
+        with self._changed:
+            self._undone.remove(name)
+            self._changed.notify_all()
 
     def _next(self) -> str | None:
         with self._changed:

@@ -49,6 +49,11 @@ def open_database(path: Path, *, read_only: bool = False) -> Connection:
     return db
 
 
+def has_memory_limit() -> bool:
+    """Whether the user has set one."""
+    return bool(os.environ.get(_LIMIT))
+
+
 def _limit_memory(db: Connection) -> None:
     limit = os.environ.get(_LIMIT)
     db.execute(f"SET memory_limit = {literal(limit)}" if limit else "RESET memory_limit")

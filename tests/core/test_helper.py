@@ -31,8 +31,8 @@ print(call_helper("builtins", "len", bytes(5_000_000)))
 for call in [("math", "sqrt", -1), ("no_such_module", "f")]:
     try:
         call_helper(*call)
-    except Exception as error:
-        print(type(error).__name__)
+    except RuntimeError as error:
+        print(str(error).partition("(")[0])
 """)
 
     assert (said, noise) == (["True", "5000000", "ValueError", "ModuleNotFoundError"], "noise")

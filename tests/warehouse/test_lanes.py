@@ -1,6 +1,8 @@
 """Two models at a time give what one after the other would."""
 
+import contextlib
 import shutil
+import signal
 import threading
 import time
 
@@ -12,6 +14,8 @@ from scenarios.test_night_equals_rebuild import tables_of
 
 import railram
 from railram.board.results import graph
+from railram.core import processes
+from railram.core.errors import RefusedFiles
 from railram.core.sql import connect
 from railram.warehouse.lanes import Lanes
 from railram.warehouse.queries import of_arrays, rows, scratch, value
@@ -104,6 +108,33 @@ def test_a_stop_in_the_first_lane_ends_the_query_of_the_second(lanes):
         side_by_side(lanes, job)
 
     assert value(lanes, "SELECT 1") == 1
+
+
+def test_a_signal_that_duckdb_hides_is_not_lost_behind_an_earlier_fault(lanes, monkeypatch):
+    monkeypatch.setattr(processes, "_stops", [])
+
+    def job(name):
+        if name == "one":
+            raise RefusedFiles
+        with contextlib.suppress(SystemExit):
+            processes.stop_by_signal(signal.SIGTERM, None)
+        raise RuntimeError("Query interrupted")
+
+    with pytest.raises(SystemExit, match="143"):
+        side_by_side(lanes, job)
+
+
+def test_under_a_limit_on_memory_the_jobs_go_in_turn(lanes, monkeypatch):
+    monkeypatch.setenv("RAILRAM_MEMORY_LIMIT", "2GB")
+    done = []
+
+    def job(name):
+        time.sleep(0.05 * (name == "one"))
+        done.append((name, threading.get_ident()))
+
+    lanes.do(job, {"one": (), "two": ()})
+
+    assert done == [("one", threading.get_ident()), ("two", threading.get_ident())]
 
 
 def test_only_a_model_that_is_made_alone_takes_the_lanes_or_the_build():

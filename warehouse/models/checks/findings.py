@@ -6,6 +6,7 @@ and what is said of it, the advice, and the kinds of record without which it has
 """
 
 from collections.abc import Iterator
+from itertools import groupby
 from pathlib import Path
 
 from railram.core.findings import Finding
@@ -96,7 +97,9 @@ def _finding(db: Connection, name: str, view: str, words: dict[str, str]) -> Ite
 def _shown(examples: list[tuple[str | None, str | None, int | None]]) -> str:
     """Three examples, of different values where there are any."""
     different: dict[object, str] = {}
-    for label, file, line in examples:
+    # One row can give two, which come in either order.
+    rows_of = groupby(examples, lambda example: example[1:])
+    for label, file, line in (one for _, same in rows_of for one in sorted(same, key=str)):
         place = f"{file} line {line}"
         shown = f"{label[:60]} ({place})" if label and file else label or place
         different.setdefault(label or place, shown)
