@@ -1,6 +1,7 @@
 """Units followed by serial. T1 runs 100 km in 10 h a day through 2025, and T2 300 km in 10 h."""
 
 import datetime as dt
+import re
 
 import pytest
 from project import Project, close, command
@@ -126,6 +127,16 @@ def test_what_cannot_be_followed_is_told_of(followed):
     found = followed.findings()
     assert "undated" in found["serial_not_placed"].message
     assert found["unknown_serial"].records == 11
+
+
+def test_two_unknown_serials_of_one_job_are_named_in_a_fixed_order(fleet):
+    fleet.deliver("units", "serial,lru\nknown,DCU")
+    jobs = "asset,lru,started_at,Off,On\nT1,DCU,2025-02-01,B,A\nT1,DCU,2025-02-02,C,D"
+    fleet.deliver("work_orders", jobs, columns=SERIALS)
+
+    said = fleet.run().findings()["unknown_serial"].message
+
+    assert re.findall(r"(\w) \(inbox", said) == ["A", "B", "C"]
 
 
 def test_a_batch_counts_every_failure_and_rates_only_those_of_known_running(followed):
