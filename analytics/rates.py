@@ -87,7 +87,7 @@ def failures_allowed(exposure: float, mtbf: float, confidence: float) -> int | N
     """Return the most failures with which the lower bound still reaches `mtbf`, or else None."""
 
     def too_many(failures: Floats) -> Flags:
-        return ~(rates(failures, alone(exposure), confidence).mtbf_lower >= mtbf)
+        return ~(exposure / count_upper(failures, confidence) >= mtbf)
 
     [fewest] = least_counts(too_many, alone(0))
     return int(fewest) - 1 if fewest > 0 else None

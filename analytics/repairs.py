@@ -85,8 +85,9 @@ def mean_bounds(hours: Grouped, logs: Lognormal, confidence: float) -> tuple[Flo
 def _tolerance_factors(sizes: Floats, z: float, level: float) -> Floats:
     """Return k such that m + k·s exceeds the normal's z-point with probability `level`."""
     n, place = np.unique(np.where(sizes >= 2, sizes, np.nan), return_inverse=True)
-    factors = _large_sample_factors(n, z, float(ndtri(level)))
-    small = n <= _LARGE_SAMPLE
+    factors, small, large = np.full(len(n), np.nan), n <= _LARGE_SAMPLE, n > _LARGE_SAMPLE
+    if large.any():
+        factors[large] = _large_sample_factors(n[large], z, float(ndtri(level)))
     factors[small] = [_exact_factor(size, z, level) for size in n[small].tolist()]
     return factors[place]
 

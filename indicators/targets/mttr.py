@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from railram.analytics.arrays import Floats, Grouped
+from railram.analytics.arrays import Floats, Grouped, positive, quiet
 from railram.analytics.event_futures import MeanLimit
-from railram.analytics.repairs import repair_fits
+from railram.analytics.repairs import Lognormal, mean_bounds, repair_fits
 from railram.analytics.tails import PLAUSIBLE, capped_mean_bounds
 from railram.core.words import amount
 from railram.indicators.measures.burdens import Burden
@@ -33,11 +33,12 @@ class Mttr(RepairTime):
     def burden(self, score: Score) -> Burden:
         return repair_burden(self.warehouse, self.scope, mean_left)
 
+    @quiet
     def _of(self, hours: Grouped) -> Figures:
         if cap := self.target.cap:
             return hours.mean(hours.values), *capped_mean_bounds(hours, cap.base, self.confidence)
-        fit = repair_fits(hours, self.confidence)
-        return fit.mean, fit.mean_lower, fit.mean_upper
+        lower, upper = mean_bounds(hours, Lognormal.fit(hours), self.confidence)
+        return hours.mean(hours.values), lower, positive(upper)
 
     def _qualified(self, found: Evidence, taken: list[Grouped]) -> Evidence:
         target, long = self.target, PLAUSIBLE * max(some.values.max(initial=0) for some in taken)

@@ -1,7 +1,9 @@
 """Judges a train, or the trains together, period by period."""
 
 import datetime as dt
+import threading
 from collections.abc import Iterator, Sequence
+from contextlib import nullcontext
 from dataclasses import dataclass, replace
 
 from railram.core.settings import Target
@@ -14,6 +16,10 @@ from railram.warehouse.periods import step_on, steps_of
 from railram.warehouse.scope import Division
 from railram.warehouse.suspensions import marks
 from railram.warehouse.window import Window, asked_end
+
+# Periods are judged on short arrays. Two lanes of that would spend their time in handing each
+# other the interpreter's lock, so one goes on while the other queries for its next target.
+_ONE_LANE = threading.Lock()
 
 
 @dataclass(frozen=True)
@@ -63,7 +69,6 @@ def entries_of(
     """Judge each of these periods of a subject."""
     target, warehouse = method.target, method.warehouse
     steps = steps_of(target)
-    entries: list[Entry] = []
     by_age = any(not isinstance(step.since, dt.date) for step in target.steps)
     end = asked_end(warehouse.settings.project, warehouse.facts, target)
 
@@ -71,7 +76,7 @@ def entries_of(
         scope = replace(method.scope, window=window, train=subject.train, division=division)
         return method.on(scope, required)
 
-    for slot in slots:
+    def entry_of(slot: Slot) -> Entry:
         step = step_on(target, slot.period.first, subject.entered_on)
         alone = on(slot.period, steps[step])
         if slot.suspended and slot.pooled in (None, slot.period):
@@ -89,8 +94,13 @@ def entries_of(
         own = judged
         if slot.pooled != slot.period:
             own = Judgement.of(alone, alone.evidence(alone.scope))
-        entries.append(Entry(slot, judged, own, _period_row(slot, judged.row, own.row)))
-    return entries
+        return Entry(slot, judged, own, _period_row(slot, judged.row, own.row))
+
+    # The first that is judged fetches the rows for all of them.
+    fetching = next((place + 1 for place, slot in enumerate(slots) if slot.pooled), 0)
+    entries = [*map(entry_of, slots[:fetching])]
+    with _ONE_LANE if slots[fetching:] else nullcontext():
+        return [*entries, *map(entry_of, slots[fetching:])]
 
 
 def _period_row(slot: Slot, pooled: Row, own: Row) -> Row:

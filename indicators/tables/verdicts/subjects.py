@@ -2,11 +2,12 @@
 
 import datetime as dt
 from dataclasses import dataclass, replace
+from typing import Any
 
 from railram.core.sql import dicts, literal
 from railram.indicators.targets.method import Method
 from railram.warehouse.queries import query, rows
-from railram.warehouse.scope import KNOWN_TRAIN
+from railram.warehouse.scope import KNOWN_TRAIN, Scope, Warehouse
 from railram.warehouse.window import Window
 
 
@@ -68,19 +69,24 @@ def _together(method: Method) -> Subject:
         WHERE NOT is_car AND coalesce(fleet = {literal(scope.fleet)}, true)""",
     )
     unsuspended = replace(scope, suspensions=(), where=None, subsystem=None, lru=None)
-    units = rows(
-        db,
-        f"""SELECT fleet, train, min(day) FROM (
-            SELECT fleet, train, first_day AS day FROM {warehouse.service_periods(unsuspended)}
-            UNION ALL SELECT fleet, asset, day FROM {warehouse.exposure(unsuspended)}
-        ) GROUP BY ALL""",
-    )
+    units = warehouse.once(_first_days, unsuspended)
     members = {unit[:2] for unit in units}
     if scope.suspensions:
         failed = f"FROM {warehouse.standing(scope)} WHERE standing <> 'out' AND fleet IS NOT NULL"
         members |= {*rows(db, f"SELECT DISTINCT fleet, train {failed}")}
     serving = _serving(min((unit[2] for unit in units), default=start), known, None)
     return Subject(None, (*members,) or everyone, scope.window, serving, entered_on or start, known)
+
+
+def _first_days(warehouse: Warehouse, scope: Scope) -> list[tuple[Any, ...]]:
+    """Return each fleet and train with the first day on which it served or ran in a scope."""
+    return rows(
+        warehouse.db,
+        f"""SELECT fleet, train, min(day) FROM (
+            SELECT fleet, train, first_day AS day FROM {warehouse.service_periods(scope)}
+            UNION ALL SELECT fleet, asset, day FROM {warehouse.exposure(scope)}
+        ) GROUP BY ALL""",
+    )
 
 
 def _serving(first: dt.date, entry_known: bool, retired_on: dt.date | None) -> Window:
