@@ -83,6 +83,7 @@ def rates(
     )
 
 
+@quiet
 def failures_allowed(exposure: float, mtbf: float, confidence: float) -> int | None:
     """Return the most failures with which the lower bound still reaches `mtbf`, or else None."""
 
