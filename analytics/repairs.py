@@ -82,6 +82,12 @@ def mean_bounds(hours: Grouped, logs: Lognormal, confidence: float) -> tuple[Flo
     return np.clip(lower, 0, mean), np.maximum(upper, mean)
 
 
+def mean_fits(hours: Grouped, logs: Lognormal, confidence: float) -> tuple[Floats, Floats, Floats]:
+    """Return each group's mean, and its lower and upper bounds; NaN where there is none."""
+    lower, upper = mean_bounds(hours, logs, confidence)
+    return hours.mean(hours.values), lower, positive(upper)
+
+
 def _tolerance_factors(sizes: Floats, z: float, level: float) -> Floats:
     """Return k such that m + k·s exceeds the normal's z-point with probability `level`."""
     n, place = np.unique(np.where(sizes >= 2, sizes, np.nan), return_inverse=True)
@@ -113,15 +119,15 @@ def _large_sample_factors(n: Floats, z: float, u: float) -> Floats:
 def repair_fits(hours: Grouped, confidence: float, percentile: float = 0.95) -> Repairs[Floats]:
     """Fit each group; NaN marks what can't be estimated."""
     logs, z = Lognormal.fit(hours), float(ndtri(percentile))
-    lower, upper = mean_bounds(hours, logs, confidence)
+    mean, lower, upper = mean_fits(hours, logs, confidence)
 
     def limit(factor: Floats | float) -> Floats:
         return positive(np.exp(logs.mean + factor * logs.sd))
 
     return Repairs(
-        mean=hours.mean(hours.values),
+        mean=mean,
         mean_lower=lower,
-        mean_upper=positive(upper),
+        mean_upper=upper,
         median=hours.at((hours.sizes - 1) // 2) / 2 + hours.at(hours.sizes // 2) / 2,
         mmax=limit(z),
         mmax_lower=limit(_tolerance_factors(logs.n, z, 1 - confidence)),

@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from railram.analytics.arrays import Floats, Grouped, positive, quiet
+from railram.analytics.arrays import Floats, Grouped, quiet
 from railram.analytics.event_futures import MeanLimit
-from railram.analytics.repairs import Lognormal, mean_bounds, repair_fits
+from railram.analytics.repairs import Lognormal, mean_fits, repair_fits
 from railram.analytics.tails import PLAUSIBLE, capped_mean_bounds
 from railram.core.words import amount
 from railram.indicators.measures.burdens import Burden
@@ -37,8 +37,7 @@ class Mttr(RepairTime):
     def _of(self, hours: Grouped) -> Figures:
         if cap := self.target.cap:
             return hours.mean(hours.values), *capped_mean_bounds(hours, cap.base, self.confidence)
-        lower, upper = mean_bounds(hours, Lognormal.fit(hours), self.confidence)
-        return hours.mean(hours.values), lower, positive(upper)
+        return mean_fits(hours, Lognormal.fit(hours), self.confidence)
 
     def _qualified(self, found: Evidence, taken: list[Grouped]) -> Evidence:
         target, long = self.target, PLAUSIBLE * max(some.values.max(initial=0) for some in taken)
