@@ -12,7 +12,7 @@ from project import Project, Published
 import railram
 from railram.data.demo import write_demo
 
-pytest_plugins = ["models", "nightly"]
+pytest_plugins = ["models", "nightly", "prefect_server"]
 
 # Tests never use a developer's own Prefect server or history. A new home takes Prefect seconds to
 # set up, so it is kept between runs, one for each worker.
